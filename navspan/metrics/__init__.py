@@ -1,0 +1,13 @@
+"""The inputs: points, places, graphs, distance matrices and trees."""
+
+from navspan.metrics.base import Metric
+from navspan.metrics.graph import Graph
+from navspan.metrics.matrix import Matrix
+from navspan.metrics.points import GeoPoints, Points
+from navspan.metrics.tree import Tree
+
+KINDS: dict[str, type[Metric]] = {
+    metric.kind: metric for metric in (Points, GeoPoints, Graph, Matrix, Tree)
+}
+
+__all__ = ["KINDS", "GeoPoints", "Graph", "Matrix", "Metric", "Points", "Tree"]

@@ -1,0 +1,99 @@
+"""The exact Euclidean minimum spanning tree, by Boruvka's rounds over a split tree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.metrics.geometry import gap
+from navspan.metrics.kruskal import find, unite
+from navspan.metrics.split_tree import SplitTree
+from navspan.support.arrays import Array
+from navspan.support.jit import helper, kernel
+
+
+class _Round(NamedTuple):
+    leader: Array  # union-find over positions
+    part: Array  # per cell: the component of all its points, or -1 if they are in several
+    length: Array  # per component: the shortest edge out of it so far ...
+    ends: Array  # ... and its two positions
+    floor: Array  # per position: no other component is nearer than this
+    stack: Array
+
+
+def euclidean_spanning_tree(tree: SplitTree) -> tuple[Array, Array]:
+    """The rows at the two ends of each edge."""
+    count, cells = len(tree.points), len(tree.cell)
+    state = _Round(
+        np.arange(count, dtype=np.int32),
+        np.empty(cells, np.int32),
+        np.empty(count),
+        np.empty((count, 2), np.int32),
+        np.zeros(count),
+        np.empty(cells + 1, np.int32),
+    )
+    edges = np.empty((count - 1, 2), np.int32)
+    _boruvka(tree, state, edges)
+    return tree.row[edges[:, 0]], tree.row[edges[:, 1]]
+
+
+@kernel
+def _boruvka(tree: SplitTree, state: _Round, edges: Array) -> None:
+    found = 0
+    for cell in tree.cell:
+        if cell.right < 0:
+            for twin in range(cell.first + 1, cell.end):
+                state.leader[twin] = cell.first
+                edges[found, 0], edges[found, 1] = cell.first, twin
+                found += 1
+    while found < len(edges):
+        _label_cells(tree, state)
+        for index in range(len(tree.cell)):
+            if tree.cell[index].right < 0:
+                _search(tree, state, tree.cell[index].first, state.part[index])
+        # The chosen edges can close a cycle only if all on it are equal, and then any may go.
+        for part in range(len(state.length)):
+            a, b = state.ends[part, 0], state.ends[part, 1]
+            if state.length[part] < np.inf and unite(state.leader, a, b):
+                edges[found, 0], edges[found, 1] = a, b
+                found += 1
+
+
+@helper
+def _label_cells(tree: SplitTree, state: _Round) -> None:
+    for part in range(len(state.length)):
+        state.length[part] = np.inf
+    for index in range(len(tree.cell) - 1, -1, -1):
+        cell = tree.cell[index]
+        if cell.right < 0:
+            state.part[index] = find(state.leader, cell.first)
+        else:
+            left = state.part[index + 1]
+            state.part[index] = left if left == state.part[cell.right] else -1
+
+
+@helper
+def _search(tree: SplitTree, state: _Round, point: int, part: int) -> None:
+    """Shorten the component's way out, if this point has a nearer stranger."""
+    if state.floor[point] >= state.length[part]:
+        return
+    state.stack[0], size = 0, 1
+    while size:
+        size -= 1
+        index = state.stack[size]
+        if state.part[index] == part:
+            continue
+        cell = tree.cell[index]
+        distance = gap(tree.points, point, tree.centre, index)
+        # The factor keeps rounding from hiding a near point inside a far larger cell.
+        if distance - cell.radius * (1 + 1e-12) >= state.length[part]:
+            continue
+        if cell.right < 0:
+            state.length[part] = distance
+            state.ends[part, 0], state.ends[part, 1] = point, cell.first
+        elif point < tree.cell[cell.right].first:  # the side nearer in tree order goes first
+            state.stack[size], state.stack[size + 1] = cell.right, index + 1
+            size += 2
+        else:
+            state.stack[size], state.stack[size + 1] = index + 1, cell.right
+            size += 2
+    state.floor[point] = state.length[part]

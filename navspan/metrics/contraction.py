@@ -1,0 +1,155 @@
+"""An order of a graph's vertices by importance, found as a contraction hierarchy finds it.
+
+Labels are exact in any order. This one only makes them short, so its searches may give up early.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.support.arena import (
+    Arena,
+    arena_append,
+    arena_clear,
+    arena_fits,
+    arena_span,
+    compacted,
+    new_arena,
+)
+from navspan.support.arrays import Array, frozen
+from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
+from navspan.support.jit import helper, kernel
+from navspan.support.search import Adjacency, Search, new_search, offer, reset
+
+_WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
+_CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so
+_LEVEL_COST = 0.25
+
+
+class _State(NamedTuple):
+    queue: Heap
+    level: Array  # the longest chain of contracted vertices under each vertex
+    turn: Array  # when each vertex was contracted, or -1
+    tally: Array  # [size of the queue, vertices contracted]
+    shortcuts: Array  # rows of (a, b, length), for the vertex in hand
+
+
+def importance_order(graph: Adjacency) -> Array:
+    """The vertices, most important first."""
+    count = len(graph.start) - 1
+    lists = new_arena(count)._replace(key=graph.target.copy(), value=graph.weight.copy())
+    lists.head["start"], lists.tally[0] = graph.start[:-1], len(graph.target)
+    lists.head["size"] = lists.head["room"] = np.diff(graph.start)
+    # Sorted keys are a heap. The shuffle breaks ties, or a long path would go from end to end.
+    queue = new_heap(count)
+    queue.key[:count] = np.linspace(-2, -1, count)
+    queue.item[:count] = np.random.default_rng(0).permutation(count)
+    state = _State(
+        queue,
+        np.zeros(count, np.int32),
+        np.full(count, -1, np.int32),
+        np.array([count, 0]),
+        np.empty((_CORE_DEGREE**2, 3)),
+    )
+    search = new_search(graph, _WITNESS_ARCS)
+    while not _contract_all(lists, state, search):
+        lists = compacted(lists)
+    importance = np.where(state.turn < 0, count + lists.head["size"], state.turn)
+    return frozen(np.argsort(-importance, kind="stable"), np.int32)
+
+
+@kernel
+def _contract_all(lists: Arena, state: _State, search: Search) -> bool:
+    """Return False when the arena needs room."""
+    queue, tally = state.queue, state.tally
+    while tally[0] and queue.key[0] < 1e9:
+        v = queue.item[0]
+        begin, end = arena_span(lists, v)
+        need = 0
+        for i in range(begin, end):
+            need += 4 * (lists.head[lists.key[i]].size + _CORE_DEGREE) + 8
+        if not arena_fits(lists, need if end - begin <= _CORE_DEGREE else 0):
+            return False
+        was, _, tally[0] = heap_pop(queue, tally[0])
+        found, cost = 0, 1e6 + (end - begin) + (1e9 if was >= 1e6 else 0)
+        if end - begin <= _CORE_DEGREE:
+            found = _find_shortcuts(lists, v, search, state.shortcuts)
+            cost = found / max(end - begin, 1) + _LEVEL_COST * state.level[v]
+        if cost >= 1e6 or (tally[0] and cost > max(was, queue.key[0])):
+            tally[0] = heap_push(queue, tally[0], cost, v)
+        else:
+            _contract(lists, v, state, found)
+    return True
+
+
+@helper
+def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Array) -> int:
+    """List the pairs of v's neighbours that have no way round v as short as through it."""
+    begin, end = arena_span(lists, v)
+    found = 0
+    for i in range(begin, end - 1):
+        farthest = 0.0
+        for j in range(i + 1, end):
+            farthest = max(farthest, lists.value[j])
+        _search_round(lists, lists.key[i], v, lists.value[i] + farthest, search)
+        for j in range(i + 1, end):
+            length = lists.value[i] + lists.value[j]
+            if search.distance[lists.key[j]] > length:
+                shortcuts[found, 0], shortcuts[found, 1] = lists.key[i], lists.key[j]
+                shortcuts[found, 2] = length
+                found += 1
+        reset(search)
+    return found
+
+
+@helper
+def _search_round(lists: Arena, source: int, skipped: int, reach: float, search: Search) -> None:
+    size, budget = offer(search, 0, source, 0.0), _WITNESS_ARCS
+    while size and budget > 0:
+        distance, v, size = heap_pop(search.heap, size)
+        if distance > search.distance[v]:
+            continue
+        begin, end = arena_span(lists, v)
+        for i in range(begin, min(end, begin + budget)):
+            if lists.key[i] != skipped and distance + lists.value[i] <= reach:
+                size = offer(search, size, lists.key[i], distance + lists.value[i])
+        budget -= end - begin
+
+
+@helper
+def _contract(lists: Arena, v: int, state: _State, found: int) -> None:
+    begin, end = arena_span(lists, v)
+    for i in range(begin, end):
+        neighbour = lists.key[i]
+        state.level[neighbour] = max(state.level[neighbour], state.level[v] + 1)
+        place, last = _place(lists, neighbour, v), arena_span(lists, neighbour)[1] - 1
+        if place >= 0:
+            lists.key[place], lists.value[place] = lists.key[last], lists.value[last]
+            lists.head[neighbour].size -= 1
+    for i in range(found):
+        for side in range(2):
+            a, b = np.int32(state.shortcuts[i, side]), np.int32(state.shortcuts[i, 1 - side])
+            _link(lists, a, b, state.shortcuts[i, 2])  # type: ignore[arg-type]
+    arena_clear(lists, v)
+    state.turn[v] = state.tally[1]
+    state.tally[1] += 1
+
+
+@helper
+def _link(lists: Arena, a: int, b: int, length: float) -> None:
+    place = _place(lists, a, b)
+    if place >= 0:
+        lists.value[place] = min(lists.value[place], length)
+    elif lists.head[a].size <= _WITNESS_ARCS:
+        arena_append(lists, a, b, length)
+
+
+@helper
+def _place(lists: Arena, owner: int, key: int) -> int:
+    """Where the key is in the list, or -1. A huge list is not scanned: its vertex is core."""
+    begin, end = arena_span(lists, owner)
+    if end - begin <= _WITNESS_ARCS:
+        for i in range(begin, end):
+            if lists.key[i] == key:
+                return i
+    return -1

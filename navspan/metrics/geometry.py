@@ -1,0 +1,63 @@
+"""Euclidean and great-circle distance, accurate at every scale."""
+
+import math
+
+import numpy as np
+
+from navspan.errors import InputError
+from navspan.support.arrays import Array
+from navspan.support.jit import helper, kernel
+
+EARTH_RADIUS = 6371.0088  # km
+
+
+@helper
+def gap(first: Array, i: int, second: Array, j: int) -> float:
+    """The distance from first[i] to second[j]."""
+    total = 0.0
+    if first.shape[1] == 2:
+        total = (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2
+    else:
+        for axis in range(first.shape[1]):
+            total += (first[i, axis] - second[j, axis]) ** 2
+    if 1e-280 < total < 1e280:
+        return math.sqrt(total)
+    total = 0.0  # the squares have left the range of a float
+    for axis in range(first.shape[1]):
+        total = math.hypot(total, first[i, axis] - second[j, axis])
+    return total
+
+
+@kernel
+def straight_distances(points: Array, u: Array, v: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = gap(points, u[i], points, v[i])
+
+
+@kernel
+def arc_distances(vectors: Array, u: Array, v: Array, out: Array) -> None:
+    """Kilometres between unit vectors. Unlike an arcsine, this holds up at the antipode."""
+    for i in range(len(out)):
+        together = 0.0
+        for axis in range(3):
+            together += (vectors[u[i], axis] + vectors[v[i], axis]) ** 2
+        apart = gap(vectors, u[i], vectors, v[i])
+        out[i] = 2 * EARTH_RADIUS * math.atan2(apart, math.sqrt(together))
+
+
+def unit_vectors(lon: Array, lat: Array) -> Array:
+    """One vector a place, however it is written: a pole at any longitude, or 180 as -180."""
+    east = np.radians(np.where(lon >= 180, lon - 360, np.where(lon < -180, lon + 360, lon)))
+    ring = np.where(np.abs(lat) == 90, 0.0, np.cos(np.radians(lat)))
+    return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(np.radians(lat))])
+
+
+def check_degrees(lon: Array, lat: Array) -> None:
+    """NaN passes: it stands for an unknown place."""
+    for name, values, limit in ("latitude", lat, 90), ("longitude", lon, 360):
+        bad = np.flatnonzero(np.abs(values) > limit)
+        if len(bad):
+            hint = "; latitude and longitude may be swapped" if name == "latitude" else ""
+            raise InputError(
+                f"row {bad[0]} has the {name} {values[bad[0]]}, outside -{limit} to {limit}{hint}"
+            )

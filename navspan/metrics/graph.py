@@ -1,0 +1,109 @@
+"""Weighted undirected graphs, such as road networks."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError, LimitError
+from navspan.metrics.ids import checked_ids
+from navspan.metrics.labels import Labels, label_distances, shortest_path_labels
+from navspan.metrics.linked import Linked
+from navspan.support.arrays import (
+    Array,
+    Edges,
+    as_floats,
+    as_integers,
+    as_rows,
+    check_weights,
+    distinct_edges,
+    frozen,
+)
+from navspan.support.limits import default_max_edges
+
+_MOST_IMPLIED_VERTICES = 50_000_000
+
+
+class Graph(Linked):
+    """The shortest-path metric of the edges (u[i], v[i]), which are rows and go both ways.
+
+    Of parallel edges the lightest counts, loops are ignored, and zero is a weight like any other.
+    The graph may be disconnected. Without `ids` it has the rows 0 to the largest one named.
+
+    >>> Graph([0, 1], [1, 2], [0, 1], ids="abc").distances([0], [2])
+    array([1.])
+    """
+
+    kind = "graph"
+    _stored = ("_u", "_v", "_weight", "coordinates")
+    _labels: Labels | None = None
+
+    def __init__(
+        self,
+        u: ArrayLike,
+        v: ArrayLike,
+        weight: ArrayLike,
+        ids: Iterable[Any] | None = None,
+        *,
+        coordinates: ArrayLike | None = None,
+        geographic: bool = False,
+    ) -> None:
+        tails, heads, lengths = (
+            as_integers(u, "u"),
+            as_integers(v, "v"),
+            as_floats(weight, "weight"),
+        )
+        if len(tails) != len(heads):
+            raise InputError(f"u has {len(tails)} rows but v has {len(heads)}")
+        check_weights(lengths, len(tails))
+        names = None if ids is None else list(ids)
+        count = _implied_count(tails, heads) if names is None else len(names)
+        self.ids = checked_ids(names, count)
+        edges = distinct_edges(as_rows(tails, count, "u"), as_rows(heads, count, "v"), lengths)
+        self._u, self._v, self._weight = map(frozen, edges)
+        self._locate(coordinates, geographic)
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, ids: Iterable[Any] | None = None) -> Self:
+        """Every stored entry of a square sparse array is an edge, stored zeros included."""
+        from scipy.sparse import issparse
+
+        if not issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError("expected a square scipy sparse array; for a dense one use Matrix")
+        entries = matrix.tocoo()
+        names = range(matrix.shape[0]) if ids is None else checked_ids(ids, matrix.shape[0])
+        return cls(entries.row, entries.col, entries.data, names)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str = "weight") -> Self:
+        """Any NetworkX graph, with its nodes as ids. If no edge has `weight`, each counts 1."""
+        row = {node: i for i, node in enumerate(graph)}
+        edges = list(graph.edges(data=weight))
+        bare = [(a, b) for a, b, length in edges if length is None]
+        if bare and (len(bare) < len(edges) or weight != "weight"):
+            raise InputError(f"the edge {bare[0]!r} has no attribute {weight!r}")
+        lengths = [1 if bare else length for _, _, length in edges]
+        return cls([row[a] for a, _, _ in edges], [row[b] for _, b, _ in edges], lengths, row)
+
+    def edges(self) -> Edges:
+        return self._u, self._v, self._weight
+
+    def _hub_labels(self, max_edges: int | None = None) -> Labels:
+        """The exact distance oracle, built on first use."""
+        if self._labels is None:
+            limit = default_max_edges(len(self)) if max_edges is None else max_edges
+            self._labels = shortest_path_labels(self._sparse, limit)
+        return self._labels
+
+    def _prepare(self) -> None:
+        self._hub_labels()
+
+    def _measure(self, u: Array, v: Array, out: Array) -> None:
+        label_distances(self._hub_labels(), u, v, out)
+
+
+def _implied_count(u: Array, v: Array) -> int:
+    count = max(int(u.max()), int(v.max()), 0) + 1 if len(u) else 0
+    if count > max(_MOST_IMPLIED_VERTICES, 2 * len(u)):
+        raise LimitError(f"an edge names row {count - 1:,}: number the rows from 0, and give ids")
+    return count

@@ -1,0 +1,69 @@
+"""The ids of a metric's points, and the way from an id to its row."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from navspan.errors import InputError, UnknownName
+
+Id = str | int
+
+
+def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
+    """Row numbers if there are no ids, integers if all are integers, and otherwise text."""
+    if count == 0:
+        raise InputError("there are no points")
+    if ids is None:
+        return range(count)
+    given = ids.tolist() if isinstance(ids, np.ndarray) else list(ids)
+    if len(given) != count:
+        raise InputError(f"there are {count} points but {len(given)} ids")
+    whole = all(issubclass(kind, Integral) and kind is not bool for kind in set(map(type, given)))
+    kept: list[Any] = list(map(int if whole else str, given))
+    if len(set(kept)) < count:
+        repeated, times = Counter(kept).most_common(1)[0]
+        raise InputError(f"the id {repeated!r} stands {times} times: ids must be unique")
+    if not whole:
+        try:
+            "".join(kept).encode()
+        except UnicodeEncodeError:
+            raise InputError("an id holds a lone surrogate, so it is not text") from None
+    return kept
+
+
+class RowFinder:
+    """Finds rows by id. The integer 7 and the text "7" name the same point; "007" does not."""
+
+    def __init__(self, ids: Sequence[Id]) -> None:
+        self._ids = ids
+        self._scans_left = 8  # a command asks for a few ids, and a scan costs less than a table
+
+    @cached_property
+    def _table(self) -> dict[Id, int]:
+        return dict(zip(self._ids, range(len(self._ids)), strict=True))
+
+    def row(self, point: Id) -> int:
+        try:
+            key = point if type(point) is type(self._ids[0]) else self._converted(point)
+            if isinstance(self._ids, range):
+                return self._ids.index(key)  # type: ignore[arg-type]
+            if self._scans_left:
+                self._scans_left -= 1
+                return self._ids.index(key)
+            return self._table[key]
+        except (KeyError, ValueError):
+            raise UnknownName(
+                f"no point has the id {str(point)!r}; ids look like {self._ids[0]!r}"
+            ) from None
+
+    def _converted(self, point: Id) -> Id:
+        text = str(point)
+        if isinstance(self._ids[0], str):
+            return text
+        if str(int(text)) != text:
+            raise KeyError(point)
+        return int(text)

@@ -1,0 +1,95 @@
+"""Metrics whose distance is the shortest walk over a list of links."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError
+from navspan.metrics.base import Metric
+from navspan.metrics.geometry import check_degrees
+from navspan.metrics.kruskal import kruskal
+from navspan.support.arrays import Array, Edges, as_floats, frozen
+
+
+def sparse_matrix(count: int, u: Array, v: Array, weight: Array) -> Any:
+    """The symmetric CSR array of distinct edges. An edge of weight zero is a stored zero."""
+    from scipy.sparse import csr_array
+
+    ends = np.concatenate([u, v], dtype=np.int32), np.concatenate([v, u], dtype=np.int32)
+    return csr_array((np.concatenate([weight, weight]), ends), shape=(count, count))
+
+
+def networkx_graph(metric: Metric, u: Array, v: Array, weight: Array) -> Any:
+    import networkx
+
+    graph, ids = networkx.Graph(), metric.ids
+    graph.add_nodes_from(ids)
+    edges = zip(u.tolist(), v.tolist(), weight.tolist(), strict=True)
+    graph.add_weighted_edges_from((ids[a], ids[b], length) for a, b, length in edges)
+    return graph
+
+
+class Linked(Metric):
+    @abstractmethod
+    def edges(self) -> Edges:
+        """The input's own links, each once: rows u and v, and the weight."""
+
+    def to_scipy(self) -> Any:
+        """The links as a symmetric CSR array. A link of weight zero is a stored zero."""
+        return sparse_matrix(len(self), *self.edges())
+
+    def to_networkx(self) -> Any:
+        """The links as a networkx.Graph on the ids, with the attribute `weight`."""
+        return networkx_graph(self, *self.edges())
+
+    @cached_property
+    def _sparse(self) -> Any:
+        return self.to_scipy()
+
+    def _locate(self, coordinates: ArrayLike | None, geographic: bool) -> None:
+        """Keep coordinates for maps and regions. They play no part in distances."""
+        if coordinates is None:
+            return
+        array = as_floats(coordinates, "coordinates")
+        if array.ndim != 2 or len(array) != len(self) or (geographic and array.shape[1] != 2):
+            raise InputError(f"coordinates of shape {array.shape} do not fit {len(self)} points")
+        if geographic:
+            check_degrees(array[:, 0], array[:, 1])
+        self.coordinates = frozen(np.where(np.isfinite(array), array, np.nan))
+        self.geographic = geographic
+
+    def _distances_from(self, sources: Array, targets: Array) -> Array:
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(self._sparse, indices=sources)[:, targets]
+
+    def _expand(self, a: int, b: int) -> list[int]:
+        from scipy.sparse.csgraph import dijkstra
+
+        _, toward = dijkstra(self._sparse, indices=b, return_predecessors=True)
+        walk = [a]
+        while walk[-1] != b:
+            walk.append(int(toward[walk[-1]]))
+        return walk
+
+    def _components(self) -> Array:
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self._sparse, directed=False)[1]
+
+    def _spanning_edges(self) -> Edges:
+        u, v, weight = self.edges()
+        if self.required is None:
+            return kruskal(len(self), u, v, weight)
+        from scipy.sparse.csgraph import dijkstra
+
+        # Mehlhorn: the links between the Voronoi cells of the required points hold their MST.
+        depth, _, owner = dijkstra(
+            self._sparse, indices=self._required_rows(), min_only=True, return_predecessors=True
+        )
+        across = owner[u] != owner[v]
+        u, v, weight = u[across], v[across], weight[across]
+        return kruskal(len(self), owner[u], owner[v], depth[u] + weight + depth[v])

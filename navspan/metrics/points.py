@@ -1,0 +1,96 @@
+"""Points in Euclidean space, and places on the globe."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError
+from navspan.metrics import geometry
+from navspan.metrics.base import Metric
+from navspan.metrics.boruvka import euclidean_spanning_tree
+from navspan.metrics.ids import checked_ids
+from navspan.metrics.split_tree import SplitTree, split_tree
+from navspan.support.arrays import Array, Edges, as_floats, frozen
+
+
+class Located(Metric):
+    """A metric whose distance grows with the straight line between `_vectors`."""
+
+    _stored = ("coordinates",)
+    coordinates: Array
+
+    def __init__(self, coordinates: Array, ids: Iterable[Any] | None) -> None:
+        self.ids = checked_ids(ids, len(coordinates))
+        bad = np.argwhere(~(np.abs(coordinates) <= 1e290))
+        if len(bad):
+            raise InputError(
+                f"row {bad[0, 0]} has the coordinate {coordinates[tuple(bad[0])]}: "
+                "coordinates must be finite, and at most 1e290"
+            )
+        self.coordinates = frozen(coordinates)
+
+    @cached_property
+    def _vectors(self) -> Array:
+        return self.coordinates
+
+    def _split_tree(self) -> SplitTree:
+        return split_tree(self._vectors)
+
+    def _spanning_edges(self) -> Edges:
+        u, v = euclidean_spanning_tree(self._split_tree())
+        return u, v, self.distances(u, v)
+
+
+class Points(Located):
+    """Points of any dimension, one a row, under Euclidean distance.
+
+    >>> Points([[0, 0], [3, 4]]).distances([0], [1])
+    array([5.])
+    """
+
+    kind = "points"
+
+    def __init__(self, coordinates: ArrayLike, ids: Iterable[Any] | None = None) -> None:
+        array = as_floats(coordinates, "coordinates")
+        if array.ndim == 1:
+            array = array[:, None]
+        if array.ndim != 2 or array.shape[1] == 0:
+            raise InputError(f"coordinates must have one row a point, not the shape {array.shape}")
+        super().__init__(array, ids)
+
+    def _measure(self, u: Array, v: Array, out: Array) -> None:
+        geometry.straight_distances(self.coordinates, u, v, out)
+
+
+class GeoPoints(Located):
+    """Places in degrees, under great-circle distance in km on a sphere of radius 6371.0088."""
+
+    kind = "places"
+    geographic = True
+
+    def __init__(self, lat: ArrayLike, lon: ArrayLike, ids: Iterable[Any] | None = None) -> None:
+        north, east = as_floats(lat, "lat"), as_floats(lon, "lon")
+        if north.ndim != 1 or north.shape != east.shape:
+            raise InputError(
+                f"lat and lon must be flat and of one length, not {north.shape} and {east.shape}"
+            )
+        super().__init__(np.column_stack([east, north]), ids)
+        geometry.check_degrees(east, north)
+
+    @property
+    def lat(self) -> Array:
+        return self.coordinates[:, 1]
+
+    @property
+    def lon(self) -> Array:
+        return self.coordinates[:, 0]
+
+    @cached_property
+    def _vectors(self) -> Array:
+        return frozen(geometry.unit_vectors(self.lon, self.lat))
+
+    def _measure(self, u: Array, v: Array, out: Array) -> None:
+        geometry.arc_distances(self._vectors, u, v, out)

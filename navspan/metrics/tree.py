@@ -1,0 +1,163 @@
+"""Weighted trees and forests, such as phylogenies."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError
+from navspan.metrics.graph import Graph
+from navspan.metrics.ids import Id, checked_ids
+from navspan.metrics.linked import Linked
+from navspan.support.arrays import (
+    Array,
+    Edges,
+    as_floats,
+    as_integers,
+    as_rows,
+    check_weights,
+    frozen,
+    pair_keys,
+)
+from navspan.support.jit import kernel
+from navspan.support.rooted import preorder
+
+# Skew-binary jump pointers. They add weights up, where a difference of two depths would lose
+# a short path far from the root to rounding.
+_JUMP = np.dtype(
+    [
+        ("step", np.float64),  # to the parent
+        ("leap", np.float64),  # to `far`
+        ("parent", np.int32),
+        ("far", np.int32),
+        ("level", np.int32),
+        ("far_level", np.int32),
+    ],
+    align=True,
+)
+
+
+class Tree(Linked):
+    """A forest: `parent[i]` is a row, or -1 at a root, and `weight[i]` is on the edge to it.
+
+    `required` is a mask, or the rows, of the points that queries may name. The others are Steiner
+    vertices: a path may pass through them, and they cost fewer edges.
+
+    >>> Tree([-1, 0, 0], [0, 2, 3]).distances([1], [2])
+    array([5.])
+    """
+
+    kind = "tree"
+    _stored = ("parent", "weight", "required", "coordinates")
+    _jumps: Array | None = None
+
+    def __init__(
+        self,
+        parent: ArrayLike,
+        weight: ArrayLike,
+        ids: Iterable[Any] | None = None,
+        required: ArrayLike | None = None,
+        *,
+        coordinates: ArrayLike | None = None,
+        geographic: bool = False,
+    ) -> None:
+        above, lengths = as_integers(parent, "parent"), as_floats(weight, "weight")
+        self.ids = checked_ids(ids, len(above))
+        as_rows(above[above != -1], len(above), "parent")
+        self.parent = frozen(above.astype(np.int32))
+        if lengths.shape == above.shape:
+            lengths[self.parent < 0] = 0
+        check_weights(lengths, len(above))
+        self.weight = frozen(lengths)
+        if len(order := preorder(self.parent)) < len(self):
+            lost = np.setdiff1d(np.arange(len(self)), order)[0]
+            raise InputError(f"not a tree: the parents of {self.ids[lost]!r} go round in a cycle")
+        if required is not None:
+            self.required = _mask(np.asarray(required), len(self))
+        self._locate(coordinates, geographic)
+
+    @classmethod
+    def from_graph(cls, graph: Graph, root: Id | None = None) -> Self:
+        """A graph without cycles as a tree. Each component hangs from `root` or its first row."""
+        from scipy.sparse.csgraph import dijkstra
+
+        u, v, weight = graph.edges()
+        component = graph._components()
+        tops = np.unique(component, return_index=True)[1]
+        if extra := len(u) - (len(graph) - len(tops)):
+            raise InputError(f"not a tree: {extra:,} of the edges close cycles")
+        if root is not None:
+            tops[component[graph.row(root)]] = graph.row(root)
+        above = dijkstra(graph._sparse, indices=tops, min_only=True, return_predecessors=True)[1]
+        child = np.flatnonzero(above >= 0)
+        lengths = np.zeros(len(graph))
+        lengths[child] = weight[np.searchsorted(pair_keys(u, v), pair_keys(child, above[child]))]
+        place = {"coordinates": graph.coordinates, "geographic": graph.geographic}
+        return cls(np.maximum(above, -1), lengths, graph.ids, **place)  # type: ignore[arg-type]
+
+    def edges(self) -> Edges:
+        child = np.flatnonzero(self.parent >= 0).astype(np.int32)
+        return child, self.parent[child], self.weight[child]
+
+    def _prepare(self) -> None:
+        if self._jumps is None:
+            jumps = np.zeros(len(self), _JUMP)
+            _link_jumps(self.parent, self.weight, preorder(self.parent), jumps)
+            self._jumps = jumps
+
+    def _measure(self, u: Array, v: Array, out: Array) -> None:
+        assert self._jumps is not None
+        _climb(self._jumps, u, v, out)
+
+
+def _mask(required: Array, count: int) -> Array | None:
+    if required.dtype == np.bool_:
+        if required.shape != (count,):
+            raise InputError(f"required has the shape {required.shape} for {count} vertices")
+        mask = required.copy()
+    else:
+        rows = as_rows(required, count, "required")
+        mask = np.zeros(count, np.bool_)
+        mask[rows] = True
+        if mask.sum() < len(rows):
+            raise InputError("required repeats a row: give distinct rows, or a mask of booleans")
+    if not mask.any():
+        raise InputError("no vertex is required")
+    return None if mask.all() else frozen(mask)
+
+
+@kernel
+def _link_jumps(parent: Array, weight: Array, order: Array, jumps: Array) -> None:
+    for v in order:
+        own = jumps[v]
+        own.parent, own.far = parent[v], v
+        if parent[v] < 0:
+            continue
+        up = jumps[parent[v]]
+        next_up = jumps[up.far]
+        own.level, own.step = up.level + 1, weight[v]
+        own.far, own.leap = parent[v], weight[v]
+        if up.level - up.far_level == up.far_level - next_up.far_level:
+            own.far, own.leap = next_up.far, weight[v] + up.leap + next_up.leap
+        own.far_level = jumps[own.far].level
+
+
+@kernel
+def _climb(jumps: Array, u: Array, v: Array, out: Array) -> None:
+    for i in range(len(out)):
+        a, b, total = min(u[i], v[i]), max(u[i], v[i]), 0.0
+        if jumps[a].level < jumps[b].level:
+            a, b = b, a
+        while jumps[a].level > jumps[b].level:
+            if jumps[a].far_level >= jumps[b].level:
+                a, total = jumps[a].far, total + jumps[a].leap
+            else:
+                a, total = jumps[a].parent, total + jumps[a].step
+        while a != b and jumps[a].level > 0:
+            x, y = jumps[a], jumps[b]
+            if x.far != y.far:
+                a, b, total = x.far, y.far, total + (x.leap + y.leap)
+            else:
+                a, b, total = x.parent, y.parent, total + (x.step + y.step)
+        out[i] = total if a == b else np.inf

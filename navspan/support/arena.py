@@ -1,0 +1,98 @@
+"""Many growing lists of (key, value) in one pool, for kernels that cannot allocate.
+
+A full list moves to the end of the pool with twice the room. So appending to a list until it
+holds m entries takes at most 4m + 8 of the pool. A kernel asks `arena_fits` before each step, and
+returns to Python for `compacted` when the answer is no.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.support.arrays import Array, starts
+from navspan.support.jit import helper, kernel
+
+_HEAD = np.dtype([("start", np.int64), ("size", np.int32), ("room", np.int32)], align=True)
+
+
+class Arena(NamedTuple):
+    head: Array  # per list: where it starts, its size and its room
+    key: Array
+    value: Array
+    tally: Array  # [pool used, pool wanted by the step that did not fit]
+
+
+def new_arena(lists: int, room: int = 0) -> Arena:
+    pool = np.empty(room, np.int32), np.empty(room, np.float64)
+    return Arena(np.zeros(lists, _HEAD), *pool, np.zeros(2, np.int64))
+
+
+@helper
+def arena_fits(arena: Arena, need: int) -> bool:
+    arena.tally[1] = need
+    return arena.tally[0] + need <= len(arena.key)
+
+
+@helper
+def arena_span(arena: Arena, owner: int) -> tuple[int, int]:
+    head = arena.head[owner]
+    return head.start, head.start + head.size
+
+
+@helper
+def arena_reserve(arena: Arena, owner: int, room: int) -> None:
+    head, end = arena.head[owner], arena.tally[0]
+    for i in range(head.size):
+        arena.key[end + i] = arena.key[head.start + i]
+        arena.value[end + i] = arena.value[head.start + i]
+    head.start, head.room = end, room
+    arena.tally[0] = end + room
+
+
+@helper
+def arena_append(arena: Arena, owner: int, key: int, value: float) -> None:
+    head = arena.head[owner]
+    if head.size == head.room:
+        arena_reserve(arena, owner, max(2 * head.size, 8))
+    arena.key[head.start + head.size] = key
+    arena.value[head.start + head.size] = value
+    head.size += 1
+
+
+@helper
+def arena_clear(arena: Arena, owner: int) -> None:
+    arena.head[owner].size = 0
+    arena.head[owner].room = 0
+
+
+def is_full(arena: Arena) -> bool:
+    return bool(arena.tally.sum() > len(arena.key))
+
+
+def compacted(arena: Arena) -> Arena:
+    """The same lists in a new pool, with room for the step that did not fit and many more."""
+    start = starts(arena.head["room"])
+    key, value = _moved(arena, start, 3 * start[-1] + 2 * arena.tally[1] + 8 * len(arena.head))
+    arena.head["start"] = start[:-1]
+    return Arena(arena.head, key, value, np.array([start[-1], 0]))
+
+
+def flattened(arena: Arena) -> tuple[Array, Array, Array]:
+    """The lists end to end: their offsets, keys and values."""
+    start = starts(arena.head["size"])
+    return start, *_moved(arena, start, start[-1])
+
+
+def _moved(arena: Arena, start: Array, room: int) -> tuple[Array, Array]:
+    key, value = np.empty(room, np.int32), np.empty(room, np.float64)
+    _copy_lists(arena, start, key, value)
+    return key, value
+
+
+@kernel
+def _copy_lists(arena: Arena, start: Array, key: Array, value: Array) -> None:
+    for owner in range(len(arena.head)):
+        head = arena.head[owner]
+        for i in range(head.size):
+            key[start[owner] + i] = arena.key[head.start + i]
+            value[start[owner] + i] = arena.value[head.start + i]

@@ -1,0 +1,100 @@
+"""Conversion of callers' arrays to the few types that kernels are compiled for."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from navspan.errors import InputError
+
+Array = NDArray[Any]
+Edges = tuple[Array, Array, Array]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
+    """A contiguous read-only view: the type of a mapped file, so one kernel serves both."""
+    view = np.ascontiguousarray(values, dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def as_floats(values: ArrayLike, what: str) -> Array:
+    """A float64 copy that the caller's later writes cannot reach."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex values")
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be a regular array of real numbers: {error}") from None
+
+
+def as_integers(values: ArrayLike, what: str) -> Array:
+    array = np.atleast_1d(np.asarray(values))
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(f"{what} must be a flat array of integers, not {array.dtype}{array.shape}")
+    return array
+
+
+def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Array:
+    """Rows that are safe to index `count` points with."""
+    array = as_integers(values, what)
+    if array.size and (array.min() < 0 or array.max() >= count):
+        bad = array[(array < 0) | (array >= count)][0]
+        raise InputError(f"{what}: row {bad} is out of range, since rows run from 0 to {count - 1}")
+    return frozen(array, np.int32)
+
+
+def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Array, Array]:
+    """Two arrays of rows of one length. A single row pairs with each row of the other."""
+    first, second = as_rows(u, count, "u"), as_rows(v, count, "v")
+    if len(first) == len(second):
+        return first, second
+    if np.ndim(u) and np.ndim(v):
+        raise InputError(f"u has {len(first)} rows but v has {len(second)}")
+    first, second = np.broadcast_arrays(first, second)
+    return frozen(first.copy()), frozen(second.copy())
+
+
+def check_weights(weight: Array, count: int) -> None:
+    if weight.shape != (count,):
+        raise InputError(f"expected {count} weights, got an array of shape {weight.shape}")
+    bad = np.flatnonzero(~np.isfinite(weight) | (weight < 0))
+    if len(bad):
+        raise InputError(f"weight {bad[0]} is {weight[bad[0]]}: it must be finite and not negative")
+    with np.errstate(over="ignore"):
+        if weight.sum() > 1e300:
+            raise InputError("the weights add up to more than 1e300: scale them down")
+
+
+def starts(sizes: Array) -> Array:
+    """Offsets of consecutive blocks of these sizes, with the total last."""
+    start = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=start[1:])
+    return start
+
+
+def owners(start: Array) -> Array:
+    """For blocks with these offsets, the block of each element."""
+    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+
+
+def ranks_within(sizes: Array) -> Array:
+    """0, 1, ... afresh in each of consecutive blocks of these sizes."""
+    start = starts(sizes)
+    return np.arange(start[-1]) - np.repeat(start[:-1], sizes)
+
+
+def pair_keys(u: Array, v: Array) -> Array:
+    """One integer for each unordered pair of rows."""
+    return np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+
+
+def distinct_edges(u: Array, v: Array, weight: Array) -> Edges:
+    """Each edge once, as u < v in sorted order, at its least weight. Loops are dropped."""
+    proper = u != v
+    key, weight = pair_keys(u[proper], v[proper]), weight[proper]
+    order = np.argsort(key)
+    key = key[order]
+    first = np.flatnonzero(np.diff(key, prepend=-1))
+    least = np.minimum.reduceat(weight[order], first) if len(first) else weight
+    return (key[first] >> 32).astype(np.int32), (key[first] & 0xFFFFFFFF).astype(np.int32), least

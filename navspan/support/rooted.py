@@ -1,0 +1,63 @@
+"""Passes over a forest given as a parent array, with -1 at each root."""
+
+import numpy as np
+
+from navspan.support.arrays import Array, frozen
+from navspan.support.jit import kernel
+
+
+def preorder(parent: Array) -> Array:
+    """The vertices in depth-first order. Those on or under a cycle are missing from it."""
+    order = np.empty(len(parent), np.int32)
+    child, sibling = np.full((2, len(parent)), -1, np.int32)
+    return order[: _preorder(frozen(parent, np.int32), child, sibling, order)]
+
+
+@kernel
+def _preorder(parent: Array, child: Array, sibling: Array, order: Array) -> int:
+    for v in range(len(parent) - 1, -1, -1):
+        if parent[v] >= 0:
+            sibling[v], child[parent[v]] = child[parent[v]], v
+    count = 0
+    for root in range(len(parent)):
+        v = root if parent[root] < 0 else -1
+        while v >= 0:
+            order[count] = v
+            count += 1
+            if child[v] >= 0:
+                v = child[v]
+                continue
+            while v != root and sibling[v] < 0:
+                v = parent[v]
+            v = sibling[v]
+    return count
+
+
+def depths(parent: Array, weight: Array, order: Array | None = None) -> Array:
+    """The sum of the weights from each vertex up to its root. `order` has parents first."""
+    total = np.zeros(len(parent))
+    order = preorder(parent) if order is None else order
+    _sum_down(frozen(parent, np.int32), frozen(weight, np.float64), frozen(order, np.int32), total)
+    return total
+
+
+@kernel
+def _sum_down(parent: Array, weight: Array, order: Array, total: Array) -> None:
+    for v in order:
+        if parent[v] >= 0:
+            total[v] = total[parent[v]] + weight[v]
+
+
+def roots(parent: Array) -> Array:
+    """The root of each vertex's tree, by pointer doubling."""
+    root = np.where(parent < 0, np.arange(len(parent), dtype=parent.dtype), parent)
+    while not np.array_equal(above := root[root], root):
+        root = above
+    return root
+
+
+def restricted(parent: Array, kept: Array) -> Array:
+    """The parent array of the vertices `kept`, in that order; a lost parent makes a root."""
+    place = np.full(len(parent) + 1, -1, np.int32)  # the spare last cell answers for -1
+    place[kept] = np.arange(len(kept), dtype=np.int32)
+    return place[parent[kept]]

@@ -1,0 +1,54 @@
+"""The state of Dijkstra's algorithm, for kernels that run many short searches."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from navspan.support.arrays import Array, frozen
+from navspan.support.heap import Heap, heap_push, new_heap
+from navspan.support.jit import helper
+
+
+class Adjacency(NamedTuple):
+    start: Array
+    target: Array
+    weight: Array
+
+
+class Search(NamedTuple):
+    distance: Array  # infinite between searches
+    touched: Array  # how many vertices have a distance, then those vertices
+    heap: Heap
+
+
+def adjacency(matrix: Any) -> Adjacency:
+    """The arrays of a scipy CSR array."""
+    return Adjacency(
+        frozen(matrix.indptr, np.int64), frozen(matrix.indices, np.int32), frozen(matrix.data)
+    )
+
+
+def new_search(graph: Adjacency, spare: int = 0) -> Search:
+    """Room for one offer an arc, and `spare` more."""
+    count = len(graph.start) - 1
+    heap = new_heap(len(graph.target) + spare + 1)
+    return Search(np.full(count, np.inf), np.zeros(count + 1, np.int32), heap)
+
+
+@helper
+def offer(search: Search, size: int, v: int, distance: float) -> int:
+    """Queue v if this is the shortest way to it so far. Return the heap's size."""
+    if distance >= search.distance[v]:
+        return size
+    if search.distance[v] == np.inf:
+        search.touched[0] += 1
+        search.touched[search.touched[0]] = v
+    search.distance[v] = distance
+    return heap_push(search.heap, size, distance, v)
+
+
+@helper
+def reset(search: Search) -> None:
+    for i in range(search.touched[0]):
+        search.distance[search.touched[i + 1]] = np.inf
+    search.touched[0] = 0

@@ -1,0 +1,26 @@
+"""Batches on all cores. Kernels release the GIL, so plain threads do, and they survive a fork."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+
+def cores() -> int:
+    """The cores that this process may use, or NAVSPAN_THREADS."""
+    wanted = os.environ.get("NAVSPAN_THREADS", "")
+    if wanted.isdecimal() and int(wanted) > 0:
+        return int(wanted)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_slices(count: int, work: Callable[[slice], object], grain: int = 8192) -> None:
+    """Call `work` on slices that partition range(count), of about `grain` items or more."""
+    pieces = min(count // grain, 8 * cores()) if count >= 2 * grain else 1
+    if pieces == 1:
+        work(slice(0, count))
+        return
+    slices = [slice(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces)]
+    with ThreadPoolExecutor(cores()) as pool:
+        list(pool.map(work, slices))
