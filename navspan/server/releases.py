@@ -1,0 +1,27 @@
+"""The Neo4j versions that navspan can start, and how they differ."""
+
+from dataclasses import dataclass, field
+
+DEFAULT_VERSION = "5.26.30"
+
+
+@dataclass(frozen=True)
+class Release:
+    oldest_java: int
+    main_class: str
+    # Neo4j refuses to start on a key that it does not know, so these cannot be shared.
+    settings: dict[str, str] = field(default_factory=dict)
+
+
+RELEASES = {
+    DEFAULT_VERSION: Release(17, "org.neo4j.server.CommunityEntryPoint"),
+    "2026.08.1": Release(
+        21,
+        "org.neo4j.server.Neo4jCommunity",
+        {
+            "db.query.default_language": "CYPHER_25",
+            "dbms.fleet_manager.enabled": "false",
+            "server.fleet_discovery.enabled": "false",
+        },
+    ),
+}
