@@ -1,0 +1,46 @@
+"""Metrics from files, in one module a format.
+
+Importing this package imports no numerical library, so that `navspan --help` stays quick.
+"""
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from navspan.loaders.options import Options
+
+if TYPE_CHECKING:
+    from navspan.metrics import Metric
+    from navspan.support.arrays import Array
+
+__all__ = ["Options", "load", "read_pairs"]
+
+
+def load(path: str | PathLike[str], **options: Any) -> "Metric":
+    """The metric in a file of any supported format, which is recognised from the content.
+
+    `options` are the fields of `Options`. The result's `source` says how the file was read, and
+    one NavspanWarning lists whatever was repaired.
+    """
+    from navspan.loaders.formats import read_metric
+    from navspan.loaders.reading import Reading
+
+    reading = Reading(str(path), Options.named(options))
+    return reading.finish(read_metric(reading))
+
+
+def read_pairs(
+    path: str | PathLike[str],
+    metric: "Metric",
+    *,
+    weighted: bool = False,
+    encoding: str | None = None,
+) -> "tuple[Array, Array, Array | None]":
+    """The rows u and v of `metric` for a table of id pairs, in the file's order.
+
+    The third result is the weight column, if `weighted` is set and the table has one.
+    """
+    from navspan.loaders.pairs import read
+    from navspan.loaders.reading import Reading
+
+    reading = Reading(str(path), Options(encoding=encoding), can_skip=False)
+    return read(reading, metric, weighted)

@@ -1,0 +1,36 @@
+"""DIMACS graphs: `p sp VERTICES ARCS`, then a line `a TAIL HEAD WEIGHT` for each arc."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from navspan.loaders import files, network
+from navspan.loaders.reading import Reading, shown
+from navspan.loaders.table import Row, Table
+from navspan.metrics import Graph
+
+
+def read(text: str, reading: Reading) -> Graph:
+    reading.facts.append("DIMACS")
+    rows = _rows(text)
+    line, first = next(rows, (1, [""]))
+    vertices, promised = network.node_file(reading), None
+    if first[0].lower() == "p":
+        if len(first) != 4 or first[1].lower() != "sp":
+            found = shown(" ".join(first))
+            raise reading.error(f"expected 'p sp VERTICES ARCS', not {found}", line)
+        count, promised = (reading.whole(cell, "a count", line) for cell in first[2:])
+        vertices = vertices or network.numbered(reading, count)
+    else:
+        rows = chain([(line, first)], rows)
+    table = Table.of_rows(reading, ["line type", "tail", "head", "weight"], rows)
+    kinds = table.column(0)
+    others = (i for i, kind in enumerate(kinds) if kind not in ("a", "A"))
+    table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")
+    if promised is not None:
+        reading.check_promise(promised, len(table), "arcs")
+    weight = network.weight_column(table, [1, 2])
+    return network.graph(table, [1, 2], weight, vertices, directed=True)
+
+
+def _rows(text: str) -> Iterator[Row]:
+    return ((n, line.split()) for n, line in files.numbered_lines(text) if line[0] not in "cC")

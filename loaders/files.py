@@ -1,0 +1,129 @@
+"""From a path to bytes, and from bytes to text."""
+
+import codecs
+import gzip
+import re
+import zlib
+from collections.abc import Iterator
+from io import BufferedIOBase, BytesIO
+from pathlib import Path
+
+from navspan.errors import LimitError
+from navspan.loaders.reading import Reading
+
+MAX_BYTES = 1 << 30
+_ALWAYS_UNPACKED = 64 << 20
+_MAX_RATIO = 200  # real data packs about 5 to 1, and a bomb 1,000 to 1
+
+_MARKS = {  # the mark of UTF-32 begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_FOREIGN = {
+    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
+    b"\xfd7zXZ": "packed with xz: unpack it",
+    b"BZh91AY": "packed with bzip2: unpack it",
+}
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w.-]+)", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08]")
+
+
+def plain_name(reading: Reading) -> str:
+    """The file's name without a final .gz."""
+    return re.sub(r"(?i)\.gz$", "", Path(reading.origin).name)
+
+
+def suffix(reading: Reading) -> str:
+    return Path(plain_name(reading)).suffix.lower()
+
+
+def read_bytes(reading: Reading) -> bytes:
+    """The content, unpacked if it is gzipped. The file is read once, so a pipe will do."""
+    limit = reading.option("max_bytes")
+    try:
+        with open(reading.origin, "rb") as file:
+            data = _at_most(limit or MAX_BYTES, file, reading)
+    except OSError as error:
+        raise reading.error(f"cannot be read: {error.strerror}") from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    reading.facts.append("gzipped")
+    limit = limit or min(MAX_BYTES, max(_ALWAYS_UNPACKED, _MAX_RATIO * len(data)))
+    try:
+        return _at_most(limit, gzip.GzipFile(fileobj=BytesIO(data)), reading)
+    except (OSError, EOFError, zlib.error):
+        raise reading.error("the gzip data is damaged or cut short") from None
+
+
+def _at_most(limit: int, file: BufferedIOBase, reading: Reading) -> bytes:
+    blocks, size = [], 0
+    while block := file.read(1 << 22):
+        blocks.append(block)
+        size += len(block)
+        if size > limit:
+            raise LimitError(
+                f"{reading.origin}: the content is over the limit of {limit:,} bytes; "
+                "raise it with --max-bytes"
+            )
+    return b"".join(blocks)
+
+
+def decode(data: bytes, reading: Reading) -> str:
+    """The text, without a byte-order mark, and with lines that end in a line feed."""
+    for magic, what in _FOREIGN.items():
+        if data.startswith(magic):
+            raise reading.error(f"this is {what}")
+    text = _decoded(data, reading).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n")
+    if _CONTROL.search(text, 0, 4096) or "\0" in text:
+        raise reading.error("this is binary data, or text that needs --encoding")
+    if not text or text.isspace():
+        raise reading.error("the file is empty")
+    return text if "\n" in text else text.replace("\r", "\n")
+
+
+def read_text(reading: Reading) -> str:
+    return decode(read_bytes(reading), reading)
+
+
+def _decoded(data: bytes, reading: Reading) -> str:
+    encoding = reading.option("encoding") or _marked_encoding(data)
+    if encoding is None:
+        try:
+            return data.decode()
+        except UnicodeDecodeError:
+            declared = _DECLARED.match(data)
+            encoding = declared[1].decode() if declared else "cp1252"
+            reading.guessed_encoding = not declared
+    if encoding != "utf-8":
+        reading.facts.append(f"{encoding} (a guess)" if reading.guessed_encoding else encoding)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        tried = "UTF-8 or cp1252" if reading.guessed_encoding else encoding
+        fault = f"the byte {data[error.start]:#04x} is not {tried} text; see --encoding"
+        raise reading.error(fault, line) from None
+    except (LookupError, ValueError):
+        raise reading.error(f"there is no encoding {encoding!r}; see --encoding") from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero that stands beside each ASCII character.
+    even, odd, most = data[0:400:2].count(0), data[1:400:2].count(0), len(data[:400]) // 4
+    if min(even, odd) == 0 and max(even, odd) > most:
+        return "utf-16-be" if even else "utf-16-le"
+    return None
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, stripped, each with its number."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line := line.strip():
+            yield number, line

@@ -1,0 +1,70 @@
+"""GeoJSON points. A third coordinate, the height, plays no part."""
+
+import json
+import re
+from typing import Any
+
+from navspan.loaders import located
+from navspan.loaders.reading import Reading, shown
+from navspan.loaders.table import Table
+from navspan.metrics import Metric
+
+_IN_DEGREES = re.compile(r"CRS84|\b(4326|4269|4258|4979)\b")
+_LON, _LAT = "geometry longitude", "geometry latitude"
+
+
+def read(text: str, reading: Reading) -> Metric:
+    features = _features(_parsed(text, reading), reading)
+    reading.facts.append("GeoJSON")
+    reading.unit = "feature"
+    rows = [_attributes(feature) for feature in features]
+    table = Table.of_mappings(reading, [_LON, _LAT], list(enumerate(rows, 1)))
+    others = (i for i, row in enumerate(rows) if _LON not in row)
+    table.reject(others, lambda _: "the geometry is not a Point")
+    coordinates = located.degrees(table, 0, 1)
+    return located.located(table, coordinates, located.find_ids(table, [0, 1]), geographic=True)
+
+
+def _parsed(text: str, reading: Reading) -> Any:
+    """Numbers stay text, so that ids are kept exactly."""
+    try:
+        return json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        fault = f"the JSON is broken or cut short at column {error.colno} ({error.msg})"
+        raise reading.error(fault, error.lineno) from None
+    except RecursionError:
+        raise reading.error("the JSON is nested too deeply to be GeoJSON") from None
+
+
+def _features(document: Any, reading: Reading) -> list[Any]:
+    match document:
+        case {"crs": {"properties": {"name": str(name)}}} if not _IN_DEGREES.search(name):
+            raise reading.error(f"the coordinates are in {shown(name)}: convert them to WGS 84")
+        case {"features": list(features)}:
+            return features
+        case {"type": "MultiPoint", "coordinates": list(positions)} | {
+            "geometry": {"type": "MultiPoint", "coordinates": list(positions)}
+        }:
+            return [{"geometry": {"type": "Point", "coordinates": at}} for at in positions]
+        case {"type": "Feature"}:
+            return [document]
+        case {"type": "Point"}:
+            return [{"geometry": document}]
+    raise reading.error("this JSON is not a GeoJSON FeatureCollection, Feature or (Multi)Point")
+
+
+def _attributes(feature: Any) -> dict[str, str]:
+    row = {}
+    match feature:
+        case {"properties": dict(properties)}:
+            row = {name: value for name, value in properties.items() if isinstance(value, str)}
+    match feature:
+        case {"id": str(point)}:
+            row["id"] = point
+    match feature:
+        case {
+            "geometry": {"type": "Point", "coordinates": [str(lon), str(lat), *_]}
+            | {"type": "MultiPoint", "coordinates": [[str(lon), str(lat), *_]]}
+        }:
+            row |= {_LON: lon, _LAT: lat}
+    return row

@@ -1,0 +1,83 @@
+"""GraphML, read as a stream of events so that each node and edge keeps its line."""
+
+from collections.abc import Callable
+from typing import Any
+from xml.sax import ContentHandler, SAXParseException
+
+from navspan.errors import InputError
+from navspan.loaders.attributed import Attributed
+from navspan.loaders.reading import Reading, shown
+from navspan.metrics import Graph
+
+
+def read(text: str, reading: Reading) -> Graph:
+    from defusedxml import DefusedXmlException
+    from defusedxml.sax import make_parser
+
+    reading.facts.append("GraphML")
+    body = text.lstrip()
+    above = text.count("\n", 0, len(text) - len(body))
+    parser = make_parser()
+    handler = _Handler(reading, lambda: above + parser.getLineNumber())
+    parser.setContentHandler(handler)
+    try:
+        parser.feed(body)
+        parser.close()
+    except SAXParseException as error:
+        fault = f"the XML is broken or cut short ({error.getMessage()})"
+        raise reading.error(fault, above + (error.getLineNumber() or 1)) from None
+    except DefusedXmlException:
+        raise handler.error("XML entities and outside references are not read") from None
+    return handler.found.graph(reading)
+
+
+class _Handler(ContentHandler):
+    def __init__(self, reading: Reading, line: Callable[[], int]) -> None:
+        super().__init__()
+        self.reading, self.line, self.found = reading, line, Attributed()
+        self.open: list[tuple[str, dict[str, str]]] = []  # each open tag and its XML attributes
+        self.owners: list[dict[str, str]] = []  # the data of each open node or edge
+        self.names: dict[str, str] = {}  # of the keys
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.text: list[str] = []
+        self.graphs = 0
+
+    def error(self, fault: str) -> InputError:
+        return self.reading.error(fault, self.line())
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        tag, given = name.rpartition(":")[2], dict(attrs)
+        if not self.open and tag != "graphml":
+            raise self.error(f"this XML is not GraphML: it begins with {shown(name)}")
+        self.graphs += tag == "graph" and len(self.open) == 1
+        if tag == "hyperedge" or self.graphs > 1:
+            raise self.error("the file must hold one graph, without hyperedges")
+        if tag == "key":
+            self.names[given.get("id", "")] = given.get("attr.name", given.get("id", ""))
+        elif tag in self.defaults:
+            self.owners.append(dict(self.defaults[tag]))
+            listing = self.found.nodes if tag == "node" else self.found.edges
+            listing.append((self.line(), self.owners[-1]))
+        self.found.directed |= given.get("edgedefault") == "directed"
+        self.open.append((tag, given))
+        self.text = []
+
+    def characters(self, content: str) -> None:
+        self.text.append(content)
+
+    def endElement(self, name: str) -> None:
+        tag, given = self.open.pop()
+        value, self.text = "".join(self.text).strip(), []
+        if tag == "data":
+            owner = self.owners[-1] if self.owners else self.found.attributes
+            key = given.get("key", "")
+            owner[self.names.get(key, key)] = value
+        elif tag == "default":
+            key_tag = self.open[-1][1]
+            for kind, defaults in self.defaults.items():
+                if key_tag.get("for", "all") in (kind, "all"):
+                    defaults[self.names.get(key_tag.get("id", ""), "")] = value
+        elif tag in self.defaults:
+            # Last, so that data of the same name cannot replace the graph's own structure.
+            structure = ["id"] if tag == "node" else ["source", "target"]
+            self.owners.pop().update({part: given.get(part, "") for part in structure})

@@ -1,0 +1,158 @@
+"""A graph from a table of edges and, where there is one, a table of vertices."""
+
+from collections.abc import Sequence
+from itertools import chain, repeat
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.loaders import files, located, names, sheet
+from navspan.loaders.reading import Reading, counted, shown
+from navspan.loaders.table import Table
+from navspan.metrics import GeoPoints, Graph
+from navspan.support.arrays import Array, pair_keys
+
+
+class Vertices(NamedTuple):
+    keys: Sequence[str]  # what the edges call them
+    ids: Sequence[str]
+    listing: str  # where they are listed, for the message about one that is not
+    coordinates: Array | None = None
+    geographic: bool = False
+
+
+def numbered(reading: Reading, count: int) -> Vertices:
+    """The vertices 1 to `count` that a header announces."""
+    reading.check_points(count)
+    ids = list(map(str, range(1, count + 1)))
+    return Vertices(ids, ids, f"the header's 1 to {count}")
+
+
+def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = False) -> Vertices:
+    """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
+    coordinates, geographic = None, globe or located.names_degrees(table)
+    if geographic:
+        coordinates = located.degrees(table, *located.degree_columns(table), optional=True)
+    elif axes := located.axis_columns(table):
+        coordinates = table.numbers(axes, optional=True)
+    ids = located.unique_ids(table, label)
+    keys = ids if key == label else _keys(table, key)
+    table.close()
+    coordinates = None if coordinates is None else coordinates[table.good]
+    return Vertices(table.kept(keys), table.kept(ids), listing, coordinates, geographic)
+
+
+def _keys(table: Table, column: int) -> list[str]:
+    keys = located.unique_ids(table, column)
+    table.reading.facts.pop()  # they only join edges to vertices, and are not the ids
+    return keys
+
+
+def node_file(reading: Reading, sibling: str | None = None) -> Vertices | None:
+    """The vertices in the file that --nodes names, or else in a sibling of this name."""
+    path = reading.option("nodes")
+    if path is None and sibling:
+        nearby = (Path(reading.origin).with_name(sibling + packed) for packed in ("", ".gz"))
+        path = next((str(found) for found in nearby if found.is_file()), None)
+    if path is None:
+        return None
+    companion = reading.companion(path)
+    rows = sheet.split(files.read_text(companion), companion)
+    sheet.settle_header(rows)
+    if rows.header is None and rows.width in (3, 4):
+        rows.header = ["id", "x", "y", "z"][: rows.width]
+    table = rows.table()
+    key = table.chosen("id", names.named(table.header, names.ID)[:1] or [0])
+    reading.facts.append(f"vertices from {Path(path).name}")
+    reading.guessed_encoding |= companion.guessed_encoding
+    return listed(table, key, key, path)
+
+
+def weight_column(table: Table, ends: Sequence[int]) -> int | None:
+    """The column that --weight names, or the one whose name says that it is a length."""
+    if table.declined("weight"):
+        return None
+    found = (
+        names.named(table.header, ["weight"])
+        or names.named(table.header, ["length"])
+        or [i for i in names.mentioning(table.header, names.WEIGHT) if table.is_numeric(i)]
+    )
+    found = [i for i in found if i not in ends]
+    return table.chosen("weight", found) if found or table.reading.option("weight") else None
+
+
+def graph(
+    table: Table,
+    ends: Sequence[int],
+    weight: int | None,
+    vertices: Vertices | None,
+    *,
+    directed: bool,
+) -> Graph:
+    """Without `vertices`, they are the ids that the edges name, in order of appearance."""
+    reading = table.reading
+    tails, heads = map(table.texts, ends)
+    lengths = None if weight is None else table.numbers([weight], least=0)[:, 0]
+    if vertices is None:
+        pairs = zip(table.kept(tails), table.kept(heads), strict=True)
+        ids = list(dict.fromkeys(chain.from_iterable(pairs)))
+        vertices = Vertices(ids, ids, "the edges")
+    row = {key: i for i, key in enumerate(vertices.keys)}
+    u, v = (_rows(table, cells, row, vertices.listing) for cells in (tails, heads))
+    table.close()
+    u, v = u[table.good], v[table.good]
+    if weight is not None:
+        reading.facts.append(f"weights from {table.title(weight)}")
+    lengths = _implied_lengths(reading, u, v, vertices) if lengths is None else lengths[table.good]
+    if reading.option("one_way") or directed:
+        kept = _arcs_to_keep(table, u, v)
+        u, v, lengths = u[kept], v[kept], lengths[kept]
+    _count_dropped(reading, u, v, lengths)
+    with reading.naming_errors():
+        place, geographic = vertices.coordinates, vertices.geographic
+        return Graph(u, v, lengths, vertices.ids, coordinates=place, geographic=geographic)
+
+
+def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Array:
+    rows = np.fromiter(map(row.get, cells, repeat(-1)), np.int64, len(cells))
+    table.reject(
+        np.flatnonzero(rows < 0), lambda i: f"the vertex {shown(cells[i])} is not in {listing}"
+    )
+    return rows
+
+
+def _implied_lengths(reading: Reading, u: Array, v: Array, vertices: Vertices) -> Array:
+    place = vertices.coordinates
+    if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
+        lengths, rule = GeoPoints(place[:, 1], place[:, 0]).distances(u, v), "the great-circle km"
+    else:
+        lengths, rule = np.ones(len(u)), "1"
+    reading.facts.append(f"each edge weighs {rule}")
+    if (count := np.count_nonzero(u != v)) and reading.option("weight") is None:
+        reading.repairs.append(f"took {rule} for {counted(count, 'edge')} of no weight (--weight)")
+    return lengths
+
+
+def _arcs_to_keep(table: Table, u: Array, v: Array) -> Array:
+    reading, rule = table.reading, table.reading.option("one_way")
+    alone = ~np.isin(v << 32 | u, u << 32 | v)
+    if alone.any():
+        if rule == "error":
+            line = table.lines[np.flatnonzero(table.good)[alone.argmax()]]
+            raise reading.error("this arc has no way back; see --one-way", line)
+        arcs = counted(np.count_nonzero(alone), "one-way arc")
+        done = f"dropped {arcs}" if rule == "drop" else f"counted {arcs} in both directions"
+        reading.repairs.append(f"{done} (--one-way)")
+    return ~alone if rule == "drop" else np.ones_like(alone)
+
+
+def _count_dropped(reading: Reading, u: Array, v: Array, lengths: Array) -> None:
+    proper = u != v
+    if loops := np.count_nonzero(~proper):
+        reading.repairs.append(f"ignored {counted(loops, 'loop')}")
+    pairs, pair = np.unique(pair_keys(u[proper], v[proper]), return_inverse=True)
+    least = np.full(len(pairs), np.inf)
+    np.minimum.at(least, pair, lengths[proper])
+    if heavier := np.count_nonzero(lengths[proper] > least[pair] * (1 + 1e-12)):  # past rounding
+        reading.repairs.append(f"dropped {counted(heavier, 'edge')} parallel to a lighter one")

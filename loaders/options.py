@@ -1,0 +1,102 @@
+"""What a caller may say about a file. The command line makes one flag of each field."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from os import PathLike, fspath
+from typing import Any, Self
+
+from navspan.errors import InputError
+
+FORMATS = (
+    "table",
+    "tsplib",
+    "geojson",
+    "dimacs",
+    "mtx",
+    "graphml",
+    "gml",
+    "tntp",
+    "cnode",
+    "cedge",
+    "newick",
+    "npy",
+)
+
+
+def _option(summary: str, *choices: str, type: type = str) -> Any:
+    metadata = {"help": summary, "type": type} | ({"choices": choices} if choices else {})
+    return field(default=False if type is bool else None, metadata=metadata)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Each option that is left out is worked out from the file.
+
+    A column is given by its name, or as text by its number from 1.
+    """
+
+    format: str | None = _option("The file's format.", *FORMATS)
+    kind: str | None = _option(
+        "What a table or an array holds; 'tree' also suits any graph without cycles.",
+        *("points", "places", "edges", "matrix", "tree"),
+    )
+    id: str | None = _option("The column of ids, or 'none' to number the rows from 0.")
+    lat: str | None = _option("The column of latitudes.")
+    lon: str | None = _option("The column of longitudes.")
+    columns: str | None = _option("The columns of coordinates, separated by commas.")
+    source: str | None = _option("The column of the edges' first ends.")
+    target: str | None = _option("The column of the edges' second ends.")
+    weight: str | None = _option("The column of edge lengths, or 'none' to use no column.")
+    nodes: str | None = _option("A table of a graph's vertices and their coordinates.")
+    encoding: str | None = _option("The text encoding, such as cp1252.")
+    delimiter: str | None = _option("What separates cells: one character, 'tab' or 'space'.")
+    decimal: str | None = _option("The decimal mark; the other may group thousands.", ".", ",")
+    header: str | None = _option("Whether a table's first row names its columns.", "yes", "no")
+    skip_bad_rows: bool = _option("Leave out corrupt rows, and count them.", type=bool)
+    one_way: str | None = _option(
+        "What an arc without a way back does (default: counts in both directions).",
+        *("both", "drop", "error"),
+    )
+    asymmetric: str | None = _option(
+        "What two differing entries of a matrix give (default: mean).",
+        *("mean", "min", "max", "error"),
+    )
+    triangle: str | None = _option(
+        "What to do where a matrix breaks the triangle inequality (default: repair).",
+        *("repair", "error"),
+    )
+    tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
+    max_points: int | None = _option("Raise the limit on the number of points.", type=int)
+    max_bytes: int | None = _option("Raise the limit on a file's unpacked size.", type=int)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is None:
+                continue
+            wanted, choices = option.metadata["type"], option.metadata.get("choices")
+            if choices and value not in choices:
+                listed = ", ".join(map(repr, choices))
+                raise InputError(f"{flag(option.name)} must be one of {listed}, not {value!r}")
+            if type(value) is not wanted or (wanted is int and value < 1):
+                what = {str: "text", int: "a positive integer", bool: "True or False"}[wanted]
+                raise InputError(f"{flag(option.name)} must be {what}, not {value!r}")
+
+    @classmethod
+    def named(cls, values: Mapping[str, Any]) -> Self:
+        """Options from keywords, where an unknown name is an InputError and a path is text."""
+        known = [option.name for option in fields(cls)]
+        plain: dict[str, Any] = {}
+        for name, value in values.items():
+            if name not in known:
+                raise InputError(f"there is no option {name!r}; there are {', '.join(known)}")
+            plain[name] = fspath(value) if isinstance(value, PathLike) else value
+        return cls(**plain)
+
+    def given(self) -> list[str]:
+        """The names of the options that are set."""
+        return [name for name, value in vars(self).items() if value not in (None, False)]

@@ -1,0 +1,113 @@
+"""One load in progress: its options, and what it has to tell the user afterwards."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from navspan.errors import InputError, LimitError, NavspanWarning
+from navspan.loaders.options import Options, flag
+from navspan.metrics import Graph, Metric, Tree
+
+MAX_POINTS = 10_000_000
+
+
+def shown(value: str) -> str:
+    """A value from a file, fit for a message of one line."""
+    return repr(value if len(value) <= 40 else value[:37] + "...")
+
+
+def counted(count: int | np.integer, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass
+class Reading:
+    origin: str
+    _options: Options
+    unit: str = "line"  # what positions in the input count
+    can_skip: bool = True  # whether the caller offers --skip-bad-rows
+    facts: list[str] = field(default_factory=list)  # become the metric's `source`
+    repairs: list[str] = field(default_factory=list)  # become the one warning
+    guessed_encoding: bool = False
+    _asked: set[str] = field(default_factory=set)
+
+    def option(self, name: str) -> Any:
+        """An option's value. One that no reader asks for has no meaning for this input."""
+        self._asked.add(name)
+        return self.peek(name)
+
+    def peek(self, name: str) -> Any:
+        """An option's value as a hint, which does not count as using it."""
+        return getattr(self._options, name)
+
+    def companion(self, origin: str) -> Self:
+        """The reading of a second file that belongs to the same load."""
+        return replace(self, origin=origin, facts=[])
+
+    def error(self, fault: str, line: int | None = None) -> InputError:
+        place = self.origin if line is None else f"{self.origin}, {self.unit} {line}"
+        return InputError(f"{place}: {fault}")
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Put the origin before the complaints of code that knows no files."""
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(f"{self.origin}: {error}") from None
+
+    def check_points(self, count: int) -> None:
+        limit = self.option("max_points") or MAX_POINTS
+        if count > limit:
+            raise LimitError(
+                f"{self.origin}: {count:,} points are over the limit of {limit:,}; "
+                "raise it with --max-points"
+            )
+
+    def check_promise(self, promised: int, found: int, noun: str) -> None:
+        if promised != found:
+            hint = ": the file may be cut short" if found < promised else ""
+            raise self.error(f"the header promises {promised:,} {noun}, not {found:,}{hint}")
+
+    def whole(self, text: str, what: str, line: int | None = None) -> int:
+        """A count from a header."""
+        if not (text.isascii() and text.isdigit() and len(text) < 30):
+            raise self.error(f"{what} must be a whole number, not {shown(text)}", line)
+        return int(text)
+
+    def finish(self, metric: Metric) -> Metric:
+        """The metric as the caller gets it. The warning points at the caller's caller."""
+        metric = self._of_kind(metric)
+        self.check_points(len(metric))
+        for name in self._options.given():
+            if name not in self._asked:
+                raise self.error(f"{flag(name)} has no meaning here ({', '.join(self.facts)})")
+        if self.guessed_encoding and not all(str(point).isascii() for point in metric.ids):
+            self.repairs.append("ids that are not UTF-8 were read as cp1252 (--encoding)")
+        metric.source = f"{', '.join(self.facts)}: {_summary(metric)}"
+        if self.repairs:
+            message = f"{self.origin}: {'; '.join(self.repairs)}"
+            warnings.warn(message, NavspanWarning, stacklevel=3)
+        return metric
+
+    def _of_kind(self, metric: Metric) -> Metric:
+        kind = self.option("kind")
+        if kind == "tree" and isinstance(metric, Graph):
+            with self.naming_errors():
+                return Tree.from_graph(metric)
+        if kind and metric.kind != {"edges": "graph"}.get(kind, kind):
+            raise self.error(f"--kind {kind} does not suit {_summary(metric)}")
+        return metric
+
+
+def _summary(metric: Metric) -> str:
+    if isinstance(metric, Graph | Tree):
+        edges = counted(len(metric.edges()[0]), "edge")
+        return f"a {metric.kind} of {counted(len(metric), 'point')} and {edges}"
+    if metric.kind == "matrix":
+        return f"a matrix of {counted(len(metric), 'point')}"
+    return counted(len(metric), "place" if metric.geographic else "point")

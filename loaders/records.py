@@ -1,0 +1,25 @@
+"""Metrics from rows that are already in memory, such as the result of a query."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from navspan.loaders import tabular
+from navspan.loaders.options import Options
+from navspan.loaders.reading import Reading
+from navspan.loaders.sheet import HEAD, Sheet
+from navspan.metrics import Metric
+
+
+def from_records(
+    columns: list[str], rows: list[list[Any]], options: Options, origin: str
+) -> Metric:
+    """What a CSV file with this header and these rows would give. None is an empty cell."""
+    reading = Reading(origin, options, unit="row", facts=[origin])
+    return reading.finish(read(reading, columns, rows))
+
+
+def read(reading: Reading, header: list[str] | None, rows: Iterable[Sequence[Any]]) -> Metric:
+    texts = enumerate((["" if cell is None else str(cell) for cell in row] for row in rows), 1)
+    sheet = Sheet(reading, list(islice(texts, HEAD)), texts, header=header)
+    return tabular.from_sheet(sheet)

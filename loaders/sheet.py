@@ -1,0 +1,208 @@
+"""Delimited text as rows of cells: its delimiter, what stands above the table, its header."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from io import StringIO
+from itertools import chain, islice
+
+from navspan.loaders import names
+from navspan.loaders.numerals import is_numeral, mostly_numerals
+from navspan.loaders.reading import Reading, counted, shown
+from navspan.loaders.table import Row, Table
+
+HEAD = 60  # the number of rows from which a table's layout is worked out
+
+# In order of preference: a comma may be a decimal mark, and a space may be part of a name.
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_STATED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_COMMENT = re.compile(r"[#%]+(?:[ \t]+|$)")
+
+
+@dataclass
+class Sheet:
+    """A table whose first rows have been looked at, and whose others can be read once."""
+
+    reading: Reading
+    head: list[Row]
+    rest: Iterator[Row]
+    delimiter: str = ""
+    header: list[str] | None = None
+
+    @property
+    def width(self) -> int:
+        """The header's or the usual row's, without the empty columns of trailing delimiters."""
+        rows = [cells for _, cells in self.head]
+        width = len(self.header) if self.header else _usual_width(rows)
+        while width > 1 and not any(any(row[width - 1 : width]) for row in [self.names, *rows]):
+            width -= 1
+        return width
+
+    @property
+    def names(self) -> list[str]:
+        return self.header or []
+
+    @property
+    def doubted(self) -> str:
+        """Semicolons come from places where 1.234 is over a thousand."""
+        return ".," if self.delimiter == ";" else ","
+
+    def rows(self) -> Iterator[Row]:
+        return chain(self.head, self.rest)
+
+    def take_header(self) -> None:
+        self.header = self.head.pop(0)[1]
+
+    def table(self) -> Table:
+        width = self.width
+        table = Table.of_rows(self.reading, (self.names or [""] * width)[:width], self.rows())
+        table.doubted = self.doubted
+        return table
+
+
+def split(text: str, reading: Reading, *, strip: bool = True) -> Sheet:
+    """The rows from the header, if there is one, down. Empty rows are left out."""
+    stated = _STATED.match(text)
+    if stated:
+        text = text[stated.end() - 1 :]
+    delimiter = _given_delimiter(reading) or (stated[1] if stated else _likely_delimiter(text))
+    reading.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
+    rows = _rows(text, delimiter, reading, strip)
+    head = list(islice(rows, HEAD))
+    if above := _title_rows([cells for _, cells in head]):
+        reading.facts.append(f"below {counted(above, 'title row')}")
+        head = head[above:] + list(islice(rows, above))
+    if not head:
+        raise reading.error("there are no rows")
+    return Sheet(reading, head, rows, delimiter)
+
+
+def _given_delimiter(reading: Reading) -> str | None:
+    given = reading.option("delimiter")
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(given, given)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise reading.error(f"--delimiter must be one character, tab or space, not {given!r}")
+    return delimiter
+
+
+def _likely_delimiter(text: str) -> str:
+    """The one that cuts the most lines into the same number of cells."""
+    filled = (line for line in StringIO(text[: 1 << 20]) if line.strip(" \t\n,;"))
+    lines = [re.sub(r'"[^"]*"', "q", line).strip("\n") for line in islice(filled, HEAD)]
+    lines = [line for line in lines if not _COMMENT.match(line)]
+
+    def agreement(delimiter: str) -> int:
+        if delimiter == " ":
+            rows = [line.split() for line in lines if not re.search(r"\S[,;] |\t.* ", line)]
+        else:
+            rows = [line.split(delimiter) for line in lines]
+        widths = Counter(len(row) for row in rows if sum(map(bool, row)) > 1)
+        return max(widths.values(), default=0)
+
+    return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else _plain(lines)
+
+
+def _plain(lines: list[str]) -> str:
+    """For lines that no delimiter cuts evenly: one column, or a mix of tabs and spaces."""
+    return "," if any(line.endswith(",") for line in lines) else " "
+
+
+def _rows(text: str, delimiter: str, reading: Reading, strip: bool) -> Iterator[Row]:
+    lines = _uncommented(StringIO(text), delimiter)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    padded = delimiter == " " or f'{delimiter} "' in text
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=True)
+    start = 1
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                yield start, list(map(str.strip, cells)) if strip else cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise reading.error(f"the quotes or the line ends are broken ({error})", start) from None
+
+
+def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    """Blanks the comments above the table, but for a last one that is its header."""
+    above: list[str] = []
+    for line in lines:
+        if line.strip() and not _COMMENT.match(line.lstrip()):
+            break
+        above.append(line.strip())
+    else:
+        return
+    yield from [""] * (len(above) - 1)
+    if above:
+        last, cut = _COMMENT.sub("", above[-1], 1), None if delimiter == " " else delimiter
+        fits = len(last.split(cut)) == len(line.split(cut)) and names.is_header(last.split(cut))
+        yield last if fits and not names.is_header(line.split(cut)) else ""
+    yield line
+    if delimiter == " ":
+        lines = ("" if _COMMENT.match(line) else line for line in lines)
+    yield from lines
+
+
+def _usual_width(rows: Sequence[list[str]]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+
+
+def _title_rows(rows: list[list[str]]) -> int:
+    """How many rows stand above the table. None of them can be a row of data."""
+    width = _usual_width(rows[len(rows) // 2 :])
+    for i, row in enumerate(rows[:20]):
+        filled = [cell for cell in row if cell]
+        if len(row) >= width > 1 and names.is_header(row) and not any(map(is_numeral, row)):
+            return i
+        if len(row) >= width - 1 and len(filled) > 1 and any(map(is_numeral, row)):
+            break
+    for i, row in enumerate(rows):
+        filled = [cell for cell in row if cell]
+        if width == 1 or len(filled) > 1 or is_numeral(filled[0]):
+            return i
+    return 0
+
+
+def settle_header(sheet: Sheet) -> None:
+    """Take the first row as the header if it is one."""
+    given = sheet.reading.option("header")
+    if given == "yes" or (given is None and _starts_with_header(sheet)):
+        sheet.take_header()
+    else:
+        sheet.reading.facts.append("no header")
+
+
+def _starts_with_header(sheet: Sheet) -> bool:
+    (line, first), body = sheet.head[0], [cells for _, cells in sheet.head[1:]]
+    wanted = [sheet.reading.peek(name) for name in ("id", "lat", "source", "weight")]
+    if not any(map(is_numeral, first)) and any(name in first for name in wanted if name):
+        return True
+    if not body:
+        return not any(map(is_numeral, first))
+    columns = [[row[i] for row in body if i < len(row)] for i in range(len(first))]
+    numeric = [mostly_numerals(column) for column in columns]
+    above = [is_numeral(cell) for cell, sort in zip(first, numeric, strict=True) if sort and cell]
+    if names.is_header(first) and not (above and all(above)):
+        return True
+    if _numbers_its_columns(first[1:]) and names.key(first[0]) in ("", *names.ID, *names.LABEL):
+        return True
+    if above and all(above):
+        fractions = not any(cell.isdigit() for row in body for cell in row)
+        if not (_numbers_its_columns(first) and fractions):
+            return False
+    elif any(cell and cell in row for row in body for cell in first):
+        return first in body  # a name that comes again is an id, unless the whole header does
+    elif above and not any(above):
+        return True
+    raise sheet.reading.error(
+        f"cannot tell whether {shown(sheet.delimiter.join(first))} names the columns: "
+        "give --header yes or --header no",
+        line,
+    )
+
+
+def _numbers_its_columns(cells: list[str]) -> bool:
+    """The header of a data frame without names."""
+    return len(cells) > 1 and cells == [str(i) for i in range(len(cells))]

@@ -1,0 +1,110 @@
+"""CSV, TSV and whitespace tables: whether they hold points, places, edges or a matrix."""
+
+from navspan.loaders import files, located, names, network, square
+from navspan.loaders.reading import Reading
+from navspan.loaders.sheet import Sheet, settle_header, split
+from navspan.loaders.table import Table
+from navspan.metrics import Graph, Metric
+
+_KIND_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".xy": "points", ".xyz": "points"}
+_KIND_OF_OPTION = {
+    "source": "edges",
+    "target": "edges",
+    "weight": "edges",
+    "nodes": "edges",
+    "lat": "places",
+    "lon": "places",
+    "columns": "points",
+}
+
+
+def read(text: str, reading: Reading) -> Metric:
+    sheet = split(text, reading)
+    may_be_matrix = stated_kind(reading) in (None, "matrix") and reading.option("header") != "no"
+    if may_be_matrix and square.is_labelled(sheet):
+        sheet.take_header()
+        return square.read(sheet, labelled=True)
+    settle_header(sheet)
+    return from_sheet(sheet)
+
+
+def from_sheet(sheet: Sheet) -> Metric:
+    """The metric in a sheet whose header is settled."""
+    if not sheet.head:
+        raise sheet.reading.error("there are no points: the table has no rows of data")
+    kind = stated_kind(sheet.reading)
+    if kind is None and not names.is_header(sheet.names) and square.looks_square(sheet):
+        kind = "matrix"
+    if kind == "matrix":
+        return square.read(sheet, labelled=False)
+    table = sheet.table()
+    kind = kind or _named_kind(table) or _apparent_kind(table)
+    if kind == "places":
+        return located.read_places(table)
+    return located.read_points(table) if kind == "points" else _read_edges(table)
+
+
+def stated_kind(reading: Reading) -> str | None:
+    implied = (kind for name, kind in _KIND_OF_OPTION.items() if reading.peek(name) is not None)
+    return reading.option("kind") or next(implied, None)
+
+
+def _named_kind(table: Table) -> str | None:
+    if names.ends(table.header):
+        if names.has_axes(table.header) or names.named(table.header, names.LATITUDE):
+            raise table.reading.error("the header names both edges and coordinates: give --kind")
+        return "edges"
+    if located.names_degrees(table):
+        return "places"
+    return "points" if names.has_axes(table.header) else None
+
+
+def _apparent_kind(table: Table) -> str:
+    """Going by the cells: an edge begins with two ids, and a point with at most one."""
+    width = len(table.header)
+    if kind := _KIND_OF_SUFFIX.get(files.suffix(table.reading)):
+        return kind
+    if width < 2:
+        return "points"
+    if width == 3 and names.mentioning(table.header, names.WEIGHT) == [2]:
+        return "edges"
+    if width <= 3 and not table.is_numeric(0) and not table.is_numeric(1):
+        return "edges"
+    whole = all(cell.isdigit() for i in (0, 1) for cell in table.kept(table.column(i))[:1000])
+    mixed = not set(table.column(0)).isdisjoint(table.column(1)) and not table.is_numeric(0)
+    if width <= 4 and (whole or mixed) and len(names.named(table.header, names.ID)) != 1:
+        raise table.reading.error(
+            f"{table.titles([0, 1])} may hold coordinates or the ends of edges: "
+            "give --kind points or --kind edges"
+        )
+    return "points"
+
+
+def _read_edges(table: Table) -> Graph:
+    reading = table.reading
+    first, second = names.ends(table.header) or (0, 1)
+    evident = names.ends(table.header) or len(table.header) in (2, 3)
+    ends = [
+        table.chosen("source", [first] if evident else []),
+        table.chosen("target", [second] if evident else []),
+    ]
+    if ends[0] == ends[1]:
+        raise reading.error(f"--source and --target are both {table.title(ends[0])}")
+    reading.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
+    weight = network.weight_column(table, ends)
+    if weight is None and not table.declined("weight"):
+        weight = _unnamed_weight(table, ends)
+    return network.graph(table, ends, weight, network.node_file(reading), directed=False)
+
+
+def _unnamed_weight(table: Table, ends: list[int]) -> int | None:
+    taken = [*ends, *names.named(table.header, names.ID)]
+    spare = [i for i in range(len(table.header)) if i not in taken]
+    if not any(table.header):
+        return table.only(spare, "weight") if spare else None
+    numeric = [i for i in spare if table.is_numeric(i)]
+    if not numeric:
+        return None
+    weight = table.only(numeric, "weight")
+    table.reading.repairs.append(f"took {table.title(weight)} for the weights (--weight)")
+    return weight

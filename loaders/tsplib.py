@@ -1,0 +1,93 @@
+"""TSPLIB: a few keywords, then a section of coordinates or of explicit distances."""
+
+import re
+
+import numpy as np
+
+from navspan.loaders import files, located, numerals, square
+from navspan.loaders.reading import Reading, shown
+from navspan.loaders.table import Table
+from navspan.metrics import Matrix, Metric
+
+Lines = list[tuple[int, str]]
+
+_AXES = {"EUC_2D": 2, "CEIL_2D": 2, "ATT": 2, "EUC_3D": 3, "GEO": 2, "GEOM": 2}
+# A triangle by columns is the opposite one by rows. The number is its distance from the diagonal.
+_TRIANGLES = {
+    "UPPER_ROW": (np.triu, 1),
+    "LOWER_COL": (np.triu, 1),
+    "UPPER_DIAG_ROW": (np.triu, 0),
+    "LOWER_DIAG_COL": (np.triu, 0),
+    "LOWER_ROW": (np.tril, -1),
+    "UPPER_COL": (np.tril, -1),
+    "LOWER_DIAG_ROW": (np.tril, 0),
+    "UPPER_DIAG_COL": (np.tril, 0),
+}
+_KEYWORD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)|(\w+_SECTION|EOF)", re.IGNORECASE)
+
+
+def read(text: str, reading: Reading) -> Metric:
+    keywords, sections = _parts(text, reading)
+    for name in "DIMENSION", "EDGE_WEIGHT_TYPE":
+        if name not in keywords:
+            raise reading.error(f"a TSPLIB file needs a line {name}")
+    count, kind = reading.whole(keywords["DIMENSION"], "DIMENSION"), keywords["EDGE_WEIGHT_TYPE"]
+    reading.facts.append(f"TSPLIB {kind}")
+    if kind == "EXPLICIT":
+        layout = keywords.get("EDGE_WEIGHT_FORMAT", "")
+        return _explicit(reading, count, layout, sections.get("EDGE_WEIGHT_SECTION", []))
+    if kind not in _AXES:
+        raise reading.error(
+            f"the distance type {shown(kind)} is not among {', '.join(_AXES)} and EXPLICIT"
+        )
+    return _located(reading, count, kind, sections.get("NODE_COORD_SECTION", []))
+
+
+def _parts(text: str, reading: Reading) -> tuple[dict[str, str], dict[str, Lines]]:
+    keywords: dict[str, str] = {}
+    sections: dict[str, Lines] = {}
+    section: Lines = []  # lines above the first section are titles, and go nowhere
+    for number, line in files.numbered_lines(text):
+        found = _KEYWORD.fullmatch(line)
+        name = (found[1] or found[3]).upper() if found else ""
+        if not found:
+            section.append((number, line))
+        elif name.endswith("_SECTION"):
+            section = sections.setdefault(name, [])
+        elif name == "EOF":
+            section = []
+        else:
+            keywords[name] = found[2].upper()
+    return keywords, sections
+
+
+def _located(reading: Reading, count: int, kind: str, lines: Lines) -> Metric:
+    reading.check_points(count)
+    reading.check_promise(count, len(lines), "points")
+    header = ["node", "x", "y", "z"][: 1 + _AXES[kind]]
+    table = Table.of_rows(reading, header, ((number, line.split()) for number, line in lines))
+    geographic = kind.startswith("GEO")
+    values = table.numbers(range(1, len(header)), small=geographic)
+    if kind == "GEO":  # DDD.MM: degrees, then minutes
+        values = np.trunc(values) + (values - np.trunc(values)) * 100 / 60
+    if geographic:
+        values = values[:, ::-1]
+        located.check_range(table, values)
+    return located.located(table, values, located.unique_ids(table, 0), geographic)
+
+
+def _explicit(reading: Reading, count: int, layout: str, lines: Lines) -> Matrix:
+    square.check_size(reading, count)
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        raise reading.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")
+    reading.facts.append(layout)
+    mark = numerals.decimal_mark([c for _, line in lines[:200] for c in line.split()], reading)
+    rows = [square.distances(reading, number, line.split(), mark) for number, line in lines]
+    given = np.ones((count, count), np.bool_)
+    if layout in _TRIANGLES:
+        triangle, offset = _TRIANGLES[layout]
+        given = triangle(given, offset)
+    reading.check_promise(np.count_nonzero(given), sum(map(len, rows)), "distances")
+    table = np.full((count, count), np.nan)
+    table[given] = np.concatenate([[], *rows])
+    return square.matrix(reading, table, [str(i + 1) for i in range(count)])
