@@ -9,7 +9,7 @@ from navspan.errors import StoreError
 from navspan.server.connection import free_port
 from navspan.server.home import Home, Launch
 from navspan.server.releases import RELEASES
-from navspan.server.tools import Unavailable, output_of, succeeds
+from navspan.server.tools import Unavailable, diagnosis, output_of, succeeds
 
 _BROWSER_PORT = 7474
 
@@ -44,7 +44,7 @@ class Compose:
 
     def stop(self, launch: Launch) -> None:
         self._compose("stop")
-        self._compose("logs", "--no-color")  # so that the home's log tells why a start failed
+        self._compose("logs", "--no-color", "--no-log-prefix")  # tells why a start failed
 
     @property
     def _project(self) -> str:
@@ -54,4 +54,4 @@ class Compose:
     def _compose(self, *arguments: str, env: dict[str, str] | None = None) -> None:
         command = ["docker", "compose", "--project-name", self._project, *arguments]
         if not succeeds(command, self.home.log, env):
-            raise StoreError(f"docker compose failed; see {self.home.log}")
+            raise StoreError(f"docker compose failed: {diagnosis(self.home.log)}")

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from navspan.server.tools import Unavailable, succeeds
+from navspan.server.tools import Unavailable, diagnosis, succeeds
 
 _POM = """\
 <project>
@@ -52,5 +52,5 @@ def _fetch(version: str, project: Path, log: Path) -> Path:
         f"-DoutputDirectory={jars}",
     ]
     if not succeeds(command, log):
-        raise Unavailable(f"Maven could not fetch org.neo4j:neo4j:{version}; see {log}")
+        raise Unavailable(f"Maven could not fetch Neo4j {version}: {diagnosis(log)}")
     return jars

@@ -12,7 +12,7 @@ from navspan.server.connection import HOST
 from navspan.server.home import Home, Launch, write_private
 from navspan.server.jars import jar_folder
 from navspan.server.releases import RELEASES
-from navspan.server.tools import Unavailable, output_of, succeeds
+from navspan.server.tools import Unavailable, diagnosis, output_of, succeeds
 
 _FLAGS = [
     "-XX:+UseParallelGC",  # a bulk write wants throughput, not short pauses
@@ -76,7 +76,7 @@ class Java:
         env = os.environ | {"NEO4J_HOME": str(root), "NEO4J_CONF": str(root / "conf")}
         try:
             if not succeeds([*jvm, f"@{arguments}"], self.home.log, env):
-                raise StoreError(f"Neo4j could not set its password; see {self.home.log}")
+                raise StoreError(f"Neo4j could not set its password: {diagnosis(self.home.log)}")
         finally:
             arguments.unlink()
 

@@ -13,6 +13,7 @@ from navspan.server.connection import HOST, USERNAME, Connection, answers, free_
 from navspan.server.home import Home, Launch
 from navspan.server.java import Java
 from navspan.server.releases import DEFAULT_VERSION, RELEASES
+from navspan.server.tools import diagnosis
 from navspan.support.folders import cache_folder, data_folder
 
 _BOLT_PORT = 7687
@@ -108,15 +109,18 @@ class LocalServer:
 
     def _launch(self, engine: str, version: str, port: int, heap: str) -> Connection:
         logging.getLogger("navspan").info("starting Neo4j %s on port %d", version, port)
+        self.home.log.write_text("")  # so that an old error is never blamed for a new failure
         launch = self._engines[engine].launch(version, port, heap)
+        connection = None
         try:
             self.home.record(launch)
-            if connection := self._await(launch):
-                return connection
-            raise StoreError(f"Neo4j exited while starting; see {self.home.log}")
-        except BaseException:
-            self._engines[engine].stop(launch)
-            raise
+            connection = self._await(launch)
+        finally:
+            if connection is None:
+                self._engines[engine].stop(launch)
+        if connection is None:
+            raise StoreError(f"Neo4j exited while starting: {diagnosis(self.home.log)}")
+        return connection
 
     def _await(self, launch: Launch) -> Connection | None:
         """The connection once the server answers, or None once it is gone."""

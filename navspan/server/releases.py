@@ -1,6 +1,6 @@
 """The Neo4j versions that navspan can start, and how they differ."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 DEFAULT_VERSION = "5.26.30"
 
@@ -10,11 +10,16 @@ class Release:
     oldest_java: int
     main_class: str
     # Neo4j refuses to start on a key that it does not know, so these cannot be shared.
-    settings: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, str]
 
 
+# With the stock quiet period, every stop idles for ten seconds.
 RELEASES = {
-    DEFAULT_VERSION: Release(17, "org.neo4j.server.CommunityEntryPoint"),
+    DEFAULT_VERSION: Release(
+        17,
+        "org.neo4j.server.CommunityEntryPoint",
+        {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"},
+    ),
     "2026.08.1": Release(
         21,
         "org.neo4j.server.Neo4jCommunity",
@@ -22,6 +27,7 @@ RELEASES = {
             "db.query.default_language": "CYPHER_25",
             "dbms.fleet_manager.enabled": "false",
             "server.fleet_discovery.enabled": "false",
+            "internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s",
         },
     ),
 }
