@@ -5,6 +5,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
@@ -92,12 +93,9 @@ def read_text(reading: Reading) -> str:
 def _decoded(data: bytes, reading: Reading) -> str:
     encoding = reading.option("encoding") or _marked_encoding(data)
     if encoding is None:
-        try:
+        with suppress(UnicodeDecodeError):
             return data.decode()
-        except UnicodeDecodeError:
-            declared = _DECLARED.match(data)
-            encoding = declared[1].decode() if declared else "cp1252"
-            reading.guessed_encoding = not declared
+        encoding = _unmarked_encoding(data, reading)
     if encoding != "utf-8":
         reading.facts.append(f"{encoding} (a guess)" if reading.guessed_encoding else encoding)
     try:
@@ -120,6 +118,16 @@ def _marked_encoding(data: bytes) -> str | None:
     if min(even, odd) == 0 and max(even, odd) > most:
         return "utf-16-be" if even else "utf-16-le"
     return None
+
+
+def _unmarked_encoding(data: bytes, reading: Reading) -> str:
+    """For bytes that are not valid UTF-8, though they may be UTF-8 with a little damage."""
+    if declared := _DECLARED.match(data):
+        return declared[1].decode()
+    text = data.decode(errors="replace")
+    damaged, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    reading.guessed_encoding = 2 * damaged > foreign
+    return "cp1252" if reading.guessed_encoding else "utf-8"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

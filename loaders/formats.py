@@ -42,7 +42,7 @@ _SIGNS = {
     "geojson": r'\A(\[\s*)?\{\s*["}]',
     "tsplib": r"^ *((NODE_COORD|EDGE_WEIGHT)_SECTION|(EDGE_WEIGHT_TYPE|DIMENSION) *:)",
     "gml": r"^[ \t]*graph\s*\[",
-    "dimacs": r"^p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s*$|\A(c\b.*\s+)*+(a([ \t]+\S+){3}(\s+|\Z)){2}",
+    "dimacs": r"^p +(sp|edge|max|min) +\d|\A(c\b.*\s+)*+(a([ \t]+[-\d.]+){3}(\s+|\Z)){2}",
     "newick": r"\A(#NEXUS|(\[[^]]*\]\s*)*+\()",
 }
 _SUFFIXES = {".cnode": "cnode", ".cedge": "cedge", ".gr": "dimacs", ".nwk": "newick"}

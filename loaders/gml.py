@@ -49,7 +49,7 @@ def _entries(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str 
             path.pop()
             continue
         value = next(tokens, (line, "]"))[1]
-        if not key[0].isalpha() and key[0] != "_" or value in ("]", '"'):
+        if not key[0].isidentifier() or value in ("]", '"'):
             raise reading.error(f"expected a key and a value at {shown(key)}", line)
         if value != "[":
             plain = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"'))

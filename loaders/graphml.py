@@ -46,7 +46,8 @@ class _Handler(ContentHandler):
         return self.reading.error(fault, self.line())
 
     def startElement(self, name: str, attrs: Any) -> None:
-        tag, given = name.rpartition(":")[2], dict(attrs)
+        tag = name.rpartition(":")[2]
+        given: dict[str, str] = dict(attrs)
         if not self.open and tag != "graphml":
             raise self.error(f"this XML is not GraphML: it begins with {shown(name)}")
         self.graphs += tag == "graph" and len(self.open) == 1

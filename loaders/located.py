@@ -12,15 +12,23 @@ from navspan.loaders.table import Table
 from navspan.metrics import GeoPoints, Metric, Points
 from navspan.support.arrays import Array
 
+_TRIED = 50  # how many columns are tried as ids
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _POSITION = re.compile(r"[(\[]?\s*([^\s,]+)\s*,\s*([^\s,)\]]+)\s*[)\]]?")
 
 
 def located(table: Table, coordinates: Array, ids: list[str] | None, geographic: bool) -> Metric:
     """The metric of the good rows. Geographic coordinates are (longitude, latitude)."""
+    if ids and ids[-1].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
+        table.reject([len(ids) - 1], lambda _: "this row is the total of the others")
     table.close()
     kept, ids = coordinates[table.good], None if ids is None else table.kept(ids)
     with table.reading.naming_errors():
         return GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
+
+
+def _is_sum(rows: Array) -> bool:
+    return len(rows) > 2 and np.allclose(rows[-1], rows[:-1].sum(axis=0), rtol=0.01, atol=0)
 
 
 def read_places(table: Table) -> Metric:
@@ -110,21 +118,23 @@ def axis_columns(table: Table) -> list[int]:
 
 def _numeric_columns(table: Table) -> list[int]:
     """In a table whose names say nothing, every column of numbers but that of the ids."""
-    everything = range(len(table.header))
+    reading, everything = table.reading, range(len(table.header))
     taken = names.named(table.header, [*names.ID, *names.LABEL])
-    if table.reading.peek("id") is not None:
+    if reading.peek("id") is not None:
         taken += [] if table.declined("id") else [table.chosen("id", [])]
     elif not taken and _counts_rows(table):
         taken = [0]
-        table.reading.repairs.append(
+        reading.repairs.append(
             f"{table.title(0)} counts the rows, and was taken for ids (--id, --columns)"
         )
     found = [i for i in everything if i not in taken and table.is_numeric(i)]
     if not found or len(everything) - len(found) > max(1, len(taken)):
-        raise table.reading.error(
+        raise reading.error(
             f"cannot tell which of {table.titles(everything)} to use: "
             "give --columns, --lat and --lon, or --source and --target"
         )
+    if any(map(str.isalpha, "".join(table.header[i] for i in found))) and not reading.peek("kind"):
+        reading.repairs.append(f"took {table.titles(found)} for coordinates (--columns, --lat)")
     return found
 
 
@@ -137,18 +147,18 @@ def _counts_rows(table: Table) -> bool:
 def find_ids(table: Table, used: Sequence[int]) -> list[str] | None:
     """The ids, from a column that is not among the `used`. None stands for the row numbers."""
     reading, header = table.reading, table.header
-    spare = [i for i in range(len(header)) if i not in used]
+    spare = sorted(set(range(len(header))).difference(used))
     evident = [i for i in names.named(header, names.ID) if i in spare]
     labels = [i for i in names.named(header, names.LABEL) if i in spare]
     if table.declined("id"):
         spare = []
     elif reading.option("id") is not None or evident or 0 in labels:
         return unique_ids(table, table.chosen("id", evident[:1] or [0]))
-    for column in dict.fromkeys(i for i in [0, *labels, *spare] if i in spare):
+    for column in dict.fromkeys(i for i in [0, *labels, *spare[:_TRIED]] if i in spare):
         likely = column in (0, *labels) or not table.is_numeric(column)
         if likely and _identifies(table.kept(table.column(column))):
             return unique_ids(table, column)
-    if 0 in spare or not all(map(table.is_numeric, spare)):
+    if 0 in spare or not all(map(table.is_numeric, spare[:_TRIED])):
         reading.repairs.append("no column is a unique id, so the rows are numbered from 0 (--id)")
     reading.facts.append("ids are row numbers")
     return None

@@ -1,5 +1,6 @@
 """A graph from a table of edges and, where there is one, a table of vertices."""
 
+import re
 from collections.abc import Sequence
 from itertools import chain, repeat
 from pathlib import Path
@@ -12,6 +13,8 @@ from navspan.loaders.reading import Reading, counted, shown
 from navspan.loaders.table import Table
 from navspan.metrics import GeoPoints, Graph
 from navspan.support.arrays import Array, pair_keys
+
+_FLOAT = re.compile(r"\d+(\.0+|(\.\d+)?E\+\d+)", re.ASCII)
 
 
 class Vertices(NamedTuple):
@@ -98,6 +101,7 @@ def graph(
         pairs = zip(table.kept(tails), table.kept(heads), strict=True)
         ids = list(dict.fromkeys(chain.from_iterable(pairs)))
         vertices = Vertices(ids, ids, "the edges")
+        _note_respelled(reading, ids)
     row = {key: i for i, key in enumerate(vertices.keys)}
     u, v = (_rows(table, cells, row, vertices.listing) for cells in (tails, heads))
     table.close()
@@ -112,6 +116,15 @@ def graph(
     with reading.naming_errors():
         place, geographic = vertices.coordinates, vertices.geographic
         return Graph(u, v, lengths, vertices.ids, coordinates=place, geographic=geographic)
+
+
+def _note_respelled(reading: Reading, ids: list[str]) -> None:
+    """Data frames and spreadsheets may write 7 in one column and 7.0 in the other."""
+    known = set(ids)
+    for text in filter(_FLOAT.fullmatch, ids):
+        if (plain := f"{float(text):.17g}") != text and plain in known:
+            reading.repairs.append(f"kept ids such as {plain!r} and {shown(text)} apart")
+            return
 
 
 def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Array:

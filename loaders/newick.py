@@ -53,7 +53,7 @@ def _parsed(text: str, reading: Reading) -> list[_Vertex]:
     for line, token in tokens:
         vertex = vertices[at]
         bare = vertex.label is None and vertex.length is None
-        if token == "(" and vertex.tip and bare or token == "," and at > 0:
+        if (token == "(" and vertex.tip and bare) or (token == "," and at > 0):
             parent = at if token == "(" else vertex.parent
             vertices[parent].tip, at = False, len(vertices)
             vertices.append(_Vertex(parent, line))

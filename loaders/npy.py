@@ -36,7 +36,7 @@ def read(data: bytes, reading: Reading) -> Metric:
 def from_array(array: Array, reading: Reading) -> Metric:
     array = array[:, None] if array.ndim == 1 else array
     kind = tabular.stated_kind(reading)
-    if kind == "matrix" or (kind is None and square.holds_distances(reading, array, len(array))):
+    if kind == "matrix" or (kind is None and square.holds_distances(reading, array)):
         return square.matrix(reading, array, None)
     if kind in (None, "points") and not (reading.peek("columns") or reading.peek("id")):
         with reading.naming_errors():

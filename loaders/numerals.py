@@ -33,8 +33,8 @@ def mostly_numerals(cells: Sequence[str]) -> bool:
     return bool(filled) and 2 * sum(map(is_numeral, filled)) >= len(filled)
 
 
-def decimal_mark(cells: Sequence[str], reading: Reading, doubted: str = ",") -> str:
-    """The mark that these cells use.
+def decimal_mark(cells: Sequence[str], lines: Sequence[int], reading: Reading, doubted: str) -> str:
+    """The mark that these cells use. They run through the `lines` once for each column.
 
     1,234 and 1.234 prove nothing. If there is no better evidence and their mark is `doubted`,
     the user has to say.
@@ -56,7 +56,8 @@ def decimal_mark(cells: Sequence[str], reading: Reading, doubted: str = ",") -> 
         return max(votes, key=votes.__getitem__)
     if unsure[-4] in doubted:
         raise reading.error(
-            f"{shown(unsure)} may hold decimals or thousands: give the decimal mark with --decimal"
+            f"{shown(unsure)} may hold decimals or thousands: give the decimal mark with --decimal",
+            lines[cells.index(unsure) % len(lines)],
         )
     return unsure[-4]
 

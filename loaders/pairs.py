@@ -1,5 +1,8 @@
 """Tables of pairs of ids, to be looked up in a metric."""
 
+from contextlib import suppress
+from itertools import chain
+
 import numpy as np
 
 from navspan.errors import UnknownName
@@ -12,13 +15,17 @@ from navspan.loaders.table import Table
 from navspan.metrics import Metric
 from navspan.support.arrays import Array
 
+_HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
+
 
 def read(reading: Reading, metric: Metric, weighted: bool) -> tuple[Array, Array, Array | None]:
     sheet = split(files.read_text(reading), reading, strip=False)
     if _starts_with_header(sheet, metric):
         sheet.take_header()
+    else:  # what looked like a title is half a pair if it names a point
+        sheet.head[:0] = [row for row in sheet.titles if any(_row(c, metric) >= 0 for c in row[1])]
     if sheet.width < 2:
-        raise reading.error("each row must hold two ids", sheet.head[0][0] if sheet.head else None)
+        raise reading.error("each row must hold two ids")
     table = sheet.table()
     ends = names.ends(table.header) or (0, 1)
     u, v = (_rows(table, column, metric) for column in ends)
@@ -28,31 +35,30 @@ def read(reading: Reading, metric: Metric, weighted: bool) -> tuple[Array, Array
 
 def _row(cell: str, metric: Metric) -> int:
     """The row of the id in this cell, or -1."""
-    try:
-        return metric.row(cell)
-    except UnknownName:
-        simpler = unguarded(cell) if cell.startswith("'") else cell
-        simpler = cell.strip() if simpler == cell else simpler
-        return -1 if simpler == cell else _row(simpler, metric)
+    for text in cell, unguarded(cell), unguarded(cell.strip()):
+        with suppress(UnknownName):
+            return metric.row(text)
+    return -1
 
 
 def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     """A row that names a point, or holds a number, is a pair even if one of its ids is wrong."""
-    first = [cell.strip() for cell in sheet.head[0][1]]
-    known = [_row(cell, metric) >= 0 for cell in sheet.head[0][1][:2]]
-    if any(map(is_numeral, first)):
+    line, cells = sheet.head[0]
+    known = [_row(cell, metric) >= 0 for cell in cells[:2]]
+    if any(map(is_numeral, cells)):
         return False
-    if names.ends(first):
-        return not all(known) or names.key(first[0]) == "source"
+    if names.ends(cells):
+        return not all(known) or names.key(cells[0]) == "source"
     if any(known):
         return False
-    if not names.mentioning(first, (*names.ID, *names.LABEL, *names.WEIGHT, "a", "from", "source")):
-        raise sheet.reading.error(
-            f"no point has the id {shown(first[0])}; if this row is a header, "
-            "name the columns source and target",
-            sheet.head[0][0],
-        )
-    return True
+    over_numbers = any(any(map(is_numeral, row)) for _, row in sheet.head[1:2])
+    if over_numbers or names.mentioning(cells, _HEADER_WORDS):
+        return True
+    raise sheet.reading.error(
+        f"no point has the id {shown(cells[0])}; if this row is a header, "
+        "name the columns source and target",
+        line,
+    )
 
 
 def _rows(table: Table, column: int, metric: Metric) -> Array:

@@ -4,9 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
-
-import numpy as np
+from typing import Any, Self, SupportsIndex
 
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.loaders.options import Options, flag
@@ -20,7 +18,7 @@ def shown(value: str) -> str:
     return repr(value if len(value) <= 40 else value[:37] + "...")
 
 
-def counted(count: int | np.integer, noun: str) -> str:
+def counted(count: SupportsIndex, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -30,6 +30,7 @@ class Sheet:
     rest: Iterator[Row]
     delimiter: str = ""
     header: list[str] | None = None
+    titles: Sequence[Row] = ()  # what stands above the table
 
     @property
     def width(self) -> int:
@@ -71,12 +72,13 @@ def split(text: str, reading: Reading, *, strip: bool = True) -> Sheet:
     reading.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
     rows = _rows(text, delimiter, reading, strip)
     head = list(islice(rows, HEAD))
-    if above := _title_rows([cells for _, cells in head]):
-        reading.facts.append(f"below {counted(above, 'title row')}")
-        head = head[above:] + list(islice(rows, above))
     if not head:
         raise reading.error("there are no rows")
-    return Sheet(reading, head, rows, delimiter)
+    if above := _title_rows([cells for _, cells in head]):
+        reading.facts.append(f"below {counted(above, 'title row')}")
+    return Sheet(
+        reading, [*head[above:], *islice(rows, above)], rows, delimiter, titles=head[:above]
+    )
 
 
 def _given_delimiter(reading: Reading) -> str | None:
@@ -101,12 +103,7 @@ def _likely_delimiter(text: str) -> str:
         widths = Counter(len(row) for row in rows if sum(map(bool, row)) > 1)
         return max(widths.values(), default=0)
 
-    return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else _plain(lines)
-
-
-def _plain(lines: list[str]) -> str:
-    """For lines that no delimiter cuts evenly: one column, or a mix of tabs and spaces."""
-    return "," if any(line.endswith(",") for line in lines) else " "
+    return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else " "
 
 
 def _rows(text: str, delimiter: str, reading: Reading, strip: bool) -> Iterator[Row]:
@@ -151,18 +148,17 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
 
 def _title_rows(rows: list[list[str]]) -> int:
     """How many rows stand above the table. None of them can be a row of data."""
-    width = _usual_width(rows[len(rows) // 2 :])
+    lower = rows[len(rows) // 2 :]
+    width, numeric = _usual_width(lower), any(any(map(is_numeral, row)) for row in lower)
+    filled = [[cell for cell in row if cell] for row in rows]
     for i, row in enumerate(rows[:20]):
-        filled = [cell for cell in row if cell]
-        if len(row) >= width > 1 and names.is_header(row) and not any(map(is_numeral, row)):
+        has_number = any(map(is_numeral, row))
+        if len(row) >= width > 1 and not has_number and names.is_header(row):
             return i
-        if len(row) >= width - 1 and len(filled) > 1 and any(map(is_numeral, row)):
+        if len(row) >= width - 1 and len(filled[i]) > 1 and (has_number or not numeric):
             break
-    for i, row in enumerate(rows):
-        filled = [cell for cell in row if cell]
-        if width == 1 or len(filled) > 1 or is_numeral(filled[0]):
-            return i
-    return 0
+    titles = (width > 1 and len(cells) == 1 and not is_numeral(cells[0]) for cells in filled)
+    return next((i for i, title in enumerate(titles) if not title), 0)
 
 
 def settle_header(sheet: Sheet) -> None:
@@ -177,30 +173,38 @@ def settle_header(sheet: Sheet) -> None:
 def _starts_with_header(sheet: Sheet) -> bool:
     (line, first), body = sheet.head[0], [cells for _, cells in sheet.head[1:]]
     wanted = [sheet.reading.peek(name) for name in ("id", "lat", "source", "weight")]
-    if not any(map(is_numeral, first)) and any(name in first for name in wanted if name):
+    if not any(map(is_numeral, first)) and (not body or set(wanted).intersection(first)):
         return True
-    if not body:
-        return not any(map(is_numeral, first))
-    columns = [[row[i] for row in body if i < len(row)] for i in range(len(first))]
-    numeric = [mostly_numerals(column) for column in columns]
-    above = [is_numeral(cell) for cell, sort in zip(first, numeric, strict=True) if sort and cell]
-    if names.is_header(first) and not (above and all(above)):
-        return True
+    verdict = _is_header(first, body) if body else False
+    if verdict is None:
+        raise sheet.reading.error(
+            f"cannot tell whether {shown(sheet.delimiter.join(first))} names the columns: "
+            "give --header yes or --header no",
+            line,
+        )
+    return verdict
+
+
+def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
+    """None if the rows leave it open."""
     if _numbers_its_columns(first[1:]) and names.key(first[0]) in ("", *names.ID, *names.LABEL):
         return True
-    if above and all(above):
+    columns = ([row[i] for row in body if i < len(row)] for i in range(len(first)))
+    over_numbers = [
+        is_numeral(cell)
+        for cell, column in zip(first, columns, strict=True)
+        if cell and mostly_numerals(column)
+    ]
+    if over_numbers and all(over_numbers):
         fractions = not any(cell.isdigit() for row in body for cell in row)
-        if not (_numbers_its_columns(first) and fractions):
-            return False
-    elif any(cell and cell in row for row in body for cell in first):
-        return first in body  # a name that comes again is an id, unless the whole header does
-    elif above and not any(above):
-        return True
-    raise sheet.reading.error(
-        f"cannot tell whether {shown(sheet.delimiter.join(first))} names the columns: "
-        "give --header yes or --header no",
-        line,
-    )
+        return None if _numbers_its_columns(first) and fractions else False
+    # A name that comes again below is an id.
+    recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
+    if names.is_header(first):
+        return None if recurs and not over_numbers else True
+    if recurs:
+        return None if first in body else False
+    return True if over_numbers and not any(over_numbers) else None
 
 
 def _numbers_its_columns(cells: list[str]) -> bool:

@@ -1,12 +1,13 @@
 """Distance matrices: telling them from points, and reading them from a sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from navspan.loaders import numerals
 from navspan.loaders.reading import Reading, counted, shown
 from navspan.loaders.sheet import HEAD, Sheet
+from navspan.loaders.table import Row
 from navspan.metrics import Matrix
 from navspan.support.arrays import Array
 from navspan.support.limits import check_table
@@ -42,6 +43,12 @@ def check_size(reading: Reading, count: int) -> None:
         check_table(count, reading.option("max_points"), "a matrix", "give points or a graph")
 
 
+def decimal_mark(reading: Reading, rows: Sequence[Row], doubted: str = ",") -> str:
+    sample = [cell for _, cells in rows for cell in cells]
+    lines = [line for line, cells in rows for _ in cells]
+    return numerals.decimal_mark(sample, lines, reading, doubted)
+
+
 def distances(reading: Reading, line: int, cells: Sequence[str], mark: str) -> Array:
     """One line of a matrix, with NaN or infinity for a missing link."""
     values = numerals.parse(cells, mark, reading)
@@ -51,19 +58,22 @@ def distances(reading: Reading, line: int, cells: Sequence[str], mark: str) -> A
     return values
 
 
-def holds_distances(reading: Reading, top: Array, count: int) -> bool:
-    """Whether a table of `count` rows that begins with `top` is a matrix, and not points."""
-    width = top.shape[1]
-    if count > width or count < 2:
+def _is_hollow(top: Array) -> bool:
+    """Measured tables have a few entries on the diagonal, but most are zero or missing."""
+    return bool(2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(top))
+
+
+def holds_distances(reading: Reading, table: Array) -> bool:
+    """Whether this is a matrix, though perhaps one that was cut short, and not points."""
+    count, width = table.shape
+    if not 2 <= count <= width:
         return False
-    hollow = 2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(top)
+    hollow = _is_hollow(table)
     if width > 3 and hollow:
         return True
     if count < width or (width <= 3 and not hollow):
         return False
-    if hollow and np.allclose(top, top.T, rtol=0.5, atol=0):
-        return True
-    if hollow and np.isnan(top).any():
+    if hollow and np.allclose(table, table.T, rtol=0.5, atol=0, equal_nan=True):
         return True
     raise reading.error(
         f"{count:,} rows of {count:,} numbers may be points or distances: say which with --kind"
@@ -71,46 +81,49 @@ def holds_distances(reading: Reading, top: Array, count: int) -> bool:
 
 
 def is_labelled(sheet: Sheet) -> bool:
-    """Whether the first row lists the labels with which the other rows begin."""
+    """Whether the first row lists most of the labels with which the other rows begin."""
     first, *body = (cells for _, cells in sheet.head)
-    starts = {cells[0] for cells in body}
-    if len(body) < 2 or len(starts) < len(body) or len(body) > len(first):
+    if not 2 <= len(body) <= len(first):
         return False
     cornerless = len(body[0]) == len(first) + 1
-    if cornerless:
-        return starts <= set(first)
-    return not numerals.is_numeral(first[0]) and starts <= set(first[1:])
+    above = {label.casefold() for label in first[0 if cornerless else 1 :] if label}
+    shared = above.intersection(cells[0].casefold() for cells in body)
+    return 2 * len(shared) > len(body) and (cornerless or not numerals.is_numeral(first[0]))
 
 
 def looks_square(sheet: Sheet) -> bool:
     side = int(_has_row_labels(sheet))
-    width = sheet.width
-    if len(sheet.head) > width - side or any(len(cells) < width for _, cells in sheet.head):
+    count = _count(sheet, side)
+    if len(sheet.head) > count:
         return False
-    rows = [cells[side:width] for _, cells in sheet.head]
-    if not all(map(numerals.mostly_numerals, rows)):
-        return False
+    rows = [(cells[side:] + [""] * count)[:count] for _, cells in sheet.head]
     digits = [[cell.replace(",", ".") for cell in row] for row in rows]
     top = np.array([numerals.parse(row, ".", sheet.reading) for row in digits])
-    if len(rows) < HEAD - 1:
-        return bool(rows) and holds_distances(sheet.reading, top, len(rows))
-    return 2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(rows)
+    if not numerals.mostly_numerals([cell for row in rows for cell in row]):
+        return False
+    whole = len(rows) < HEAD - 1
+    return holds_distances(sheet.reading, top) if whole else _is_hollow(top)
+
+
+def _count(sheet: Sheet, side: int) -> int:
+    """The number of columns of distances. An empty last column counts if it has a row."""
+    widest = max(len(cells) for _, cells in sheet.head) - side
+    return max(sheet.width - side, min(widest, len(sheet.head)))
 
 
 def _has_row_labels(sheet: Sheet) -> bool:
     starts = [cells[0] for _, cells in sheet.head if cells[0].lower() not in _MISSING]
-    return bool(starts) and not numerals.mostly_numerals(starts)
+    return sheet.names[:1] == [""] or (bool(starts) and not numerals.mostly_numerals(starts))
 
 
 def read(sheet: Sheet, labelled: bool) -> Matrix:
     """Converts row by row, since a hundred million cells of text would not fit in memory."""
     reading = sheet.reading
-    side = int(labelled or _has_row_labels(sheet) or sheet.names[:1] == [""])
+    side = int(labelled or _has_row_labels(sheet))
     above = _column_labels(sheet, side)
-    count = len(above) or sheet.width - side
+    count = len(above) or _count(sheet, side)
     check_size(reading, count)
-    sample = [cell for _, cells in sheet.head for cell in cells[side:]]
-    mark = numerals.decimal_mark(sample, reading, sheet.doubted)
+    mark = decimal_mark(reading, [(n, cells[side:]) for n, cells in sheet.head], sheet.doubted)
     labels, rows = {}, []
     for line, cells in sheet.rows():
         if len(cells) < side + count or any(cells[side + count :]):
@@ -125,24 +138,29 @@ def read(sheet: Sheet, labelled: bool) -> Matrix:
             f"a matrix of {counted(count, 'column')} cannot have {counted(len(rows), 'row')}: "
             "the file may be cut short, or need another --kind or --header"
         )
+    table = np.array(rows)
     if side and above:
-        rows = [rows[i] for i in _row_order(reading, labels, above)]
+        table = table[:, _column_order(reading, labels, above)]
     reading.facts.append("ids from the labels" if side or above else "ids are row numbers")
-    return matrix(reading, np.array(rows), above or (list(labels) if side else None))
+    return matrix(reading, table, list(labels) if side else above or None)
 
 
 def _column_labels(sheet: Sheet, side: int) -> list[str]:
+    """The header without its corner cell, which R does not write."""
     labels = list(sheet.names)
+    cornerless = len(labels) + 1 == len(sheet.head[0][1]) and any(labels[:1])
     while labels and not labels[-1]:
         labels.pop()
-    cornerless = bool(labels) and any(cells[0] == labels[0] for _, cells in sheet.head)
     return labels if cornerless else labels[side:]
 
 
-def _row_order(reading: Reading, lines: dict[str, int], above: list[str]) -> list[int]:
-    known = set(above)
+def _column_order(reading: Reading, lines: dict[str, int], above: list[str]) -> list[int]:
+    """For each row's label, its column. The header may differ in order and in letter case."""
+    fold: Callable[[str], str] = str if set(lines) == set(above) else str.casefold
+    column = {fold(label): i for i, label in enumerate(above)}
+    order = []
     for label, line in lines.items():
-        if label not in known:
+        if fold(label) not in column:
             raise reading.error(f"no column has this row's label {shown(label)}", line)
-    position = {label: i for i, label in enumerate(lines)}
-    return [position[label] for label in above]
+        order.append(column.pop(fold(label)))
+    return order

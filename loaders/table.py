@@ -123,7 +123,7 @@ class Table:
         """Finite values. An `optional` one may be NaN, and a `small` one has no thousands."""
         count = len(self)
         cells = list(chain.from_iterable(map(self.column, columns)))
-        mark = numerals.decimal_mark(cells, self.reading, "" if small else self.doubted)
+        mark = numerals.decimal_mark(cells, self.lines, self.reading, "" if small else self.doubted)
         values = numerals.parse(cells, mark, self.reading)
         bad: dict[int, int] = {}
         for i in np.flatnonzero(~((values >= least) & (values <= numerals.LARGEST))).tolist():
@@ -131,10 +131,8 @@ class Table:
                 bad.setdefault(i % count, i)
 
         def fault(row: int) -> str:
-            i = bad[row]
-            return f"in {self.title(columns[i // count])}, the value " + numerals.fault(
-                cells[i], values[i]
-            )
+            why = numerals.fault(cells[bad[row]], values[bad[row]])
+            return f"in {self.title(columns[bad[row] // count])}, the value {why}"
 
         self.reject(sorted(bad), fault)
         return values.reshape(len(columns), count).T

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from navspan.loaders import files, located, numerals, square
+from navspan.loaders import files, located, square
 from navspan.loaders.reading import Reading, shown
 from navspan.loaders.table import Table
 from navspan.metrics import Matrix, Metric
@@ -81,13 +81,13 @@ def _explicit(reading: Reading, count: int, layout: str, lines: Lines) -> Matrix
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise reading.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")
     reading.facts.append(layout)
-    mark = numerals.decimal_mark([c for _, line in lines[:200] for c in line.split()], reading)
+    mark = square.decimal_mark(reading, [(number, line.split()) for number, line in lines[:200]])
     rows = [square.distances(reading, number, line.split(), mark) for number, line in lines]
     given = np.ones((count, count), np.bool_)
     if layout in _TRIANGLES:
         triangle, offset = _TRIANGLES[layout]
         given = triangle(given, offset)
-    reading.check_promise(np.count_nonzero(given), sum(map(len, rows)), "distances")
+    reading.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
     table = np.full((count, count), np.nan)
     table[given] = np.concatenate([[], *rows])
     return square.matrix(reading, table, [str(i + 1) for i in range(count)])
