@@ -14,7 +14,8 @@ from navspan.support.arrays import Array
 
 _TRIED = 50  # how many columns are tried as ids
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
-_POSITION = re.compile(r"[(\[]?\s*([^\s,]+)\s*,\s*([^\s,)\]]+)\s*[)\]]?")
+# Not in square brackets, which usually hold GeoJSON's order: longitude first.
+_POSITION = re.compile(r"\(?\s*([^\s,\[]+)\s*,\s*([^\s,)]+)\s*\)?")
 
 
 def located(table: Table, coordinates: Array, ids: list[str] | None, geographic: bool) -> Metric:

@@ -98,12 +98,18 @@ def _likely_delimiter(text: str) -> str:
     def agreement(delimiter: str) -> int:
         if delimiter == " ":
             rows = [line.split() for line in lines if not re.search(r"\S[,;] |\t.* ", line)]
+        elif delimiter == ",":
+            rows = [line.split(",") for line in lines if not _has_decimal_commas(line.split())]
         else:
             rows = [line.split(delimiter) for line in lines]
         widths = Counter(len(row) for row in rows if sum(map(bool, row)) > 1)
         return max(widths.values(), default=0)
 
     return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else " "
+
+
+def _has_decimal_commas(words: list[str]) -> bool:
+    return len(words) > 1 and all(re.fullmatch(r"[^,]*|-?\d+,\d+", word) for word in words)
 
 
 def _rows(text: str, delimiter: str, reading: Reading, strip: bool) -> Iterator[Row]:
@@ -200,7 +206,7 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
         return None if _numbers_its_columns(first) and fractions else False
     # A name that comes again below is an id.
     recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
-    if names.is_header(first):
+    if names.is_header(first) or names.named(first, names.POSITION):
         return None if recurs and not over_numbers else True
     if recurs:
         return None if first in body else False

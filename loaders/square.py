@@ -86,9 +86,20 @@ def is_labelled(sheet: Sheet) -> bool:
     if not 2 <= len(body) <= len(first):
         return False
     cornerless = len(body[0]) == len(first) + 1
-    above = {label.casefold() for label in first[0 if cornerless else 1 :] if label}
-    shared = above.intersection(cells[0].casefold() for cells in body)
-    return 2 * len(shared) > len(body) and (cornerless or not numerals.is_numeral(first[0]))
+    above = [label.casefold() for label in first[0 if cornerless else 1 :] if label]
+    if 2 * len(set(above).intersection(cells[0].casefold() for cells in body)) <= len(body):
+        return False
+    if not numerals.mostly_numerals(above):
+        return True
+    # The first row of any symmetric matrix repeats its first column: numbers need more proof.
+    if len(set(above)) < max(len(above), len(body)):
+        return False
+    if not cornerless and first[0].lower() in _MISSING and body[0][1:2] == first[:1]:
+        if sheet.reading.option("header") == "yes":
+            return True
+        fault = "the first row may hold labels or distances: give --header yes or --header no"
+        raise sheet.reading.error(fault, sheet.head[0][0])
+    return cornerless or not numerals.is_numeral(first[0])
 
 
 def looks_square(sheet: Sheet) -> bool:

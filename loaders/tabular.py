@@ -64,15 +64,15 @@ def _apparent_kind(table: Table) -> str:
     width = len(table.header)
     if kind := _KIND_OF_SUFFIX.get(files.suffix(table.reading)):
         return kind
-    if width < 2:
-        return "points"
     if width == 3 and names.mentioning(table.header, names.WEIGHT) == [2]:
         return "edges"
+    if width < 2 or len(names.named(table.header[:2], [*names.ID, *names.LABEL])) == 1:
+        return "points"
     if width <= 3 and not table.is_numeric(0) and not table.is_numeric(1):
         return "edges"
     whole = all(cell.isdigit() for i in (0, 1) for cell in table.kept(table.column(i))[:1000])
     mixed = not set(table.column(0)).isdisjoint(table.column(1)) and not table.is_numeric(0)
-    if width <= 4 and (whole or mixed) and len(names.named(table.header, names.ID)) != 1:
+    if width <= 4 and (whole or mixed):
         raise table.reading.error(
             f"{table.titles([0, 1])} may hold coordinates or the ends of edges: "
             "give --kind points or --kind edges"

@@ -21,6 +21,7 @@ SAVED_OTHERWISE = {
     "spaces": PLAIN.replace(",", "   "),
     "padding": PLAIN.replace(",", " , "),
     "decimal commas": PLAIN.replace(",", ";").replace(".", ","),
+    "spaces and decimal commas": "a 0 0,5\nb 3 4,5\nc -1,25 2000\n",
     "quoted decimal commas": 'id,x,y\na,0,"0,5"\nb,3,"4,5"\nc,"-1,25",2000\n',
     "thousands": "id;x;y\na;0;0,5\nb;3;4,5\nc;\u22121,25;2.000,0\n",
     "stated delimiter": "sep=:\n" + PLAIN.replace(",", ":"),
@@ -134,6 +135,8 @@ def test_a_guess_is_a_warning(tmp_path, content, ids, said):
         (",a,b,c\na,0,1,1\nb,1,0,1\nd,1,1,0\n", ["line 4", "'d'"]),
         (",a,b\na,0,-1\nb,1,0\n", ["line 2", "negative"]),
         ("0 1 1 1\n1 0 1 1\n1 1 0 1\n", ["cut short", "--kind"]),
+        (",1,2\n1,,3\n2,3,\n", ["line 1", "--header"]),
+        ('name,coordinates\na,"[13.4, 52.5]"\n', ["--lat"]),
         ("0 0 0\n1 0 0\n0 1 0\n", ["--kind"]),
     ],
 )
@@ -205,6 +208,14 @@ def test_bare_matrices_on_both_sides_of_the_rows_looked_at(tmp_path, count):
     content = "\n".join(" ".join(str(abs(a - b)) for b in range(count)) for a in range(count))
     matrix, _ = load(tmp_path, content)
     assert (matrix.kind, distance(matrix, 1, count - 1)) == ("matrix", count - 2)
+
+
+def test_numbers_as_labels(tmp_path):
+    assert load(tmp_path, ",5,7\n5,0,3\n7,3,0\n")[0].ids == ["5", "7"]
+    assert load(tmp_path, ",5,7\n5,,3\n7,3,\n", header="yes")[0].ids == ["5", "7"]
+    assert distance(load(tmp_path, ",5,7\n5,,3\n7,3,\n", header="no")[0], 0, 2) == 7
+    frame, _ = load(tmp_path, ",0,1\n0,1.5,2\n1,2.5,3\n2,4,4\n")
+    assert frame.coordinates.tolist() == [[1.5, 2], [2.5, 3], [4, 4]]
 
 
 def test_a_bare_matrix_with_an_empty_last_column(tmp_path):
