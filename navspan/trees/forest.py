@@ -1,0 +1,86 @@
+"""A tree cover as one forest in flat arrays: what every cover makes and the navigator takes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.support.arrays import Array, frozen, starts
+from navspan.support.rooted import depths, roots
+
+
+class Forest(NamedTuple):
+    """Every vertex stands at a point.
+
+    The required vertices come first, sorted by point and then by tree, so the trees of a point
+    are one contiguous list. The Steiner vertices follow them.
+    """
+
+    start: Array  # per point: its required vertices are start[p] to start[p + 1] - 1
+    tree: Array
+    parent: Array  # -1 at a root
+    point: Array
+    weight: Array  # the true distance to the parent's point
+    depth: Array  # the weight of the way up to the root
+    root: Array  # per tree
+
+
+def finished_forest(
+    start: Array, tree: Array, parent: Array, point: Array, weight: Array
+) -> Forest:
+    """Add what follows from vertices that are already in order."""
+    tops = np.flatnonzero(parent < 0)
+    root = np.empty(len(tops), np.int32)
+    root[tree[tops]] = tops
+    weight = frozen(weight)
+    stars = np.count_nonzero(root[tree] == parent) + len(root) == len(parent)
+    depth = weight if stars else frozen(depths(parent, weight))
+    links = (frozen(array, np.int32) for array in (tree, parent, point))
+    tree, parent, point = links
+    return Forest(frozen(start), tree, parent, point, weight, depth, frozen(root))
+
+
+def sorted_forest(
+    points: int,
+    parent: Array,
+    point: Array,
+    required: Array,
+    weigh: Callable[[Array, Array], Array],
+) -> tuple[Forest, Array]:
+    """The forest of vertices given in any order, and the new number of each.
+
+    Trees are numbered in the order of their roots.
+    """
+    tree = (np.cumsum(parent < 0) - 1)[roots(parent)]
+    order = np.lexsort((tree, np.where(required, point, points)))
+    number = np.full(len(order) + 1, -1, np.int32)  # the spare last cell answers for -1
+    number[order] = np.arange(len(order))
+    start = starts(np.bincount(point[required], minlength=points))
+    parent, point = number[parent[order]], point[order]
+    weight = weigh(point, np.where(parent < 0, point, point[parent]))
+    return finished_forest(start, tree[order], parent, point, weight), number[:-1]
+
+
+def is_required(forest: Forest) -> Array:
+    return np.arange(len(forest.parent)) < forest.start[-1]
+
+
+def is_stars(forest: Forest) -> bool:
+    """Whether every vertex is a root or hangs from one."""
+    return forest.depth is forest.weight
+
+
+def deep_trees(forest: Forest, hops: int) -> Array:
+    """A mask of the trees that need the navigator.
+
+    Any other tree is a base case as a whole: it has no Steiner vertex and at most hops/2 levels,
+    so its own edges are its spanner, and a query walks up to the LCA.
+    """
+    deep = np.zeros(len(forest.root), np.bool_)
+    deep[forest.tree[forest.start[-1] :]] = True
+    if not is_stars(forest):
+        above = forest.parent
+        for _ in range(hops // 2):
+            above = np.where(above < 0, above, forest.parent[above])
+        deep[forest.tree[above >= 0]] = True
+    return deep

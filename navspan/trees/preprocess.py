@@ -1,0 +1,247 @@
+"""PreprocessTree (Algorithm 1), without recursion.
+
+A *round* makes all the calls at one depth of all the recursion trees. The trees that the rounds
+for k hand to k - 2 are gathered, and go through rounds of their own as the next *layer*.
+
+What this module decides is part of the stored format: a Neo4j store runs it again on opening.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.support.arrays import Array, frozen, ranks_within, starts
+from navspan.support.rooted import preorder, restricted
+from navspan.trees.ackermann import alpha_prime
+from navspan.trees.ancestors import index_ancestors
+from navspan.trees.navigator import CALL, ENTRY, PART, Navigator, Shortcuts
+from navspan.trees.pieces import (
+    Contracted,
+    Pieces,
+    contract,
+    decompose,
+    hop_diameters,
+    prune,
+    regions,
+)
+
+#: derive(parent, term, tail, head) names the paths from tail[i] to head[i] in a forest whose edges
+#: have the names `term`. Tree products pass one, to learn how each slot is made of shorter paths.
+Derive = Callable[[Array, Array, Array, Array], Array]
+
+_NO_LIMIT = np.iinfo(np.int32).max
+
+
+class Preprocessed(NamedTuple):
+    navigator: Navigator
+    shortcuts: Shortcuts
+    term: Array  # per slot, if there was a `derive`
+
+
+class _Origins(NamedTuple):
+    """What each component hands down to the call that will work on it."""
+
+    call: Array
+    columns: Array
+    part: Array
+
+
+def preprocess(
+    parent: Array, required: Array, hops: int, derive: Derive | None = None
+) -> Preprocessed:
+    """The spanner and its navigator. For `derive`, the edge above vertex v is named 2v."""
+    builder = _Builder(len(parent), derive)
+    order = preorder(parent) if len(parent) else np.empty(0, np.int32)
+    layer = Pieces(restricted(parent, order), required[order], order, 0 * order, 2 * order)
+    while len(layer.parent):
+        layer, hops = builder.add_layer(layer, hops), hops - 2
+    return builder.finish()
+
+
+class _Builder:
+    def __init__(self, vertices: int, derive: Derive | None) -> None:
+        self.derive = derive
+        self.entry = _new_entries(np.arange(vertices))
+        self.base_parent = np.full(vertices, -1, np.int32)
+        self.calls, self.call_parents = [np.empty(0, CALL)], [np.empty(0, np.int32)]
+        self.parts, self.part_parents = [np.empty(0, PART)], [np.empty(0, np.int32)]
+        self.slots: list[tuple[Array, Array, Array, Array]] = []  # entry, column, head, term
+        self.handed: list[Pieces] = []
+
+    def add_layer(self, pieces: Pieces, hops: int) -> Pieces:
+        """Run all rounds for this k, and return the trees for k - 2."""
+        origins = _Origins(np.array([-1]), np.array([0]), np.array([-1]))
+        self.handed = [pieces.only(np.empty(0, np.int32))]
+        while len((pieces := self._pruned(pieces)).parent):
+            pieces, origins = self._round(pieces, origins, hops)
+        return self._next_layer()
+
+    def _round(self, pieces: Pieces, origins: _Origins, hops: int) -> tuple[Pieces, _Origins]:
+        is_root = pieces.parent < 0
+        piece = regions(pieces.parent, is_root)
+        size = np.bincount(piece[pieces.required])
+        base = size == 1 if hops == 2 else hop_diameters(pieces.parent) <= hops
+        cut = decompose(
+            pieces.parent, pieces.required, *_limits(size, base, hops).take(piece, axis=1)
+        )
+
+        origin = pieces.origin[is_root]
+        calls = np.zeros(len(size), CALL)
+        calls["hops"], calls["base"], calls["cut"] = hops, base, -1
+        calls["columns"], calls["part"] = origins.columns[origin], origins.part[origin]
+        if hops == 2:
+            calls["cut"][piece[cut]] = pieces.entry[cut]
+        call, columns = _total(self.calls) + piece, calls["columns"][piece]
+        self.calls.append(calls)
+        self.call_parents.append(origins.call[origin])
+
+        inner = cut | base[piece]
+        self.entry["call"][pieces.entry[inner]] = call[inner]
+        self._keep_edges(pieces, np.flatnonzero(base[piece] & ~is_root), columns)
+        if hops > 2:
+            self._join_cuts(pieces, cut, columns, hops)
+        split = np.flatnonzero(~base[piece])
+        return self._split(pieces.only(split), cut[split], call[split], columns[split], hops)
+
+    def _pruned(self, pieces: Pieces) -> Pieces:
+        return pieces if pieces.required.all() else self._prune(pieces)[0]
+
+    def _prune(self, pieces: Pieces) -> tuple[Pieces, Array]:
+        """The pruned trees, and which vertices they kept."""
+        kept, above = prune(pieces.parent, pieces.required)
+        term, moved = pieces.term, kept[above[kept] >= 0]
+        if self.derive:
+            term = term.copy()
+            term[moved] = self.derive(pieces.parent, pieces.term, moved, above[moved])
+        return pieces._replace(parent=above, term=term).only(kept), kept
+
+    def _add_slots(self, pieces: Pieces, tail: Array, head: Array, column: Array) -> None:
+        term = self.derive(pieces.parent, pieces.term, tail, head) if self.derive else tail[:0]
+        vertex = self.entry["vertex"][pieces.entry[head]]
+        self.slots.append((pieces.entry[tail], column.astype(np.int32), vertex, term))
+
+    def _keep_edges(self, pieces: Pieces, child: Array, columns: Array) -> None:
+        """HandleBaseCase: the tree's own edges are its spanner."""
+        self.base_parent[pieces.entry[child]] = pieces.entry[pieces.parent[child]]
+        self._add_slots(pieces, child, pieces.parent[child], columns[child])
+
+    def _join_cuts(self, pieces: Pieces, cut: Array, columns: Array, hops: int) -> None:
+        """E': a clique on each call's cuts for k = 3, and their spanner for k - 2 above that."""
+        skeleton, kept = self._prune(pieces._replace(required=cut))
+        if hops > 3:
+            self.handed.append(skeleton)
+            return
+        cuts = np.flatnonzero(skeleton.required)
+        tree = regions(skeleton.parent, skeleton.parent < 0)[cuts]
+        cuts = cuts[np.argsort(tree, kind="stable")]
+        rank = ranks_within(np.bincount(tree))
+        self.entry["next"][skeleton.entry[cuts]] = rank
+        tail, lower = np.repeat(np.arange(len(cuts)), rank), ranks_within(rank)
+        head = tail - rank[tail] + lower
+        self._add_slots(skeleton, cuts[tail], cuts[head], columns[kept[cuts[tail]]] + lower)
+
+    def _split(
+        self, pieces: Pieces, cut: Array, call: Array, columns: Array, hops: int
+    ) -> tuple[Pieces, _Origins]:
+        """E'': join each component to its border cuts. Return the components."""
+        tree = contract(pieces.parent, cut)
+        borders, part_column = self._join_borders(pieces, cut, tree, columns[tree.top])
+        number = np.full(len(tree.top), -1)
+        if hops > 2:
+            number = _total(self.parts) + np.arange(len(tree.top))
+            parts = np.zeros(len(tree.top), PART)
+            parts["entry"] = np.where(cut[tree.top], pieces.entry[tree.top], -1)
+            parts["column"], parts["call"] = part_column, call[tree.top]
+            self.parts.append(parts)
+            self.part_parents.append(np.where(tree.parent < 0, -1, number[tree.parent]))
+            self.entry["part"][pieces.entry[cut]] = number[tree.part[cut]]
+        components = pieces._replace(origin=tree.part).only(np.flatnonzero(~cut))
+        return components, _Origins(call[tree.top], columns[tree.top] + borders, number)
+
+    def _join_borders(
+        self, pieces: Pieces, cut: Array, tree: Contracted, columns: Array
+    ) -> tuple[Array, Array]:
+        """Return, per part, its number of border cuts and the column of its edge to its parent."""
+        is_cut = cut[tree.top]
+        lower = np.flatnonzero((tree.parent >= 0) & (is_cut != is_cut[tree.parent]))
+        component = np.where(is_cut[lower], tree.parent[lower], lower)
+        order = np.argsort(component, kind="stable")
+        lower, component = lower[order], component[order]
+        border = tree.top[np.where(is_cut[lower], lower, tree.parent[lower])]
+        borders = np.bincount(component, minlength=len(is_cut))
+        part_column = np.zeros(len(is_cut), np.int32)
+        part_column[lower] = columns[component] + ranks_within(borders)
+
+        members = np.flatnonzero(pieces.required & ~cut)
+        part = tree.part[members]
+        edge = np.repeat(starts(borders)[part], borders[part]) + ranks_within(borders[part])
+        tail = np.repeat(members, borders[part])
+        self._add_slots(pieces, tail, border[edge], part_column[lower][edge])
+        return borders, part_column
+
+    def _next_layer(self) -> Pieces:
+        """The handed trees as one forest, with new entries that the old cuts point to."""
+        offsets = starts(np.array([len(pieces.parent) for pieces in self.handed]))
+        layer = Pieces(*map(np.concatenate, zip(*self.handed, strict=True)))
+        shift = np.repeat(offsets[:-1], np.diff(offsets))
+        parent = np.where(layer.parent < 0, -1, layer.parent + shift).astype(np.int32)
+        entry = len(self.entry) + np.arange(len(parent), dtype=np.int32)
+        self.entry["next"][layer.entry[layer.required]] = entry[layer.required]
+        self.entry = np.concatenate([self.entry, _new_entries(self.entry["vertex"][layer.entry])])
+        self.base_parent = np.concatenate([self.base_parent, np.full_like(entry, -1)])
+        return layer._replace(parent=parent, entry=entry, origin=0 * entry)
+
+    def finish(self) -> Preprocessed:
+        count, least = np.zeros(len(self.entry), np.int64), np.full(len(self.entry), _NO_LIMIT)
+        for entry, column, _, _ in self.slots:
+            np.add.at(count, entry, 1)
+            np.minimum.at(least, entry, column.astype(least.dtype))
+        start = starts(count)
+        row = start[:-1] - np.where(count > 0, least, 0)  # a Steiner vertex inherits no columns
+        self.entry["row"] = row
+        heads, terms = np.empty(start[-1], np.int32), np.empty(start[-1] if self.derive else 0, int)
+        for entry, column, head, term in self.slots:
+            heads[row[entry] + column] = head
+            if self.derive:
+                terms[row[entry] + column] = term
+        navigator = Navigator(
+            frozen(self.entry),
+            frozen(self.base_parent),
+            frozen(_joined(self.calls)),
+            index_ancestors(np.concatenate(self.call_parents)),
+            frozen(_joined(self.parts)),
+            index_ancestors(np.concatenate(self.part_parents)),
+        )
+        tails = np.repeat(self.entry["vertex"], count)
+        return Preprocessed(navigator, Shortcuts(frozen(tails), frozen(heads)), terms)
+
+
+def _limits(size: Array, base: Array, hops: int) -> Array:
+    """Per tree, the most required vertices (the paper's l), and vertices, of a component.
+
+    For k = 2 the cut is the centroid. For larger k, the second limit keeps a component's Steiner
+    vertices few, which tree products need to stay linear.
+    """
+    if hops == 2:
+        limits = np.stack([size // 2, np.full(len(size), _NO_LIMIT)])
+    else:
+        sizes, which = np.unique(size, return_inverse=True)
+        ell = np.array([max(1, min(n - 1, alpha_prime(hops - 2, n))) for n in sizes.tolist()])
+        limits = np.stack([ell[which], 2 * ell[which]])
+    return np.where(base, _NO_LIMIT, limits).astype(np.int32)
+
+
+def _new_entries(vertex: Array) -> Array:
+    entry = np.zeros(len(vertex), ENTRY)
+    entry["vertex"] = vertex
+    entry["call"] = entry["part"] = entry["next"] = -1
+    return entry
+
+
+def _total(blocks: list[Array]) -> int:
+    return sum(map(len, blocks))
+
+
+def _joined(blocks: list[Array]) -> Array:
+    return np.concatenate(blocks, dtype=blocks[0].dtype)
