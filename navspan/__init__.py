@@ -16,6 +16,7 @@ from navspan.errors import (
 if TYPE_CHECKING:
     from navspan.loaders import load
     from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree
+    from navspan.spanner import CheckReport, Path, Spanner, build, check
 
 __version__ = "0.1.0"
 
@@ -34,12 +35,18 @@ __all__ = [
     "Tree",
     "UnknownName",
     "load",
+    "CheckReport",
+    "Path",
+    "Spanner",
+    "build",
+    "check",
 ]
 
 # Names are imported on first use, so that `navspan --help` does not wait for numba.
 _MODULES = {
     "loaders": "load",
     "metrics": "GeoPoints Graph Matrix Metric Points Tree",
+    "spanner": "CheckReport Path Spanner build check",
 }
 
 

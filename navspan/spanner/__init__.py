@@ -1,0 +1,8 @@
+"""The seam: a cover's forest goes through the navigator, and out comes a spanner."""
+
+from navspan.spanner.builder import build
+from navspan.spanner.path import Path
+from navspan.spanner.spanner import Spanner
+from navspan.spanner.verify import CheckReport, check
+
+__all__ = ["CheckReport", "Path", "Spanner", "build", "check"]

@@ -1,0 +1,325 @@
+"""Hubs for points and places, certified for pairs of split-tree cells at a time.
+
+Invariant: every pair of points in different leaves is either certified, or lies under exactly
+one pending pair of cells, which is filed under the cell that is visited first. Leaves come last,
+and two leaves can always be joined by an edge, so in the end every pair is certified.
+
+A hub is a leaf, named by its first position. A cell's hubs are hubs of all its points.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.metrics.geometry import gap
+from navspan.metrics.split_tree import SplitTree
+from navspan.support.arena import (
+    Arena,
+    arena_append,
+    arena_clear,
+    arena_fits,
+    arena_reserve,
+    arena_span,
+    compacted,
+    is_full,
+    new_arena,
+)
+from navspan.support.arrays import Array
+from navspan.support.jit import helper, kernel
+from navspan.support.limits import check_edges
+from navspan.support.progress import progress
+
+_BANDS = 4  # to a doubling of the radius
+
+
+class _Rule(NamedTuple):
+    stretch: float
+    sphere: bool
+    copies: int  # different certifying hubs that each pair needs
+    separation: float  # in radii: from there on a pair gets a new hub instead of a split
+
+
+class _Pair(NamedTuple):
+    a: int
+    b: int
+    a_radius: float
+    b_radius: float
+    apart: float
+    stretch: float  # on the sphere, times the arc-to-chord ratio of the nearest two points
+
+
+class _State(NamedTuple):
+    hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
+    pending: Arena  # per unvisited cell: (partner, the distance between the centres)
+    given: Array  # rows of (cell, hub): the result
+    tally: Array  # [rows of `given`, hubs over all points, rows wanted]
+    turn: Array  # per cell: when it is visited
+    twins: Array  # per hub: how many points stand there
+    near: Array  # per hub: its distance from the cell in hand, or infinity if that lacks it
+    held: Array  # per hub: whether the partner in hand has it
+
+
+def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_edges: int) -> Array:
+    """Rows of (cell, hub), with repeats. Each leaf is its own hub, which is not listed."""
+    count, cells = len(tree.points), len(tree.cell)
+    margin = 1e-7 if sphere else 1e-10  # chords lose half their digits near the antipode
+    dimension = 2 if sphere else tree.points.shape[1]
+    rule = _Rule(stretch * (1 - margin), sphere, faults + 1, _separation(stretch, dimension))
+    order, leaf = _visiting_order(tree), tree.cell[tree.cell["right"] < 0]
+    state = _State(
+        new_arena(cells),
+        new_arena(cells),
+        np.empty((0, 2), np.int32),
+        np.zeros(3, np.int64),
+        np.empty(cells, np.int32),
+        np.zeros(count, np.int32),
+        np.full(count, np.inf),
+        np.zeros(count, np.bool_),
+    )
+    state.turn[order] = np.arange(cells)
+    state.twins[leaf["first"]] = leaf["end"] - leaf["first"]
+    done = 0
+    with progress("hub cover", cells, "cells") as bar:
+        while done < cells:
+            state = _with_room(state)
+            done = _visit_all(tree, rule, state, order, done, min(cells, done + 64 + done // 64))
+            check_edges(state.tally[1], max_edges, "raise --stretch")
+            bar.update(done - bar.n)
+    return state.given[: state.tally[0]]
+
+
+def _separation(stretch: float, dimension: int) -> float:
+    """Found by measurement. More gives fewer edges up to a point, at a cost in time."""
+    planar = min(max(9 / max(stretch - 1, 0.01) ** 0.6, 6), 48)
+    return float(planar if dimension <= 2 else planar * 0.7)
+
+
+def _visiting_order(tree: SplitTree) -> Array:
+    """By falling radius, in bands. Inside a band, tree order keeps neighbours in the cache."""
+    with np.errstate(divide="ignore"):
+        band = np.floor(_BANDS * np.log2(tree.cell["radius"]))
+    _cap_by_parent(tree.cell, band)
+    return np.argsort(-band, kind="stable").astype(np.int32)
+
+
+@kernel
+def _cap_by_parent(cell: Array, band: Array) -> None:
+    for index in range(len(cell)):
+        right = cell[index].right
+        if right >= 0:
+            band[index + 1] = min(band[index + 1], band[index])
+            band[right] = min(band[right], band[index])
+
+
+def _with_room(state: _State) -> _State:
+    hubs, pending = (compacted(lists) if is_full(lists) else lists for lists in state[:2])
+    given, used, wanted = state.given, state.tally[0], state.tally[2]
+    if used + wanted > len(given):
+        given = np.empty((2 * (used + wanted), 2), np.int32)
+        given[:used] = state.given[:used]
+    return state._replace(hubs=hubs, pending=pending, given=given)
+
+
+@kernel
+def _visit_all(
+    tree: SplitTree, rule: _Rule, state: _State, order: Array, first: int, stop: int
+) -> int:
+    for turn in range(first, stop):
+        if not _has_room(state, order[turn], rule.copies):
+            return turn
+        _visit(tree, rule, state, order[turn])
+    return stop
+
+
+@helper
+def _has_room(state: _State, a: int, copies: int) -> bool:
+    begin, end = arena_span(state.pending, a)
+    gifts = (end - begin) * copies
+    hubs, pending = 6 * (state.hubs.head[a].size + gifts) + 64, 8 * (end - begin) + 64
+    for i in range(begin, end):
+        b = state.pending.key[i]
+        hubs += 4 * (state.hubs.head[b].size + copies) + 8
+        pending += 4 * (state.pending.head[b].size + 2) + 8
+    state.tally[2] = 2 * gifts
+    fits = arena_fits(state.hubs, hubs) & arena_fits(state.pending, pending)
+    return fits and state.tally[0] + 2 * gifts <= len(state.given)
+
+
+@helper
+def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
+    hubs, pending, radius = state.hubs, state.pending, tree.cell[a].radius
+    begin, end = arena_span(hubs, a)
+    for i in range(begin, end):
+        state.near[hubs.key[i]] = hubs.value[i]
+    begin, end = arena_span(pending, a)
+    kept, reach = begin, radius
+    for i in range(begin, end):
+        b, apart = pending.key[i], pending.value[i]
+        pair = _pair(rule, a, b, radius, tree.cell[b].radius, apart)
+        if not _settle(tree, rule, state, pair):
+            pending.key[kept], kept = b, kept + 1
+            reach = max(reach, apart + pair.b_radius)
+    if tree.cell[a].right >= 0:
+        # No hub beyond this can certify a pair that is still to come.
+        reach = (1.6 if rule.sphere else 1.0) * rule.stretch * (reach + radius) + radius
+        _split(tree, state, a, begin, kept, reach)
+    begin, end = arena_span(hubs, a)
+    for i in range(begin, end):
+        state.near[hubs.key[i]] = np.inf
+    arena_clear(hubs, a)
+    arena_clear(pending, a)
+
+
+@helper
+def _pair(rule: _Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
+    stretch = rule.stretch * (_bulge(apart - a_radius - b_radius) if rule.sphere else 1.0)
+    return _Pair(np.int64(a), np.int64(b), a_radius, b_radius, apart, stretch)
+
+
+@helper
+def _bulge(chord: float) -> float:
+    """Arc over chord on the unit sphere. It grows with the chord."""
+    half = min(chord / 2, 1.0)
+    return math.asin(half) / half if half > 1e-8 else 1.0
+
+
+@helper
+def _worth(rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b: float) -> int:
+    """How many of the pair's `copies` the hub supplies, from these distances to the centres."""
+    if (to_a == 0 and pair.a_radius == 0) or (to_b == 0 and pair.b_radius == 0):
+        return rule.copies  # the hub is one end, so these are direct edges
+    if to_a + to_b > pair.stretch * pair.apart:
+        return 0
+    stretch, unit = pair.stretch, 1 / pair.apart
+    if rule.sphere:
+        stretch /= _bulge(max(to_a + pair.a_radius, to_b + pair.b_radius))
+    x, y = to_a * unit, to_b * unit
+    detour = _side(x, y, pair.a_radius * unit, stretch) + _side(y, x, pair.b_radius * unit, stretch)
+    return state.twins[hub] if detour <= stretch else 0
+
+
+@helper
+def _side(own: float, other: float, radius: float, stretch: float) -> float:
+    """Bound |p - hub| - stretch * (how far p lies back from its centre), over a cell's points.
+
+    The centres are 1 apart, and the hub is `own` and `other` from them. Moving p toward the
+    partner shortens the leg and the distance alike, so the first-order terms nearly cancel.
+    """
+    bound = (1 + stretch) * radius  # true in any metric
+    if radius > 0 and own > 1e-6:
+        inverse = 1 / own
+        cosine = (other * other - own * own - 1 + 1e-14 * stretch * stretch) * inverse / 2
+        slope = math.sqrt(max(1 + stretch * stretch + 2 * stretch * cosine, 0.0))
+        bound = min(bound, radius * (slope + radius * inverse / 2))
+    return own + bound
+
+
+@helper
+def _settle(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
+    """Certify the pair, with new hubs if it is well separated. False means: split it."""
+    leaves = pair.a_radius == 0
+    if not leaves and pair.apart <= pair.a_radius + pair.b_radius:
+        return False
+    hubs, missing = state.hubs, rule.copies
+    begin, end = arena_span(hubs, pair.b)
+    limit = pair.stretch * pair.apart
+    for i in range(end - 1, begin - 1, -1):
+        to_a = state.near[np.uint32(hubs.key[i])]
+        if to_a + hubs.value[i] <= max(limit, pair.apart):
+            missing -= _worth(rule, state, pair, hubs.key[i], to_a, hubs.value[i])
+            if missing <= 0:
+                return True
+    if pair.apart < rule.separation * pair.a_radius:
+        return False
+    while missing > 0:
+        hub, worth = _cheapest(tree, rule, state, pair, missing)
+        if hub < 0:
+            return False
+        _give(tree, state, pair, hub)
+        missing -= worth
+    return True
+
+
+@helper
+def _cheapest(
+    tree: SplitTree, rule: _Rule, state: _State, pair: _Pair, missing: int
+) -> tuple[int, int]:
+    """The best certifying hub that one cell lacks, among their hubs and middle points."""
+    hubs, a, b = state.hubs, tree.cell[pair.a], tree.cell[pair.b]
+    a_begin, a_end = arena_span(hubs, pair.a)
+    b_begin, b_end = arena_span(hubs, pair.b)
+    for i in range(b_begin, b_end):
+        state.held[hubs.key[i]] = True
+    best, best_worth, least, supply = -1, 0, np.inf, 0
+    a_count, b_count = a_end - a_begin, b_end - b_begin
+    for i in range(-2, a_count + b_count):
+        if i < 0:
+            hub = a.middle if i == -2 else b.middle
+        else:
+            hub = hubs.key[a_begin + i if i < a_count else b_begin + i - a_count]
+        a_lacks, b_lacks = state.near[hub] == np.inf, not state.held[hub]
+        if not (a_lacks or b_lacks) or (i < 0 and a_lacks != b_lacks):
+            continue
+        to_a = gap(tree.points, hub, tree.centre, pair.a) if a_lacks else state.near[hub]
+        to_b = gap(tree.points, hub, tree.centre, pair.b)
+        worth = min(missing, _worth(rule, state, pair, hub, to_a, to_b))
+        if worth:
+            supply += worth
+            # A hub near the cell that gets it also serves that cell's other partners behind it.
+            cost = a_lacks * (a.end - a.first) * (to_a / pair.apart) ** 2
+            cost += b_lacks * (b.end - b.first) * (to_b / pair.apart) ** 2
+            if best < 0 or cost / worth < least:
+                best, best_worth, least = hub, worth, cost / worth
+    for i in range(b_begin, b_end):
+        state.held[hubs.key[i]] = False
+    return (best if supply >= missing else -1), best_worth
+
+
+@helper
+def _give(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
+    if state.near[hub] == np.inf:
+        state.near[hub] = _record(tree, state, pair.a, hub)
+    begin, end = arena_span(state.hubs, pair.b)
+    for i in range(begin, end):
+        if state.hubs.key[i] == hub:
+            return
+    _record(tree, state, pair.b, hub)
+
+
+@helper
+def _record(tree: SplitTree, state: _State, cell: int, hub: int) -> float:
+    distance = gap(tree.points, hub, tree.centre, cell)
+    arena_append(state.hubs, cell, hub, distance)
+    state.given[state.tally[0], 0], state.given[state.tally[0], 1] = cell, hub
+    state.tally[0] += 1
+    state.tally[1] += tree.cell[cell].end - tree.cell[cell].first
+    return distance
+
+
+@helper
+def _split(tree: SplitTree, state: _State, a: int, begin: int, end: int, reach: float) -> None:
+    """Hand the cell's hubs, and its partners in the slots begin to end - 1, to its children."""
+    hubs, pending, right = state.hubs, state.pending, tree.cell[a].right
+    first, last = arena_span(hubs, a)
+    for side in range(2):
+        child = right if side else a + 1
+        cell = tree.cell[child]
+        arena_reserve(hubs, child, last - first + 8)
+        arena_reserve(pending, child, end - begin + 8)
+        if cell.right < 0 and state.near[cell.first] > reach:
+            arena_append(hubs, child, cell.first, 0.0)
+        for i in range(first, last):
+            if hubs.value[i] <= reach:
+                distance = gap(tree.points, hubs.key[i], tree.centre, child)
+                arena_append(hubs, child, hubs.key[i], distance)
+        for i in range(begin, end):
+            _file(tree, state, child, np.int64(pending.key[i]))
+    _file(tree, state, a + 1, np.int64(right))
+
+
+@helper
+def _file(tree: SplitTree, state: _State, a: int, b: int) -> None:
+    if state.turn[a] > state.turn[b]:
+        a, b = b, a
+    arena_append(state.pending, a, b, gap(tree.centre, a, tree.centre, b))

@@ -1,0 +1,62 @@
+"""The hub cover: each tree is rooted at a hub, and every pair shares one that is nearly on its way."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from navspan.covers.base import Cover, Request
+from navspan.covers.deepen import deepened
+from navspan.covers.point_hubs import point_hubs
+from navspan.covers.stars import star_forest
+from navspan.covers.table_hubs import table_hubs
+from navspan.errors import LimitError
+from navspan.metrics import Graph, Matrix, Metric, Tree
+from navspan.metrics.labels import Labels
+from navspan.metrics.points import Located
+from navspan.support.limits import check_edges
+from navspan.trees.forest import sorted_forest
+
+# For trees of 2, 3 and 4 levels: the stars get the stretch to this power, and the rest of it pays
+# for hanging points under one another.
+_STAR_SHARE = {2: 0.8, 3: 0.6, 4: 0.6}
+
+
+def hub_covers(metric: Metric, request: Request) -> Iterator[Cover]:
+    """The stars, and a deeper forest for each height that the hops allow.
+
+    The candidates for k include those for every smaller k, so more hops never cost more edges.
+    """
+    if isinstance(metric, Tree):
+        yield _own_cover(metric, request)
+        return
+    stars = _hubs(metric, request)
+    yield Cover(star_forest(stars), request.stretch, rooted=True)
+    if request.faults:  # a relay inside a tree would be one more point that can fail
+        return
+    tight = request.stretch
+    for levels in range(2, min(request.hops // 2, max(_STAR_SHARE)) + 1):
+        wanted = 1.0 if isinstance(metric, Graph) else request.stretch ** _STAR_SHARE[levels]
+        if wanted != tight:
+            try:
+                stars, tight = _hubs(metric, request._replace(stretch=wanted)), wanted
+            except LimitError:  # the candidates so far are within the limit
+                return
+        yield Cover(deepened(stars, levels, request.stretch / tight), request.stretch, rooted=True)
+
+
+def _hubs(metric: Metric, request: Request) -> Labels:
+    if isinstance(metric, Graph):
+        labels = metric._hub_labels(request.max_edges)
+        check_edges(len(labels.hub) - len(metric), request.max_edges, "use a smaller graph")
+        return labels
+    if isinstance(metric, Matrix):
+        return table_hubs(metric._table, request)
+    assert isinstance(metric, Located)
+    return point_hubs(metric, request)
+
+
+def _own_cover(tree: Tree, request: Request) -> Cover:
+    required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
+    point = np.arange(len(tree), dtype=np.int32)
+    forest, _ = sorted_forest(len(tree), tree.parent, point, required, tree.distances)
+    return Cover(forest, request.stretch)

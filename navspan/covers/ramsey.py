@@ -1,0 +1,176 @@
+"""Ramsey covers for any metric (Mendel and Naor): each point has one tree that serves all its pairs.
+
+A tree is a random hierarchical partition of points that have no home yet, with every other point
+hung from the nearest of those. Which points it serves is then computed exactly.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from navspan.covers.base import Cover, Request
+from navspan.errors import InputError
+from navspan.metrics import Metric
+from navspan.support.arrays import Array, frozen
+from navspan.support.jit import kernel
+from navspan.support.limits import check_edges, check_table
+from navspan.support.progress import progress
+from navspan.support.rooted import preorder
+from navspan.support.threads import in_slices
+from navspan.trees.forest import sorted_forest
+
+_CANDIDATES = 12  # random trees drawn for each one that is kept
+
+
+def ramsey_cover(metric: Metric, request: Request) -> Cover:
+    rows = metric._required_rows()
+    check_table(len(rows), request.max_points, "the ramsey cover", "use the hub cover")
+    table, rng = frozen(metric._distances_from(rows, rows)), np.random.default_rng(request.seed)
+    if request.trees is None:
+        trees, home = _until_served(table, request, rng)
+        stretch = request.stretch
+    else:
+        if request.trees > len(rows):
+            raise InputError(f"{request.trees} trees are more than the {len(rows)} points")
+        check_edges(request.trees * (len(rows) - 1), request.max_edges, "lower --trees")
+        trees, home, stretch = _in_so_many(table, request.trees, rng)
+    count, parent = len(rows), np.concatenate(trees)
+    parent = np.where(parent < 0, -1, parent + np.arange(len(parent)) // count * count)
+    point, required = np.tile(rows, len(trees)), np.ones(len(parent), np.bool_)
+    forest, number = sorted_forest(len(metric), parent, point, required, metric.distances)
+    home_tree = np.full(len(metric), -1)
+    home_tree[rows] = forest.tree[number[home * count + np.arange(count)]]
+    return Cover(forest, stretch, home=frozen(home_tree, np.int32))
+
+
+def _until_served(
+    table: Array, request: Request, rng: np.random.Generator
+) -> tuple[list[Array], Array]:
+    trees: list[Array] = []
+    home, homeless = np.zeros(len(table), np.int64), np.arange(len(table))
+    with progress("ramsey cover", len(table), "points") as bar:
+        while len(homeless):
+            options = (
+                (tree, _stretches(table, tree, homeless, request.stretch) <= request.stretch)
+                for tree in _candidates(table, homeless, rng)
+            )
+            tree, served = max(options, key=lambda option: option[1].sum())
+            home[homeless[served]], homeless = len(trees), homeless[~served]
+            trees.append(tree)
+            # Later trees serve no more than early ones, so the count so far foretells the rest.
+            ahead = len(trees) * len(table) / (len(table) - len(homeless)) / 2
+            edges = (max(len(trees), ahead) if len(trees) >= 8 else 0) * (len(table) - 1)
+            check_edges(edges, request.max_edges, "raise --stretch, or give --trees")
+            bar.update(served.sum())
+    return trees, home
+
+
+def _in_so_many(
+    table: Array, count: int, rng: np.random.Generator
+) -> tuple[list[Array], Array, float]:
+    """Each tree aims at the points that the trees before it serve worst."""
+    everyone, trees = np.arange(len(table)), []
+    best, home, homeless = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
+    with progress("ramsey cover", count, "trees") as bar:
+        for later in range(count - 1, -1, -1):
+            left = int(len(homeless) * later / (later + 1.5))  # for the later trees
+            options = (
+                (tree, np.minimum(best, _stretches(table, tree, everyone, np.inf)))
+                for _ in range(max(1, 16 // count))
+                for tree in _candidates(table, homeless, rng)
+            )
+            tree, reached = min(options, key=lambda option: np.sort(option[1])[-left - 1])
+            home[reached < best], best = len(trees), reached
+            homeless = np.argsort(-best, kind="stable")[: max(left, 1)]
+            trees.append(tree)
+            bar.update()
+    if best.max() == np.inf:
+        raise InputError("so few trees leave a pair with no bound on its stretch: raise --trees")
+    return trees, home, float(best.max())
+
+
+def _candidates(table: Array, homeless: Array, rng: np.random.Generator) -> Iterator[Array]:
+    """Trees over more and fewer of the points. The last is a star, which serves its centre."""
+    for i in range(_CANDIDATES):
+        size = len(homeless) ** rng.uniform(0.5, 1.2) if i < _CANDIDATES - 1 else 1
+        core = rng.permutation(homeless)[: max(1, int(size))]
+        yield _partition_tree(table, core, rng.uniform(1.5, 4), rng.uniform(0.6, 1))
+
+
+def _partition_tree(table: Array, core: Array, ratio: float, shift: float) -> Array:
+    """The parent of each point. `core` is in the random order in which points become centres."""
+    if (stranded := np.isinf(table[core].min(axis=0))).any():  # other components
+        core = np.append(core, np.unique(np.isfinite(table[stranded]).argmax(axis=1)))
+    parent = core[table[core].argmin(axis=0)].astype(np.int32)
+    parent[core] = -1
+    _partition(table, core, ratio, shift, parent)
+    return parent
+
+
+@kernel
+def _partition(table: Array, core: Array, ratio: float, shift: float, parent: Array) -> None:
+    """Calinescu, Karloff and Rabani's partitions, at radii that fall by `ratio`.
+
+    core[first:end] is a cluster, with its centre first. A point that the centre's shrunken ball
+    leaves out becomes a centre under it, and takes the other such points within its own ball.
+    """
+    stack, radii = np.empty((len(core) + 1, 2), np.int64), np.empty(len(core) + 1)
+    stack[0, 0], stack[0, 1], radii[0], size = 0, len(core), np.inf, 1
+    while size:
+        size -= 1
+        first, end, radius = stack[size, 0], stack[size, 1], radii[size]
+        centre, widest = core[first], 0.0
+        for i in range(first, end):
+            widest = max(widest, table[centre, core[i]])
+        if widest == 0:
+            parent[core[first + 1 : end]] = centre
+            continue
+        radius = 1e300 if widest == np.inf else min(radius / ratio, widest * shift * 0.99)
+        while first < end:
+            leader, border = core[first], first + 1
+            if leader != centre and widest < np.inf:
+                parent[leader] = centre
+            for i in range(border, end):
+                if table[leader, core[i]] <= radius:
+                    core[i], core[border] = core[border], core[i]
+                    border += 1
+            stack[size, 0], stack[size, 1], radii[size] = first, border, radius
+            first, size = border, size + 1
+
+
+def _stretches(table: Array, parent: Array, points: Array, enough: float) -> Array:
+    """Each point's worst stretch to any other in the tree, or some value over `enough`."""
+    worst, order = np.ones(len(points)), preorder(parent)
+    weight = table[np.arange(len(parent)), parent]
+    in_slices(
+        len(points),
+        lambda part: _measure(table, parent, weight, order, points[part], enough, worst[part]),
+        grain=256,
+    )
+    return worst
+
+
+@kernel
+def _measure(
+    table: Array,
+    parent: Array,
+    weight: Array,
+    order: Array,
+    points: Array,
+    enough: float,
+    worst: Array,
+) -> None:
+    way, seen = np.empty(len(parent)), np.full(len(parent), -1)
+    for i in range(len(points)):
+        x = v = points[i]
+        way[x], seen[x] = 0.0, x
+        while parent[v] >= 0:
+            way[parent[v]], seen[parent[v]] = way[v] + weight[v], x
+            v = parent[v]
+        for y in order:
+            if seen[y] != x:
+                way[y] = way[parent[y]] + weight[y] if parent[y] >= 0 else np.inf
+            if way[y] > worst[i] * table[x, y] * (1 + 1e-13):
+                worst[i] = way[y] / table[x, y]
+                if worst[i] > enough:
+                    break

@@ -1,0 +1,92 @@
+"""The cover for planar and minor-free graphs: one tree for each shortest-path separator.
+
+A round removes one shortest path from every component that is left. A shortest walk between two
+vertices meets a first such path, while all of it is still in that path's component. Both ends hang
+off the path at portals near where the walk meets it, so the stretch holds on any graph. Only the
+number of rounds, and so the size, depends on there being good separators.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from navspan.covers.base import Cover, Request
+from navspan.covers.portals import portals
+from navspan.metrics import Graph
+from navspan.support.arrays import Array, owners
+from navspan.support.jit import kernel
+from navspan.support.limits import check_edges
+from navspan.support.progress import progress
+from navspan.support.rooted import preorder
+from navspan.trees.forest import sorted_forest
+
+_TRIES = 6  # paths tried in each component
+
+
+def separator_cover(graph: Graph, request: Request) -> Cover:
+    graph._hub_labels(request.max_edges)  # weighs the edges, and is the quicker to refuse
+    rng = np.random.default_rng(request.seed)
+    matrix, row = graph._sparse, np.arange(len(graph), dtype=np.int32)
+    parents, points, used = [row[:0]], [row[:0]], 0
+    with progress("separator cover", len(graph), "vertices") as bar:
+        while matrix.nnz:
+            matrix, row = _keep(matrix, row, np.diff(matrix.indptr) > 0)
+            above, place, on_path = _separators(matrix, rng)
+            start, portal = portals(matrix, on_path, place, request.stretch)
+            spine = np.flatnonzero(on_path)
+            vertex = used + np.cumsum(on_path) - 1
+            parents += [np.where(above[spine] < 0, -1, vertex[above[spine]]), vertex[portal]]
+            points += [row[spine], row[owners(start)]]
+            used += len(spine) + len(portal)
+            check_edges(used, request.max_edges, "raise --stretch or use the hub cover")
+            matrix, row = _keep(matrix, row, ~on_path)
+            bar.update(len(graph) - len(row) - bar.n)
+    parent, point = np.concatenate(parents, dtype=np.int32), np.concatenate(points)
+    forest, _ = sorted_forest(len(graph), parent, point, np.ones(used, np.bool_), graph.distances)
+    return Cover(forest, request.stretch)
+
+
+def _keep(matrix: Any, row: Array, mask: Array) -> tuple[Any, Array]:
+    return matrix[mask][:, mask], row[mask]
+
+
+def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """The best of a few shortest paths in each component.
+
+    Return, per vertex, its predecessor on the path, its distance along it, and whether it is on it.
+    """
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    count, component = connected_components(matrix, directed=False)
+    above, place, on_path = (np.zeros(len(component), kind) for kind in (np.int32, float, bool))
+    least, distance = np.full(count, np.inf), np.empty(0)
+    for attempt in range(_TRIES):
+        # Every other path starts at the rim, as seen from the start of the one before.
+        merit = distance if attempt % 2 else rng.random(len(component))
+        sources = np.lexsort((merit, component))[np.cumsum(np.bincount(component)) - 1]
+        distance, parent, _ = dijkstra(
+            matrix, indices=sources, min_only=True, return_predecessors=True
+        )
+        parent, path = np.maximum(parent, -1), np.zeros(len(component), np.bool_)
+        _mark_heavy_paths(parent, preorder(parent), path)
+        rest, whole = _keep(matrix, component, ~path)
+        piece = connected_components(rest, directed=False)[1]
+        cost = np.bincount(whole, np.bincount(piece)[piece], minlength=count)  # sizes, squared
+        better = (cost < least)[component]
+        above[better], place[better] = parent[better], distance[better]
+        on_path[better], least = path[better], np.minimum(least, cost)
+    return above, place, on_path
+
+
+@kernel
+def _mark_heavy_paths(parent: Array, order: Array, path: Array) -> None:
+    """From each root, follow the largest subtree down to a leaf: that passes the centroid."""
+    size, heavy = np.ones(len(parent), np.int32), np.full(len(parent), -1, np.int32)
+    for v in order[::-1]:
+        up = parent[v]
+        if up >= 0:
+            size[up] += size[v]
+            if heavy[up] < 0 or size[v] > size[heavy[up]]:
+                heavy[up] = v
+    for v in order:
+        path[v] = parent[v] < 0 or (path[parent[v]] and heavy[parent[v]] == v)

@@ -1,0 +1,38 @@
+"""Hub lists as a forest."""
+
+import numpy as np
+
+from navspan.metrics.labels import Labels
+from navspan.support.arrays import Array, owners, starts
+from navspan.trees.forest import Forest, finished_forest
+
+
+def without_lone_hubs(labels: Labels) -> Labels:
+    """Drop each hub that only its own point has, and number the others afresh in the same order."""
+    shared = np.bincount(labels.hub, minlength=len(labels.centre)) > 1
+    if shared.all():
+        return labels
+    kept = shared[labels.hub]
+    lone = labels.start.searchsorted(np.flatnonzero(~kept), side="right") - 1
+    sizes = np.diff(labels.start) - np.bincount(lone, minlength=len(labels.start) - 1)
+    number = np.cumsum(shared, dtype=np.int32) - 1
+    return Labels(
+        starts(sizes), number[labels.hub[kept]], labels.distance[kept], labels.centre[shared]
+    )
+
+
+def star_parents(labels: Labels, point: Array) -> Array:
+    """For each membership, that of the hub's own point; -1 for that one itself."""
+    own = np.flatnonzero(labels.centre[labels.hub] == point)
+    root = np.empty(len(labels.centre), np.int32)
+    root[labels.hub[own]] = own
+    parent = root[labels.hub]
+    parent[own] = -1
+    return parent
+
+
+def star_forest(labels: Labels) -> Forest:
+    labels = without_lone_hubs(labels)
+    point = owners(labels.start)
+    parent = star_parents(labels, point)
+    return finished_forest(labels.start, labels.hub, parent, point, labels.distance)

@@ -1,0 +1,118 @@
+"""The spanner's edges, each directed as its tree uses it: toward the root or the cut vertex.
+
+Every navigated path first follows arcs and then goes against them, and a point has few arcs out
+however many come in. Routing tables and the Cypher query rest on that.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from navspan.spanner.index import Index
+from navspan.support.arrays import Array, frozen, starts
+from navspan.support.jit import helper, kernel
+from navspan.support.search import Adjacency
+from navspan.support.threads import in_slices
+
+
+def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency:
+    """Each point's arcs, sorted by target, without loops or repeats."""
+    forest = index.cover.forest
+    shallow = (forest.parent >= 0) & ~index.deep[forest.tree]
+    blocks = [(forest.point[shallow], forest.point[forest.parent[shallow]], forest.weight[shallow])]
+    if index.cover.deputies.size:
+        tail, head = _bicliques(index)
+        blocks.append((tail, head, weigh(tail, head)))
+    else:
+        tail, head = (forest.point[end] for end in index.shortcuts)
+        blocks.append((tail, head, index.slot_weight))
+    points = len(forest.start) - 1
+    start = starts(sum(np.bincount(tail, minlength=points) for tail, _, _ in blocks))  # type: ignore[arg-type]
+    arcs = Adjacency(start, np.empty(start[-1], np.int32), np.empty(start[-1]))
+    cursor = start[:-1].copy()
+    while blocks:
+        _deal(*map(frozen, blocks.pop()), cursor, arcs)
+    in_slices(points, lambda part: _sort_lists(arcs, part.start, part.stop), grain=2048)
+    size = _drop_repeats(arcs)
+    return Adjacency(frozen(start), frozen(arcs.target[:size]), frozen(arcs.weight[:size]))
+
+
+def _bicliques(index: Index) -> tuple[Array, Array]:
+    """Section 4.1: each shortcut joins every deputy of one end to every deputy of the other."""
+    forest, deputies = index.cover.forest, index.cover.deputies
+    standing = np.full((len(forest.point), deputies.shape[1]), -1, np.int32)
+    standing[:, 0], standing[forest.start[-1] :] = forest.point, deputies
+    tails, heads = standing[index.shortcuts.tail], standing[index.shortcuts.head]
+    slot, a = np.nonzero(tails >= 0)
+    tail, head = np.broadcast_arrays(tails[slot, a][:, None], heads[slot])
+    return tail[head >= 0], head[head >= 0]
+
+
+@kernel
+def _deal(tail: Array, head: Array, weight: Array, cursor: Array, arcs: Adjacency) -> None:
+    for i in range(len(tail)):
+        arcs.target[cursor[tail[i]]], arcs.weight[cursor[tail[i]]] = head[i], weight[i]
+        cursor[tail[i]] += 1
+
+
+@kernel
+def _sort_lists(arcs: Adjacency, first: int, stop: int) -> None:
+    """Shellsort, in place: the lists are short, and numba's own sorts take seconds to compile."""
+    for point in range(first, stop):
+        begin, end = arcs.start[point], arcs.start[point + 1]
+        gap = end - begin
+        while gap > 1:
+            gap = gap // 3 + 1 if gap > 12 else 1
+            for i in range(begin + gap, end):
+                target, weight, j = arcs.target[i], arcs.weight[i], i
+                while j >= begin + gap and arcs.target[j - gap] > target:
+                    arcs.target[j], arcs.weight[j] = arcs.target[j - gap], arcs.weight[j - gap]
+                    j -= gap
+                arcs.target[j], arcs.weight[j] = target, weight
+
+
+@kernel
+def _drop_repeats(arcs: Adjacency) -> int:
+    size, begin = 0, 0
+    for point in range(len(arcs.start) - 1):
+        last = -1
+        for i in range(begin, arcs.start[point + 1]):
+            if arcs.target[i] != last and arcs.target[i] != point:
+                last = arcs.target[i]
+                arcs.target[size], arcs.weight[size] = last, arcs.weight[i]
+                size += 1
+        begin, arcs.start[point + 1] = arcs.start[point + 1], size
+    return size
+
+
+@helper
+def search_sorted(keys: Array, begin: int, end: int, key: int) -> int:
+    """The place of the key in keys[begin:end], or -1."""
+    stop = end
+    while begin < end:
+        middle = (begin + end) >> 1
+        if keys[middle] < key:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin if begin < stop and keys[begin] == key else -1
+
+
+@helper
+def find_arc(arcs: Adjacency, tail: int, head: int) -> int:
+    return search_sorted(arcs.target, arcs.start[tail], arcs.start[tail + 1], head)
+
+
+def returning(arcs: Adjacency) -> Array:
+    """A mask of the arcs that only go back along another, which starts at the lower row."""
+    mask = np.zeros(len(arcs.target), np.bool_)
+    points = len(arcs.start) - 1
+    in_slices(points, lambda part: _mark_returning(arcs, part.start, part.stop, mask), grain=2048)
+    return mask
+
+
+@kernel
+def _mark_returning(arcs: Adjacency, first: int, stop: int, mask: Array) -> None:
+    for point in range(first, stop):
+        for i in range(arcs.start[point], arcs.start[point + 1]):
+            mask[i] = arcs.target[i] < point and find_arc(arcs, arcs.target[i], point) >= 0

@@ -1,0 +1,84 @@
+"""metric -> tree cover -> navigator -> Spanner."""
+
+import math
+from numbers import Integral, Real
+
+from navspan.covers import candidate_covers
+from navspan.covers.base import Cover, Request
+from navspan.errors import InputError
+from navspan.metrics import Metric
+from navspan.spanner.arcs import list_arcs, returning
+from navspan.spanner.index import index_cover
+from navspan.spanner.spanner import Spanner, Terms
+from navspan.support.limits import check_edges, default_max_edges
+
+MOST_HOPS = 100
+
+
+def build(
+    metric: Metric,
+    stretch: float | None = None,
+    hops: int = 2,
+    faults: int = 0,
+    cover: str = "hub",
+    seed: int = 0,
+    *,
+    trees: int | None = None,
+    max_edges: int | None = None,
+    max_points: int | None = None,
+) -> Spanner:
+    """A sparse network in which every connected pair has a path of few hops and bounded stretch.
+
+    The path has at most `hops` edges and at most `stretch` times the pair's distance, even with
+    any `faults` other points avoided. The stretch defaults to 1 for graphs and trees, and to 1.25
+    otherwise. `cover` is "hub", "robust", "separator" or "ramsey"; the last takes a number of
+    `trees` in place of a stretch. The same input and seed give the same spanner.
+
+    >>> from navspan import Points
+    >>> build(Points([0, 1, 2])).path(0, 2).ids
+    [0, 1, 2]
+    """
+    if not isinstance(metric, Metric):
+        raise InputError(f"expected a metric such as Points or Graph, not {type(metric).__name__}")
+    if trees is not None and stretch is not None:
+        raise InputError("give a stretch or a number of trees, not both")
+    if stretch is None:
+        stretch = 1.0 if metric.kind in ("graph", "tree") else 1.25
+    if not isinstance(stretch, Real) or not 1 <= stretch < math.inf:
+        raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
+    limit = default_max_edges(len(metric)) if max_edges is None else max_edges
+    request = Request(
+        float(stretch),
+        whole_number("hops", hops, 2, MOST_HOPS),
+        whole_number("faults", faults, 0, 1000),
+        whole_number("seed", seed, 0, 2**63 - 1),
+        None if trees is None else whole_number("trees", trees, 1),
+        min(whole_number("max_edges", limit, 1), 2**30),  # vertices are numbered in 32 bits
+        None if max_points is None else whole_number("max_points", max_points, 1),
+    )
+    candidates = candidate_covers(metric, cover, request)
+    spanner = min((_span(metric, cover, each, request) for each in candidates), key=_size)
+    check_edges(spanner.edge_count, request.max_edges, "raise --stretch or --hops")
+    return spanner
+
+
+def _span(metric: Metric, name: str, cover: Cover, request: Request) -> Spanner:
+    index = index_cover(cover, request.hops, metric.distances)
+    if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
+        pairs = len(index.slot_weight) * cover.deputies.shape[1] / 4
+        check_edges(pairs, request.max_edges, "lower --faults or raise --stretch")
+    repeats = returning(list_arcs(index, metric.distances))
+    edges = int(len(repeats) - repeats.sum())
+    terms = Terms(cover.stretch, request.hops, request.faults, name, request.seed, edges)
+    return Spanner(metric, index, terms)
+
+
+def _size(spanner: Spanner) -> int:
+    return spanner.edge_count
+
+
+def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"of at least {least}" if most > 2**31 else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+    return int(value)

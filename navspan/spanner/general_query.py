@@ -1,0 +1,127 @@
+"""Queries on any cover (Section 3.2), also round dead points (Section 4.4).
+
+A Ramsey query goes straight to a home tree. Any other navigates each tree that the two points
+share, and keeps the shortest path.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.spanner.arcs import find_arc, search_sorted
+from navspan.spanner.index import Index
+from navspan.support.arrays import Array
+from navspan.support.jit import helper, kernel
+from navspan.support.search import Adjacency
+from navspan.trees.navigator import find_path, walk_up
+
+
+class Detours(NamedTuple):
+    dead: Array  # sorted rows
+    arcs: Adjacency  # weighs the hops between deputies
+
+
+class _Draft(NamedTuple):
+    hops: Array  # as `find_path` writes them
+    rows: Array
+    legs: Array
+
+
+@kernel
+def general_paths(
+    index: Index, detours: Detours, u: Array, v: Array, rows: Array, legs: Array, length: Array
+) -> None:
+    """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
+    width = rows.shape[1]
+    draft = _Draft(np.empty((width, 2), np.int64), np.empty(width, np.int32), np.empty(width))
+    _answer_all(index, detours, draft, u, v, rows, legs, length)
+
+
+@helper
+def _answer_all(
+    index: Index,
+    detours: Detours,
+    draft: _Draft,
+    u: Array,
+    v: Array,
+    rows: Array,
+    legs: Array,
+    length: Array,
+) -> None:
+    start, tree = index.cover.forest.start, index.cover.forest.tree
+    for i in range(len(u)):
+        length[i] = np.inf
+        if u[i] == v[i]:
+            rows[i, 0], length[i] = u[i], 0.0
+            continue
+        a, a_end, b, b_end = start[u[i]], start[u[i] + 1], start[v[i]], start[v[i] + 1]
+        if len(index.cover.home) and not len(detours.dead):
+            home = index.cover.home[min(u[i], v[i])]
+            a, b = search_sorted(tree, a, a_end, home), search_sorted(tree, b, b_end, home)
+            a_end, b_end = a + 1, b + (b >= 0)
+        draft.rows[0] = u[i]
+        for x in range(a, a_end):  # a point can stand at several vertices of one tree
+            while b < b_end and tree[b] < tree[x]:
+                b += 1
+            y = b
+            while y < b_end and tree[y] == tree[x]:
+                count, total = _navigate(index, detours, draft, x, y, v[i])
+                if total < length[i]:
+                    length[i] = total
+                    _publish(draft, count, rows[i], legs[i])
+                y += 1
+
+
+@helper
+def _publish(draft: _Draft, count: int, rows: Array, legs: Array) -> None:
+    for j in range(len(rows)):
+        rows[j] = draft.rows[j] if j <= count else -1
+    for j in range(len(legs)):
+        legs[j] = draft.legs[j] if j < count else 0.0
+
+
+@helper
+def _navigate(
+    index: Index, detours: Detours, draft: _Draft, a: int, b: int, goal: int
+) -> tuple[int, float]:
+    """Carry the path between two vertices onto points. Return its hops and its length."""
+    forest = index.cover.forest
+    if index.deep[forest.tree[a]]:
+        steps, weight = find_path(index.navigator, a, b, draft.hops), index.slot_weight
+    else:
+        steps, weight = walk_up(forest.parent, a, b, draft.hops, 0), forest.weight
+    count = 0
+    for step in range(steps):
+        vertex = draft.hops[step, 0]
+        point = goal if step == steps - 1 else _living(index, detours.dead, vertex)
+        if point < 0:
+            return 0, np.inf
+        seen = 0
+        while seen <= count and draft.rows[seen] != point:
+            seen += 1
+        if seen > count:  # otherwise the path has come back to a point, and the loop is dropped
+            draft.rows[seen], draft.legs[count] = point, weight[draft.hops[step, 1] >> 1]
+            if len(detours.arcs.target):
+                arc = find_arc(detours.arcs, draft.rows[count], point)
+                arc = arc if arc >= 0 else find_arc(detours.arcs, point, draft.rows[count])
+                draft.legs[count] = detours.arcs.weight[arc]
+        count = seen
+    total = 0.0
+    for leg in range(count):
+        total += draft.legs[leg]
+    return count, total
+
+
+@helper
+def _living(index: Index, dead: Array, vertex: int) -> int:
+    """A point that stands for the vertex and is not dead, or -1."""
+    forest, deputies = index.cover.forest, index.cover.deputies
+    point = forest.point[vertex]
+    if search_sorted(dead, 0, len(dead), point) < 0:
+        return point
+    if vertex >= forest.start[-1]:
+        for i in range(1, deputies.shape[1]):
+            point = deputies[vertex - forest.start[-1], i]
+            if search_sorted(dead, 0, len(dead), point) < 0:
+                return point
+    return -1

@@ -1,0 +1,32 @@
+"""A cover joined to its navigator: all that queries read."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.covers.base import Cover
+from navspan.support.arrays import Array, frozen
+from navspan.trees.forest import deep_trees, is_required
+from navspan.trees.navigator import Navigator, Shortcuts
+from navspan.trees.preprocess import preprocess
+
+
+class Index(NamedTuple):
+    cover: Cover
+    deep: Array  # per tree: whether it is in the navigator, or is a base case as a whole
+    navigator: Navigator
+    shortcuts: Shortcuts
+    slot_weight: Array  # the true distance between the points of each shortcut
+
+
+def index_cover(cover: Cover, hops: int, weigh: Callable[[Array, Array], Array]) -> Index:
+    forest = cover.forest
+    deep = deep_trees(forest, hops)
+    if deep.any():
+        required = is_required(forest) & deep[forest.tree]
+        navigator, shortcuts, _ = preprocess(forest.parent, required, hops)
+    else:
+        navigator, shortcuts, _ = preprocess(np.empty(0, np.int32), np.empty(0, np.bool_), hops)
+    weight = weigh(forest.point[shortcuts.tail], forest.point[shortcuts.head])
+    return Index(cover, frozen(deep), navigator, shortcuts, frozen(weight))

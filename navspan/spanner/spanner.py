@@ -1,0 +1,196 @@
+"""The spanner that users hold: a checked front on the query kernels."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError, NavspanWarning, NoPath
+from navspan.metrics import Metric
+from navspan.metrics.ids import Id
+from navspan.metrics.linked import networkx_graph, sparse_matrix
+from navspan.spanner.arcs import list_arcs, returning
+from navspan.spanner.general_query import Detours, general_paths
+from navspan.spanner.index import Index
+from navspan.spanner.path import Path
+from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
+from navspan.support.arrays import Array, Edges, as_pairs, as_rows, frozen, owners
+from navspan.support.search import Adjacency
+from navspan.support.threads import in_slices
+from navspan.trees.forest import is_stars
+
+_NOBODY = frozen([], np.int32)
+_NO_ARCS = Adjacency(frozen([], np.int64), _NOBODY, frozen([], np.float64))
+
+
+class Terms(NamedTuple):
+    """What a spanner promises, and how it was made."""
+
+    stretch: float
+    hops: int
+    faults: int
+    cover: str
+    seed: int
+    edges: int
+
+
+class Spanner:
+    """A k-hop spanner with its navigation index, from `navspan.build` or a store's `open`.
+
+    Every connected pair gets a path of at most `hops` spanner edges and at most `stretch` times
+    its distance, also with any `faults` other points avoided. Single queries speak ids, and
+    batches speak rows. It never changes, so threads may share it.
+    """
+
+    #: If it came from a store: a function that opens it again, and that function's arguments.
+    _reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
+
+    def __init__(self, metric: Metric, index: Index, terms: Terms) -> None:
+        self.metric, self._index, self._terms = metric, index, terms
+        self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms
+        forest = index.cover.forest
+        self._stars = None
+        if index.cover.rooted and is_stars(forest):
+            centre = frozen(forest.point[forest.root])
+            self._stars = forest.start, forest.tree, forest.depth, centre
+
+    def __len__(self) -> int:
+        return len(self.metric)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Spanner of {len(self):,} points and {self.edge_count:,} edges: "
+            f"stretch {self.stretch:g}, {self.hops} hops, {self.faults} faults>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from navspan.spanner.packing import pack, unpack
+
+        return self._reference or (unpack, (pack(self),))
+
+    @property
+    def ids(self) -> Sequence[Id]:
+        return self.metric.ids
+
+    def info(self) -> dict[str, Any]:
+        """Its promise and its size. `overlap` is the mean number of tree vertices a point has."""
+        forest = self._index.cover.forest
+        return {
+            "metric": self.metric.kind,
+            "points": len(self),
+            **self._terms._asdict(),
+            "trees": len(forest.root),
+            "overlap": len(forest.parent) / len(self),
+        }
+
+    def path(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
+        """The path between two ids. Raises NoPath if there is none."""
+        metric = self.metric
+        u, v, ids = metric.row(a), metric.row(b), metric.ids
+        if self._stars and u != v and avoid.__class__ is tuple and not avoid:
+            hub, length = star_hub(*self._stars, u, v)
+            if hub >= 0:
+                rows = [u, v] if hub in (u, v) else [u, hub, v]
+                return Path([ids[row] for row in rows], length, rows)
+        dead = metric.rows([avoid] if isinstance(avoid, str | int) else avoid)
+        table, _, lengths = self._navigate(u, v, dead, legs=False)
+        if lengths[0] == np.inf:
+            cause = "without an avoided point" if len(dead) else "at all"
+            raise NoPath(f"no path joins {ids[u]!r} and {ids[v]!r} {cause}")
+        rows = [row for row in table[0].tolist() if row >= 0]
+        return Path([ids[row] for row in rows], float(lengths[0]), rows)
+
+    def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Array, Array]:
+        """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
+
+        The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
+        and an infinite length.
+        """
+        rows, _, length = self._navigate(u, v, avoid, legs=False)
+        return rows, length
+
+    def distances(self, u: ArrayLike, v: ArrayLike) -> Array:
+        """The lengths that `paths` would give."""
+        if not self._stars:
+            return self.paths(u, v)[1]
+        first, second = as_pairs(u, v, len(self))
+        lists, out = self._stars[:3], np.empty(len(first))
+        in_slices(len(out), lambda i: star_distances(*lists, first[i], second[i], out[i]))
+        return out
+
+    def expand(self, path: Path) -> Path:
+        """The same walk over the input's own links, for a graph, a matrix or a tree."""
+        stops = self.metric.rows(path.ids).tolist()
+        rows = stops[:1]
+        for a, b in pairwise(stops):
+            rows += self.metric._expand(a, b)[1:]
+        return Path([self.ids[row] for row in rows], path.length, rows)
+
+    def edges(self) -> Edges:
+        """Each edge once: rows u and v, and the true distance between them."""
+        arcs = self._arcs
+        once = ~returning(arcs)
+        return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
+
+    def to_scipy(self) -> Any:
+        """The edges as a symmetric CSR array. An edge of weight zero is a stored zero."""
+        return sparse_matrix(len(self), *self.edges())
+
+    def to_networkx(self) -> Any:
+        """The edges as a networkx.Graph on the ids, with the attribute `weight`."""
+        return networkx_graph(self.metric, *self.edges())
+
+    @cached_property
+    def _arcs(self) -> Adjacency:
+        return list_arcs(self._index, self.metric.distances)
+
+    def _navigate(
+        self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
+    ) -> tuple[Array, Array, Array]:
+        """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
+        first, second = as_pairs(u, v, len(self))
+        self._check_required(first, second)
+        solve = self._solver(self._checked_dead(avoid, first, second))
+        rows = np.full((len(first), self.hops + 1), -1, np.int32)
+        weights, length = np.zeros((len(first), self.hops * legs)), np.empty(len(first))
+        in_slices(len(first), lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]))
+        return rows, weights, length
+
+    def _solver(self, dead: Array) -> Callable[..., None]:
+        cover = self._index.cover
+        if len(dead) or not cover.rooted:
+            arcs = self._arcs if len(dead) and cover.deputies.size else _NO_ARCS
+            return lambda *batch: general_paths(self._index, Detours(dead, arcs), *batch)
+        if stars := self._stars:
+            return lambda *batch: star_paths(cover.forest, stars[3], *batch)
+        return lambda *batch: rooted_paths(cover.forest, *batch)
+
+    def _check_required(self, *batches: Array) -> None:
+        required = self.metric.required
+        for rows in batches:
+            if required is not None and not required[rows].all():
+                steiner = self.ids[rows[~required[rows]][0]]
+                raise InputError(f"{steiner!r} is a Steiner vertex, which queries cannot name")
+
+    def _checked_dead(self, avoid: Any, *batches: Array) -> Array:
+        rows = (
+            avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
+        )
+        if not np.size(rows):
+            return _NOBODY
+        dead = frozen(np.unique(as_rows(rows, len(self), "avoid")))
+        for ends in batches:
+            if len(hit := ends[np.isin(ends, dead)]):
+                raise InputError(f"cannot avoid {self.ids[hit[0]]!r}: it is an end of the path")
+        if len(dead) > self.faults:
+            warnings.warn(
+                f"{len(dead)} avoided, but the spanner tolerates {self.faults} faults: "
+                "a path avoids them all, but its stretch is no longer promised",
+                NavspanWarning,
+                stacklevel=4,
+            )
+        return dead
