@@ -1,0 +1,20 @@
+"""Sections 5.3 to 5.6: what can be computed from navigation queries alone."""
+
+from navspan.applications.flows import MaxFlows
+from navspan.applications.light import minimum_spanning_tree, sparsify
+from navspan.applications.product import TreeProduct
+from navspan.applications.shallow import shallow_light_tree, shortest_path_tree
+from navspan.applications.subgraph import Subgraph
+from navspan.applications.verification import MstRepair, MstVerifier
+
+__all__ = [
+    "MaxFlows",
+    "MstRepair",
+    "MstVerifier",
+    "Subgraph",
+    "TreeProduct",
+    "minimum_spanning_tree",
+    "shallow_light_tree",
+    "shortest_path_tree",
+    "sparsify",
+]

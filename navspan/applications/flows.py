@@ -1,0 +1,58 @@
+"""Maximum flow values between any two terminals, as minima on a Gomory-Hu tree."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.applications.product import TreeProduct
+from navspan.metrics import Graph, Tree
+from navspan.metrics.ids import Id
+from navspan.support.arrays import Array
+
+
+class MaxFlows:
+    """An undirected network of rows u and v. The capacities of parallel edges add up.
+
+    NetworkX finds the tree, with one flow computation a vertex. The flow from a vertex to itself
+    is infinite, and between components it is 0.
+
+    >>> MaxFlows([0, 1, 0], [1, 2, 2], [3, 2, 1])(0, 2)
+    3.0
+    """
+
+    def __init__(
+        self,
+        u: ArrayLike,
+        v: ArrayLike,
+        capacity: ArrayLike,
+        ids: Iterable[Any] | None = None,
+        hops: int = 2,
+    ) -> None:
+        names = Graph(u, v, capacity, ids).ids  # checks the input
+        cuts = _gomory_hu(len(names), np.asarray(u), np.asarray(v), np.asarray(capacity, float))
+        self.tree = Tree.from_graph(Graph(*cuts, names))
+        self._least = TreeProduct(self.tree, self.tree.weight, "min", hops)
+
+    def __call__(self, a: Id, b: Id) -> float:
+        return self._least(a, b)
+
+    def batch(self, u: ArrayLike, v: ArrayLike) -> Array:
+        return self._least.batch(u, v)
+
+
+def _gomory_hu(
+    count: int, u: Array, v: Array, capacity: Array
+) -> tuple[list[int], list[int], list[float]]:
+    import networkx
+
+    # Rounding can make NetworkX take the wrong side of a cut, so it gets exact integers.
+    ratios = [value.as_integer_ratio() for value in capacity.tolist()]
+    scale = max((below for _, below in ratios), default=1)
+    network = networkx.empty_graph(count)
+    for a, b, (above, below) in zip(u.tolist(), v.tolist(), ratios, strict=True):
+        before = network.get_edge_data(a, b, {"capacity": 0})["capacity"]
+        network.add_edge(a, b, capacity=before + above * (scale // below))
+    cuts = list(networkx.gomory_hu_tree(network).edges(data="weight"))
+    return [a for a, _, _ in cuts], [b for _, b, _ in cuts], [flow / scale for _, _, flow in cuts]

@@ -1,0 +1,151 @@
+"""Online tree products over a semigroup (Section 5.6.1)."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError, NoPath
+from navspan.metrics import Tree
+from navspan.metrics.ids import Id
+from navspan.spanner.builder import MOST_HOPS, whole_number
+from navspan.support.arrays import Array, as_floats, frozen
+from navspan.support.jit import helper, kernel
+from navspan.support.rooted import roots
+from navspan.support.threads import in_slices
+from navspan.trees.navigator import Navigator, find_path
+from navspan.trees.preprocess import preprocess
+from navspan.trees.terms import Program
+
+_COMPILED = ("sum", "min", "max")
+_IDENTITIES = (0.0, np.inf, -np.inf)
+_NONE: Any = object()
+
+
+class Factoring:
+    """Each path of a tree as at most k terms, and each term as two earlier ones (see `terms`)."""
+
+    def __init__(self, tree: Tree, hops: int) -> None:
+        if not isinstance(tree, Tree):
+            raise InputError(f"expected a Tree, not {type(tree).__name__}")
+        self.tree, self.hops = tree, whole_number("hops", hops, 2, MOST_HOPS)
+        required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
+        program = Program(len(tree))
+        self._navigator, _, self._term = preprocess(tree.parent, required, hops, program.derive)
+        self._root, self.steps = roots(tree.parent), program.steps()
+
+    def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+        """Per pair of rows: the names of its terms, padded with -1, and whether it is connected."""
+        first, second = self.tree._query_pairs(u, v)
+        joined = self._root[first] == self._root[second]
+        second = frozen(np.where(joined, second, first))
+        names = np.full((len(first), self.hops), -1, np.int32)
+        in_slices(
+            len(first),
+            lambda i: _factor(self._navigator, self._term, first[i], second[i], names[i]),
+        )
+        return names, joined
+
+
+class TreeProduct:
+    """The product of the values on the path between two vertices, in at most hops - 1 operations.
+
+    `values[i]` is on the edge from row i to its parent. `op` is any associative function of two
+    values, commutative or not, or "sum", "min" or "max", which run compiled on floats. A semigroup
+    need have no identity, so the product from a vertex to itself is an error unless `identity`
+    is given; the compiled ones have 0, inf and -inf.
+
+    >>> words = TreeProduct(Tree([-1, 0, 1, 0], [0, 1, 1, 1]), "-abc", lambda x, y: x + y)
+    >>> words(2, 3), words(3, 2)
+    ('bac', 'cab')
+    """
+
+    def __init__(
+        self,
+        tree: Tree,
+        values: Sequence[Any] | Array,
+        op: Callable[[Any, Any], Any] | str,
+        hops: int = 2,
+        *,
+        identity: Any = _NONE,
+    ) -> None:
+        if not callable(op) and op not in _COMPILED:
+            raise InputError(f"op must be a function, or sum, min or max, not {op!r}")
+        self._factoring, self._op, self._identity = Factoring(tree, hops), op, identity
+        if len(values) != len(tree):
+            raise InputError(f"there are {len(tree)} vertices but {len(values)} values")
+        steps = self._factoring.steps
+        if isinstance(op, str):
+            self._code = _COMPILED.index(op)
+            self._identity = _IDENTITIES[self._code] if identity is _NONE else identity
+            self._floats = np.concatenate([as_floats(values, "values"), np.empty(len(steps))])
+            if np.isnan(self._floats[: len(tree)][tree.parent >= 0]).any():
+                raise InputError("the values must be numbers, but one is NaN")
+            _run(steps, self._code, self._floats)
+        else:
+            self._named = named = [value for value in values for _ in range(2)]
+            for first, second in steps.tolist():
+                named += op(named[first], named[second]), op(named[second ^ 1], named[first ^ 1])
+
+    def __call__(self, a: Id, b: Id) -> Any:
+        """The product from id a to id b. Raises NoPath if they are in different trees."""
+        tree = self._factoring.tree
+        names, joined = self._factoring.factors(tree.row(a), tree.row(b))
+        if not joined[0]:
+            raise NoPath(f"no path joins {a!r} and {b!r}")
+        products = self._multiply(names, joined)
+        return products.item() if isinstance(products, np.ndarray) else products[0]
+
+    def batch(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """The products from rows u[i] to v[i].
+
+        For a compiled op it is an array, with NaN for a pair that is not connected. Otherwise it
+        is a list, with None there.
+        """
+        return self._multiply(*self._factoring.factors(u, v))
+
+    def _multiply(self, names: Array, joined: Array) -> Any:
+        if not isinstance(self._op, str):
+            return [self._fold(row) if ok else None for row, ok in zip(names, joined, strict=True)]
+        out = np.where(joined, float(self._identity), np.nan)
+        in_slices(len(out), lambda i: _fold_all(names[i], self._floats, self._code, out[i]))
+        return out
+
+    def _fold(self, names: Array) -> Any:
+        if names[0] >= 0:
+            assert callable(self._op)
+            return reduce(self._op, (self._named[name] for name in names if name >= 0))
+        if self._identity is _NONE:
+            raise InputError("the product from a vertex to itself is empty: give an identity")
+        return self._identity
+
+
+@kernel
+def _factor(navigator: Navigator, term: Array, u: Array, v: Array, names: Array) -> None:
+    hops = np.empty((names.shape[1] + 1, 2), np.int64)
+    for i in range(len(u)):
+        for j in range(find_path(navigator, np.int64(u[i]), np.int64(v[i]), hops)):
+            names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)
+
+
+@helper
+def _apply(code: int, x: float, y: float) -> float:
+    return x + y if code == 0 else min(x, y) if code == 1 else max(x, y)
+
+
+@kernel
+def _run(steps: Array, code: int, value: Array) -> None:
+    edges = len(value) - len(steps)
+    for i in range(len(steps)):
+        value[edges + i] = _apply(code, value[steps[i, 0] >> 1], value[steps[i, 1] >> 1])
+
+
+@kernel
+def _fold_all(names: Array, value: Array, code: int, out: Array) -> None:
+    for i in range(len(names)):
+        for j in range(names.shape[1]):
+            if names[i, j] >= 0:
+                factor = value[names[i, j] >> 1]
+                out[i] = _apply(code, out[i], factor) if j else factor

@@ -1,0 +1,117 @@
+"""Results that are made of spanner edges, and that a store can keep beside their spanner."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from navspan.errors import InputError
+from navspan.metrics import Graph, Metric, Tree
+from navspan.metrics.ids import Id
+from navspan.spanner import Path, Spanner
+from navspan.spanner.arcs import edge_weights
+from navspan.support.arrays import Array, Edges, as_rows, frozen, owners, ranks_within, starts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Subgraph:
+    """Edges of a spanner. `kind` is path, paths, spt, mst, slt or sparsified."""
+
+    metric: Metric
+    kind: str
+    parameters: dict[str, Any]
+    _edges: Edges
+    #: As measured: from the root for spt and slt, and over the given edges for sparsified.
+    stretch: float | None = None
+    #: For paths, whose edges are in order: the number of edges of each, and its first row or -1.
+    _paths: Array = field(default_factory=lambda: np.empty((0, 2), np.int32))
+
+    def __repr__(self) -> str:
+        return f"<Subgraph {self.kind}: {len(self._edges[0]):,} edges of weight {self.weight:g}>"
+
+    @classmethod
+    def from_paths(cls, spanner: Spanner, paths: Any) -> Self:
+        """One Path, a list of them, or what `Spanner.paths` returns. The order is kept."""
+        rows = _padded_rows(spanner, paths)
+        hop = rows[:, 1:] >= 0
+        u, v = rows[:, :-1][hop], rows[:, 1:][hop]
+        edges = frozen(u), frozen(v), frozen(weights_on(spanner, u, v))
+        index = np.column_stack([hop.sum(axis=1), rows[:, 0]]).astype(np.int32)
+        if isinstance(paths, Path):
+            ends = {"source": paths.ids[0], "target": paths.ids[-1]}
+            return cls(spanner.metric, "path", ends, edges, None, index)
+        return cls(spanner.metric, "paths", {"pairs": len(rows)}, edges, None, index)
+
+    def edges(self) -> Edges:
+        """Rows u and v, and the weight. In an spt or slt, u is the parent of v."""
+        return self._edges
+
+    @property
+    def weight(self) -> float:
+        return float(self._edges[2].sum())
+
+    @property
+    def lightness(self) -> float:
+        """The weight over that of the metric's minimum spanning forest."""
+        least = float(self.metric._spanning_forest[2].sum())
+        return self.weight / least if least else 1.0
+
+    def info(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "parameters": self.parameters,
+            "edges": len(self._edges[0]),
+            "weight": self.weight,
+            "stretch": self.stretch,
+        }
+
+    def paths(self) -> list[Path | None]:
+        """The saved paths in order, with None for a pair that had no path."""
+        _, v, weight = (column.tolist() for column in self._edges)
+        found: list[Path | None] = []
+        end = 0
+        for hops, first in self._paths.tolist():
+            begin, end = end, end + hops
+            rows = [first, *v[begin:end]]
+            path = Path([self.metric.ids[row] for row in rows], sum(weight[begin:end], 0.0), rows)
+            found.append(path if first >= 0 else None)
+        return found
+
+    def _order(self) -> dict[str, Array]:
+        """For paths: which one each edge is on, and which step of it, both from 0."""
+        hops = self._paths[:, 0]
+        return {"path": owners(starts(hops)), "step": ranks_within(hops)} if len(hops) else {}
+
+    def as_tree(self, root: Id | None = None) -> Tree:
+        """The edges as a tree metric over the same points, if they have no cycle."""
+        metric = self.metric
+        graph = Graph(
+            *self._edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
+        )
+        tree = Tree.from_graph(graph, self.parameters.get("root") if root is None else root)
+        tree.required = metric.required
+        return tree
+
+
+def weights_on(spanner: Spanner, u: Array, v: Array) -> Array:
+    """The weights of these edges, which must be the spanner's."""
+    weight = edge_weights(spanner._arcs, u, v)
+    if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
+        a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]
+        raise InputError(f"{a!r} to {b!r} is not an edge of this spanner")
+    return weight
+
+
+def _padded_rows(spanner: Spanner, paths: Any) -> Array:
+    if isinstance(paths, tuple) and len(paths) == 2 and isinstance(paths[0], np.ndarray):
+        paths = paths[0]
+    if isinstance(paths, np.ndarray) and paths.ndim == 2 and paths.shape[1]:
+        as_rows(paths[paths != -1], len(spanner), "paths")
+        return paths.astype(np.int32)
+    paths = [paths] if isinstance(paths, Path) else paths
+    if not isinstance(paths, list | tuple) or not all(isinstance(path, Path) for path in paths):
+        raise InputError("expected a Path, a list of them, or the result of Spanner.paths")
+    rows = np.full((len(paths), max((len(path.ids) for path in paths), default=1)), -1, np.int32)
+    for row, path in zip(rows, paths, strict=True):
+        row[: len(path.ids)] = spanner.metric.rows(path.ids)
+    return rows
