@@ -1,0 +1,6 @@
+"""Sections 5.1 and 5.2: routing in two hops from local tables alone."""
+
+from navspan.routing.router import Decision, Router
+from navspan.routing.scheme import RoutingScheme
+
+__all__ = ["Decision", "Router", "RoutingScheme"]

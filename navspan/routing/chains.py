@@ -1,0 +1,42 @@
+"""A vertex's ancestors in the recursion tree for k = 2, which are all the relays it can need."""
+
+import numpy as np
+
+from navspan.spanner.index import Index
+from navspan.support.arrays import Array, ranks_within
+
+
+class Chains:
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._above = index.navigator.recursion.node["parent"]
+        self._turn = _sibling_ranks(self._above, index.navigator.recursion.node["level"])
+
+    def of(self, vertex: int) -> tuple[Array, list[int]]:
+        """The points of the cut vertices from the root down, and the turns between them."""
+        index, forest = self._index, self._index.cover.forest
+        if not index.deep[forest.tree[vertex]]:  # a star is cut at its centre
+            return forest.point[[forest.root[forest.tree[vertex]]]], []
+        entry = index.navigator.entry[vertex]
+        call, own = entry["call"], index.navigator.call[entry["call"]]
+        cuts = index.shortcuts.head[entry["row"] : entry["row"] + own["columns"]]
+        if own["base"] and len(cuts):
+            call = self._above[call]
+        else:
+            cuts = np.append(cuts, vertex)
+        turns = []
+        while self._above[call] >= 0:
+            turns.append(int(self._turn[call]))
+            call = self._above[call]
+        return forest.point[cuts], turns[::-1]
+
+
+def _sibling_ranks(parent: Array, level: Array) -> Array:
+    """From 1, by falling size. Child r has at most 1/r of its parent, so addresses stay short."""
+    size = np.ones(len(parent), np.int64)
+    for depth in range(level.max(initial=0), 0, -1):
+        calls = np.flatnonzero(level == depth)
+        np.add.at(size, parent[calls], size[calls])
+    rank = np.empty(len(parent), np.int64)
+    rank[np.lexsort((-size, parent))] = ranks_within(np.bincount(parent + 1)) + 1
+    return rank

@@ -1,0 +1,77 @@
+"""One node of the network. It needs only the standard library and the bytes of its table."""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from navspan.errors import InputError, NoPath
+from navspan.routing.wire import HUBS, LABEL, TABLE, Bits, Chain, Record, decode
+
+
+class Decision(NamedTuple):
+    """Send the packet out of `port`, or keep it if that is None. `header` is the relay's port."""
+
+    port: int | None
+    header: int | None = None
+
+
+class Router:
+    """Decides from its own table, the destination's label and the header, and nothing else."""
+
+    def __init__(self, table: bytes) -> None:
+        self._table = decode(TABLE, table)
+        self._hubs = {hub.row: hub for hub in self._table.hubs}
+        self._chains = {chain.tree: (chain, *_address(chain)) for chain in self._table.chains}
+
+    def decide(
+        self, label: bytes, header: int | None = None, dead: Container[int] = ()
+    ) -> Decision:
+        """The next step toward the label's node. `dead` holds this node's own dead ports."""
+        target = decode(LABEL, label)
+        if target.layout != self._table.layout:
+            raise InputError("the label belongs to another network than this table")
+        if target.node == self._table.node:
+            return Decision(None)
+        if header is not None:
+            decision: Decision | None = Decision(header)
+        elif target.layout.scheme == HUBS:
+            decision = self._by_hubs(target, dead)
+        else:
+            decision = self._by_tree(target)
+        if decision is None or decision.port in dead:
+            raise NoPath(f"node {self._table.node} has no live route to node {target.node}")
+        return decision
+
+    def _by_hubs(self, target: Record, dead: Container[int]) -> Decision | None:
+        """A direct link, or else the live common hub that gives the shortest way."""
+        direct = self._hubs.get(target.node)
+        if direct and direct.port not in dead:
+            return Decision(direct.port)
+        best, least = None, float("inf")
+        for hub in target.hubs:
+            if hub.row == self._table.node and hub.port not in dead:
+                return Decision(hub.port)
+            own = self._hubs.get(hub.row)
+            if own and own.port not in dead and own.distance + hub.distance < least:
+                best, least = Decision(own.port, hub.port), own.distance + hub.distance
+        return best
+
+    def _by_tree(self, target: Record) -> Decision | None:
+        """By the cut vertex at the LCA in the recursion tree, which two addresses give at once."""
+        if not target.chains or target.chains[0].tree not in self._chains:
+            return None
+        theirs = target.chains[0]
+        ours, address, ends = self._chains[theirs.tree]
+        other, _ = _address(theirs)
+        differing = (address.value ^ other.value) | 1 << min(address.size, other.size)
+        level = (ends & ((differing & -differing) - 1)).bit_count()
+        first, second = ours.ports[level], theirs.ports[level]
+        return Decision(second) if first is None else Decision(first, second)
+
+
+def _address(chain: Chain) -> tuple[Bits, int]:
+    """The turns in a prefix-free code of O(log n) bits, and a mask of each turn's last bit."""
+    address, ends = Bits(), 0
+    for turn in chain.turns:
+        address.put_gamma(turn)
+        ends |= 1 << (address.size - 1)
+    return address, ends

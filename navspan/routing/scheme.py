@@ -1,0 +1,120 @@
+"""The designer's side of routing: a table and a label for each node of a 2-hop spanner."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from navspan.errors import InputError, NoPath
+from navspan.metrics.ids import Id
+from navspan.routing.chains import Chains
+from navspan.routing.ports import Ports
+from navspan.routing.router import Decision, Router
+from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Chain, Hub, Layout, Record, encode
+from navspan.spanner import Path, Spanner
+from navspan.spanner.arcs import edge_weights
+from navspan.support.arrays import Array
+
+
+class RoutingScheme:
+    """Routing in at most two hops, in the labeled, fixed-port model (Theorem 1.3).
+
+    `ports` is three arrays: a node's row, a neighbour's row, and the node's port to it, for both
+    ends of every spanner edge. Without it, each node numbers its neighbours from 1.
+    """
+
+    def __init__(
+        self, spanner: Spanner, ports: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None
+    ) -> None:
+        if spanner.hops != 2 and not spanner._stars:
+            raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
+        self.spanner, self._ports = spanner, Ports(spanner, ports)
+        cover = spanner._index.cover
+        one_tree = spanner.metric.kind == "tree" or len(cover.home) > 0
+        self._chains = Chains(spanner._index) if one_tree and spanner.hops == 2 else None
+        key_bits = max(len(spanner), len(cover.forest.root)).bit_length()
+        scheme = TREES if self._chains else HUBS
+        self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
+
+    @property
+    def header_bits(self) -> int:
+        """A header is one port number."""
+        return self._layout.port_bits
+
+    def ports(self) -> tuple[Array, Array, Array]:
+        """The ports, in the form that the constructor takes."""
+        return self._ports.listed()
+
+    def table(self, point: Id) -> bytes:
+        """What the node itself keeps, for `Router`."""
+        return self._encode(TABLE, self.spanner.metric.row(point))
+
+    def label(self, point: Id) -> bytes:
+        """The node's address, which a packet to it carries."""
+        return self._encode(LABEL, self.spanner.metric.row(point))
+
+    def sizes(self, sample: int = 2000) -> dict[str, Any]:
+        """Mean and greatest sizes in bits, over all nodes or that many evenly spaced ones."""
+        rows = self.spanner.metric._required_rows()
+        rows = rows[:: -(-len(rows) // max(sample, 1))].tolist()
+        report: dict[str, Any] = {"nodes": len(rows), "header_bits": self.header_bits}
+        for name, kind in ("label", LABEL), ("table", TABLE):
+            bits = [8 * len(self._encode(kind, row)) for row in rows]
+            report |= {f"mean_{name}_bits": float(np.mean(bits)), f"max_{name}_bits": max(bits)}
+        return report
+
+    def trace(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> list[tuple[Id, Decision]]:
+        """Each node that a packet visits and what it decides, with the `avoid` nodes dead."""
+        metric, ids = self.spanner.metric, self.spanner.ids
+        here, goal = metric.row(a), metric.row(b)
+        dead = set(
+            self.spanner._dead_rows(metric._rows_of(avoid), *metric._query_pairs(here, goal))
+        )
+        label, header, steps = self._encode(LABEL, goal), None, []
+        while True:
+            behind = self._ports.behind(here)
+            down = {port for port, neighbour in behind.items() if neighbour in dead}
+            try:
+                decision = Router(self._encode(TABLE, here)).decide(label, header, down)
+            except NoPath:
+                raise NoPath(f"no live route joins {a!r} and {b!r}") from None
+            steps.append((ids[here], decision))
+            if decision.port is None:
+                return steps
+            here, header = behind[decision.port], decision.header
+
+    def route(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
+        """The path that a packet takes."""
+        return self._path([node for node, _ in self.trace(a, b, avoid)])
+
+    def _path(self, ids: list[Id]) -> Path:
+        rows = self.spanner.metric.rows(ids)
+        length = edge_weights(self.spanner._arcs, rows[:-1], rows[1:]).sum()
+        return Path(ids, float(length), rows.tolist())
+
+    def _encode(self, kind: bytes, row: int) -> bytes:
+        if self._chains:
+            return encode(kind, Record(self._layout, row, [], self._chain_list(kind, row)))
+        arcs = self.spanner._arcs
+        own = slice(arcs.start[row], arcs.start[row + 1])
+        hubs, distance = arcs.target[own], arcs.weight[own].tolist()
+        listed = map(Hub, hubs.tolist(), self._ports_for(kind, row, hubs), distance)
+        return encode(kind, Record(self._layout, row, list(listed), []))
+
+    def _chain_list(self, kind: bytes, row: int) -> list[Chain]:
+        """A table has all the node's trees, but a label only its home tree."""
+        assert self._chains
+        cover, chains = self.spanner._index.cover, []
+        for vertex in range(cover.forest.start[row], cover.forest.start[row + 1]):
+            tree = int(cover.forest.tree[vertex])
+            if kind == TABLE or not len(cover.home) or cover.home[row] == tree:
+                cuts, turns = self._chains.of(vertex)
+                linked = iter(self._ports_for(kind, row, cuts[cuts != row]))
+                chains.append(
+                    Chain(tree, turns, [None if c == row else next(linked) for c in cuts])
+                )
+        return chains
+
+    def _ports_for(self, kind: bytes, row: int, relays: Array) -> list[int]:
+        return self._ports.between(*((row, relays) if kind == TABLE else (relays, row)))

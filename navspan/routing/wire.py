@@ -1,0 +1,137 @@
+"""The byte format of tables and labels, as docs/routing.md specifies it."""
+
+import struct
+import zlib
+from typing import NamedTuple
+
+from navspan.errors import InputError
+
+VERSION = 1
+TABLE, LABEL = b"T", b"L"
+HUBS, TREES = 0, 1
+
+_MAGIC = b"NSR"
+_HEAD = struct.Struct("<3sBcBIBB")
+_DOUBLE = struct.Struct("<d")
+_NAMES = {TABLE: "table", LABEL: "label"}
+
+
+class Layout(NamedTuple):
+    """What all tables and labels of one scheme share."""
+
+    scheme: int  # HUBS or TREES
+    network: int  # a hash of the links and their ports
+    key_bits: int
+    port_bits: int
+
+
+class Hub(NamedTuple):
+    """In a table the port leads to the hub. In a label it is the hub's port to the label's node."""
+
+    row: int
+    port: int
+    distance: float
+
+
+class Chain(NamedTuple):
+    """A node's ancestors in one recursion tree, from the root down. None is the node itself."""
+
+    tree: int
+    turns: list[int]  # which child each ancestor after the first is, counted from 1, largest first
+    ports: list[int | None]
+
+
+class Record(NamedTuple):
+    layout: Layout
+    node: int
+    hubs: list[Hub]
+    chains: list[Chain]
+
+
+def encode(kind: bytes, record: Record) -> bytes:
+    layout, bits = record.layout, Bits()
+    bits.put(record.node, layout.key_bits)
+    bits.put_gamma(len(record.hubs) + len(record.chains) + 1)
+    for hub in record.hubs:
+        bits.put(hub.row, layout.key_bits)
+        bits.put(hub.port + 1, layout.port_bits)
+        bits.put(int.from_bytes(_DOUBLE.pack(hub.distance), "little"), 64)
+    for chain in record.chains:
+        bits.put(chain.tree, layout.key_bits)
+        bits.put_gamma(len(chain.ports))
+        for turn in chain.turns:
+            bits.put_gamma(turn)
+        for port in chain.ports:
+            bits.put(0 if port is None else port + 1, layout.port_bits)
+    body = _HEAD.pack(_MAGIC, VERSION, kind, *layout) + bits.to_bytes()
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+def decode(kind: bytes, data: bytes) -> Record:
+    layout, bits = _opened(kind, data)
+    record = Record(layout, bits.take(layout.key_bits), [], [])
+    for _ in range(bits.take_gamma() - 1):
+        key = bits.take(layout.key_bits)
+        if layout.scheme == HUBS:
+            port, (distance,) = bits.take(layout.port_bits), _DOUBLE.unpack(bits.take_bytes(8))
+            record.hubs.append(Hub(key, port - 1, distance))
+        else:
+            depth = bits.take_gamma()
+            turns = [bits.take_gamma() for _ in range(depth - 1)]
+            ports = [bits.take(layout.port_bits) for _ in range(depth)]
+            record.chains.append(Chain(key, turns, [port - 1 if port else None for port in ports]))
+    return record
+
+
+def _opened(kind: bytes, data: bytes) -> tuple[Layout, "Bits"]:
+    what = f"routing {_NAMES[kind]}"
+    if not isinstance(data, bytes | bytearray) or not _MAGIC.startswith(data[:3]):
+        raise InputError(f"this is not a navspan {what}")
+    if len(data) > 3 and data[3] != VERSION:
+        raise InputError(f"the {what} has version {data[3]}, and this navspan reads {VERSION}")
+    if len(data) < _HEAD.size + 4 or zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
+        raise InputError(f"the {what} is truncated or damaged: its checksum does not match")
+    _, _, found, *fields = _HEAD.unpack_from(data)
+    layout = Layout(*fields)
+    if found != kind:
+        raise InputError(f"expected a {what}, but this is a {_NAMES.get(found, 'foreign record')}")
+    if layout.scheme not in (HUBS, TREES) or not layout.key_bits or not layout.port_bits:
+        raise InputError(f"the {what} is of an unknown scheme")
+    payload = data[_HEAD.size : -4]
+    return layout, Bits(int.from_bytes(payload, "little"), 8 * len(payload))
+
+
+class Bits:
+    """A queue of bits, the first in the lowest place."""
+
+    def __init__(self, value: int = 0, size: int = 0) -> None:
+        self.value, self.size = value, size
+
+    def put(self, number: int, width: int) -> None:
+        self.value |= number << self.size
+        self.size += width
+
+    def put_gamma(self, number: int) -> None:
+        """Elias's code for a number from 1: w zeros, a one, and its w lower bits."""
+        width = number.bit_length() - 1
+        self.put(1 << width, width + 1)
+        self.put(number - (1 << width), width)
+
+    def take(self, width: int) -> int:
+        if width > self.size:
+            raise InputError("a routing record ends in the middle of a field")
+        number = self.value & ((1 << width) - 1)
+        self.value >>= width
+        self.size -= width
+        return number
+
+    def take_gamma(self) -> int:
+        width = (self.value & -self.value).bit_length() - 1 if self.value else self.size
+        self.take(width + 1)
+        return (1 << width) + self.take(width)
+
+    def take_bytes(self, count: int) -> bytes:
+        return self.take(8 * count).to_bytes(count, "little")
+
+    def to_bytes(self) -> bytes:
+        return self.value.to_bytes((self.size + 7) // 8, "little")
