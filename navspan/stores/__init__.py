@@ -1,0 +1,29 @@
+"""Where spanners and their subgraphs are kept: a folder, or Neo4j."""
+
+import os
+
+from navspan.stores.base import Store
+from navspan.stores.folder import FolderStore
+
+__all__ = ["Store", "open_store"]
+
+
+def open_store(
+    location: str | os.PathLike[str] | None = None,
+    *,
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+) -> Store:
+    """The store at a Neo4j URI or in a folder. Use it in a `with` block, or close it.
+
+    The location defaults to NEO4J_URI, or else the folder `.navspan`. The other arguments default
+    to NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE.
+    """
+    place = os.fspath(location or os.environ.get("NEO4J_URI") or ".navspan")
+    if "://" not in place:
+        return FolderStore(place)
+    from navspan.stores.neo4j.connection import Connection
+    from navspan.stores.neo4j.store import Neo4jStore
+
+    return Neo4jStore(Connection(place, username, password, database))

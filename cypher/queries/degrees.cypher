@@ -1,0 +1,7 @@
+// How many points have each degree.
+// $name (text): the spanner
+MATCH (s:NavSpanner {name: $name})
+MATCH (p:NavNode {build: s.build})
+WHERE 0 <= p.number < s.points
+RETURN COUNT { (p)-[:NAV_EDGE]-() } AS degree, count(*) AS points
+ORDER BY degree

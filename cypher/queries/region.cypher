@@ -1,0 +1,17 @@
+// The edges with both ends in a box: degrees for places, x and y for points in the plane.
+// A box with west greater than east crosses the antimeridian.
+// $name (text): the spanner
+// $west (number): the least longitude, or x
+// $south (number): the least latitude, or y
+// $east (number): the greatest longitude, or x
+// $north (number): the greatest latitude, or y
+MATCH (s:NavSpanner {name: $name})
+WITH s, CASE WHEN s.geographic THEN 4326 ELSE 7203 END AS srid
+WITH s, point({x: $west, y: $south, srid: srid}) AS low,
+  point({x: $east, y: $north, srid: srid}) AS high
+MATCH (a:NavPoint)
+WHERE point.withinBBox(a.location, low, high) AND a.build = s.build
+MATCH (a)-[e:NAV_EDGE]->(b)
+WHERE point.withinBBox(b.location, low, high)
+RETURN a.id AS source, b.id AS target, e.weight AS weight
+ORDER BY source, target

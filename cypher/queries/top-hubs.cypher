@@ -1,0 +1,9 @@
+// The points with the most edges.
+// $name (text): the spanner
+// $limit (integer, default 10): how many
+MATCH (s:NavSpanner {name: $name})
+MATCH (p:NavNode {build: s.build})
+WHERE 0 <= p.number < s.points
+RETURN p.id AS id, COUNT { (p)-[:NAV_EDGE]-() } AS degree
+ORDER BY degree DESC, id
+LIMIT $limit

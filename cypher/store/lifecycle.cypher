@@ -1,0 +1,104 @@
+// Beginning, publishing and clearing writes. Setting a property takes a node's lock, so each
+// statement that decides something sets one first and reads afterwards.
+
+// name: begin_write
+MERGE (w:NavWrite {key: $key})
+ON CREATE SET w += $owner, w.build = $build, w.dead = false, w.batch = 0, w.touched = timestamp()
+
+// name: lock_write
+MATCH (w:NavWrite {key: $key})
+SET w.lock = true
+REMOVE w.lock
+RETURN w.key AS key
+
+// name: hold_write
+MATCH (w:NavWrite {key: $key})
+SET w.touched = timestamp()
+WITH w, w.batch AS done
+WHERE NOT w.dead
+SET w.batch = $batch
+RETURN done
+
+// name: abandon_write
+// With $touched, only if the writer has not stirred since it was judged dead.
+MATCH (w:NavWrite {key: $key})
+SET w.lock = true
+REMOVE w.lock
+WITH w
+WHERE w.dead OR $touched IS NULL OR w.touched = $touched
+SET w.dead = true
+RETURN w.key AS key
+
+// name: end_write
+MATCH (w:NavWrite {key: $key}) DELETE w
+
+// name: list_writes
+MATCH (w:NavWrite)
+RETURN w.key AS key, w.build AS build, w.dead AS dead, w.touched AS touched,
+  timestamp() - w.touched AS idle, w.machine AS machine, w.pid AS pid, w.started AS started
+
+// name: claim_spanner
+MERGE (s:NavSpanner {name: $name})
+SET s.lock = true
+REMOVE s.lock
+RETURN s.build AS build
+
+// name: lock_spanner
+MATCH (s:NavSpanner {name: $name})
+SET s.lock = true
+REMOVE s.lock
+WITH s
+WHERE s.build = $build OR $build IS NULL
+RETURN s.name AS name
+
+// name: retire_build
+MATCH (s:NavSpanner {name: $name})
+WHERE s.build IS NOT NULL
+MERGE (w:NavWrite {key: s.build})
+SET w.build = s.build, w.dead = true, w.touched = timestamp()
+WITH s
+OPTIONAL MATCH (g:NavSubgraph {build: s.build})
+WITH s, g, g.name AS subgraph
+DETACH DELETE g
+RETURN s.name AS name, collect(subgraph) AS subgraphs
+
+// name: publish_spanner
+MATCH (s:NavSpanner {name: $name}) SET s = $facts
+
+// name: delete_spanner
+MATCH (s:NavSpanner {name: $name}) DETACH DELETE s
+
+// name: retire_subgraph
+MATCH (g:NavSubgraph {build: $build, name: $name})
+CREATE (w:NavWrite {key: g.key, build: $build, dead: true, touched: timestamp()})
+DETACH DELETE g
+RETURN w.key AS key
+
+// name: publish_subgraph
+MATCH (s:NavSpanner {name: $name})
+CREATE (s)-[:NAV_SAVED]->(g:NavSubgraph)
+SET g = $facts
+
+// name: count_numbers
+MATCH (n:NavNode {build: $build})
+WHERE n.number >= 0
+RETURN coalesce(max(n.number) + 1, 0) AS count
+
+// name: delete_links
+MATCH (n:NavNode {build: $build})-[r]->()
+WHERE $first <= n.number < $end
+WITH r LIMIT $limit
+DELETE r
+RETURN count(*) AS count
+
+// name: delete_nodes
+MATCH (n:NavNode {build: $build})
+WHERE $first <= n.number < $end
+DETACH DELETE n
+RETURN count(*) AS count
+
+// name: delete_subgraph_links
+MATCH ()-[r:NAV_IN {subgraph: $key}]->()
+WITH r LIMIT $limit
+DELETE r
+RETURN count(*) AS count

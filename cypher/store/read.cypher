@@ -1,0 +1,60 @@
+// Reading a build back in pages of whole columns. collect() skips nulls, so an optional property
+// comes for every node or for none, and a missing one shows as damage.
+
+// name: page
+MATCH (n:NavNode {build: $build})
+WHERE $first <= n.number < $end
+
+// name: spanners
+MATCH (s:NavSpanner) RETURN properties(s) AS facts
+
+// name: find_spanner
+MATCH (s:NavSpanner {name: $name}) RETURN properties(s) AS facts
+
+// name: read_points
+// use: page
+WITH n ORDER BY n.number
+RETURN collect(n.id) AS id, collect(n.coordinates) AS coordinates, collect(n.required) AS required,
+  collect(n.home) AS home, collect(n.links) AS links, collect(n.distances) AS distances
+
+// name: read_vertices
+// use: page
+WITH n ORDER BY n.number
+RETURN collect(n.vertex) AS vertex, collect(n.row) AS row, collect(n.required) AS required,
+  collect(n.deputies) AS deputies
+
+// name: read_arcs
+// use: page
+MATCH (n)-[r:NAV_EDGE|NAV_BACK]->(m)
+RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.weight) AS weight
+
+// name: read_links
+// use: page
+MATCH (n)-[r:NAV_LINK]->(m)
+RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.weight) AS weight
+
+// name: read_parents
+// use: page
+MATCH (n)-[r:NAV_PARENT]->(m)
+RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.tree) AS tree,
+  collect(r.weight) AS weight
+
+// name: read_roots
+// use: page
+MATCH (n)-[:NAV_ROOT]->(m)
+RETURN collect(m.number) AS tail, collect(-1) AS head, collect(n.tree) AS tree,
+  collect(0.0) AS weight
+
+// name: subgraphs
+MATCH (g:NavSubgraph {build: $build})
+RETURN g {.name, .key, .kind, .parameters, .edges, .weight, .stretch, .digest} AS facts
+
+// name: find_subgraph
+MATCH (g:NavSubgraph {key: $key}) RETURN g.starts AS starts
+
+// name: read_members
+MATCH (a)-[r:NAV_IN {subgraph: $key}]->(b)
+WHERE $first <= r.position < $end
+WITH a, r, b ORDER BY r.position
+RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) AS weight,
+  collect(r.path) AS path

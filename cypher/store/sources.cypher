@@ -1,0 +1,14 @@
+// The user's own data. Labels, types and property names are parameters, so they stay text.
+
+// name: their_points
+MATCH (n:$($label))
+WITH n, CASE WHEN $id IS NULL THEN elementId(n) ELSE n[$id] END AS id
+RETURN elementId(n) AS element, id, [name IN $properties | n[name]] AS values
+ORDER BY id
+
+// name: their_links
+MATCH (a)-[r:$($type)]->(b)
+WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
+RETURN elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END AS source,
+  elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END AS target,
+  CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight

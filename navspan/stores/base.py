@@ -1,0 +1,228 @@
+"""What both stores promise. Every change leaves the old state or the new one, never a mixture."""
+
+import builtins
+import json
+import uuid
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from operator import itemgetter
+from typing import Any, Self
+
+import numpy as np
+
+from navspan.applications.subgraph import Subgraph, weights_on
+from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName
+from navspan.spanner import Spanner
+from navspan.spanner.packing import Packed, pack
+
+FORMAT = 1
+Facts = dict[str, Any]
+
+_LONGEST_NAME = 200
+_SHOWN = (
+    *("name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops"),
+    *("faults", "cover", "seed", "trees", "overlap", "source", "build", "format", "nodes"),
+    *("relationships", "error"),
+)
+
+
+class Store(ABC):
+    """Spanners by name, each with named subgraphs. Get one from `navspan.open_store`."""
+
+    location: str
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Store at {self.location}>"
+
+    def __contains__(self, name: str) -> bool:
+        return checked_name(name) in self._names()
+
+    def close(self) -> None:  # noqa: B027
+        """Release the connection. Spanners that were opened stay usable."""
+
+    def list(self) -> builtins.list[Facts]:
+        """`info` for each spanner, by name. One that cannot be read has an `error` instead."""
+        return [_shown(facts) for facts in sorted(self._spanners(), key=itemgetter("name"))]
+
+    def info(self, name: str) -> Facts:
+        """A spanner's promise and size, without opening it."""
+        return _shown(self._existing(name))
+
+    def save(self, name: str, spanner: Spanner, replace: bool = False) -> Facts:
+        """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
+        if not isinstance(spanner, Spanner):
+            raise InputError(f"expected a Spanner, not {type(spanner).__name__}")
+        self._check_free(name, replace)
+        packed = pack(spanner)
+        packed.facts.update(name=name, build=uuid.uuid4().hex, format=FORMAT)
+        _tell_lost(name, "replacing", self._write(spanner, packed, replace))
+        return _shown(packed.facts)
+
+    def open(self, name: str, *, verify: bool = False) -> Spanner:
+        """The spanner, checked against its checksum. `verify` also bypasses any local copy."""
+        return self._open(name, verify)[0]
+
+    def drop(self, name: str) -> None:
+        """Delete a spanner with its subgraphs."""
+        if name not in self:
+            raise self._unknown(name)
+        self._check_free(name, replace=True)
+        _tell_lost(name, "dropping", self._drop(name))
+
+    def copy(
+        self, name: str, to: "Store", new_name: str | None = None, replace: bool = False
+    ) -> Facts:
+        """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
+        spanner, facts = self._open(name, False)
+        names = [found["name"] for found in self._subgraphs(facts)]
+        subgraphs = {key: self._subgraph(spanner, facts, key) for key in names}
+        info = to.save(new_name or name, spanner, replace)
+        for key, subgraph in subgraphs.items():
+            to._write_subgraph(info, key, subgraph, True)
+        return info
+
+    def save_subgraph(self, name: str, subgraph: str, result: Any, replace: bool = False) -> Facts:
+        """Keep a Subgraph, or anything that `Subgraph.from_paths` takes, beside its spanner."""
+        spanner, facts = self._open(name, False)
+        if not isinstance(result, Subgraph):
+            result = Subgraph.from_paths(spanner, result)
+        u, v, weight = result.edges()
+        same_points = len(result.metric) == len(spanner) and [*result.metric.ids] == [*spanner.ids]
+        if not same_points or not np.allclose(weights_on(spanner, u, v), weight, 1e-9, 0):
+            raise InputError(f"this subgraph was not computed on the spanner {name!r}")
+        if not replace and any(found["name"] == subgraph for found in self._subgraphs(facts)):
+            raise taken("subgraph", subgraph)
+        self._write_subgraph(facts, checked_name(subgraph), result, replace)
+        return {"name": subgraph, **result.info()}
+
+    def subgraphs(self, name: str) -> builtins.list[Facts]:
+        """The name, kind, parameters, size and weight of each subgraph of a spanner."""
+        found = sorted(self._subgraphs(self._existing(name)), key=itemgetter("name"))
+        return [_shown(facts) for facts in found]
+
+    def open_subgraph(self, name: str, subgraph: str) -> Subgraph:
+        return self._subgraph(*self._open(name, False), subgraph)
+
+    def drop_subgraph(self, name: str, subgraph: str) -> None:
+        if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
+            raise _no_subgraph(name, subgraph)
+
+    def _open(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+        if name not in self:
+            raise self._unknown(name)
+        return self._read(name, verify)
+
+    def _reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+        """Like `_open`, where only that build is of use."""
+        return self._open(name, False)
+
+    def _subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph:
+        found = self._read_subgraph(spanner, facts, checked_name(name))
+        if found is None:
+            raise _no_subgraph(facts["name"], name)
+        return found
+
+    def _existing(self, name: str) -> Facts:
+        facts = self._facts(checked_name(name))
+        if facts is None:
+            raise self._unknown(name)
+        return facts
+
+    def _check_free(self, name: str, replace: bool) -> None:
+        """A damaged spanner may be overwritten, but not one that a newer release wrote."""
+        if name in self and not replace:
+            raise taken("spanner", name)
+        try:
+            self._facts(name)
+        except Damaged:
+            return
+
+    def _unknown(self, name: str) -> UnknownName:
+        known = ", ".join(map(repr, sorted(self._names())[:10])) or "none"
+        return UnknownName(f"there is no spanner {name!r} in {self.location}; it has {known}")
+
+    def _names(self) -> builtins.list[str]:
+        return [facts["name"] for facts in self._spanners()]
+
+    @abstractmethod
+    def _spanners(self) -> builtins.list[Facts]:
+        """The facts of each, or its name and an error."""
+
+    @abstractmethod
+    def _facts(self, name: str) -> Facts | None: ...
+
+    @abstractmethod
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]: ...
+
+    @abstractmethod
+    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> builtins.list[str]:
+        """Return the names of the subgraphs that went with a replaced spanner."""
+
+    @abstractmethod
+    def _drop(self, name: str) -> builtins.list[str]:
+        """Return the names of the subgraphs that went with it."""
+
+    @abstractmethod
+    def _subgraphs(self, facts: Facts) -> builtins.list[Facts]: ...
+
+    @abstractmethod
+    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None: ...
+
+    @abstractmethod
+    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+        """Fail unless the spanner is still the build that `facts` names."""
+
+    @abstractmethod
+    def _drop_subgraph(self, facts: Facts, name: str) -> bool: ...
+
+
+class Damaged(StoreError):
+    def __init__(self, what: str, cause: str = "") -> None:
+        super().__init__(f"{what} is damaged: {cause}" if cause else what)
+
+
+def check_format(found: object, what: str) -> None:
+    if not isinstance(found, int) or found < 1:
+        raise Damaged(what, "it has no format version")
+    if found > FORMAT:
+        raise StoreError(f"{what} has format {found}, newer than format {FORMAT}: upgrade navspan")
+
+
+def taken(what: str, name: str) -> InputError:
+    return InputError(f"the {what} {name!r} exists: choose another name, or pass --replace")
+
+
+def outdated(facts: Mapping[str, Any]) -> StoreError:
+    return StoreError(f"the spanner {facts['name']!r} has been replaced or dropped meanwhile")
+
+
+def canonical(value: Any) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
+
+
+def checked_name(name: str) -> str:
+    if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
+        raise InputError(f"a name must be 1 to {_LONGEST_NAME} printable characters, not {name!r}")
+    return name
+
+
+def _shown(facts: Facts) -> Facts:
+    return {key: facts[key] for key in _SHOWN if key in facts}
+
+
+def _no_subgraph(name: str, subgraph: str) -> UnknownName:
+    return UnknownName(f"the spanner {name!r} has no subgraph {subgraph!r}")
+
+
+def _tell_lost(name: str, verb: str, subgraphs: list[str]) -> None:
+    if subgraphs:
+        listed = ", ".join(map(repr, sorted(subgraphs)))
+        message = f"{verb} {name!r} also dropped its saved subgraphs: {listed}"
+        warnings.warn(message, NavspanWarning, stacklevel=3)

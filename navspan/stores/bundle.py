@@ -1,0 +1,91 @@
+"""One file of facts and memory-mapped arrays, all under checksums. See docs/stores.md."""
+
+import json
+import math
+import mmap
+import os
+import struct
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from xxhash import xxh3_64_intdigest as checksum
+
+from navspan.stores.base import FORMAT, Damaged, Facts, canonical, check_format
+from navspan.support.arrays import Array
+from navspan.support.threads import cores
+
+_MAGIC = b"NAVSPAN\0"
+_PREAMBLE = struct.Struct("<8sQQQQ")  # magic, format, and the header's offset, length and checksum
+_ALIGNMENT = 64
+_BLOCK = 1 << 25  # bytes under one checksum, so that all cores can verify one array
+
+
+def write_bundle(path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
+    listed = {}
+    with path.open("wb") as file:
+        file.write(bytes(_PREAMBLE.size))
+        for name, array in arrays.items():
+            file.write(bytes(-file.tell() % _ALIGNMENT))
+            raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+            listed[name] = {
+                "dtype": array.dtype.descr if array.dtype.names else array.dtype.str,
+                "shape": array.shape,
+                "offset": file.tell(),
+                "checksums": [checksum(raw[i : i + _BLOCK]) for i in range(0, len(raw), _BLOCK)],
+            }
+            file.write(raw)
+        header, offset = canonical({"facts": facts, "arrays": listed}), file.tell()
+        file.write(header)
+        file.seek(0)
+        file.write(_PREAMBLE.pack(_MAGIC, FORMAT, offset, len(header), checksum(header)))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def read_facts(path: Path) -> Facts:
+    with path.open("rb") as file:
+        return _header(file, path)["facts"]
+
+
+def read_bundle(path: Path) -> tuple[Facts, dict[str, Array]]:
+    """Kernels do not check their indices, so every byte is verified before one is used."""
+    with path.open("rb") as file:
+        header = _header(file, path)
+        memory = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    arrays, blocks = {}, []
+    for name, entry in header["arrays"].items():
+        dtype, shape = _dtype(entry["dtype"]), entry["shape"]
+        raw = memory[entry["offset"] :][: dtype.itemsize * math.prod(shape)]
+        arrays[name] = np.frombuffer(raw, dtype).reshape(shape)
+        sums = enumerate(entry["checksums"])
+        blocks += [(name, raw[i * _BLOCK : (i + 1) * _BLOCK], wanted) for i, wanted in sums]
+    with ThreadPoolExecutor(cores()) as pool:
+        found = pool.map(checksum, [block for _, block, _ in blocks])
+        for (name, _, wanted), actual in zip(blocks, found, strict=True):
+            if actual != wanted:
+                raise Damaged(str(path), f"the checksum of {name} does not match")
+    return header["facts"], arrays
+
+
+def _header(file: BinaryIO, path: Path) -> dict[str, Any]:
+    preamble = file.read(_PREAMBLE.size)
+    if len(preamble) < _PREAMBLE.size or not preamble.startswith(_MAGIC):
+        raise Damaged(str(path), "it does not start as a navspan file does")
+    _, version, offset, length, wanted = _PREAMBLE.unpack(preamble)
+    check_format(version if version < 1 << 16 else None, str(path))
+    if offset + length != os.fstat(file.fileno()).st_size:
+        raise Damaged(str(path), "it is not as long as it says")
+    file.seek(offset)
+    header = file.read(length)
+    if checksum(header) != wanted:
+        raise Damaged(str(path), "the checksum of its header does not match")
+    return json.loads(header)
+
+
+def _dtype(described: Any) -> np.dtype[Any]:
+    if isinstance(described, str):
+        return np.dtype(described)
+    return np.dtype([(name, kind) for name, kind in described], align=True)

@@ -1,0 +1,170 @@
+"""The embedded store: one file for each spanner and subgraph, put in place by a rename.
+
+Writers take turns under one lock, which the system frees if its holder dies. So whatever partial
+file a writer finds is garbage. Readers need no lock: a mapped file outlives its name.
+"""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from navspan.applications.subgraph import Subgraph
+from navspan.errors import StoreError
+from navspan.spanner import Spanner
+from navspan.spanner.packing import Packed, unpack
+from navspan.stores.base import Facts, Store, checked_name, outdated, taken
+from navspan.stores.bundle import read_bundle, read_facts, write_bundle
+from navspan.stores.reference import refer
+from navspan.support.arrays import Array
+
+_STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"
+_SPANNER_FILE = re.compile(rf"{_STEM}\.navspan")
+_SUBGRAPH_FILE = re.compile(rf"({_STEM})\.([0-9a-f]{{32}})\.{_STEM}\.subgraph")
+
+
+class FolderStore(Store):
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._folder = Path(folder).expanduser().absolute()
+        self.location = str(self._folder)
+        if os.path.exists(self._folder) and not os.path.isdir(self._folder):
+            raise StoreError(f"{self.location} is a file, but a store is a folder or a Neo4j URI")
+
+    def __contains__(self, name: str) -> bool:
+        with self._guarded():
+            return self._file(checked_name(name)).exists()
+
+    def _file(self, name: str) -> Path:
+        return self._folder / f"{_stem(name)}.navspan"
+
+    def _subgraph_file(self, facts: Facts, name: str) -> Path:
+        return self._folder / f"{_stem(facts['name'])}.{facts['build']}.{_stem(name)}.subgraph"
+
+    def _files(self, pattern: re.Pattern[str]) -> list[Path]:
+        with self._guarded():
+            return [path for path in self._folder.glob("*") if pattern.fullmatch(path.name)]
+
+    def _spanners(self) -> list[Facts]:
+        return [_summary(path) for path in self._files(_SPANNER_FILE)]
+
+    def _facts(self, name: str) -> Facts | None:
+        with self._guarded(), suppress(FileNotFoundError):
+            return read_facts(self._file(name))
+        return None
+
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+        with self._guarded():
+            facts, arrays = read_bundle(self._file(name))
+        ids = json.loads(arrays.pop("ids").tobytes()) if "ids" in arrays else range(facts["points"])
+        spanner = unpack(Packed(facts, ids, arrays))
+        return refer(spanner, facts, self.location), facts
+
+    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
+        facts, ids, arrays = packed
+        if not isinstance(ids, range):
+            arrays = {**arrays, "ids": np.frombuffer(json.dumps(ids).encode(), np.uint8)}
+        with self._turn():
+            self._check_free(facts["name"], replace)
+            self._put(self._file(facts["name"]), facts, arrays)
+            return self._sweep(facts["name"])
+
+    def _drop(self, name: str) -> list[str]:
+        with self._turn():
+            self._file(name).unlink(missing_ok=True)
+            return self._sweep(name)
+
+    def _subgraphs(self, facts: Facts) -> list[Facts]:
+        prefix = f"{_stem(facts['name'])}.{facts['build']}."
+        return [_summary(p) for p in self._files(_SUBGRAPH_FILE) if p.name.startswith(prefix)]
+
+    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None:
+        with self._guarded(), suppress(FileNotFoundError):
+            own, arrays = read_bundle(self._subgraph_file(facts, name))
+            edges = arrays["u"], arrays["v"], arrays["weight"]
+            return Subgraph(
+                spanner.metric,
+                own["kind"],
+                own["parameters"],
+                edges,
+                own["stretch"],
+                arrays["paths"],
+            )
+        return None
+
+    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+        u, v, weight = subgraph.edges()
+        arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph._paths}
+        with self._turn():
+            if (self._facts(facts["name"]) or {}).get("build") != facts["build"]:
+                raise outdated(facts)
+            path = self._subgraph_file(facts, name)
+            if path.exists() and not replace:
+                raise taken("subgraph", name)
+            self._put(path, {"name": name, **subgraph.info()}, arrays)
+
+    def _drop_subgraph(self, facts: Facts, name: str) -> bool:
+        with self._turn(), suppress(FileNotFoundError):
+            self._subgraph_file(facts, name).unlink()
+            return True
+        return False
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreError(f"cannot use the store {self.location}: {error.strerror}") from error
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        from filelock import FileLock
+
+        with self._guarded():
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self._folder / "navspan.lock"):
+                (self._folder / "navspan.partial").unlink(missing_ok=True)
+                yield
+
+    def _put(self, path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
+        partial = self._folder / "navspan.partial"
+        try:
+            write_bundle(partial, facts, arrays)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+        with suppress(OSError):  # not every system can sync a folder
+            descriptor = os.open(self._folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+    def _sweep(self, name: str) -> list[str]:
+        """Delete every subgraph whose build is gone, and return the names of this spanner's."""
+        lost = []
+        for path in self._files(_SUBGRAPH_FILE):
+            stem, build = path.name.split(".")[:2]
+            owner = self._folder / f"{stem}.navspan"
+            if not owner.exists() or _summary(owner).get("build", build) != build:
+                lost += [_summary(path)["name"]] if stem == _stem(name) else []
+                path.unlink()
+        return lost
+
+
+def _stem(name: str) -> str:
+    """A file name that is safe on every system, and differs for names that differ only in case."""
+    readable = re.sub(r"[^a-z0-9_-]+", "_", name.lower())[:40]
+    return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+
+
+def _summary(path: Path) -> Facts:
+    """A file's facts, or what can still be told of it."""
+    try:
+        return read_facts(path)
+    except (StoreError, OSError) as error:
+        return {"name": path.name.split(".")[-2][:-17], "error": str(error)}

@@ -1,0 +1,166 @@
+"""A spanner from its nodes and relationships alone.
+
+The points, edges and cover trees are read and checked against the digest. Only then does any
+kernel see them: the navigator, which is a function of the forest, runs again.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from navspan.covers.base import Cover
+from navspan.metrics import KINDS
+from navspan.metrics.ids import Id
+from navspan.spanner import Spanner
+from navspan.spanner.arcs import edge_weights
+from navspan.spanner.index import index_cover
+from navspan.spanner.packing import terms_of
+from navspan.stores.base import Damaged, Facts
+from navspan.stores.neo4j.connection import Connection
+from navspan.stores.neo4j.digest import spanner_digest
+from navspan.support.arrays import Array, frozen, starts
+from navspan.support.progress import progress
+from navspan.support.search import Adjacency
+from navspan.trees.forest import finished_forest
+
+_PAGE = 100_000  # values of one column in one answer
+GARBLED = (
+    ValueError,
+    TypeError,
+    IndexError,
+    KeyError,
+    OverflowError,
+)  # by values that are not ours
+
+
+class CoverArrays(NamedTuple):
+    start: Array
+    tree: Array
+    parent: Array
+    point: Array
+    weight: Array
+    home: Array
+    deputies: Array
+
+    @classmethod
+    def of(cls, cover: Cover) -> "CoverArrays":
+        return cls(*cover.forest[:5], cover.home, cover.deputies)
+
+
+def read_spanner(connection: Connection, facts: Facts) -> Spanner:
+    what = f"the spanner {facts['name']!r} in {connection.uri}"
+    try:
+        ids, own, stored, arcs = _read_arrays(connection, facts)
+        whole = spanner_digest(ids, own, stored, arcs) == facts["digest"]
+    except GARBLED:
+        whole = False
+    if not whole:
+        cause = "its points, edges or trees are not as they were saved"
+        raise Damaged(what, f"{cause}; `navspan cypher integrity` can tell more")
+    metric = KINDS[facts["metric"]]._restore(ids, own, facts["geographic"])
+    metric.source = facts.get("source", "")
+    home, deputies = frozen(stored.home, np.int32), frozen(stored.deputies, np.int32)
+    cover = Cover(finished_forest(*stored[:5]), facts["stretch"], facts["rooted"], home, deputies)
+    index = index_cover(cover, facts["hops"], partial(edge_weights, arcs))
+    if np.isnan(index.slot_weight).any():
+        raise Damaged(what, "its trees ask for an edge that it does not have")
+    return Spanner(metric, index, terms_of(facts))
+
+
+class _Pages:
+    def __init__(self, connection: Connection, build: str, bar: Any) -> None:
+        self._connection, self._build, self._bar = connection, build, bar
+
+    def __call__(self, name: str, first: int, end: int, values: float) -> dict[str, list[Any]]:
+        """Whole columns, from the nodes first to end - 1, which have about so many values."""
+        step = max(1, int(_PAGE * (end - first) / max(values, end - first, 1)))
+        columns: dict[str, list[Any]] = {}
+        for low in range(first, max(end, first + 1), step):
+            span = {"first": low, "end": min(low + step, end)}
+            page = self._connection.read(f"read_{name}", build=self._build, **span)[0]
+            for key, column in page.items():
+                columns.setdefault(key, []).extend(column)
+            self._bar.update(max(map(len, page.values())))
+        return columns
+
+
+def _read_arrays(
+    connection: Connection, facts: Facts
+) -> tuple[Sequence[Id], dict[str, Array], CoverArrays, Adjacency]:
+    count, vertices = facts["points"], round(facts["points"] * facts["overlap"])
+    with progress("reading from Neo4j", count + facts["edges"] + vertices, "records") as bar:
+        pages = _Pages(connection, facts["build"], bar)
+        points = pages("points", 0, count, count * (count if facts["metric"] == "matrix" else 2))
+        arcs = _arcs(count, pages("arcs", 0, count, facts["edges"]))
+        own = _metric_arrays(facts["metric"], points, pages("links", 0, count, 3 * count))
+        end = count + facts["vertices"]
+        stored = _cover_arrays(
+            count,
+            pages("vertices", count, end, 0),
+            pages("parents", 0, count, vertices),
+            pages("parents", count, end, 0),
+            pages("roots", end, end + facts["trees"], 0),
+        )
+    ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
+    if facts["ids"] == "rows" and ids == list(range(count)):
+        ids = range(count)
+    return ids, own, stored._replace(home=np.array(points["home"], np.int32)), arcs
+
+
+def sorted_links(columns: dict[str, list[Any]]) -> tuple[Array, Array, Array]:
+    tail, head = np.array(columns["tail"], np.int32), np.array(columns["head"], np.int32)
+    order = np.lexsort((head, tail))
+    return tail[order], head[order], np.array(columns["weight"], np.float64)[order]
+
+
+def _arcs(count: int, columns: dict[str, list[Any]]) -> Adjacency:
+    tail, head, weight = sorted_links(columns)
+    return Adjacency(
+        frozen(starts(np.bincount(tail, minlength=count))), frozen(head), frozen(weight)
+    )
+
+
+def _metric_arrays(
+    kind: str, points: dict[str, list[Any]], links: dict[str, list[Any]]
+) -> dict[str, Array]:
+    names = {"coordinates": "coordinates", "links": "_links", "distances": "_table"}
+    arrays = {name: np.array(points[key], np.float64) for key, name in names.items() if points[key]}
+    if points["required"]:
+        arrays["required"] = np.array(points["required"], np.bool_)
+    u, v, weight = sorted_links(links)
+    if kind == "graph":
+        arrays |= {"_u": u, "_v": v, "_weight": weight}
+    if kind == "tree":
+        count = len(points["id"])
+        arrays |= {"parent": np.full(count, -1, np.int32), "weight": np.zeros(count)}
+        arrays["parent"][u], arrays["weight"][u] = v, weight
+    return arrays
+
+
+def _cover_arrays(
+    count: int, extra: dict[str, list[Any]], *groups: dict[str, list[Any]]
+) -> CoverArrays:
+    """Each vertex comes as a row of `groups`: its node, its parent's node or -1, and its tree."""
+    node, above, tree, weight = (
+        np.concatenate([np.array(group[name], kind) for group in groups])
+        for name, kind in (("tail", int), ("head", int), ("tree", int), ("weight", float))
+    )
+    key = node << 32 | tree
+    order = np.argsort(key)  # points by row and tree, then the extra vertices by number
+    own = np.array(extra["vertex"], int)
+    is_extra = np.zeros(len(node), np.bool_)
+    is_extra[own] = True
+    vertex = np.concatenate([np.flatnonzero(~is_extra), own])  # of each row, in that order
+    row = np.empty(len(node), int)
+    row[vertex] = order
+    found = np.minimum(key[order].searchsorted(above << 32 | tree), len(node) - 1)
+    is_vertex = key[order][found] == (above << 32 | tree)
+    parent = np.where(above < 0, -1, np.where(is_vertex, vertex[found], -2))[row]
+    point = node[row]
+    point[own] = extra["row"]
+    required = len(node) - extra["required"].count(False)
+    start = starts(np.bincount(point[:required], minlength=count))
+    deputies = np.array(extra["deputies"], int) if extra["deputies"] else np.empty((0, 0), int)
+    return CoverArrays(start, tree[row], parent, point, weight[row], np.empty(0, int), deputies)

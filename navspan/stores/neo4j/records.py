@@ -1,0 +1,145 @@
+"""A spanner as tables of nodes and relationships.
+
+Every node of a build has a `number`, and a point's is its row. A tree vertex is its NavPoint
+itself if it is the point's first required vertex in that tree, which spares a node and a
+relationship for nearly every membership. Any other vertex is a NavVertex.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from navspan.metrics import Graph, Matrix, Metric, Tree
+from navspan.spanner import Spanner
+from navspan.spanner.arcs import returning
+from navspan.spanner.index import Index
+from navspan.support.arrays import Array, owners
+from navspan.support.rooted import roots
+from navspan.trees.forest import is_required
+
+
+@dataclass
+class Table:
+    """Rows for the statement `write_<name>`: nodes by `number`, or links from `tail` to `head`."""
+
+    name: str
+    columns: dict[str, Any]
+
+    @property
+    def is_nodes(self) -> bool:
+        return "number" in self.columns
+
+    def __len__(self) -> int:
+        return len(self.columns["number" if self.is_nodes else "tail"])
+
+
+def links(name: str, tail: Array, head: Array, **columns: Array) -> Table:
+    return Table(name, {"tail": tail, "head": head, **columns})
+
+
+def tables(spanner: Spanner) -> list[Table]:
+    """Nodes first, so that each relationship finds its ends."""
+    index, arcs = spanner._index, spanner._arcs
+    numbers = _Numbers(index)
+    tail, back = owners(arcs.start), returning(arcs)
+    found = [
+        *_metric(spanner.metric),
+        links("edges", tail[~back], arcs.target[~back], weight=arcs.weight[~back]),
+        links("backs", tail[back], arcs.target[back], weight=arcs.weight[back]),
+        *_cover(index, numbers),
+        *_recursion(index, numbers, spanner.hops),
+        *_contracted(index, numbers),
+    ]
+    if len(index.cover.home):
+        found[0].columns["home"] = index.cover.home
+    return sorted(found, key=lambda table: not table.is_nodes)
+
+
+class _Numbers:
+    """The node number of each vertex, tree, call and part."""
+
+    def __init__(self, index: Index) -> None:
+        forest, self._used = index.cover.forest, len(index.cover.forest.start) - 1
+        again = (np.diff(forest.point, prepend=-1) == 0) & (np.diff(forest.tree, prepend=-1) == 0)
+        self.extra = np.flatnonzero(again | ~is_required(forest))
+        self.vertex = forest.point.astype(np.int64)
+        self.vertex[self.extra] = self._take(len(self.extra))
+        self.tree = self._take(len(forest.root))
+        self.call = self._take(len(index.navigator.call))
+        self.lone_call = self._take(int(np.count_nonzero(~index.deep)))
+        self.part = self._take(len(index.navigator.part))
+
+    def _take(self, count: int) -> Array:
+        self._used += count
+        return np.arange(self._used - count, self._used)
+
+
+def _metric(metric: Metric) -> Iterator[Table]:
+    columns: dict[str, Any] = {"number": np.arange(len(metric)), "id": list(map(str, metric.ids))}
+    if metric.coordinates is not None:
+        columns["coordinates"] = metric.coordinates
+    if metric.required is not None:
+        columns["required"] = metric.required
+    if isinstance(metric, Matrix):
+        columns |= {"links": metric._links, "distances": metric._table}
+    yield Table("points", columns)
+    if isinstance(metric, Graph | Tree):
+        u, v, weight = metric.edges()
+        yield links("links", u, v, weight=weight)
+
+
+def _cover(index: Index, numbers: _Numbers) -> Iterator[Table]:
+    forest, deputies, extra = index.cover.forest, index.cover.deputies, numbers.extra
+    size = np.bincount(forest.tree, minlength=len(forest.root))
+    yield Table("trees", {"number": numbers.tree, "tree": np.arange(len(size)), "size": size})
+    yield links("roots", numbers.tree, numbers.vertex[forest.root])
+    columns = {"number": numbers.vertex[extra], "vertex": extra, "tree": forest.tree[extra]}
+    columns |= {"row": forest.point[extra], "required": extra < forest.start[-1]}
+    if deputies.size:  # a robust cover's extra vertices are its Steiner vertices
+        columns["deputies"] = deputies
+    yield Table("vertices", columns)
+    yield links("places", numbers.vertex[extra], forest.point[extra])
+    child = np.flatnonzero(forest.parent >= 0)
+    ends = numbers.vertex[child], numbers.vertex[forest.parent[child]]
+    yield links("parents", *ends, tree=forest.tree[child], weight=forest.weight[child])
+
+
+def _recursion(index: Index, numbers: _Numbers, hops: int) -> Iterator[Table]:
+    forest, nav = index.cover.forest, index.navigator
+    inner = nav.entry[nav.entry["call"] >= 0]
+    tree = np.zeros(len(nav.call), np.int32)
+    tree[inner["call"]] = forest.tree[inner["vertex"]]
+    node, base = nav.recursion.node, nav.call["base"] > 0
+    columns = {"tree": tree, "hops": nav.call["hops"], "base": base, "level": node["level"]}
+    yield Table("calls", {"number": numbers.call, **columns})
+    yield links("inners", numbers.call[inner["call"]], numbers.vertex[inner["vertex"]])
+    child = np.flatnonzero(node["parent"] >= 0)
+    yield links("subcalls", numbers.call[node["parent"][child]], numbers.call[child])
+    top = np.flatnonzero((node["parent"] < 0) & (nav.call["hops"] == hops))
+    yield links("recursions", numbers.tree[tree[top]], numbers.call[top])
+    handing = inner[(nav.call["hops"][inner["call"]] > 3) & ~base[inner["call"]]]
+    call, first = np.unique(handing["call"], return_index=True)
+    lower = roots(node["parent"])[nav.entry["call"][handing["next"][first]]]
+    yield links("recursions", numbers.call[call], numbers.call[lower])
+
+    # A tree that is not in the navigator is one call: a star cut at its centre, or a base case.
+    lone, number = np.flatnonzero(~index.deep), numbers.lone_call
+    columns = {"hops": np.full(len(lone), hops), "base": np.full(len(lone), hops > 2)}
+    yield Table("calls", {"number": number, "tree": lone, "level": 0 * lone, **columns})
+    yield links("recursions", numbers.tree[lone], number)
+    yield links("inners", number, numbers.vertex[forest.root[lone]])
+
+
+def _contracted(index: Index, numbers: _Numbers) -> Iterator[Table]:
+    nav = index.navigator
+    parent, cut = nav.contracted.node["parent"], nav.part["entry"] >= 0
+    yield Table("parts", {"number": numbers.part, "cut": cut})
+    top, child = np.flatnonzero(parent < 0), np.flatnonzero(parent >= 0)
+    yield links("contractions", numbers.call[nav.part["call"][top]], numbers.part[top])
+    yield links("subparts", numbers.part[parent[child]], numbers.part[child])
+    vertex = nav.entry["vertex"][nav.part["entry"][cut]]
+    yield links("meanings", numbers.part[cut], numbers.vertex[vertex])
+    call = np.flatnonzero(nav.call["part"] >= 0)
+    yield links("meanings", numbers.part[nav.call["part"][call]], numbers.call[call])

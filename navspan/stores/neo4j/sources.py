@@ -1,0 +1,111 @@
+"""Metrics from the user's own nodes and relationships, which are only ever read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from neo4j.spatial import Point
+
+from navspan.cypher import statement
+from navspan.errors import InputError
+from navspan.loaders.options import Options
+from navspan.loaders.records import from_records
+from navspan.metrics import Graph, Metric
+from navspan.stores.neo4j.connection import Connection
+
+_GEOGRAPHIC = (4326, 4979)
+
+
+def read_points(
+    connection: Connection, label: str, properties: Sequence[str], id: str | None
+) -> Metric:
+    names = [properties] if isinstance(properties, str) else list(properties)
+    if not names:
+        raise InputError("name the property, or properties, that hold the coordinates")
+    parameters = {"label": label, "id": id, "properties": names}
+    _, rows = connection.ask(statement("their_points"), parameters)
+    if not rows:
+        raise InputError(f"no node has the label {label!r}")
+    for element, key, values in rows:
+        _check_id(element, key, id)
+        if None in values:
+            raise InputError(f"the node {key!r} has no property {names[values.index(None)]!r}")
+    origin = f"Neo4j nodes labeled {label!r}, with ids from {_origin(id)}"
+    columns, cells = _flattened(["id", *names], [[key, *values] for _, key, values in rows])
+    options: dict[str, Any] = {"id": "id"}
+    if not {"lat", "latitude"} & {column.lower() for column in columns}:
+        options |= {"kind": "points", "columns": ",".join(map(str, range(2, len(columns) + 1)))}
+    return from_records(columns, cells, Options(**options), origin)
+
+
+def read_graph(
+    connection: Connection, type: str, weight: str | None, id: str | None, label: str | None
+) -> Metric:
+    parameters = {"type": type, "weight": weight, "id": id, "labels": [label] if label else []}
+    _, links = connection.ask(statement("their_links"), parameters)
+    if not links:
+        raise InputError(f"no relationship has the type {type!r}")
+    keys = {element: key for link in links for element, key in (link[0:2], link[2:4])}
+    if label:  # also the nodes that no relationship touches
+        _, nodes = connection.ask(
+            statement("their_points"), {"label": label, "id": id, "properties": []}
+        )
+        keys |= {element: key for element, key, _ in nodes}
+    for element, key in keys.items():
+        _check_id(element, key, id)
+    for _, a, _, b, length in links:
+        if (
+            isinstance(length, bool)
+            or not isinstance(length, int | float)
+            or not 0 <= length < np.inf
+        ):
+            raise InputError(f"{a!r} to {b!r} has {length!r} as its {weight!r}, which is no length")
+    elements = sorted(keys, key=lambda element: str(keys[element]))
+    row = {element: i for i, element in enumerate(elements)}
+    u, v = ([row[link[end]] for link in links] for end in (0, 2))
+    graph = Graph(u, v, [link[4] for link in links], [str(keys[element]) for element in elements])
+    graph.source = (
+        f"{len(links):,} Neo4j relationships of type {type!r}, each in both directions, weighing "
+        f"{repr(weight) if weight else 1}, with ids from {_origin(id)}"
+    )
+    return graph
+
+
+def read_query(
+    connection: Connection, query: str, parameters: dict[str, Any], options: Options
+) -> Metric:
+    columns, rows = connection.ask(query, parameters)
+    if not rows:
+        raise InputError("the query returned no rows")
+    return from_records(*_flattened(columns, rows), options, "a Cypher query")
+
+
+def _origin(id: str | None) -> str:
+    return "elementId" if id is None else repr(id)
+
+
+def _check_id(element: str, key: Any, id: str | None) -> None:
+    if not isinstance(key, str | int):
+        raise InputError(f"the node {element} has {key!r} as its {id!r}, which cannot be an id")
+
+
+def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], list[list[Any]]]:
+    """Spread each POINT or list over columns of numbers."""
+    spread = [
+        [_spread(name, cell) for name, cell in zip(columns, row, strict=True)] for row in rows
+    ]
+    names = [name for cell in spread[0] for name in cell]
+    for number, row in enumerate(spread, 1):
+        if [name for cell in row for name in cell] != names:
+            raise InputError(f"row {number} has coordinates of another kind or size than row 1")
+    return names, [[value for cell in row for value in cell.values()] for row in spread]
+
+
+def _spread(name: str, cell: Any) -> dict[str, Any]:
+    if isinstance(cell, Point):
+        return dict(zip(("lon", "lat") if cell.srid in _GEOGRAPHIC else "xyz", cell, strict=False))
+    if isinstance(cell, list):
+        return {f"{name}{i}": value for i, value in enumerate(cell, 1)}
+    if cell is not None and not isinstance(cell, str | int | float):
+        raise InputError(f"{name!r} holds a {type(cell).__name__}: return its properties instead")
+    return {name: cell}

@@ -1,0 +1,214 @@
+"""The Neo4j store: spanners as graphs, with a local copy that makes the second open instant."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from xxhash import xxh3_128_hexdigest as checksum
+
+from navspan.applications.subgraph import Subgraph
+from navspan.cypher import catalogue_query
+from navspan.errors import InputError, NavspanWarning, StoreError
+from navspan.loaders.options import Options
+from navspan.metrics import Metric
+from navspan.spanner import Spanner
+from navspan.spanner.packing import Packed, pack
+from navspan.stores.base import Damaged, Facts, Store, check_format, taken
+from navspan.stores.folder import FolderStore
+from navspan.stores.neo4j import sources, subgraphs
+from navspan.stores.neo4j.connection import Connection, Row, Transaction
+from navspan.stores.neo4j.digest import facts_digest, spanner_digest
+from navspan.stores.neo4j.reading import CoverArrays, read_spanner
+from navspan.stores.neo4j.records import Table, tables
+from navspan.stores.neo4j.writing import tidy, writing
+from navspan.stores.reference import refer
+from navspan.support.folders import cache_folder
+from navspan.support.rooted import depths
+
+_LONGEST_ID = 4000  # bytes; an index key has about twice that
+
+
+class Neo4jStore(Store):
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self.location = connection, connection.uri
+        self._copies = cache_folder() / "spanners"
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def cypher(self, query: str, /, **parameters: Any) -> list[Row]:
+        """The rows of the catalogue query of that name."""
+        columns, rows = self._catalogue(query, parameters)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def load_points(self, label: str, properties: Sequence[str], id: str | None = None) -> Metric:
+        """The user's nodes of one label, placed by a POINT, a list, or several numbers.
+
+        A point's id is its node's property `id`, or else its elementId.
+        """
+        return sources.read_points(self._connection, label, properties, id)
+
+    def load_graph(
+        self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
+    ) -> Metric:
+        """The user's relationships of one type, undirected. Without `weight` each counts 1."""
+        return sources.read_graph(self._connection, type, weight, id, label)
+
+    def load_query(self, query: str, parameters: Row | None = None, **options: Any) -> Metric:
+        """The rows of a read query, taken as a table in a file would be, with the same options."""
+        return sources.read_query(self._connection, query, parameters or {}, Options.named(options))
+
+    def _catalogue(self, name: str, parameters: Row) -> tuple[list[str], list[list[Any]]]:
+        query = catalogue_query(name)
+        arguments = query.arguments(parameters)
+        if "name" in arguments and name != "integrity":
+            self._existing(arguments["name"])
+        return self._connection.ask(query.text, arguments)
+
+    def _spanners(self) -> list[Facts]:
+        found = []
+        for row in self._connection.read("spanners"):
+            try:
+                found.append(self._sound(row["facts"]))
+            except StoreError as error:
+                found.append({"name": str(row["facts"].get("name")), "error": str(error)})
+        return found
+
+    def _facts(self, name: str) -> Facts | None:
+        found = self._connection.read("find_spanner", name=name)
+        return self._sound(found[0]["facts"]) if found else None
+
+    def _sound(self, facts: Facts) -> Facts:
+        what = f"the spanner {facts.get('name')!r} in {self.location}"
+        check_format(facts.get("format"), what)
+        with suppress(TypeError):
+            if facts.get("seal") == facts_digest(facts):
+                return facts
+        raise Damaged(what, "its NavSpanner node is not as it was saved")
+
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+        while True:
+            facts = self._existing(name)
+            try:
+                spanner = None if verify else self._from_copy(name, facts["build"])
+                return self._referring(spanner or self._from_graph(facts, verify), facts)
+            except Damaged:
+                if self._existing(name)["build"] == facts["build"]:
+                    raise  # otherwise it was replaced while it was read
+
+    def _reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+        if spanner := self._from_copy(name, build):
+            return self._referring(spanner, {"name": name, "build": build})
+        return super()._reopen(name, build)
+
+    def _referring(self, spanner: Spanner, facts: Facts) -> tuple[Spanner, Facts]:
+        login = self._connection.username, self._connection.database
+        return refer(spanner, facts, self.location, *login), facts
+
+    def _from_graph(self, facts: Facts, verify: bool) -> Spanner:
+        for row in self.cypher("integrity", name=facts["name"]) if verify else ():
+            if not row["ok"]:
+                cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
+                raise Damaged(f"the spanner {facts['name']!r} in {self.location}", cause)
+        spanner = read_spanner(self._connection, facts)
+        self._keep_copy(spanner, pack(spanner)._replace(facts=facts))
+        return spanner
+
+    def _copy_name(self, name: str) -> str:
+        """One copy a name, so that a new build takes the place of the old one."""
+        return checksum(f"{self.location} {self._connection.database} {name}".encode())
+
+    def _from_copy(self, name: str, build: str) -> Spanner | None:
+        try:
+            copies, key = FolderStore(self._copies), self._copy_name(name)
+            if (copies._facts(key) or {}).get("build") != build:
+                return None
+            spanner, facts = copies._read(key, False)
+        except StoreError as error:
+            if isinstance(error, Damaged):
+                message = f"the local copy {error}; reading from Neo4j again"
+                warnings.warn(message, NavspanWarning, stacklevel=2)
+            return None
+        return spanner if facts["build"] == build else None
+
+    def _keep_copy(self, spanner: Spanner, packed: Packed) -> None:
+        facts = {**packed.facts, "name": self._copy_name(packed.facts["name"])}
+        with suppress(StoreError):  # without a copy, opening is only slower
+            FolderStore(self._copies)._write(spanner, packed._replace(facts=facts), True)
+
+    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
+        facts, records = packed.facts, tables(spanner)
+        name, build = facts["name"], facts["build"]
+        longest = max(records[0].columns["id"], key=lambda text: len(text.encode()))
+        if len(longest.encode()) > _LONGEST_ID:
+            raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
+        facts |= _graph_facts(spanner, records)
+        facts["seal"] = facts_digest(facts)
+
+        def is_done(run: Transaction) -> bool:
+            return run("claim_spanner", name=name)[0]["build"] == build
+
+        def switch(run: Transaction) -> list[str]:
+            old = run("retire_build", name=name)
+            if old and not replace:
+                raise taken("spanner", name)
+            run("publish_spanner", name=name, facts=facts)
+            return old[0]["subgraphs"] if old else []
+
+        with writing(self._connection, build, build) as writer:
+            writer.write(records, geographic=facts["geographic"])
+            lost = writer.publish(is_done, switch)
+        self._keep_copy(spanner, packed)
+        return lost or []
+
+    def _drop(self, name: str) -> list[str]:
+        found, lost = self._connection.read("find_spanner", name=name), []
+        build = found[0]["facts"].get("build") if found else None
+
+        def work(run: Transaction) -> None:
+            if run("lock_spanner", name=name, build=build):  # a retry must spare a newer build
+                lost[:] = [
+                    key for row in run("retire_build", name=name) for key in row["subgraphs"]
+                ]
+                run("delete_spanner", name=name)
+
+        self._connection.write(work)
+        with suppress(StoreError):
+            FolderStore(self._copies)._drop(self._copy_name(name))
+        tidy(self._connection)
+        return lost
+
+    def _subgraphs(self, facts: Facts) -> list[Facts]:
+        return subgraphs.list_subgraphs(self._connection, facts)
+
+    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None:
+        return subgraphs.read_subgraph(self._connection, spanner, facts, name)
+
+    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+        subgraphs.write_subgraph(self._connection, facts, name, subgraph, replace)
+
+    def _drop_subgraph(self, facts: Facts, name: str) -> bool:
+        return subgraphs.drop_subgraph(self._connection, facts, name)
+
+
+def _graph_facts(spanner: Spanner, records: list[Table]) -> Facts:
+    """What the NavSpanner node holds beyond `Spanner.info`."""
+    ids, cover = spanner.ids, spanner._index.cover
+    stored = spanner.metric._arrays(), CoverArrays.of(cover), spanner._arcs
+    climb = spanner.hops if spanner.hops > 2 else 1
+    if cover.rooted:
+        climb = int(depths(cover.forest.parent, np.ones(len(cover.forest.parent))).max(initial=1))
+    return {
+        "ids": "rows"
+        if isinstance(ids, range)
+        else "text"
+        if isinstance(ids[0], str)
+        else "integers",
+        "climb": climb,
+        "vertices": sum(len(table) for table in records if table.name == "vertices"),
+        "nodes": sum(len(table) for table in records if table.is_nodes),
+        "relationships": sum(len(table) for table in records if not table.is_nodes),
+        "digest": spanner_digest(ids, *stored),
+    }

@@ -1,0 +1,99 @@
+"""Saved subgraphs: a NavSubgraph node, and NAV_IN relationships between the spanner's points."""
+
+import json
+import uuid
+from typing import Any
+
+import numpy as np
+
+from navspan.applications.subgraph import Subgraph
+from navspan.spanner import Spanner
+from navspan.stores.base import Damaged, Facts, outdated, taken
+from navspan.stores.neo4j.connection import Connection, Transaction
+from navspan.stores.neo4j.digest import digest
+from navspan.stores.neo4j.reading import GARBLED
+from navspan.stores.neo4j.records import links
+from navspan.stores.neo4j.writing import tidy, writing
+
+_PAGE = 100_000
+
+
+def list_subgraphs(connection: Connection, facts: Facts) -> list[Facts]:
+    return [_decoded(row["facts"]) for row in connection.read("subgraphs", build=facts["build"])]
+
+
+def write_subgraph(
+    connection: Connection, facts: Facts, name: str, subgraph: Subgraph, replace: bool
+) -> None:
+    key, build, (u, v, weight) = uuid.uuid4().hex, facts["build"], subgraph.edges()
+    table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph._order())
+    own = {"name": name, "key": key, "build": build, **subgraph.info(), "digest": _digest(subgraph)}
+    own |= {"parameters": json.dumps(subgraph.parameters), "starts": subgraph._paths[:, 1].tolist()}
+
+    def switch(run: Transaction) -> None:
+        if not run("lock_spanner", name=facts["name"], build=build):
+            raise outdated(facts)
+        if run("retire_subgraph", build=build, name=name) and not replace:
+            raise taken("subgraph", name)
+        run("publish_subgraph", name=facts["name"], facts=own)
+
+    with writing(connection, key, build) as writer:
+        writer.write([table], key=key)
+        writer.publish(lambda run: bool(run("find_subgraph", key=key)), switch)
+
+
+def read_subgraph(
+    connection: Connection, spanner: Spanner, facts: Facts, name: str
+) -> Subgraph | None:
+    found = [own for own in list_subgraphs(connection, facts) if own["name"] == name]
+    if not found:
+        return None
+    try:
+        subgraph = _assembled(connection, spanner, found[0])
+        if _digest(subgraph) == found[0]["digest"]:
+            return subgraph
+    except GARBLED:
+        pass
+    if not connection.read("find_subgraph", key=found[0].get("key")) and "key" in found[0]:
+        return read_subgraph(connection, spanner, facts, name)  # it was replaced meanwhile
+    raise Damaged(
+        f"the subgraph {name!r} in {connection.uri}", "its edges are not as they were saved"
+    )
+
+
+def drop_subgraph(connection: Connection, facts: Facts, name: str) -> bool:
+    dropped = []
+
+    def work(run: Transaction) -> None:
+        if run("lock_spanner", name=facts["name"], build=facts["build"]):
+            dropped.extend(run("retire_subgraph", build=facts["build"], name=name))
+
+    connection.write(work)
+    tidy(connection)
+    return bool(dropped)
+
+
+def _assembled(connection: Connection, spanner: Spanner, own: Facts) -> Subgraph:
+    columns: dict[str, list[Any]] = {"tail": [], "head": [], "weight": [], "path": []}
+    for first in range(0, own["edges"], _PAGE):
+        page = connection.read("read_members", key=own["key"], first=first, end=first + _PAGE)[0]
+        for name, column in columns.items():
+            column += page[name]
+    u, v, path = (np.array(columns[name], np.int32) for name in ("tail", "head", "path"))
+    starts = connection.read("find_subgraph", key=own["key"])[0]["starts"]
+    hops = np.bincount(np.minimum(path, len(starts)), minlength=len(starts))
+    paths = np.column_stack([hops, starts]).astype(np.int32)
+    edges = u, v, np.array(columns["weight"], np.float64)
+    return Subgraph(spanner.metric, own["kind"], own["parameters"], edges, own["stretch"], paths)
+
+
+def _decoded(own: Facts) -> Facts:
+    try:
+        return {"stretch": None, **own, "parameters": json.loads(own["parameters"])}
+    except GARBLED:
+        return {**own, "error": "its parameters are damaged"}
+
+
+def _digest(subgraph: Subgraph) -> str:
+    described = [subgraph.kind, subgraph.parameters, subgraph.stretch]
+    return digest(described, [*subgraph.edges(), subgraph._paths])
