@@ -6,7 +6,7 @@ SOURCES := $(shell find navspan loaders -name '*.py')
 .PHONY: demo test lint bench
 
 demo: $(VENV)/.demo $(VENV)/.kernels
-	$(BIN)/navspan demo
+	$(BIN)/navspan demo --store .navspan
 
 test: $(VENV)/.test $(VENV)/.kernels
 	$(BIN)/pytest

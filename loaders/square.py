@@ -15,27 +15,16 @@ from navspan.support.limits import check_table
 _MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity")
 
 
-class _Quiet(Matrix):
-    """Keeps its list of repairs, which a Matrix turns into a warning of its own."""
-
-    def _closed(self, rule: str, repairs: list[str]) -> Array:
-        table = super()._closed(rule, repairs)
-        self.repairs = repairs.copy()
-        repairs.clear()
-        return table
-
-
 def matrix(reading: Reading, distances: Array, ids: Sequence[str] | None) -> Matrix:
     with reading.naming_errors():
-        quiet = _Quiet(
+        return Matrix(
             distances,
             ids,
             asymmetric=reading.option("asymmetric") or "mean",
             triangle=reading.option("triangle") or "repair",
             max_points=reading.option("max_points"),
+            _repairs=reading.repairs,
         )
-    reading.repairs += quiet.repairs
-    return Matrix._restore(quiet.ids, quiet._arrays(), geographic=False)
 
 
 def check_size(reading: Reading, count: int) -> None:

@@ -14,37 +14,74 @@ from navspan.errors import (
 )
 
 if TYPE_CHECKING:
+    from navspan.applications import (
+        MaxFlows,
+        MstRepair,
+        MstVerifier,
+        Subgraph,
+        TreeProduct,
+        minimum_spanning_tree,
+        shallow_light_tree,
+        shortest_path_tree,
+        sparsify,
+    )
+    from navspan.export import write_edges
     from navspan.loaders import load
     from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree
+    from navspan.plot import draw
+    from navspan.routing import Decision, Router, RoutingScheme
     from navspan.spanner import CheckReport, Path, Spanner, build, check
+    from navspan.stores import Store, open_store
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CheckReport",
+    "Decision",
     "GeoPoints",
     "Graph",
     "InputError",
     "LimitError",
     "Matrix",
+    "MaxFlows",
     "Metric",
+    "MstRepair",
+    "MstVerifier",
     "NavspanError",
     "NavspanWarning",
     "NoPath",
-    "Points",
-    "StoreError",
-    "Tree",
-    "UnknownName",
-    "load",
-    "CheckReport",
     "Path",
+    "Points",
+    "Router",
+    "RoutingScheme",
     "Spanner",
+    "Store",
+    "StoreError",
+    "Subgraph",
+    "Tree",
+    "TreeProduct",
+    "UnknownName",
     "build",
     "check",
+    "draw",
+    "load",
+    "minimum_spanning_tree",
+    "open_store",
+    "shallow_light_tree",
+    "shortest_path_tree",
+    "sparsify",
+    "write_edges",
 ]
 
 # Names are imported on first use, so that `navspan --help` does not wait for numba.
 _MODULES = {
+    "applications": "MaxFlows MstRepair MstVerifier Subgraph TreeProduct minimum_spanning_tree "
+    "shallow_light_tree shortest_path_tree sparsify",
+    "export": "write_edges",
     "loaders": "load",
+    "plot": "draw",
+    "routing": "Decision Router RoutingScheme",
+    "stores": "Store open_store",
     "metrics": "GeoPoints Graph Matrix Metric Points Tree",
     "spanner": "CheckReport Path Spanner build check",
 }

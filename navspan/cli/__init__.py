@@ -1,0 +1,58 @@
+"""The command line. Commands import the library when they run, so that --help is instant."""
+
+import logging
+import warnings
+from typing import Any
+
+import click
+
+from navspan import __version__
+from navspan.cli import compute, cypher, db, demo, load, manage, query, route, trees
+from navspan.errors import NavspanError, NavspanWarning
+
+
+class _Main(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Every expected failure, warning and notice is one line on standard error."""
+        log, notices = logging.getLogger("navspan"), _Notices()
+        log.addHandler(notices)
+        log.setLevel(logging.INFO)
+        logging.getLogger("neo4j").setLevel(logging.CRITICAL)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", NavspanWarning)
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except NavspanError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("out of memory: try a larger --stretch or --hops") from None
+        finally:
+            log.removeHandler(notices)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Main, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="navspan")
+def main() -> None:
+    """Sparse networks in which every pair of points has a short path of few hops.
+
+    \b
+        navspan load airports.csv --stretch 1.25 --hops 2
+        navspan path airports JFK SYD
+    """
+
+
+for _module in compute, cypher, demo, load, manage, query, route, trees:
+    for _command in vars(_module).values():
+        if isinstance(_command, click.Command):
+            main.add_command(_command)
+main.add_command(db.db)

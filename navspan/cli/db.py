@@ -7,13 +7,14 @@ from pathlib import Path
 
 import click
 
+from navspan.cli.options import json_option
+
 _home = click.option(
     "--home",
     type=click.Path(file_okay=False, path_type=Path),
     metavar="DIR",
     help="The server's folder. Default: NAVSPAN_DB_HOME, else one among the user's data.",
 )
-_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
 @click.group()
@@ -29,7 +30,7 @@ def db() -> None:
 @click.option(
     "--engine", type=click.Choice(["docker", "java"]), help="Default: docker if it answers."
 )
-@_json
+@json_option
 def start(
     home: Path | None,
     port: int | None,
@@ -58,7 +59,7 @@ def start(
 
 @db.command()
 @_home
-@_json
+@json_option
 def status(home: Path | None, as_json: bool) -> None:
     """Say whether the server is running, and where."""
     from navspan.server import LocalServer
@@ -76,7 +77,7 @@ def status(home: Path | None, as_json: bool) -> None:
 
 @db.command()
 @_home
-@_json
+@json_option
 def stop(home: Path | None, as_json: bool) -> None:
     """Stop the server. Its data and password are kept."""
     from navspan.server import LocalServer

@@ -1,4 +1,4 @@
-"""The hub cover: each tree is rooted at a hub, and every pair shares one that is nearly on its way."""
+"""The hub cover: trees rooted at hubs, of which every pair shares one that is nearly on its way."""
 
 from collections.abc import Iterator
 

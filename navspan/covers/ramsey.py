@@ -1,4 +1,4 @@
-"""Ramsey covers for any metric (Mendel and Naor): each point has one tree that serves all its pairs.
+"""Ramsey covers for any metric (Mendel and Naor): each point has a tree that serves all its pairs.
 
 A tree is a random hierarchical partition of points that have no home yet, with every other point
 hung from the nearest of those. Which points it serves is then computed exactly.

@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from navspan.errors import InputError
 from navspan.metrics.ids import Id, RowFinder
 from navspan.support.arrays import Array, Edges, as_pairs, frozen
 from navspan.support.threads import in_slices
@@ -49,6 +50,10 @@ class Metric(ABC):
         """The rows of the points with these ids."""
         return np.fromiter(map(self._finder.row, points), np.int32)
 
+    def _rows_of(self, points: Iterable[Id] | Id) -> Array:
+        """Like `rows`, but one id alone is not taken for a sequence of letters."""
+        return self.rows([points] if isinstance(points, str | int | np.integer) else points)
+
     def distances(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The true distance between rows u[i] and v[i], for each i."""
         first, second = as_pairs(u, v, len(self))
@@ -76,6 +81,14 @@ class Metric(ABC):
             table[i] = self.distances(source, targets)
         return table
 
+    def _depths(self, root: Array) -> Array:
+        """Each point's distance from root[point], where a component has one root."""
+        return self.distances(root, np.arange(len(self)))
+
+    @cached_property
+    def _spanning_forest(self) -> Edges:
+        return self._spanning_edges()
+
     def _expand(self, a: int, b: int) -> list[int]:
         """The rows of a shortest walk from a to b over the input's own links."""
         return [a, b]
@@ -86,6 +99,15 @@ class Metric(ABC):
 
     def _required_rows(self) -> Array:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)
+
+    def _query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+        """Rows that a navigator can be asked about."""
+        pairs = as_pairs(u, v, len(self))
+        for rows in pairs:
+            if self.required is not None and not self.required[rows].all():
+                steiner = self.ids[rows[~self.required[rows]][0]]
+                raise InputError(f"{steiner!r} is a Steiner vertex, which queries cannot name")
+        return pairs
 
     def _arrays(self) -> dict[str, Array]:
         found = {name: getattr(self, name) for name in self._stored}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError
@@ -94,6 +95,12 @@ class Graph(Linked):
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
             self._labels = shortest_path_labels(self._sparse, limit)
         return self._labels
+
+    def _depths(self, root: Array) -> Array:
+        """One search costs less than the labels, which a reopened graph does not have yet."""
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(self._sparse, indices=np.unique(root), min_only=True)
 
     def _prepare(self) -> None:
         self._hub_labels()

@@ -39,6 +39,7 @@ class Matrix(Linked):
         asymmetric: str = "mean",
         triangle: str = "repair",
         max_points: int | None = None,
+        _repairs: list[str] | None = None,  # a loader collects them for its own one warning
     ) -> None:
         if asymmetric not in ("mean", "min", "max", "error"):
             raise InputError(f"asymmetric must be mean, min, max or error, not {asymmetric!r}")
@@ -51,10 +52,10 @@ class Matrix(Linked):
         check_table(len(table), max_points, "a matrix", "give points or a graph instead")
         self._refuse(table < 0, "is negative")
         self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
-        repairs: list[str] = []
+        repairs = [] if _repairs is None else _repairs
         self._links = frozen(self._symmetric(table, asymmetric, repairs))
         self._table = frozen(self._closed(triangle, repairs))
-        if repairs:
+        if repairs and _repairs is None:
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 
     def _refuse(self, bad: Array, fault: str) -> None:

@@ -1,0 +1,46 @@
+"""Pictures, with matplotlib from the extra `plot`."""
+
+import os
+from importlib.util import find_spec
+
+from navspan.applications.subgraph import Subgraph
+from navspan.errors import InputError, NavspanError
+from navspan.spanner import Path, Spanner
+from navspan.support.output import chosen_format, replacing
+
+__all__ = ["draw"]
+
+
+def draw(
+    spanner: Spanner,
+    out: str | os.PathLike[str],
+    *,
+    path: Path | None = None,
+    subgraph: Subgraph | None = None,
+    tree: int | None = None,
+    recursion: int | None = None,
+) -> None:
+    """Draw a spanner as PNG or SVG, or else one `subgraph` or one cover `tree` on its points.
+
+    A `path` goes on top of any of those. `recursion` draws that cover tree's recursion tree.
+    """
+    format = chosen_format(out, None, ("png", "svg"))
+    if find_spec("matplotlib") is None:
+        raise NavspanError("drawing needs matplotlib: install navspan with the extra [plot]")
+    if sum(choice is not None for choice in (subgraph, tree, recursion)) > 1:
+        raise InputError("draw one of a subgraph, a cover tree and a recursion tree at a time")
+    if path is not None and recursion is not None:
+        raise InputError("a path cannot be drawn on a recursion tree")
+    trees = len(spanner._index.cover.forest.root)
+    for number in tree, recursion:
+        if number is not None and not 0 <= number < trees:
+            raise InputError(f"there is no tree {number}: the cover has {trees}, numbered from 0")
+    from navspan.plot.network import network_figure
+    from navspan.plot.recursion import recursion_figure
+
+    if recursion is None:
+        figure = network_figure(spanner, path, subgraph, tree)
+    else:
+        figure = recursion_figure(spanner, recursion)
+    with replacing(out) as partial:
+        figure.savefig(partial, format=format, dpi=130)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from navspan.spanner.index import Index
-from navspan.support.arrays import Array, frozen, starts
+from navspan.support.arrays import Array, as_pairs, frozen, starts
 from navspan.support.jit import helper, kernel
 from navspan.support.search import Adjacency
 from navspan.support.threads import in_slices
@@ -101,6 +101,28 @@ def search_sorted(keys: Array, begin: int, end: int, key: int) -> int:
 @helper
 def find_arc(arcs: Adjacency, tail: int, head: int) -> int:
     return search_sorted(arcs.target, arcs.start[tail], arcs.start[tail + 1], head)
+
+
+@helper
+def edge_weight(arcs: Adjacency, a: int, b: int) -> float:
+    """NaN if there is no such edge."""
+    arc = find_arc(arcs, a, b)
+    arc = arc if arc >= 0 else find_arc(arcs, b, a)
+    return arcs.weight[arc] if arc >= 0 else np.nan
+
+
+def edge_weights(arcs: Adjacency, u: Array, v: Array) -> Array:
+    """The weight of each edge (u[i], v[i]): 0 for a loop, and NaN if there is no such edge."""
+    first, second = as_pairs(u, v, len(arcs.start) - 1)
+    out = np.empty(len(first))
+    in_slices(len(out), lambda part: _look_up(arcs, first[part], second[part], out[part]))
+    return out
+
+
+@kernel
+def _look_up(arcs: Adjacency, u: Array, v: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = 0.0 if u[i] == v[i] else edge_weight(arcs, u[i], v[i])
 
 
 def returning(arcs: Adjacency) -> Array:

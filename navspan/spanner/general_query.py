@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.spanner.arcs import find_arc, search_sorted
+from navspan.spanner.arcs import edge_weight, search_sorted
 from navspan.spanner.index import Index
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
@@ -102,9 +102,7 @@ def _navigate(
         if seen > count:  # otherwise the path has come back to a point, and the loop is dropped
             draft.rows[seen], draft.legs[count] = point, weight[draft.hops[step, 1] >> 1]
             if len(detours.arcs.target):
-                arc = find_arc(detours.arcs, draft.rows[count], point)
-                arc = arc if arc >= 0 else find_arc(detours.arcs, point, draft.rows[count])
-                draft.legs[count] = detours.arcs.weight[arc]
+                draft.legs[count] = edge_weight(detours.arcs, draft.rows[count], point)
         count = seen
     total = 0.0
     for leg in range(count):

@@ -19,6 +19,7 @@ from navspan.spanner.index import Index
 from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
 from navspan.support.arrays import Array, Edges, as_pairs, as_rows, frozen, owners
+from navspan.support.jit import compiled, interpreted
 from navspan.support.search import Adjacency
 from navspan.support.threads import in_slices
 from navspan.trees.forest import is_stars
@@ -92,11 +93,11 @@ class Spanner:
         metric = self.metric
         u, v, ids = metric.row(a), metric.row(b), metric.ids
         if self._stars and u != v and avoid.__class__ is tuple and not avoid:
-            hub, length = star_hub(*self._stars, u, v)
+            hub, length = self._star_hub(*self._stars, u, v)
             if hub >= 0:
                 rows = [u, v] if hub in (u, v) else [u, hub, v]
                 return Path([ids[row] for row in rows], length, rows)
-        dead = metric.rows([avoid] if isinstance(avoid, str | int) else avoid)
+        dead = metric._rows_of(avoid)
         table, _, lengths = self._navigate(u, v, dead, legs=False)
         if lengths[0] == np.inf:
             cause = "without an avoided point" if len(dead) else "at all"
@@ -144,6 +145,16 @@ class Spanner:
         """The edges as a networkx.Graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
+    def _star_hub(self, *query: Any) -> tuple[int, float]:
+        """A command's one query need not wait for numba. From the second on, it is compiled."""
+        vars(self)["_star_hub"] = self._compile_star_hub
+        hub, length = interpreted(star_hub)(*query)
+        return int(hub), float(length)
+
+    def _compile_star_hub(self, *query: Any) -> tuple[int, float]:
+        vars(self)["_star_hub"] = compiled(star_hub)
+        return self._star_hub(*query)
+
     @cached_property
     def _arcs(self) -> Adjacency:
         return list_arcs(self._index, self.metric.distances)
@@ -152,9 +163,8 @@ class Spanner:
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
     ) -> tuple[Array, Array, Array]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
-        first, second = as_pairs(u, v, len(self))
-        self._check_required(first, second)
-        solve = self._solver(self._checked_dead(avoid, first, second))
+        first, second = self.metric._query_pairs(u, v)
+        solve = self._solver(self._dead_rows(avoid, first, second))
         rows = np.full((len(first), self.hops + 1), -1, np.int32)
         weights, length = np.zeros((len(first), self.hops * legs)), np.empty(len(first))
         in_slices(len(first), lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]))
@@ -169,14 +179,7 @@ class Spanner:
             return lambda *batch: star_paths(cover.forest, stars[3], *batch)
         return lambda *batch: rooted_paths(cover.forest, *batch)
 
-    def _check_required(self, *batches: Array) -> None:
-        required = self.metric.required
-        for rows in batches:
-            if required is not None and not required[rows].all():
-                steiner = self.ids[rows[~required[rows]][0]]
-                raise InputError(f"{steiner!r} is a Steiner vertex, which queries cannot name")
-
-    def _checked_dead(self, avoid: Any, *batches: Array) -> Array:
+    def _dead_rows(self, avoid: Any, *batches: Array) -> Array:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )

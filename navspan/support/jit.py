@@ -1,47 +1,91 @@
-"""The one place that sets how numba compiles."""
+"""The one place that sets how numba compiles.
+
+Numba takes a second to start, so it is imported only when a kernel first runs.
+"""
 
 import logging
+import threading
 from collections.abc import Callable
+from functools import cache, update_wrapper
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_lock = threading.Lock()
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and cache it on disk if possible."""
-    try:
-        return cast(F, numba.njit(cache=True, **_COMMON)(function))
-    except RuntimeError:  # numba found no writable folder
-        return cast(F, numba.njit(**_COMMON)(function))
+    return cast(F, _Kernel(function, {"cache": True}))
 
 
 def helper(function: F) -> F:
-    """Compile a function that only kernels may call, and that allocates nothing.
+    """Compile a function into the kernels that call it. It must allocate nothing.
 
     It counts no references: those atomic updates would cost more than a whole query, and make
     threads contend for the arrays they share.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(F, numba.njit(**options, **_COMMON)(function))
+    return cast(F, _Deferred(function, options))
 
 
-class _Notice(event.Listener):
-    """Say once why the first run is slow. Loading from the cache raises no such event."""
-
-    given = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].__module__.startswith("navspan"):
-            self.given = True
-            logging.getLogger("navspan").info("compiling for this machine; later runs skip this")
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing is said at the end."""
+def interpreted(function: F) -> F:
+    """A kernel as plain Python, for work that is over before numba would have started."""
+    return cast(Any, function).__wrapped__
 
 
-event.register("numba:compile", _Notice())
+def compiled(function: F) -> F:
+    """A kernel without the deferring wrapper, for calls that take a microsecond."""
+    return cast(Any, function).dispatcher()
+
+
+class _Deferred:
+    """Compiled code sees the compiled function, and Python the plain one."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+        update_wrapper(self, function)
+        self._function, self._options, self._dispatcher = function, options, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher()._numba_type_
+
+    def dispatcher(self) -> Any:
+        with _lock:
+            if self._dispatcher is None:
+                try:
+                    self._dispatcher = _numba().njit(**_COMMON, **self._options)(self._function)
+                except RuntimeError:  # there is no writable folder for the cache
+                    self._dispatcher = _numba().njit(**_COMMON)(self._function)
+            return self._dispatcher
+
+
+class _Kernel(_Deferred):
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher()(*arguments)
+
+
+@cache
+def _numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Notice(event.Listener):
+        """Say once why the first run is slow. Loading from the cache raises no such event."""
+
+        given = False
+
+        def on_start(self, started: Any) -> None:
+            if not self.given and started.data["dispatcher"].__module__.startswith("navspan"):
+                self.given = True
+                logging.getLogger("navspan").info("Compiling for this machine, on first use only")
+
+        def on_end(self, ended: Any) -> None:
+            """Nothing is said at the end."""
+
+    event.register("numba:compile", Notice())
+    return numba

@@ -7,7 +7,6 @@ only (Bender and Farach-Colton). In the forests given here every parent precedes
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from navspan.support.arrays import Array, frozen
 from navspan.support.jit import helper, kernel
@@ -36,8 +35,8 @@ class Ancestors(NamedTuple):
 
 @helper
 def _top_bit(x: int) -> int:
-    """The index of the highest set bit of x > 0."""
-    return 63 - leading_zeros(np.int64(x))
+    """The index of the highest set bit of x > 0, read off the exponent of its float."""
+    return int(np.float64(x).view(np.int64) >> 52) - 1023
 
 
 @helper

@@ -1,0 +1,3 @@
+from navspan.cli import main
+
+main(prog_name="navspan")

@@ -1,0 +1,56 @@
+"""`navspan cypher`: the catalogue of queries."""
+
+import click
+
+import navspan
+from navspan.cli.options import as_neo4j, json_option, with_store
+from navspan.cli.report import print_csv, print_json, print_records, print_table
+from navspan.errors import InputError
+
+
+@click.command()
+@click.argument("query", required=False)
+@click.option("--param", "given", multiple=True, metavar="K=V", help="A parameter; repeatable.")
+@click.option("--show", is_flag=True, help="Print the query's text instead of running it.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@json_option
+@with_store
+def cypher(
+    store: "navspan.Store",
+    query: str | None,
+    given: tuple[str, ...],
+    show: bool,
+    as_csv: bool,
+    as_json: bool,
+) -> None:
+    """Run a query of the catalogue on Neo4j, or list the catalogue.
+
+    \b
+        navspan cypher path --param name=airports --param source=JFK --param target=SYD
+    """
+    from navspan.cypher import catalogue, catalogue_query
+
+    if query is None:
+        keys = "name", "parameters", "summary"
+        listed = [{key: getattr(each, key) for key in keys} for each in catalogue().values()]
+        print_records(listed, keys, as_json)
+        return
+    if show:
+        click.echo(catalogue_query(query).text, nl=False)
+        return
+    columns, rows = as_neo4j(store, "Cypher")._catalogue(query, _parameters(given))
+    if as_json:
+        print_json([dict(zip(columns, row, strict=True)) for row in rows])
+    else:
+        (print_csv if as_csv else print_table)(columns, rows)
+
+
+def _parameters(given: tuple[str, ...]) -> dict[str, str | list[str]]:
+    """A key that is given more than once makes a list."""
+    values: dict[str, list[str]] = {}
+    for pair in given:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--param takes KEY=VALUE, not {pair!r}")
+        values.setdefault(key, []).append(value)
+    return {key: found if len(found) > 1 else found[0] for key, found in values.items()}

@@ -1,0 +1,106 @@
+"""`navspan load`: read an input, build its spanner, and store it."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+import navspan
+from navspan.cli.options import as_neo4j, json_option, replace_option, with_store
+from navspan.cli.report import print_facts
+from navspan.errors import InputError
+from navspan.loaders.options import Options, flag
+
+_BUILD = ("stretch", "hops", "faults", "cover", "seed", "trees", "max_edges")
+_ORIGIN = ("file", "from_subgraph", "label", "properties", "type", "query", "database")
+
+
+def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(fields(Options)):
+        about = option.metadata
+        kind = click.Choice(about["choices"]) if "choices" in about else about["type"]
+        form = {"is_flag": True} if kind is bool else {"type": kind}
+        command = click.option(flag(option.name), help=about["help"], **form)(command)
+    return command
+
+
+@click.command()
+@click.argument("file", required=False)
+@click.option("--name", metavar="N", help="The spanner's name. Default: the file's.")
+@click.option("--stretch", type=float, help="Default: 1 for graphs and trees, else 1.25.")
+@click.option("--hops", default=2, show_default=True, help="The most edges on a path.")
+@click.option("--faults", default=0, show_default=True, help="How many points may be dead.")
+@click.option("--cover", default="hub", show_default=True, help="hub, robust, separator or ramsey.")
+@click.option("--trees", type=int, help="For ramsey: a number of trees in place of a stretch.")
+@click.option("--seed", default=0, show_default=True, help="For the randomised covers.")
+@click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
+@replace_option
+@click.option("--from-subgraph", nargs=2, metavar="N S", help="In place of a file: a saved tree.")
+@click.option("--label", help="In place of a file: your Neo4j nodes with this label.")
+@click.option("--property", "properties", multiple=True, help="Their coordinates; repeatable.")
+@click.option("--type", help="In place of a file: your Neo4j relationships of this type.")
+@click.option("--query", metavar="CYPHER", help="In place of a file: the rows of a read query.")
+@click.option("--from", "database", metavar="URI", help="The Neo4j to read, if not the store.")
+@_reading_options
+@json_option
+@with_store
+def load(
+    store: "navspan.Store", name: str | None, replace: bool, as_json: bool, **given: Any
+) -> None:
+    """Build the spanner of a file, or of your own Neo4j data, and store it.
+
+    \b
+        navspan load roads.gr --hops 4
+        navspan load --label City --id name --property location --name cities
+    """
+    terms = {key: given.pop(key) for key in _BUILD}
+    origin = {key: value for key in _ORIGIN if (value := given.pop(key))}
+    options = {key: value for key, value in given.items() if value not in (None, False)}
+    sources = origin.keys() & {"file", "from_subgraph", "query", "type"} or origin.keys() & {
+        "label"
+    }
+    if len(sources) != 1:
+        raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
+    if name is None and "file" not in origin:
+        raise InputError("give the spanner a --name")
+    name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
+    store._check_free(name, replace)  # before the long work
+    metric = _read(store, sources.pop(), origin, options)
+    if metric.source:
+        click.echo(f"Read {metric.source}", err=True)
+    spanner = navspan.build(metric, **terms, max_points=options.get("max_points"))
+    info = store.save(name, spanner, replace)
+    print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
+
+
+def _read(
+    store: "navspan.Store", source: str, origin: dict[str, Any], options: dict[str, Any]
+) -> "navspan.Metric":
+    meaningful = {
+        "file": options.keys(),
+        "from_subgraph": set(),
+        "query": {"database", *options},
+        "type": {"database", "label", "id", "weight"},
+        "label": {"database", "properties", "id"},
+    }[source]
+    for key in (origin.keys() | options.keys()) - {source, "max_points", *meaningful}:
+        spelt = {"properties": "--property", "database": "--from"}.get(key, flag(key))
+        raise InputError(
+            f"{spelt} has no meaning with {'a file' if source == 'file' else flag(source)}"
+        )
+    if source == "file":
+        return navspan.load(origin["file"], **options)
+    if source == "from_subgraph":
+        return store.open_subgraph(*origin["from_subgraph"]).as_tree()
+    with navspan.open_store(origin.get("database", store.location)) as opened:
+        database = as_neo4j(opened, flag(source))
+        if source == "query":
+            return database.load_query(origin["query"], **options)
+        if source == "type":
+            names = options.get("weight"), options.get("id"), origin.get("label")
+            return database.load_graph(origin["type"], *names)
+        return database.load_points(
+            origin["label"], origin.get("properties", ()), options.get("id")
+        )

@@ -1,0 +1,140 @@
+"""Commands on what is stored: list, info, check, drop, copy, export and plot."""
+
+from dataclasses import asdict
+
+import click
+
+import navspan
+from navspan.cli.options import json_option, replace_option, subgraph_option, with_store
+from navspan.cli.report import print_facts, print_json, print_records, shown
+
+
+@click.command("list")
+@click.argument("name", required=False)
+@json_option
+@with_store
+def list_(store: "navspan.Store", name: str | None, as_json: bool) -> None:
+    """List the spanners, or the saved subgraphs of one."""
+    found = store.list() if name is None else store.subgraphs(name)
+    keys = ["name", "metric", "kind", "points", "edges", "weight", "stretch", "hops", "faults"]
+    print_records(found, [*keys, "cover", "parameters", "error"], as_json)
+    if not found and not as_json:
+        click.echo(f"No {'subgraphs' if name else 'spanners'} in {store.location}", err=True)
+
+
+@click.command()
+@click.argument("name")
+@subgraph_option
+@json_option
+@with_store
+def info(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool) -> None:
+    """Show a spanner's promise and size."""
+    if subgraph is None:
+        facts = {**store.info(name), "subgraphs": [each["name"] for each in store.subgraphs(name)]}
+    else:
+        facts = {"name": subgraph, **store.open_subgraph(name, subgraph).info()}
+    print_facts(facts, as_json)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--pairs", type=int, help="Sample about this many pairs if there are more.")
+@click.option("--all", "every", is_flag=True, help="Check every pair, however many.")
+@click.option("--seed", default=0, show_default=True, help="For the sample.")
+@json_option
+@with_store
+def check(
+    store: "navspan.Store", name: str, pairs: int | None, every: bool, seed: int, as_json: bool
+) -> None:
+    """Verify a stored spanner from the definition. Exits with 1 on a breach.
+
+    Each path must consist of spanner edges with true weights, within the hops and the stretch.
+    """
+    spanner = store.open(name, verify=True)
+    report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed)
+    if as_json:
+        print_json({"ok": report.ok, **asdict(report)})
+    else:
+        sample = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
+        faults = f", and {report.fault_trials} with relays killed" if report.fault_trials else ""
+        click.echo(
+            f"{'OK' if report.ok else 'BREACH'}: "
+            f"{f'all {report.pairs:,} pairs' if report.exhaustive else sample}{faults}; "
+            f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "
+            f"most hops {report.most_hops} of {spanner.hops}"
+        )
+        for breach in report.breaches:
+            click.echo(breach)
+    if not report.ok:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--subgraph", metavar="S", help="Drop only this saved subgraph.")
+@json_option
+@with_store
+def drop(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool) -> None:
+    """Delete a spanner with its subgraphs, or one subgraph."""
+    if subgraph is None:
+        store.drop(name)
+    else:
+        store.drop_subgraph(name, subgraph)
+    print_facts({"dropped": subgraph or name}, as_json)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--to", required=True, metavar="STORE", help="The folder or Neo4j URI to copy into.")
+@click.option("--name", "new_name", metavar="N", help="The copy's name. Default: the same.")
+@replace_option
+@json_option
+@with_store
+def copy(
+    store: "navspan.Store", name: str, to: str, new_name: str | None, replace: bool, as_json: bool
+) -> None:
+    """Copy a spanner and its subgraphs to another store."""
+    with navspan.open_store(to) as target:
+        print_facts(store.copy(name, target, new_name, replace), as_json)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--out", required=True, metavar="FILE", help="A .csv, .graphml or .geojson file.")
+@click.option("--format", type=click.Choice(["csv", "graphml", "geojson"]), help="If not that.")
+@subgraph_option
+@with_store
+def export(
+    store: "navspan.Store", name: str, out: str, format: str | None, subgraph: str | None
+) -> None:
+    """Write the edges of a spanner to a file."""
+    graph = store.open(name) if subgraph is None else store.open_subgraph(name, subgraph)
+    navspan.write_edges(graph, out, format)
+
+
+@click.command()
+@click.argument("name")
+@click.option("--out", required=True, metavar="FILE", help="A .png or .svg file.")
+@click.option("--path", "ends", nargs=2, metavar="A B", help="Draw this path on top.")
+@subgraph_option
+@click.option("--tree", type=int, metavar="T", help="Draw cover tree T instead.")
+@click.option("--recursion", type=int, metavar="T", help="Draw its recursion tree instead.")
+@with_store
+def plot(
+    store: "navspan.Store",
+    name: str,
+    out: str,
+    ends: tuple[str, str] | None,
+    subgraph: str | None,
+    tree: int | None,
+    recursion: int | None,
+) -> None:
+    """Draw a spanner, a saved subgraph, a cover tree or a recursion tree.
+
+    \b
+        navspan plot airports --path JFK SYD --out airports.png
+    """
+    spanner = store.open(name)
+    path = spanner.path(*ends) if ends else None
+    saved = None if subgraph is None else store.open_subgraph(name, subgraph)
+    navspan.draw(spanner, out, path=path, subgraph=saved, tree=tree, recursion=recursion)

@@ -1,0 +1,50 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import navspan
+from navspan.errors import InputError
+
+if TYPE_CHECKING:
+    from navspan.stores.neo4j.store import Neo4jStore
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+avoid_option = click.option(
+    "--avoid", multiple=True, metavar="ID", help="A dead point; repeatable."
+)
+subgraph_option = click.option("--subgraph", metavar="S", help="Use this saved subgraph instead.")
+replace_option = click.option("--replace", is_flag=True, help="Overwrite one of the same name.")
+
+
+def save_options(command: Callable[..., None]) -> Callable[..., None]:
+    save = click.option("--save", metavar="S", help="Keep the result as a subgraph of this name.")
+    return save(replace_option(command))
+
+
+def with_store(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --store, and pass the open store as the first argument."""
+
+    @click.option(
+        "--store",
+        "location",
+        metavar="STORE",
+        help="A folder or a Neo4j URI. Default: NEO4J_URI, else the folder .navspan.",
+    )
+    @wraps(command)
+    def opened(location: str | None, **arguments: Any) -> None:
+        with navspan.open_store(location) as store:
+            command(store, **arguments)
+
+    return opened
+
+
+def as_neo4j(store: "navspan.Store", purpose: str) -> "Neo4jStore":
+    from navspan.stores.neo4j.store import Neo4jStore
+
+    if not isinstance(store, Neo4jStore):
+        raise InputError(f"{purpose} needs a Neo4j URI, and {store.location} is a folder")
+    return store

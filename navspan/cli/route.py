@@ -1,0 +1,107 @@
+"""`navspan route` and `navspan tables`."""
+
+from pathlib import Path
+
+import click
+
+import navspan
+from navspan.cli.options import avoid_option, json_option, with_store
+from navspan.cli.report import arrows, print_csv, print_facts, print_json, shown
+from navspan.errors import InputError
+
+_ports_option = click.option(
+    "--ports", metavar="FILE", help="Port numbers, as rows of node, neighbour and port."
+)
+
+
+def _scheme(store: "navspan.Store", name: str, ports: str | None) -> "navspan.RoutingScheme":
+    from navspan.loaders import read_pairs
+
+    spanner = store.open(name)
+    if ports is None:
+        return navspan.RoutingScheme(spanner)
+    u, v, port = read_pairs(ports, spanner.metric, weighted=True)
+    if port is None or (port % 1).any():
+        raise InputError(f"{ports} needs a third column, of whole port numbers")
+    return navspan.RoutingScheme(spanner, (u, v, port.clip(-1, 2**32).astype(int)))
+
+
+@click.command()
+@click.argument("name")
+@click.argument("a")
+@click.argument("b")
+@avoid_option
+@_ports_option
+@json_option
+@with_store
+def route(
+    store: "navspan.Store",
+    name: str,
+    a: str,
+    b: str,
+    avoid: tuple[str, ...],
+    ports: str | None,
+    as_json: bool,
+) -> None:
+    """Send a packet by local tables alone, and show each node's decision."""
+    scheme = _scheme(store, name, ports)
+    trace = scheme.trace(a, b, avoid)
+    path, sizes = scheme._path([node for node, _ in trace]), scheme.sizes()
+    steps = [
+        {"node": node, **decision._asdict(), "table_bits": 8 * len(scheme.table(node))}
+        for node, decision in trace
+    ]
+    bits = {"label_bits": 8 * len(scheme.label(b)), "header_bits": scheme.header_bits}
+    if as_json:
+        print_json({"ids": path.ids, "length": path.length, "steps": steps, **bits, "sizes": sizes})
+        return
+    for step, (node, decision) in zip(steps, trace, strict=True):
+        action = "delivers" if decision.port is None else f"sends on port {decision.port}"
+        header = "" if decision.header is None else f" with header {decision.header}"
+        click.echo(f"{shown(node)} (table of {step['table_bits']:,} bits) {action}{header}")
+    click.echo(f"{arrows(path.ids)}, length {shown(path.length)}")
+    click.echo(f"label of {bits['label_bits']:,} bits, header of {bits['header_bits']} bits")
+    for kind in "label", "table":
+        mean, most = sizes[f"mean_{kind}_bits"], sizes[f"max_{kind}_bits"]
+        click.echo(f"{kind}s of {sizes['nodes']:,} nodes: mean {mean:,.0f} bits, most {most:,}")
+
+
+@click.command()
+@click.argument("name")
+@click.option("--out", required=True, metavar="DIR", help="A new or empty folder.")
+@_ports_option
+@json_option
+@with_store
+def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_json: bool) -> None:
+    """Export each node's routing table and label as ROW.table and ROW.label.
+
+    nodes.csv gives the id of each row, and ports.csv the neighbour behind each port.
+    """
+    scheme, folder = _scheme(store, name, ports), Path(out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            raise InputError(f"{out} is not empty")
+        nodes = _export(scheme, folder)
+    except OSError as error:
+        raise InputError(f"cannot write into {out}: {error.strerror}") from error
+    print_facts({"folder": out, "nodes": nodes}, as_json)
+
+
+def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
+    from navspan.support.progress import progress
+
+    ids = scheme.spanner.ids
+    with progress("tables", len(ids), "nodes") as bar:
+        for row, point in enumerate(ids):
+            (folder / f"{row}.table").write_bytes(scheme.table(point))
+            (folder / f"{row}.label").write_bytes(scheme.label(point))
+            bar.update()
+    with (folder / "nodes.csv").open("w", encoding="utf-8", newline="") as file:
+        print_csv(["row", "id"], enumerate(ids), file)
+    links = zip(*(column.tolist() for column in scheme.ports()), strict=True)
+    with (folder / "ports.csv").open("w", encoding="utf-8", newline="") as file:
+        print_csv(
+            ["source", "target", "port"], ((ids[a], ids[b], port) for a, b, port in links), file
+        )
+    return len(ids)

@@ -1,0 +1,97 @@
+"""A spanner, a subgraph or a cover tree, drawn on the points."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+
+from navspan.applications.subgraph import Subgraph
+from navspan.plot.layout import lines, positions
+from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
+from navspan.spanner import Path, Spanner
+from navspan.support.arrays import Array
+
+_MOST_EDGES = 300_000
+_MOST_SHAPES = 20_000  # beyond this an SVG holds the edges as one image
+_MOST_LABELS = 60
+
+
+def network_figure(
+    spanner: Spanner, path: Path | None, subgraph: Subgraph | None, tree: int | None
+) -> Any:
+    metric, page = spanner.metric, positions(spanner.metric)
+    u, v, weight, title, marked = _chosen_edges(spanner, subgraph, tree)
+    if len(u) > _MOST_EDGES:
+        title += f" (a random {_MOST_EDGES:,} drawn)"
+        kept = np.random.default_rng(0).choice(len(u), _MOST_EDGES, replace=False)
+        u, v, weight = u[kept], v[kept], weight[kept]
+    if path is not None:
+        title += f"; a path of {path.hops} hops and length {path.length:,.6g}"
+    axes = _frame(page, metric.geographic, title)
+    drawn = LineCollection(
+        lines(page, u, v, metric.geographic), zorder=1, **_pens(weight, len(page))
+    )
+    drawn.set_rasterized(len(u) > _MOST_SHAPES)
+    axes.add_collection(drawn)
+    on_edge = np.isin(np.arange(len(page)), [u, v])
+    for rows, colour in (~on_edge, FAINT), (on_edge, INK):
+        size = float(np.clip(6000 / len(page), 0.3, 16))
+        axes.scatter(*page[rows].T, s=size, c=colour, lw=0, zorder=2, rasterized=size < 0.4)
+    if path is not None:
+        marked = metric.rows(path.ids)
+        hops = lines(page, marked[:-1], marked[1:], metric.geographic)
+        axes.add_collection(LineCollection(hops, colors=ACCENT, linewidths=2.2, zorder=3))
+    axes.scatter(*page[marked].T, s=45, c=ACCENT, edgecolors="white", zorder=4)
+    for row in range(len(page)) if len(page) <= _MOST_LABELS else marked[:_MOST_LABELS]:
+        style = {"textcoords": "offset points", "bbox": LABEL_BOX, "parse_math": False}
+        axes.annotate(caption(metric.ids[row]), page[row], (6, 6), color=INK, zorder=5, **style)
+    axes.autoscale_view()
+    return axes.figure
+
+
+def _chosen_edges(
+    spanner: Spanner, subgraph: Subgraph | None, tree: int | None
+) -> tuple[Array, Array, Array, str, Array]:
+    """The edges, a title, and the rows to mark."""
+    if subgraph is not None:
+        named = [subgraph.parameters.get(key) for key in ("root", "source", "target")]
+        marked = spanner.metric.rows(point for point in named if point is not None)
+        title = (
+            f"{subgraph.kind}: {len(subgraph.edges()[0]):,} edges of weight {subgraph.weight:,.6g}"
+        )
+        return *subgraph.edges(), title, marked
+    if tree is not None:
+        forest = spanner._index.cover.forest
+        child = np.flatnonzero((forest.tree == tree) & (forest.parent >= 0))
+        ends = forest.point[child], forest.point[forest.parent[child]]
+        title = f"cover tree {tree}: {len(child) + 1:,} vertices"
+        return *ends, forest.weight[child], title, forest.point[forest.root[[tree]]]
+    title = (
+        f"{len(spanner):,} points, {spanner.edge_count:,} edges: "
+        f"every pair within {spanner.hops} hops and stretch {spanner.stretch:.4g}"
+    )
+    return *spanner.edges(), title, np.empty(0, int)
+
+
+def _frame(page: Array, geographic: bool, title: str) -> Any:
+    known = page[~np.isnan(page).any(axis=1)] if not np.isnan(page).all() else np.zeros((1, 2))
+    (width, height), middle = np.ptp(known, axis=0), (known[:, 1].min() + known[:, 1].max()) / 2
+    aspect = 1 / max(np.cos(np.radians(middle)), 0.2) if geographic else 1
+    axes = new_axes(title, float(np.clip(13 * aspect * height / (width or 1) + 0.5, 3, 12)))
+    axes.set_aspect(aspect, adjustable="datalim")
+    axes.margins(0.015)
+    return axes
+
+
+def _pens(weight: Array, points: int) -> dict[str, Any]:
+    """Long edges are paler, so that a dense spanner still shows its local structure."""
+    colours = np.repeat(to_rgba_array(EDGE), len(weight), axis=0)
+    if len(weight) <= points:
+        colours[:, 3] = np.where(weight > 10 * np.median(weight if len(weight) else 0), 0.5, 0.8)
+        return {"colors": colours, "linewidths": 0.7}
+    short = np.quantile(weight, 0.1) or 1
+    colours[:, 3] = np.clip(
+        (0.4 * short / np.maximum(weight, short)), 0.012 + 30 / len(weight) ** 0.9, 1
+    )
+    return {"colors": colours, "linewidths": float(np.clip(60 / np.sqrt(len(weight)), 0.15, 1))}
