@@ -46,6 +46,7 @@ class _Pair(NamedTuple):
     a_radius: float
     b_radius: float
     apart: float
+    unit: float  # 1 / apart
     stretch: float  # on the sphere, times the arc-to-chord ratio of the nearest two points
 
 
@@ -57,7 +58,8 @@ class _State(NamedTuple):
     turn: Array  # per cell: when it is visited
     twins: Array  # per hub: how many points stand there
     near: Array  # per hub: its distance from the cell in hand, or infinity if that lacks it
-    held: Array  # per hub: whether the partner in hand has it
+    far: Array  # the same for the partner in hand
+    shortlist: Array
 
 
 def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_edges: int) -> Array:
@@ -75,7 +77,8 @@ def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_ed
         np.empty(cells, np.int32),
         np.zeros(count, np.int32),
         np.full(count, np.inf),
-        np.zeros(count, np.bool_),
+        np.full(count, np.inf),
+        np.empty(count + 1, np.uint64),
     )
     state.turn[order] = np.arange(cells)
     state.twins[leaf["first"]] = leaf["end"] - leaf["first"]
@@ -91,7 +94,7 @@ def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_ed
 
 def _separation(stretch: float, dimension: int) -> float:
     """Found by measurement. More gives fewer edges up to a point, at a cost in time."""
-    planar = min(max(9 / max(stretch - 1, 0.01) ** 0.6, 6), 48)
+    planar = min(max(7.9 / max(stretch - 1, 0.01) ** 0.6, 6), 48)
     return float(planar if dimension <= 2 else planar * 0.7)
 
 
@@ -174,7 +177,7 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
 @helper
 def _pair(rule: _Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
     stretch = rule.stretch * (_bulge(apart - a_radius - b_radius) if rule.sphere else 1.0)
-    return _Pair(np.int64(a), np.int64(b), a_radius, b_radius, apart, stretch)
+    return _Pair(np.int64(a), np.int64(b), a_radius, b_radius, apart, 1 / apart, stretch)
 
 
 @helper
@@ -191,7 +194,7 @@ def _worth(rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b:
         return rule.copies  # the hub is one end, so these are direct edges
     if to_a + to_b > pair.stretch * pair.apart:
         return 0
-    stretch, unit = pair.stretch, 1 / pair.apart
+    stretch, unit = pair.stretch, pair.unit
     if rule.sphere:
         stretch /= _bulge(max(to_a + pair.a_radius, to_b + pair.b_radius))
     x, y = to_a * unit, to_b * unit
@@ -223,13 +226,17 @@ def _settle(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
         return False
     hubs, missing = state.hubs, rule.copies
     begin, end = arena_span(hubs, pair.b)
-    limit = pair.stretch * pair.apart
-    for i in range(end - 1, begin - 1, -1):
-        to_a = state.near[np.uint32(hubs.key[i])]
-        if to_a + hubs.value[i] <= max(limit, pair.apart):
-            missing -= _worth(rule, state, pair, hubs.key[i], to_a, hubs.value[i])
-            if missing <= 0:
-                return True
+    # The hubs that are anywhere near the way are listed first, without a branch to mispredict.
+    slack = max(pair.stretch - 1, 0.0) * (pair.apart - pair.a_radius - pair.b_radius)
+    found, limit = np.uint64(0), pair.apart + slack
+    for i in range(np.uint64(begin), np.uint64(end)):
+        state.shortlist[found] = i
+        found += np.uint64(state.near[np.uint32(hubs.key[i])] + hubs.value[i] <= limit)
+    for j in range(found):
+        hub, to_b = hubs.key[state.shortlist[j]], hubs.value[state.shortlist[j]]
+        missing -= _worth(rule, state, pair, hub, state.near[np.uint32(hub)], to_b)
+        if missing <= 0:
+            return True
     if pair.apart < rule.separation * pair.a_radius:
         return False
     while missing > 0:
@@ -250,7 +257,7 @@ def _cheapest(
     a_begin, a_end = arena_span(hubs, pair.a)
     b_begin, b_end = arena_span(hubs, pair.b)
     for i in range(b_begin, b_end):
-        state.held[hubs.key[i]] = True
+        state.far[hubs.key[i]] = hubs.value[i]
     best, best_worth, least, supply = -1, 0, np.inf, 0
     a_count, b_count = a_end - a_begin, b_end - b_begin
     for i in range(-2, a_count + b_count):
@@ -258,21 +265,23 @@ def _cheapest(
             hub = a.middle if i == -2 else b.middle
         else:
             hub = hubs.key[a_begin + i if i < a_count else b_begin + i - a_count]
-        a_lacks, b_lacks = state.near[hub] == np.inf, not state.held[hub]
-        if not (a_lacks or b_lacks) or (i < 0 and a_lacks != b_lacks):
+        to_a, to_b, cost = state.near[hub], state.far[hub], 0.0
+        if (to_a == np.inf) + (to_b == np.inf) != (2 if i < 0 else 1):
             continue
-        to_a = gap(tree.points, hub, tree.centre, pair.a) if a_lacks else state.near[hub]
-        to_b = gap(tree.points, hub, tree.centre, pair.b)
-        worth = min(missing, _worth(rule, state, pair, hub, to_a, to_b))
-        if worth:
+        # A hub near the cell that gets it also serves that cell's other partners behind it.
+        if to_a == np.inf:
+            to_a = gap(tree.points, hub, tree.centre, pair.a)
+            cost += (a.end - a.first) * (to_a * pair.unit) ** 2
+        if to_b == np.inf:
+            to_b = gap(tree.points, hub, tree.centre, pair.b)
+            cost += (b.end - b.first) * (to_b * pair.unit) ** 2
+        if supply < missing or cost < least * missing:
+            worth = min(missing, _worth(rule, state, pair, hub, to_a, to_b))
             supply += worth
-            # A hub near the cell that gets it also serves that cell's other partners behind it.
-            cost = a_lacks * (a.end - a.first) * (to_a / pair.apart) ** 2
-            cost += b_lacks * (b.end - b.first) * (to_b / pair.apart) ** 2
-            if best < 0 or cost / worth < least:
+            if worth and (best < 0 or cost < least * worth):
                 best, best_worth, least = hub, worth, cost / worth
     for i in range(b_begin, b_end):
-        state.held[hubs.key[i]] = False
+        state.far[hubs.key[i]] = np.inf
     return (best if supply >= missing else -1), best_worth
 
 

@@ -26,10 +26,9 @@ def point_hubs(metric: Located, request: Request) -> Labels:
     given = cell_hubs(tree, request.stretch, metric.geographic, request.faults, request.max_edges)
     cell, hub = _with_twins(tree, given, request.faults + 1)
     del given
-    centre, hub = _numbered(hub, len(metric))
+    centre, hub = _numbered(tree.row[hub], len(metric))
     order = np.argsort(hub)
     start, hub = _lists(tree, cell[order], hub[order])
-    centre = tree.row[centre]
     return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)
 
 
@@ -84,10 +83,11 @@ def _with_twins(tree: SplitTree, given: Array, copies: int) -> tuple[Array, Arra
     return np.repeat(cell, times), np.repeat(hub, times) + ranks_within(times)
 
 
-def _numbered(position: Array, count: int) -> tuple[Array, Array]:
+def _numbered(row: Array, count: int) -> tuple[Array, Array]:
+    """Hubs are numbered in the order of their rows, so each point's edges come out sorted."""
     used = np.zeros(count, np.bool_)
-    used[position] = True
-    return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[position]
+    used[row] = True
+    return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[row]
 
 
 def _lists(tree: SplitTree, cell: Array, hub: Array) -> tuple[Array, Array]:

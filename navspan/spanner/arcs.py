@@ -13,25 +13,23 @@ from navspan.support.arrays import Array, as_pairs, frozen, starts
 from navspan.support.jit import helper, kernel
 from navspan.support.search import Adjacency
 from navspan.support.threads import in_slices
+from navspan.trees.forest import Forest
 
 
 def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency:
     """Each point's arcs, sorted by target, without loops or repeats."""
     forest = index.cover.forest
-    shallow = (forest.parent >= 0) & ~index.deep[forest.tree]
-    blocks = [(forest.point[shallow], forest.point[forest.parent[shallow]], forest.weight[shallow])]
+    points = len(forest.start) - 1
     if index.cover.deputies.size:
         tail, head = _bicliques(index)
-        blocks.append((tail, head, weigh(tail, head)))
+        weight = weigh(tail, head)
     else:
         tail, head = (forest.point[end] for end in index.shortcuts)
-        blocks.append((tail, head, index.slot_weight))
-    points = len(forest.start) - 1
-    start = starts(sum(np.bincount(tail, minlength=points) for tail, _, _ in blocks))  # type: ignore[arg-type]
+        weight = index.slot_weight
+    start = starts(np.diff(forest.start) + np.bincount(tail, minlength=points))
     arcs = Adjacency(start, np.empty(start[-1], np.int32), np.empty(start[-1]))
-    cursor = start[:-1].copy()
-    while blocks:
-        _deal(*map(frozen, blocks.pop()), cursor, arcs)
+    in_slices(points, lambda part: _tree_edges(forest, index.deep, part.start, part.stop, arcs))
+    _deal(frozen(tail), frozen(head), frozen(weight), start[:-1] + np.diff(forest.start), arcs)
     in_slices(points, lambda part: _sort_lists(arcs, part.start, part.stop), grain=2048)
     size = _drop_repeats(arcs)
     return Adjacency(frozen(start), frozen(arcs.target[:size]), frozen(arcs.weight[:size]))
@@ -46,6 +44,16 @@ def _bicliques(index: Index) -> tuple[Array, Array]:
     slot, a = np.nonzero(tails >= 0)
     tail, head = np.broadcast_arrays(tails[slot, a][:, None], heads[slot])
     return tail[head >= 0], head[head >= 0]
+
+
+@kernel
+def _tree_edges(forest: Forest, deep: Array, first: int, stop: int, arcs: Adjacency) -> None:
+    """An arc a required vertex: to its parent in a base case, and otherwise a loop."""
+    for point in range(first, stop):
+        for v in range(forest.start[point], forest.start[point + 1]):
+            arc, parent = arcs.start[point] + v - forest.start[point], forest.parent[v]
+            arcs.target[arc] = point if parent < 0 or deep[forest.tree[v]] else forest.point[parent]
+            arcs.weight[arc] = forest.weight[v]
 
 
 @kernel

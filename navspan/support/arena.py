@@ -70,29 +70,32 @@ def is_full(arena: Arena) -> bool:
 
 
 def compacted(arena: Arena) -> Arena:
-    """The same lists in a new pool, with room for the step that did not fit and many more."""
-    start = starts(arena.head["room"])
-    key, value = _moved(arena, start, 3 * start[-1] + 2 * arena.tally[1] + 8 * len(arena.head))
-    arena.head["start"] = start[:-1]
+    """The same lists without gaps, and room for the step that did not fit and many more."""
+    live = np.flatnonzero(arena.head["room"])
+    live = live[np.argsort(arena.head["start"][live])]
+    start = starts(arena.head["room"][live])
+    need, key, value = start[-1] + arena.tally[1], arena.key, arena.value
+    if 1.25 * need + len(arena.head) > len(key):  # fresh pages cost as much as the copy
+        room = 2 * need + 4 * len(arena.head)
+        key, value = np.empty(room, np.int32), np.empty(room, np.float64)
+    _copy_lists(arena, live, start, key, value)
+    arena.head["start"][live] = start[:-1]
     return Arena(arena.head, key, value, np.array([start[-1], 0]))
 
 
 def flattened(arena: Arena) -> tuple[Array, Array, Array]:
     """The lists end to end: their offsets, keys and values."""
     start = starts(arena.head["size"])
-    return start, *_moved(arena, start, start[-1])
-
-
-def _moved(arena: Arena, start: Array, room: int) -> tuple[Array, Array]:
-    key, value = np.empty(room, np.int32), np.empty(room, np.float64)
-    _copy_lists(arena, start, key, value)
-    return key, value
+    key, value = np.empty(start[-1], np.int32), np.empty(start[-1], np.float64)
+    _copy_lists(arena, np.arange(len(arena.head)), start, key, value)
+    return start, key, value
 
 
 @kernel
-def _copy_lists(arena: Arena, start: Array, key: Array, value: Array) -> None:
-    for owner in range(len(arena.head)):
-        head = arena.head[owner]
+def _copy_lists(arena: Arena, lists: Array, start: Array, key: Array, value: Array) -> None:
+    """The pool may be the arena's own, if the lists are in their order there."""
+    for j in range(len(lists)):
+        head = arena.head[lists[j]]
         for i in range(head.size):
-            key[start[owner] + i] = arena.key[head.start + i]
-            value[start[owner] + i] = arena.value[head.start + i]
+            key[start[j] + i] = arena.key[head.start + i]
+            value[start[j] + i] = arena.value[head.start + i]
