@@ -58,7 +58,7 @@ def _answer_all(
         if len(index.cover.home) and not len(detours.dead):
             home = index.cover.home[min(u[i], v[i])]
             a, b = search_sorted(tree, a, a_end, home), search_sorted(tree, b, b_end, home)
-            a_end, b_end = a + 1, b + (b >= 0)
+            a_end, b_end = a + (a >= 0), b + (b >= 0)  # empty in another component
         draft.rows[0] = u[i]
         for x in range(a, a_end):  # a point can stand at several vertices of one tree
             while b < b_end and tree[b] < tree[x]:

@@ -49,8 +49,9 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     step = max(1, 500_000 // len(spanner))
     with progress("check", len(sources), "sources") as bar:
         for first in range(0, len(sources), step):
-            checker.sweep(sources[first : first + step], np.sort(rows[first + step :]))
-            bar.update(step)
+            some = sources[first : first + step]
+            checker.sweep(some, np.sort(rows[first + len(some) :]))
+            bar.update(len(some))
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
             checker.kill_relays(*rng.choice(rows, 2, replace=False))
