@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite("definition")
+pytest_plugins = ["servers", "databases", "commands"]
+
 
 @pytest.fixture(scope="session")
 def data() -> Callable[[str], Path]:
@@ -18,3 +21,14 @@ def data() -> Callable[[str], Path]:
         return path
 
     return locate
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _apart_from_the_user(tmp_path_factory):
+    """No test finds the user's own server, store or cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.setenv("NAVSPAN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("NAVSPAN_DB_HOME", str(tmp_path_factory.mktemp("db")))
+        yield

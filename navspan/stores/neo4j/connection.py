@@ -18,6 +18,7 @@ Row = dict[str, Any]
 
 SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
 _RETRY_SECONDS = 15.0
+_FIRST_RETRY_SECONDS = 0.2
 _COMMIT_ATTEMPTS = 4
 
 
@@ -49,6 +50,7 @@ class Connection:
                 auth=(self.username, password) if password else None,
                 connection_timeout=10,
                 max_transaction_retry_time=_RETRY_SECONDS,
+                initial_retry_delay=_FIRST_RETRY_SECONDS,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
             )

@@ -1,0 +1,151 @@
+"""Theorems 1.3, 5.1 and 5.2: packets between routers that know only their own bytes."""
+
+import math
+import struct
+import zlib
+from itertools import combinations, product
+
+import inputs
+import numpy as np
+import pytest
+from definition import SLACK, Promise, required_rows
+
+import navspan
+from navspan import InputError, NoPath, Router, RoutingScheme
+
+
+class Network:
+    """Cables with arbitrary port numbers, and a router at each node."""
+
+    def __init__(self, spanner):
+        u, v, _ = spanner.edges()
+        node, neighbour = np.concatenate([u, v]), np.concatenate([v, u])
+        port = np.random.default_rng(0).permutation(len(node))
+        scheme, self.promise = RoutingScheme(spanner, (node, neighbour, port)), Promise(spanner)
+        self.routers = [Router(scheme.table(point)) for point in spanner.ids]
+        self.labels = [scheme.label(point) for point in spanner.ids]
+        self.cables = [{} for _ in spanner.ids]
+        for a, b, number in zip(node, neighbour, port.tolist(), strict=True):
+            self.cables[a][number] = b
+        self.rows = required_rows(spanner.metric)
+
+    def send(self, a, b, dead):
+        visited, header = [a], None
+        for _ in range(3):
+            cables = self.cables[visited[-1]]
+            down = {port for port, node in cables.items() if node in dead}
+            port, header = self.routers[visited[-1]].decide(self.labels[b], header, down)
+            if port is None:
+                return visited
+            visited.append(cables[port])
+        pytest.fail(f"the packet from {a} to {b} took more than two hops")
+
+    def worst_stretch(self, dead=()):
+        pairs = np.array([*product(np.setdiff1d(self.rows, dead), repeat=2)])
+        rows, length = np.full((len(pairs), 3), -1), np.full(len(pairs), np.inf)
+        for i, (a, b) in enumerate(pairs):
+            try:
+                visited = self.send(a, b, dead)
+            except NoPath:
+                continue
+            assert not set(visited) & set(dead)
+            rows[i, : len(visited)] = visited
+            length[i] = self.promise.edge[visited[:-1], visited[1:]].sum()
+        return self.promise.covers(*pairs.T, rows, length)
+
+
+@pytest.mark.parametrize(
+    ("name", "terms"),
+    [
+        *((shape, {}) for shape in (*inputs.TREE_SHAPES, "steiner")),
+        *((name, {"stretch": 2}) for name in ("duplicates", "globe", "matrix", "zeros")),
+        *((name, {"cover": "robust", "stretch": 3}) for name in ("clustered", "matrix")),
+        *((name, {"cover": "separator", "stretch": 1.5}) for name in inputs.GRAPH_SHAPES),
+        *((name, {"cover": "ramsey", "stretch": 4}) for name in ("duplicates", "sparse", "steiner")),
+        ("uniform", {"cover": "ramsey", "trees": 2}),
+    ],
+    ids=str,
+)
+def test_every_packet_arrives(name, terms):
+    for count in 2, 3, 45:
+        spanner = navspan.build(inputs.metric(name, count), **terms)
+        assert Network(spanner).worst_stretch() <= spanner.stretch * SLACK
+
+
+@pytest.mark.parametrize("cover", ["hub", "robust"])
+@pytest.mark.parametrize("name", ["clustered", "duplicates", "matrix"])
+def test_every_packet_arrives_round_any_dead_nodes(name, cover):
+    for faults, count in (1, 20), (2, 12):
+        network = Network(navspan.build(inputs.metric(name, count), 4, 2, faults, cover))
+        for dead in combinations(range(count), faults):
+            assert network.worst_stretch(dead) <= 4 * SLACK
+
+
+def test_route_is_the_path_that_the_packet_takes():
+    spanner = navspan.build(inputs.points("uniform", 200), faults=1)
+    scheme = RoutingScheme(spanner)
+    for goal in range(1, 200):
+        first = scheme.route(0, goal)
+        second = scheme.route(0, goal, avoid=first.ids[1:-1])
+        assert first.length == pytest.approx(spanner.path(0, goal).length)
+        assert second.length <= 1.25 * spanner.metric.distances(0, goal)[0]
+        assert set(first.ids) & set(second.ids) == {0, goal}
+
+
+@pytest.mark.parametrize("shape", ["path", "random"])
+def test_tree_labels_and_tables_have_log_squared_bits(shape):
+    for count in 10**3, 10**4, 10**5:
+        scheme = RoutingScheme(navspan.build(inputs.tree(shape, count)))
+        sizes, log = scheme.sizes(500), math.log2(count)
+        assert max(sizes["max_label_bits"], sizes["max_table_bits"]) <= 1.5 * log**2 + 200
+        assert scheme.header_bits <= log + 1
+
+
+def test_a_ramsey_label_names_one_tree_only():
+    spanner = navspan.build(inputs.points("uniform", 400), 3, cover="ramsey")
+    sizes = RoutingScheme(spanner).sizes()
+    assert sizes["max_label_bits"] <= 1.5 * math.log2(400) ** 2 + 200 < sizes["mean_table_bits"] / 5
+
+
+def sealed(body):
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+@pytest.mark.parametrize("name", ["uniform", "random"])
+def test_truncated_flipped_and_foreign_bytes_are_refused(name):
+    scheme, other = (RoutingScheme(navspan.build(inputs.metric(name, 30, s))) for s in (0, 1))
+    table, label = scheme.table(3), scheme.label(4)
+    for cut in range(len(table)):
+        flipped = table[:cut] + bytes([table[cut] ^ 4]) + table[cut + 1 :]
+        for bad in table[:cut], flipped:
+            with pytest.raises(InputError, match="routing table"):
+                Router(bad)
+    for bad, message in (
+        (b"\x89PNG\r\n" * 9, "not a navspan routing label"),
+        (table, "expected a routing label, but this is a table"),
+        (other.label(4), "another network"),
+        (label[:3] + b"\x02" + label[4:], "has version 2"),
+        (sealed(label[:13]), "middle of a field"),
+    ):
+        with pytest.raises(InputError, match=message):
+            Router(table).decide(bad)
+
+
+def test_the_bytes_are_those_of_the_manual():
+    scheme = RoutingScheme(navspan.build(navspan.Points([0, 1.5])))
+    row = max((0, 1), key=lambda point: len(scheme.table(point)))  # the one that is not the hub
+    table = scheme.table(row)
+    fields = [(row, 2), (0b010, 3), (1 - row, 2), (1 + 1, 2)]
+    fields += [(int.from_bytes(struct.pack("<d", 1.5), "little"), 64)]
+    payload = int("".join(f"{value:0{width}b}" for value, width in fields[::-1]), 2)
+    assert table == sealed(b"NSR\x01T\x00" + table[6:10] + b"\x02\x02" + payload.to_bytes(10, "little"))
+
+
+def test_unfit_spanners_and_ports_are_named():
+    with pytest.raises(InputError, match="2 hops, and this has 3"):
+        RoutingScheme(navspan.build(inputs.tree("path", 30), hops=3))
+    spanner = navspan.build(navspan.Tree([-1, 0, 0], [0, 1, 1], "abc"))
+    with pytest.raises(InputError, match="needs one port, unlike 'c' to 'a'"):
+        RoutingScheme(spanner, ([0, 0, 1], [1, 2, 0], [1, 2, 1]))
+    with pytest.raises(InputError, match="'a' has the port 1 twice"):
+        RoutingScheme(spanner, ([0, 0, 1, 2], [1, 2, 0, 0], [1, 1, 1, 1]))
