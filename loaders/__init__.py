@@ -32,12 +32,13 @@ def read_pairs(
     path: str | PathLike[str],
     metric: "Metric",
     *,
-    weighted: bool = False,
+    weighted: bool | str = False,
     encoding: str | None = None,
 ) -> "tuple[Array, Array, Array | None]":
     """The rows u and v of `metric` for a table of id pairs, in the file's order.
 
-    The third result is the weight column, if `weighted` is set and the table has one.
+    The third result is the weight column, if `weighted` is set and the table has one. A text
+    there is the name that the column has under a header.
     """
     from navspan.loaders.pairs import read
     from navspan.loaders.reading import Reading

@@ -18,7 +18,9 @@ from navspan.support.arrays import Array
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
 
 
-def read(reading: Reading, metric: Metric, weighted: bool) -> tuple[Array, Array, Array | None]:
+def read(
+    reading: Reading, metric: Metric, weighted: bool | str
+) -> tuple[Array, Array, Array | None]:
     sheet = split(files.read_text(reading), reading, strip=False)
     if _starts_with_header(sheet, metric):
         sheet.take_header()
@@ -29,7 +31,7 @@ def read(reading: Reading, metric: Metric, weighted: bool) -> tuple[Array, Array
     table = sheet.table()
     ends = names.ends(table.header) or (0, 1)
     u, v = (_rows(table, column, metric) for column in ends)
-    weight = _weight_column(table, ends) if weighted else None
+    weight = _weight_column(table, ends, weighted) if weighted else None
     return u, v, None if weight is None else table.numbers([weight], least=0)[:, 0]
 
 
@@ -69,7 +71,9 @@ def _rows(table: Table, column: int, metric: Metric) -> Array:
     return rows
 
 
-def _weight_column(table: Table, ends: tuple[int, int]) -> int | None:
+def _weight_column(table: Table, ends: tuple[int, int], name: bool | str) -> int | None:
     if any(table.header):
+        if isinstance(name, str):
+            return next(iter(names.named(table.header, [name])), None)
         return network.weight_column(table, ends)
     return 2 if len(table.header) > 2 and table.is_numeric(2) else None

@@ -16,7 +16,7 @@ class Database:
     def __init__(self, login, cache):
         self.uri, self._cache, self._auth = login.uri, cache, (login.username, login.password)
         self._connect()
-        self._names, self._builds = {each["name"] for each in self.store.list()}, self._all_builds()
+        self._builds = self._all_builds()
 
     def _connect(self):
         self.driver = neo4j.GraphDatabase.driver(self.uri, auth=self._auth, telemetry_disabled=True)
@@ -45,10 +45,11 @@ class Database:
     def empty_cache(self):
         shutil.rmtree(self._cache, ignore_errors=True)
 
-    def close(self):
+    def close(self, prefix):
         with warnings.catch_warnings(action="ignore"):
-            for name in {each["name"] for each in self.store.list()} - self._names:
-                self.store.drop(name)
+            for each in self.store.list():
+                if each["name"].startswith(prefix):
+                    self.store.drop(each["name"])
         self.store.close()
         self.driver.close()
 
@@ -61,10 +62,10 @@ def connect(login, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def database(neo4j_server, tmp_path, monkeypatch):
+def database(neo4j_server, name, tmp_path, monkeypatch):
     connected = connect(neo4j_server, tmp_path, monkeypatch)
     yield connected
-    connected.close()
+    connected.close(name)
 
 
 @pytest.fixture(params=["folder", "neo4j"])
@@ -76,4 +77,5 @@ def store(request, tmp_path):
 
 @pytest.fixture
 def name():
+    """For a spanner. Those whose names start with it are dropped after the test."""
     return f"test-{uuid.uuid4().hex[:12]}"

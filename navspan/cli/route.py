@@ -10,7 +10,7 @@ from navspan.cli.report import arrows, print_csv, print_facts, print_json, shown
 from navspan.errors import InputError
 
 _ports_option = click.option(
-    "--ports", metavar="FILE", help="Port numbers, as rows of node, neighbour and port."
+    "--ports", metavar="FILE", help="Port numbers, as rows of source, target and port."
 )
 
 
@@ -20,9 +20,9 @@ def _scheme(store: "navspan.Store", name: str, ports: str | None) -> "navspan.Ro
     spanner = store.open(name)
     if ports is None:
         return navspan.RoutingScheme(spanner)
-    u, v, port = read_pairs(ports, spanner.metric, weighted=True)
+    u, v, port = read_pairs(ports, spanner.metric, weighted="port")
     if port is None or (port % 1).any():
-        raise InputError(f"{ports} needs a third column, of whole port numbers")
+        raise InputError(f"{ports} needs a third column, port, of whole numbers")
     return navspan.RoutingScheme(spanner, (u, v, port.clip(-1, 2**32).astype(int)))
 
 

@@ -35,6 +35,8 @@ def draw(
     for number in tree, recursion:
         if number is not None and not 0 <= number < trees:
             raise InputError(f"there is no tree {number}: the cover has {trees}, numbered from 0")
+    from matplotlib import rc_context
+
     from navspan.plot.network import network_figure
     from navspan.plot.recursion import recursion_figure
 
@@ -42,5 +44,5 @@ def draw(
         figure = network_figure(spanner, path, subgraph, tree)
     else:
         figure = recursion_figure(spanner, recursion)
-    with replacing(out) as partial:
+    with replacing(out) as partial, rc_context({"svg.fonttype": "none"}):  # ids stay text
         figure.savefig(partial, format=format, dpi=130)

@@ -59,16 +59,19 @@ class Connection:
         self._driver.close()
 
     def read(self, key: str, /, **parameters: Any) -> list[Row]:
-        with self._session() as session:
-            return session.execute_read(lambda inner: Transaction(inner)(key, **parameters))
+        return self._transact(neo4j.Session.execute_read, lambda run: run(key, **parameters))
 
     def write(self, work: Callable[[Transaction], T]) -> T:
         """Run one transaction. `work` must be safe to repeat after a commit of unknown outcome."""
+        return self._transact(neo4j.Session.execute_write, work)
+
+    def _transact(self, execute: Callable[..., Any], work: Callable[[Transaction], T]) -> T:
+        """The driver retries every passing failure but a lost commit, so that is done here."""
         attempts = 1
         while True:
             with self._session() as session:
                 try:
-                    return session.execute_write(lambda inner: work(Transaction(inner)))
+                    return execute(session, lambda inner: work(Transaction(inner)))
                 except exceptions.IncompleteCommit:
                     if (attempts := attempts + 1) > _COMMIT_ATTEMPTS:
                         raise

@@ -1,0 +1,175 @@
+"""A change that is cut off at any commit leaves the old state or the new one."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import inputs
+import psutil
+import pytest
+from databases import connect
+from definition import same_answers
+from relay import Relay
+
+import navspan
+from navspan import StoreError
+from navspan.stores.neo4j import connection, writing
+
+pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
+
+CLIENT = """
+import sys, navspan
+uri, name, folder, action = sys.argv[1:]
+store, files = navspan.open_store(uri), navspan.open_store(folder)
+if action == "replace":
+    store.save(name, files.open("new"), replace=True)
+elif action == "subgraph":
+    store.save_subgraph(name, "way", files.open("old").path(2, 3), replace=True)
+else:
+    store.drop(name)
+"""
+
+
+@pytest.fixture(scope="module")
+def old():
+    return navspan.build(inputs.points("uniform", 50))
+
+
+@pytest.fixture(scope="module")
+def new():
+    return navspan.build(inputs.points("uniform", 70))
+
+
+@pytest.fixture
+def client(tmp_path, name, old, new):
+    files = navspan.open_store(tmp_path / "files")
+    files.save("old", old)
+    files.save("new", new)
+    return lambda uri, action: subprocess.Popen(
+        [sys.executable, "-W", "ignore", "-c", CLIENT, uri, name, files.location, action]
+    )
+
+
+def reset(database, name, old):
+    """Being the next write, this also clears whatever was left behind."""
+    build = database.store.save(name, old, replace=True)["build"]
+    database.store.save_subgraph(name, "way", old.path(0, 1))
+    assert database.builds() == {build}
+
+
+def state(store, name, old, new):
+    if name not in store:
+        return "dropped"
+    opened = store.open(name, verify=True)
+    if same_answers(opened, new) and not store.subgraphs(name):
+        return "new"
+    assert same_answers(opened, old)
+    return {0: "old", 2: "new way"}[store.open_subgraph(name, "way").paths()[0].ids[0]]
+
+
+@pytest.mark.parametrize(
+    ("action", "after", "step"),
+    [("replace", "new", 3), ("subgraph", "new way", 2), ("drop", "dropped", 2)],
+)
+def test_kill_9_of_the_client(database, name, old, new, client, action, after, step):
+    seen, fatal, code = [], 1, None
+    with Relay(database.uri) as relay:
+        relay.on_commit = lambda number: process.kill() if number == fatal else None
+        while code != 0:
+            reset(database, name, old)
+            fatal, process = relay.commits + 2 + step * len(seen), client(relay.uri, action)
+            assert (code := process.wait()) in (0, -signal.SIGKILL)
+            seen.append(state(database.store, name, old, new))
+    before = seen.count("old")
+    assert 0 < before < len(seen) - 1 and seen[before:] == [after] * (len(seen) - before)
+
+
+def test_kill_9_of_the_server(own_server, tmp_path, monkeypatch, name, old, new):
+    monkeypatch.setattr(connection, "_RETRY_SECONDS", 0.1)
+    database = connect(own_server.start(), tmp_path, monkeypatch)
+    reset(database, name, old)
+    with Relay(database.uri) as relay:
+        navspan.open_store(relay.uri).save(name, new, replace=True)
+    seen = []
+    for fatal in relay.commits // 3, relay.commits // 2, relay.commits - 1:
+        reset(database, name, old)
+
+        def kill(number, fatal=fatal):
+            if number == fatal:
+                os.kill(own_server.status().pid, signal.SIGKILL)
+
+        with Relay(database.uri, kill) as cut, navspan.open_store(cut.uri) as store:
+            try:
+                store.save(name, new, replace=True)
+                expected = "new"
+            except StoreError as error:
+                assert "lost Neo4j" in str(error)
+                expected = "old"
+        assert own_server.start(heap="512m").uri == database.uri
+        database.reconnect()
+        seen.append(state(database.store, name, old, new))
+        assert seen[-1] == expected
+    reset(database, name, old)
+    database.close(name)
+    assert set(seen) == {"old", "new"}
+
+
+@pytest.mark.parametrize("lost", ["request", "answer"])
+def test_lost_commits_write_nothing_twice(database, name, old, new, monkeypatch, lost):
+    """Every other commit is lost, so each transaction runs twice."""
+    monkeypatch.setattr(writing, "BATCH", 400)
+    monkeypatch.setattr(connection, "_FIRST_RETRY_SECONDS", 0.001)
+    reset(database, name, old)
+    relay = Relay(database.uri, lambda number: lost if number % 2 else None)
+    with relay, navspan.open_store(relay.uri) as store:
+        build = store.save(name, new, replace=True)["build"]
+        store.save_subgraph(name, "mst", navspan.minimum_spanning_tree(new))
+        assert same_answers(database.store.open(name, verify=True), new)
+        assert len(database.store.subgraphs(name)) == 1 and database.builds() == {build}
+        store.drop_subgraph(name, "mst")
+        store.drop(name)
+    assert database.builds() == set()
+
+
+def test_clearing_spares_a_load_that_is_still_running(database, name, old, new, client):
+    halfway, go_on = threading.Event(), threading.Event()
+
+    def pause(number):
+        if number == 14:
+            halfway.set()
+            go_on.wait()
+
+    reset(database, name, old)
+    with Relay(database.uri, pause) as relay:
+        process = client(relay.uri, "replace")
+        try:
+            assert halfway.wait(60) and len(database.builds()) == 2
+            assert os.environ["NEO4J_PASSWORD"] not in str(psutil.Process(process.pid).cmdline())
+            assert state(database.store, name, old, new) == "old"
+            database.store.save(name + "2", old)
+            database.store.drop(name + "2")
+            database.store.save(name, old, replace=True)
+        finally:
+            go_on.set()
+        assert process.wait() == 0
+    assert state(database.store, name, old, new) == "new" and len(database.builds()) == 1
+
+
+def test_two_concurrent_loads(database, name, old, new, client):
+    reset(database, name, old)
+    processes = [client(database.uri, "replace") for _ in range(2)]
+    assert [process.wait() for process in processes] == [0, 0]
+    assert state(database.store, name, old, new) == "new" and len(database.builds()) == 1
+
+
+def test_a_silent_writer_on_another_machine_is_cleared_after_ten_minutes(database, name, old):
+    leave = """
+        CREATE (:NavNode {build: $key, number: 0}), (:NavWrite {
+          key: $key, build: $key, dead: false, machine: 'far', touched: timestamp() - $idle})"""
+    database.run(leave, key=name + "-busy", idle=60_000)
+    database.run(leave, key=name + "-dead", idle=660_000)
+    build = database.store.save(name, old)["build"]
+    assert database.builds() == {build, name + "-busy"}
+    database.run("MATCH (n:NavNode|NavWrite {build: $key}) DELETE n", key=name + "-busy")

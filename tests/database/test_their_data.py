@@ -1,0 +1,91 @@
+"""The user's own nodes are read, and never changed."""
+
+import pytest
+
+import navspan
+from navspan import InputError
+
+CITIES = """
+CREATE (a:Point:Tree {test: $name, key: '007', x: 0, y: 0,
+  at: point({latitude: 10, longitude: 179.99})})
+CREATE (b:Point {test: $name, key: '7', at: point({latitude: 10, longitude: -179.99}), x: 3, y: 4})
+CREATE (c:Point {test: $name, key: "a`b'", at: point({latitude: 50, longitude: 8}), x: 3, y: 9})
+CREATE (d:Point {test: $name, key: 'far', at: point({latitude: 0, longitude: 0}), x: 0, y: 1})
+CREATE (a)-[:$($label) {km: 5}]->(b), (b)-[:$($label) {km: 3}]->(a), (b)-[:$($label) {km: 0}]->(c)
+WITH [a, b, c, d] AS nodes UNWIND nodes AS n
+SET n:$($label), n.vector = [n.x, n.y, 1]"""
+SNAPSHOT = """
+MATCH (n:Point {test: $name})
+RETURN elementId(n) AS element, labels(n), properties(n), [(n)-[r]-() | [type(r), properties(r)]]
+ORDER BY element"""
+
+
+@pytest.fixture
+def label(database, name):
+    """The label of four nodes, and the type of their relationships. Both must stay untouched."""
+    label = f"{name}`) DETACH DELETE n //"
+    database.run(CITIES, name=name, label=label)
+    before = database.run(SNAPSHOT, name=name)
+    yield label
+    after = database.run(SNAPSHOT, name=name)
+    database.run("MATCH (n:Point {test: $name}) DETACH DELETE n", name=name)
+    assert after == before
+
+
+def test_points_by_label_and_property(database, label):
+    places = database.store.load_points(label, ["at"], "key")
+    assert navspan.build(places).path("007", "7").length == pytest.approx(2.19, abs=0.01)
+    for properties in ["x", "y"], ["vector"]:
+        points = database.store.load_points(label, properties, "key")
+        assert points.kind == "points" and navspan.build(points).path("007", "7").length == 5
+
+
+def test_a_graph_by_type_and_weight(database, label):
+    roads = navspan.build(database.store.load_graph(label, "km", "key", label))
+    assert roads.path("007", "a`b'").length == 3
+    with pytest.raises(navspan.NoPath):
+        roads.path("007", "far")
+    assert navspan.build(database.store.load_graph(label, id="key")).path("007", "a`b'").length == 2
+
+
+def test_the_rows_of_a_query(database, name, label):
+    query = "MATCH (a {test: $name})-[r]->(b) RETURN a.key AS source, b.key AS target, r.km AS cost"
+    with pytest.warns(navspan.NavspanWarning, match="parallel to a lighter one"):
+        graph = database.store.load_query(query, {"name": name})
+    assert navspan.build(graph).path("007", "a`b'").length == 3
+
+
+def test_our_points_lead_back_to_their_nodes(database, name, label, cli):
+    cli("load", "--label", label, "--property", "at", "--name", name, "--store", database.uri)
+    back = """
+        MATCH (s:NavSpanner {name: $name}) MATCH (p:NavPoint {build: s.build})
+        MATCH (n:Point) WHERE elementId(n) = p.id AND n.at = p.location RETURN count(n)"""
+    assert database.value(back, name=name) == 4
+    cli("mst", name, "--save", "mst", "--store", database.uri)
+    cli("drop", name, "--store", database.uri)
+    assert database.builds() == set()
+
+
+def test_their_graph_into_a_folder(database, label, cli):
+    source = "--type", label, "--weight", "km", "--id", "key", "--from", database.uri
+    assert cli.json("load", *source, "--name", "roads")["points"] == 3
+    assert cli.json("path", "roads", "007", "a`b'", "--expand")["ids"] == ["007", "7", "a`b'"]
+
+
+def test_bad_sources_are_named(database, name, label):
+    store, theirs = database.store, f"MATCH (n:Point {{test: '{name}'}}) "
+    for message, action, *arguments in [
+        ("no node has the label", store.load_points, name, ["at"]),
+        ("has no property 'z'", store.load_points, label, ["x", "z"]),
+        ("cannot be an id", store.load_points, label, ["at"], "missing"),
+        ("no relationship has the type", store.load_graph, name),
+        ("which is no length", store.load_graph, label, "miles"),
+        ("may only read", store.load_query, theirs + "SET n.x = 1 RETURN n.x, n.y"),
+        ("may only read", store.load_query, theirs + "DETACH DELETE n"),
+        ("return its properties", store.load_query, theirs + "RETURN n"),
+        ("no rows", store.load_query, theirs + "WHERE false RETURN n.x"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            action(*arguments)
+    with pytest.raises(navspan.StoreError, match="answered: Invalid input"):
+        store.load_query("MATCH (")
