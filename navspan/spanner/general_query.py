@@ -10,6 +10,7 @@ import numpy as np
 
 from navspan.spanner.arcs import edge_weight, search_sorted
 from navspan.spanner.index import Index
+from navspan.spanner.lookahead import BLOCK, look_ahead
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
 from navspan.support.search import Adjacency
@@ -50,6 +51,8 @@ def _answer_all(
 ) -> None:
     start, tree = index.cover.forest.start, index.cover.forest.tree
     for i in range(len(u)):
+        if i % BLOCK == 0:
+            look_ahead(index, u[i : i + BLOCK], v[i : i + BLOCK], rows.shape[1] - 1)
         length[i] = np.inf
         if u[i] == v[i]:
             rows[i, 0], length[i] = u[i], 0.0

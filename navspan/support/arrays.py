@@ -9,6 +9,7 @@ from navspan.errors import InputError
 
 Array = NDArray[Any]
 Edges = tuple[Array, Array, Array]
+wide: Any = np.int64  # in a kernel: an index as the one type that helpers are compiled for
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:

@@ -112,7 +112,7 @@ def find_path(nav: Navigator, a: int, b: int, hops: Array) -> int:
             break
         x, x_column, y, y_column = call.cut, call.columns, call.cut, call.columns
         if call.hops > 2:
-            x, x_column, y, y_column = _find_cuts(nav, a, b, top)
+            x, x_column, y, y_column = find_cuts(nav, a, b, top)
         if a != x:
             hops[front, 0], hops[front, 1] = nav.entry[x].vertex, 2 * (nav.entry[a].row + x_column)
             front += 1
@@ -152,9 +152,9 @@ def _clique(nav: Navigator, x: int, y: int, columns: int) -> int:
 
 
 @helper
-def _find_cuts(nav: Navigator, a: int, b: int, top: int) -> tuple[int, int, int, int]:
+def find_cuts(nav: Navigator, a: int, b: int, top: int) -> tuple[int, int, int, int]:
     """The first and last cut of the call on the way from a to b, each with its column."""
-    a_part, b_part = _locate(nav, a, top), _locate(nav, b, top)
+    a_part, b_part = locate(nav, a, top), locate(nav, b, top)
     common = lowest_common(nav.contracted, a_part, b_part)
     x, x_column = _first_cut(nav, a_part, b_part, common)
     y, y_column = _first_cut(nav, b_part, a_part, common)
@@ -162,7 +162,7 @@ def _find_cuts(nav: Navigator, a: int, b: int, top: int) -> tuple[int, int, int,
 
 
 @helper
-def _locate(nav: Navigator, entry: int, top: int) -> int:
+def locate(nav: Navigator, entry: int, top: int) -> int:
     """LocateContracted."""
     own = nav.entry[entry]
     if own.call == top:

@@ -41,6 +41,17 @@ def test_a_path_of_a_million_vertices(hops):
     assert np.array_equal(np.abs(np.diff(rows) * (rows[:, 1:] >= 0)).sum(axis=1), length)
 
 
+@pytest.mark.parametrize("hops", [2, 3, 6])
+def test_a_large_forest_with_steiner_vertices(hops):
+    forest = inputs.tree("forest", 250_000, required=0.7)
+    rows = np.flatnonzero(forest.required)
+    near = forest.parent[forest.parent[rows]] % len(forest)
+    v = np.where(forest.required[near], near, rows[::-1])
+    found = navspan.build(forest, hops=hops).distances(rows, v)
+    np.testing.assert_allclose(found, forest.distances(rows, v), atol=1e-9)
+    assert 0.2 < np.isfinite(found).mean() < 0.9
+
+
 def test_steiner_vertices_save_edges_and_cannot_be_named():
     parent, weight = np.arange(1000) - 1, np.ones(1000)
     spanner = navspan.build(navspan.Tree(parent, weight, required=[0, 500, 999]))
