@@ -1,0 +1,43 @@
+"""What any release stored must open, whole, for ever."""
+
+import gzip
+import json
+import shutil
+
+import pytest
+from definition import keeps_promise
+from released import FORMATS, answers
+
+import navspan
+from navspan.stores.base import FORMAT
+
+pytestmark = pytest.mark.parametrize("format", range(1, FORMAT + 1))
+
+RESTORE = """
+UNWIND $nodes AS node
+CREATE (n:$(node[0])) SET n = node[1]
+WITH collect(n) AS nodes
+UNWIND $links AS link
+WITH link, nodes[link[0]] AS a, nodes[link[1]] AS b
+CREATE (a)-[r:$(link[2])]->(b) SET r = link[3]"""
+
+
+def read(format, stem):
+    return json.loads(gzip.decompress((FORMATS / str(format) / f"{stem}.json.gz").read_bytes()))
+
+
+def test_the_folder_store(format, tmp_path):
+    store = navspan.open_store(shutil.copytree(FORMATS / str(format) / "store", tmp_path / "s"))
+    for name, expected in read(format, "answers").items():
+        assert answers(store, name) == expected and keeps_promise(store.open(name))
+
+
+def test_the_neo4j_store(format, database, name):
+    graph = read(format, "neo4j")
+    for labels, properties in graph["nodes"]:
+        if labels == ["NavSpanner"]:
+            properties["name"] = name + properties["name"]
+    database.run(RESTORE, **graph)
+    for key, expected in read(format, "answers").items():
+        assert answers(database.store, name + key) == expected
+        assert keeps_promise(database.store.open(name + key))
