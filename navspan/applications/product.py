@@ -11,7 +11,7 @@ from navspan.errors import InputError, NoPath
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.builder import MOST_HOPS, whole_number
-from navspan.support.arrays import Array, as_floats, frozen
+from navspan.support.arrays import Array, as_floats, frozen, wide
 from navspan.support.jit import helper, kernel
 from navspan.support.rooted import roots
 from navspan.support.threads import in_slices
@@ -126,7 +126,7 @@ class TreeProduct:
 def _factor(navigator: Navigator, term: Array, u: Array, v: Array, names: Array) -> None:
     hops = np.empty((names.shape[1] + 1, 2), np.int64)
     for i in range(len(u)):
-        for j in range(find_path(navigator, np.int64(u[i]), np.int64(v[i]), hops)):
+        for j in range(find_path(navigator, wide(u[i]), wide(v[i]), hops)):
             names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)
 
 

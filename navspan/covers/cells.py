@@ -25,7 +25,7 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array
+from navspan.support.arrays import Array, wide
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
@@ -177,7 +177,7 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
 @helper
 def _pair(rule: _Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
     stretch = rule.stretch * (_bulge(apart - a_radius - b_radius) if rule.sphere else 1.0)
-    return _Pair(np.int64(a), np.int64(b), a_radius, b_radius, apart, 1 / apart, stretch)
+    return _Pair(wide(a), wide(b), a_radius, b_radius, apart, 1 / apart, stretch)
 
 
 @helper
@@ -323,8 +323,8 @@ def _split(tree: SplitTree, state: _State, a: int, begin: int, end: int, reach: 
                 distance = gap(tree.points, hubs.key[i], tree.centre, child)
                 arena_append(hubs, child, hubs.key[i], distance)
         for i in range(begin, end):
-            _file(tree, state, child, np.int64(pending.key[i]))
-    _file(tree, state, a + 1, np.int64(right))
+            _file(tree, state, child, wide(pending.key[i]))
+    _file(tree, state, a + 1, wide(right))
 
 
 @helper

@@ -36,7 +36,8 @@ def net_clusters(table: Array, root: int) -> Clusters:
             point[first:end] = members[np.argsort(side, kind="stable")]
             border = first + int(np.count_nonzero(side == 0))
             spans += [(first, border), (border, end)]
-    return Clusters(point, *np.array(spans).T.copy(), np.array(left), np.array(diameter))
+    firsts, ends = np.array(spans).T.copy()
+    return Clusters(point, firsts, ends, np.array(left), np.array(diameter))
 
 
 @kernel

@@ -69,7 +69,8 @@ def _in_so_many(
     table: Array, count: int, rng: np.random.Generator
 ) -> tuple[list[Array], Array, float]:
     """Each tree aims at the points that the trees before it serve worst."""
-    everyone, trees = np.arange(len(table)), []
+    trees: list[Array] = []
+    everyone = np.arange(len(table))
     best, home, homeless = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
     with progress("ramsey cover", count, "trees") as bar:
         for later in range(count - 1, -1, -1):

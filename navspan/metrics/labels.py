@@ -15,7 +15,7 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import Array, frozen, wide
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
@@ -50,7 +50,7 @@ def best_common(
             best, best_i, best_j = total, i, j
         i += np.uint64(a <= b)
         j += np.uint64(b <= a)
-    return best, np.int64(best_i), np.int64(best_j)  # type: ignore[return-value]
+    return best, wide(best_i), wide(best_j)
 
 
 @kernel

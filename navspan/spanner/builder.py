@@ -35,8 +35,8 @@ def build(
     `trees` in place of a stretch. The same input and seed give the same spanner.
 
     >>> from navspan import Points
-    >>> build(Points([0, 1, 2])).path(0, 2).ids
-    [0, 1, 2]
+    >>> build(Points([[0, 0], [3, 4], [6, 8]], ids="abc")).path("a", "c").length
+    10.0
     """
     if not isinstance(metric, Metric):
         raise InputError(f"expected a metric such as Points or Graph, not {type(metric).__name__}")

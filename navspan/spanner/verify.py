@@ -93,7 +93,8 @@ class _Checker:
         self.report.pairs += len(v)
 
     def kill_relays(self, a: int, b: int) -> None:
-        u, v, dead = np.array([a]), np.array([b]), []
+        dead: list[int] = []
+        u, v = np.array([a]), np.array([b])
         true = self.spanner.metric.distances(u, v)
         for _ in range(self.spanner.faults):
             path = self.spanner.paths(u, v, dead)[0][0]
@@ -110,7 +111,7 @@ class _Checker:
         ends = (rows[:, 0] == u) & (rows[np.arange(len(u)), hops] == v)
         self._note("a path has the wrong ends", joined & ~ends, u, v)
         self._note("a path has too many hops", hops > self.spanner.hops, u, v)
-        self._note("a path uses an avoided point", np.isin(rows, dead).any(axis=1), u, v)
+        self._note("a path uses an avoided point", np.isin(rows, dead).sum(axis=1) > 0, u, v)
         total = np.where(joined, 0.0, np.inf)
         for hop in range(hops.max(initial=0)):
             going = np.flatnonzero(hops > hop)

@@ -93,7 +93,10 @@ def test_a_large_matrix_takes_its_shortest_paths():
 
 def test_scipy_and_networkx_round_trips_keep_zero_edges_and_lone_vertices():
     graph = Graph([0, 1], [1, 2], [0, 1.5], ids="abcd")
-    for copy in Graph.from_scipy(graph.to_scipy(), "abcd"), Graph.from_networkx(graph.to_networkx()):
+    for copy in (
+        Graph.from_scipy(graph.to_scipy(), "abcd"),
+        Graph.from_networkx(graph.to_networkx()),
+    ):
         assert copy.ids == graph.ids
         assert copy.distances(0, [1, 2, 3]).tolist() == [0, 1.5, INF]
 

@@ -61,7 +61,10 @@ class Network:
         *((name, {"stretch": 2}) for name in ("duplicates", "globe", "matrix", "zeros")),
         *((name, {"cover": "robust", "stretch": 3}) for name in ("clustered", "matrix")),
         *((name, {"cover": "separator", "stretch": 1.5}) for name in inputs.GRAPH_SHAPES),
-        *((name, {"cover": "ramsey", "stretch": 4}) for name in ("duplicates", "sparse", "steiner")),
+        *(
+            (name, {"cover": "ramsey", "stretch": 4})
+            for name in ("duplicates", "sparse", "steiner")
+        ),
         ("uniform", {"cover": "ramsey", "trees": 2}),
     ],
     ids=str,
@@ -138,7 +141,9 @@ def test_the_bytes_are_those_of_the_manual():
     fields = [(row, 2), (0b010, 3), (1 - row, 2), (1 + 1, 2)]
     fields += [(int.from_bytes(struct.pack("<d", 1.5), "little"), 64)]
     payload = int("".join(f"{value:0{width}b}" for value, width in fields[::-1]), 2)
-    assert table == sealed(b"NSR\x01T\x00" + table[6:10] + b"\x02\x02" + payload.to_bytes(10, "little"))
+    assert table == sealed(
+        b"NSR\x01T\x00" + table[6:10] + b"\x02\x02" + payload.to_bytes(10, "little")
+    )
 
 
 def test_unfit_spanners_and_ports_are_named():

@@ -152,7 +152,9 @@ def test_an_install_with_nowhere_to_write_compiles_in_memory(tmp_path):
         package.with_name("__pycache__").touch()
     nowhere = str(tmp_path / "navspan" / "__pycache__")
     env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    script = "import navspan as n; print(n.__file__, n.build(n.Points([0, 1, 2])).path(0, 2).length)"
+    script = (
+        "import navspan as n; print(n.__file__, n.build(n.Points([0, 1, 2])).path(0, 2).length)"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script],
         cwd=tmp_path,

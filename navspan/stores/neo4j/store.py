@@ -164,7 +164,8 @@ class Neo4jStore(Store):
         return lost or []
 
     def _drop(self, name: str) -> list[str]:
-        found, lost = self._connection.read("find_spanner", name=name), []
+        lost: list[str] = []
+        found = self._connection.read("find_spanner", name=name)
         build = found[0]["facts"].get("build") if found else None
 
         def work(run: Transaction) -> None:

@@ -1,0 +1,31 @@
+"""python -m benchmarks [GROUP]...: one table row a figure."""
+
+import os
+import sys
+import warnings
+
+from benchmarks import database, peers, scale, sizes
+
+GROUPS = {
+    "roads": peers.roads,
+    "single": peers.single,
+    "networkx": peers.networkx_spanner,
+    "applications": peers.applications,
+    "trees": scale.trees,
+    "million": scale.million,
+    "startup": scale.startup,
+    "edges": sizes.edges,
+    "covers": sizes.covers,
+    "routing": sizes.routing,
+    "operations": sizes.operations,
+    "neo4j": database.neo4j_store,
+}
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or list(GROUPS)
+    if set(chosen) - set(GROUPS) or "NAVSPAN_DATA" not in os.environ:
+        sys.exit(f"set NAVSPAN_DATA, and name any of: {' '.join(GROUPS)}")
+    warnings.simplefilter("ignore")
+    for name in chosen:
+        print(f"\n## {name}")
+        GROUPS[name]()

@@ -1,0 +1,51 @@
+"""Imports flow one way."""
+
+import ast
+import doctest
+import importlib
+import pkgutil
+from pathlib import Path
+
+import pytest
+
+import navspan
+
+ROOT = Path(__file__).parents[2]
+LAYERS = [
+    *("errors", "support", "metrics", "loaders", "trees", "covers", "spanner", "applications"),
+    *("routing", "export", "plot", "cypher", "docker", "server", "stores", "cli"),
+]
+
+
+def modules():
+    inside = pkgutil.walk_packages(navspan.__path__, "navspan.")
+    outside = pkgutil.iter_modules([ROOT / "loaders"], "navspan.loaders.")
+    names = {module.name for module in (*inside, *outside)} - {"navspan.__main__"}
+    return [importlib.import_module(name) for name in sorted(names | {"navspan.cypher"})]
+
+
+def imported_layers(module):
+    for node in ast.walk(ast.parse(Path(module.__file__).read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("navspan."):
+            yield node.module.split(".")[1]
+
+
+def test_a_layer_imports_only_from_those_before_it():
+    upward = [
+        (module.__name__, layer)
+        for module in modules()
+        for layer in imported_layers(module)
+        if LAYERS.index(layer) > LAYERS.index(module.__name__.split(".")[1])
+    ]
+    assert upward == []
+
+
+def test_the_examples_in_docstrings():
+    results = [doctest.testmod(module) for module in modules()]
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0
+
+
+@pytest.mark.parametrize("name", navspan.__all__)
+def test_each_public_name_exists_and_is_described(name):
+    assert getattr(navspan, name).__doc__
