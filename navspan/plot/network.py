@@ -28,22 +28,24 @@ def network_figure(
         u, v, weight = u[kept], v[kept], weight[kept]
     if path is not None:
         title += f"; a path of {path.hops} hops and length {path.length:,.6g}"
+    on_edge = np.isin(np.arange(len(page)), [u, v])
+    if path is None and len(u):
+        page = _near(page, on_edge)
     axes = _frame(page, metric.geographic, title)
     drawn = LineCollection(
         lines(page, u, v, metric.geographic), zorder=1, **_pens(weight, len(page))
     )
     drawn.set_rasterized(len(u) > _MOST_SHAPES)
     axes.add_collection(drawn)
-    on_edge = np.isin(np.arange(len(page)), [u, v])
+    size = float(np.clip(6000 / max(np.isfinite(page[:, 0]).sum(), 1), 0.3, 16))
     for rows, colour in (~on_edge, FAINT), (on_edge, INK):
-        size = float(np.clip(6000 / len(page), 0.3, 16))
         axes.scatter(*page[rows].T, s=size, c=colour, lw=0, zorder=2, rasterized=size < 0.4)
     if path is not None:
         marked = metric.rows(path.ids)
         hops = lines(page, marked[:-1], marked[1:], metric.geographic)
         axes.add_collection(LineCollection(hops, colors=ACCENT, linewidths=2.2, zorder=3))
     axes.scatter(*page[marked].T, s=45, c=ACCENT, edgecolors="white", zorder=4)
-    for row in range(len(page)) if len(page) <= _MOST_LABELS else marked[:_MOST_LABELS]:
+    for row in _labelled(page, marked, on_edge):
         style = {"textcoords": "offset points", "bbox": LABEL_BOX, "parse_math": False}
         axes.annotate(caption(metric.ids[row]), page[row], (6, 6), color=INK, zorder=5, **style)
     axes.autoscale_view()
@@ -72,6 +74,30 @@ def _chosen_edges(
         f"every pair within {spanner.hops} hops and stretch {spanner.stretch:.4g}"
     )
     return *spanner.edges(), title, np.empty(0, int)
+
+
+def _near(page: Array, subject: Array) -> Array:
+    """Take the points that lie far from the subject off the page, so that it fills the frame."""
+    known = page[subject & ~np.isnan(page).any(axis=1)]
+    if not len(known):
+        return page
+    low, high = known.min(axis=0), known.max(axis=0)
+    margin = (high - low).max() / 4
+    return np.where(
+        ((low - margin <= page) & (page <= high + margin)).all(axis=1)[:, None], page, np.nan
+    )
+
+
+def _labelled(page: Array, marked: Array, on_edge: Array) -> list[int]:
+    """The marked rows and, where the others are few, those whose labels have room."""
+    rows = marked[:_MOST_LABELS].tolist()
+    others = np.flatnonzero((on_edge | (len(page) <= _MOST_LABELS)) & ~np.isnan(page).any(axis=1))
+    if 0 < len(others) <= _MOST_LABELS:
+        room = np.ptp(page[others], axis=0).max() * np.array([0.03, 0.015])
+        for row in others.tolist():
+            if not (np.abs(page[rows] - page[row]) <= room).all(axis=1).any():
+                rows.append(row)
+    return rows
 
 
 def _frame(page: Array, geographic: bool, title: str) -> Any:
