@@ -48,20 +48,17 @@ def _life_cycle(store: navspan.Store, name: str, spanner: navspan.Spanner, cache
 
 def _cypher_paths(store: navspan.Store, name: str, spanner: navspan.Spanner) -> None:
     text, driver = catalogue_query("path").text, store._connection._driver
-    cypher, python = [], []
+    pairs = [(spanner.ids[u], spanner.ids[v]) for u, v in random_pairs(len(spanner), 1000).T]
+    cypher, python = [], [timed(lambda pair=pair: spanner.path(*pair))[0] for pair in pairs]
     with driver.session() as session:
-        for a, b in (
-            (spanner.ids[u], spanner.ids[v]) for u, v in random_pairs(len(spanner), 1000).T
-        ):
+        for a, b in pairs:
             arguments = {"name": name, "source": a, "target": b, "avoid": []}
             seconds, row = timed(lambda arguments=arguments: session.run(text, arguments).single())
-            own, path = timed(lambda a=a, b=b: spanner.path(a, b))
-            assert row["hops"] <= spanner.hops and row["length"] <= path.length * (1 + 1e-12)
+            assert row["hops"] <= 2 and row["length"] <= spanner.path(a, b).length * (1 + 1e-12)
             cypher.append(seconds)
-            python.append(own)
     medians = statistics.median(cypher) * 1e3, statistics.median(python) * 1e6
     report(
-        "a path on airports, median of 1,000", "Cypher {:.1f} ms; Python {:.0f} µs".format(*medians)
+        "a path on airports, median of 1,000", "Cypher {:.1f} ms; Python {:.1f} µs".format(*medians)
     )
 
 

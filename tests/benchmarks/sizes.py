@@ -32,7 +32,9 @@ def edges(out: str | None = None) -> None:
     """With `out`, it also draws the curve of the manual."""
     curves, hops = {}, (2, 3, 4, 6, 8)
     inputs = {_title(name, {}): real(name) for name in (USA, AIRPORTS, DE)}
-    inputs["a path of 10⁵ vertices"] = navspan.Tree(np.arange(100_000) - 1, np.ones(100_000))
+    for name, children in ("a path", 1), ("a binary tree", 2):
+        parent = (np.arange(100_000) - 1) // children
+        inputs[f"{name} of 10⁵ vertices"] = navspan.Tree(parent, np.ones(100_000))
     for name, metric in inputs.items():
         curves[name] = [per_point(navspan.build(metric, hops=k)) for k in hops]
         report(f"{name}, k = {hops}", " | ".join(curves[name]))

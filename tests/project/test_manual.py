@@ -1,0 +1,114 @@
+"""The manual's examples run, and it names everything that exists."""
+
+import doctest
+import os
+import re
+import sys
+from pathlib import Path
+
+import click
+import pytest
+from commands import output
+
+import navspan
+from navspan.cli import main
+from navspan.cypher import catalogue, statement, statement_names
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def blocks(text, language):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S))
+
+
+def shell_examples_hold(text):
+    steps = [
+        step.partition("\n") for step in re.split(r"^\$ ", blocks(text, "console"), flags=re.M)
+    ]
+    script = "".join(f"{command}\nprintf '\\0'\n" for command, _, _ in steps)
+    env = os.environ | {
+        "PATH": os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    }
+    printed = output("bash", "-e", "-c", script, env=env).split("\0")
+    for (command, _, wanted), found in zip(steps, printed, strict=False):
+        assert doctest.OutputChecker().check_output(wanted, found, doctest.ELLIPSIS), (
+            command,
+            found,
+        )
+    return len(steps) > 1
+
+
+def python_examples_hold(text):
+    test = doctest.DocTestParser().get_doctest(blocks(text, "pycon"), {}, "manual", None, 0)
+    result = doctest.DocTestRunner().run(test)
+    return result.attempted and not result.failed
+
+
+@pytest.fixture
+def tutorial(cli):
+    Path("cities.csv").write_text(blocks(page("tutorial"), "csv"))
+    return page("tutorial").split("## In Neo4j")
+
+
+def test_the_tutorial(tutorial):
+    assert shell_examples_hold(tutorial[0]) and python_examples_hold(tutorial[0])
+
+
+def test_the_tutorial_on_neo4j(tutorial, cli, own_server, monkeypatch):
+    monkeypatch.setenv("NAVSPAN_DB_HOME", str(own_server.home.path))
+    cli("load", "cities.csv")
+    assert shell_examples_hold(tutorial[1])
+
+
+@pytest.mark.parametrize("name", ["applications", "routing"])
+def test_python_examples(name):
+    assert python_examples_hold(page(name))
+
+
+def commands(group=main, prefix="navspan"):
+    for name, command in group.commands.items():
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{prefix} {name}")
+        else:
+            yield f"{prefix} {name}", command
+
+
+def test_every_command_and_option_is_described():
+    manual = "".join(map(page, ("cli", "formats", "server", "cypher")))
+    for line, command in commands():
+        options = [each for each in command.params if isinstance(each, click.Option)]
+        assert command.help and f"`{line}" in page("cli")
+        assert all(option.help for option in options)
+        assert [x.opts for x in options if not re.search(rf"{x.opts[0]}[ `]", manual)] == []
+
+
+def test_every_public_name_is_in_the_reference():
+    assert [name for name in navspan.__all__ if f"`{name}" not in page("api")] == []
+
+
+def test_every_query_label_and_type_is_in_the_schema():
+    written = "".join(statement(name) for name in statement_names() if name.startswith("write_"))
+    names = {*catalogue(), *re.findall(r":(Nav\w+|NAV_\w+)", written)}
+    assert [name for name in names if name not in page("cypher")] == []
+
+
+def test_the_theorems_lead_to_files():
+    rows = re.findall(r"^\| \d.*?\|(.*)\|(.*)\|$", page("paper"), re.M)
+    assert len(rows) == 12
+    for row in rows:
+        for folder, cell in zip(("navspan", "tests"), row, strict=True):
+            assert all((ROOT / folder / name).exists() for name in re.findall("`(.*?)`", cell))
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        found = path.parent / target if target else path
+        assert found.exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in found.read_text("utf-8").lower()
