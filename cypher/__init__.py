@@ -60,14 +60,17 @@ class Query(NamedTuple):
                 raise InputError(f"{self.name} needs the parameter {name}: --param {name}=...")
             try:
                 values[name] = _typed(kind, given[name]) if name in given else json.loads(default)
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, OverflowError):
                 raise InputError(f"{name} must be of type {kind}, not {given[name]!r}") from None
         return values
 
 
 def _typed(kind: str, value: Any) -> Any:
     if kind != "list":
-        return {"text": str, "integer": int, "number": float}[kind](value)
+        typed = {"text": str, "integer": int, "number": float}[kind](value)
+        if isinstance(typed, int) and typed.bit_length() > 62:
+            raise OverflowError(value)
+        return typed
     if isinstance(value, str):
         value = json.loads(value) if value.startswith("[") else [value]
     return [str(item) for item in value]

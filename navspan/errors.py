@@ -21,7 +21,7 @@ class LimitError(InputError):
 
 
 class NoPath(NavspanError):
-    """The two points are not connected, or not without an avoided point."""
+    """The two points are not connected, or no path of few hops avoids the given points."""
 
 
 class StoreError(NavspanError):
@@ -30,3 +30,9 @@ class StoreError(NavspanError):
 
 class NavspanWarning(UserWarning):
     """The input was repaired, or an answer carries no promise."""
+
+
+def expect(value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"expected a {wanted}, not {type(value).__name__}")

@@ -1,5 +1,5 @@
 // The edges with both ends in a box: degrees for places, x and y for points in the plane.
-// A box with west greater than east crosses the antimeridian.
+// Longitudes run from -180 to 180, and a box with west greater than east crosses the antimeridian.
 // $name (text): the spanner
 // $west (number): the least longitude, or x
 // $south (number): the least latitude, or y

@@ -40,16 +40,18 @@ RETURN w.key AS key, w.build AS build, w.dead AS dead, w.touched AS touched,
 // name: claim_spanner
 MERGE (s:NavSpanner {name: $name})
 SET s.lock = true
-REMOVE s.lock
-RETURN s.build AS build
+RETURN true AS found
 
 // name: lock_spanner
 MATCH (s:NavSpanner {name: $name})
 SET s.lock = true
+RETURN true AS found
+
+// name: locked_spanner
+MATCH (s:NavSpanner {name: $name})
+WHERE s.lock
 REMOVE s.lock
-WITH s
-WHERE s.build = $build OR $build IS NULL
-RETURN s.name AS name
+RETURN s.build AS build
 
 // name: retire_build
 MATCH (s:NavSpanner {name: $name})

@@ -58,3 +58,8 @@ WHERE $first <= r.position < $end
 WITH a, r, b ORDER BY r.position
 RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) AS weight,
   collect(r.path) AS path
+
+// name: missing_points
+UNWIND $ids AS id
+WITH id WHERE NOT EXISTS { (:NavPoint {build: $build, id: id}) }
+RETURN id

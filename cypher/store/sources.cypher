@@ -12,3 +12,9 @@ WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
 RETURN elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END AS source,
   elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END AS target,
   CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight
+
+// name: their_attachments
+MATCH (s:NavSpanner {name: $name})
+MATCH (n:NavNode {build: s.build})-[r]-()
+WHERE 0 <= n.number < s.points AND NOT type(r) STARTS WITH 'NAV_'
+RETURN type(r) AS type, count(DISTINCT r) AS count

@@ -29,6 +29,8 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         **arguments: Any,
     ) -> None:
         result = compute(store.open(name), **arguments)
+        if save is not None and not replace:  # before any file is written
+            store._check_subgraph_free(store._existing(name), save)
         if out is not None:
             navspan.write_edges(result, out)
         if save is not None:

@@ -57,10 +57,11 @@ def load(
     """
     terms = {key: given.pop(key) for key in _BUILD}
     origin = {key: value for key in _ORIGIN if (value := given.pop(key))}
-    options = {key: value for key, value in given.items() if value not in (None, False)}
-    sources = origin.keys() & {"file", "from_subgraph", "query", "type"} or origin.keys() & {
-        "label"
+    options = {
+        key: value for key, value in given.items() if value is not None and value is not False
     }
+    sources = origin.keys() & {"file", "from_subgraph", "query", "type"}
+    sources = sources or origin.keys() & {"label"}  # otherwise a label only narrows a type
     if len(sources) != 1:
         raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
     if name is None and "file" not in origin:
@@ -83,7 +84,7 @@ def _read(
         "from_subgraph": set(),
         "query": {"database", *options},
         "type": {"database", "label", "id", "weight"},
-        "label": {"database", "properties", "id"},
+        "label": {"database", "properties", "id", "kind", "lat", "lon", "skip_bad_rows"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", *meaningful}:
         spelt = {"properties": "--property", "database": "--from"}.get(key, flag(key))
@@ -101,6 +102,4 @@ def _read(
         if source == "type":
             names = options.get("weight"), options.get("id"), origin.get("label")
             return database.load_graph(origin["type"], *names)
-        return database.load_points(
-            origin["label"], origin.get("properties", ()), options.get("id")
-        )
+        return database.load_points(origin["label"], origin.get("properties", ()), **options)

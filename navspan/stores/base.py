@@ -2,6 +2,7 @@
 
 import builtins
 import json
+import os
 import uuid
 import warnings
 from abc import ABC, abstractmethod
@@ -12,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from navspan.applications.subgraph import Subgraph, weights_on
-from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName
+from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 
@@ -57,8 +58,7 @@ class Store(ABC):
 
     def save(self, name: str, spanner: Spanner, replace: bool = False) -> Facts:
         """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
-        if not isinstance(spanner, Spanner):
-            raise InputError(f"expected a Spanner, not {type(spanner).__name__}")
+        expect(spanner, Spanner)
         self._check_free(name, replace)
         packed = pack(spanner)
         packed.facts.update(name=name, build=uuid.uuid4().hex, format=FORMAT)
@@ -72,6 +72,7 @@ class Store(ABC):
     def drop(self, name: str) -> None:
         """Delete a spanner with its subgraphs."""
         if name not in self:
+            self._tidy()  # its first save may have been killed
             raise self._unknown(name)
         self._check_free(name, replace=True)
         _tell_lost(name, "dropping", self._drop(name))
@@ -81,6 +82,8 @@ class Store(ABC):
     ) -> Facts:
         """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
         spanner, facts = self._open(name, False)
+        if replace and to._holds(self, {**facts, "name": new_name or name}):
+            raise InputError(f"cannot copy the spanner {name!r} onto itself")
         names = [found["name"] for found in self._subgraphs(facts)]
         subgraphs = {key: self._subgraph(spanner, facts, key) for key in names}
         info = to.save(new_name or name, spanner, replace)
@@ -97,8 +100,8 @@ class Store(ABC):
         same_points = len(result.metric) == len(spanner) and [*result.metric.ids] == [*spanner.ids]
         if not same_points or not np.allclose(weights_on(spanner, u, v), weight, 1e-9, 0):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
-        if not replace and any(found["name"] == subgraph for found in self._subgraphs(facts)):
-            raise taken("subgraph", subgraph)
+        if not replace:
+            self._check_subgraph_free(facts, subgraph)
         self._write_subgraph(facts, checked_name(subgraph), result, replace)
         return {"name": subgraph, **result.info()}
 
@@ -112,7 +115,17 @@ class Store(ABC):
 
     def drop_subgraph(self, name: str, subgraph: str) -> None:
         if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
-            raise _no_subgraph(name, subgraph)
+            raise no_subgraph(name, subgraph)
+
+    def _holds(self, other: "Store", facts: Facts) -> bool:
+        """Whether this is the other store by another address, with that very spanner."""
+        places = {
+            "" if "://" in x.location else os.path.realpath(x.location) for x in (self, other)
+        }
+        wanted = facts["name"], facts["build"]
+        return len(places) == 1 and any(
+            (x["name"], x.get("build")) == wanted for x in self._spanners()
+        )
 
     def _open(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
         if name not in self:
@@ -126,7 +139,7 @@ class Store(ABC):
     def _subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph:
         found = self._read_subgraph(spanner, facts, checked_name(name))
         if found is None:
-            raise _no_subgraph(facts["name"], name)
+            raise no_subgraph(facts["name"], name)
         return found
 
     def _existing(self, name: str) -> Facts:
@@ -143,6 +156,10 @@ class Store(ABC):
             self._facts(name)
         except Damaged:
             return
+
+    def _check_subgraph_free(self, facts: Facts, name: str) -> None:
+        if any(found["name"] == name for found in self._subgraphs(facts)):
+            raise taken("subgraph", name)
 
     def _unknown(self, name: str) -> UnknownName:
         known = ", ".join(map(repr, sorted(self._names())[:10])) or "none"
@@ -168,6 +185,10 @@ class Store(ABC):
     @abstractmethod
     def _drop(self, name: str) -> builtins.list[str]:
         """Return the names of the subgraphs that went with it."""
+
+    @abstractmethod
+    def _tidy(self) -> None:
+        """Clear what dead writers have left."""
 
     @abstractmethod
     def _subgraphs(self, facts: Facts) -> builtins.list[Facts]: ...
@@ -217,7 +238,7 @@ def _shown(facts: Facts) -> Facts:
     return {key: facts[key] for key in _SHOWN if key in facts}
 
 
-def _no_subgraph(name: str, subgraph: str) -> UnknownName:
+def no_subgraph(name: str, subgraph: str) -> UnknownName:
     return UnknownName(f"the spanner {name!r} has no subgraph {subgraph!r}")
 
 

@@ -78,6 +78,11 @@ class FolderStore(Store):
             self._file(name).unlink(missing_ok=True)
             return self._sweep(name)
 
+    def _tidy(self) -> None:
+        if (self._folder / "navspan.partial").exists():
+            with self._turn():  # which deletes it
+                return
+
     def _subgraphs(self, facts: Facts) -> list[Facts]:
         prefix = f"{_stem(facts['name'])}.{facts['build']}."
         return [_summary(p) for p in self._files(_SUBGRAPH_FILE) if p.name.startswith(prefix)]

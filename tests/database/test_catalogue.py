@@ -205,12 +205,13 @@ def test_a_path_in_pure_cypher(database, name, shape, terms, hops):
     assert cypher_paths_hold(database, name, spanner, pairs, kill_relays)
 
 
-def test_the_cypher_path_says_when_it_promises_nothing(ask, spanner):
+def test_the_cypher_path_says_when_it_promises_nothing(ask, spanner, database, saved):
     (far,) = [b for b in range(150) if spanner.path(0, b).hops == 2][:1]
     relay = str(spanner.path(0, far).ids[1])
     (row,) = ask("path", source=0, target=far, avoid=[relay])
     assert relay not in row["ids"] and not row["promised"]
-    assert ask("path", source=0, target="nowhere") == []
+    query = catalogue()["path"].text  # a client may give integers for ids
+    assert database.run(query, name=saved, source=0, target=far, avoid=[int(relay)]) == [row]
 
 
 def test_the_cypher_path_on_1000_pairs_of_airports(database, name, data):
@@ -225,9 +226,13 @@ def test_parameters_are_checked(ask, database):
         ("paths", {}, "no query 'paths'"),
         ("point-edges", {}, "needs the parameter id"),
         ("degrees", {"id": 1}, "no parameter 'id'"),
+        ("path", {"source": 0, "target": "far"}, "no point has the id 'far'"),
+        ("path", {"source": 0, "target": 1, "avoid": "2,3"}, "no point has the id '2,3'"),
+        ("subgraph", {"subgraph": "mst"}, "no subgraph 'mst'"),
+        ("top-hubs", {"limit": 10**20}, "limit must be of type integer"),
         ("top-hubs", {"limit": "many"}, "limit must be of type integer"),
     ]:
         with pytest.raises(navspan.NavspanError, match=message):
             ask(query, **given)
     with pytest.raises(navspan.UnknownName, match="no spanner 'nothing'"):
-        database.store.cypher("degrees", name="nothing")
+        database.store.cypher("integrity", name="nothing")

@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import inputs
 import psutil
@@ -30,6 +32,7 @@ elif action == "subgraph":
 else:
     store.drop(name)
 """
+LOCK_HOLDERS = "SHOW TRANSACTIONS YIELD activeLockCount AS locks WHERE locks > 5 RETURN locks"
 
 
 @pytest.fixture(scope="module")
@@ -173,3 +176,40 @@ def test_a_silent_writer_on_another_machine_is_cleared_after_ten_minutes(databas
     build = database.store.save(name, old)["build"]
     assert database.builds() == {build, name + "-busy"}
     database.run("MATCH (n:NavNode|NavWrite {build: $key}) DELETE n", key=name + "-busy")
+
+
+def test_a_save_that_waits_for_a_drop_still_lands(database, name, old, new):
+    """The drop holds the spanner's lock until the save is waiting for it."""
+    reset(database, name, old)
+    waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
+    saves = []
+
+    def hold(number):
+        if not saves and database.run(LOCK_HOLDERS):
+            saves.append(pool.submit(database.store.save, name, new, replace=True))
+            while not database.run(waiting) and not saves[0].done():
+                time.sleep(0.02)
+
+    with ThreadPoolExecutor(1) as pool, Relay(database.uri, hold) as relay:
+        navspan.open_store(relay.uri).drop(name)
+    assert database.builds() == {saves[0].result()["build"]}
+    assert state(database.store, name, old, new) == "new"
+
+
+def test_drop_clears_a_first_save_that_was_killed(database, name, client):
+    with Relay(database.uri, lambda number: process.kill() if number == 12 else None) as relay:
+        process = client(relay.uri, "replace")
+        assert process.wait() == -signal.SIGKILL and database.builds()
+    with pytest.raises(navspan.UnknownName):
+        database.store.drop(name)
+    assert database.builds() == set()
+
+
+def test_ctrl_c_in_the_middle_of_a_message_stays_ctrl_c(database, name, old):
+    class Interrupting(list):
+        def __iter__(self):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        database.store._connection.write(lambda run: run("end_write", key=Interrupting("ab")))
+    reset(database, name, old)

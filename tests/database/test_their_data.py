@@ -89,3 +89,31 @@ def test_bad_sources_are_named(database, name, label):
             action(*arguments)
     with pytest.raises(navspan.StoreError, match="answered: Invalid input"):
         store.load_query("MATCH (")
+
+
+def test_degrees_under_other_names_and_nodes_that_lack_them(database, name):
+    make = """
+        UNWIND $rows AS row CREATE (n:$($name))
+        SET n = row, n.at = point({latitude: row.n, longitude: row.e})"""
+    rows = [{"Breite": 0, "Länge": east, "n": 0, "e": east} for east in (0, 90)]
+    database.run(make, name=name, rows=[*rows, {"e": 5}])
+    for properties, options in (
+        (["Breite", "Länge"], {}),
+        ([], {"lat": "n", "lon": "e"}),
+        (["at"], {}),
+    ):
+        with pytest.warns(navspan.NavspanWarning, match="skipped 1"):
+            places = database.store.load_points(name, properties, skip_bad_rows=True, **options)
+        assert places.distances(0, 1) == pytest.approx(10_007.56)
+    database.run("MATCH (n:$($name)) DELETE n", name=name)
+
+
+def test_their_relationships_to_our_points_do_not_go_unsaid(database, name):
+    database.store.save(name, navspan.build(navspan.Points([0, 1])))
+    attach = """
+        MATCH (s:NavSpanner {name: $name}), (p:NavPoint {build: s.build})
+        CREATE (p)<-[:NEAR]-(:$($name))"""
+    database.run(attach, name=name)
+    with pytest.warns(navspan.NavspanWarning, match="2 of type 'NEAR'"):
+        database.store.drop(name)
+    assert database.value("MATCH (n:$($name)) DELETE n RETURN count(*)", name=name) == 2

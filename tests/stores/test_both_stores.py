@@ -141,6 +141,8 @@ def test_copy_there_and_back(store, name, tmp_path):
     store.save_subgraph(name, "mst", mst)
     store.copy(name, other)
     other.copy(name, store, name + "2")
+    with pytest.raises(InputError, match="onto itself"):
+        store.copy(name, navspan.open_store(store.location), replace=True)
     assert same_answers(store.open(name + "2", verify=True), spanner)
     assert same_subgraph(store.open_subgraph(name + "2", "mst"), mst)
 

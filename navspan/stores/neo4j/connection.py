@@ -115,13 +115,23 @@ class Connection:
                 "set NEO4J_USERNAME and NEO4J_PASSWORD"
             ) from None
         except exceptions.Neo4jError as error:
+            _raise_interrupt_behind(error)
             failure = StoreError(f"Neo4j at {self.uri} answered: {_line(error.message)}")
             raise failure from error
         except (exceptions.DriverError, OSError) as error:
+            _raise_interrupt_behind(error)
             verb = "lost" if self._reached else "cannot reach"
             hint = "" if self._reached else "; `navspan db start` runs a local one"
             self._reached = False
             raise StoreError(f"{verb} Neo4j at {self.uri}: {_line(error)}{hint}") from error
+
+
+def _raise_interrupt_behind(error: BaseException | None) -> None:
+    """Ctrl-C can cut a message in half, and the error that follows must not hide it."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt):
+            raise error from None
+        error = error.__context__
 
 
 def _checked(uri: str) -> str:

@@ -8,18 +8,20 @@ from neo4j.spatial import Point
 
 from navspan.cypher import statement
 from navspan.errors import InputError
+from navspan.loaders.names import has_degrees
 from navspan.loaders.options import Options
 from navspan.loaders.records import from_records
 from navspan.metrics import Graph, Metric
-from navspan.stores.neo4j.connection import Connection
+from navspan.stores.neo4j.connection import Connection, Row
 
 _GEOGRAPHIC = (4326, 4979)
 
 
 def read_points(
-    connection: Connection, label: str, properties: Sequence[str], id: str | None
+    connection: Connection, label: str, properties: Sequence[str], id: str | None, options: Row
 ) -> Metric:
     names = [properties] if isinstance(properties, str) else list(properties)
+    names = names or list(dict.fromkeys(options[key] for key in ("lat", "lon") if key in options))
     if not names:
         raise InputError("name the property, or properties, that hold the coordinates")
     parameters = {"label": label, "id": id, "properties": names}
@@ -28,23 +30,26 @@ def read_points(
         raise InputError(f"no node has the label {label!r}")
     for element, key, values in rows:
         _check_id(element, key, id)
-        if None in values:
-            raise InputError(f"the node {key!r} has no property {names[values.index(None)]!r}")
+        if None in values and not options.get("skip_bad_rows"):
+            lacking = names[values.index(None)]
+            raise InputError(f"the node {key!r} has no property {lacking!r} (see --skip-bad-rows)")
     origin = f"Neo4j nodes labeled {label!r}, with ids from {_origin(id)}"
     columns, cells = _flattened(["id", *names], [[key, *values] for _, key, values in rows])
-    options: dict[str, Any] = {"id": "id"}
-    if not {"lat", "latitude"} & {column.lower() for column in columns}:
-        options |= {"kind": "points", "columns": ",".join(map(str, range(2, len(columns) + 1)))}
-    return from_records(columns, cells, Options(**options), origin)
+    on_globe = options.keys() & {"lat", "lon"} or has_degrees(columns)
+    if options.get("kind", "places" if on_globe else "points") == "points":
+        options = {**options, "columns": ",".join(map(str, range(2, len(columns) + 1)))}
+    return from_records(columns, cells, Options.named({**options, "id": "1"}), origin)
 
 
 def read_graph(
     connection: Connection, type: str, weight: str | None, id: str | None, label: str | None
 ) -> Metric:
+    weight = None if weight == "none" else weight
     parameters = {"type": type, "weight": weight, "id": id, "labels": [label] if label else []}
     _, links = connection.ask(statement("their_links"), parameters)
     if not links:
-        raise InputError(f"no relationship has the type {type!r}")
+        among = f" between nodes labeled {label!r}" if label else ""
+        raise InputError(f"no relationship has the type {type!r}{among}")
     keys = {element: key for link in links for element, key in (link[0:2], link[2:4])}
     if label:  # also the nodes that no relationship touches
         _, nodes = connection.ask(
@@ -71,9 +76,7 @@ def read_graph(
     return graph
 
 
-def read_query(
-    connection: Connection, query: str, parameters: dict[str, Any], options: Options
-) -> Metric:
+def read_query(connection: Connection, query: str, parameters: Row, options: Options) -> Metric:
     columns, rows = connection.ask(query, parameters)
     if not rows:
         raise InputError("the query returned no rows")
@@ -91,14 +94,17 @@ def _check_id(element: str, key: Any, id: str | None) -> None:
 
 def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], list[list[Any]]]:
     """Spread each POINT or list over columns of numbers."""
-    spread = [
-        [_spread(name, cell) for name, cell in zip(columns, row, strict=True)] for row in rows
-    ]
-    names = [name for cell in spread[0] for name in cell]
-    for number, row in enumerate(spread, 1):
-        if [name for cell in row for name in cell] != names:
-            raise InputError(f"row {number} has coordinates of another kind or size than row 1")
-    return names, [[value for cell in row for value in cell.values()] for row in spread]
+    names: list[str] = []
+    flat: list[list[Any]] = [[] for _ in rows]
+    for name, cells in zip(columns, zip(*rows, strict=True), strict=True):
+        shape = _spread(name, next((cell for cell in cells if cell is not None), None))
+        names += shape
+        for number, cell in enumerate(cells):
+            parts = dict.fromkeys(shape) if cell is None else _spread(name, cell)
+            if parts.keys() != shape.keys():
+                raise InputError(f"{name!r} in row {number + 1} is of another kind or size")
+            flat[number] += parts.values()
+    return names, flat
 
 
 def _spread(name: str, cell: Any) -> dict[str, Any]:

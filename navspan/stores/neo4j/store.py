@@ -10,19 +10,19 @@ from xxhash import xxh3_128_hexdigest as checksum
 
 from navspan.applications.subgraph import Subgraph
 from navspan.cypher import catalogue_query
-from navspan.errors import InputError, NavspanWarning, StoreError
+from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName
 from navspan.loaders.options import Options
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
-from navspan.stores.base import Damaged, Facts, Store, check_format, taken
+from navspan.stores.base import Damaged, Facts, Store, check_format, no_subgraph, taken
 from navspan.stores.folder import FolderStore
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.digest import facts_digest, spanner_digest
 from navspan.stores.neo4j.reading import CoverArrays, read_spanner
 from navspan.stores.neo4j.records import Table, tables
-from navspan.stores.neo4j.writing import tidy, writing
+from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
 from navspan.stores.reference import refer
 from navspan.support.folders import cache_folder
 from navspan.support.rooted import depths
@@ -43,12 +43,15 @@ class Neo4jStore(Store):
         columns, rows = self._catalogue(query, parameters)
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
-    def load_points(self, label: str, properties: Sequence[str], id: str | None = None) -> Metric:
+    def load_points(
+        self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
+    ) -> Metric:
         """The user's nodes of one label, placed by a POINT, a list, or several numbers.
 
-        A point's id is its node's property `id`, or else its elementId.
+        A point's id is its node's property `id`, or else its elementId. The `options` are those of
+        a table with these columns.
         """
-        return sources.read_points(self._connection, label, properties, id)
+        return sources.read_points(self._connection, label, properties, id, options)
 
     def load_graph(
         self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
@@ -63,9 +66,19 @@ class Neo4jStore(Store):
     def _catalogue(self, name: str, parameters: Row) -> tuple[list[str], list[list[Any]]]:
         query = catalogue_query(name)
         arguments = query.arguments(parameters)
-        if "name" in arguments and name != "integrity":
-            self._existing(arguments["name"])
+        if "name" in arguments and (name != "integrity" or arguments["name"] not in self):
+            self._check_named(self._existing(arguments["name"]), arguments)
         return self._connection.ask(query.text, arguments)
+
+    def _check_named(self, facts: Facts, arguments: Row) -> None:
+        """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
+        ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
+        ids += arguments.get("avoid", [])
+        for row in self._connection.read("missing_points", build=facts["build"], ids=ids):
+            raise UnknownName(f"no point has the id {row['id']!r}")
+        wanted = arguments.get("subgraph")
+        if wanted is not None and all(each["name"] != wanted for each in self._subgraphs(facts)):
+            raise no_subgraph(facts["name"], wanted)
 
     def _spanners(self) -> list[Facts]:
         found = []
@@ -148,7 +161,7 @@ class Neo4jStore(Store):
         facts["seal"] = facts_digest(facts)
 
         def is_done(run: Transaction) -> bool:
-            return run("claim_spanner", name=name)[0]["build"] == build
+            return lock_spanner(run, name, create=True)["build"] == build
 
         def switch(run: Transaction) -> list[str]:
             old = run("retire_build", name=name)
@@ -159,8 +172,10 @@ class Neo4jStore(Store):
 
         with writing(self._connection, build, build) as writer:
             writer.write(records, geographic=facts["geographic"])
+            attached = self._attached(name)
             lost = writer.publish(is_done, switch)
         self._keep_copy(spanner, packed)
+        _tell_detached(name, attached)
         return lost or []
 
     def _drop(self, name: str) -> list[str]:
@@ -169,17 +184,26 @@ class Neo4jStore(Store):
         build = found[0]["facts"].get("build") if found else None
 
         def work(run: Transaction) -> None:
-            if run("lock_spanner", name=name, build=build):  # a retry must spare a newer build
+            if lock_spanner(run, name) == {"build": build}:  # a retry must spare a newer build
                 lost[:] = [
                     key for row in run("retire_build", name=name) for key in row["subgraphs"]
                 ]
                 run("delete_spanner", name=name)
 
+        attached = self._attached(name)
         self._connection.write(work)
         with suppress(StoreError):
             FolderStore(self._copies)._drop(self._copy_name(name))
-        tidy(self._connection)
+        self._tidy()
+        _tell_detached(name, attached)
         return lost
+
+    def _tidy(self) -> None:
+        tidy(self._connection)
+
+    def _attached(self, name: str) -> list[Row]:
+        """The types and counts of the user's own relationships at this spanner's points."""
+        return self._connection.read("their_attachments", name=name)
 
     def _subgraphs(self, facts: Facts) -> list[Facts]:
         return subgraphs.list_subgraphs(self._connection, facts)
@@ -194,19 +218,23 @@ class Neo4jStore(Store):
         return subgraphs.drop_subgraph(self._connection, facts, name)
 
 
+def _tell_detached(name: str, attached: list[Row]) -> None:
+    if attached:
+        listed = ", ".join(f"{row['count']:,} of type {row['type']!r}" for row in attached)
+        message = f"the old points of {name!r} took your relationships to them along: {listed}"
+        warnings.warn(message, NavspanWarning, stacklevel=4)
+
+
 def _graph_facts(spanner: Spanner, records: list[Table]) -> Facts:
     """What the NavSpanner node holds beyond `Spanner.info`."""
     ids, cover = spanner.ids, spanner._index.cover
     stored = spanner.metric._arrays(), CoverArrays.of(cover), spanner._arcs
+    given = "text" if isinstance(ids[0], str) else "integers"
     climb = spanner.hops if spanner.hops > 2 else 1
     if cover.rooted:
         climb = int(depths(cover.forest.parent, np.ones(len(cover.forest.parent))).max(initial=1))
     return {
-        "ids": "rows"
-        if isinstance(ids, range)
-        else "text"
-        if isinstance(ids[0], str)
-        else "integers",
+        "ids": "rows" if isinstance(ids, range) else given,
         "climb": climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),

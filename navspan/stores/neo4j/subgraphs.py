@@ -13,7 +13,7 @@ from navspan.stores.neo4j.connection import Connection, Transaction
 from navspan.stores.neo4j.digest import digest
 from navspan.stores.neo4j.reading import GARBLED
 from navspan.stores.neo4j.records import links
-from navspan.stores.neo4j.writing import tidy, writing
+from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
 
 _PAGE = 100_000
 
@@ -31,7 +31,7 @@ def write_subgraph(
     own |= {"parameters": json.dumps(subgraph.parameters), "starts": subgraph._paths[:, 1].tolist()}
 
     def switch(run: Transaction) -> None:
-        if not run("lock_spanner", name=facts["name"], build=build):
+        if lock_spanner(run, facts["name"]).get("build") != build:
             raise outdated(facts)
         if run("retire_subgraph", build=build, name=name) and not replace:
             raise taken("subgraph", name)
@@ -65,7 +65,7 @@ def drop_subgraph(connection: Connection, facts: Facts, name: str) -> bool:
     dropped = []
 
     def work(run: Transaction) -> None:
-        if run("lock_spanner", name=facts["name"], build=facts["build"]):
+        if lock_spanner(run, facts["name"]).get("build") == facts["build"]:
             dropped.extend(run("retire_subgraph", build=facts["build"], name=name))
 
     connection.write(work)

@@ -83,6 +83,17 @@ class Writer:
         return outcome[-1] if outcome else None
 
 
+def lock_spanner(run: Transaction, name: str, create: bool = False) -> Row:
+    """Lock the NavSpanner of this name and return its `build`, or an empty row if there is none.
+
+    The node that is waited for may be deleted meanwhile, and then setting its lock does nothing.
+    """
+    while run("claim_spanner" if create else "lock_spanner", name=name):
+        if held := run("locked_spanner", name=name):
+            return held[0]
+    return {}
+
+
 def _width(table: Table) -> int:
     return sum(c.shape[1] if getattr(c, "ndim", 1) > 1 else 1 for c in table.columns.values())
 
@@ -117,7 +128,8 @@ def tidy(connection: Connection) -> None:
 def sweep(connection: Connection) -> None:
     """Delete the records of dropped and replaced builds, and of writers that have died."""
     for write in connection.read("list_writes"):
-        if write["dead"] or write["idle"] > _PATIENCE_MS or _has_died(write):
+        # A write that ends while it is listed has nulls for some of its properties.
+        if write["dead"] or (write["idle"] or 0) > _PATIENCE_MS or _has_died(write):
             _clear(connection, write)
 
 
@@ -158,7 +170,7 @@ def _machine() -> str:
 
 
 def _has_died(write: Row) -> bool:
-    if write["machine"] != _machine():
+    if write["machine"] != _machine() or None in write.values():
         return False
     if write["pid"] == os.getpid():
         return write["key"] not in _running
