@@ -16,6 +16,7 @@ from navspan.support.jit import kernel
 from navspan.support.limits import TABLE_POINTS, check_edges
 
 _SAMPLE = 600
+_CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 
 
 def point_hubs(metric: Located, request: Request) -> Labels:
@@ -42,6 +43,14 @@ def _is_dense(metric: Located, tree: SplitTree, request: Request) -> bool:
     if dimension <= 3 and request.stretch > 1.02:
         return False
     distinct = tree.row[tree.cell["first"][tree.cell["right"] < 0]]
+    fits = count <= (request.max_points or TABLE_POINTS)
+    if request.stretch < _CELL_STRETCH:
+        if not fits:
+            pairs = len(distinct) * (len(distinct) - 1) / 2
+            advice = "at stretch 1 so many points get an edge for every pair, so raise --stretch"
+            check_edges(pairs, request.max_edges, advice)
+        if not fits or len(distinct) <= _SAMPLE:
+            return fits
     if len(distinct) <= _SAMPLE:
         return count <= 2 * _SAMPLE
     sample = np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)
@@ -57,7 +66,7 @@ def _is_dense(metric: Located, tree: SplitTree, request: Request) -> bool:
         cause = f"at stretch {request.stretch:g} in {dimension} dimensions"
         advice = f"{cause} the spanner is nearly complete, so raise --stretch or drop dimensions"
         check_edges(whole * (len(distinct) / _SAMPLE) ** growth, request.max_edges, advice)
-    if count <= (request.max_points or TABLE_POINTS):
+    if fits:
         return True
     if dimension > 6 and growth > 1.45:
         raise LimitError(

@@ -21,6 +21,7 @@ from navspan.support.rooted import preorder
 from navspan.trees.forest import sorted_forest
 
 _TRIES = 6  # paths tried in each component
+_RESOLUTION = 1e-7
 
 
 def separator_cover(graph: Graph, request: Request) -> Cover:
@@ -68,7 +69,7 @@ def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Array, Array, Ar
             matrix, indices=sources, min_only=True, return_predecessors=True
         )
         parent, path = np.maximum(parent, -1), np.zeros(len(component), np.bool_)
-        _mark_heavy_paths(parent, preorder(parent), path)
+        _mark_heavy_paths(parent, preorder(parent), _visible(matrix, parent, distance), path)
         rest, whole = _keep(matrix, component, ~path)
         piece = connected_components(rest, directed=False)[1]
         cost = np.bincount(whole, np.bincount(piece)[piece], minlength=count)  # sizes, squared
@@ -78,8 +79,17 @@ def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Array, Array, Ar
     return above, place, on_path
 
 
+def _visible(matrix: Any, parent: Array, distance: Array) -> Array:
+    """Whether the edge above each vertex shows in its distance.
+
+    Where rounding swallows an edge, a path can seem shortest and not be, so it must end there.
+    """
+    weight = matrix[np.arange(len(parent)), np.maximum(parent, 0)]
+    return (weight == 0) | (weight > _RESOLUTION * distance)
+
+
 @kernel
-def _mark_heavy_paths(parent: Array, order: Array, path: Array) -> None:
+def _mark_heavy_paths(parent: Array, order: Array, visible: Array, path: Array) -> None:
     """From each root, follow the largest subtree down to a leaf: that passes the centroid."""
     size, heavy = np.ones(len(parent), np.int32), np.full(len(parent), -1, np.int32)
     for v in order[::-1]:
@@ -89,4 +99,4 @@ def _mark_heavy_paths(parent: Array, order: Array, path: Array) -> None:
             if heavy[up] < 0 or size[v] > size[heavy[up]]:
                 heavy[up] = v
     for v in order:
-        path[v] = parent[v] < 0 or (path[parent[v]] and heavy[parent[v]] == v)
+        path[v] = parent[v] < 0 or (path[parent[v]] and heavy[parent[v]] == v and visible[v])

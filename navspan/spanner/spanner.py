@@ -100,8 +100,12 @@ class Spanner:
         dead = metric._rows_of(avoid)
         table, _, lengths = self._navigate(u, v, dead, legs=False)
         if lengths[0] == np.inf:
-            cause = "without an avoided point" if len(dead) else "at all"
-            raise NoPath(f"no path joins {ids[u]!r} and {ids[v]!r} {cause}")
+            ends = f"{ids[u]!r} and {ids[v]!r}"
+            if len(dead) > self.faults:
+                raise NoPath(
+                    f"found no path between {ends} round the avoided points: raise --faults"
+                )
+            raise NoPath(f"no path joins {ends} at all")
         rows = [row for row in table[0].tolist() if row >= 0]
         return Path([ids[row] for row in rows], float(lengths[0]), rows)
 
@@ -183,7 +187,7 @@ class Spanner:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )
-        if not np.size(rows):
+        if rows is None or not np.size(rows):
             return _NOBODY
         dead = frozen(np.unique(as_rows(rows, len(self), "avoid")))
         for ends in batches:

@@ -97,3 +97,11 @@ def test_the_same_input_and_seed_give_the_same_spanner(cover, monkeypatch):
 def test_unsuitable_terms_are_named(name, terms, message):
     with pytest.raises(navspan.InputError, match=message):
         navspan.build(inputs.metric(name, 10), **terms)
+
+
+@pytest.mark.parametrize("cover", ["hub", "separator", "ramsey"])
+def test_weights_that_dwarf_one_another(cover):
+    for seed in range(25):
+        u, v, _ = inputs.graph("roads", 60, seed).edges()
+        weight = 10 ** np.random.default_rng(seed).uniform(-18, 18, len(u))
+        assert keeps_promise(navspan.build(navspan.Graph(u, v, weight), 1, 3, cover=cover))

@@ -59,7 +59,7 @@ def test_beyond_f_a_path_avoids_them_all_but_carries_no_promise(cover):
     with pytest.warns(NavspanWarning, match="no longer promised"):
         rows, length = spanner.paths(*np.divmod(np.arange(900), 30), avoid=range(30, 60))
     assert rows.max() < 30 and np.isinf(length).any() and np.isfinite(length).any()
-    with pytest.warns(NavspanWarning), pytest.raises(NoPath, match="without an avoided point"):
+    with pytest.warns(NavspanWarning), pytest.raises(NoPath, match="round the avoided points"):
         spanner.path(*divmod(length.argmax(), 30), avoid=range(30, 60))
 
 

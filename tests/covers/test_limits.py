@@ -46,3 +46,10 @@ def test_the_option_moves_the_limit(name):
     with pytest.raises(LimitError, match="more than 100 edges"):
         navspan.build(inputs.metric(name, 200), max_edges=100)
     assert navspan.build(inputs.metric(name, 200), max_edges=20_000).edge_count > 100
+
+
+def test_stretch_1_on_a_line():
+    with pytest.raises(LimitError, match="at stretch 1 .*raise --stretch"):
+        navspan.build(navspan.Points(np.arange(20_000)), stretch=1)
+    thrice = navspan.build(navspan.Points(np.repeat(np.arange(500), 3)), stretch=1)
+    assert thrice.edge_count < 10 * len(thrice) and navspan.check(thrice).ok
