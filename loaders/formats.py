@@ -54,10 +54,10 @@ def read_metric(reading: Reading) -> Metric:
         return npy.read(data, reading)
     text = files.decode(data, reading)
     del data  # a large file should not be held twice
-    return _TEXT_READERS[name or _recognised(text, files.suffix(reading))](text, reading)
+    return _TEXT_READERS[name or recognised(text, files.suffix(reading))](text, reading)
 
 
-def _recognised(text: str, suffix: str) -> str:
+def recognised(text: str, suffix: str) -> str:
     start = text[: 1 << 16].lstrip()
     for name, sign in _SIGNS.items():
         loose = name == "newick" and suffix in (".csv", ".tsv")  # a cell may begin with a bracket

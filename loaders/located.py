@@ -41,7 +41,20 @@ def read_places(table: Table) -> Metric:
 def read_points(table: Table) -> Metric:
     columns = axis_columns(table) or _numeric_columns(table)
     table.reading.facts.append(f"coordinates from {table.titles(columns)}")
-    return located(table, table.numbers(columns), find_ids(table, columns), geographic=False)
+    coordinates, ids = table.numbers(columns), find_ids(table, columns)
+    unsaid = not (any(table.header) or table.reading.peek("kind") or table.reading.peek("columns"))
+    if unsaid and ids and not is_numeral(ids[0]) and _look_like_degrees(coordinates[table.good]):
+        table.reading.repairs.append(
+            f"took {table.titles(columns)} for x and y in a plane; for degrees give --lat and --lon"
+        )
+    return located(table, coordinates, ids, geographic=False)
+
+
+def _look_like_degrees(coordinates: Array) -> bool:
+    if coordinates.shape[1] != 2 or not (coordinates % 1).any():
+        return False
+    widest = np.abs(coordinates).max(axis=0)
+    return bool(widest.min() <= 90 and 1 < widest.max() <= 180)
 
 
 def names_degrees(table: Table) -> bool:
@@ -113,8 +126,7 @@ def axis_columns(table: Table) -> list[int]:
         return [table.find(name.strip(), "columns") for name in given.split(",")]
     if not names.has_axes(table.header):
         return []
-    found = (names.named(table.header, [axis]) for axis in "xyz")
-    return [table.only(columns, "columns") for columns in found if columns]
+    return [table.only(columns, "columns") for columns in names.axes(table.header) if columns]
 
 
 def _numeric_columns(table: Table) -> list[int]:

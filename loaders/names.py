@@ -6,14 +6,15 @@ from collections.abc import Sequence
 
 ID = ("id", "nodeid", "node", "vertex", "osmid", "identifier", "pointid")
 LABEL = ("name", "label", "code", "key", "iata")
-LATITUDE = ("lat", "latitude", "latitud", "latitudine", "breite", "breitengrad")
+LATITUDE = ("lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "decimallatitude")
 LONGITUDE = (
-    *("lon", "lng", "long", "longitude", "longitud", "longitudine"),
+    *("lon", "lng", "long", "longitude", "longitud", "longitudine", "decimallongitude"),
     *("laenge", "lange", "laengengrad", "langengrad"),
 )
 #: One column that holds "latitude, longitude".
 POSITION = ("latlon", "latlng", "latlong", "coordinates", "coordonnees", "koordinaten", "geopoint")
 WEIGHT = ("weight", "length", "distance", "dist", "cost", "w", "km", "latency")
+AXES = (("x", "easting"), ("y", "northing"), ("z",))
 ENDS = (
     ("source", "target"),
     ("from", "to"),
@@ -70,8 +71,13 @@ def has_degrees(names: Sequence[str]) -> bool:
     return bool(mentioning(names, LATITUDE) and mentioning(names, LONGITUDE))
 
 
+def axes(names: Sequence[str]) -> list[list[int]]:
+    """For each axis, the columns under the first of its names that is there."""
+    return [next(filter(None, (named(names, [word]) for word in words)), []) for words in AXES]
+
+
 def has_axes(names: Sequence[str]) -> bool:
-    return bool(named(names, ["x"]) and named(names, ["y"]))
+    return all(axes(names)[:2])
 
 
 def is_header(cells: Sequence[str]) -> bool:

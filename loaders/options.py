@@ -88,15 +88,24 @@ class Options:
 
     @classmethod
     def named(cls, values: Mapping[str, Any]) -> Self:
-        """Options from keywords, where an unknown name is an InputError and a path is text."""
+        """Options from keywords, where an unknown name is an InputError."""
         known = [option.name for option in fields(cls)]
         plain: dict[str, Any] = {}
         for name, value in values.items():
             if name not in known:
                 raise InputError(f"there is no option {name!r}; there are {', '.join(known)}")
-            plain[name] = fspath(value) if isinstance(value, PathLike) else value
+            plain[name] = _as_flag(name, value)
         return cls(**plain)
 
     def given(self) -> list[str]:
         """The names of the options that are set."""
         return [name for name, value in vars(self).items() if value not in (None, False)]
+
+
+def _as_flag(name: str, value: Any) -> Any:
+    """A natural Python value as the command line would give it."""
+    if name == "header" and isinstance(value, bool):
+        return "yes" if value else "no"
+    if name == "columns" and isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return fspath(value) if isinstance(value, PathLike) else value

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import InputError
+from navspan.errors import InputError, expect
 from navspan.metrics.kruskal import kruskal
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array, Edges, distinct_edges
@@ -16,6 +16,7 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     The stretch and the weight grow by at most the spanner's stretch, and the result has no more
     edges than the spanner.
     """
+    expect(spanner, Spanner)
     first, second = spanner.metric._query_pairs(u, v)
     first, second, true = distinct_edges(first, second, spanner.metric.distances(first, second))
     if np.isinf(true).any():
@@ -31,6 +32,7 @@ def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
 
     It is the metric's exact MST, carried onto the spanner (Theorem 5.5).
     """
+    expect(spanner, Spanner)
     u, v, _ = spanner.metric._spanning_forest
     edges, _ = _union_of_paths(spanner, u, v)
     return Subgraph(spanner.metric, "mst", {}, kruskal(len(spanner), *edges))

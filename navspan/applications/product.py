@@ -1,13 +1,13 @@
 """Online tree products over a semigroup (Section 5.6.1)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set, Sized
 from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError, NoPath
+from navspan.errors import InputError, NoPath, expect
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.builder import MOST_HOPS, whole_number
@@ -28,8 +28,7 @@ class Factoring:
     """Each path of a tree as at most k terms, and each term as two earlier ones (see `terms`)."""
 
     def __init__(self, tree: Tree, hops: int) -> None:
-        if not isinstance(tree, Tree):
-            raise InputError(f"expected a Tree, not {type(tree).__name__}")
+        expect(tree, Tree)
         self.tree, self.hops = tree, whole_number("hops", hops, 2, MOST_HOPS)
         required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
         program = Program(len(tree))
@@ -74,6 +73,10 @@ class TreeProduct:
         if not callable(op) and op not in _COMPILED:
             raise InputError(f"op must be a function, or sum, min or max, not {op!r}")
         self._factoring, self._op, self._identity = Factoring(tree, hops), op, identity
+        if isinstance(values, Mapping | Set) or not isinstance(values, Sized):
+            raise InputError(
+                f"values must be a list in the order of the rows, not {type(values).__name__}"
+            )
         if len(values) != len(tree):
             raise InputError(f"there are {len(tree)} vertices but {len(values)} values")
         steps = self._factoring.steps

@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.applications.light import minimum_spanning_tree, worst_ratio
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import InputError
+from navspan.errors import InputError, expect
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array
@@ -52,6 +52,7 @@ def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgra
 
 def _sources(spanner: Spanner, root: Id) -> Array:
     """For each point, the root of its component: itself if that has no required point."""
+    expect(spanner, Spanner)
     metric, row = spanner.metric, spanner.metric.row(root)
     metric._query_pairs(row, row)
     component, required = metric._components(), metric._required_rows()

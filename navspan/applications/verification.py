@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.applications.product import Factoring, TreeProduct
-from navspan.errors import InputError, NoPath
+from navspan.errors import InputError, NoPath, expect
 from navspan.metrics import Graph, Tree
 from navspan.metrics.ids import Id
 from navspan.support.arrays import Array, as_floats, check_weights
@@ -22,6 +22,7 @@ class MstVerifier:
     """
 
     def __init__(self, tree: Tree, hops: int = 2, *, weights: Sequence[Any] | None = None) -> None:
+        expect(tree, Tree)
         self._tree, child = tree, tree.edges()[0]
         self._weights: Any = tree.weight if weights is None else weights
         if len(self._weights) != len(tree):
@@ -100,7 +101,9 @@ class MstRepair:
         graph = Graph(
             u, v, cost, tree.ids, coordinates=tree.coordinates, geographic=tree.geographic
         )
-        return Tree.from_graph(graph, tree.ids[int(tree.parent.argmin())])
+        repaired = Tree.from_graph(graph, tree.ids[int(tree.parent.argmin())])
+        repaired.required = tree.required
+        return repaired
 
     def _child(self, a: Id, b: Id) -> int:
         x, y = self._tree.row(a), self._tree.row(b)

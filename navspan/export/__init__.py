@@ -3,6 +3,7 @@
 import os
 
 from navspan.applications.subgraph import Subgraph
+from navspan.errors import expect
 from navspan.export.geojson import write_geojson
 from navspan.export.graphml import write_graphml
 from navspan.export.table import write_csv
@@ -18,6 +19,7 @@ def write_edges(
     graph: Spanner | Subgraph, path: str | os.PathLike[str], format: str | None = None
 ) -> None:
     """Write "csv", "graphml" or "geojson", by default as the file's extension says."""
+    expect(graph, Spanner, Subgraph)
     write = _WRITERS[chosen_format(path, format, tuple(_WRITERS))]
     u, v, weight = graph.edges()
     columns = {"weight": weight, **(graph._order() if isinstance(graph, Subgraph) else {})}

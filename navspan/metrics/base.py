@@ -50,8 +50,9 @@ class Metric(ABC):
         """The rows of the points with these ids."""
         return np.fromiter(map(self._finder.row, points), np.int32)
 
-    def _rows_of(self, points: Iterable[Id] | Id) -> Array:
+    def _rows_of(self, points: Iterable[Id] | Id | None) -> Array:
         """Like `rows`, but one id alone is not taken for a sequence of letters."""
+        points = () if points is None else points
         return self.rows([points] if isinstance(points, str | int | np.integer) else points)
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Array:

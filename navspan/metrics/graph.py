@@ -83,6 +83,8 @@ class Graph(Linked):
         bare = [(a, b) for a, b, length in edges if length is None]
         if bare and (len(bare) < len(edges) or weight != "weight"):
             raise InputError(f"the edge {bare[0]!r} has no attribute {weight!r}")
+        if bare and any(length is not None for _, _, length in graph.edges(data="length")):
+            raise InputError("the edges have a 'length' but no 'weight': pass weight='length'")
         lengths = [1 if bare else length for _, _, length in edges]
         return cls([row[a] for a, _, _ in edges], [row[b] for _, b, _ in edges], lengths, row)
 

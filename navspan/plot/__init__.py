@@ -4,7 +4,7 @@ import os
 from importlib.util import find_spec
 
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import InputError, NavspanError
+from navspan.errors import InputError, NavspanError, expect
 from navspan.spanner import Path, Spanner
 from navspan.support.output import chosen_format, replacing
 
@@ -24,6 +24,10 @@ def draw(
 
     A `path` goes on top of any of those. `recursion` draws that cover tree's recursion tree.
     """
+    expect(spanner, Spanner)
+    for given, kind in (path, Path), (subgraph, Subgraph):
+        if given is not None:
+            expect(given, kind)
     format = chosen_format(out, None, ("png", "svg"))
     if find_spec("matplotlib") is None:
         raise NavspanError("drawing needs matplotlib: install navspan with the extra [plot]")

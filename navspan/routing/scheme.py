@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError, NoPath
+from navspan.errors import InputError, NoPath, expect
 from navspan.metrics.ids import Id
 from navspan.routing.chains import Chains
 from navspan.routing.ports import Ports
@@ -27,6 +27,7 @@ class RoutingScheme:
     def __init__(
         self, spanner: Spanner, ports: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None
     ) -> None:
+        expect(spanner, Spanner)
         if spanner.hops != 2 and not spanner._stars:
             raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
         self.spanner, self._ports = spanner, Ports(spanner, ports)

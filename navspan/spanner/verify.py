@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from navspan.errors import expect
 from navspan.metrics.linked import sparse_matrix
 from navspan.spanner.builder import whole_number
 from navspan.spanner.spanner import Spanner
@@ -40,6 +41,7 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     It checks every pair if there are at most `pairs`, and otherwise every pair from enough
     random sources to make that many. With faults, it also kills the relays of some paths.
     """
+    expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     rows = rng.permutation(spanner.metric._required_rows())
     budget = _default_pairs(spanner) if pairs is None else whole_number("pairs", pairs, 1)

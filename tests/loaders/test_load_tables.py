@@ -245,3 +245,12 @@ def test_records_are_read_like_a_table():
     assert distance(graph, 1, 3) == 1.5
     with pytest.raises(InputError, match="no points"):
         from_records(["x", "y"], [], Options(), "the query")
+
+
+def test_coordinates_under_less_usual_names_or_none(tmp_path):
+    assert load(tmp_path, "id,decimalLatitude,decimalLongitude\na,1,2\n")[0].kind == "places"
+    grid, warning = load(tmp_path, "station_no,easting,northing\n17,1,2\n19,4,6\n")
+    assert distance(grid, "17", "19") == 5 and not warning
+    bare = "Paris,48.86,2.35\nRome,41.9,12.5\n"
+    assert "for degrees give --lat" in load(tmp_path, bare)[1]
+    assert load(tmp_path, bare, header=False, columns=[2, 3])[1] == ""

@@ -71,3 +71,14 @@ def test_formulas_are_guarded_and_numbers_are_not():
 def test_unguarded_inverts_guarded():
     for text in ("".join(word) for size in range(5) for word in product("'=-1a", repeat=size)):
         assert unguarded(guarded(text)) == text
+
+
+def test_a_graph_file_gives_its_edges(tmp_path):
+    arcs, metric = (
+        "c two roads\np sp 4 4\na 1 2 5\na 2 1 5\na 2 3 7\na 3 2 7\n",
+        Points([0] * 3, "321"),
+    )
+    found, weight = pairs(tmp_path, arcs, metric, weighted=True)
+    assert found == [(2, 1), (1, 0)] and weight.tolist() == [5, 7]
+    with pytest.raises(InputError, match="input: no point has the id '1'"):
+        pairs(tmp_path, arcs)

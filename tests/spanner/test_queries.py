@@ -86,3 +86,20 @@ def test_expand_walks_the_inputs_own_links(name):
 def test_an_unknown_id_is_named():
     with pytest.raises(UnknownName, match="no point has the id 'JFK'; ids look like '007'"):
         navspan.build(inputs.hostile()).path("7", "JFK")
+
+
+def test_an_argument_of_the_wrong_class_is_named():
+    tree = navspan.Tree([-1, 0], [0, 1])
+    spanner = navspan.build(tree)
+    for call in (
+        lambda: navspan.check(tree),
+        lambda: navspan.RoutingScheme(tree),
+        lambda: navspan.minimum_spanning_tree(tree),
+        lambda: navspan.shallow_light_tree(tree, 0),
+        lambda: navspan.MstVerifier(navspan.minimum_spanning_tree(spanner)),
+        lambda: navspan.TreeProduct(tree, {0: 5, 1: 6}, max),
+        lambda: navspan.write_edges(spanner.path(0, 1, avoid=None), "never.csv"),
+        lambda: navspan.draw(spanner, "never.png", path=(0, 1)),
+    ):
+        with pytest.raises(navspan.InputError, match=", not (Tree|Subgraph|dict|Path|tuple)$"):
+            call()
