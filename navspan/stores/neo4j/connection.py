@@ -61,6 +61,10 @@ class Connection:
     def read(self, key: str, /, **parameters: Any) -> list[Row]:
         return self._transact(neo4j.Session.execute_read, lambda run: run(key, **parameters))
 
+    def facts(self, key: str, /, **parameters: Any) -> list[Row]:
+        """The column `facts` of a read, without the nulls of nodes that were just deleted."""
+        return [row["facts"] for row in self.read(key, **parameters) if row["facts"]]
+
     def write(self, work: Callable[[Transaction], T]) -> T:
         """Run one transaction. `work` must be safe to repeat after a commit of unknown outcome."""
         return self._transact(neo4j.Session.execute_write, work)

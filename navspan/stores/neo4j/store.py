@@ -82,16 +82,16 @@ class Neo4jStore(Store):
 
     def _spanners(self) -> list[Facts]:
         found = []
-        for row in self._connection.read("spanners"):
+        for facts in self._connection.facts("spanners"):
             try:
-                found.append(self._sound(row["facts"]))
+                found.append(self._sound(facts))
             except StoreError as error:
-                found.append({"name": str(row["facts"].get("name")), "error": str(error)})
+                found.append({"name": str(facts.get("name")), "error": str(error)})
         return found
 
     def _facts(self, name: str) -> Facts | None:
-        found = self._connection.read("find_spanner", name=name)
-        return self._sound(found[0]["facts"]) if found else None
+        found = self._connection.facts("find_spanner", name=name)
+        return self._sound(found[0]) if found else None
 
     def _sound(self, facts: Facts) -> Facts:
         what = f"the spanner {facts.get('name')!r} in {self.location}"
@@ -180,8 +180,8 @@ class Neo4jStore(Store):
 
     def _drop(self, name: str) -> list[str]:
         lost: list[str] = []
-        found = self._connection.read("find_spanner", name=name)
-        build = found[0]["facts"].get("build") if found else None
+        found = self._connection.facts("find_spanner", name=name)
+        build = found[0].get("build") if found else None
 
         def work(run: Transaction) -> None:
             if lock_spanner(run, name) == {"build": build}:  # a retry must spare a newer build

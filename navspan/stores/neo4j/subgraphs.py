@@ -19,7 +19,7 @@ _PAGE = 100_000
 
 
 def list_subgraphs(connection: Connection, facts: Facts) -> list[Facts]:
-    return [_decoded(row["facts"]) for row in connection.read("subgraphs", build=facts["build"])]
+    return [_decoded(own) for own in connection.facts("subgraphs", build=facts["build"])]
 
 
 def write_subgraph(
