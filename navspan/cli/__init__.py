@@ -1,6 +1,8 @@
 """The command line. Commands import the library when they run, so that --help is instant."""
 
+import io
 import logging
+import sys
 import warnings
 from typing import Any
 
@@ -14,6 +16,7 @@ from navspan.errors import NavspanError, NavspanWarning
 class _Main(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Every expected failure, warning and notice is one line on standard error."""
+        _accept_any_id(sys.stdout)
         log, notices = logging.getLogger("navspan"), _Notices()
         log.addHandler(notices)
         log.setLevel(logging.INFO)
@@ -29,6 +32,13 @@ class _Main(click.Group):
             raise click.ClickException("out of memory: try a larger --stretch or --hops") from None
         finally:
             log.removeHandler(notices)
+
+
+def _accept_any_id(stream: Any) -> None:
+    """Files and pipes get UTF-8 in any locale, and a terminal an escape for what it lacks."""
+    if isinstance(stream, io.TextIOWrapper):
+        encoding = stream.encoding if stream.isatty() else "utf-8"
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 class _Notices(logging.Handler):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -201,6 +202,11 @@ def test_a_mistake_gets_one_line_and_harms_nothing(cli, roads, line, cause):
     before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
     assert cause in cli.error(*line.split())
     assert before == {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+def test_a_pipe_gets_utf_8_in_any_locale(places):
+    env = os.environ | {"PYTHONIOENCODING": "cp1251"}
+    assert "Zürich" in output(*NAVSPAN, "path", "places", "Zürich", "7", env=env, encoding="utf-8")
 
 
 def test_a_closed_pipe_is_no_traceback(cli, roads):
