@@ -8,4 +8,4 @@ OPTIONAL MATCH (t)-[:NAV_STANDS_FOR]->(x)
 RETURN t.number AS part, [(up)-[:NAV_SUBPART]->(t) | up.number][0] AS parent, t.cut AS cut,
   coalesce(x.id, [(x)-[:NAV_AT]->(p) | p.id][0]) AS id,
   CASE WHEN NOT t.cut THEN x.number END AS call
-ORDER BY part
+ORDER BY part;

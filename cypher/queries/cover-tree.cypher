@@ -7,4 +7,4 @@ MATCH (root)<-[:NAV_PARENT {tree: $tree}]-*(v)
 WITH v, [(v)-[r:NAV_PARENT {tree: $tree}]->(up) | [up.number, r.weight]][0] AS edge
 RETURN v.number AS vertex, edge[0] AS parent, edge[1] AS weight,
   coalesce(v.id, [(v)-[:NAV_AT]->(p) | p.id][0]) AS id
-ORDER BY vertex
+ORDER BY vertex;

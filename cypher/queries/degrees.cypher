@@ -4,4 +4,4 @@ MATCH (s:NavSpanner {name: $name})
 MATCH (p:NavNode {build: s.build})
 WHERE 0 <= p.number < s.points
 RETURN COUNT { (p)-[:NAV_EDGE]-() } AS degree, count(*) AS points
-ORDER BY degree
+ORDER BY degree;

@@ -26,4 +26,4 @@ UNWIND [
   ['rooted trees', s.trees, trees], ['nodes', s.nodes, nodes],
   ['relationships', s.relationships, relationships], ['subgraph edges', promised, saved]
 ] AS row
-RETURN row[0] AS test, row[1] AS expected, row[2] AS found, coalesce(row[1] = row[2], false) AS ok
+RETURN row[0] AS test, row[1] AS expected, row[2] AS found, coalesce(row[1] = row[2], false) AS ok;

@@ -60,4 +60,4 @@ WITH s, dead, up[1] + tail(reverse(down[1])) AS ids, up[0] + down[0] AS length
 WHERE size(ids) <= s.hops + 1
 RETURN ids, length, size(ids) - 1 AS hops, s.climb <= 4 AND size(dead) <= s.faults AS promised
 ORDER BY length, hops
-LIMIT 1
+LIMIT 1;

@@ -4,4 +4,4 @@
 MATCH (s:NavSpanner {name: $name})
 MATCH (:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(q)
 RETURN q.id AS id, e.weight AS weight
-ORDER BY weight, id
+ORDER BY weight, id;

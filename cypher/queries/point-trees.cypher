@@ -11,4 +11,4 @@ CALL (p) {
 MATCH (t:NavNode {build: s.build, number: s.points + s.vertices + tree})-[:NAV_ROOT]->(root)
 RETURN tree, coalesce(root.id, [(root)-[:NAV_AT]->(q) | q.id][0]) AS root, t.size AS size,
   coalesce(p.home = tree, false) AS home
-ORDER BY tree
+ORDER BY tree;

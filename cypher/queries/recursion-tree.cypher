@@ -12,4 +12,4 @@ RETURN c.number AS call, [(up)-[:NAV_SUBCALL]->(c) | up.number][0] AS parent,
     MATCH (c)-[:NAV_INNER]->(v)
     RETURN coalesce(v.id, [(v)-[:NAV_AT]->(p) | p.id][0]) AS id ORDER BY id
   } AS inner
-ORDER BY call
+ORDER BY call;

@@ -14,4 +14,4 @@ WHERE point.withinBBox(a.location, low, high) AND a.build = s.build
 MATCH (a)-[e:NAV_EDGE]->(b)
 WHERE point.withinBBox(b.location, low, high)
 RETURN a.id AS source, b.id AS target, e.weight AS weight
-ORDER BY source, target
+ORDER BY source, target;
