@@ -127,7 +127,7 @@ class Connection:
             verb = "lost" if self._reached else "cannot reach"
             hint = "" if self._reached else "; `navspan db start` runs a local one"
             self._reached = False
-            raise StoreError(f"{verb} Neo4j at {self.uri}: {_line(error)}{hint}") from error
+            raise StoreError(f"{verb} Neo4j at {self.uri}: {_first_cause(error)}{hint}") from error
 
 
 def _raise_interrupt_behind(error: BaseException | None) -> None:
@@ -149,6 +149,12 @@ def _checked(uri: str) -> str:
     if not valid:
         raise InputError(f"{uri!r} is not SCHEME://HOST:PORT with one of {', '.join(SCHEMES)}")
     return uri
+
+
+def _first_cause(error: BaseException) -> str:
+    """The driver wraps a refused connection or certificate in errors that do not name it."""
+    inner = error.exceptions[0] if isinstance(error, BaseExceptionGroup) else error.__cause__
+    return (inner and _first_cause(inner)) or _line(error)
 
 
 def _line(message: object) -> str:
