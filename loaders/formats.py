@@ -20,7 +20,7 @@ from navspan.loaders import (
 from navspan.loaders.reading import Reading
 from navspan.metrics import Metric
 
-_TEXT_READERS: dict[str, Callable[[str, Reading], Metric]] = {
+TEXT_READERS: dict[str, Callable[[str, Reading], Metric]] = {
     "table": tabular.read,
     "tsplib": tsplib.read,
     "geojson": geojson.read,
@@ -54,7 +54,7 @@ def read_metric(reading: Reading) -> Metric:
         return npy.read(data, reading)
     text = files.decode(data, reading)
     del data  # a large file should not be held twice
-    return _TEXT_READERS[name or recognised(text, files.suffix(reading))](text, reading)
+    return TEXT_READERS[name or recognised(text, files.suffix(reading))](text, reading)
 
 
 def recognised(text: str, suffix: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.errors import UnknownName
 from navspan.loaders import files, names, network
-from navspan.loaders.formats import read_metric, recognised
+from navspan.loaders.formats import TEXT_READERS, recognised
 from navspan.loaders.formulas import unguarded
 from navspan.loaders.numerals import is_numeral
 from navspan.loaders.reading import Reading, shown
@@ -15,7 +15,7 @@ from navspan.loaders.sheet import Sheet, split
 from navspan.loaders.table import Table
 from navspan.metrics import Metric
 from navspan.metrics.linked import Linked
-from navspan.support.arrays import Array
+from navspan.support.arrays import Array, Edges
 
 _GRAPH_FORMATS = ("dimacs", "mtx", "graphml", "gml", "tntp", "cedge")
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
@@ -25,8 +25,10 @@ def read(
     reading: Reading, metric: Metric, weighted: bool | str
 ) -> tuple[Array, Array, Array | None]:
     text = files.read_text(reading)
-    if recognised(text, files.suffix(reading)) in _GRAPH_FORMATS:
-        return _graph_edges(reading, metric, weighted)
+    if (format := recognised(text, files.suffix(reading))) in _GRAPH_FORMATS:
+        graph = reading.finish(TEXT_READERS[format](text, reading))
+        u, v, lengths = _graph_edges(reading, graph, metric)
+        return u, v, lengths if weighted is True else None
     sheet = split(text, reading, strip=False)
     if _starts_with_header(sheet, metric):
         sheet.take_header()
@@ -41,17 +43,14 @@ def read(
     return u, v, None if weight is None else table.numbers([weight], least=0)[:, 0]
 
 
-def _graph_edges(
-    reading: Reading, metric: Metric, weighted: bool | str
-) -> tuple[Array, Array, Array | None]:
-    graph = reading.finish(read_metric(reading))
+def _graph_edges(reading: Reading, graph: Metric, metric: Metric) -> Edges:
     if not isinstance(graph, Linked):
         raise reading.error("it holds no edges")
     u, v, weight = graph.edges()
     ends, row = np.union1d(u, v), np.zeros(len(graph), np.int32)
     with reading.naming_errors():
         row[ends] = metric.rows(graph.ids[end] for end in ends.tolist())
-    return row[u], row[v], weight if weighted is True else None
+    return row[u], row[v], weight
 
 
 def _row(cell: str, metric: Metric) -> int:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from navspan.errors import InputError
-from navspan.metrics import Graph, Metric, Tree
+from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner import Path, Spanner
 from navspan.spanner.arcs import edge_weights
@@ -84,13 +84,8 @@ class Subgraph:
 
     def as_tree(self, root: Id | None = None) -> Tree:
         """The edges as a tree metric over the same points, if they have no cycle."""
-        metric = self.metric
-        graph = Graph(
-            *self._edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
-        )
-        tree = Tree.from_graph(graph, self.parameters.get("root") if root is None else root)
-        tree.required = metric.required
-        return tree
+        root = self.parameters.get("root") if root is None else root
+        return Tree._on_points_of(self.metric, self._edges, root)
 
 
 def weights_on(spanner: Spanner, u: Array, v: Array) -> Array:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from navspan.applications.product import Factoring, TreeProduct
 from navspan.errors import InputError, NoPath, expect
-from navspan.metrics import Graph, Tree
+from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.support.arrays import Array, as_floats, check_weights
 from navspan.support.jit import kernel
@@ -98,12 +98,7 @@ class MstRepair:
         if other and other[2] < weight:
             u[edge], v[edge], weight = tree.row(other[0]), tree.row(other[1]), other[2]
         cost[edge] = weight
-        graph = Graph(
-            u, v, cost, tree.ids, coordinates=tree.coordinates, geographic=tree.geographic
-        )
-        repaired = Tree.from_graph(graph, tree.ids[int(tree.parent.argmin())])
-        repaired.required = tree.required
-        return repaired
+        return Tree._on_points_of(tree, (u, v, cost), tree.ids[int(tree.parent.argmin())])
 
     def _child(self, a: Id, b: Id) -> int:
         x, y = self._tree.row(a), self._tree.row(b)

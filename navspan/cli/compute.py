@@ -28,9 +28,9 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         as_json: bool,
         **arguments: Any,
     ) -> None:
-        result = compute(store.open(name), **arguments)
-        if save is not None and not replace:  # before any file is written
+        if save is not None and not replace:  # before the work, and before any file is written
             store._check_subgraph_free(store._existing(name), save)
+        result = compute(store.open(name), **arguments)
         if out is not None:
             navspan.write_edges(result, out)
         if save is not None:

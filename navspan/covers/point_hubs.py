@@ -44,15 +44,13 @@ def _is_dense(metric: Located, tree: SplitTree, request: Request) -> bool:
         return False
     distinct = tree.row[tree.cell["first"][tree.cell["right"] < 0]]
     fits = count <= (request.max_points or TABLE_POINTS)
-    if request.stretch < _CELL_STRETCH:
-        if not fits:
-            pairs = len(distinct) * (len(distinct) - 1) / 2
-            advice = "at stretch 1 so many points get an edge for every pair, so raise --stretch"
-            check_edges(pairs, request.max_edges, advice)
-        if not fits or len(distinct) <= _SAMPLE:
-            return fits
+    exact = request.stretch < _CELL_STRETCH
+    if exact and not fits:
+        advice = "at stretch 1 so many points get an edge for every pair, so raise --stretch"
+        check_edges(math.comb(len(distinct), 2), request.max_edges, advice)
+        return False
     if len(distinct) <= _SAMPLE:
-        return count <= 2 * _SAMPLE
+        return exact or count <= 2 * _SAMPLE
     sample = np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)
     table, unlimited = (
         metric._distances_from(sample, sample),

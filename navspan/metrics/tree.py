@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
+from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
 from navspan.metrics.ids import Id, checked_ids
 from navspan.metrics.linked import Linked
@@ -95,6 +96,16 @@ class Tree(Linked):
         lengths[child] = weight[np.searchsorted(pair_keys(u, v), pair_keys(child, above[child]))]
         place = {"coordinates": graph.coordinates, "geographic": graph.geographic}
         return cls(np.maximum(above, -1), lengths, graph.ids, **place)  # type: ignore[arg-type]
+
+    @classmethod
+    def _on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
+        """These edges as a tree that keeps the metric's ids, coordinates and Steiner vertices."""
+        graph = Graph(
+            *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
+        )
+        tree = cls.from_graph(graph, root)
+        tree.required = metric.required
+        return tree
 
     def edges(self) -> Edges:
         child = np.flatnonzero(self.parent >= 0).astype(np.int32)

@@ -158,8 +158,11 @@ class Store(ABC):
             return
 
     def _check_subgraph_free(self, facts: Facts, name: str) -> None:
-        if any(found["name"] == name for found in self._subgraphs(facts)):
+        if self._has_subgraph(facts, name):
             raise taken("subgraph", name)
+
+    def _has_subgraph(self, facts: Facts, name: str) -> bool:
+        return any(found["name"] == name for found in self._subgraphs(facts))
 
     def _unknown(self, name: str) -> UnknownName:
         known = ", ".join(map(repr, sorted(self._names())[:10])) or "none"

@@ -74,10 +74,13 @@ class Neo4jStore(Store):
         """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
         ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
         ids += arguments.get("avoid", [])
-        for row in self._connection.read("missing_points", build=facts["build"], ids=ids):
-            raise UnknownName(f"no point has the id {row['id']!r}")
+        missing = (
+            self._connection.read("missing_points", build=facts["build"], ids=ids) if ids else []
+        )
+        if missing:
+            raise UnknownName(f"no point has the id {missing[0]['id']!r}")
         wanted = arguments.get("subgraph")
-        if wanted is not None and all(each["name"] != wanted for each in self._subgraphs(facts)):
+        if wanted is not None and not self._has_subgraph(facts, wanted):
             raise no_subgraph(facts["name"], wanted)
 
     def _spanners(self) -> list[Facts]:
