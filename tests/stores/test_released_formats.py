@@ -1,9 +1,12 @@
 """What any release stored must open, whole, for ever."""
 
+import base64
 import gzip
 import json
+import pickle
 import shutil
 
+import pickles
 import pytest
 from definition import keeps_promise
 from released import FORMATS, answers
@@ -41,3 +44,21 @@ def test_the_neo4j_store(format, database, name):
     for key, expected in read(format, "answers").items():
         assert answers(database.store, name + key) == expected
         assert keeps_promise(database.store.open(name + key))
+
+
+def test_the_pickles(format, tmp_path, monkeypatch):
+    shutil.copytree(FORMATS / str(format) / "store", tmp_path / "store")
+    monkeypatch.chdir(tmp_path)
+    for name, entry in read(format, "pickles").items():
+        thing = pickle.loads(base64.b64decode(entry["pickle"]))
+        assert pickles.answers(thing) == entry["answers"], name
+        assert pickles.answers(pickle.loads(pickle.dumps(thing))) == entry["answers"], name
+
+
+def test_the_routing_bytes(format):
+    for scheme in read(format, "routing").values():
+        routers = [navspan.Router(bytes.fromhex(table)) for table in scheme["tables"]]
+        routers.append(pickle.loads(base64.b64decode(scheme["router"])))
+        labels = list(map(bytes.fromhex, scheme["labels"]))
+        decisions = [[list(router.decide(label)) for label in labels] for router in routers]
+        assert decisions == [*scheme["decisions"], scheme["decisions"][0]]

@@ -1,0 +1,128 @@
+"""Objects as each release pickled them, and routing bytes, in formats/N. Those files never change.
+
+For a new format, run this file with its number, after released.py and with tests/ on PYTHONPATH.
+"""
+
+import base64
+import gzip
+import json
+import operator
+import pickle
+import shutil
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import inputs
+import numpy as np
+
+import navspan
+
+FORMATS = Path(__file__).with_name("formats")
+U, V = [0, 1, 2, 5, 7], [3, 4, 6, 8, 7]
+
+
+def plain(value):
+    """As JSON gives it back."""
+    return json.loads(json.dumps(value, default=lambda x: np.asarray(x).tolist()))
+
+
+def answers(thing):
+    """Plain values that show all of any public object."""
+    match thing:
+        case navspan.Metric():
+            rows = [row for row in range(9) if thing.required is None or thing.required[row]]
+            found = navspan.build(thing).distances(rows, rows[::-1])
+            kept = (found <= 1.2501 * thing.distances(rows, rows[::-1])).all()
+            own = thing.ids[3], thing.row(thing.ids[8]), thing.source, thing.coordinates
+            return plain([thing.kind, *own, thing.distances(U, V), kept])
+        case navspan.Spanner():
+            return plain([thing.info(), [*thing.ids], thing.edges(), thing.paths(U, V)])
+        case navspan.Subgraph():
+            ways = [way and way.ids for way in thing.paths()]
+            return plain([thing.info(), thing.edges(), thing.lightness, ways])
+        case navspan.RoutingScheme():
+            ids = thing.spanner.ids
+            tables = [thing.table(point).hex() + thing.label(point).hex() for point in ids]
+            return plain([tables, thing.route(ids[0], ids[5]).ids])
+        case navspan.MstVerifier():
+            return plain([thing.heaviest(0, 5), thing.batch(U, V, [0.5] * 5)])
+        case navspan.MstRepair():
+            return plain([thing.replacement(0, 1), thing.raised(0, 1, 9).edges()])
+        case navspan.TreeProduct() | navspan.MaxFlows():
+            return plain(thing.batch(U[:4], V[:4]))
+        case navspan.Path():
+            return plain([thing.ids, thing.rows, thing.length])
+        case navspan.CheckReport():
+            return plain([thing.ok, thing.pairs, thing.worst_stretch])
+
+
+def _objects():
+    """Each metric is pickled twice, since use leaves its caches in it."""
+    shapes = "uniform", "globe", "roads", "matrix", "steiner"
+    found = {f"fresh {shape}": inputs.metric(shape, 20) for shape in shapes}
+    for shape in shapes:
+        metric = found[f"used {shape}"] = inputs.metric(shape, 20)
+        navspan.minimum_spanning_tree(navspan.build(metric))
+        for _ in range(10):
+            answers(metric)
+    places, tree = navspan.build(inputs.hostile(), faults=1), inputs.tree("random", 20)
+    line = navspan.Tree(np.arange(10) - 1, np.ones(10))
+    return found | {
+        "built places": places,
+        "built tree": navspan.build(tree, hops=4),
+        "built graph": navspan.build(inputs.metric("roads", 20), hops=4),
+        "built robust": navspan.build(inputs.metric("uniform", 10), 3, faults=1, cover="robust"),
+        "path": places.path("7", "NA"),
+        "report": navspan.check(places),
+        "mst": navspan.minimum_spanning_tree(places),
+        "ways": navspan.Subgraph.from_paths(places, places.paths(U, V)),
+        "hub routing": navspan.RoutingScheme(places),
+        "tree routing": navspan.RoutingScheme(navspan.build(tree)),
+        "compiled product": navspan.TreeProduct(tree, tree.weight, "max", 3),
+        "product": navspan.TreeProduct(tree, list("abcdefghijklmnopqrst"), operator.add),
+        "verifier": navspan.MstVerifier(tree),
+        "repair": navspan.MstRepair(line, [0, 2], [5, 9], [3, 4]),
+        "flows": navspan.MaxFlows(*inputs.graph("roads", 12).edges()),
+    }
+
+
+def _entry(data, thing):
+    return {"pickle": base64.b64encode(data).decode(), "answers": answers(thing)}
+
+
+def _stored(format):
+    """Protocol 0 is text, so the store's folder can be made a relative one."""
+    with tempfile.TemporaryDirectory() as folder:
+        store = navspan.open_store(shutil.copytree(format / "store", Path(folder, "store")))
+        spanner = store.open("places")
+        return _entry(pickle.dumps(spanner, 0).replace(store.location.encode(), b"store"), spanner)
+
+
+def _routing(spanner):
+    """Every node's bytes, a pickled router, and each node's decision for each label."""
+    scheme = navspan.RoutingScheme(spanner)
+    tables, labels = ([part(x) for x in spanner.ids] for part in (scheme.table, scheme.label))
+    return {
+        "tables": [table.hex() for table in tables],
+        "labels": [label.hex() for label in labels],
+        "router": base64.b64encode(pickle.dumps(navspan.Router(tables[0]))).decode(),
+        "decisions": [[navspan.Router(x).decide(label) for label in labels] for x in tables],
+    }
+
+
+def _write(format):
+    pickles = {name: _entry(pickle.dumps(thing), thing) for name, thing in _objects().items()}
+    routing = {
+        "hubs": _routing(navspan.build(inputs.hostile(), faults=1)),
+        "tree": _routing(navspan.build(inputs.tree("random", 20))),
+        "ramsey": _routing(navspan.build(inputs.matrix(12), 3, cover="ramsey")),
+    }
+    for stem, value in ("pickles", pickles | {"stored": _stored(format)}), ("routing", routing):
+        (format / f"{stem}.json.gz").write_bytes(gzip.compress(json.dumps(value).encode(), mtime=0))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    _write(FORMATS / sys.argv[1])
