@@ -1,14 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCES := $(shell find navspan loaders -name '*.py')
 
 .PHONY: demo test lint bench
 
-demo: $(VENV)/.demo $(VENV)/.kernels
+demo: $(VENV)/.demo
 	$(BIN)/navspan demo --store .navspan
 
-test: $(VENV)/.test $(VENV)/.kernels
+test: $(VENV)/.test
 	$(BIN)/pytest
 
 # mypy cannot follow the package-dir mapping, so it reads a copy laid out like the wheel.
@@ -20,7 +19,7 @@ lint: $(VENV)/.test
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p navspan
 
-bench: $(VENV)/.bench $(VENV)/.kernels
+bench: $(VENV)/.bench
 	cd tests && $(abspath $(BIN))/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
@@ -28,9 +27,4 @@ $(BIN)/pip:
 
 $(VENV)/.demo $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
-	touch $@
-
-# Numba notices a change to a kernel's own file, but not to a helper that it calls.
-$(VENV)/.kernels: $(SOURCES) | $(BIN)/pip
-	find navspan loaders -name '*.nb[ic]' -delete
 	touch $@

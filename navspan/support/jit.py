@@ -6,18 +6,20 @@ Numba takes a second to start, so it is imported only when a kernel first runs.
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, update_wrapper
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
 _lock = threading.Lock()
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and cache it on disk if possible."""
-    return cast(F, _Kernel(function, {"cache": True}))
+    return cast(F, _Kernel(function, {}))
 
 
 def helper(function: F) -> F:
@@ -26,8 +28,7 @@ def helper(function: F) -> F:
     It counts no references: those atomic updates would cost more than a whole query, and make
     threads contend for the arrays they share.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(F, _Deferred(function, options))
+    return cast(F, _Deferred(function, _INLINED))
 
 
 def interpreted(function: F) -> F:
@@ -57,16 +58,25 @@ class _Deferred:
     def dispatcher(self) -> Any:
         with _lock:
             if self._dispatcher is None:
-                try:
-                    self._dispatcher = _numba().njit(**_COMMON, **self._options)(self._function)
-                except RuntimeError:  # there is no writable folder for the cache
-                    self._dispatcher = _numba().njit(**_COMMON)(self._function)
+                self._dispatcher = self._new_dispatcher()
             return self._dispatcher
+
+    def _new_dispatcher(self) -> Any:
+        return _numba().njit(**_COMMON, **self._options)(self._function)
 
 
 class _Kernel(_Deferred):
     def __call__(self, *arguments: Any) -> Any:
         return self.dispatcher()(*arguments)
+
+    def _new_dispatcher(self) -> Any:
+        from navspan.support.kernel_cache import KernelCache
+
+        dispatcher = super()._new_dispatcher()
+        with suppress(RuntimeError):  # there is no writable folder, so it stays in memory
+            cache = KernelCache(self._function, (_COMMON, _INLINED))
+            dispatcher._cache = cache  # noqa: SLF001 (numba has no public way to set a cache)
+        return dispatcher
 
 
 @cache

@@ -7,6 +7,11 @@ from typing import Any
 class _Prefetch:
     """`prefetch(array, index)` returns at once, and is harmless at any index."""
 
+    @property
+    def __wrapped__(self) -> Any:
+        """The code that the kernel cache has to watch."""
+        return _typed.__wrapped__
+
     def __call__(self, array: Any, index: Any) -> None:
         """In plain Python there is nothing to gain."""
 

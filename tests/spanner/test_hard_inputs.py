@@ -163,4 +163,4 @@ def test_an_install_with_nowhere_to_write_compiles_in_memory(tmp_path):
         text=True,
     )
     assert done.stdout == f"{tmp_path / 'navspan' / '__init__.py'} 2.0\n", done.stderr
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.kernel"))
