@@ -12,6 +12,7 @@ from navspan.errors import (
     StoreError,
     UnknownName,
 )
+from navspan.moved import forward_moved_modules
 
 if TYPE_CHECKING:
     from navspan.applications import (
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from navspan.stores import Store, open_store
 
 __version__ = "0.1.0"
+
+forward_moved_modules()
 
 __all__ = [
     "CheckReport",

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError, expect
-from navspan.metrics.kruskal import kruskal
+from navspan.graphs.kruskal import kruskal
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array, Edges, distinct_edges
 

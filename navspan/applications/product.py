@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NoPath, expect
+from navspan.graphs.rooted import roots
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.builder import MOST_HOPS, whole_number
 from navspan.support.arrays import Array, as_floats, frozen, wide
 from navspan.support.jit import helper, kernel
-from navspan.support.rooted import roots
 from navspan.support.threads import in_slices
 from navspan.trees.navigator import Navigator, find_path
 from navspan.trees.preprocess import preprocess

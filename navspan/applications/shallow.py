@@ -9,11 +9,11 @@ import numpy as np
 from navspan.applications.light import minimum_spanning_tree, worst_ratio
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError, expect
+from navspan.graphs.rooted import depths, preorder
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
-from navspan.support.rooted import depths, preorder
 
 
 class _Growing(NamedTuple):

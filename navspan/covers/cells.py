@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.metrics.geometry import gap
-from navspan.metrics.split_tree import SplitTree
+from navspan.geometry.distances import gap
+from navspan.geometry.split_tree import SplitTree
 from navspan.support.arena import (
     Arena,
     arena_append,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.stars import star_parents, without_lone_hubs
-from navspan.metrics.labels import Labels
+from navspan.graphs.labels import Labels
 from navspan.support.arrays import Array, frozen, owners
 from navspan.support.jit import helper, kernel
 from navspan.trees.forest import Forest, finished_forest

@@ -10,8 +10,8 @@ from navspan.covers.point_hubs import point_hubs
 from navspan.covers.stars import star_forest
 from navspan.covers.table_hubs import table_hubs
 from navspan.errors import LimitError
+from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
-from navspan.metrics.labels import Labels
 from navspan.metrics.points import Located
 from navspan.support.limits import check_edges
 from navspan.trees.forest import sorted_forest

@@ -8,9 +8,9 @@ from navspan.covers.base import Request
 from navspan.covers.cells import cell_hubs
 from navspan.covers.table_hubs import table_hubs
 from navspan.errors import LimitError
-from navspan.metrics.labels import Labels
+from navspan.geometry.split_tree import SplitTree
+from navspan.graphs.labels import Labels
 from navspan.metrics.points import Located
-from navspan.metrics.split_tree import SplitTree
 from navspan.support.arrays import Array, owners, ranks_within, starts
 from navspan.support.jit import kernel
 from navspan.support.limits import TABLE_POINTS, check_edges

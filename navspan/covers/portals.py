@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, offer, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -20,7 +21,6 @@ from navspan.support.arena import (
 from navspan.support.arrays import Array
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
-from navspan.support.search import Adjacency, Search, adjacency, new_search, offer, reset
 
 
 def portals(matrix: Any, on_path: Array, place: Array, stretch: float) -> tuple[Array, Array]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from navspan.covers.base import Cover, Request
 from navspan.errors import InputError
+from navspan.graphs.rooted import preorder
 from navspan.metrics import Metric
 from navspan.support.arrays import Array, frozen
 from navspan.support.jit import kernel
 from navspan.support.limits import check_edges, check_table
 from navspan.support.progress import progress
-from navspan.support.rooted import preorder
 from navspan.support.threads import in_slices
 from navspan.trees.forest import sorted_forest
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from navspan.covers.base import Cover, Request
 from navspan.covers.portals import portals
+from navspan.graphs.rooted import preorder
 from navspan.metrics import Graph
 from navspan.support.arrays import Array, owners
 from navspan.support.jit import kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
-from navspan.support.rooted import preorder
 from navspan.trees.forest import sorted_forest
 
 _TRIES = 6  # paths tried in each component

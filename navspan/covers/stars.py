@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.metrics.labels import Labels
+from navspan.graphs.labels import Labels
 from navspan.support.arrays import Array, owners, starts
 from navspan.trees.forest import Forest, finished_forest
 

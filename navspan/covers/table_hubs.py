@@ -3,7 +3,7 @@
 import numpy as np
 
 from navspan.covers.base import Request
-from navspan.metrics.labels import Labels
+from navspan.graphs.labels import Labels
 from navspan.support.arena import (
     Arena,
     arena_append,

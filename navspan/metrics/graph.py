@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError
+from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.ids import checked_ids
-from navspan.metrics.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.linked import Linked
 from navspan.support.arrays import (
     Array,

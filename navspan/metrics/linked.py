@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
+from navspan.geometry.distances import check_degrees
+from navspan.graphs.kruskal import kruskal
 from navspan.metrics.base import Metric
-from navspan.metrics.geometry import check_degrees
-from navspan.metrics.kruskal import kruskal
 from navspan.support.arrays import Array, Edges, as_floats, frozen
 
 

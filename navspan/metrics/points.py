@@ -8,11 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
-from navspan.metrics import geometry
+from navspan.geometry.boruvka import euclidean_spanning_tree
+from navspan.geometry.distances import (
+    arc_distances,
+    check_degrees,
+    straight_distances,
+    unit_vectors,
+)
+from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.metrics.base import Metric
-from navspan.metrics.boruvka import euclidean_spanning_tree
 from navspan.metrics.ids import checked_ids
-from navspan.metrics.split_tree import SplitTree, split_tree
 from navspan.support.arrays import Array, Edges, as_floats, frozen
 
 
@@ -62,7 +67,7 @@ class Points(Located):
         super().__init__(array, ids)
 
     def _measure(self, u: Array, v: Array, out: Array) -> None:
-        geometry.straight_distances(self.coordinates, u, v, out)
+        straight_distances(self.coordinates, u, v, out)
 
 
 class GeoPoints(Located):
@@ -78,7 +83,7 @@ class GeoPoints(Located):
                 f"lat and lon must be flat and of one length, not {north.shape} and {east.shape}"
             )
         super().__init__(np.column_stack([east, north]), ids)
-        geometry.check_degrees(east, north)
+        check_degrees(east, north)
 
     @property
     def lat(self) -> Array:
@@ -90,7 +95,7 @@ class GeoPoints(Located):
 
     @cached_property
     def _vectors(self) -> Array:
-        return frozen(geometry.unit_vectors(self.lon, self.lat))
+        return frozen(unit_vectors(self.lon, self.lat))
 
     def _measure(self, u: Array, v: Array, out: Array) -> None:
-        geometry.arc_distances(self._vectors, u, v, out)
+        arc_distances(self._vectors, u, v, out)

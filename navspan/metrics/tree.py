@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
+from navspan.graphs.rooted import preorder
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
 from navspan.metrics.ids import Id, checked_ids
@@ -22,7 +23,6 @@ from navspan.support.arrays import (
     pair_keys,
 )
 from navspan.support.jit import kernel
-from navspan.support.rooted import preorder
 
 # Skew-binary jump pointers. They add weights up, where a difference of two depths would lose
 # a short path far from the root to rounding.

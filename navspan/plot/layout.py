@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from navspan.geometry.distances import unit_vectors
+from navspan.graphs.rooted import depths, preorder
 from navspan.metrics import Metric, Tree
-from navspan.metrics.geometry import unit_vectors
 from navspan.support.arrays import Array, owners, ranks_within, starts
-from navspan.support.rooted import depths, preorder
 
 _LANDMARKS = 40
 _STEP = np.radians(2)  # of a great circle, drawn as one straight line

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from navspan.graphs.rooted import restricted
 from navspan.plot.layout import leaf_places
 from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array
-from navspan.support.rooted import restricted
 
 _MOST_CALLS = 2500
 _MOST_LABELS = 16  # on one level

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from navspan.graphs.dijkstra import Adjacency
 from navspan.spanner.index import Index
 from navspan.support.arrays import Array, as_pairs, frozen, starts
 from navspan.support.jit import helper, kernel
-from navspan.support.search import Adjacency
 from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest
 

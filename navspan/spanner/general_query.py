@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.dijkstra import Adjacency
 from navspan.spanner.arcs import edge_weight, search_sorted
 from navspan.spanner.index import Index
 from navspan.spanner.lookahead import BLOCK, look_ahead
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
-from navspan.support.search import Adjacency
 from navspan.trees.navigator import find_path, walk_up
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.metrics.labels import best_common
+from navspan.graphs.labels import best_common
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
 from navspan.trees.forest import Forest

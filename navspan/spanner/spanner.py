@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning, NoPath
+from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.metrics.linked import networkx_graph, sparse_matrix
@@ -20,7 +21,6 @@ from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
 from navspan.support.arrays import Array, Edges, as_pairs, as_rows, frozen, owners
 from navspan.support.jit import compiled, interpreted
-from navspan.support.search import Adjacency
 from navspan.support.threads import in_slices
 from navspan.trees.forest import is_stars
 

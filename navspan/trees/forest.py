@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.rooted import depths, roots
 from navspan.support.arrays import Array, frozen, starts
-from navspan.support.rooted import depths, roots
 
 
 class Forest(NamedTuple):

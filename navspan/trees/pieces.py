@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.rooted import restricted
 from navspan.support.arrays import Array
 from navspan.support.jit import kernel
-from navspan.support.rooted import restricted
 
 
 class Pieces(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.rooted import preorder, restricted
 from navspan.support.arrays import Array, frozen, ranks_within, starts
-from navspan.support.rooted import preorder, restricted
 from navspan.trees.ackermann import alpha_prime
 from navspan.trees.ancestors import index_ancestors
 from navspan.trees.navigator import CALL, ENTRY, PART, Navigator, Shortcuts

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[2]
 #: `_grow` is a kernel of split_tree.py, which measures with a helper of another file.
 USE = """
 import sys, navspan, numpy
-from navspan.metrics.split_tree import _grow, split_tree
+from navspan.geometry.split_tree import _grow, split_tree
 assert navspan.__file__.startswith(sys.argv[1])
 radius = split_tree(numpy.array([[0.0, 0.0], [6.0, 8.0]])).cell["radius"][0]
 print(radius, "cached" if _grow.dispatcher().stats.cache_hits else "compiled")
@@ -47,7 +47,9 @@ def installed(tmp_path):
 def test_a_kernel_follows_a_helper_in_another_file_but_not_the_cli(installed):
     installed.edit("cli/__init__.py", "The command line.", "Commands.")
     assert installed.run() == "5.0 cached"
-    installed.edit("metrics/geometry.py", "return math.sqrt(total)", "return 2 * math.sqrt(total)")
+    installed.edit(
+        "geometry/distances.py", "return math.sqrt(total)", "return 2 * math.sqrt(total)"
+    )
     assert installed.run() == "10.0 compiled"
     assert installed.run() == "10.0 cached"
 

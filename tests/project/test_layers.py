@@ -12,8 +12,20 @@ import navspan
 
 ROOT = Path(__file__).parents[2]
 LAYERS = [
-    *("errors", "support", "metrics", "loaders", "trees", "covers", "spanner", "applications"),
-    *("routing", "export", "plot", "cypher", "docker", "server", "stores", "cli"),
+    *("errors", "moved", "support", "graphs", "geometry", "metrics", "loaders", "trees"),
+    *(
+        "covers",
+        "spanner",
+        "applications",
+        "routing",
+        "export",
+        "plot",
+        "cypher",
+        "docker",
+        "server",
+        "stores",
+        "cli",
+    ),
 ]
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.covers.base import Cover
+from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics import KINDS
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
@@ -22,7 +23,6 @@ from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.digest import spanner_digest
 from navspan.support.arrays import Array, frozen, starts
 from navspan.support.progress import progress
-from navspan.support.search import Adjacency
 from navspan.trees.forest import finished_forest
 
 _PAGE = 100_000  # values of one column in one answer

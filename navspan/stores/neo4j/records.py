@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from navspan.graphs.rooted import roots
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.spanner import Spanner
 from navspan.spanner.arcs import returning
 from navspan.spanner.index import Index
 from navspan.support.arrays import Array, owners
-from navspan.support.rooted import roots
 from navspan.trees.forest import is_required
 
 

@@ -11,6 +11,7 @@ from xxhash import xxh3_128_hexdigest as checksum
 from navspan.applications.subgraph import Subgraph
 from navspan.cypher import catalogue_query
 from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName
+from navspan.graphs.rooted import depths
 from navspan.loaders.options import Options
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
@@ -25,7 +26,6 @@ from navspan.stores.neo4j.records import Table, tables
 from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
 from navspan.stores.reference import refer
 from navspan.support.folders import cache_folder
-from navspan.support.rooted import depths
 
 _LONGEST_ID = 4000  # bytes; an index key has about twice that
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.metrics.geometry import gap
+from navspan.geometry.distances import gap
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
 

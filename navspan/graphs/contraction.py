@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.dijkstra import Adjacency, Search, new_search, offer, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -19,7 +20,6 @@ from navspan.support.arena import (
 from navspan.support.arrays import Array, frozen
 from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper, kernel
-from navspan.support.search import Adjacency, Search, new_search, offer, reset
 
 _WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
 _CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so

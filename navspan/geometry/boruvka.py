@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.metrics.geometry import gap
-from navspan.metrics.kruskal import find, unite
-from navspan.metrics.split_tree import SplitTree
+from navspan.geometry.distances import gap
+from navspan.geometry.split_tree import SplitTree
+from navspan.graphs.kruskal import find, unite
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
 

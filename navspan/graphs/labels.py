@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.metrics.contraction import importance_order
+from navspan.graphs.contraction import importance_order
+from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, offer, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -20,7 +21,6 @@ from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
-from navspan.support.search import Adjacency, Search, adjacency, new_search, offer, reset
 
 _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 

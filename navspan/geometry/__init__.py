@@ -1,0 +1,1 @@
+"""Algorithms on coordinates, which know nothing of ids or metrics."""

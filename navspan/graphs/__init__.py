@@ -1,0 +1,1 @@
+"""Algorithms on edge lists and parent arrays, which know nothing of ids or metrics."""

@@ -1,0 +1,20 @@
+"""Pickles name a class by its module, so a released module that has gone still has to import."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+#: Each module that a released pickle may name, and where its classes are now.
+_MOVED = {"navspan.metrics.labels": "navspan.graphs.labels"}
+
+
+class _Forwarding(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # tools that scan sys.modules must not set off an import
+            raise AttributeError(name)
+        return getattr(import_module(_MOVED[self.__name__]), name)
+
+
+def forward_moved_modules() -> None:
+    sys.modules.update({name: _Forwarding(name) for name in _MOVED})
