@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from navspan.covers.base import Cover, Request
-from navspan.covers.hub import hub_covers
+from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
-from navspan.covers.robust import robust_cover
-from navspan.covers.separator import separator_cover
+from navspan.covers.robust.cover import robust_cover
+from navspan.covers.separator.cover import separator_cover
 from navspan.errors import InputError
 from navspan.metrics import Metric
 

@@ -15,8 +15,7 @@ from navspan.graphs.rooted import preorder, restricted
 from navspan.support.arrays import Array, frozen, ranks_within, starts
 from navspan.trees.ackermann import alpha_prime
 from navspan.trees.ancestors import index_ancestors
-from navspan.trees.navigator import CALL, ENTRY, PART, Navigator, Shortcuts
-from navspan.trees.pieces import (
+from navspan.trees.decompose import (
     Contracted,
     Pieces,
     contract,
@@ -25,6 +24,7 @@ from navspan.trees.pieces import (
     prune,
     regions,
 )
+from navspan.trees.navigator import CALL, ENTRY, PART, Navigator, Shortcuts
 
 #: derive(parent, term, tail, head) names the paths from tail[i] to head[i] in a forest whose edges
 #: have the names `term`. Tree products pass one, to learn how each slot is made of shorter paths.

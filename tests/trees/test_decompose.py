@@ -7,7 +7,7 @@ import networkx
 import numpy as np
 import pytest
 
-from navspan.trees.pieces import contract, decompose, hop_diameters, prune
+from navspan.trees.decompose import contract, decompose, hop_diameters, prune
 
 
 @pytest.fixture(params=[shape for shape in inputs.TREE_SHAPES if shape != "forest"])

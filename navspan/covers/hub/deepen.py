@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.stars import star_parents, without_lone_hubs
+from navspan.covers.hub.stars import star_parents, without_lone_hubs
 from navspan.graphs.labels import Labels
 from navspan.support.arrays import Array, frozen, owners
 from navspan.support.jit import helper, kernel

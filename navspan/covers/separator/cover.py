@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from navspan.covers.base import Cover, Request
-from navspan.covers.portals import portals
+from navspan.covers.separator.portals import portals
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Graph
 from navspan.support.arrays import Array, owners

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from navspan.covers.base import Request
-from navspan.covers.cells import cell_hubs
-from navspan.covers.table_hubs import table_hubs
+from navspan.covers.hub.cells import cell_hubs
+from navspan.covers.hub.table import table_hubs
 from navspan.errors import LimitError
 from navspan.geometry.split_tree import SplitTree
 from navspan.graphs.labels import Labels

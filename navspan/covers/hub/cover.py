@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from navspan.covers.base import Cover, Request
-from navspan.covers.deepen import deepened
-from navspan.covers.point_hubs import point_hubs
-from navspan.covers.stars import star_forest
-from navspan.covers.table_hubs import table_hubs
+from navspan.covers.hub.deepen import deepened
+from navspan.covers.hub.points import point_hubs
+from navspan.covers.hub.stars import star_forest
+from navspan.covers.hub.table import table_hubs
 from navspan.errors import LimitError
 from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree

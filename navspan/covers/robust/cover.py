@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import Cover, Request
-from navspan.covers.dumbbells import Clusters, dumbbells, net_clusters
-from navspan.covers.table_hubs import farthest_first
+from navspan.covers.nets import farthest_first
+from navspan.covers.robust.dumbbells import Clusters, dumbbells, net_clusters
 from navspan.metrics import Metric
 from navspan.support.arrays import Array, frozen
 from navspan.support.jit import helper, kernel

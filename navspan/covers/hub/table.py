@@ -3,6 +3,7 @@
 import numpy as np
 
 from navspan.covers.base import Request
+from navspan.covers.nets import farthest_first
 from navspan.graphs.labels import Labels
 from navspan.support.arena import (
     Arena,
@@ -18,18 +19,6 @@ from navspan.support.arrays import Array, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
-
-
-def farthest_first(table: Array) -> Array:
-    """The greedy order, from the most central point. Each prefix of it is a net."""
-    order = np.empty(len(table), np.int32)
-    order[0] = table.sum(axis=1, where=np.isfinite(table)).argmin()
-    gap = np.full(len(table), np.inf)
-    for i in range(1, len(table)):
-        np.minimum(gap, table[order[i - 1]], out=gap)
-        gap[order[i - 1]] = -1
-        order[i] = gap.argmax()
-    return order
 
 
 def table_hubs(table: Array, request: Request) -> Labels:

@@ -1,0 +1,1 @@
+"""The hub cover, which is the default."""

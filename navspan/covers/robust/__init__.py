@@ -1,0 +1,1 @@
+"""The robust cover of Theorem 4.1."""
