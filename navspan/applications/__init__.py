@@ -1,11 +1,14 @@
 """Sections 5.3 to 5.6: what can be computed from navigation queries alone."""
 
 from navspan.applications.flows import MaxFlows
-from navspan.applications.light import minimum_spanning_tree, sparsify
+from navspan.applications.mst import minimum_spanning_tree
 from navspan.applications.product import TreeProduct
-from navspan.applications.shallow import shallow_light_tree, shortest_path_tree
+from navspan.applications.repair import MstRepair
+from navspan.applications.slt import shallow_light_tree
+from navspan.applications.sparsify import sparsify
+from navspan.applications.spt import shortest_path_tree
 from navspan.applications.subgraph import Subgraph
-from navspan.applications.verification import MstRepair, MstVerifier
+from navspan.applications.verification import MstVerifier
 
 __all__ = [
     "MaxFlows",

@@ -110,3 +110,7 @@ def _padded_rows(spanner: Spanner, paths: Any) -> Array:
     for row, path in zip(rows, paths, strict=True):
         row[: len(path.ids)] = spanner.metric.rows(path.ids)
     return rows
+
+
+def worst_ratio(length: Array, true: Array) -> float:
+    return float((length[true > 0] / true[true > 0]).max(initial=1))

@@ -1,11 +1,10 @@
-"""Carry a light graph onto the spanner, edge by edge: sparsification and the MST."""
+"""Sparsification: carry any graph onto the spanner, edge by edge (Theorem 5.3)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.applications.subgraph import Subgraph
+from navspan.applications.subgraph import Subgraph, worst_ratio
 from navspan.errors import InputError, expect
-from navspan.graphs.kruskal import kruskal
 from navspan.spanner import Spanner
 from navspan.support.arrays import Array, Edges, distinct_edges
 
@@ -22,27 +21,12 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     if np.isinf(true).any():
         a, b = (spanner.ids[rows[true.argmax()]] for rows in (first, second))
         raise InputError(f"{a!r} and {b!r} are not connected, so no edge can join them")
-    edges, length = _union_of_paths(spanner, first, second)
+    edges, length = union_of_paths(spanner, first, second)
     given = {"given_edges": len(true), "given_weight": float(true.sum())}
     return Subgraph(spanner.metric, "sparsified", given, edges, worst_ratio(length, true))
 
 
-def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
-    """A spanning forest of spanner edges, at most `stretch` times as heavy as the least one.
-
-    It is the metric's exact MST, carried onto the spanner (Theorem 5.5).
-    """
-    expect(spanner, Spanner)
-    u, v, _ = spanner.metric._spanning_forest
-    edges, _ = _union_of_paths(spanner, u, v)
-    return Subgraph(spanner.metric, "mst", {}, kruskal(len(spanner), *edges))
-
-
-def worst_ratio(length: Array, true: Array) -> float:
-    return float((length[true > 0] / true[true > 0]).max(initial=1))
-
-
-def _union_of_paths(spanner: Spanner, u: Array, v: Array) -> tuple[Edges, Array]:
+def union_of_paths(spanner: Spanner, u: Array, v: Array) -> tuple[Edges, Array]:
     rows, legs, length = spanner._navigate(u, v)
     hop = rows[:, 1:] >= 0
     return distinct_edges(rows[:, :-1][hop], rows[:, 1:][hop], legs[hop]), length

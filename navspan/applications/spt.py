@@ -1,0 +1,77 @@
+"""The approximate shortest-path tree (Theorem 5.4)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from navspan.applications.subgraph import Subgraph, worst_ratio
+from navspan.errors import expect
+from navspan.graphs.rooted import depths
+from navspan.metrics.ids import Id
+from navspan.spanner import Spanner
+from navspan.support.arrays import Array
+from navspan.support.jit import helper, kernel
+
+
+class GrowingTree(NamedTuple):
+    parent: Array
+    weight: Array
+    bound: Array  # on the depth, which falls unseen when an ancestor finds a shorter way
+
+
+def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
+    """A tree of spanner edges in which each depth is within the stretch (Algorithm 3).
+
+    It takes one query a point. Any other component gets a tree from its first point.
+    """
+    source = component_roots(spanner, root)
+    return as_subgraph(spanner, "spt", {"root": root}, tree_of_paths(spanner, source), source)
+
+
+def component_roots(spanner: Spanner, root: Id) -> Array:
+    """For each point, the root of its component: itself if that has no required point."""
+    expect(spanner, Spanner)
+    metric, row = spanner.metric, spanner.metric.row(root)
+    metric._query_pairs(row, row)
+    component, required = metric._components(), metric._required_rows()
+    first = np.full(len(metric), len(metric))
+    np.minimum.at(first, component[required], required)
+    first[component[row]] = row
+    return np.where(first[component] < len(metric), first[component], np.arange(len(metric)))
+
+
+def only_roots(source: Array) -> GrowingTree:
+    bound = np.where(source == np.arange(len(source)), 0.0, np.inf)
+    return GrowingTree(np.full(len(source), -1, np.int32), np.zeros(len(source)), bound)
+
+
+def tree_of_paths(spanner: Spanner, source: Array) -> GrowingTree:
+    required, tree = spanner.metric._required_rows(), only_roots(source)
+    rows, legs, _ = spanner._navigate(source[required], required)
+    _relax_paths(rows, legs, tree)
+    return tree
+
+
+def as_subgraph(
+    spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Array
+) -> Subgraph:
+    metric, child = spanner.metric, np.flatnonzero(tree.parent >= 0).astype(np.int32)
+    required = metric._required_rows()
+    depth, true = depths(tree.parent, tree.weight), metric._depths(source)
+    parameters["root"] = metric.ids[metric.row(parameters["root"])]
+    edges = tree.parent[child], child, tree.weight[child]
+    return Subgraph(metric, kind, parameters, edges, worst_ratio(depth[required], true[required]))
+
+
+@helper
+def relax_edge(tree: GrowingTree, u: int, v: int, weight: float) -> None:
+    if tree.bound[u] + weight < tree.bound[v]:
+        tree.parent[v], tree.weight[v], tree.bound[v] = u, weight, tree.bound[u] + weight
+
+
+@kernel
+def _relax_paths(rows: Array, legs: Array, tree: GrowingTree) -> None:
+    for i in range(len(rows)):
+        for hop in range(legs.shape[1]):
+            if rows[i, hop + 1] >= 0:
+                relax_edge(tree, rows[i, hop], rows[i, hop + 1], legs[i, hop])
