@@ -10,7 +10,7 @@ from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
 from navspan.errors import LimitError
-from navspan.loaders.reading import Reading
+from navspan.loaders.context import Reading
 
 MAX_BYTES = 1 << 30
 _ALWAYS_UNPACKED = 64 << 20

@@ -6,21 +6,7 @@ from os import PathLike, fspath
 from typing import Any, Self
 
 from navspan.errors import InputError
-
-FORMATS = (
-    "table",
-    "tsplib",
-    "geojson",
-    "dimacs",
-    "mtx",
-    "graphml",
-    "gml",
-    "tntp",
-    "cnode",
-    "cedge",
-    "newick",
-    "npy",
-)
+from navspan.loaders.formats import FORMATS
 
 
 def _option(summary: str, *choices: str, type: type = str) -> Any:

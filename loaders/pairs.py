@@ -6,18 +6,18 @@ from itertools import chain
 import numpy as np
 
 from navspan.errors import UnknownName
-from navspan.loaders import files, names, network
-from navspan.loaders.formats import TEXT_READERS, recognised
+from navspan.loaders import files
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.formats import recognised
 from navspan.loaders.formulas import unguarded
-from navspan.loaders.numerals import is_numeral
-from navspan.loaders.reading import Reading, shown
-from navspan.loaders.sheet import Sheet, split
-from navspan.loaders.table import Table
+from navspan.loaders.tables import edges, names
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.dialect import Sheet, split
+from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
 from navspan.metrics.linked import Linked
 from navspan.support.arrays import Array, Edges
 
-_GRAPH_FORMATS = ("dimacs", "mtx", "graphml", "gml", "tntp", "cedge")
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
 
 
@@ -25,8 +25,8 @@ def read(
     reading: Reading, metric: Metric, weighted: bool | str
 ) -> tuple[Array, Array, Array | None]:
     text = files.read_text(reading)
-    if (format := recognised(text, files.suffix(reading))) in _GRAPH_FORMATS:
-        graph = reading.finish(TEXT_READERS[format](text, reading))
+    if (format := recognised(text, files.suffix(reading))).has_edges:
+        graph = reading.finish(format.read(text, reading))
         u, v, lengths = _graph_edges(reading, graph, metric)
         return u, v, lengths if weighted is True else None
     sheet = split(text, reading, strip=False)
@@ -93,5 +93,5 @@ def _weight_column(table: Table, ends: tuple[int, int], name: bool | str) -> int
     if any(table.header):
         if isinstance(name, str):
             return next(iter(names.named(table.header, [name])), None)
-        return network.weight_column(table, ends)
+        return edges.weight_column(table, ends)
     return 2 if len(table.header) > 2 and table.is_numeric(2) else None

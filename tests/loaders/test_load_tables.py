@@ -7,7 +7,7 @@ from loading import distance, load, refusal, written
 
 from navspan import InputError, NavspanWarning
 from navspan.loaders.options import Options
-from navspan.loaders.records import from_records
+from navspan.loaders.tables.records import from_records
 
 PLAIN = "id,x,y\na,0,0.5\nb,3,4.5\nc,-1.25,2000\n"
 SAVED_OTHERWISE = {

@@ -45,7 +45,7 @@ def test_an_install_holds_one_package_and_works(source, tmp_path, way):
         (wanted,) = tmp_path.glob("*.whl")
     output(*PIP, "install", "--no-deps", "--target", target, wanted)
     assert {path.name.split("-")[0] for path in target.iterdir()} == {"bin", "navspan"}
-    sources = [*ROOT.glob("navspan/**/*.py"), *ROOT.glob("loaders/*.py")]
+    sources = [*ROOT.glob("navspan/**/*.py"), *ROOT.glob("loaders/**/*.py")]
     assert len([*target.glob("navspan/**/*.py")]) == len(sources) + 2  # cypher and docker
     libraries = [path for path in sys.path if path.endswith("-packages")]
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), *libraries])}

@@ -31,7 +31,7 @@ LAYERS = [
 
 def modules():
     inside = pkgutil.walk_packages(navspan.__path__, "navspan.")
-    outside = pkgutil.iter_modules([ROOT / "loaders"], "navspan.loaders.")
+    outside = pkgutil.walk_packages([str(ROOT / "loaders")], "navspan.loaders.")
     names = {module.name for module in (*inside, *outside)} - {"navspan.__main__"}
     return [importlib.import_module(name) for name in sorted(names | {"navspan.cypher"})]
 

@@ -8,9 +8,9 @@ from neo4j.spatial import Point
 
 from navspan.cypher import statement
 from navspan.errors import InputError
-from navspan.loaders.names import has_degrees
 from navspan.loaders.options import Options
-from navspan.loaders.records import from_records
+from navspan.loaders.tables.names import has_degrees
+from navspan.loaders.tables.records import from_records
 from navspan.metrics import Graph, Metric
 from navspan.stores.neo4j.connection import Connection, Row
 

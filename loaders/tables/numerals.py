@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from navspan.loaders.reading import Reading, shown
+from navspan.loaders.context import Reading, shown
 from navspan.support.arrays import Array
 
 LARGEST = 1e290  # what the metrics accept

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import chain, islice
 
-from navspan.loaders import names
-from navspan.loaders.numerals import is_numeral, mostly_numerals
-from navspan.loaders.reading import Reading, counted, shown
-from navspan.loaders.table import Row, Table
+from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.tables import names
+from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 
 HEAD = 60  # the number of rows from which a table's layout is worked out
 

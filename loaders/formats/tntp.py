@@ -2,9 +2,10 @@
 
 import re
 
-from navspan.loaders import files, network
-from navspan.loaders.reading import Reading
-from navspan.loaders.table import Row, Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading
+from navspan.loaders.tables import edges
+from navspan.loaders.tables.columns import Row, Table
 from navspan.metrics import Graph
 
 # Files spell these in many ways, but keep their order.
@@ -33,7 +34,7 @@ def read(text: str, reading: Reading) -> Graph:
     width = max(len(rows[0][1]) if rows else 0, 4)
     table = Table.of_rows(reading, (_COLUMNS + [""] * width)[:width], rows)
     sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(reading))
-    vertices = network.node_file(reading, sibling if named else None)
-    weight = network.weight_column(table, [0, 1])
-    vertices = vertices or network.numbered(reading, nodes)
-    return network.graph(table, [0, 1], weight, vertices, directed=True)
+    vertices = edges.node_file(reading, sibling if named else None)
+    weight = edges.weight_column(table, [0, 1])
+    vertices = vertices or edges.numbered(reading, nodes)
+    return edges.graph(table, [0, 1], weight, vertices, directed=True)

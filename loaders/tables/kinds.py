@@ -1,9 +1,10 @@
 """CSV, TSV and whitespace tables: whether they hold points, places, edges or a matrix."""
 
-from navspan.loaders import files, located, names, network, square
-from navspan.loaders.reading import Reading
-from navspan.loaders.sheet import Sheet, settle_header, split
-from navspan.loaders.table import Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading
+from navspan.loaders.tables import edges, matrix, names, points
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.dialect import Sheet, settle_header, split
 from navspan.metrics import Graph, Metric
 
 _KIND_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".xy": "points", ".xyz": "points"}
@@ -21,9 +22,9 @@ _KIND_OF_OPTION = {
 def read(text: str, reading: Reading) -> Metric:
     sheet = split(text, reading)
     may_be_matrix = stated_kind(reading) in (None, "matrix") and reading.option("header") != "no"
-    if may_be_matrix and square.is_labelled(sheet):
+    if may_be_matrix and matrix.is_labelled(sheet):
         sheet.take_header()
-        return square.read(sheet, labelled=True)
+        return matrix.read(sheet, labelled=True)
     settle_header(sheet)
     return from_sheet(sheet)
 
@@ -33,15 +34,15 @@ def from_sheet(sheet: Sheet) -> Metric:
     if not sheet.head:
         raise sheet.reading.error("there are no points: the table has no rows of data")
     kind = stated_kind(sheet.reading)
-    if kind is None and not names.is_header(sheet.names) and square.looks_square(sheet):
+    if kind is None and not names.is_header(sheet.names) and matrix.looks_square(sheet):
         kind = "matrix"
     if kind == "matrix":
-        return square.read(sheet, labelled=False)
+        return matrix.read(sheet, labelled=False)
     table = sheet.table()
     kind = kind or _named_kind(table) or _apparent_kind(table)
     if kind == "places":
-        return located.read_places(table)
-    return located.read_points(table) if kind == "points" else _read_edges(table)
+        return points.read_places(table)
+    return points.read_points(table) if kind == "points" else _read_edges(table)
 
 
 def stated_kind(reading: Reading) -> str | None:
@@ -54,7 +55,7 @@ def _named_kind(table: Table) -> str | None:
         if names.has_axes(table.header) or names.named(table.header, names.LATITUDE):
             raise table.reading.error("the header names both edges and coordinates: give --kind")
         return "edges"
-    if located.names_degrees(table):
+    if points.names_degrees(table):
         return "places"
     return "points" if names.has_axes(table.header) else None
 
@@ -91,10 +92,10 @@ def _read_edges(table: Table) -> Graph:
     if ends[0] == ends[1]:
         raise reading.error(f"--source and --target are both {table.title(ends[0])}")
     reading.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
-    weight = network.weight_column(table, ends)
+    weight = edges.weight_column(table, ends)
     if weight is None and not table.declined("weight"):
         weight = _unnamed_weight(table, ends)
-    return network.graph(table, ends, weight, network.node_file(reading), directed=False)
+    return edges.graph(table, ends, weight, edges.node_file(reading), directed=False)
 
 
 def _unnamed_weight(table: Table, ends: list[int]) -> int | None:

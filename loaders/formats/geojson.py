@@ -4,9 +4,9 @@ import json
 import re
 from typing import Any
 
-from navspan.loaders import located
-from navspan.loaders.reading import Reading, shown
-from navspan.loaders.table import Table
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.tables import points
+from navspan.loaders.tables.columns import Table
 from navspan.metrics import Metric
 
 _IN_DEGREES = re.compile(r"CRS84|\b(4326|4269|4258|4979)\b")
@@ -21,8 +21,8 @@ def read(text: str, reading: Reading) -> Metric:
     table = Table.of_mappings(reading, [_LON, _LAT], list(enumerate(rows, 1)))
     others = (i for i, row in enumerate(rows) if _LON not in row)
     table.reject(others, lambda _: "the geometry is not a Point")
-    coordinates = located.degrees(table, 0, 1)
-    return located.located(table, coordinates, located.find_ids(table, [0, 1]), geographic=True)
+    coordinates = points.degrees(table, 0, 1)
+    return points.located(table, coordinates, points.find_ids(table, [0, 1]), geographic=True)
 
 
 def _parsed(text: str, reading: Reading) -> Any:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from navspan.loaders import numerals
-from navspan.loaders.reading import Reading, counted, shown
+from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.tables import numerals
 from navspan.metrics import Tree
 from navspan.support.arrays import Array
 

@@ -7,12 +7,10 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy_format
 
-from navspan.loaders import records, square, tabular
-from navspan.loaders.reading import Reading
+from navspan.loaders.context import Reading
+from navspan.loaders.tables import kinds, matrix, records
 from navspan.metrics import Metric, Points
 from navspan.support.arrays import Array
-
-MAGIC = npy_format.MAGIC_PREFIX
 
 
 def read(data: bytes, reading: Reading) -> Metric:
@@ -35,9 +33,9 @@ def read(data: bytes, reading: Reading) -> Metric:
 
 def from_array(array: Array, reading: Reading) -> Metric:
     array = array[:, None] if array.ndim == 1 else array
-    kind = tabular.stated_kind(reading)
-    if kind == "matrix" or (kind is None and square.holds_distances(reading, array)):
-        return square.matrix(reading, array, None)
+    kind = kinds.stated_kind(reading)
+    if kind == "matrix" or (kind is None and matrix.holds_distances(reading, array)):
+        return matrix.matrix(reading, array, None)
     if kind in (None, "points") and not (reading.peek("columns") or reading.peek("id")):
         with reading.naming_errors():
             return Points(array)

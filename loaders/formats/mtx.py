@@ -7,9 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from navspan.loaders import files, network, npy
-from navspan.loaders.reading import Reading, shown
-from navspan.loaders.table import Row, Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.formats import npy
+from navspan.loaders.tables import edges
+from navspan.loaders.tables.columns import Row, Table
 from navspan.metrics import Graph, Metric
 
 
@@ -46,9 +48,9 @@ def _sparse(
 ) -> Graph:
     table = Table.of_rows(reading, ["row", "column", "weight"][: 2 + weighted], rows)
     reading.check_promise(sizes[2], len(table), "entries")
-    vertices = network.node_file(reading) or network.numbered(reading, sizes[0])
-    weight = network.weight_column(table, [0, 1])
-    return network.graph(table, [0, 1], weight, vertices, directed=directed)
+    vertices = edges.node_file(reading) or edges.numbered(reading, sizes[0])
+    weight = edges.weight_column(table, [0, 1])
+    return edges.graph(table, [0, 1], weight, vertices, directed=directed)
 
 
 def _dense(

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.loaders import files, located, names, sheet
-from navspan.loaders.reading import Reading, counted, shown
-from navspan.loaders.table import Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.tables import dialect, names, points
+from navspan.loaders.tables.columns import Table
 from navspan.metrics import GeoPoints, Graph
 from navspan.support.arrays import Array, pair_keys
 
@@ -34,12 +35,12 @@ def numbered(reading: Reading, count: int) -> Vertices:
 
 def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = False) -> Vertices:
     """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
-    coordinates, geographic = None, globe or located.names_degrees(table)
+    coordinates, geographic = None, globe or points.names_degrees(table)
     if geographic:
-        coordinates = located.degrees(table, *located.degree_columns(table), optional=True)
-    elif axes := located.axis_columns(table):
+        coordinates = points.degrees(table, *points.degree_columns(table), optional=True)
+    elif axes := points.axis_columns(table):
         coordinates = table.numbers(axes, optional=True)
-    ids = located.unique_ids(table, label)
+    ids = points.unique_ids(table, label)
     keys = ids if key == label else _keys(table, key)
     table.close()
     coordinates = None if coordinates is None else coordinates[table.good]
@@ -47,7 +48,7 @@ def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = Fa
 
 
 def _keys(table: Table, column: int) -> list[str]:
-    keys = located.unique_ids(table, column)
+    keys = points.unique_ids(table, column)
     table.reading.facts.pop()  # they only join edges to vertices, and are not the ids
     return keys
 
@@ -61,8 +62,8 @@ def node_file(reading: Reading, sibling: str | None = None) -> Vertices | None:
     if path is None:
         return None
     companion = reading.companion(path)
-    rows = sheet.split(files.read_text(companion), companion)
-    sheet.settle_header(rows)
+    rows = dialect.split(files.read_text(companion), companion)
+    dialect.settle_header(rows)
     if rows.header is None and rows.width in (3, 4):
         rows.header = ["id", "x", "y", "z"][: rows.width]
     table = rows.table()

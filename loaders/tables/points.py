@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from navspan.loaders import names
-from navspan.loaders.numerals import is_numeral, mostly_numerals
-from navspan.loaders.reading import shown
-from navspan.loaders.table import Table
+from navspan.loaders.context import shown
+from navspan.loaders.tables import names
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 from navspan.metrics import GeoPoints, Metric, Points
 from navspan.support.arrays import Array
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from navspan.loaders import numerals
-from navspan.loaders.reading import Reading, counted, shown
-from navspan.loaders.sheet import HEAD, Sheet
-from navspan.loaders.table import Row
+from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.tables import numerals
+from navspan.loaders.tables.columns import Row
+from navspan.loaders.tables.dialect import HEAD, Sheet
 from navspan.metrics import Matrix
 from navspan.support.arrays import Array
 from navspan.support.limits import check_table

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from navspan.loaders import names, network
-from navspan.loaders.reading import Reading
-from navspan.loaders.table import Table
+from navspan.loaders.context import Reading
+from navspan.loaders.tables import edges, names
+from navspan.loaders.tables.columns import Table
 from navspan.metrics import Graph
 
 Element = tuple[int, dict[str, str]]  # a line number and attributes
@@ -22,10 +22,10 @@ class Attributed:
     def graph(self, reading: Reading, label: str = "id") -> Graph:
         """The graph whose ids are the attribute `label`, unless --id names another."""
         nodes = Table.of_mappings(reading, ["id"], self.nodes)
-        edges = Table.of_mappings(reading, ["source", "target"], self.edges)
+        links = Table.of_mappings(reading, ["source", "target"], self.edges)
         crs = self.attributes.get("crs", "").lower()  # as OSMnx writes it
         globe = names.has_axes(nodes.header) and (crs.endswith("epsg:4326") or "longlat" in crs)
         ids = nodes.chosen("id", [nodes.header.index(label)])
-        vertices = network.listed(nodes, 0, ids, "the file's nodes", globe=globe)
-        weight = network.weight_column(edges, [0, 1])
-        return network.graph(edges, [0, 1], weight, vertices, directed=self.directed)
+        vertices = edges.listed(nodes, 0, ids, "the file's nodes", globe=globe)
+        weight = edges.weight_column(links, [0, 1])
+        return edges.graph(links, [0, 1], weight, vertices, directed=self.directed)

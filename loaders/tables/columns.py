@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from navspan.loaders import names, numerals
-from navspan.loaders.reading import Reading, counted, shown
+from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.tables import names, numerals
 from navspan.support.arrays import Array
 
 Row = tuple[int, list[str]]  # a line number and its cells

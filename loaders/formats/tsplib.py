@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from navspan.loaders import files, located, square
-from navspan.loaders.reading import Reading, shown
-from navspan.loaders.table import Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.tables import matrix, points
+from navspan.loaders.tables.columns import Table
 from navspan.metrics import Matrix, Metric
 
 Lines = list[tuple[int, str]]
@@ -72,17 +73,17 @@ def _located(reading: Reading, count: int, kind: str, lines: Lines) -> Metric:
         values = np.trunc(values) + (values - np.trunc(values)) * 100 / 60
     if geographic:
         values = values[:, ::-1]
-        located.check_range(table, values)
-    return located.located(table, values, located.unique_ids(table, 0), geographic)
+        points.check_range(table, values)
+    return points.located(table, values, points.unique_ids(table, 0), geographic)
 
 
 def _explicit(reading: Reading, count: int, layout: str, lines: Lines) -> Matrix:
-    square.check_size(reading, count)
+    matrix.check_size(reading, count)
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise reading.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")
     reading.facts.append(layout)
-    mark = square.decimal_mark(reading, [(number, line.split()) for number, line in lines[:200]])
-    rows = [square.distances(reading, number, line.split(), mark) for number, line in lines]
+    mark = matrix.decimal_mark(reading, [(number, line.split()) for number, line in lines[:200]])
+    rows = [matrix.distances(reading, number, line.split(), mark) for number, line in lines]
     given = np.ones((count, count), np.bool_)
     if layout in _TRIANGLES:
         triangle, offset = _TRIANGLES[layout]
@@ -90,4 +91,4 @@ def _explicit(reading: Reading, count: int, layout: str, lines: Lines) -> Matrix
     reading.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
     table = np.full((count, count), np.nan)
     table[given] = np.concatenate([[], *rows])
-    return square.matrix(reading, table, [str(i + 1) for i in range(count)])
+    return matrix.matrix(reading, table, [str(i + 1) for i in range(count)])

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
-from navspan.loaders import tabular
+from navspan.loaders.context import Reading
 from navspan.loaders.options import Options
-from navspan.loaders.reading import Reading
-from navspan.loaders.sheet import HEAD, Sheet
+from navspan.loaders.tables import kinds
+from navspan.loaders.tables.dialect import HEAD, Sheet
 from navspan.metrics import Metric
 
 
@@ -22,4 +22,4 @@ def from_records(
 def read(reading: Reading, header: list[str] | None, rows: Iterable[Sequence[Any]]) -> Metric:
     texts = enumerate((["" if cell is None else str(cell) for cell in row] for row in rows), 1)
     sheet = Sheet(reading, list(islice(texts, HEAD)), texts, header=header)
-    return tabular.from_sheet(sheet)
+    return kinds.from_sheet(sheet)

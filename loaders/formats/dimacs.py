@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from navspan.loaders import files, network
-from navspan.loaders.reading import Reading, shown
-from navspan.loaders.table import Row, Table
+from navspan.loaders import files
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.tables import edges
+from navspan.loaders.tables.columns import Row, Table
 from navspan.metrics import Graph
 
 
@@ -13,13 +14,13 @@ def read(text: str, reading: Reading) -> Graph:
     reading.facts.append("DIMACS")
     rows = _rows(text)
     line, first = next(rows, (1, [""]))
-    vertices, promised = network.node_file(reading), None
+    vertices, promised = edges.node_file(reading), None
     if first[0].lower() == "p":
         if len(first) != 4 or first[1].lower() != "sp":
             found = shown(" ".join(first))
             raise reading.error(f"expected 'p sp VERTICES ARCS', not {found}", line)
         count, promised = (reading.whole(cell, "a count", line) for cell in first[2:])
-        vertices = vertices or network.numbered(reading, count)
+        vertices = vertices or edges.numbered(reading, count)
     else:
         rows = chain([(line, first)], rows)
     table = Table.of_rows(reading, ["line type", "tail", "head", "weight"], rows)
@@ -28,8 +29,8 @@ def read(text: str, reading: Reading) -> Graph:
     table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")
     if promised is not None:
         reading.check_promise(promised, len(table), "arcs")
-    weight = network.weight_column(table, [1, 2])
-    return network.graph(table, [1, 2], weight, vertices, directed=True)
+    weight = edges.weight_column(table, [1, 2])
+    return edges.graph(table, [1, 2], weight, vertices, directed=True)
 
 
 def _rows(text: str) -> Iterator[Row]:

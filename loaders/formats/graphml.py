@@ -5,8 +5,8 @@ from typing import Any
 from xml.sax import ContentHandler, SAXParseException
 
 from navspan.errors import InputError
-from navspan.loaders.attributed import Attributed
-from navspan.loaders.reading import Reading, shown
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.formats.attributed import Attributed
 from navspan.metrics import Graph
 
 

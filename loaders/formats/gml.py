@@ -8,8 +8,8 @@ import html
 import re
 from collections.abc import Iterator
 
-from navspan.loaders.attributed import Attributed
-from navspan.loaders.reading import Reading, shown
+from navspan.loaders.context import Reading, shown
+from navspan.loaders.formats.attributed import Attributed
 from navspan.metrics import Graph
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')

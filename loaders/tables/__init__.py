@@ -1,0 +1,1 @@
+"""Tables of text cells: their dialect, their columns, and what those hold."""
