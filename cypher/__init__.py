@@ -18,9 +18,19 @@ def _texts(folder: str) -> dict[str, str]:
 
 @cache
 def _statements() -> dict[str, str]:
-    """A statement follows its line `// name: NAME`. A line `// use: NAME` stands for another."""
+    """A statement follows its line `// name: NAME`. A line `// use: NAME` stands for another.
+
+    A line `// each: TEXT` repeats the text for each array that the format keeps on a NavPoint,
+    with the property's name for `PROPERTY`.
+    """
+    from navspan.format import ARRAYS
+
+    def each(line: re.Match[str]) -> str:
+        return " ".join(line[1].replace("PROPERTY", x.on_point) for x in ARRAYS if x.on_point)
+
     found: dict[str, str] = {}
     for text in _texts("store").values():
+        text = re.sub(r"// each: (.*)", each, text)
         parts = re.split(r"^// name: (\w+)\n", text, flags=re.M)
         for name, body in zip(parts[1::2], parts[2::2], strict=True):
             found[name] = re.sub(r"// use: (\w+)", lambda use: found[use[1]], body).strip()

@@ -14,8 +14,9 @@ MATCH (s:NavSpanner {name: $name}) RETURN properties(s) AS facts
 // name: read_points
 // use: page
 WITH n ORDER BY n.number
-RETURN collect(n.id) AS id, collect(n.coordinates) AS coordinates, collect(n.required) AS required,
-  collect(n.home) AS home, collect(n.links) AS links, collect(n.distances) AS distances
+RETURN
+  // each: collect(n.PROPERTY) AS PROPERTY,
+  collect(n.id) AS id
 
 // name: read_vertices
 // use: page

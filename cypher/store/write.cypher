@@ -17,15 +17,14 @@ WITH i, ends[$rows.tail[i]] AS a, ends[$rows.head[i]] AS b
 // use: each_node
 WITH i, $rows.coordinates[i] AS c
 CREATE (:NavNode:NavPoint {
-  build: $build, number: $rows.number[i], id: $rows.id[i], coordinates: c,
+  build: $build, number: $rows.number[i], id: $rows.id[i],
+  // each: PROPERTY: $rows.PROPERTY[i],
   location: CASE
     WHEN c IS NULL OR any(x IN c WHERE isNaN(x)) THEN null
     WHEN $geographic THEN point({longitude: c[0], latitude: c[1]})
     WHEN size(c) = 2 THEN point({x: c[0], y: c[1]})
     WHEN size(c) = 3 THEN point({x: c[0], y: c[1], z: c[2]})
-  END,
-  required: $rows.required[i], home: $rows.home[i],
-  links: $rows.links[i], distances: $rows.distances[i]
+  END
 })
 RETURN count(*) AS count
 

@@ -13,6 +13,6 @@ def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
     It is the metric's exact MST, carried onto the spanner (Theorem 5.5).
     """
     expect(spanner, Spanner)
-    u, v, _ = spanner.metric._spanning_forest
+    u, v, _ = spanner.metric.spanning_forest
     edges, _ = union_of_paths(spanner, u, v)
     return Subgraph(spanner.metric, "mst", {}, kruskal(len(spanner), *edges))

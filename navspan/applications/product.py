@@ -1,6 +1,7 @@
 """Online tree products over a semigroup (Section 5.6.1)."""
 
 from collections.abc import Callable, Mapping, Sequence, Set, Sized
+from enum import Enum
 from functools import reduce
 from typing import Any
 
@@ -21,7 +22,12 @@ from navspan.trees.terms import Program
 
 _COMPILED = ("sum", "min", "max")
 _IDENTITIES = (0.0, np.inf, -np.inf)
-_NONE: Any = object()
+
+
+class _Identity(Enum):
+    """Unlike a bare object, this is still itself after pickling."""
+
+    NONE = "none"
 
 
 class Factoring:
@@ -37,7 +43,7 @@ class Factoring:
 
     def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
         """Per pair of rows: the names of its terms, padded with -1, and whether it is connected."""
-        first, second = self.tree._query_pairs(u, v)
+        first, second = self.tree.query_pairs(u, v)
         joined = self._root[first] == self._root[second]
         second = frozen(np.where(joined, second, first))
         names = np.full((len(first), self.hops), -1, np.int32)
@@ -68,7 +74,7 @@ class TreeProduct:
         op: Callable[[Any, Any], Any] | str,
         hops: int = 2,
         *,
-        identity: Any = _NONE,
+        identity: Any = _Identity.NONE,
     ) -> None:
         if not callable(op) and op not in _COMPILED:
             raise InputError(f"op must be a function, or sum, min or max, not {op!r}")
@@ -82,7 +88,7 @@ class TreeProduct:
         steps = self._factoring.steps
         if isinstance(op, str):
             self._code = _COMPILED.index(op)
-            self._identity = _IDENTITIES[self._code] if identity is _NONE else identity
+            self._identity = _IDENTITIES[self._code] if identity is _Identity.NONE else identity
             self._floats = np.concatenate([as_floats(values, "values"), np.empty(len(steps))])
             if np.isnan(self._floats[: len(tree)][tree.parent >= 0]).any():
                 raise InputError("the values must be numbers, but one is NaN")
@@ -91,6 +97,10 @@ class TreeProduct:
             self._named = named = [value for value in values for _ in range(2)]
             for first, second in steps.tolist():
                 named += op(named[first], named[second]), op(named[second ^ 1], named[first ^ 1])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        bare = type(state["_identity"]) is object  # how 0.1 pickled the lack of one
+        vars(self).update(state, _identity=_Identity.NONE if bare else state["_identity"])
 
     def __call__(self, a: Id, b: Id) -> Any:
         """The product from id a to id b. Raises NoPath if they are in different trees."""
@@ -120,7 +130,7 @@ class TreeProduct:
         if names[0] >= 0:
             assert callable(self._op)
             return reduce(self._op, (self._named[name] for name in names if name >= 0))
-        if self._identity is _NONE:
+        if self._identity is _Identity.NONE:
             raise InputError("the product from a vertex to itself is empty: give an identity")
         return self._identity
 

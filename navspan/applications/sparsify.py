@@ -16,7 +16,7 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     edges than the spanner.
     """
     expect(spanner, Spanner)
-    first, second = spanner.metric._query_pairs(u, v)
+    first, second = spanner.metric.query_pairs(u, v)
     first, second, true = distinct_edges(first, second, spanner.metric.distances(first, second))
     if np.isinf(true).any():
         a, b = (spanner.ids[rows[true.argmax()]] for rows in (first, second))
@@ -27,6 +27,6 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
 
 
 def union_of_paths(spanner: Spanner, u: Array, v: Array) -> tuple[Edges, Array]:
-    rows, legs, length = spanner._navigate(u, v)
+    rows, legs, length = spanner.navigate(u, v)
     hop = rows[:, 1:] >= 0
     return distinct_edges(rows[:, :-1][hop], rows[:, 1:][hop], legs[hop]), length

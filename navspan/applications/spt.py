@@ -32,8 +32,8 @@ def component_roots(spanner: Spanner, root: Id) -> Array:
     """For each point, the root of its component: itself if that has no required point."""
     expect(spanner, Spanner)
     metric, row = spanner.metric, spanner.metric.row(root)
-    metric._query_pairs(row, row)
-    component, required = metric._components(), metric._required_rows()
+    metric.query_pairs(row, row)
+    component, required = metric.components(), metric.required_rows()
     first = np.full(len(metric), len(metric))
     np.minimum.at(first, component[required], required)
     first[component[row]] = row
@@ -46,8 +46,8 @@ def only_roots(source: Array) -> GrowingTree:
 
 
 def tree_of_paths(spanner: Spanner, source: Array) -> GrowingTree:
-    required, tree = spanner.metric._required_rows(), only_roots(source)
-    rows, legs, _ = spanner._navigate(source[required], required)
+    required, tree = spanner.metric.required_rows(), only_roots(source)
+    rows, legs, _ = spanner.navigate(source[required], required)
     _relax_paths(rows, legs, tree)
     return tree
 
@@ -56,8 +56,8 @@ def as_subgraph(
     spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Array
 ) -> Subgraph:
     metric, child = spanner.metric, np.flatnonzero(tree.parent >= 0).astype(np.int32)
-    required = metric._required_rows()
-    depth, true = depths(tree.parent, tree.weight), metric._depths(source)
+    required = metric.required_rows()
+    depth, true = depths(tree.parent, tree.weight), metric.root_distances(source)
     parameters["root"] = metric.ids[metric.row(parameters["root"])]
     edges = tree.parent[child], child, tree.weight[child]
     return Subgraph(metric, kind, parameters, edges, worst_ratio(depth[required], true[required]))

@@ -53,7 +53,7 @@ class Subgraph:
     @property
     def lightness(self) -> float:
         """The weight over that of the metric's minimum spanning forest."""
-        least = float(self.metric._spanning_forest[2].sum())
+        least = float(self.metric.spanning_forest[2].sum())
         return self.weight / least if least else 1.0
 
     def info(self) -> dict[str, Any]:
@@ -77,7 +77,12 @@ class Subgraph:
             found.append(path if first >= 0 else None)
         return found
 
-    def _order(self) -> dict[str, Array]:
+    @property
+    def path_index(self) -> Array:
+        """For each saved path: the number of its edges, and its first row or -1."""
+        return self._paths
+
+    def steps(self) -> dict[str, Array]:
         """For paths: which one each edge is on, and which step of it, both from 0."""
         hops = self._paths[:, 0]
         return {"path": owners(starts(hops)), "step": ranks_within(hops)} if len(hops) else {}
@@ -85,12 +90,12 @@ class Subgraph:
     def as_tree(self, root: Id | None = None) -> Tree:
         """The edges as a tree metric over the same points, if they have no cycle."""
         root = self.parameters.get("root") if root is None else root
-        return Tree._on_points_of(self.metric, self._edges, root)
+        return Tree.on_points_of(self.metric, self._edges, root)
 
 
 def weights_on(spanner: Spanner, u: Array, v: Array) -> Array:
     """The weights of these edges, which must be the spanner's."""
-    weight = edge_weights(spanner._arcs, u, v)
+    weight = edge_weights(spanner.arcs, u, v)
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
         a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]
         raise InputError(f"{a!r} to {b!r} is not an edge of this spanner")

@@ -29,7 +29,7 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         **arguments: Any,
     ) -> None:
         if save is not None and not replace:  # before the work, and before any file is written
-            store._check_subgraph_free(store._existing(name), save)
+            store.check_subgraph_free(name, save)
         result = compute(store.open(name), **arguments)
         if out is not None:
             navspan.write_edges(result, out)

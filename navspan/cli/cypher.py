@@ -3,7 +3,7 @@
 import click
 
 import navspan
-from navspan.cli.options import as_neo4j, json_option, with_store
+from navspan.cli.options import json_option, with_store
 from navspan.cli.report import print_csv, print_json, print_records, print_table
 from navspan.errors import InputError
 
@@ -38,7 +38,7 @@ def cypher(
     if show:
         click.echo(catalogue_query(query).text, nl=False)
         return
-    columns, rows = as_neo4j(store, "Cypher")._catalogue(query, _parameters(given))
+    columns, rows = store.cypher_table(query, _parameters(given))
     if as_json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     else:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import navspan
-from navspan.cli.options import as_neo4j, json_option, replace_option, with_store
+from navspan.cli.options import json_option, replace_option, with_store
 from navspan.cli.report import print_facts
 from navspan.errors import InputError
 from navspan.loaders.options import Options, flag
@@ -67,7 +67,7 @@ def load(
     if name is None and "file" not in origin:
         raise InputError("give the spanner a --name")
     name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
-    store._check_free(name, replace)  # before the long work
+    store.check_free(name, replace)  # before the long work
     metric = _read(store, sources.pop(), origin, options)
     if metric.source:
         click.echo(f"Read {metric.source}", err=True)
@@ -95,8 +95,7 @@ def _read(
         return navspan.load(origin["file"], **options)
     if source == "from_subgraph":
         return store.open_subgraph(*origin["from_subgraph"]).as_tree()
-    with navspan.open_store(origin.get("database", store.location)) as opened:
-        database = as_neo4j(opened, flag(source))
+    with navspan.open_store(origin.get("database", store.location)) as database:
         if source == "query":
             return database.load_query(origin["query"], **options)
         if source == "type":

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import navspan
-from navspan.errors import InputError
-
-if TYPE_CHECKING:
-    from navspan.stores.neo4j.store import Neo4jStore
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 avoid_option = click.option(
@@ -40,11 +36,3 @@ def with_store(command: Callable[..., None]) -> Callable[..., None]:
             command(store, **arguments)
 
     return opened
-
-
-def as_neo4j(store: "navspan.Store", purpose: str) -> "Neo4jStore":
-    from navspan.stores.neo4j.store import Neo4jStore
-
-    if not isinstance(store, Neo4jStore):
-        raise InputError(f"{purpose} needs a Neo4j URI, and {store.location} is a folder")
-    return store

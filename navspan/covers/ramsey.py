@@ -23,9 +23,9 @@ _CANDIDATES = 12  # random trees drawn for each one that is kept
 
 
 def ramsey_cover(metric: Metric, request: Request) -> Cover:
-    rows = metric._required_rows()
+    rows = metric.required_rows()
     check_table(len(rows), request.max_points, "the ramsey cover", "use the hub cover")
-    table, rng = frozen(metric._distances_from(rows, rows)), np.random.default_rng(request.seed)
+    table, rng = frozen(metric.distances_from(rows, rows)), np.random.default_rng(request.seed)
     if request.trees is None:
         trees, home = _until_served(table, request, rng)
         stretch = request.stretch

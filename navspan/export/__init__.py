@@ -22,6 +22,6 @@ def write_edges(
     expect(graph, Spanner, Subgraph)
     write = _WRITERS[chosen_format(path, format, tuple(_WRITERS))]
     u, v, weight = graph.edges()
-    columns = {"weight": weight, **(graph._order() if isinstance(graph, Subgraph) else {})}
+    columns = {"weight": weight, **(graph.steps() if isinstance(graph, Subgraph) else {})}
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         write(file, graph.metric, u, v, columns)

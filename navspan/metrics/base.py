@@ -1,27 +1,24 @@
 """What every metric offers to covers, applications and stores."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
+from navspan.format import ARRAYS, FACTS, places_of, values_of
 from navspan.metrics.ids import Id, RowFinder
-from navspan.support.arrays import Array, Edges, as_pairs, frozen
+from navspan.support.arrays import Array, Edges, as_pairs
 from navspan.support.threads import in_slices
 
 
 class Metric(ABC):
-    """Points with ids, and a distance between any two: infinite if they are not connected.
-
-    Members with a leading underscore are for navspan's own layers, not for programs.
-    """
+    """Points with ids, and a distance between any two: infinite if they are not connected."""
 
     kind: ClassVar[str]
-    _stored: ClassVar[tuple[str, ...]]  # the array attributes that, with the ids, define it
 
     ids: Sequence[Id]
     #: One row of coordinates a point, NaN where unknown; (longitude, latitude) if `geographic`.
@@ -50,7 +47,7 @@ class Metric(ABC):
         """The rows of the points with these ids."""
         return np.fromiter(map(self._finder.row, points), np.int32)
 
-    def _rows_of(self, points: Iterable[Id] | Id | None) -> Array:
+    def rows_of(self, points: Iterable[Id] | Id | None) -> Array:
         """Like `rows`, but one id alone is not taken for a sequence of letters."""
         points = () if points is None else points
         return self.rows([points] if isinstance(points, str | int | np.integer) else points)
@@ -75,33 +72,33 @@ class Metric(ABC):
     def _spanning_edges(self) -> Edges:
         """A minimum spanning forest of the required points."""
 
-    def _distances_from(self, sources: Array, targets: Array) -> Array:
+    def distances_from(self, sources: Array, targets: Array) -> Array:
         """A table with one row a source."""
         table = np.empty((len(sources), len(targets)))
         for i, source in enumerate(sources):
             table[i] = self.distances(source, targets)
         return table
 
-    def _depths(self, root: Array) -> Array:
+    def root_distances(self, root: Array) -> Array:
         """Each point's distance from root[point], where a component has one root."""
         return self.distances(root, np.arange(len(self)))
 
     @cached_property
-    def _spanning_forest(self) -> Edges:
+    def spanning_forest(self) -> Edges:
         return self._spanning_edges()
 
-    def _expand(self, a: int, b: int) -> list[int]:
+    def walk(self, a: int, b: int) -> list[int]:
         """The rows of a shortest walk from a to b over the input's own links."""
         return [a, b]
 
-    def _components(self) -> Array:
+    def components(self) -> Array:
         """A number for each point, equal where points are connected."""
         return np.zeros(len(self), np.int32)
 
-    def _required_rows(self) -> Array:
+    def required_rows(self) -> Array:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)
 
-    def _query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+    def query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
         """Rows that a navigator can be asked about."""
         pairs = as_pairs(u, v, len(self))
         for rows in pairs:
@@ -110,15 +107,22 @@ class Metric(ABC):
                 raise InputError(f"{steiner!r} is a Steiner vertex, which queries cannot name")
         return pairs
 
-    def _arrays(self) -> dict[str, Array]:
-        found = {name: getattr(self, name) for name in self._stored}
-        return {name: array for name, array in found.items() if array is not None}
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the stored values under their stored names, and no cache."""
+        values = values_of(self, (*FACTS, *ARRAYS), "metric.")
+        stored = {name.removeprefix("metric."): value for name, value in values.items()}
+        return self._unlisted(vars(self)) | stored
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        values = {**state, **{f"metric.{name}": value for name, value in state.items()}}
+        vars(self).update(self._unlisted(state) | places_of(values, "metric."))
 
     @classmethod
-    def _restore(cls, ids: Sequence[Id], arrays: Mapping[str, Array], geographic: bool) -> Self:
-        """The metric that gave these `_arrays`. The store has verified them."""
-        metric = cls.__new__(cls)
-        metric.ids, metric.geographic = ids, geographic
-        for name, array in arrays.items():
-            setattr(metric, name, frozen(array))
-        return metric
+    def _unlisted(cls, attributes: dict[str, Any]) -> dict[str, Any]:
+        """The ids, and whatever a program has attached. A cache is private, or a property."""
+        places = {stored.place.removeprefix("metric.") for stored in (*FACTS, *ARRAYS)}
+        return {
+            name: value
+            for name, value in attributes.items()
+            if not (name.startswith("_") or name in places or hasattr(cls, name))
+        }

@@ -36,7 +36,6 @@ class Graph(Linked):
     """
 
     kind = "graph"
-    _stored = ("_u", "_v", "_weight", "coordinates")
     _labels: Labels | None = None
 
     def __init__(
@@ -91,24 +90,24 @@ class Graph(Linked):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def _hub_labels(self, max_edges: int | None = None) -> Labels:
+    def hub_labels(self, max_edges: int | None = None) -> Labels:
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self._sparse, limit)
+            self._labels = shortest_path_labels(self.sparse, limit)
         return self._labels
 
-    def _depths(self, root: Array) -> Array:
+    def root_distances(self, root: Array) -> Array:
         """One search costs less than the labels, which a reopened graph does not have yet."""
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._sparse, indices=np.unique(root), min_only=True)
+        return dijkstra(self.sparse, indices=np.unique(root), min_only=True)
 
     def _prepare(self) -> None:
-        self._hub_labels()
+        self.hub_labels()
 
     def _measure(self, u: Array, v: Array, out: Array) -> None:
-        label_distances(self._hub_labels(), u, v, out)
+        label_distances(self.hub_labels(), u, v, out)
 
 
 def _implied_count(u: Array, v: Array) -> int:

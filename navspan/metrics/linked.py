@@ -46,7 +46,7 @@ class Linked(Metric):
         return networkx_graph(self, *self.edges())
 
     @cached_property
-    def _sparse(self) -> Any:
+    def sparse(self) -> Any:
         return self.to_scipy()
 
     def _locate(self, coordinates: ArrayLike | None, geographic: bool) -> None:
@@ -61,24 +61,24 @@ class Linked(Metric):
         self.coordinates = frozen(np.where(np.isfinite(array), array, np.nan))
         self.geographic = geographic
 
-    def _distances_from(self, sources: Array, targets: Array) -> Array:
+    def distances_from(self, sources: Array, targets: Array) -> Array:
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self._sparse, indices=sources)[:, targets]
+        return dijkstra(self.sparse, indices=sources)[:, targets]
 
-    def _expand(self, a: int, b: int) -> list[int]:
+    def walk(self, a: int, b: int) -> list[int]:
         from scipy.sparse.csgraph import dijkstra
 
-        _, toward = dijkstra(self._sparse, indices=b, return_predecessors=True)
+        _, toward = dijkstra(self.sparse, indices=b, return_predecessors=True)
         walk = [a]
         while walk[-1] != b:
             walk.append(int(toward[walk[-1]]))
         return walk
 
-    def _components(self) -> Array:
+    def components(self) -> Array:
         from scipy.sparse.csgraph import connected_components
 
-        return connected_components(self._sparse, directed=False)[1]
+        return connected_components(self.sparse, directed=False)[1]
 
     def _spanning_edges(self) -> Edges:
         u, v, weight = self.edges()
@@ -88,7 +88,7 @@ class Linked(Metric):
 
         # Mehlhorn: the links between the Voronoi cells of the required points hold their MST.
         depth, _, owner = dijkstra(
-            self._sparse, indices=self._required_rows(), min_only=True, return_predecessors=True
+            self.sparse, indices=self.required_rows(), min_only=True, return_predecessors=True
         )
         across = owner[u] != owner[v]
         u, v, weight = u[across], v[across], weight[across]

@@ -29,7 +29,6 @@ class Matrix(Linked):
     """
 
     kind = "matrix"
-    _stored = ("_links", "_table")
 
     def __init__(
         self,
@@ -53,8 +52,8 @@ class Matrix(Linked):
         self._refuse(table < 0, "is negative")
         self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
         repairs = [] if _repairs is None else _repairs
-        self._links = frozen(self._symmetric(table, asymmetric, repairs))
-        self._table = frozen(self._closed(triangle, repairs))
+        self.links = frozen(self._symmetric(table, asymmetric, repairs))
+        self.table = frozen(self._closed(triangle, repairs))
         if repairs and _repairs is None:
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 
@@ -79,9 +78,9 @@ class Matrix(Linked):
         return links
 
     def _closed(self, rule: str, repairs: list[str]) -> Array:
-        table = _shortest_walks(self._links)
-        shorter = table * (1 + 1e-12) < self._links  # beyond rounding
-        missing = np.isinf(self._links)
+        table = _shortest_walks(self.links)
+        shorter = table * (1 + 1e-12) < self.links  # beyond rounding
+        missing = np.isinf(self.links)
         if rule == "error":
             self._refuse(shorter & ~missing, "breaks the triangle inequality; see --triangle")
         if count := np.count_nonzero(shorter & ~missing) // 2:
@@ -91,23 +90,23 @@ class Matrix(Linked):
             )
         if count := np.count_nonzero(missing) // 2:
             repairs.append(f"{count:,} empty pairs are missing links")
-        return np.where(shorter, table, self._links) if shorter.any() else self._links
+        return np.where(shorter, table, self.links) if shorter.any() else self.links
 
     def edges(self) -> Edges:
-        u, v = np.nonzero(np.triu(np.isfinite(self._links), 1))
-        return u.astype(np.int32), v.astype(np.int32), self._links[u, v]
+        u, v = np.nonzero(np.triu(np.isfinite(self.links), 1))
+        return u.astype(np.int32), v.astype(np.int32), self.links[u, v]
 
     def _measure(self, u: Array, v: Array, out: Array) -> None:
-        out[:] = self._table[u, v]
+        out[:] = self.table[u, v]
 
-    def _distances_from(self, sources: Array, targets: Array) -> Array:
-        return self._table[np.ix_(sources, targets)]
+    def distances_from(self, sources: Array, targets: Array) -> Array:
+        return self.table[np.ix_(sources, targets)]
 
-    def _components(self) -> Array:
-        return np.isfinite(self._table).argmax(axis=1)
+    def components(self) -> Array:
+        return np.isfinite(self.table).argmax(axis=1)
 
-    def _expand(self, a: int, b: int) -> list[int]:
-        return [a, b] if self._links[a, b] == self._table[a, b] else super()._expand(a, b)
+    def walk(self, a: int, b: int) -> list[int]:
+        return [a, b] if self.links[a, b] == self.table[a, b] else super().walk(a, b)
 
 
 def _shortest_walks(links: Array) -> Array:

@@ -24,7 +24,6 @@ from navspan.support.arrays import Array, Edges, as_floats, frozen
 class Located(Metric):
     """A metric whose distance grows with the straight line between `_vectors`."""
 
-    _stored = ("coordinates",)
     coordinates: Array
 
     def __init__(self, coordinates: Array, ids: Iterable[Any] | None) -> None:
@@ -41,11 +40,11 @@ class Located(Metric):
     def _vectors(self) -> Array:
         return self.coordinates
 
-    def _split_tree(self) -> SplitTree:
+    def split_tree(self) -> SplitTree:
         return split_tree(self._vectors)
 
     def _spanning_edges(self) -> Edges:
-        u, v = euclidean_spanning_tree(self._split_tree())
+        u, v = euclidean_spanning_tree(self.split_tree())
         return u, v, self.distances(u, v)
 
 

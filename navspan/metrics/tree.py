@@ -50,7 +50,6 @@ class Tree(Linked):
     """
 
     kind = "tree"
-    _stored = ("parent", "weight", "required", "coordinates")
     _jumps: Array | None = None
 
     def __init__(
@@ -84,13 +83,13 @@ class Tree(Linked):
         from scipy.sparse.csgraph import dijkstra
 
         u, v, weight = graph.edges()
-        component = graph._components()
+        component = graph.components()
         tops = np.unique(component, return_index=True)[1]
         if extra := len(u) - (len(graph) - len(tops)):
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:
             tops[component[graph.row(root)]] = graph.row(root)
-        above = dijkstra(graph._sparse, indices=tops, min_only=True, return_predecessors=True)[1]
+        above = dijkstra(graph.sparse, indices=tops, min_only=True, return_predecessors=True)[1]
         child = np.flatnonzero(above >= 0)
         lengths = np.zeros(len(graph))
         lengths[child] = weight[np.searchsorted(pair_keys(u, v), pair_keys(child, above[child]))]
@@ -98,7 +97,7 @@ class Tree(Linked):
         return cls(np.maximum(above, -1), lengths, graph.ids, **place)  # type: ignore[arg-type]
 
     @classmethod
-    def _on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
+    def on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
         """These edges as a tree that keeps the metric's ids, coordinates and Steiner vertices."""
         graph = Graph(
             *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic

@@ -35,7 +35,7 @@ def draw(
         raise InputError("draw one of a subgraph, a cover tree and a recursion tree at a time")
     if path is not None and recursion is not None:
         raise InputError("a path cannot be drawn on a recursion tree")
-    trees = len(spanner._index.cover.forest.root)
+    trees = len(spanner.index.cover.forest.root)
     for number in tree, recursion:
         if number is not None and not 0 <= number < trees:
             raise InputError(f"there is no tree {number}: the cover has {trees}, numbered from 0")

@@ -40,8 +40,8 @@ def recursion_figure(spanner: Spanner, tree: int) -> Any:
 
 def _calls(spanner: Spanner, tree: int) -> tuple[Array, Array, Array, list[str]]:
     """Per call: its parent, its level, whether it is a base case, and its inner vertices."""
-    forest, nav = spanner._index.cover.forest, spanner._index.navigator
-    if not spanner._index.deep[tree]:
+    forest, nav = spanner.index.cover.forest, spanner.index.navigator
+    if not spanner.index.deep[tree]:
         root = caption(spanner.ids[forest.point[forest.root[tree]]])
         return np.array([-1]), np.array([0]), np.array([spanner.hops > 2]), [root]
     inner = np.flatnonzero((forest.tree == tree) & (nav.entry["call"][: len(forest.tree)] >= 0))

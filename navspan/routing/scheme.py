@@ -28,12 +28,12 @@ class RoutingScheme:
         self, spanner: Spanner, ports: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None
     ) -> None:
         expect(spanner, Spanner)
-        if spanner.hops != 2 and not spanner._stars:
+        if spanner.hops != 2 and not spanner.stars:
             raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
         self.spanner, self._ports = spanner, Ports(spanner, ports)
-        cover = spanner._index.cover
+        cover = spanner.index.cover
         one_tree = spanner.metric.kind == "tree" or len(cover.home) > 0
-        self._chains = Chains(spanner._index) if one_tree and spanner.hops == 2 else None
+        self._chains = Chains(spanner.index) if one_tree and spanner.hops == 2 else None
         key_bits = max(len(spanner), len(cover.forest.root)).bit_length()
         scheme = TREES if self._chains else HUBS
         self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
@@ -57,7 +57,7 @@ class RoutingScheme:
 
     def sizes(self, sample: int = 2000) -> dict[str, Any]:
         """Mean and greatest sizes in bits, over all nodes or that many evenly spaced ones."""
-        rows = self.spanner.metric._required_rows()
+        rows = self.spanner.metric.required_rows()
         rows = rows[:: -(-len(rows) // max(sample, 1))].tolist()
         report: dict[str, Any] = {"nodes": len(rows), "header_bits": self.header_bits}
         for name, kind in ("label", LABEL), ("table", TABLE):
@@ -69,9 +69,7 @@ class RoutingScheme:
         """Each node that a packet visits and what it decides, with the `avoid` nodes dead."""
         metric, ids = self.spanner.metric, self.spanner.ids
         here, goal = metric.row(a), metric.row(b)
-        dead = set(
-            self.spanner._dead_rows(metric._rows_of(avoid), *metric._query_pairs(here, goal))
-        )
+        dead = set(self.spanner.dead_rows(metric.rows_of(avoid), *metric.query_pairs(here, goal)))
         label, header, steps = self._encode(LABEL, goal), None, []
         while True:
             behind = self._ports.behind(here)
@@ -87,17 +85,17 @@ class RoutingScheme:
 
     def route(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
         """The path that a packet takes."""
-        return self._path([node for node, _ in self.trace(a, b, avoid)])
+        return self.path_through([node for node, _ in self.trace(a, b, avoid)])
 
-    def _path(self, ids: list[Id]) -> Path:
+    def path_through(self, ids: list[Id]) -> Path:
         rows = self.spanner.metric.rows(ids)
-        length = edge_weights(self.spanner._arcs, rows[:-1], rows[1:]).sum()
+        length = edge_weights(self.spanner.arcs, rows[:-1], rows[1:]).sum()
         return Path(ids, float(length), rows.tolist())
 
     def _encode(self, kind: bytes, row: int) -> bytes:
         if self._chains:
             return encode(kind, Record(self._layout, row, [], self._chain_list(kind, row)))
-        arcs = self.spanner._arcs
+        arcs = self.spanner.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs, distance = arcs.target[own], arcs.weight[own].tolist()
         listed = map(Hub, hubs.tolist(), self._ports_for(kind, row, hubs), distance)
@@ -106,7 +104,7 @@ class RoutingScheme:
     def _chain_list(self, kind: bytes, row: int) -> list[Chain]:
         """A table has all the node's trees, but a label only its home tree."""
         assert self._chains
-        cover, chains = self.spanner._index.cover, []
+        cover, chains = self.spanner.index.cover, []
         for vertex in range(cover.forest.start[row], cover.forest.start[row + 1]):
             tree = int(cover.forest.tree[vertex])
             if kind == TABLE or not len(cover.home) or cover.home[row] == tree:

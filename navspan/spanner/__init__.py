@@ -1,5 +1,6 @@
 """The seam: a cover's forest goes through the navigator, and out comes a spanner."""
 
+from navspan.spanner import packing  # noqa: F401 (it tells pickle how to save a Spanner)
 from navspan.spanner.builder import build
 from navspan.spanner.path import Path
 from navspan.spanner.spanner import Spanner

@@ -25,7 +25,7 @@ def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency
         weight = weigh(tail, head)
     else:
         tail, head = (forest.point[end] for end in index.shortcuts)
-        weight = index.slot_weight
+        weight = index.shortcut_weight
     start = starts(np.diff(forest.start) + np.bincount(tail, minlength=points))
     arcs = Adjacency(start, np.empty(start[-1], np.int32), np.empty(start[-1]))
     in_slices(points, lambda part: _tree_edges(forest, index.deep, part.start, part.stop, arcs))

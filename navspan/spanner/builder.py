@@ -65,7 +65,7 @@ def build(
 def _span(metric: Metric, name: str, cover: Cover, request: Request) -> Spanner:
     index = index_cover(cover, request.hops, metric.distances)
     if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
-        pairs = len(index.slot_weight) * cover.deputies.shape[1] / 4
+        pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
         check_edges(pairs, request.max_edges, "lower --faults or raise --stretch")
     repeats = returning(list_arcs(index, metric.distances))
     edges = int(len(repeats) - repeats.sum())

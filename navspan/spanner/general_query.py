@@ -90,7 +90,7 @@ def _navigate(
     """Carry the path between two vertices onto points. Return its hops and its length."""
     forest = index.cover.forest
     if index.deep[forest.tree[a]]:
-        steps, weight = find_path(index.navigator, a, b, draft.hops), index.slot_weight
+        steps, weight = find_path(index.navigator, a, b, draft.hops), index.shortcut_weight
     else:
         steps, weight = walk_up(forest.parent, a, b, draft.hops, 0), forest.weight
     count = 0

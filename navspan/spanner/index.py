@@ -17,7 +17,7 @@ class Index(NamedTuple):
     deep: Array  # per tree: whether it is in the navigator, or is a base case as a whole
     navigator: Navigator
     shortcuts: Shortcuts
-    slot_weight: Array  # the true distance between the points of each shortcut
+    shortcut_weight: Array  # the true distance between the points of each shortcut
 
 
 def index_cover(cover: Cover, hops: int, weigh: Callable[[Array, Array], Array]) -> Index:

@@ -47,7 +47,7 @@ def _fetch_ends(index: Index, a: int, b: int, link: int) -> None:
             entry = nav.entry[end]
             prefetch(nav.recursion.node, entry.call)
             prefetch(nav.call, entry.call)
-            prefetch(index.slot_weight, entry.row)
+            prefetch(index.shortcut_weight, entry.row)
             prefetch(forest.point, entry.vertex)
         elif nav.entry[end].call >= 0:
             node = nav.recursion.node[nav.entry[end].call]

@@ -1,14 +1,17 @@
-"""A spanner as plain values and named arrays. The names and types are those of stored format 1."""
+"""A spanner as the plain values and named arrays of `navspan.format`, for stores and pickles."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import copyreg
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
-from navspan.metrics import KINDS
+from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
+from navspan.metrics import KINDS, Metric
 from navspan.metrics.ids import Id
 from navspan.spanner.index import Index
 from navspan.spanner.spanner import Spanner, Terms
-from navspan.support.arrays import Array, frozen
-from navspan.trees.forest import is_stars
+from navspan.support.arrays import Array
+
+_WEIGHT, _DEPTH = "index.cover.forest.weight", "index.cover.forest.depth"
 
 
 class Packed(NamedTuple):
@@ -18,40 +21,46 @@ class Packed(NamedTuple):
 
 
 def pack(spanner: Spanner) -> Packed:
-    metric, cover = spanner.metric, spanner._index.cover
-    facts = {**spanner.info(), "geographic": metric.geographic, "rooted": cover.rooted}
-    arrays = {f"metric.{name}": array for name, array in metric._arrays().items()}
-    arrays.update(_leaves("index", spanner._index))
-    if is_stars(cover.forest):
-        del arrays["index.cover.forest.depth"]
-    return Packed({**facts, "source": metric.source}, metric.ids, arrays)
+    facts, arrays = spanner.info() | values_of(spanner, FACTS), values_of(spanner, ARRAYS)
+    if spanner.index.cover.forest.stars:
+        del arrays[_DEPTH]
+    return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
 
 
 def unpack(packed: Packed) -> Spanner:
+    """Released pickles call this function by its name."""
     facts, ids, arrays = packed
-    values: dict[str, Any] = {name: frozen(array) for name, array in arrays.items()}
-    own = {name[7:]: array for name, array in values.items() if name.startswith("metric.")}
-    metric = KINDS[facts["metric"]]._restore(ids, own, facts["geographic"])
-    metric.source = facts["source"]
-    values.setdefault("index.cover.forest.depth", values["index.cover.forest.weight"])
-    values["index.cover.stretch"], values["index.cover.rooted"] = facts["stretch"], facts["rooted"]
-    return Spanner(metric, _assemble("index", Index, values), terms_of(facts))
+    values = {**facts, _DEPTH: arrays[_WEIGHT], **arrays}
+    derived = {"cover.stretch": facts["stretch"], "cover.forest.stars": _DEPTH not in arrays}
+    index = assembled(Index, places_of(values, "index.") | derived)
+    return Spanner(metric_of(values, ids), index, terms_of(facts))
+
+
+def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
+    """The metric among a spanner's facts and arrays, which the store has verified."""
+    kind = KINDS[values["metric"]]
+    metric = kind.__new__(kind)
+    vars(metric).update(places_of(values, "metric."), ids=ids)
+    return metric
 
 
 def terms_of(facts: Mapping[str, Any]) -> Terms:
-    return Terms(*(facts[name] for name in Terms._fields))
+    return assembled(Terms, places_of(facts, "terms."))
 
 
-def _leaves(name: str, value: Any) -> Iterator[tuple[str, Array]]:
-    if isinstance(value, tuple):
-        for field, member in value._asdict().items():  # type: ignore[attr-defined]
-            yield from _leaves(f"{name}.{field}", member)
-    elif hasattr(value, "dtype"):
-        yield name, value
+def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
+    """A named tuple, with those inside it, from the values of its fields by place."""
+    members = {}
+    for field, member in get_type_hints(kind).items():
+        if prefix + field in places:
+            members[field] = places[prefix + field]
+        elif hasattr(member, "_fields"):
+            members[field] = assembled(member, places, f"{prefix}{field}.")
+    return kind(**members)
 
 
-def _assemble(name: str, kind: Any, values: Mapping[str, Any]) -> Any:
-    if name in values:
-        return values[name]
-    fields = get_type_hints(kind).items()
-    return kind(*(_assemble(f"{name}.{field}", member, values) for field, member in fields))
+def _reduced(spanner: Spanner) -> tuple[Any, ...]:
+    return spanner.reference or (unpack, (pack(spanner),))
+
+
+copyreg.pickle(Spanner, _reduced)

@@ -22,7 +22,6 @@ from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub,
 from navspan.support.arrays import Array, Edges, as_pairs, as_rows, frozen, owners
 from navspan.support.jit import compiled, interpreted
 from navspan.support.threads import in_slices
-from navspan.trees.forest import is_stars
 
 _NOBODY = frozen([], np.int32)
 _NO_ARCS = Adjacency(frozen([], np.int64), _NOBODY, frozen([], np.float64))
@@ -48,16 +47,16 @@ class Spanner:
     """
 
     #: If it came from a store: a function that opens it again, and that function's arguments.
-    _reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
+    reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
 
     def __init__(self, metric: Metric, index: Index, terms: Terms) -> None:
-        self.metric, self._index, self._terms = metric, index, terms
+        self.metric, self.index, self.terms = metric, index, terms
         self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms
         forest = index.cover.forest
-        self._stars = None
-        if index.cover.rooted and is_stars(forest):
+        self.stars, self._asked_before = None, False
+        if index.cover.rooted and forest.stars:
             centre = frozen(forest.point[forest.root])
-            self._stars = forest.start, forest.tree, forest.depth, centre
+            self.stars = forest.start, forest.tree, forest.depth, centre
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -68,22 +67,17 @@ class Spanner:
             f"stretch {self.stretch:g}, {self.hops} hops, {self.faults} faults>"
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        from navspan.spanner.packing import pack, unpack
-
-        return self._reference or (unpack, (pack(self),))
-
     @property
     def ids(self) -> Sequence[Id]:
         return self.metric.ids
 
     def info(self) -> dict[str, Any]:
         """Its promise and its size. `overlap` is the mean number of tree vertices a point has."""
-        forest = self._index.cover.forest
+        forest = self.index.cover.forest
         return {
             "metric": self.metric.kind,
             "points": len(self),
-            **self._terms._asdict(),
+            **self.terms._asdict(),
             "trees": len(forest.root),
             "overlap": len(forest.parent) / len(self),
         }
@@ -92,13 +86,13 @@ class Spanner:
         """The path between two ids. Raises NoPath if there is none."""
         metric = self.metric
         u, v, ids = metric.row(a), metric.row(b), metric.ids
-        if self._stars and u != v and avoid.__class__ is tuple and not avoid:
-            hub, length = self._star_hub(*self._stars, u, v)
+        if self.stars and u != v and avoid.__class__ is tuple and not avoid:
+            hub, length = self._star_hub(u, v)
             if hub >= 0:
                 rows = [u, v] if hub in (u, v) else [u, hub, v]
                 return Path([ids[row] for row in rows], length, rows)
-        dead = metric._rows_of(avoid)
-        table, _, lengths = self._navigate(u, v, dead, legs=False)
+        dead = metric.rows_of(avoid)
+        table, _, lengths = self.navigate(u, v, dead, legs=False)
         if lengths[0] == np.inf:
             ends = f"{ids[u]!r} and {ids[v]!r}"
             if len(dead) > self.faults:
@@ -115,15 +109,15 @@ class Spanner:
         The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
         and an infinite length.
         """
-        rows, _, length = self._navigate(u, v, avoid, legs=False)
+        rows, _, length = self.navigate(u, v, avoid, legs=False)
         return rows, length
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Array:
         """The lengths that `paths` would give."""
-        if not self._stars:
+        if not self.stars:
             return self.paths(u, v)[1]
         first, second = as_pairs(u, v, len(self))
-        lists, out = self._stars[:3], np.empty(len(first))
+        lists, out = self.stars[:3], np.empty(len(first))
         in_slices(len(out), lambda i: star_distances(*lists, first[i], second[i], out[i]))
         return out
 
@@ -132,12 +126,12 @@ class Spanner:
         stops = self.metric.rows(path.ids).tolist()
         rows = stops[:1]
         for a, b in pairwise(stops):
-            rows += self.metric._expand(a, b)[1:]
+            rows += self.metric.walk(a, b)[1:]
         return Path([self.ids[row] for row in rows], path.length, rows)
 
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance between them."""
-        arcs = self._arcs
+        arcs = self.arcs
         once = ~returning(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
@@ -149,41 +143,44 @@ class Spanner:
         """The edges as a networkx.Graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
-    def _star_hub(self, *query: Any) -> tuple[int, float]:
+    def _star_hub(self, u: int, v: int) -> tuple[int, float]:
         """A command's one query need not wait for numba. From the second on, it is compiled."""
-        vars(self)["_star_hub"] = self._compile_star_hub
-        hub, length = interpreted(star_hub)(*query)
+        assert self.stars
+        if self._asked_before:
+            return self._compiled_star_hub(*self.stars, u, v)
+        self._asked_before = True
+        hub, length = interpreted(star_hub)(*self.stars, u, v)
         return int(hub), float(length)
 
-    def _compile_star_hub(self, *query: Any) -> tuple[int, float]:
-        vars(self)["_star_hub"] = compiled(star_hub)
-        return self._star_hub(*query)
+    @cached_property
+    def _compiled_star_hub(self) -> Callable[..., tuple[int, float]]:
+        return compiled(star_hub)
 
     @cached_property
-    def _arcs(self) -> Adjacency:
-        return list_arcs(self._index, self.metric.distances)
+    def arcs(self) -> Adjacency:
+        return list_arcs(self.index, self.metric.distances)
 
-    def _navigate(
+    def navigate(
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
     ) -> tuple[Array, Array, Array]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
-        first, second = self.metric._query_pairs(u, v)
-        solve = self._solver(self._dead_rows(avoid, first, second))
+        first, second = self.metric.query_pairs(u, v)
+        solve = self._solver(self.dead_rows(avoid, first, second))
         rows = np.full((len(first), self.hops + 1), -1, np.int32)
         weights, length = np.zeros((len(first), self.hops * legs)), np.empty(len(first))
         in_slices(len(first), lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]))
         return rows, weights, length
 
     def _solver(self, dead: Array) -> Callable[..., None]:
-        cover = self._index.cover
+        cover = self.index.cover
         if len(dead) or not cover.rooted:
-            arcs = self._arcs if len(dead) and cover.deputies.size else _NO_ARCS
-            return lambda *batch: general_paths(self._index, Detours(dead, arcs), *batch)
-        if stars := self._stars:
+            arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
+            return lambda *batch: general_paths(self.index, Detours(dead, arcs), *batch)
+        if stars := self.stars:
             return lambda *batch: star_paths(cover.forest, stars[3], *batch)
         return lambda *batch: rooted_paths(cover.forest, *batch)
 
-    def _dead_rows(self, avoid: Any, *batches: Array) -> Array:
+    def dead_rows(self, avoid: Any, *batches: Array) -> Array:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )

@@ -43,7 +43,7 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     """
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    rows = rng.permutation(spanner.metric._required_rows())
+    rows = rng.permutation(spanner.metric.required_rows())
     budget = _default_pairs(spanner) if pairs is None else whole_number("pairs", pairs, 1)
     exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
     sources = rows if exhaustive else rows[: -(-budget // len(rows))]
@@ -61,7 +61,7 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
 
 
 def _default_pairs(spanner: Spanner) -> int:
-    cover = spanner._index.cover
+    cover = spanner.index.cover
     if cover.rooted or len(cover.home):
         return _PAIRS
     return int(_PAIRS / max(1.0, spanner.info()["overlap"] ** 0.5))
@@ -83,7 +83,7 @@ class _Checker:
 
     def sweep(self, sources: Array, later: Array) -> None:
         """The pairs among these sources and from them to the `later` rows, and their edges."""
-        true = self.spanner.metric._distances_from(sources, np.arange(len(self.spanner)))
+        true = self.spanner.metric.distances_from(sources, np.arange(len(self.spanner)))
         own = self.number[sources].tocoo()
         wrong = ~np.isclose(self.weight[own.data], true[own.row, own.col], rtol=1e-9, atol=0)
         self._note("an edge's weight is not the true distance", wrong, sources[own.row], own.col)

@@ -6,7 +6,7 @@ import os
 import uuid
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import Any, Self
 
@@ -14,11 +14,13 @@ import numpy as np
 
 from navspan.applications.subgraph import Subgraph, weights_on
 from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
+from navspan.format import FORMAT
+from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 
-FORMAT = 1
 Facts = dict[str, Any]
+Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 
 _LONGEST_NAME = 200
 _SHOWN = (
@@ -59,9 +61,9 @@ class Store(ABC):
     def save(self, name: str, spanner: Spanner, replace: bool = False) -> Facts:
         """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
         expect(spanner, Spanner)
-        self._check_free(name, replace)
+        self.check_free(name, replace)
         packed = pack(spanner)
-        packed.facts.update(name=name, build=uuid.uuid4().hex, format=FORMAT)
+        packed.facts.update(name=name, build=uuid.uuid4().hex)
         _tell_lost(name, "replacing", self._write(spanner, packed, replace))
         return _shown(packed.facts)
 
@@ -74,7 +76,7 @@ class Store(ABC):
         if name not in self:
             self._tidy()  # its first save may have been killed
             raise self._unknown(name)
-        self._check_free(name, replace=True)
+        self.check_free(name, replace=True)
         _tell_lost(name, "dropping", self._drop(name))
 
     def copy(
@@ -82,13 +84,13 @@ class Store(ABC):
     ) -> Facts:
         """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
         spanner, facts = self._open(name, False)
-        if replace and to._holds(self, {**facts, "name": new_name or name}):
+        if replace and self._is_held_by(to, {**facts, "name": new_name or name}):
             raise InputError(f"cannot copy the spanner {name!r} onto itself")
         names = [found["name"] for found in self._subgraphs(facts)]
         subgraphs = {key: self._subgraph(spanner, facts, key) for key in names}
         info = to.save(new_name or name, spanner, replace)
         for key, subgraph in subgraphs.items():
-            to._write_subgraph(info, key, subgraph, True)
+            to.write_subgraph(info, key, subgraph, True)
         return info
 
     def save_subgraph(self, name: str, subgraph: str, result: Any, replace: bool = False) -> Facts:
@@ -101,8 +103,8 @@ class Store(ABC):
         if not same_points or not np.allclose(weights_on(spanner, u, v), weight, 1e-9, 0):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
         if not replace:
-            self._check_subgraph_free(facts, subgraph)
-        self._write_subgraph(facts, checked_name(subgraph), result, replace)
+            self.check_subgraph_free(name, subgraph)
+        self.write_subgraph(facts, checked_name(subgraph), result, replace)
         return {"name": subgraph, **result.info()}
 
     def subgraphs(self, name: str) -> builtins.list[Facts]:
@@ -117,22 +119,52 @@ class Store(ABC):
         if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
             raise no_subgraph(name, subgraph)
 
-    def _holds(self, other: "Store", facts: Facts) -> bool:
+    def cypher(self, query: str, /, **parameters: Any) -> builtins.list[Facts]:
+        """The rows of the catalogue query of that name. It needs Neo4j, as the next three do."""
+        columns, rows = self.cypher_table(query, parameters)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def load_points(
+        self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
+    ) -> Metric:
+        """The user's nodes of one label, placed by a POINT, a list, or several numbers.
+
+        A point's id is its node's property `id`, or else its elementId. The `options` are those of
+        a table with these columns.
+        """
+        raise self._needs_neo4j("--label")
+
+    def load_graph(
+        self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
+    ) -> Metric:
+        """The user's relationships of one type, undirected. Without `weight` each counts 1."""
+        raise self._needs_neo4j("--type")
+
+    def load_query(self, query: str, parameters: Facts | None = None, **options: Any) -> Metric:
+        """The rows of a read query, taken as a table in a file would be, with the same options."""
+        raise self._needs_neo4j("--query")
+
+    def cypher_table(self, query: str, parameters: Facts) -> Columns:
+        """Like `cypher`, but the columns have names even where there is no row."""
+        raise self._needs_neo4j("Cypher")
+
+    def _needs_neo4j(self, purpose: str) -> InputError:
+        return InputError(f"{purpose} needs a Neo4j URI, and {self.location} is a folder")
+
+    def _is_held_by(self, other: "Store", facts: Facts) -> bool:
         """Whether this is the other store by another address, with that very spanner."""
         places = {
             "" if "://" in x.location else os.path.realpath(x.location) for x in (self, other)
         }
         wanted = facts["name"], facts["build"]
-        return len(places) == 1 and any(
-            (x["name"], x.get("build")) == wanted for x in self._spanners()
-        )
+        return len(places) == 1 and any((x["name"], x.get("build")) == wanted for x in other.list())
 
     def _open(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
         if name not in self:
             raise self._unknown(name)
         return self._read(name, verify)
 
-    def _reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+    def reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
         """Like `_open`, where only that build is of use."""
         return self._open(name, False)
 
@@ -148,7 +180,7 @@ class Store(ABC):
             raise self._unknown(name)
         return facts
 
-    def _check_free(self, name: str, replace: bool) -> None:
+    def check_free(self, name: str, replace: bool) -> None:
         """A damaged spanner may be overwritten, but not one that a newer release wrote."""
         if name in self and not replace:
             raise taken("spanner", name)
@@ -157,9 +189,9 @@ class Store(ABC):
         except Damaged:
             return
 
-    def _check_subgraph_free(self, facts: Facts, name: str) -> None:
-        if self._has_subgraph(facts, name):
-            raise taken("subgraph", name)
+    def check_subgraph_free(self, name: str, subgraph: str) -> None:
+        if self._has_subgraph(self._existing(name), subgraph):
+            raise taken("subgraph", subgraph)
 
     def _has_subgraph(self, facts: Facts, name: str) -> bool:
         return any(found["name"] == name for found in self._subgraphs(facts))
@@ -200,7 +232,7 @@ class Store(ABC):
     def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None: ...
 
     @abstractmethod
-    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
         """Fail unless the spanner is still the build that `facts` names."""
 
     @abstractmethod

@@ -13,7 +13,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from xxhash import xxh3_64_intdigest as checksum
 
-from navspan.stores.base import FORMAT, Damaged, Facts, canonical, check_format
+from navspan.spanner.packing import Packed
+from navspan.stores.base import Damaged, Facts, canonical, check_format
 from navspan.support.arrays import Array
 from navspan.support.threads import cores
 
@@ -24,7 +25,7 @@ _BLOCK = 1 << 25  # bytes under one checksum, so that all cores can verify one a
 
 
 def write_bundle(path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
-    listed = {}
+    listed, version = {}, facts.get("format", 1)
     with path.open("wb") as file:
         file.write(bytes(_PREAMBLE.size))
         for name, array in arrays.items():
@@ -40,9 +41,22 @@ def write_bundle(path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
         header, offset = canonical({"facts": facts, "arrays": listed}), file.tell()
         file.write(header)
         file.seek(0)
-        file.write(_PREAMBLE.pack(_MAGIC, FORMAT, offset, len(header), checksum(header)))
+        file.write(_PREAMBLE.pack(_MAGIC, version, offset, len(header), checksum(header)))
         file.flush()
         os.fsync(file.fileno())
+
+
+def write_packed(path: Path, packed: Packed) -> None:
+    facts, ids, arrays = packed
+    if not isinstance(ids, range):
+        arrays = {**arrays, "ids": np.frombuffer(json.dumps(ids).encode(), np.uint8)}
+    write_bundle(path, facts, arrays)
+
+
+def read_packed(path: Path) -> Packed:
+    facts, arrays = read_bundle(path)
+    ids = json.loads(arrays.pop("ids").tobytes()) if "ids" in arrays else range(facts["points"])
+    return Packed(facts, ids, arrays)
 
 
 def read_facts(path: Path) -> Facts:

@@ -5,23 +5,19 @@ file a writer finds is garbage. Readers need no lock: a mapped file outlives its
 """
 
 import hashlib
-import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-
-import numpy as np
 
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
 from navspan.stores.base import Facts, Store, checked_name, outdated, taken
-from navspan.stores.bundle import read_bundle, read_facts, write_bundle
+from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
 from navspan.stores.reference import refer
-from navspan.support.arrays import Array
 
 _STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"
 _SPANNER_FILE = re.compile(rf"{_STEM}\.navspan")
@@ -59,19 +55,15 @@ class FolderStore(Store):
 
     def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
         with self._guarded():
-            facts, arrays = read_bundle(self._file(name))
-        ids = json.loads(arrays.pop("ids").tobytes()) if "ids" in arrays else range(facts["points"])
-        spanner = unpack(Packed(facts, ids, arrays))
-        return refer(spanner, facts, self.location), facts
+            packed = read_packed(self._file(name))
+        return refer(unpack(packed), packed.facts, self.location), packed.facts
 
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
-        facts, ids, arrays = packed
-        if not isinstance(ids, range):
-            arrays = {**arrays, "ids": np.frombuffer(json.dumps(ids).encode(), np.uint8)}
+        name = packed.facts["name"]
         with self._turn():
-            self._check_free(facts["name"], replace)
-            self._put(self._file(facts["name"]), facts, arrays)
-            return self._sweep(facts["name"])
+            self.check_free(name, replace)
+            self._put(self._file(name), lambda partial: write_packed(partial, packed))
+            return self._sweep(name)
 
     def _drop(self, name: str) -> list[str]:
         with self._turn():
@@ -101,16 +93,17 @@ class FolderStore(Store):
             )
         return None
 
-    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
         u, v, weight = subgraph.edges()
-        arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph._paths}
+        arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph.path_index}
         with self._turn():
             if (self._facts(facts["name"]) or {}).get("build") != facts["build"]:
                 raise outdated(facts)
             path = self._subgraph_file(facts, name)
             if path.exists() and not replace:
                 raise taken("subgraph", name)
-            self._put(path, {"name": name, **subgraph.info()}, arrays)
+            own = {"name": name, **subgraph.info()}
+            self._put(path, lambda partial: write_bundle(partial, own, arrays))
 
     def _drop_subgraph(self, facts: Facts, name: str) -> bool:
         with self._turn(), suppress(FileNotFoundError):
@@ -135,10 +128,10 @@ class FolderStore(Store):
                 (self._folder / "navspan.partial").unlink(missing_ok=True)
                 yield
 
-    def _put(self, path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
+    def _put(self, path: Path, write: Callable[[Path], None]) -> None:
         partial = self._folder / "navspan.partial"
         try:
-            write_bundle(partial, facts, arrays)
+            write(partial)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -14,7 +14,7 @@ def refer(
     database: str | None = None,
 ) -> Spanner:
     """The password is left out: a worker has its own in NEO4J_PASSWORD."""
-    spanner._reference = reopen, (location, username, database, facts["name"], facts["build"])
+    spanner.reference = reopen, (location, username, database, facts["name"], facts["build"])
     return spanner
 
 
@@ -25,7 +25,7 @@ def reopen(
     from navspan.stores import open_store
 
     with open_store(location, username=username, database=database) as store:
-        spanner, facts = store._reopen(name, build)
+        spanner, facts = store.reopen(name, build)
     if facts["build"] != build:
         raise outdated(facts)
     return spanner

@@ -23,6 +23,7 @@ class Forest(NamedTuple):
     weight: Array  # the true distance to the parent's point
     depth: Array  # the weight of the way up to the root
     root: Array  # per tree
+    stars: bool = False  # every vertex is a root or hangs from one, so its depth is its weight
 
 
 def finished_forest(
@@ -37,7 +38,7 @@ def finished_forest(
     depth = weight if stars else frozen(depths(parent, weight))
     links = (frozen(array, np.int32) for array in (tree, parent, point))
     tree, parent, point = links
-    return Forest(frozen(start), tree, parent, point, weight, depth, frozen(root))
+    return Forest(frozen(start), tree, parent, point, weight, depth, frozen(root), bool(stars))
 
 
 def sorted_forest(
@@ -65,11 +66,6 @@ def is_required(forest: Forest) -> Array:
     return np.arange(len(forest.parent)) < forest.start[-1]
 
 
-def is_stars(forest: Forest) -> bool:
-    """Whether every vertex is a root or hangs from one."""
-    return forest.depth is forest.weight
-
-
 def deep_trees(forest: Forest, hops: int) -> Array:
     """A mask of the trees that need the navigator.
 
@@ -78,7 +74,7 @@ def deep_trees(forest: Forest, hops: int) -> Array:
     """
     deep = np.zeros(len(forest.root), np.bool_)
     deep[forest.tree[forest.start[-1] :]] = True
-    if not is_stars(forest):
+    if not forest.stars:
         above = forest.parent
         for _ in range(hops // 2):
             above = np.where(above < 0, above, forest.parent[above])

@@ -90,7 +90,7 @@ def applications() -> None:
     upper = triu(matrix).tocsr()
 
     def fresh_mst() -> None:
-        vars(points).pop("_spanning_forest", None)  # the metric's own MST counts too
+        vars(points).pop("spanning_forest", None)  # the metric's own MST counts too
         navspan.minimum_spanning_tree(spanner)
 
     races = {

@@ -12,7 +12,7 @@ import navspan
 
 ROOT = Path(__file__).parents[2]
 LAYERS = [
-    *("errors", "moved", "support", "graphs", "geometry", "metrics", "loaders", "trees"),
+    *("errors", "moved", "support", "format", "graphs", "geometry", "metrics", "loaders", "trees"),
     *(
         "covers",
         "spanner",

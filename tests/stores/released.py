@@ -13,7 +13,7 @@ import numpy as np
 from servers import throwaway_server
 
 import navspan
-from navspan.stores.base import FORMAT
+from navspan.format import FORMAT
 
 FORMATS = Path(__file__).with_name("formats")
 
@@ -21,7 +21,7 @@ FORMATS = Path(__file__).with_name("formats")
 def answers(store, name):
     """Plain values that show all of a stored spanner."""
     spanner = store.open(name, verify=True)
-    rows = spanner.metric._required_rows()
+    rows = spanner.metric.required_rows()
     paths, lengths = spanner.paths(rows, np.roll(rows, 7))
     subgraphs = {
         each["name"]: store.open_subgraph(name, each["name"]) for each in store.subgraphs(name)

@@ -12,7 +12,7 @@ from definition import keeps_promise
 from released import FORMATS, answers
 
 import navspan
-from navspan.stores.base import FORMAT
+from navspan.format import FORMAT
 
 pytestmark = pytest.mark.parametrize("format", range(1, FORMAT + 1))
 

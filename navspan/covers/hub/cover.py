@@ -46,11 +46,11 @@ def hub_covers(metric: Metric, request: Request) -> Iterator[Cover]:
 
 def _hubs(metric: Metric, request: Request) -> Labels:
     if isinstance(metric, Graph):
-        labels = metric._hub_labels(request.max_edges)
+        labels = metric.hub_labels(request.max_edges)
         check_edges(len(labels.hub) - len(metric), request.max_edges, "use a smaller graph")
         return labels
     if isinstance(metric, Matrix):
-        return table_hubs(metric._table, request)
+        return table_hubs(metric.table, request)
     assert isinstance(metric, Located)
     return point_hubs(metric, request)
 

@@ -20,10 +20,10 @@ _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no re
 
 
 def point_hubs(metric: Located, request: Request) -> Labels:
-    tree = metric._split_tree()
+    tree = metric.split_tree()
     if _is_dense(metric, tree, request):
         rows = np.arange(len(metric))
-        return table_hubs(metric._distances_from(rows, rows), request)
+        return table_hubs(metric.distances_from(rows, rows), request)
     given = cell_hubs(tree, request.stretch, metric.geographic, request.faults, request.max_edges)
     cell, hub = _with_twins(tree, given, request.faults + 1)
     del given
@@ -53,7 +53,7 @@ def _is_dense(metric: Located, tree: SplitTree, request: Request) -> bool:
         return exact or count <= 2 * _SAMPLE
     sample = np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)
     table, unlimited = (
-        metric._distances_from(sample, sample),
+        metric.distances_from(sample, sample),
         request._replace(max_edges=_SAMPLE**2),
     )
     half, whole = (

@@ -35,7 +35,7 @@ class _Growth(NamedTuple):
 def robust_cover(metric: Metric, request: Request) -> Cover:
     count = len(metric)
     check_table(count, request.max_points, "the robust cover", "use the hub cover")
-    table = frozen(metric._distances_from(np.arange(count), np.arange(count)))
+    table = frozen(metric.distances_from(np.arange(count), np.arange(count)))
     order = farthest_first(table)
     clusters = net_clusters(table, order[0])
     stretch = 1 + _PAIR_SHARE * (request.stretch - 1)

@@ -25,9 +25,9 @@ _RESOLUTION = 1e-7
 
 
 def separator_cover(graph: Graph, request: Request) -> Cover:
-    graph._hub_labels(request.max_edges)  # weighs the edges, and is the quicker to refuse
+    graph.hub_labels(request.max_edges)  # weighs the edges, and is the quicker to refuse
     rng = np.random.default_rng(request.seed)
-    matrix, row = graph._sparse, np.arange(len(graph), dtype=np.int32)
+    matrix, row = graph.sparse, np.arange(len(graph), dtype=np.int32)
     parents, points, used = [row[:0]], [row[:0]], 0
     with progress("separator cover", len(graph), "vertices") as bar:
         while matrix.nnz:

@@ -6,21 +6,21 @@ kernel see them: the navigator, which is a function of the forest, runs again.
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from navspan.covers.base import Cover
+from navspan.format import ARRAYS, places_of
 from navspan.graphs.dijkstra import Adjacency
-from navspan.metrics import KINDS
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.arcs import edge_weights
 from navspan.spanner.index import index_cover
-from navspan.spanner.packing import terms_of
+from navspan.spanner.packing import assembled, metric_of, terms_of
 from navspan.stores.base import Damaged, Facts
 from navspan.stores.neo4j.connection import Connection
-from navspan.stores.neo4j.digest import spanner_digest
+from navspan.stores.neo4j.digest import FOREST, spanner_digest
 from navspan.support.arrays import Array, frozen, starts
 from navspan.support.progress import progress
 from navspan.trees.forest import finished_forest
@@ -35,38 +35,24 @@ GARBLED = (
 )  # by values that are not ours
 
 
-class CoverArrays(NamedTuple):
-    start: Array
-    tree: Array
-    parent: Array
-    point: Array
-    weight: Array
-    home: Array
-    deputies: Array
-
-    @classmethod
-    def of(cls, cover: Cover) -> "CoverArrays":
-        return cls(*cover.forest[:5], cover.home, cover.deputies)
-
-
 def read_spanner(connection: Connection, facts: Facts) -> Spanner:
     what = f"the spanner {facts['name']!r} in {connection.uri}"
     try:
-        ids, own, stored, arcs = _read_arrays(connection, facts)
-        whole = spanner_digest(ids, own, stored, arcs) == facts["digest"]
+        ids, arrays, arcs = _read_arrays(connection, facts)
+        whole = spanner_digest(ids, arrays, arcs) == facts["digest"]
     except GARBLED:
         whole = False
     if not whole:
         cause = "its points, edges or trees are not as they were saved"
         raise Damaged(what, f"{cause}; `navspan cypher integrity` can tell more")
-    metric = KINDS[facts["metric"]]._restore(ids, own, facts["geographic"])
-    metric.source = facts.get("source", "")
-    home, deputies = frozen(stored.home, np.int32), frozen(stored.deputies, np.int32)
-    cover = Cover(finished_forest(*stored[:5]), facts["stretch"], facts["rooted"], home, deputies)
+    values = {**facts, **arrays}
+    forest = finished_forest(*(arrays[name] for name in FOREST))
+    derived = {"forest": forest, "stretch": facts["stretch"]}
+    cover = assembled(Cover, places_of(values, "index.cover.") | derived)
     index = index_cover(cover, facts["hops"], partial(edge_weights, arcs))
-    if np.isnan(index.slot_weight).any():
+    if np.isnan(index.shortcut_weight).any():
         raise Damaged(what, "its trees ask for an edge that it does not have")
-    return Spanner(metric, index, terms_of(facts))
+    return Spanner(metric_of(values, ids), index, terms_of(facts))
 
 
 class _Pages:
@@ -88,15 +74,15 @@ class _Pages:
 
 def _read_arrays(
     connection: Connection, facts: Facts
-) -> tuple[Sequence[Id], dict[str, Array], CoverArrays, Adjacency]:
+) -> tuple[Sequence[Id], dict[str, Array], Adjacency]:
     count, vertices = facts["points"], round(facts["points"] * facts["overlap"])
     with progress("reading from Neo4j", count + facts["edges"] + vertices, "records") as bar:
         pages = _Pages(connection, facts["build"], bar)
         points = pages("points", 0, count, count * (count if facts["metric"] == "matrix" else 2))
         arcs = _arcs(count, pages("arcs", 0, count, facts["edges"]))
-        own = _metric_arrays(facts["metric"], points, pages("links", 0, count, 3 * count))
+        arrays = _link_arrays(facts["metric"], count, pages("links", 0, count, 3 * count))
         end = count + facts["vertices"]
-        stored = _cover_arrays(
+        arrays |= _cover_arrays(
             count,
             pages("vertices", count, end, 0),
             pages("parents", 0, count, vertices),
@@ -106,7 +92,8 @@ def _read_arrays(
     ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
     if facts["ids"] == "rows" and ids == list(range(count)):
         ids = range(count)
-    return ids, own, stored._replace(home=np.array(points["home"], np.int32)), arcs
+    own = (x for x in ARRAYS if x.on_point and points[x.on_point])
+    return ids, arrays | {x.name: np.array(points[x.on_point], x.type) for x in own}, arcs
 
 
 def sorted_links(columns: dict[str, list[Any]]) -> tuple[Array, Array, Array]:
@@ -122,26 +109,18 @@ def _arcs(count: int, columns: dict[str, list[Any]]) -> Adjacency:
     )
 
 
-def _metric_arrays(
-    kind: str, points: dict[str, list[Any]], links: dict[str, list[Any]]
-) -> dict[str, Array]:
-    names = {"coordinates": "coordinates", "links": "_links", "distances": "_table"}
-    arrays = {name: np.array(points[key], np.float64) for key, name in names.items() if points[key]}
-    if points["required"]:
-        arrays["required"] = np.array(points["required"], np.bool_)
+def _link_arrays(kind: str, count: int, links: dict[str, list[Any]]) -> dict[str, Array]:
     u, v, weight = sorted_links(links)
-    if kind == "graph":
-        arrays |= {"_u": u, "_v": v, "_weight": weight}
     if kind == "tree":
-        count = len(points["id"])
-        arrays |= {"parent": np.full(count, -1, np.int32), "weight": np.zeros(count)}
-        arrays["parent"][u], arrays["weight"][u] = v, weight
-    return arrays
+        parent, above = np.full(count, -1, np.int32), np.zeros(count)
+        parent[u], above[u] = v, weight
+        return {"metric.parent": parent, "metric.weight": above}
+    return {"metric._u": u, "metric._v": v, "metric._weight": weight} if kind == "graph" else {}
 
 
 def _cover_arrays(
     count: int, extra: dict[str, list[Any]], *groups: dict[str, list[Any]]
-) -> CoverArrays:
+) -> dict[str, Array]:
     """Each vertex comes as a row of `groups`: its node, its parent's node or -1, and its tree."""
     node, above, tree, weight = (
         np.concatenate([np.array(group[name], kind) for group in groups])
@@ -163,4 +142,5 @@ def _cover_arrays(
     required = len(node) - extra["required"].count(False)
     start = starts(np.bincount(point[:required], minlength=count))
     deputies = np.array(extra["deputies"], int) if extra["deputies"] else np.empty((0, 0), int)
-    return CoverArrays(start, tree[row], parent, point, weight[row], np.empty(0, int), deputies)
+    forest = zip(FOREST, (start, tree[row], parent, point, weight[row]), strict=True)
+    return {**dict(forest), "index.cover.deputies": deputies}

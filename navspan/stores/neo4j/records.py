@@ -5,14 +5,15 @@ itself if it is the point's first required vertex in that tree, which spares a n
 relationship for nearly every membership. Any other vertex is a NavVertex.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from navspan.format import ARRAYS
 from navspan.graphs.rooted import roots
-from navspan.metrics import Graph, Matrix, Metric, Tree
+from navspan.metrics import Graph, Metric, Tree
 from navspan.spanner import Spanner
 from navspan.spanner.arcs import returning
 from navspan.spanner.index import Index
@@ -39,21 +40,19 @@ def links(name: str, tail: Array, head: Array, **columns: Array) -> Table:
     return Table(name, {"tail": tail, "head": head, **columns})
 
 
-def tables(spanner: Spanner) -> list[Table]:
+def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
     """Nodes first, so that each relationship finds its ends."""
-    index, arcs = spanner._index, spanner._arcs
+    index, arcs = spanner.index, spanner.arcs
     numbers = _Numbers(index)
     tail, back = owners(arcs.start), returning(arcs)
     found = [
-        *_metric(spanner.metric),
+        *_points(spanner.metric, arrays),
         links("edges", tail[~back], arcs.target[~back], weight=arcs.weight[~back]),
         links("backs", tail[back], arcs.target[back], weight=arcs.weight[back]),
         *_cover(index, numbers),
         *_recursion(index, numbers, spanner.hops),
         *_contracted(index, numbers),
     ]
-    if len(index.cover.home):
-        found[0].columns["home"] = index.cover.home
     return sorted(found, key=lambda table: not table.is_nodes)
 
 
@@ -76,15 +75,10 @@ class _Numbers:
         return np.arange(self._used - count, self._used)
 
 
-def _metric(metric: Metric) -> Iterator[Table]:
-    columns: dict[str, Any] = {"number": np.arange(len(metric)), "id": list(map(str, metric.ids))}
-    if metric.coordinates is not None:
-        columns["coordinates"] = metric.coordinates
-    if metric.required is not None:
-        columns["required"] = metric.required
-    if isinstance(metric, Matrix):
-        columns |= {"links": metric._links, "distances": metric._table}
-    yield Table("points", columns)
+def _points(metric: Metric, arrays: Mapping[str, Array]) -> Iterator[Table]:
+    own = {x.on_point: arrays[x.name] for x in ARRAYS if x.on_point and len(arrays.get(x.name, ()))}
+    ids = list(map(str, metric.ids))
+    yield Table("points", {"number": np.arange(len(metric)), "id": ids, **own})
     if isinstance(metric, Graph | Tree):
         u, v, weight = metric.edges()
         yield links("links", u, v, weight=weight)

@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from xxhash import xxh3_128_hexdigest as checksum
 
 from navspan.applications.subgraph import Subgraph
 from navspan.cypher import catalogue_query
@@ -16,16 +15,15 @@ from navspan.loaders.options import Options
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
-from navspan.stores.base import Damaged, Facts, Store, check_format, no_subgraph, taken
-from navspan.stores.folder import FolderStore
+from navspan.stores.base import Columns, Damaged, Facts, Store, check_format, no_subgraph, taken
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
+from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest, spanner_digest
-from navspan.stores.neo4j.reading import CoverArrays, read_spanner
+from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.records import Table, tables
 from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
 from navspan.stores.reference import refer
-from navspan.support.folders import cache_folder
 
 _LONGEST_ID = 4000  # bytes; an index key has about twice that
 
@@ -33,42 +31,30 @@ _LONGEST_ID = 4000  # bytes; an index key has about twice that
 class Neo4jStore(Store):
     def __init__(self, connection: Connection) -> None:
         self._connection, self.location = connection, connection.uri
-        self._copies = cache_folder() / "spanners"
+        self._copies = LocalCopies(f"{connection.uri} {connection.database}")
 
     def close(self) -> None:
         self._connection.close()
 
-    def cypher(self, query: str, /, **parameters: Any) -> list[Row]:
-        """The rows of the catalogue query of that name."""
-        columns, rows = self._catalogue(query, parameters)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
-
     def load_points(
         self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
     ) -> Metric:
-        """The user's nodes of one label, placed by a POINT, a list, or several numbers.
-
-        A point's id is its node's property `id`, or else its elementId. The `options` are those of
-        a table with these columns.
-        """
         return sources.read_points(self._connection, label, properties, id, options)
 
     def load_graph(
         self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
     ) -> Metric:
-        """The user's relationships of one type, undirected. Without `weight` each counts 1."""
         return sources.read_graph(self._connection, type, weight, id, label)
 
     def load_query(self, query: str, parameters: Row | None = None, **options: Any) -> Metric:
-        """The rows of a read query, taken as a table in a file would be, with the same options."""
         return sources.read_query(self._connection, query, parameters or {}, Options.named(options))
 
-    def _catalogue(self, name: str, parameters: Row) -> tuple[list[str], list[list[Any]]]:
-        query = catalogue_query(name)
-        arguments = query.arguments(parameters)
-        if "name" in arguments and (name != "integrity" or arguments["name"] not in self):
+    def cypher_table(self, query: str, parameters: Row) -> Columns:
+        found = catalogue_query(query)
+        arguments = found.arguments(parameters)
+        if "name" in arguments and (query != "integrity" or arguments["name"] not in self):
             self._check_named(self._existing(arguments["name"]), arguments)
-        return self._connection.ask(query.text, arguments)
+        return self._connection.ask(found.text, arguments)
 
     def _check_named(self, facts: Facts, arguments: Row) -> None:
         """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
@@ -108,16 +94,16 @@ class Neo4jStore(Store):
         while True:
             facts = self._existing(name)
             try:
-                spanner = None if verify else self._from_copy(name, facts["build"])
+                spanner = None if verify else self._copies.find(name, facts["build"])
                 return self._referring(spanner or self._from_graph(facts, verify), facts)
             except Damaged:
                 if self._existing(name)["build"] == facts["build"]:
                     raise  # otherwise it was replaced while it was read
 
-    def _reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
-        if spanner := self._from_copy(name, build):
+    def reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+        if spanner := self._copies.find(name, build):
             return self._referring(spanner, {"name": name, "build": build})
-        return super()._reopen(name, build)
+        return super().reopen(name, build)
 
     def _referring(self, spanner: Spanner, facts: Facts) -> tuple[Spanner, Facts]:
         login = self._connection.username, self._connection.database
@@ -129,38 +115,16 @@ class Neo4jStore(Store):
                 cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
                 raise Damaged(f"the spanner {facts['name']!r} in {self.location}", cause)
         spanner = read_spanner(self._connection, facts)
-        self._keep_copy(spanner, pack(spanner)._replace(facts=facts))
+        self._copies.keep(pack(spanner)._replace(facts=facts))
         return spanner
 
-    def _copy_name(self, name: str) -> str:
-        """One copy a name, so that a new build takes the place of the old one."""
-        return checksum(f"{self.location} {self._connection.database} {name}".encode())
-
-    def _from_copy(self, name: str, build: str) -> Spanner | None:
-        try:
-            copies, key = FolderStore(self._copies), self._copy_name(name)
-            if (copies._facts(key) or {}).get("build") != build:
-                return None
-            spanner, facts = copies._read(key, False)
-        except StoreError as error:
-            if isinstance(error, Damaged):
-                message = f"the local copy {error}; reading from Neo4j again"
-                warnings.warn(message, NavspanWarning, stacklevel=2)
-            return None
-        return spanner if facts["build"] == build else None
-
-    def _keep_copy(self, spanner: Spanner, packed: Packed) -> None:
-        facts = {**packed.facts, "name": self._copy_name(packed.facts["name"])}
-        with suppress(StoreError):  # without a copy, opening is only slower
-            FolderStore(self._copies)._write(spanner, packed._replace(facts=facts), True)
-
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
-        facts, records = packed.facts, tables(spanner)
+        facts, records = packed.facts, tables(spanner, packed.arrays)
         name, build = facts["name"], facts["build"]
         longest = max(records[0].columns["id"], key=lambda text: len(text.encode()))
         if len(longest.encode()) > _LONGEST_ID:
             raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
-        facts |= _graph_facts(spanner, records)
+        facts |= _graph_facts(spanner, packed, records)
         facts["seal"] = facts_digest(facts)
 
         def is_done(run: Transaction) -> bool:
@@ -177,7 +141,7 @@ class Neo4jStore(Store):
             writer.write(records, geographic=facts["geographic"])
             attached = self._attached(name)
             lost = writer.publish(is_done, switch)
-        self._keep_copy(spanner, packed)
+        self._copies.keep(packed)
         _tell_detached(name, attached)
         return lost or []
 
@@ -195,8 +159,7 @@ class Neo4jStore(Store):
 
         attached = self._attached(name)
         self._connection.write(work)
-        with suppress(StoreError):
-            FolderStore(self._copies)._drop(self._copy_name(name))
+        self._copies.forget(name)
         self._tidy()
         _tell_detached(name, attached)
         return lost
@@ -214,7 +177,7 @@ class Neo4jStore(Store):
     def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None:
         return subgraphs.read_subgraph(self._connection, spanner, facts, name)
 
-    def _write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
         subgraphs.write_subgraph(self._connection, facts, name, subgraph, replace)
 
     def _drop_subgraph(self, facts: Facts, name: str) -> bool:
@@ -228,10 +191,9 @@ def _tell_detached(name: str, attached: list[Row]) -> None:
         warnings.warn(message, NavspanWarning, stacklevel=4)
 
 
-def _graph_facts(spanner: Spanner, records: list[Table]) -> Facts:
+def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Facts:
     """What the NavSpanner node holds beyond `Spanner.info`."""
-    ids, cover = spanner.ids, spanner._index.cover
-    stored = spanner.metric._arrays(), CoverArrays.of(cover), spanner._arcs
+    ids, cover = spanner.ids, spanner.index.cover
     given = "text" if isinstance(ids[0], str) else "integers"
     climb = spanner.hops if spanner.hops > 2 else 1
     if cover.rooted:
@@ -242,5 +204,5 @@ def _graph_facts(spanner: Spanner, records: list[Table]) -> Facts:
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),
         "relationships": sum(len(table) for table in records if not table.is_nodes),
-        "digest": spanner_digest(ids, *stored),
+        "digest": spanner_digest(ids, packed.arrays, spanner.arcs),
     }

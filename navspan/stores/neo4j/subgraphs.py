@@ -26,9 +26,12 @@ def write_subgraph(
     connection: Connection, facts: Facts, name: str, subgraph: Subgraph, replace: bool
 ) -> None:
     key, build, (u, v, weight) = uuid.uuid4().hex, facts["build"], subgraph.edges()
-    table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph._order())
+    table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph.steps())
     own = {"name": name, "key": key, "build": build, **subgraph.info(), "digest": _digest(subgraph)}
-    own |= {"parameters": json.dumps(subgraph.parameters), "starts": subgraph._paths[:, 1].tolist()}
+    own |= {
+        "parameters": json.dumps(subgraph.parameters),
+        "starts": subgraph.path_index[:, 1].tolist(),
+    }
 
     def switch(run: Transaction) -> None:
         if lock_spanner(run, facts["name"]).get("build") != build:
@@ -96,4 +99,4 @@ def _decoded(own: Facts) -> Facts:
 
 def _digest(subgraph: Subgraph) -> str:
     described = [subgraph.kind, subgraph.parameters, subgraph.stretch]
-    return digest(described, [*subgraph.edges(), subgraph._paths])
+    return digest(described, [*subgraph.edges(), subgraph.path_index])
