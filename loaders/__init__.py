@@ -21,11 +21,11 @@ def load(path: str | PathLike[str], **options: Any) -> "Metric":
     `options` are the fields of `Options`. The result's `source` says how the file was read, and
     one NavspanWarning lists whatever was repaired.
     """
-    from navspan.loaders.context import Reading
+    from navspan.loaders.context import LoadContext
     from navspan.loaders.formats import read_metric
 
-    reading = Reading(str(path), Options.named(options))
-    return reading.finish(read_metric(reading))
+    context = LoadContext(str(path), Options.named(options))
+    return context.finish(read_metric(context))
 
 
 def read_pairs(
@@ -40,8 +40,8 @@ def read_pairs(
     The third result is the weight column, if `weighted` is set and the table has one. A text
     there is the name that the column has under a header.
     """
-    from navspan.loaders.context import Reading
+    from navspan.loaders.context import LoadContext
     from navspan.loaders.pairs import read
 
-    reading = Reading(str(path), Options(encoding=encoding), can_skip=False)
-    return read(reading, metric, weighted)
+    context = LoadContext(str(path), Options(encoding=encoding), can_skip=False)
+    return read(context, metric, weighted)

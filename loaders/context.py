@@ -23,7 +23,7 @@ def counted(count: SupportsIndex, noun: str) -> str:
 
 
 @dataclass
-class Reading:
+class LoadContext:
     origin: str
     _options: Options
     unit: str = "line"  # what positions in the input count

@@ -10,7 +10,7 @@ from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
 from navspan.errors import LimitError
-from navspan.loaders.context import Reading
+from navspan.loaders.context import LoadContext
 
 MAX_BYTES = 1 << 30
 _ALWAYS_UNPACKED = 64 << 20
@@ -33,80 +33,80 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w.-]+)", re.IGNO
 _CONTROL = re.compile(r"[\x00-\x08]")
 
 
-def plain_name(reading: Reading) -> str:
+def plain_name(context: LoadContext) -> str:
     """The file's name without a final .gz."""
-    return re.sub(r"(?i)\.gz$", "", Path(reading.origin).name)
+    return re.sub(r"(?i)\.gz$", "", Path(context.origin).name)
 
 
-def suffix(reading: Reading) -> str:
-    return Path(plain_name(reading)).suffix.lower()
+def suffix(context: LoadContext) -> str:
+    return Path(plain_name(context)).suffix.lower()
 
 
-def read_bytes(reading: Reading) -> bytes:
+def read_bytes(context: LoadContext) -> bytes:
     """The content, unpacked if it is gzipped. The file is read once, so a pipe will do."""
-    limit = reading.option("max_bytes")
+    limit = context.option("max_bytes")
     try:
-        with open(reading.origin, "rb") as file:
-            data = _at_most(limit or MAX_BYTES, file, reading)
+        with open(context.origin, "rb") as file:
+            data = _at_most(limit or MAX_BYTES, file, context)
     except OSError as error:
-        raise reading.error(f"cannot be read: {error.strerror}") from None
+        raise context.error(f"cannot be read: {error.strerror}") from None
     if not data.startswith(b"\x1f\x8b"):
         return data
-    reading.facts.append("gzipped")
+    context.facts.append("gzipped")
     limit = limit or min(MAX_BYTES, max(_ALWAYS_UNPACKED, _MAX_RATIO * len(data)))
     try:
-        return _at_most(limit, gzip.GzipFile(fileobj=BytesIO(data)), reading)
+        return _at_most(limit, gzip.GzipFile(fileobj=BytesIO(data)), context)
     except (OSError, EOFError, zlib.error):
-        raise reading.error("the gzip data is damaged or cut short") from None
+        raise context.error("the gzip data is damaged or cut short") from None
 
 
-def _at_most(limit: int, file: BufferedIOBase, reading: Reading) -> bytes:
+def _at_most(limit: int, file: BufferedIOBase, context: LoadContext) -> bytes:
     blocks, size = [], 0
     while block := file.read(1 << 22):
         blocks.append(block)
         size += len(block)
         if size > limit:
             raise LimitError(
-                f"{reading.origin}: the content is over the limit of {limit:,} bytes; "
+                f"{context.origin}: the content is over the limit of {limit:,} bytes; "
                 "raise it with --max-bytes"
             )
     return b"".join(blocks)
 
 
-def decode(data: bytes, reading: Reading) -> str:
+def decode(data: bytes, context: LoadContext) -> str:
     """The text, without a byte-order mark, and with lines that end in a line feed."""
     for magic, what in _FOREIGN.items():
         if data.startswith(magic):
-            raise reading.error(f"this is {what}")
-    text = _decoded(data, reading).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n")
+            raise context.error(f"this is {what}")
+    text = _decoded(data, context).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n")
     if _CONTROL.search(text, 0, 4096) or "\0" in text:
-        raise reading.error("this is binary data, or text that needs --encoding")
+        raise context.error("this is binary data, or text that needs --encoding")
     if not text or text.isspace():
-        raise reading.error("the file is empty")
+        raise context.error("the file is empty")
     return text if "\n" in text else text.replace("\r", "\n")
 
 
-def read_text(reading: Reading) -> str:
-    return decode(read_bytes(reading), reading)
+def read_text(context: LoadContext) -> str:
+    return decode(read_bytes(context), context)
 
 
-def _decoded(data: bytes, reading: Reading) -> str:
-    encoding = reading.option("encoding") or _marked_encoding(data)
+def _decoded(data: bytes, context: LoadContext) -> str:
+    encoding = context.option("encoding") or _marked_encoding(data)
     if encoding is None:
         with suppress(UnicodeDecodeError):
             return data.decode()
-        encoding = _unmarked_encoding(data, reading)
+        encoding = _unmarked_encoding(data, context)
     if encoding != "utf-8":
-        reading.facts.append(f"{encoding} (a guess)" if reading.guessed_encoding else encoding)
+        context.facts.append(f"{encoding} (a guess)" if context.guessed_encoding else encoding)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        tried = "UTF-8 or cp1252" if reading.guessed_encoding else encoding
+        tried = "UTF-8 or cp1252" if context.guessed_encoding else encoding
         fault = f"the byte {data[error.start]:#04x} is not {tried} text; see --encoding"
-        raise reading.error(fault, line) from None
+        raise context.error(fault, line) from None
     except (LookupError, ValueError):
-        raise reading.error(f"there is no encoding {encoding!r}; see --encoding") from None
+        raise context.error(f"there is no encoding {encoding!r}; see --encoding") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -120,14 +120,14 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _unmarked_encoding(data: bytes, reading: Reading) -> str:
+def _unmarked_encoding(data: bytes, context: LoadContext) -> str:
     """For bytes that are not valid UTF-8, though they may be UTF-8 with a little damage."""
     if declared := _DECLARED.match(data):
         return declared[1].decode()
     text = data.decode(errors="replace")
     damaged, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    reading.guessed_encoding = 2 * damaged > foreign
-    return "cp1252" if reading.guessed_encoding else "utf-8"
+    context.guessed_encoding = 2 * damaged > foreign
+    return "cp1252" if context.guessed_encoding else "utf-8"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.errors import UnknownName
 from navspan.loaders import files
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import recognised
 from navspan.loaders.formulas import unguarded
 from navspan.loaders.tables import edges, names
@@ -15,27 +15,27 @@ from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, split
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
-from navspan.metrics.linked import Linked
+from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import Array, Edges
 
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
 
 
 def read(
-    reading: Reading, metric: Metric, weighted: bool | str
+    context: LoadContext, metric: Metric, weighted: bool | str
 ) -> tuple[Array, Array, Array | None]:
-    text = files.read_text(reading)
-    if (format := recognised(text, files.suffix(reading))).has_edges:
-        graph = reading.finish(format.read(text, reading))
-        u, v, lengths = _graph_edges(reading, graph, metric)
+    text = files.read_text(context)
+    if (format := recognised(text, files.suffix(context))).has_edges:
+        graph = context.finish(format.read(text, context))
+        u, v, lengths = _graph_edges(context, graph, metric)
         return u, v, lengths if weighted is True else None
-    sheet = split(text, reading, strip=False)
+    sheet = split(text, context, strip=False)
     if _starts_with_header(sheet, metric):
         sheet.take_header()
     else:  # what looked like a title is half a pair if it names a point
         sheet.head[:0] = [row for row in sheet.titles if any(_row(c, metric) >= 0 for c in row[1])]
     if sheet.width < 2:
-        raise reading.error("each row must hold two ids")
+        raise context.error("each row must hold two ids")
     table = sheet.table()
     ends = names.ends(table.header) or (0, 1)
     u, v = (_rows(table, column, metric) for column in ends)
@@ -43,12 +43,12 @@ def read(
     return u, v, None if weight is None else table.numbers([weight], least=0)[:, 0]
 
 
-def _graph_edges(reading: Reading, graph: Metric, metric: Metric) -> Edges:
-    if not isinstance(graph, Linked):
-        raise reading.error("it holds no edges")
+def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:
+    if not isinstance(graph, LinkedMetric):
+        raise context.error("it holds no edges")
     u, v, weight = graph.edges()
     ends, row = np.union1d(u, v), np.zeros(len(graph), np.int32)
-    with reading.naming_errors():
+    with context.naming_errors():
         row[ends] = metric.rows(graph.ids[end] for end in ends.tolist())
     return row[u], row[v], weight
 
@@ -74,7 +74,7 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     over_numbers = any(any(map(is_numeral, row)) for _, row in sheet.head[1:2])
     if over_numbers or names.mentioning(cells, _HEADER_WORDS):
         return True
-    raise sheet.reading.error(
+    raise sheet.context.error(
         f"no point has the id {shown(cells[0])}; if this row is a header, "
         "name the columns source and target",
         line,

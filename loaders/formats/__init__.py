@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from navspan.loaders.context import Reading
+    from navspan.loaders.context import LoadContext
     from navspan.metrics import Metric
 
 
@@ -15,9 +15,9 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...] = ()  # these decide where no sign does
     has_edges: bool = False  # such a file can serve as a list of pairs
 
-    def read(self, content: Any, reading: "Reading") -> "Metric":
+    def read(self, content: Any, context: "LoadContext") -> "Metric":
         module, function = self.reader.split(":")
-        return getattr(import_module(f"navspan.loaders.{module}"), function)(content, reading)
+        return getattr(import_module(f"navspan.loaders.{module}"), function)(content, context)
 
 
 #: The first sign that matches decides.
@@ -47,19 +47,19 @@ FORMATS = {
 }
 
 
-def read_metric(reading: "Reading") -> "Metric":
+def read_metric(context: "LoadContext") -> "Metric":
     from navspan.loaders import files
 
-    data, name = files.read_bytes(reading), reading.option("format")
+    data, name = files.read_bytes(context), context.option("format")
     for key, format in FORMATS.items():
         if isinstance(format.sign, bytes) and (
             name == key or (name is None and data.startswith(format.sign))
         ):
-            return format.read(data, reading)
-    text = files.decode(data, reading)
+            return format.read(data, context)
+    text = files.decode(data, context)
     del data  # a large file should not be held twice
-    format = FORMATS[name] if name else recognised(text, files.suffix(reading))
-    return format.read(text, reading)
+    format = FORMATS[name] if name else recognised(text, files.suffix(context))
+    return format.read(text, context)
 
 
 def recognised(text: str, suffix: str) -> Format:

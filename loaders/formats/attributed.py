@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from navspan.loaders.context import Reading
+from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges, names
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import Graph
@@ -19,10 +19,10 @@ class Attributed:
     attributes: dict[str, str] = field(default_factory=dict)
     directed: bool = False
 
-    def graph(self, reading: Reading, label: str = "id") -> Graph:
+    def graph(self, context: LoadContext, label: str = "id") -> Graph:
         """The graph whose ids are the attribute `label`, unless --id names another."""
-        nodes = Table.of_mappings(reading, ["id"], self.nodes)
-        links = Table.of_mappings(reading, ["source", "target"], self.edges)
+        nodes = Table.of_mappings(context, ["id"], self.nodes)
+        links = Table.of_mappings(context, ["source", "target"], self.edges)
         crs = self.attributes.get("crs", "").lower()  # as OSMnx writes it
         globe = names.has_axes(nodes.header) and (crs.endswith("epsg:4326") or "longlat" in crs)
         ids = nodes.chosen("id", [nodes.header.index(label)])

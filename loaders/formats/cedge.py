@@ -3,29 +3,29 @@
 from pathlib import Path
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading
+from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import dialect, edges, points
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import Graph, Metric
 
 
-def read(text: str, reading: Reading) -> Graph:
-    reading.facts.append("cedge")
-    table = _table(text, reading, ["edge", "source", "target", "length"])
-    vertices = edges.node_file(reading, Path(files.plain_name(reading)).stem + ".cnode")
+def read(text: str, context: LoadContext) -> Graph:
+    context.facts.append("cedge")
+    table = _table(text, context, ["edge", "source", "target", "length"])
+    vertices = edges.node_file(context, Path(files.plain_name(context)).stem + ".cnode")
     weight = edges.weight_column(table, [1, 2])
     return edges.graph(table, [1, 2], weight, vertices, directed=False)
 
 
-def read_nodes(text: str, reading: Reading) -> Metric:
-    reading.facts.append("cnode")
-    table = _table(text, reading, ["id", "x", "y"])
+def read_nodes(text: str, context: LoadContext) -> Metric:
+    context.facts.append("cnode")
+    table = _table(text, context, ["id", "x", "y"])
     geographic = points.names_degrees(table)
     return points.read_places(table) if geographic else points.read_points(table)
 
 
-def _table(text: str, reading: Reading, header: list[str]) -> Table:
-    rows = dialect.split(text, reading)
+def _table(text: str, context: LoadContext, header: list[str]) -> Table:
+    rows = dialect.split(text, context)
     dialect.settle_header(rows)
     rows.header = header
     return rows.table()

@@ -4,31 +4,31 @@ from collections.abc import Iterator
 from itertools import chain
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.metrics import Graph
 
 
-def read(text: str, reading: Reading) -> Graph:
-    reading.facts.append("DIMACS")
+def read(text: str, context: LoadContext) -> Graph:
+    context.facts.append("DIMACS")
     rows = _rows(text)
     line, first = next(rows, (1, [""]))
-    vertices, promised = edges.node_file(reading), None
+    vertices, promised = edges.node_file(context), None
     if first[0].lower() == "p":
         if len(first) != 4 or first[1].lower() != "sp":
             found = shown(" ".join(first))
-            raise reading.error(f"expected 'p sp VERTICES ARCS', not {found}", line)
-        count, promised = (reading.whole(cell, "a count", line) for cell in first[2:])
-        vertices = vertices or edges.numbered(reading, count)
+            raise context.error(f"expected 'p sp VERTICES ARCS', not {found}", line)
+        count, promised = (context.whole(cell, "a count", line) for cell in first[2:])
+        vertices = vertices or edges.numbered(context, count)
     else:
         rows = chain([(line, first)], rows)
-    table = Table.of_rows(reading, ["line type", "tail", "head", "weight"], rows)
+    table = Table.of_rows(context, ["line type", "tail", "head", "weight"], rows)
     kinds = table.column(0)
     others = (i for i, kind in enumerate(kinds) if kind not in ("a", "A"))
     table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")
     if promised is not None:
-        reading.check_promise(promised, len(table), "arcs")
+        context.check_promise(promised, len(table), "arcs")
     weight = edges.weight_column(table, [1, 2])
     return edges.graph(table, [1, 2], weight, vertices, directed=True)
 

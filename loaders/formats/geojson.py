@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import points
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import Metric
@@ -13,33 +13,33 @@ _IN_DEGREES = re.compile(r"CRS84|\b(4326|4269|4258|4979)\b")
 _LON, _LAT = "geometry longitude", "geometry latitude"
 
 
-def read(text: str, reading: Reading) -> Metric:
-    features = _features(_parsed(text, reading), reading)
-    reading.facts.append("GeoJSON")
-    reading.unit = "feature"
+def read(text: str, context: LoadContext) -> Metric:
+    features = _features(_parsed(text, context), context)
+    context.facts.append("GeoJSON")
+    context.unit = "feature"
     rows = [_attributes(feature) for feature in features]
-    table = Table.of_mappings(reading, [_LON, _LAT], list(enumerate(rows, 1)))
+    table = Table.of_mappings(context, [_LON, _LAT], list(enumerate(rows, 1)))
     others = (i for i, row in enumerate(rows) if _LON not in row)
     table.reject(others, lambda _: "the geometry is not a Point")
     coordinates = points.degrees(table, 0, 1)
     return points.located(table, coordinates, points.find_ids(table, [0, 1]), geographic=True)
 
 
-def _parsed(text: str, reading: Reading) -> Any:
+def _parsed(text: str, context: LoadContext) -> Any:
     """Numbers stay text, so that ids are kept exactly."""
     try:
         return json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
         fault = f"the JSON is broken or cut short at column {error.colno} ({error.msg})"
-        raise reading.error(fault, error.lineno) from None
+        raise context.error(fault, error.lineno) from None
     except RecursionError:
-        raise reading.error("the JSON is nested too deeply to be GeoJSON") from None
+        raise context.error("the JSON is nested too deeply to be GeoJSON") from None
 
 
-def _features(document: Any, reading: Reading) -> list[Any]:
+def _features(document: Any, context: LoadContext) -> list[Any]:
     match document:
         case {"crs": {"properties": {"name": str(name)}}} if not _IN_DEGREES.search(name):
-            raise reading.error(f"the coordinates are in {shown(name)}: convert them to WGS 84")
+            raise context.error(f"the coordinates are in {shown(name)}: convert them to WGS 84")
         case {"features": list(features)}:
             return features
         case {"type": "MultiPoint", "coordinates": list(positions)} | {
@@ -50,7 +50,7 @@ def _features(document: Any, reading: Reading) -> list[Any]:
             return [document]
         case {"type": "Point"}:
             return [{"geometry": document}]
-    raise reading.error("this JSON is not a GeoJSON FeatureCollection, Feature or (Multi)Point")
+    raise context.error("this JSON is not a GeoJSON FeatureCollection, Feature or (Multi)Point")
 
 
 def _attributes(feature: Any) -> dict[str, str]:

@@ -8,7 +8,7 @@ import html
 import re
 from collections.abc import Iterator
 
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats.attributed import Attributed
 from navspan.metrics import Graph
 
@@ -17,16 +17,16 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 _MAX_DEPTH = 100
 
 
-def read(text: str, reading: Reading) -> Graph:
-    reading.facts.append("GML")
+def read(text: str, context: LoadContext) -> Graph:
+    context.facts.append("GML")
     found = Attributed()
     graphs = 0
-    for line, path, value in _entries(text, reading):
+    for line, path, value in _entries(text, context):
         match path, value:
             case ["graph"], None:
                 graphs += 1
                 if graphs > 1:
-                    raise reading.error("the file must hold one graph", line)
+                    raise context.error("the file must hold one graph", line)
             case ["graph", "node" | "edge" as part], None:
                 (found.nodes if part == "node" else found.edges).append((line, {}))
             case ["graph", key], str():
@@ -37,10 +37,10 @@ def read(text: str, reading: Reading) -> Graph:
                 found.edges[-1][1].setdefault(key, value)
     found.directed = found.attributes.get("directed") == "1"
     labels = {attributes.get("label", "") for _, attributes in found.nodes} - {""}
-    return found.graph(reading, "label" if 0 < len(labels) == len(found.nodes) else "id")
+    return found.graph(context, "label" if 0 < len(labels) == len(found.nodes) else "id")
 
 
-def _entries(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str | None]]:
+def _entries(text: str, context: LoadContext) -> Iterator[tuple[int, list[str], str | None]]:
     """Each value with its line and the keys that lead to it. None opens a list."""
     path: list[str] = []
     tokens = _tokens(text)
@@ -50,7 +50,7 @@ def _entries(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str 
             continue
         value = next(tokens, (line, "]"))[1]
         if not key[0].isidentifier() or value in ("]", '"'):
-            raise reading.error(f"expected a key and a value at {shown(key)}", line)
+            raise context.error(f"expected a key and a value at {shown(key)}", line)
         if value != "[":
             plain = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"'))
             yield line, [*path, key.lower()], plain
@@ -58,9 +58,9 @@ def _entries(text: str, reading: Reading) -> Iterator[tuple[int, list[str], str 
             path.append(key.lower())
             yield line, path, None
         else:
-            raise reading.error(f"lists are nested more than {_MAX_DEPTH} deep", line)
+            raise context.error(f"lists are nested more than {_MAX_DEPTH} deep", line)
     if path:
-        raise reading.error(f"the list {shown(path[-1])} is not closed: the file may be cut short")
+        raise context.error(f"the list {shown(path[-1])} is not closed: the file may be cut short")
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:

@@ -5,36 +5,36 @@ from typing import Any
 from xml.sax import ContentHandler, SAXParseException
 
 from navspan.errors import InputError
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats.attributed import Attributed
 from navspan.metrics import Graph
 
 
-def read(text: str, reading: Reading) -> Graph:
+def read(text: str, context: LoadContext) -> Graph:
     from defusedxml import DefusedXmlException
     from defusedxml.sax import make_parser
 
-    reading.facts.append("GraphML")
+    context.facts.append("GraphML")
     body = text.lstrip()
     above = text.count("\n", 0, len(text) - len(body))
     parser = make_parser()
-    handler = _Handler(reading, lambda: above + parser.getLineNumber())
+    handler = _Handler(context, lambda: above + parser.getLineNumber())
     parser.setContentHandler(handler)
     try:
         parser.feed(body)
         parser.close()
     except SAXParseException as error:
         fault = f"the XML is broken or cut short ({error.getMessage()})"
-        raise reading.error(fault, above + (error.getLineNumber() or 1)) from None
+        raise context.error(fault, above + (error.getLineNumber() or 1)) from None
     except DefusedXmlException:
         raise handler.error("XML entities and outside references are not read") from None
-    return handler.found.graph(reading)
+    return handler.found.graph(context)
 
 
 class _Handler(ContentHandler):
-    def __init__(self, reading: Reading, line: Callable[[], int]) -> None:
+    def __init__(self, context: LoadContext, line: Callable[[], int]) -> None:
         super().__init__()
-        self.reading, self.line, self.found = reading, line, Attributed()
+        self.context, self.line, self.found = context, line, Attributed()
         self.open: list[tuple[str, dict[str, str]]] = []  # each open tag and its XML attributes
         self.owners: list[dict[str, str]] = []  # the data of each open node or edge
         self.names: dict[str, str] = {}  # of the keys
@@ -43,7 +43,7 @@ class _Handler(ContentHandler):
         self.graphs = 0
 
     def error(self, fault: str) -> InputError:
-        return self.reading.error(fault, self.line())
+        return self.context.error(fault, self.line())
 
     def startElement(self, name: str, attrs: Any) -> None:
         tag = name.rpartition(":")[2]

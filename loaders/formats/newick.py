@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import numerals
 from navspan.metrics import Tree
 from navspan.support.arrays import Array
@@ -25,16 +25,16 @@ class _Vertex:
     tip: bool = True
 
 
-def read(text: str, reading: Reading) -> Tree:
+def read(text: str, context: LoadContext) -> Tree:
     if text.lstrip()[:6].upper() == "#NEXUS":
-        raise reading.error("this is a NEXUS file: save its tree as Newick")
-    vertices = _parsed(text, reading)
+        raise context.error("this is a NEXUS file: save its tree as Newick")
+    vertices = _parsed(text, context)
     tips = np.array([vertex.tip for vertex in vertices])
-    reading.facts.append(f"Newick with {counted(np.count_nonzero(tips), 'tip')}")
+    context.facts.append(f"Newick with {counted(np.count_nonzero(tips), 'tip')}")
     parent = [vertex.parent for vertex in vertices]
-    lengths, ids = _lengths(vertices, reading), _ids(vertices, reading)
-    with reading.naming_errors():
-        return Tree(parent, lengths, ids, tips if reading.option("tips_only") else None)
+    lengths, ids = _lengths(vertices, context), _ids(vertices, context)
+    with context.naming_errors():
+        return Tree(parent, lengths, ids, tips if context.option("tips_only") else None)
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
@@ -47,7 +47,7 @@ def _tokens(text: str) -> Iterator[tuple[int, str]]:
         line += token.count("\n")
 
 
-def _parsed(text: str, reading: Reading) -> list[_Vertex]:
+def _parsed(text: str, context: LoadContext) -> list[_Vertex]:
     vertices, at = [_Vertex(-1, 1)], 0
     tokens = _tokens(text)
     for line, token in tokens:
@@ -66,11 +66,11 @@ def _parsed(text: str, reading: Reading) -> list[_Vertex]:
         elif bare and token not in "(),;[]'\"":
             vertex.line, vertex.label = line, _unquoted(token)
         else:
-            raise reading.error(f"{shown(token)} is out of place in a Newick tree", line)
+            raise context.error(f"{shown(token)} is out of place in a Newick tree", line)
     if at > 0:
-        raise reading.error("a bracket is not closed: the file may be cut short")
+        raise context.error("a bracket is not closed: the file may be cut short")
     if more := next(tokens, None):
-        raise reading.error("the file goes on after its tree, and must hold only one", more[0])
+        raise context.error("the file goes on after its tree, and must hold only one", more[0])
     return vertices
 
 
@@ -78,30 +78,30 @@ def _unquoted(token: str) -> str:
     return token[1:-1].replace("''", "'") if token[0] in "'\"" else token
 
 
-def _lengths(vertices: list[_Vertex], reading: Reading) -> Array:
+def _lengths(vertices: list[_Vertex], context: LoadContext) -> Array:
     """A missing length is 0, as phylogenies mean it, or 1 if the tree has no lengths at all."""
     bare = [vertex for vertex in vertices[1:] if vertex.length is None]
     default = "1" if len(bare) == len(vertices) - 1 else "0"
     for vertex in bare if default == "0" else []:
         if vertex.tip and (vertex.label or "").isdigit():
             fault = f"the tip {vertex.label} has no length: are there decimal commas?"
-            raise reading.error(fault, vertex.line)
+            raise context.error(fault, vertex.line)
     if bare:
-        reading.repairs.append(f"took {default} for {counted(len(bare), 'edge')} of no length")
+        context.repairs.append(f"took {default} for {counted(len(bare), 'edge')} of no length")
     cells = ["0", *(default if v.length is None else v.length for v in vertices[1:])]
-    lengths = numerals.parse(cells, ".", reading)
+    lengths = numerals.parse(cells, ".", context)
     for i in np.flatnonzero(~((lengths >= 0) & (lengths <= numerals.LARGEST))):
-        raise reading.error(f"the length {numerals.fault(cells[i], lengths[i])}", vertices[i].line)
+        raise context.error(f"the length {numerals.fault(cells[i], lengths[i])}", vertices[i].line)
     return lengths
 
 
-def _ids(vertices: list[_Vertex], reading: Reading) -> list[str]:
+def _ids(vertices: list[_Vertex], context: LoadContext) -> list[str]:
     """Tip names, and inner labels that are unique names. The others are node0, node1, ..."""
     tips: set[str] = set()
     for vertex in vertices:
         if vertex.tip and vertex.label:
             if vertex.label in tips:
-                raise reading.error(f"two tips are named {shown(vertex.label)}", vertex.line)
+                raise context.error(f"two tips are named {shown(vertex.label)}", vertex.line)
             tips.add(vertex.label)
     uses = Counter(vertex.label for vertex in vertices if vertex.label)
     taken = {label.rstrip("0123456789") for label in uses}

@@ -3,7 +3,7 @@
 import re
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading
+from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.metrics import Graph
@@ -16,8 +16,8 @@ _COLUMNS = [
 _TAG = re.compile(r"<([^>]*)>\s*(.*)")
 
 
-def read(text: str, reading: Reading) -> Graph:
-    reading.facts.append("TNTP")
+def read(text: str, context: LoadContext) -> Graph:
+    context.facts.append("TNTP")
     tags: dict[str, str] = {}
     rows: list[Row] = []
     for number, line in files.numbered_lines(text):
@@ -26,15 +26,15 @@ def read(text: str, reading: Reading) -> Graph:
         elif tags and line[0] != "~":
             rows.append((number, line.removesuffix(";").split()))
     nodes, links = (
-        reading.whole(tags.get(name, ""), f"<{name}>")
+        context.whole(tags.get(name, ""), f"<{name}>")
         for name in ("NUMBER OF NODES", "NUMBER OF LINKS")
     )
-    reading.check_points(nodes)
-    reading.check_promise(links, len(rows), "links")
+    context.check_points(nodes)
+    context.check_promise(links, len(rows), "links")
     width = max(len(rows[0][1]) if rows else 0, 4)
-    table = Table.of_rows(reading, (_COLUMNS + [""] * width)[:width], rows)
-    sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(reading))
-    vertices = edges.node_file(reading, sibling if named else None)
+    table = Table.of_rows(context, (_COLUMNS + [""] * width)[:width], rows)
+    sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(context))
+    vertices = edges.node_file(context, sibling if named else None)
     weight = edges.weight_column(table, [0, 1])
-    vertices = vertices or edges.numbered(reading, nodes)
+    vertices = vertices or edges.numbered(context, nodes)
     return edges.graph(table, [0, 1], weight, vertices, directed=True)

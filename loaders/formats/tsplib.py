@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import matrix, points
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import Matrix, Metric
@@ -27,24 +27,24 @@ _TRIANGLES = {
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)|(\w+_SECTION|EOF)", re.IGNORECASE)
 
 
-def read(text: str, reading: Reading) -> Metric:
-    keywords, sections = _parts(text, reading)
+def read(text: str, context: LoadContext) -> Metric:
+    keywords, sections = _parts(text, context)
     for name in "DIMENSION", "EDGE_WEIGHT_TYPE":
         if name not in keywords:
-            raise reading.error(f"a TSPLIB file needs a line {name}")
-    count, kind = reading.whole(keywords["DIMENSION"], "DIMENSION"), keywords["EDGE_WEIGHT_TYPE"]
-    reading.facts.append(f"TSPLIB {kind}")
+            raise context.error(f"a TSPLIB file needs a line {name}")
+    count, kind = context.whole(keywords["DIMENSION"], "DIMENSION"), keywords["EDGE_WEIGHT_TYPE"]
+    context.facts.append(f"TSPLIB {kind}")
     if kind == "EXPLICIT":
         layout = keywords.get("EDGE_WEIGHT_FORMAT", "")
-        return _explicit(reading, count, layout, sections.get("EDGE_WEIGHT_SECTION", []))
+        return _explicit(context, count, layout, sections.get("EDGE_WEIGHT_SECTION", []))
     if kind not in _AXES:
-        raise reading.error(
+        raise context.error(
             f"the distance type {shown(kind)} is not among {', '.join(_AXES)} and EXPLICIT"
         )
-    return _located(reading, count, kind, sections.get("NODE_COORD_SECTION", []))
+    return _located(context, count, kind, sections.get("NODE_COORD_SECTION", []))
 
 
-def _parts(text: str, reading: Reading) -> tuple[dict[str, str], dict[str, Lines]]:
+def _parts(text: str, context: LoadContext) -> tuple[dict[str, str], dict[str, Lines]]:
     keywords: dict[str, str] = {}
     sections: dict[str, Lines] = {}
     section: Lines = []  # lines above the first section are titles, and go nowhere
@@ -62,11 +62,11 @@ def _parts(text: str, reading: Reading) -> tuple[dict[str, str], dict[str, Lines
     return keywords, sections
 
 
-def _located(reading: Reading, count: int, kind: str, lines: Lines) -> Metric:
-    reading.check_points(count)
-    reading.check_promise(count, len(lines), "points")
+def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metric:
+    context.check_points(count)
+    context.check_promise(count, len(lines), "points")
     header = ["node", "x", "y", "z"][: 1 + _AXES[kind]]
-    table = Table.of_rows(reading, header, ((number, line.split()) for number, line in lines))
+    table = Table.of_rows(context, header, ((number, line.split()) for number, line in lines))
     geographic = kind.startswith("GEO")
     values = table.numbers(range(1, len(header)), small=geographic)
     if kind == "GEO":  # DDD.MM: degrees, then minutes
@@ -77,18 +77,18 @@ def _located(reading: Reading, count: int, kind: str, lines: Lines) -> Metric:
     return points.located(table, values, points.unique_ids(table, 0), geographic)
 
 
-def _explicit(reading: Reading, count: int, layout: str, lines: Lines) -> Matrix:
-    matrix.check_size(reading, count)
+def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Matrix:
+    matrix.check_size(context, count)
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
-        raise reading.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")
-    reading.facts.append(layout)
-    mark = matrix.decimal_mark(reading, [(number, line.split()) for number, line in lines[:200]])
-    rows = [matrix.distances(reading, number, line.split(), mark) for number, line in lines]
+        raise context.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")
+    context.facts.append(layout)
+    mark = matrix.decimal_mark(context, [(number, line.split()) for number, line in lines[:200]])
+    rows = [matrix.distances(context, number, line.split(), mark) for number, line in lines]
     given = np.ones((count, count), np.bool_)
     if layout in _TRIANGLES:
         triangle, offset = _TRIANGLES[layout]
         given = triangle(given, offset)
-    reading.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
+    context.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
     table = np.full((count, count), np.nan)
     table[given] = np.concatenate([[], *rows])
-    return matrix.matrix(reading, table, [str(i + 1) for i in range(count)])
+    return matrix.matrix(context, table, [str(i + 1) for i in range(count)])

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import names, numerals
 from navspan.support.arrays import Array
 
@@ -20,20 +20,20 @@ class Table:
 
     def __init__(
         self,
-        reading: Reading,
+        context: LoadContext,
         header: Sequence[str],
         lines: Sequence[int],
         column: Callable[[int], list[str]],
     ) -> None:
-        self.reading, self.header, self.lines, self.column = reading, header, lines, column
+        self.context, self.header, self.lines, self.column = context, header, lines, column
         self.good = np.ones(len(lines), np.bool_)
-        self._skipping = reading.can_skip and reading.option("skip_bad_rows")
+        self._skipping = context.can_skip and context.option("skip_bad_rows")
 
     def __len__(self) -> int:
         return len(self.lines)
 
     @classmethod
-    def of_rows(cls, reading: Reading, header: Sequence[str], rows: Iterable[Row]) -> Self:
+    def of_rows(cls, context: LoadContext, header: Sequence[str], rows: Iterable[Row]) -> Self:
         """Each row must be as wide as the header, but for empty cells at its end."""
         width, lines, ragged = len(header), list[int](), {}
         cells: list[str] = []  # one flat list spares the garbage collector a million short ones
@@ -44,18 +44,21 @@ class Table:
                 row = (row + [""] * width)[:width]
             lines.append(line)
             cells += row
-        table = cls(reading, header, lines, lambda i: cells[i::width])
+        table = cls(context, header, lines, lambda i: cells[i::width])
         table.reject(ragged, lambda i: f"the row has {counted(ragged[i], 'cell')}, not {width}")
         return table
 
     @classmethod
     def of_mappings(
-        cls, reading: Reading, first: Sequence[str], rows: Sequence[tuple[int, Mapping[str, str]]]
+        cls,
+        context: LoadContext,
+        first: Sequence[str],
+        rows: Sequence[tuple[int, Mapping[str, str]]],
     ) -> Self:
         """The `first` columns, then one for each other attribute that some row has."""
         header = list(dict.fromkeys(chain(first, *(row for _, row in rows))))
         lines = [line for line, _ in rows]
-        return cls(reading, header, lines, lambda i: [row.get(header[i], "") for _, row in rows])
+        return cls(context, header, lines, lambda i: [row.get(header[i], "") for _, row in rows])
 
     def title(self, column: int) -> str:
         return shown(self.header[column]) if self.header[column] else f"column {column + 1}"
@@ -73,7 +76,7 @@ class Table:
             or [i for i in everything if names.key(self.header[i]) == names.key(name) != ""]
         )
         if not found:
-            raise self.reading.error(
+            raise self.context.error(
                 f"--{option} {name!r} is not among the columns {self.titles(everything)}"
             )
         return self.only(found, option)
@@ -81,18 +84,18 @@ class Table:
     def only(self, found: Sequence[int], option: str) -> int:
         if not found:
             listed = self.titles(range(len(self.header)))
-            raise self.reading.error(f"say with --{option} which column to use, of {listed}")
+            raise self.context.error(f"say with --{option} which column to use, of {listed}")
         if len(found) > 1:
-            raise self.reading.error(f"say with --{option} which to use: {self.titles(found)}")
+            raise self.context.error(f"say with --{option} which to use: {self.titles(found)}")
         return found[0]
 
     def chosen(self, option: str, found: Sequence[int]) -> int:
         """The column that the option names, or else the only one that was found."""
-        name = self.reading.option(option)
+        name = self.context.option(option)
         return self.only(found, option) if name is None else self.find(name, option)
 
     def declined(self, option: str) -> bool:
-        return self.reading.option(option) == "none" and "none" not in self.header
+        return self.context.option(option) == "none" and "none" not in self.header
 
     def is_numeric(self, column: int) -> bool:
         return numerals.mostly_numerals(self.column(column))
@@ -100,8 +103,8 @@ class Table:
     def reject(self, rows: Iterable[int], fault: Callable[[int], str]) -> None:
         for row in rows:
             if not self._skipping:
-                advice = "; mend it, or use --skip-bad-rows" if self.reading.can_skip else ""
-                raise self.reading.error(fault(row) + advice, self.lines[row])
+                advice = "; mend it, or use --skip-bad-rows" if self.context.can_skip else ""
+                raise self.context.error(fault(row) + advice, self.lines[row])
             self.good[row] = False
 
     def texts(self, column: int) -> list[str]:
@@ -123,8 +126,8 @@ class Table:
         """Finite values. An `optional` one may be NaN, and a `small` one has no thousands."""
         count = len(self)
         cells = list(chain.from_iterable(map(self.column, columns)))
-        mark = numerals.decimal_mark(cells, self.lines, self.reading, "" if small else self.doubted)
-        values = numerals.parse(cells, mark, self.reading)
+        mark = numerals.decimal_mark(cells, self.lines, self.context, "" if small else self.doubted)
+        values = numerals.parse(cells, mark, self.context)
         bad: dict[int, int] = {}
         for i in np.flatnonzero(~((values >= least) & (values <= numerals.LARGEST))).tolist():
             if not (optional and cells[i].lower() in ("", "nan", "na")):
@@ -144,9 +147,9 @@ class Table:
         """Count the rows that were left out."""
         bad = np.flatnonzero(~self.good)
         if len(bad) == len(self) > 0:
-            raise self.reading.error("every row is bad; without --skip-bad-rows the first is named")
+            raise self.context.error("every row is bad; without --skip-bad-rows the first is named")
         if len(bad):
-            self.reading.repairs.append(
-                f"skipped {counted(len(bad), 'bad row')}, the first at {self.reading.unit} "
+            self.context.repairs.append(
+                f"skipped {counted(len(bad), 'bad row')}, the first at {self.context.unit} "
                 f"{self.lines[bad[0]]} (--skip-bad-rows)"
             )

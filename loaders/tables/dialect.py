@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import chain, islice
 
-from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
@@ -25,7 +25,7 @@ _COMMENT = re.compile(r"[#%]+(?:[ \t]+|$)")
 class Sheet:
     """A table whose first rows have been looked at, and whose others can be read once."""
 
-    reading: Reading
+    context: LoadContext
     head: list[Row]
     rest: Iterator[Row]
     delimiter: str = ""
@@ -58,34 +58,34 @@ class Sheet:
 
     def table(self) -> Table:
         width = self.width
-        table = Table.of_rows(self.reading, (self.names or [""] * width)[:width], self.rows())
+        table = Table.of_rows(self.context, (self.names or [""] * width)[:width], self.rows())
         table.doubted = self.doubted
         return table
 
 
-def split(text: str, reading: Reading, *, strip: bool = True) -> Sheet:
+def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
     """The rows from the header, if there is one, down. Empty rows are left out."""
     stated = _STATED.match(text)
     if stated:
         text = text[stated.end() - 1 :]
-    delimiter = _given_delimiter(reading) or (stated[1] if stated else _likely_delimiter(text))
-    reading.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
-    rows = _rows(text, delimiter, reading, strip)
+    delimiter = _given_delimiter(context) or (stated[1] if stated else _likely_delimiter(text))
+    context.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
+    rows = _rows(text, delimiter, context, strip)
     head = list(islice(rows, HEAD))
     if not head:
-        raise reading.error("there are no rows")
+        raise context.error("there are no rows")
     if above := _title_rows([cells for _, cells in head]):
-        reading.facts.append(f"below {counted(above, 'title row')}")
+        context.facts.append(f"below {counted(above, 'title row')}")
     return Sheet(
-        reading, [*head[above:], *islice(rows, above)], rows, delimiter, titles=head[:above]
+        context, [*head[above:], *islice(rows, above)], rows, delimiter, titles=head[:above]
     )
 
 
-def _given_delimiter(reading: Reading) -> str | None:
-    given = reading.option("delimiter")
+def _given_delimiter(context: LoadContext) -> str | None:
+    given = context.option("delimiter")
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(given, given)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise reading.error(f"--delimiter must be one character, tab or space, not {given!r}")
+        raise context.error(f"--delimiter must be one character, tab or space, not {given!r}")
     return delimiter
 
 
@@ -112,7 +112,7 @@ def _has_decimal_commas(words: list[str]) -> bool:
     return len(words) > 1 and all(re.fullmatch(r"[^,]*|-?\d+,\d+", word) for word in words)
 
 
-def _rows(text: str, delimiter: str, reading: Reading, strip: bool) -> Iterator[Row]:
+def _rows(text: str, delimiter: str, context: LoadContext, strip: bool) -> Iterator[Row]:
     lines = _uncommented(StringIO(text), delimiter)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
@@ -125,7 +125,7 @@ def _rows(text: str, delimiter: str, reading: Reading, strip: bool) -> Iterator[
                 yield start, list(map(str.strip, cells)) if strip else cells
             start = reader.line_num + 1
     except csv.Error as error:
-        raise reading.error(f"the quotes or the line ends are broken ({error})", start) from None
+        raise context.error(f"the quotes or the line ends are broken ({error})", start) from None
 
 
 def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:
@@ -169,21 +169,21 @@ def _title_rows(rows: list[list[str]]) -> int:
 
 def settle_header(sheet: Sheet) -> None:
     """Take the first row as the header if it is one."""
-    given = sheet.reading.option("header")
+    given = sheet.context.option("header")
     if given == "yes" or (given is None and _starts_with_header(sheet)):
         sheet.take_header()
     else:
-        sheet.reading.facts.append("no header")
+        sheet.context.facts.append("no header")
 
 
 def _starts_with_header(sheet: Sheet) -> bool:
     (line, first), body = sheet.head[0], [cells for _, cells in sheet.head[1:]]
-    wanted = [sheet.reading.peek(name) for name in ("id", "lat", "source", "weight")]
+    wanted = [sheet.context.peek(name) for name in ("id", "lat", "source", "weight")]
     if not any(map(is_numeral, first)) and (not body or set(wanted).intersection(first)):
         return True
     verdict = _is_header(first, body) if body else False
     if verdict is None:
-        raise sheet.reading.error(
+        raise sheet.context.error(
             f"cannot tell whether {shown(sheet.delimiter.join(first))} names the columns: "
             "give --header yes or --header no",
             line,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import dialect, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import GeoPoints, Graph
@@ -26,9 +26,9 @@ class Vertices(NamedTuple):
     geographic: bool = False
 
 
-def numbered(reading: Reading, count: int) -> Vertices:
+def numbered(context: LoadContext, count: int) -> Vertices:
     """The vertices 1 to `count` that a header announces."""
-    reading.check_points(count)
+    context.check_points(count)
     ids = list(map(str, range(1, count + 1)))
     return Vertices(ids, ids, f"the header's 1 to {count}")
 
@@ -49,27 +49,27 @@ def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = Fa
 
 def _keys(table: Table, column: int) -> list[str]:
     keys = points.unique_ids(table, column)
-    table.reading.facts.pop()  # they only join edges to vertices, and are not the ids
+    table.context.facts.pop()  # they only join edges to vertices, and are not the ids
     return keys
 
 
-def node_file(reading: Reading, sibling: str | None = None) -> Vertices | None:
+def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
     """The vertices in the file that --nodes names, or else in a sibling of this name."""
-    path = reading.option("nodes")
+    path = context.option("nodes")
     if path is None and sibling:
-        nearby = (Path(reading.origin).with_name(sibling + packed) for packed in ("", ".gz"))
+        nearby = (Path(context.origin).with_name(sibling + packed) for packed in ("", ".gz"))
         path = next((str(found) for found in nearby if found.is_file()), None)
     if path is None:
         return None
-    companion = reading.companion(path)
+    companion = context.companion(path)
     rows = dialect.split(files.read_text(companion), companion)
     dialect.settle_header(rows)
     if rows.header is None and rows.width in (3, 4):
         rows.header = ["id", "x", "y", "z"][: rows.width]
     table = rows.table()
     key = table.chosen("id", names.named(table.header, names.ID)[:1] or [0])
-    reading.facts.append(f"vertices from {Path(path).name}")
-    reading.guessed_encoding |= companion.guessed_encoding
+    context.facts.append(f"vertices from {Path(path).name}")
+    context.guessed_encoding |= companion.guessed_encoding
     return listed(table, key, key, path)
 
 
@@ -83,7 +83,7 @@ def weight_column(table: Table, ends: Sequence[int]) -> int | None:
         or [i for i in names.mentioning(table.header, names.WEIGHT) if table.is_numeric(i)]
     )
     found = [i for i in found if i not in ends]
-    return table.chosen("weight", found) if found or table.reading.option("weight") else None
+    return table.chosen("weight", found) if found or table.context.option("weight") else None
 
 
 def graph(
@@ -95,36 +95,36 @@ def graph(
     directed: bool,
 ) -> Graph:
     """Without `vertices`, they are the ids that the edges name, in order of appearance."""
-    reading = table.reading
+    context = table.context
     tails, heads = map(table.texts, ends)
     lengths = None if weight is None else table.numbers([weight], least=0)[:, 0]
     if vertices is None:
         pairs = zip(table.kept(tails), table.kept(heads), strict=True)
         ids = list(dict.fromkeys(chain.from_iterable(pairs)))
         vertices = Vertices(ids, ids, "the edges")
-        _note_respelled(reading, ids)
+        _note_respelled(context, ids)
     row = {key: i for i, key in enumerate(vertices.keys)}
     u, v = (_rows(table, cells, row, vertices.listing) for cells in (tails, heads))
     table.close()
     u, v = u[table.good], v[table.good]
     if weight is not None:
-        reading.facts.append(f"weights from {table.title(weight)}")
-    lengths = _implied_lengths(reading, u, v, vertices) if lengths is None else lengths[table.good]
-    if reading.option("one_way") or directed:
+        context.facts.append(f"weights from {table.title(weight)}")
+    lengths = _implied_lengths(context, u, v, vertices) if lengths is None else lengths[table.good]
+    if context.option("one_way") or directed:
         kept = _arcs_to_keep(table, u, v)
         u, v, lengths = u[kept], v[kept], lengths[kept]
-    _count_dropped(reading, u, v, lengths)
-    with reading.naming_errors():
+    _count_dropped(context, u, v, lengths)
+    with context.naming_errors():
         place, geographic = vertices.coordinates, vertices.geographic
         return Graph(u, v, lengths, vertices.ids, coordinates=place, geographic=geographic)
 
 
-def _note_respelled(reading: Reading, ids: list[str]) -> None:
+def _note_respelled(context: LoadContext, ids: list[str]) -> None:
     """Data frames and spreadsheets may write 7 in one column and 7.0 in the other."""
     known = set(ids)
     for text in filter(_FLOAT.fullmatch, ids):
         if (plain := f"{float(text):.17g}") != text and plain in known:
-            reading.repairs.append(f"kept ids such as {plain!r} and {shown(text)} apart")
+            context.repairs.append(f"kept ids such as {plain!r} and {shown(text)} apart")
             return
 
 
@@ -136,37 +136,37 @@ def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> 
     return rows
 
 
-def _implied_lengths(reading: Reading, u: Array, v: Array, vertices: Vertices) -> Array:
+def _implied_lengths(context: LoadContext, u: Array, v: Array, vertices: Vertices) -> Array:
     place = vertices.coordinates
     if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
         lengths, rule = GeoPoints(place[:, 1], place[:, 0]).distances(u, v), "the great-circle km"
     else:
         lengths, rule = np.ones(len(u)), "1"
-    reading.facts.append(f"each edge weighs {rule}")
-    if (count := np.count_nonzero(u != v)) and reading.option("weight") is None:
-        reading.repairs.append(f"took {rule} for {counted(count, 'edge')} of no weight (--weight)")
+    context.facts.append(f"each edge weighs {rule}")
+    if (count := np.count_nonzero(u != v)) and context.option("weight") is None:
+        context.repairs.append(f"took {rule} for {counted(count, 'edge')} of no weight (--weight)")
     return lengths
 
 
 def _arcs_to_keep(table: Table, u: Array, v: Array) -> Array:
-    reading, rule = table.reading, table.reading.option("one_way")
+    context, rule = table.context, table.context.option("one_way")
     alone = ~np.isin(v << 32 | u, u << 32 | v)
     if alone.any():
         if rule == "error":
             line = table.lines[np.flatnonzero(table.good)[alone.argmax()]]
-            raise reading.error("this arc has no way back; see --one-way", line)
+            raise context.error("this arc has no way back; see --one-way", line)
         arcs = counted(np.count_nonzero(alone), "one-way arc")
         done = f"dropped {arcs}" if rule == "drop" else f"counted {arcs} in both directions"
-        reading.repairs.append(f"{done} (--one-way)")
+        context.repairs.append(f"{done} (--one-way)")
     return ~alone if rule == "drop" else np.ones_like(alone)
 
 
-def _count_dropped(reading: Reading, u: Array, v: Array, lengths: Array) -> None:
+def _count_dropped(context: LoadContext, u: Array, v: Array, lengths: Array) -> None:
     proper = u != v
     if loops := np.count_nonzero(~proper):
-        reading.repairs.append(f"ignored {counted(loops, 'loop')}")
+        context.repairs.append(f"ignored {counted(loops, 'loop')}")
     pairs, pair = np.unique(pair_keys(u[proper], v[proper]), return_inverse=True)
     least = np.full(len(pairs), np.inf)
     np.minimum.at(least, pair, lengths[proper])
     if heavier := np.count_nonzero(lengths[proper] > least[pair] * (1 + 1e-12)):  # past rounding
-        reading.repairs.append(f"dropped {counted(heavier, 'edge')} parallel to a lighter one")
+        context.repairs.append(f"dropped {counted(heavier, 'edge')} parallel to a lighter one")

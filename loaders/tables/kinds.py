@@ -1,7 +1,7 @@
 """CSV, TSV and whitespace tables: whether they hold points, places, edges or a matrix."""
 
 from navspan.loaders import files
-from navspan.loaders.context import Reading
+from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges, matrix, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, settle_header, split
@@ -19,9 +19,9 @@ _KIND_OF_OPTION = {
 }
 
 
-def read(text: str, reading: Reading) -> Metric:
-    sheet = split(text, reading)
-    may_be_matrix = stated_kind(reading) in (None, "matrix") and reading.option("header") != "no"
+def read(text: str, context: LoadContext) -> Metric:
+    sheet = split(text, context)
+    may_be_matrix = stated_kind(context) in (None, "matrix") and context.option("header") != "no"
     if may_be_matrix and matrix.is_labelled(sheet):
         sheet.take_header()
         return matrix.read(sheet, labelled=True)
@@ -32,8 +32,8 @@ def read(text: str, reading: Reading) -> Metric:
 def from_sheet(sheet: Sheet) -> Metric:
     """The metric in a sheet whose header is settled."""
     if not sheet.head:
-        raise sheet.reading.error("there are no points: the table has no rows of data")
-    kind = stated_kind(sheet.reading)
+        raise sheet.context.error("there are no points: the table has no rows of data")
+    kind = stated_kind(sheet.context)
     if kind is None and not names.is_header(sheet.names) and matrix.looks_square(sheet):
         kind = "matrix"
     if kind == "matrix":
@@ -45,15 +45,15 @@ def from_sheet(sheet: Sheet) -> Metric:
     return points.read_points(table) if kind == "points" else _read_edges(table)
 
 
-def stated_kind(reading: Reading) -> str | None:
-    implied = (kind for name, kind in _KIND_OF_OPTION.items() if reading.peek(name) is not None)
-    return reading.option("kind") or next(implied, None)
+def stated_kind(context: LoadContext) -> str | None:
+    implied = (kind for name, kind in _KIND_OF_OPTION.items() if context.peek(name) is not None)
+    return context.option("kind") or next(implied, None)
 
 
 def _named_kind(table: Table) -> str | None:
     if names.ends(table.header):
         if names.has_axes(table.header) or names.named(table.header, names.LATITUDE):
-            raise table.reading.error("the header names both edges and coordinates: give --kind")
+            raise table.context.error("the header names both edges and coordinates: give --kind")
         return "edges"
     if points.names_degrees(table):
         return "places"
@@ -63,7 +63,7 @@ def _named_kind(table: Table) -> str | None:
 def _apparent_kind(table: Table) -> str:
     """Going by the cells: an edge begins with two ids, and a point with at most one."""
     width = len(table.header)
-    if kind := _KIND_OF_SUFFIX.get(files.suffix(table.reading)):
+    if kind := _KIND_OF_SUFFIX.get(files.suffix(table.context)):
         return kind
     if width == 3 and names.mentioning(table.header, names.WEIGHT) == [2]:
         return "edges"
@@ -74,7 +74,7 @@ def _apparent_kind(table: Table) -> str:
     whole = all(cell.isdigit() for i in (0, 1) for cell in table.kept(table.column(i))[:1000])
     mixed = not set(table.column(0)).isdisjoint(table.column(1)) and not table.is_numeric(0)
     if width <= 4 and (whole or mixed):
-        raise table.reading.error(
+        raise table.context.error(
             f"{table.titles([0, 1])} may hold coordinates or the ends of edges: "
             "give --kind points or --kind edges"
         )
@@ -82,7 +82,7 @@ def _apparent_kind(table: Table) -> str:
 
 
 def _read_edges(table: Table) -> Graph:
-    reading = table.reading
+    context = table.context
     first, second = names.ends(table.header) or (0, 1)
     evident = names.ends(table.header) or len(table.header) in (2, 3)
     ends = [
@@ -90,12 +90,12 @@ def _read_edges(table: Table) -> Graph:
         table.chosen("target", [second] if evident else []),
     ]
     if ends[0] == ends[1]:
-        raise reading.error(f"--source and --target are both {table.title(ends[0])}")
-    reading.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
+        raise context.error(f"--source and --target are both {table.title(ends[0])}")
+    context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
     weight = edges.weight_column(table, ends)
     if weight is None and not table.declined("weight"):
         weight = _unnamed_weight(table, ends)
-    return edges.graph(table, ends, weight, edges.node_file(reading), directed=False)
+    return edges.graph(table, ends, weight, edges.node_file(context), directed=False)
 
 
 def _unnamed_weight(table: Table, ends: list[int]) -> int | None:
@@ -107,5 +107,5 @@ def _unnamed_weight(table: Table, ends: list[int]) -> int | None:
     if not numeric:
         return None
     weight = table.only(numeric, "weight")
-    table.reading.repairs.append(f"took {table.title(weight)} for the weights (--weight)")
+    table.context.repairs.append(f"took {table.title(weight)} for the weights (--weight)")
     return weight

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from navspan.loaders.context import Reading, counted, shown
+from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import numerals
 from navspan.loaders.tables.columns import Row
 from navspan.loaders.tables.dialect import HEAD, Sheet
@@ -15,35 +15,35 @@ from navspan.support.limits import check_table
 _MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity")
 
 
-def matrix(reading: Reading, distances: Array, ids: Sequence[str] | None) -> Matrix:
-    with reading.naming_errors():
+def matrix(context: LoadContext, distances: Array, ids: Sequence[str] | None) -> Matrix:
+    with context.naming_errors():
         return Matrix(
             distances,
             ids,
-            asymmetric=reading.option("asymmetric") or "mean",
-            triangle=reading.option("triangle") or "repair",
-            max_points=reading.option("max_points"),
-            _repairs=reading.repairs,
+            asymmetric=context.option("asymmetric") or "mean",
+            triangle=context.option("triangle") or "repair",
+            max_points=context.option("max_points"),
+            _repairs=context.repairs,
         )
 
 
-def check_size(reading: Reading, count: int) -> None:
-    with reading.naming_errors():
-        check_table(count, reading.option("max_points"), "a matrix", "give points or a graph")
+def check_size(context: LoadContext, count: int) -> None:
+    with context.naming_errors():
+        check_table(count, context.option("max_points"), "a matrix", "give points or a graph")
 
 
-def decimal_mark(reading: Reading, rows: Sequence[Row], doubted: str = ",") -> str:
+def decimal_mark(context: LoadContext, rows: Sequence[Row], doubted: str = ",") -> str:
     sample = [cell for _, cells in rows for cell in cells]
     lines = [line for line, cells in rows for _ in cells]
-    return numerals.decimal_mark(sample, lines, reading, doubted)
+    return numerals.decimal_mark(sample, lines, context, doubted)
 
 
-def distances(reading: Reading, line: int, cells: Sequence[str], mark: str) -> Array:
+def distances(context: LoadContext, line: int, cells: Sequence[str], mark: str) -> Array:
     """One line of a matrix, with NaN or infinity for a missing link."""
-    values = numerals.parse(cells, mark, reading)
+    values = numerals.parse(cells, mark, context)
     for i in np.flatnonzero(~((values >= 0) & (values <= numerals.LARGEST))).tolist():
         if cells[i].lower() not in _MISSING:
-            raise reading.error(f"the distance {numerals.fault(cells[i], values[i])}", line)
+            raise context.error(f"the distance {numerals.fault(cells[i], values[i])}", line)
     return values
 
 
@@ -52,7 +52,7 @@ def _is_hollow(top: Array) -> bool:
     return bool(2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(top))
 
 
-def holds_distances(reading: Reading, table: Array) -> bool:
+def holds_distances(context: LoadContext, table: Array) -> bool:
     """Whether this is a matrix, though perhaps one that was cut short, and not points."""
     count, width = table.shape
     if not 2 <= count <= width:
@@ -64,7 +64,7 @@ def holds_distances(reading: Reading, table: Array) -> bool:
         return False
     if hollow and np.allclose(table, table.T, rtol=0.5, atol=0, equal_nan=True):
         return True
-    raise reading.error(
+    raise context.error(
         f"{count:,} rows of {count:,} numbers may be points or distances: say which with --kind"
     )
 
@@ -84,10 +84,10 @@ def is_labelled(sheet: Sheet) -> bool:
     if len(set(above)) < max(len(above), len(body)):
         return False
     if not cornerless and first[0].lower() in _MISSING and body[0][1:2] == first[:1]:
-        if sheet.reading.option("header") == "yes":
+        if sheet.context.option("header") == "yes":
             return True
         fault = "the first row may hold labels or distances: give --header yes or --header no"
-        raise sheet.reading.error(fault, sheet.head[0][0])
+        raise sheet.context.error(fault, sheet.head[0][0])
     return cornerless or not numerals.is_numeral(first[0])
 
 
@@ -98,11 +98,11 @@ def looks_square(sheet: Sheet) -> bool:
         return False
     rows = [(cells[side:] + [""] * count)[:count] for _, cells in sheet.head]
     digits = [[cell.replace(",", ".") for cell in row] for row in rows]
-    top = np.array([numerals.parse(row, ".", sheet.reading) for row in digits])
+    top = np.array([numerals.parse(row, ".", sheet.context) for row in digits])
     if not numerals.mostly_numerals([cell for row in rows for cell in row]):
         return False
     whole = len(rows) < HEAD - 1
-    return holds_distances(sheet.reading, top) if whole else _is_hollow(top)
+    return holds_distances(sheet.context, top) if whole else _is_hollow(top)
 
 
 def _count(sheet: Sheet, side: int) -> int:
@@ -118,31 +118,31 @@ def _has_row_labels(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet, labelled: bool) -> Matrix:
     """Converts row by row, since a hundred million cells of text would not fit in memory."""
-    reading = sheet.reading
+    context = sheet.context
     side = int(labelled or _has_row_labels(sheet))
     above = _column_labels(sheet, side)
     count = len(above) or _count(sheet, side)
-    check_size(reading, count)
-    mark = decimal_mark(reading, [(n, cells[side:]) for n, cells in sheet.head], sheet.doubted)
+    check_size(context, count)
+    mark = decimal_mark(context, [(n, cells[side:]) for n, cells in sheet.head], sheet.doubted)
     labels, rows = {}, []
     for line, cells in sheet.rows():
         if len(cells) < side + count or any(cells[side + count :]):
             found = counted(len(cells) - side, "distance")
-            raise reading.error(f"the row has {found}, not {count:,}", line)
+            raise context.error(f"the row has {found}, not {count:,}", line)
         if side and (cells[0] in labels or not cells[0]):
-            raise reading.error(f"the label {shown(cells[0])} is empty or repeated", line)
+            raise context.error(f"the label {shown(cells[0])} is empty or repeated", line)
         labels[cells[0]] = line
-        rows.append(distances(reading, line, cells[side : side + count], mark))
+        rows.append(distances(context, line, cells[side : side + count], mark))
     if len(rows) != count:
-        raise reading.error(
+        raise context.error(
             f"a matrix of {counted(count, 'column')} cannot have {counted(len(rows), 'row')}: "
             "the file may be cut short, or need another --kind or --header"
         )
     table = np.array(rows)
     if side and above:
-        table = table[:, _column_order(reading, labels, above)]
-    reading.facts.append("ids from the labels" if side or above else "ids are row numbers")
-    return matrix(reading, table, list(labels) if side else above or None)
+        table = table[:, _column_order(context, labels, above)]
+    context.facts.append("ids from the labels" if side or above else "ids are row numbers")
+    return matrix(context, table, list(labels) if side else above or None)
 
 
 def _column_labels(sheet: Sheet, side: int) -> list[str]:
@@ -154,13 +154,13 @@ def _column_labels(sheet: Sheet, side: int) -> list[str]:
     return labels if cornerless else labels[side:]
 
 
-def _column_order(reading: Reading, lines: dict[str, int], above: list[str]) -> list[int]:
+def _column_order(context: LoadContext, lines: dict[str, int], above: list[str]) -> list[int]:
     """For each row's label, its column. The header may differ in order and in letter case."""
     fold: Callable[[str], str] = str if set(lines) == set(above) else str.casefold
     column = {fold(label): i for i, label in enumerate(above)}
     order = []
     for label, line in lines.items():
         if fold(label) not in column:
-            raise reading.error(f"no column has this row's label {shown(label)}", line)
+            raise context.error(f"no column has this row's label {shown(label)}", line)
         order.append(column.pop(fold(label)))
     return order

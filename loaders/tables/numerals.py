@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from navspan.loaders.context import Reading, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.support.arrays import Array
 
 LARGEST = 1e290  # what the metrics accept
@@ -33,13 +33,15 @@ def mostly_numerals(cells: Sequence[str]) -> bool:
     return bool(filled) and 2 * sum(map(is_numeral, filled)) >= len(filled)
 
 
-def decimal_mark(cells: Sequence[str], lines: Sequence[int], reading: Reading, doubted: str) -> str:
+def decimal_mark(
+    cells: Sequence[str], lines: Sequence[int], context: LoadContext, doubted: str
+) -> str:
     """The mark that these cells use. They run through the `lines` once for each column.
 
     1,234 and 1.234 prove nothing. If there is no better evidence and their mark is `doubted`,
     the user has to say.
     """
-    if given := reading.option("decimal"):
+    if given := context.option("decimal"):
         return given
     if "." not in doubted and "," not in "".join(cells):
         return "."
@@ -55,21 +57,21 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], reading: Reading, d
     if any(votes.values()) or not unsure:
         return max(votes, key=votes.__getitem__)
     if unsure[-4] in doubted:
-        raise reading.error(
+        raise context.error(
             f"{shown(unsure)} may hold decimals or thousands: give the decimal mark with --decimal",
             lines[cells.index(unsure) % len(lines)],
         )
     return unsure[-4]
 
 
-def parse(cells: Sequence[str], mark: str, reading: Reading) -> Array:
+def parse(cells: Sequence[str], mark: str, context: LoadContext) -> Array:
     """The value of each cell, and NaN where it has none."""
     joined = "".join(cells)
     if "_" not in joined and (mark == "." or "." not in joined):
         plain = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
         with suppress(ValueError):
             return np.fromiter(map(float, plain), np.float64, len(cells))
-    sure = reading.option("decimal") is not None
+    sure = context.option("decimal") is not None
     return np.array([_value(cell, mark, sure) for cell in cells], np.float64)
 
 

@@ -24,7 +24,7 @@ def located(table: Table, coordinates: Array, ids: list[str] | None, geographic:
         table.reject([len(ids) - 1], lambda _: "this row is the total of the others")
     table.close()
     kept, ids = coordinates[table.good], None if ids is None else table.kept(ids)
-    with table.reading.naming_errors():
+    with table.context.naming_errors():
         return GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
 
 
@@ -40,11 +40,11 @@ def read_places(table: Table) -> Metric:
 
 def read_points(table: Table) -> Metric:
     columns = axis_columns(table) or _numeric_columns(table)
-    table.reading.facts.append(f"coordinates from {table.titles(columns)}")
+    table.context.facts.append(f"coordinates from {table.titles(columns)}")
     coordinates, ids = table.numbers(columns), find_ids(table, columns)
-    unsaid = not (any(table.header) or table.reading.peek("kind") or table.reading.peek("columns"))
+    unsaid = not (any(table.header) or table.context.peek("kind") or table.context.peek("columns"))
     if unsaid and ids and not is_numeral(ids[0]) and _look_like_degrees(coordinates[table.good]):
-        table.reading.repairs.append(
+        table.context.repairs.append(
             f"took {table.titles(columns)} for x and y in a plane; for degrees give --lat and --lon"
         )
     return located(table, coordinates, ids, geographic=False)
@@ -59,10 +59,10 @@ def _look_like_degrees(coordinates: Array) -> bool:
 
 def names_degrees(table: Table) -> bool:
     """Whether the options or the header say that the table has latitudes and longitudes."""
-    reading = table.reading
-    if reading.peek("lat") or reading.peek("lon") or reading.peek("kind") == "places":
+    context = table.context
+    if context.peek("lat") or context.peek("lon") or context.peek("kind") == "places":
         return True
-    if reading.peek("columns") or reading.peek("kind") == "points":
+    if context.peek("columns") or context.peek("kind") == "points":
         return False
     half = names.named(table.header, ["lat", "latitude", "lon", "longitude"])
     return names.has_degrees(table.header) or bool(half or _position_columns(table))
@@ -79,7 +79,7 @@ def degree_columns(table: Table) -> tuple[int, int]:
     lat = names.mentioning(header, names.LATITUDE) or both or names.named(header, ["y"])
     lon = names.mentioning(header, names.LONGITUDE) or both or names.named(header, ["x"])
     north, east = table.chosen("lat", lat), table.chosen("lon", lon)
-    table.reading.facts.append(
+    table.context.facts.append(
         f"latitude then longitude from {table.title(north)}"
         if north == east
         else f"latitude from {table.title(north)}, longitude from {table.title(east)}"
@@ -115,14 +115,14 @@ def _halves(table: Table, column: int) -> Table:
     cells = table.column(column)
     pairs = [found.groups() if (found := _POSITION.fullmatch(c)) else (c, "") for c in cells]
     header = [table.header[column]] * 2
-    halves = Table(table.reading, header, table.lines, lambda i: [pair[i] for pair in pairs])
+    halves = Table(table.context, header, table.lines, lambda i: [pair[i] for pair in pairs])
     halves.good = table.good
     return halves
 
 
 def axis_columns(table: Table) -> list[int]:
     """The columns that --columns lists, or x, y and z, or none."""
-    if given := table.reading.option("columns"):
+    if given := table.context.option("columns"):
         return [table.find(name.strip(), "columns") for name in given.split(",")]
     if not names.has_axes(table.header):
         return []
@@ -131,23 +131,23 @@ def axis_columns(table: Table) -> list[int]:
 
 def _numeric_columns(table: Table) -> list[int]:
     """In a table whose names say nothing, every column of numbers but that of the ids."""
-    reading, everything = table.reading, range(len(table.header))
+    context, everything = table.context, range(len(table.header))
     taken = names.named(table.header, [*names.ID, *names.LABEL])
-    if reading.peek("id") is not None:
+    if context.peek("id") is not None:
         taken += [] if table.declined("id") else [table.chosen("id", [])]
     elif not taken and _counts_rows(table):
         taken = [0]
-        reading.repairs.append(
+        context.repairs.append(
             f"{table.title(0)} counts the rows, and was taken for ids (--id, --columns)"
         )
     found = [i for i in everything if i not in taken and table.is_numeric(i)]
     if not found or len(everything) - len(found) > max(1, len(taken)):
-        raise reading.error(
+        raise context.error(
             f"cannot tell which of {table.titles(everything)} to use: "
             "give --columns, --lat and --lon, or --source and --target"
         )
-    if any(map(str.isalpha, "".join(table.header[i] for i in found))) and not reading.peek("kind"):
-        reading.repairs.append(f"took {table.titles(found)} for coordinates (--columns, --lat)")
+    if any(map(str.isalpha, "".join(table.header[i] for i in found))) and not context.peek("kind"):
+        context.repairs.append(f"took {table.titles(found)} for coordinates (--columns, --lat)")
     return found
 
 
@@ -159,21 +159,21 @@ def _counts_rows(table: Table) -> bool:
 
 def find_ids(table: Table, used: Sequence[int]) -> list[str] | None:
     """The ids, from a column that is not among the `used`. None stands for the row numbers."""
-    reading, header = table.reading, table.header
+    context, header = table.context, table.header
     spare = sorted(set(range(len(header))).difference(used))
     evident = [i for i in names.named(header, names.ID) if i in spare]
     labels = [i for i in names.named(header, names.LABEL) if i in spare]
     if table.declined("id"):
         spare = []
-    elif reading.option("id") is not None or evident or 0 in labels:
+    elif context.option("id") is not None or evident or 0 in labels:
         return unique_ids(table, table.chosen("id", evident[:1] or [0]))
     for column in dict.fromkeys(i for i in [0, *labels, *spare[:_TRIED]] if i in spare):
         likely = column in (0, *labels) or not table.is_numeric(column)
         if likely and _identifies(table.kept(table.column(column))):
             return unique_ids(table, column)
     if 0 in spare or not all(map(table.is_numeric, spare[:_TRIED])):
-        reading.repairs.append("no column is a unique id, so the rows are numbered from 0 (--id)")
-    reading.facts.append("ids are row numbers")
+        context.repairs.append("no column is a unique id, so the rows are numbered from 0 (--id)")
+    context.facts.append("ids are row numbers")
     return None
 
 
@@ -191,10 +191,10 @@ def unique_ids(table: Table, column: int) -> list[str]:
         seen: dict[str, int] = {}
         for row in np.flatnonzero(table.good).tolist():
             if (first := seen.setdefault(cells[row], row)) != row:
-                raise table.reading.error(
+                raise table.context.error(
                     f"the id {shown(cells[row])} in {table.title(column)} is also at "
                     f"{table.reading.unit} {table.lines[first]}: ids must be unique (see --id)",
                     table.lines[row],
                 )
-    table.reading.facts.append(f"ids from {table.title(column)}")
+    table.context.facts.append(f"ids from {table.title(column)}")
     return cells

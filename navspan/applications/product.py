@@ -13,7 +13,7 @@ from navspan.graphs.rooted import roots
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.builder import MOST_HOPS, whole_number
-from navspan.support.arrays import Array, as_floats, frozen, wide
+from navspan.support.arrays import Array, as_floats, as_int64, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 from navspan.trees.navigator import Navigator, find_path
@@ -139,7 +139,7 @@ class TreeProduct:
 def _factor(navigator: Navigator, term: Array, u: Array, v: Array, names: Array) -> None:
     hops = np.empty((names.shape[1] + 1, 2), np.int64)
     for i in range(len(u)):
-        for j in range(find_path(navigator, wide(u[i]), wide(v[i]), hops)):
+        for j in range(find_path(navigator, as_int64(u[i]), as_int64(v[i]), hops)):
             names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)
 
 

@@ -8,7 +8,7 @@ from navspan.support.arrays import Array, frozen
 from navspan.trees.forest import Forest
 
 
-class Request(NamedTuple):
+class BuildOptions(NamedTuple):
     stretch: float
     hops: int
     faults: int

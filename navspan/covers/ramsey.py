@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from navspan.covers.base import Cover, Request
+from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Metric
@@ -22,18 +22,18 @@ from navspan.trees.forest import sorted_forest
 _CANDIDATES = 12  # random trees drawn for each one that is kept
 
 
-def ramsey_cover(metric: Metric, request: Request) -> Cover:
+def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
     rows = metric.required_rows()
-    check_table(len(rows), request.max_points, "the ramsey cover", "use the hub cover")
-    table, rng = frozen(metric.distances_from(rows, rows)), np.random.default_rng(request.seed)
-    if request.trees is None:
-        trees, home = _until_served(table, request, rng)
-        stretch = request.stretch
+    check_table(len(rows), options.max_points, "the ramsey cover", "use the hub cover")
+    table, rng = frozen(metric.distances_from(rows, rows)), np.random.default_rng(options.seed)
+    if options.trees is None:
+        trees, home = _until_served(table, options, rng)
+        stretch = options.stretch
     else:
-        if request.trees > len(rows):
-            raise InputError(f"{request.trees} trees are more than the {len(rows)} points")
-        check_edges(request.trees * (len(rows) - 1), request.max_edges, "lower --trees")
-        trees, home, stretch = _in_so_many(table, request.trees, rng)
+        if options.trees > len(rows):
+            raise InputError(f"{options.trees} trees are more than the {len(rows)} points")
+        check_edges(options.trees * (len(rows) - 1), options.max_edges, "lower --trees")
+        trees, home, stretch = _in_so_many(table, options.trees, rng)
     count, parent = len(rows), np.concatenate(trees)
     parent = np.where(parent < 0, -1, parent + np.arange(len(parent)) // count * count)
     point, required = np.tile(rows, len(trees)), np.ones(len(parent), np.bool_)
@@ -44,23 +44,23 @@ def ramsey_cover(metric: Metric, request: Request) -> Cover:
 
 
 def _until_served(
-    table: Array, request: Request, rng: np.random.Generator
+    table: Array, options: BuildOptions, rng: np.random.Generator
 ) -> tuple[list[Array], Array]:
     trees: list[Array] = []
-    home, homeless = np.zeros(len(table), np.int64), np.arange(len(table))
+    home, unserved = np.zeros(len(table), np.int64), np.arange(len(table))
     with progress("ramsey cover", len(table), "points") as bar:
-        while len(homeless):
+        while len(unserved):
             options = (
-                (tree, _stretches(table, tree, homeless, request.stretch) <= request.stretch)
-                for tree in _candidates(table, homeless, rng)
+                (tree, _stretches(table, tree, unserved, options.stretch) <= options.stretch)
+                for tree in _candidates(table, unserved, rng)
             )
             tree, served = max(options, key=lambda option: option[1].sum())
-            home[homeless[served]], homeless = len(trees), homeless[~served]
+            home[unserved[served]], unserved = len(trees), unserved[~served]
             trees.append(tree)
             # Later trees serve no more than early ones, so the count so far foretells the rest.
-            ahead = len(trees) * len(table) / (len(table) - len(homeless)) / 2
+            ahead = len(trees) * len(table) / (len(table) - len(unserved)) / 2
             edges = (max(len(trees), ahead) if len(trees) >= 8 else 0) * (len(table) - 1)
-            check_edges(edges, request.max_edges, "raise --stretch, or give --trees")
+            check_edges(edges, options.max_edges, "raise --stretch, or give --trees")
             bar.update(served.sum())
     return trees, home
 
@@ -71,18 +71,18 @@ def _in_so_many(
     """Each tree aims at the points that the trees before it serve worst."""
     trees: list[Array] = []
     everyone = np.arange(len(table))
-    best, home, homeless = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
+    best, home, unserved = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
     with progress("ramsey cover", count, "trees") as bar:
         for later in range(count - 1, -1, -1):
-            left = int(len(homeless) * later / (later + 1.5))  # for the later trees
+            left = int(len(unserved) * later / (later + 1.5))  # for the later trees
             options = (
                 (tree, np.minimum(best, _stretches(table, tree, everyone, np.inf)))
                 for _ in range(max(1, 16 // count))
-                for tree in _candidates(table, homeless, rng)
+                for tree in _candidates(table, unserved, rng)
             )
             tree, reached = min(options, key=lambda option: np.sort(option[1])[-left - 1])
             home[reached < best], best = len(trees), reached
-            homeless = np.argsort(-best, kind="stable")[: max(left, 1)]
+            unserved = np.argsort(-best, kind="stable")[: max(left, 1)]
             trees.append(tree)
             bar.update()
     if best.max() == np.inf:
@@ -90,11 +90,11 @@ def _in_so_many(
     return trees, home, float(best.max())
 
 
-def _candidates(table: Array, homeless: Array, rng: np.random.Generator) -> Iterator[Array]:
+def _candidates(table: Array, unserved: Array, rng: np.random.Generator) -> Iterator[Array]:
     """Trees over more and fewer of the points. The last is a star, which serves its centre."""
     for i in range(_CANDIDATES):
-        size = len(homeless) ** rng.uniform(0.5, 1.2) if i < _CANDIDATES - 1 else 1
-        core = rng.permutation(homeless)[: max(1, int(size))]
+        size = len(unserved) ** rng.uniform(0.5, 1.2) if i < _CANDIDATES - 1 else 1
+        core = rng.permutation(unserved)[: max(1, int(size))]
         yield _partition_tree(table, core, rng.uniform(1.5, 4), rng.uniform(0.6, 1))
 
 

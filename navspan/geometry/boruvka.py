@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.geometry.distances import gap
+from navspan.geometry.distances import euclidean
 from navspan.geometry.split_tree import SplitTree
 from navspan.graphs.kruskal import find, unite
 from navspan.support.arrays import Array
@@ -83,7 +83,7 @@ def _search(tree: SplitTree, state: _Round, point: int, part: int) -> None:
         if state.part[index] == part:
             continue
         cell = tree.cell[index]
-        distance = gap(tree.points, point, tree.centre, index)
+        distance = euclidean(tree.points, point, tree.centre, index)
         # The factor keeps rounding from hiding a near point inside a far larger cell.
         if distance - cell.radius * (1 + 1e-12) >= state.length[part]:
             continue

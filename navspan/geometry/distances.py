@@ -12,7 +12,7 @@ EARTH_RADIUS = 6371.0088  # km
 
 
 @helper
-def gap(first: Array, i: int, second: Array, j: int) -> float:
+def euclidean(first: Array, i: int, second: Array, j: int) -> float:
     """The distance from first[i] to second[j]."""
     total = 0.0
     if first.shape[1] == 2:
@@ -31,7 +31,7 @@ def gap(first: Array, i: int, second: Array, j: int) -> float:
 @kernel
 def straight_distances(points: Array, u: Array, v: Array, out: Array) -> None:
     for i in range(len(out)):
-        out[i] = gap(points, u[i], points, v[i])
+        out[i] = euclidean(points, u[i], points, v[i])
 
 
 @kernel
@@ -41,7 +41,7 @@ def arc_distances(vectors: Array, u: Array, v: Array, out: Array) -> None:
         together = 0.0
         for axis in range(3):
             together += (vectors[u[i], axis] + vectors[v[i], axis]) ** 2
-        apart = gap(vectors, u[i], vectors, v[i])
+        apart = euclidean(vectors, u[i], vectors, v[i])
         out[i] = 2 * EARTH_RADIUS * math.atan2(apart, math.sqrt(together))
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.geometry.distances import gap
+from navspan.geometry.distances import euclidean
 from navspan.support.arrays import Array
 from navspan.support.jit import helper, kernel
 
@@ -95,7 +95,7 @@ def _enclose(tree: SplitTree, index: int) -> None:
     cell = tree.cell[index]
     nearest = np.inf
     for i in range(cell.first, cell.end):
-        distance = gap(tree.points, i, tree.centre, index)
+        distance = euclidean(tree.points, i, tree.centre, index)
         cell.radius = max(cell.radius, distance)
         if distance < nearest:
             nearest, cell.middle = distance, i

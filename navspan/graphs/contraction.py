@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.graphs.dijkstra import Adjacency, Search, new_search, offer, reset
+from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -17,7 +17,7 @@ from navspan.support.arena import (
     compacted,
     new_arena,
 )
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import Array, Counters, counters, frozen
 from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper, kernel
 
@@ -30,7 +30,7 @@ class _State(NamedTuple):
     queue: Heap
     level: Array  # the longest chain of contracted vertices under each vertex
     turn: Array  # when each vertex was contracted, or -1
-    tally: Array  # [size of the queue, vertices contracted]
+    counts: Counters  # of the vertices `queued` and `contracted`
     shortcuts: Array  # rows of (a, b, length), for the vertex in hand
 
 
@@ -38,7 +38,7 @@ def importance_order(graph: Adjacency) -> Array:
     """The vertices, most important first."""
     count = len(graph.start) - 1
     lists = new_arena(count)._replace(key=graph.target.copy(), value=graph.weight.copy())
-    lists.head["start"], lists.tally[0] = graph.start[:-1], len(graph.target)
+    lists.head["start"], lists.pool.used = graph.start[:-1], len(graph.target)
     lists.head["size"] = lists.head["room"] = np.diff(graph.start)
     # Sorted keys are a heap. The shuffle breaks ties, or a long path would go from end to end.
     queue = new_heap(count)
@@ -48,7 +48,7 @@ def importance_order(graph: Adjacency) -> Array:
         queue,
         np.zeros(count, np.int32),
         np.full(count, -1, np.int32),
-        np.array([count, 0]),
+        counters(queued=count, contracted=0),
         np.empty((_CORE_DEGREE**2, 3)),
     )
     search = new_search(graph, _WITNESS_ARCS)
@@ -61,8 +61,8 @@ def importance_order(graph: Adjacency) -> Array:
 @kernel
 def _contract_all(lists: Arena, state: _State, search: Search) -> bool:
     """Return False when the arena needs room."""
-    queue, tally = state.queue, state.tally
-    while tally[0] and queue.key[0] < 1e9:
+    queue, counts = state.queue, state.counts
+    while counts.queued and queue.key[0] < 1e9:
         v = queue.item[0]
         begin, end = arena_span(lists, v)
         need = 0
@@ -70,13 +70,13 @@ def _contract_all(lists: Arena, state: _State, search: Search) -> bool:
             need += 4 * (lists.head[lists.key[i]].size + _CORE_DEGREE) + 8
         if not arena_fits(lists, need if end - begin <= _CORE_DEGREE else 0):
             return False
-        was, _, tally[0] = heap_pop(queue, tally[0])
+        was, _, counts.queued = heap_pop(queue, counts.queued)
         found, cost = 0, 1e6 + (end - begin) + (1e9 if was >= 1e6 else 0)
         if end - begin <= _CORE_DEGREE:
             found = _find_shortcuts(lists, v, search, state.shortcuts)
             cost = found / max(end - begin, 1) + _LEVEL_COST * state.level[v]
-        if cost >= 1e6 or (tally[0] and cost > max(was, queue.key[0])):
-            tally[0] = heap_push(queue, tally[0], cost, v)
+        if cost >= 1e6 or (counts.queued and cost > max(was, queue.key[0])):
+            counts.queued = heap_push(queue, counts.queued, cost, v)
         else:
             _contract(lists, v, state, found)
     return True
@@ -91,7 +91,7 @@ def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Array) -> i
         farthest = 0.0
         for j in range(i + 1, end):
             farthest = max(farthest, lists.value[j])
-        _search_round(lists, lists.key[i], v, lists.value[i] + farthest, search)
+        _witness_search(lists, lists.key[i], v, lists.value[i] + farthest, search)
         for j in range(i + 1, end):
             length = lists.value[i] + lists.value[j]
             if search.distance[lists.key[j]] > length:
@@ -103,8 +103,8 @@ def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Array) -> i
 
 
 @helper
-def _search_round(lists: Arena, source: int, skipped: int, reach: float, search: Search) -> None:
-    size, budget = offer(search, 0, source, 0.0), _WITNESS_ARCS
+def _witness_search(lists: Arena, source: int, skipped: int, reach: float, search: Search) -> None:
+    size, budget = relax(search, 0, source, 0.0), _WITNESS_ARCS
     while size and budget > 0:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
@@ -112,7 +112,7 @@ def _search_round(lists: Arena, source: int, skipped: int, reach: float, search:
         begin, end = arena_span(lists, v)
         for i in range(begin, min(end, begin + budget)):
             if lists.key[i] != skipped and distance + lists.value[i] <= reach:
-                size = offer(search, size, lists.key[i], distance + lists.value[i])
+                size = relax(search, size, lists.key[i], distance + lists.value[i])
         budget -= end - begin
 
 
@@ -131,8 +131,8 @@ def _contract(lists: Arena, v: int, state: _State, found: int) -> None:
             a, b = np.int32(state.shortcuts[i, side]), np.int32(state.shortcuts[i, 1 - side])
             _link(lists, a, b, state.shortcuts[i, 2])  # type: ignore[arg-type]
     arena_clear(lists, v)
-    state.turn[v] = state.tally[1]
-    state.tally[1] += 1
+    state.turn[v] = state.counts.contracted
+    state.counts.contracted += 1
 
 
 @helper

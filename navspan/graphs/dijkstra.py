@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import Array, Counters, counters, frozen
 from navspan.support.heap import Heap, heap_push, new_heap
 from navspan.support.jit import helper
 
@@ -17,7 +17,8 @@ class Adjacency(NamedTuple):
 
 class Search(NamedTuple):
     distance: Array  # infinite between searches
-    touched: Array  # how many vertices have a distance, then those vertices
+    touched: Array  # the vertices that have a distance
+    counts: Counters  # how many are `touched`
     heap: Heap
 
 
@@ -29,26 +30,26 @@ def adjacency(matrix: Any) -> Adjacency:
 
 
 def new_search(graph: Adjacency, spare: int = 0) -> Search:
-    """Room for one offer an arc, and `spare` more."""
+    """Room for one relaxation of each arc, and `spare` more."""
     count = len(graph.start) - 1
     heap = new_heap(len(graph.target) + spare + 1)
-    return Search(np.full(count, np.inf), np.zeros(count + 1, np.int32), heap)
+    return Search(np.full(count, np.inf), np.zeros(count, np.int32), counters(touched=0), heap)
 
 
 @helper
-def offer(search: Search, size: int, v: int, distance: float) -> int:
+def relax(search: Search, size: int, v: int, distance: float) -> int:
     """Queue v if this is the shortest way to it so far. Return the heap's size."""
     if distance >= search.distance[v]:
         return size
     if search.distance[v] == np.inf:
-        search.touched[0] += 1
-        search.touched[search.touched[0]] = v
+        search.touched[search.counts.touched] = v
+        search.counts.touched += 1
     search.distance[v] = distance
     return heap_push(search.heap, size, distance, v)
 
 
 @helper
 def reset(search: Search) -> None:
-    for i in range(search.touched[0]):
-        search.distance[search.touched[i + 1]] = np.inf
-    search.touched[0] = 0
+    for i in range(search.counts.touched):
+        search.distance[search.touched[i]] = np.inf
+    search.counts.touched = 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.graphs.contraction import importance_order
-from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, offer, reset
+from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, relax, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -16,7 +16,7 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, frozen, wide
+from navspan.support.arrays import Array, as_int64, frozen
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
@@ -50,7 +50,7 @@ def best_common(
             best, best_i, best_j = total, i, j
         i += np.uint64(a <= b)
         j += np.uint64(b <= a)
-    return best, wide(best_i), wide(best_j)
+    return best, as_int64(best_i), as_int64(best_j)
 
 
 @kernel
@@ -81,37 +81,37 @@ def _label(
     graph: Adjacency, order: Array, first: int, stop: int, lists: Arena, search: Search, via: Array
 ) -> int:
     for hub in range(first, stop):
-        if not arena_fits(lists, 2 * lists.tally[0] + 8 * len(order)):
+        if not arena_fits(lists, 2 * lists.pool.used + 8 * len(order)):
             return hub
         begin, end = arena_span(lists, order[hub])
         for i in range(begin, end):
             via[lists.key[i]] = lists.value[i]
-        _spread(graph, hub, order[hub], lists, search, via)
+        _pruned_dijkstra(graph, hub, order[hub], lists, search, via)
         for i in range(begin, end):
             via[lists.key[i]] = np.inf
     return stop
 
 
 @helper
-def _spread(
+def _pruned_dijkstra(
     graph: Adjacency, hub: int, root: int, lists: Arena, search: Search, via: Array
 ) -> None:
     """Dijkstra from the root, stopped wherever an earlier hub already gives the distance."""
-    size = offer(search, 0, root, 0.0)
+    size = relax(search, 0, root, 0.0)
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
-        if v != root and _known(lists, v, via, distance * _TIE):
+        if v != root and _is_covered(lists, v, via, distance * _TIE):
             continue
         arena_append(lists, v, hub, distance)
         for arc in range(graph.start[v], graph.start[v + 1]):
-            size = offer(search, size, graph.target[arc], distance + graph.weight[arc])
+            size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
     reset(search)
 
 
 @helper
-def _known(lists: Arena, v: int, via: Array, bound: float) -> bool:
+def _is_covered(lists: Arena, v: int, via: Array, bound: float) -> bool:
     begin, end = arena_span(lists, v)
     for i in range(end - 1, begin - 1, -1):  # late hubs are near, so they settle it soonest
         if via[np.uint32(lists.key[i])] + lists.value[i] <= bound:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, LimitError
 from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.ids import checked_ids
-from navspan.metrics.linked import Linked
+from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Array,
     Edges,
@@ -25,7 +25,7 @@ from navspan.support.limits import default_max_edges
 _MOST_IMPLIED_VERTICES = 50_000_000
 
 
-class Graph(Linked):
+class Graph(LinkedMetric):
     """The shortest-path metric of the edges (u[i], v[i]), which are rows and go both ways.
 
     Of parallel edges the lightest counts, loops are ignored, and zero is a weight like any other.

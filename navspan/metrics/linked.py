@@ -32,7 +32,7 @@ def networkx_graph(metric: Metric, u: Array, v: Array, weight: Array) -> Any:
     return graph
 
 
-class Linked(Metric):
+class LinkedMetric(Metric):
     @abstractmethod
     def edges(self) -> Edges:
         """The input's own links, each once: rows u and v, and the weight."""

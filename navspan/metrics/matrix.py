@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning
 from navspan.metrics.ids import checked_ids
-from navspan.metrics.linked import Linked
+from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import Array, Edges, as_floats, frozen
 from navspan.support.jit import kernel
 from navspan.support.limits import check_table
@@ -19,7 +19,7 @@ from navspan.support.threads import in_slices
 _PIVOTS = 16  # rows that stay in the cache while every other row passes by
 
 
-class Matrix(Linked):
+class Matrix(LinkedMetric):
     """A square table of distances. NaN and infinity are missing links.
 
     A table that is not quite a metric is repaired, with one warning. The diagonal becomes 0. Two

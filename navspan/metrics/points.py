@@ -21,7 +21,7 @@ from navspan.metrics.ids import checked_ids
 from navspan.support.arrays import Array, Edges, as_floats, frozen
 
 
-class Located(Metric):
+class CoordinateMetric(Metric):
     """A metric whose distance grows with the straight line between `_vectors`."""
 
     coordinates: Array
@@ -48,7 +48,7 @@ class Located(Metric):
         return u, v, self.distances(u, v)
 
 
-class Points(Located):
+class Points(CoordinateMetric):
     """Points of any dimension, one a row, under Euclidean distance.
 
     >>> Points([[0, 0], [3, 4]]).distances([0], [1])
@@ -69,7 +69,7 @@ class Points(Located):
         straight_distances(self.coordinates, u, v, out)
 
 
-class GeoPoints(Located):
+class GeoPoints(CoordinateMetric):
     """Places in degrees, under great-circle distance in km on a sphere of radius 6371.0088."""
 
     kind = "places"

@@ -11,7 +11,7 @@ from navspan.graphs.rooted import preorder
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
 from navspan.metrics.ids import Id, checked_ids
-from navspan.metrics.linked import Linked
+from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Array,
     Edges,
@@ -39,7 +39,7 @@ _JUMP = np.dtype(
 )
 
 
-class Tree(Linked):
+class Tree(LinkedMetric):
     """A forest: `parent[i]` is a row, or -1 at a root, and `weight[i]` is on the edge to it.
 
     `required` is a mask, or the rows, of the points that queries may name. The others are Steiner

@@ -29,7 +29,9 @@ def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency
     start = starts(np.diff(forest.start) + np.bincount(tail, minlength=points))
     arcs = Adjacency(start, np.empty(start[-1], np.int32), np.empty(start[-1]))
     in_slices(points, lambda part: _tree_edges(forest, index.deep, part.start, part.stop, arcs))
-    _deal(frozen(tail), frozen(head), frozen(weight), start[:-1] + np.diff(forest.start), arcs)
+    _append_arcs(
+        frozen(tail), frozen(head), frozen(weight), start[:-1] + np.diff(forest.start), arcs
+    )
     in_slices(points, lambda part: _sort_lists(arcs, part.start, part.stop), grain=2048)
     size = _drop_repeats(arcs)
     return Adjacency(frozen(start), frozen(arcs.target[:size]), frozen(arcs.weight[:size]))
@@ -57,7 +59,7 @@ def _tree_edges(forest: Forest, deep: Array, first: int, stop: int, arcs: Adjace
 
 
 @kernel
-def _deal(tail: Array, head: Array, weight: Array, cursor: Array, arcs: Adjacency) -> None:
+def _append_arcs(tail: Array, head: Array, weight: Array, cursor: Array, arcs: Adjacency) -> None:
     for i in range(len(tail)):
         arcs.target[cursor[tail[i]]], arcs.weight[cursor[tail[i]]] = head[i], weight[i]
         cursor[tail[i]] += 1
@@ -133,16 +135,18 @@ def _look_up(arcs: Adjacency, u: Array, v: Array, out: Array) -> None:
         out[i] = 0.0 if u[i] == v[i] else edge_weight(arcs, u[i], v[i])
 
 
-def returning(arcs: Adjacency) -> Array:
+def reverse_duplicates(arcs: Adjacency) -> Array:
     """A mask of the arcs that only go back along another, which starts at the lower row."""
     mask = np.zeros(len(arcs.target), np.bool_)
     points = len(arcs.start) - 1
-    in_slices(points, lambda part: _mark_returning(arcs, part.start, part.stop, mask), grain=2048)
+    in_slices(
+        points, lambda part: _mark_reverse_duplicates(arcs, part.start, part.stop, mask), grain=2048
+    )
     return mask
 
 
 @kernel
-def _mark_returning(arcs: Adjacency, first: int, stop: int, mask: Array) -> None:
+def _mark_reverse_duplicates(arcs: Adjacency, first: int, stop: int, mask: Array) -> None:
     for point in range(first, stop):
         for i in range(arcs.start[point], arcs.start[point + 1]):
             mask[i] = arcs.target[i] < point and find_arc(arcs, arcs.target[i], point) >= 0

@@ -4,12 +4,12 @@ import math
 from numbers import Integral, Real
 
 from navspan.covers import candidate_covers
-from navspan.covers.base import Cover, Request
+from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError
 from navspan.metrics import Metric
-from navspan.spanner.arcs import list_arcs, returning
+from navspan.spanner.arcs import list_arcs, reverse_duplicates
 from navspan.spanner.index import index_cover
-from navspan.spanner.spanner import Spanner, Terms
+from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.support.limits import check_edges, default_max_edges
 
 MOST_HOPS = 100
@@ -47,7 +47,7 @@ def build(
     if not isinstance(stretch, Real) or not 1 <= stretch < math.inf:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
     limit = default_max_edges(len(metric)) if max_edges is None else max_edges
-    request = Request(
+    options = BuildOptions(
         float(stretch),
         whole_number("hops", hops, 2, MOST_HOPS),
         whole_number("faults", faults, 0, 1000),
@@ -56,20 +56,20 @@ def build(
         min(whole_number("max_edges", limit, 1), 2**30),  # vertices are numbered in 32 bits
         None if max_points is None else whole_number("max_points", max_points, 1),
     )
-    candidates = candidate_covers(metric, cover, request)
-    spanner = min((_span(metric, cover, each, request) for each in candidates), key=_size)
-    check_edges(spanner.edge_count, request.max_edges, "raise --stretch or --hops")
+    candidates = candidate_covers(metric, cover, options)
+    spanner = min((_span(metric, cover, each, options) for each in candidates), key=_size)
+    check_edges(spanner.edge_count, options.max_edges, "raise --stretch or --hops")
     return spanner
 
 
-def _span(metric: Metric, name: str, cover: Cover, request: Request) -> Spanner:
-    index = index_cover(cover, request.hops, metric.distances)
+def _span(metric: Metric, name: str, cover: Cover, options: BuildOptions) -> Spanner:
+    index = index_cover(cover, options.hops, metric.distances)
     if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
         pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
-        check_edges(pairs, request.max_edges, "lower --faults or raise --stretch")
-    repeats = returning(list_arcs(index, metric.distances))
+        check_edges(pairs, options.max_edges, "lower --faults or raise --stretch")
+    repeats = reverse_duplicates(list_arcs(index, metric.distances))
     edges = int(len(repeats) - repeats.sum())
-    terms = Terms(cover.stretch, request.hops, request.faults, name, request.seed, edges)
+    terms = SpannerInfo(cover.stretch, options.hops, options.faults, name, options.seed, edges)
     return Spanner(metric, index, terms)
 
 

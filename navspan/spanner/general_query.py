@@ -17,12 +17,12 @@ from navspan.support.jit import helper, kernel
 from navspan.trees.navigator import find_path, walk_up
 
 
-class Detours(NamedTuple):
+class Faults(NamedTuple):
     dead: Array  # sorted rows
     arcs: Adjacency  # weighs the hops between deputies
 
 
-class _Draft(NamedTuple):
+class _Candidate(NamedTuple):
     hops: Array  # as `find_path` writes them
     rows: Array
     legs: Array
@@ -30,19 +30,21 @@ class _Draft(NamedTuple):
 
 @kernel
 def general_paths(
-    index: Index, detours: Detours, u: Array, v: Array, rows: Array, legs: Array, length: Array
+    index: Index, faults: Faults, u: Array, v: Array, rows: Array, legs: Array, length: Array
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
     width = rows.shape[1]
-    draft = _Draft(np.empty((width, 2), np.int64), np.empty(width, np.int32), np.empty(width))
-    _answer_all(index, detours, draft, u, v, rows, legs, length)
+    candidate = _Candidate(
+        np.empty((width, 2), np.int64), np.empty(width, np.int32), np.empty(width)
+    )
+    _answer_all(index, faults, candidate, u, v, rows, legs, length)
 
 
 @helper
 def _answer_all(
     index: Index,
-    detours: Detours,
-    draft: _Draft,
+    faults: Faults,
+    candidate: _Candidate,
     u: Array,
     v: Array,
     rows: Array,
@@ -58,63 +60,66 @@ def _answer_all(
             rows[i, 0], length[i] = u[i], 0.0
             continue
         a, a_end, b, b_end = start[u[i]], start[u[i] + 1], start[v[i]], start[v[i] + 1]
-        if len(index.cover.home) and not len(detours.dead):
+        if len(index.cover.home) and not len(faults.dead):
             home = index.cover.home[min(u[i], v[i])]
             a, b = search_sorted(tree, a, a_end, home), search_sorted(tree, b, b_end, home)
             a_end, b_end = a + (a >= 0), b + (b >= 0)  # empty in another component
-        draft.rows[0] = u[i]
+        candidate.rows[0] = u[i]
         for x in range(a, a_end):  # a point can stand at several vertices of one tree
             while b < b_end and tree[b] < tree[x]:
                 b += 1
             y = b
             while y < b_end and tree[y] == tree[x]:
-                count, total = _navigate(index, detours, draft, x, y, v[i])
+                count, total = _navigate(index, faults, candidate, x, y, v[i])
                 if total < length[i]:
                     length[i] = total
-                    _publish(draft, count, rows[i], legs[i])
+                    _copy_out(candidate, count, rows[i], legs[i])
                 y += 1
 
 
 @helper
-def _publish(draft: _Draft, count: int, rows: Array, legs: Array) -> None:
+def _copy_out(candidate: _Candidate, count: int, rows: Array, legs: Array) -> None:
     for j in range(len(rows)):
-        rows[j] = draft.rows[j] if j <= count else -1
+        rows[j] = candidate.rows[j] if j <= count else -1
     for j in range(len(legs)):
-        legs[j] = draft.legs[j] if j < count else 0.0
+        legs[j] = candidate.legs[j] if j < count else 0.0
 
 
 @helper
 def _navigate(
-    index: Index, detours: Detours, draft: _Draft, a: int, b: int, goal: int
+    index: Index, faults: Faults, candidate: _Candidate, a: int, b: int, goal: int
 ) -> tuple[int, float]:
     """Carry the path between two vertices onto points. Return its hops and its length."""
     forest = index.cover.forest
     if index.deep[forest.tree[a]]:
-        steps, weight = find_path(index.navigator, a, b, draft.hops), index.shortcut_weight
+        steps, weight = find_path(index.navigator, a, b, candidate.hops), index.shortcut_weight
     else:
-        steps, weight = walk_up(forest.parent, a, b, draft.hops, 0), forest.weight
+        steps, weight = walk_up(forest.parent, a, b, candidate.hops, 0), forest.weight
     count = 0
     for step in range(steps):
-        vertex = draft.hops[step, 0]
-        point = goal if step == steps - 1 else _living(index, detours.dead, vertex)
+        vertex = candidate.hops[step, 0]
+        point = goal if step == steps - 1 else _live_deputy(index, faults.dead, vertex)
         if point < 0:
             return 0, np.inf
         seen = 0
-        while seen <= count and draft.rows[seen] != point:
+        while seen <= count and candidate.rows[seen] != point:
             seen += 1
         if seen > count:  # otherwise the path has come back to a point, and the loop is dropped
-            draft.rows[seen], draft.legs[count] = point, weight[draft.hops[step, 1] >> 1]
-            if len(detours.arcs.target):
-                draft.legs[count] = edge_weight(detours.arcs, draft.rows[count], point)
+            candidate.rows[seen], candidate.legs[count] = (
+                point,
+                weight[candidate.hops[step, 1] >> 1],
+            )
+            if len(faults.arcs.target):
+                candidate.legs[count] = edge_weight(faults.arcs, candidate.rows[count], point)
         count = seen
     total = 0.0
     for leg in range(count):
-        total += draft.legs[leg]
+        total += candidate.legs[leg]
     return count, total
 
 
 @helper
-def _living(index: Index, dead: Array, vertex: int) -> int:
+def _live_deputy(index: Index, dead: Array, vertex: int) -> int:
     """A point that stands for the vertex and is not dead, or -1."""
     forest, deputies = index.cover.forest, index.cover.deputies
     point = forest.point[vertex]

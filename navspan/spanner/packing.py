@@ -8,7 +8,7 @@ from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
 from navspan.metrics import KINDS, Metric
 from navspan.metrics.ids import Id
 from navspan.spanner.index import Index
-from navspan.spanner.spanner import Spanner, Terms
+from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.support.arrays import Array
 
 _WEIGHT, _DEPTH = "index.cover.forest.weight", "index.cover.forest.depth"
@@ -44,8 +44,8 @@ def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
     return metric
 
 
-def terms_of(facts: Mapping[str, Any]) -> Terms:
-    return assembled(Terms, places_of(facts, "terms."))
+def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:
+    return assembled(SpannerInfo, places_of(facts, "terms."))
 
 
 def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:

@@ -14,8 +14,8 @@ from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.metrics.linked import networkx_graph, sparse_matrix
-from navspan.spanner.arcs import list_arcs, returning
-from navspan.spanner.general_query import Detours, general_paths
+from navspan.spanner.arcs import list_arcs, reverse_duplicates
+from navspan.spanner.general_query import Faults, general_paths
 from navspan.spanner.index import Index
 from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
@@ -27,7 +27,7 @@ _NOBODY = frozen([], np.int32)
 _NO_ARCS = Adjacency(frozen([], np.int64), _NOBODY, frozen([], np.float64))
 
 
-class Terms(NamedTuple):
+class SpannerInfo(NamedTuple):
     """What a spanner promises, and how it was made."""
 
     stretch: float
@@ -49,7 +49,7 @@ class Spanner:
     #: If it came from a store: a function that opens it again, and that function's arguments.
     reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
 
-    def __init__(self, metric: Metric, index: Index, terms: Terms) -> None:
+    def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
         self.metric, self.index, self.terms = metric, index, terms
         self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms
         forest = index.cover.forest
@@ -132,7 +132,7 @@ class Spanner:
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance between them."""
         arcs = self.arcs
-        once = ~returning(arcs)
+        once = ~reverse_duplicates(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
     def to_scipy(self) -> Any:
@@ -175,7 +175,7 @@ class Spanner:
         cover = self.index.cover
         if len(dead) or not cover.rooted:
             arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
-            return lambda *batch: general_paths(self.index, Detours(dead, arcs), *batch)
+            return lambda *batch: general_paths(self.index, Faults(dead, arcs), *batch)
         if stars := self.stars:
             return lambda *batch: star_paths(cover.forest, stars[3], *batch)
         return lambda *batch: rooted_paths(cover.forest, *batch)

@@ -19,7 +19,7 @@ from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 
-Facts = dict[str, Any]
+Metadata = dict[str, Any]
 Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 
 _LONGEST_NAME = 200
@@ -50,15 +50,15 @@ class Store(ABC):
     def close(self) -> None:  # noqa: B027
         """Release the connection. Spanners that were opened stay usable."""
 
-    def list(self) -> builtins.list[Facts]:
+    def list(self) -> builtins.list[Metadata]:
         """`info` for each spanner, by name. One that cannot be read has an `error` instead."""
         return [_shown(facts) for facts in sorted(self._spanners(), key=itemgetter("name"))]
 
-    def info(self, name: str) -> Facts:
+    def info(self, name: str) -> Metadata:
         """A spanner's promise and size, without opening it."""
         return _shown(self._existing(name))
 
-    def save(self, name: str, spanner: Spanner, replace: bool = False) -> Facts:
+    def save(self, name: str, spanner: Spanner, replace: bool = False) -> Metadata:
         """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
         expect(spanner, Spanner)
         self.check_free(name, replace)
@@ -81,7 +81,7 @@ class Store(ABC):
 
     def copy(
         self, name: str, to: "Store", new_name: str | None = None, replace: bool = False
-    ) -> Facts:
+    ) -> Metadata:
         """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
         spanner, facts = self._open(name, False)
         if replace and self._is_held_by(to, {**facts, "name": new_name or name}):
@@ -93,7 +93,9 @@ class Store(ABC):
             to.write_subgraph(info, key, subgraph, True)
         return info
 
-    def save_subgraph(self, name: str, subgraph: str, result: Any, replace: bool = False) -> Facts:
+    def save_subgraph(
+        self, name: str, subgraph: str, result: Any, replace: bool = False
+    ) -> Metadata:
         """Keep a Subgraph, or anything that `Subgraph.from_paths` takes, beside its spanner."""
         spanner, facts = self._open(name, False)
         if not isinstance(result, Subgraph):
@@ -107,7 +109,7 @@ class Store(ABC):
         self.write_subgraph(facts, checked_name(subgraph), result, replace)
         return {"name": subgraph, **result.info()}
 
-    def subgraphs(self, name: str) -> builtins.list[Facts]:
+    def subgraphs(self, name: str) -> builtins.list[Metadata]:
         """The name, kind, parameters, size and weight of each subgraph of a spanner."""
         found = sorted(self._subgraphs(self._existing(name)), key=itemgetter("name"))
         return [_shown(facts) for facts in found]
@@ -119,7 +121,7 @@ class Store(ABC):
         if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
             raise no_subgraph(name, subgraph)
 
-    def cypher(self, query: str, /, **parameters: Any) -> builtins.list[Facts]:
+    def cypher(self, query: str, /, **parameters: Any) -> builtins.list[Metadata]:
         """The rows of the catalogue query of that name. It needs Neo4j, as the next three do."""
         columns, rows = self.cypher_table(query, parameters)
         return [dict(zip(columns, row, strict=True)) for row in rows]
@@ -140,18 +142,18 @@ class Store(ABC):
         """The user's relationships of one type, undirected. Without `weight` each counts 1."""
         raise self._needs_neo4j("--type")
 
-    def load_query(self, query: str, parameters: Facts | None = None, **options: Any) -> Metric:
+    def load_query(self, query: str, parameters: Metadata | None = None, **options: Any) -> Metric:
         """The rows of a read query, taken as a table in a file would be, with the same options."""
         raise self._needs_neo4j("--query")
 
-    def cypher_table(self, query: str, parameters: Facts) -> Columns:
+    def cypher_table(self, query: str, parameters: Metadata) -> Columns:
         """Like `cypher`, but the columns have names even where there is no row."""
         raise self._needs_neo4j("Cypher")
 
     def _needs_neo4j(self, purpose: str) -> InputError:
         return InputError(f"{purpose} needs a Neo4j URI, and {self.location} is a folder")
 
-    def _is_held_by(self, other: "Store", facts: Facts) -> bool:
+    def _is_held_by(self, other: "Store", facts: Metadata) -> bool:
         """Whether this is the other store by another address, with that very spanner."""
         places = {
             "" if "://" in x.location else os.path.realpath(x.location) for x in (self, other)
@@ -159,22 +161,22 @@ class Store(ABC):
         wanted = facts["name"], facts["build"]
         return len(places) == 1 and any((x["name"], x.get("build")) == wanted for x in other.list())
 
-    def _open(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+    def _open(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
         if name not in self:
             raise self._unknown(name)
         return self._read(name, verify)
 
-    def reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+    def reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
         """Like `_open`, where only that build is of use."""
         return self._open(name, False)
 
-    def _subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph:
+    def _subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph:
         found = self._read_subgraph(spanner, facts, checked_name(name))
         if found is None:
             raise no_subgraph(facts["name"], name)
         return found
 
-    def _existing(self, name: str) -> Facts:
+    def _existing(self, name: str) -> Metadata:
         facts = self._facts(checked_name(name))
         if facts is None:
             raise self._unknown(name)
@@ -193,7 +195,7 @@ class Store(ABC):
         if self._has_subgraph(self._existing(name), subgraph):
             raise taken("subgraph", subgraph)
 
-    def _has_subgraph(self, facts: Facts, name: str) -> bool:
+    def _has_subgraph(self, facts: Metadata, name: str) -> bool:
         return any(found["name"] == name for found in self._subgraphs(facts))
 
     def _unknown(self, name: str) -> UnknownName:
@@ -204,14 +206,14 @@ class Store(ABC):
         return [facts["name"] for facts in self._spanners()]
 
     @abstractmethod
-    def _spanners(self) -> builtins.list[Facts]:
+    def _spanners(self) -> builtins.list[Metadata]:
         """The facts of each, or its name and an error."""
 
     @abstractmethod
-    def _facts(self, name: str) -> Facts | None: ...
+    def _facts(self, name: str) -> Metadata | None: ...
 
     @abstractmethod
-    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]: ...
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]: ...
 
     @abstractmethod
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> builtins.list[str]:
@@ -226,17 +228,17 @@ class Store(ABC):
         """Clear what dead writers have left."""
 
     @abstractmethod
-    def _subgraphs(self, facts: Facts) -> builtins.list[Facts]: ...
+    def _subgraphs(self, facts: Metadata) -> builtins.list[Metadata]: ...
 
     @abstractmethod
-    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None: ...
+    def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None: ...
 
     @abstractmethod
-    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
         """Fail unless the spanner is still the build that `facts` names."""
 
     @abstractmethod
-    def _drop_subgraph(self, facts: Facts, name: str) -> bool: ...
+    def _drop_subgraph(self, facts: Metadata, name: str) -> bool: ...
 
 
 class Damaged(StoreError):
@@ -269,7 +271,7 @@ def checked_name(name: str) -> str:
     return name
 
 
-def _shown(facts: Facts) -> Facts:
+def _shown(facts: Metadata) -> Metadata:
     return {key: facts[key] for key in _SHOWN if key in facts}
 
 

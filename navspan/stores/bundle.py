@@ -14,7 +14,7 @@ import numpy as np
 from xxhash import xxh3_64_intdigest as checksum
 
 from navspan.spanner.packing import Packed
-from navspan.stores.base import Damaged, Facts, canonical, check_format
+from navspan.stores.base import Damaged, Metadata, canonical, check_format
 from navspan.support.arrays import Array
 from navspan.support.threads import cores
 
@@ -24,7 +24,7 @@ _ALIGNMENT = 64
 _BLOCK = 1 << 25  # bytes under one checksum, so that all cores can verify one array
 
 
-def write_bundle(path: Path, facts: Facts, arrays: Mapping[str, Array]) -> None:
+def write_bundle(path: Path, facts: Metadata, arrays: Mapping[str, Array]) -> None:
     listed, version = {}, facts.get("format", 1)
     with path.open("wb") as file:
         file.write(bytes(_PREAMBLE.size))
@@ -59,12 +59,12 @@ def read_packed(path: Path) -> Packed:
     return Packed(facts, ids, arrays)
 
 
-def read_facts(path: Path) -> Facts:
+def read_facts(path: Path) -> Metadata:
     with path.open("rb") as file:
         return _header(file, path)["facts"]
 
 
-def read_bundle(path: Path) -> tuple[Facts, dict[str, Array]]:
+def read_bundle(path: Path) -> tuple[Metadata, dict[str, Array]]:
     """Kernels do not check their indices, so every byte is verified before one is used."""
     with path.open("rb") as file:
         header = _header(file, path)

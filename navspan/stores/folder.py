@@ -15,7 +15,7 @@ from navspan.applications.subgraph import Subgraph
 from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
-from navspan.stores.base import Facts, Store, checked_name, outdated, taken
+from navspan.stores.base import Metadata, Store, checked_name, outdated, taken
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
 from navspan.stores.reference import refer
 
@@ -38,48 +38,48 @@ class FolderStore(Store):
     def _file(self, name: str) -> Path:
         return self._folder / f"{_stem(name)}.navspan"
 
-    def _subgraph_file(self, facts: Facts, name: str) -> Path:
+    def _subgraph_file(self, facts: Metadata, name: str) -> Path:
         return self._folder / f"{_stem(facts['name'])}.{facts['build']}.{_stem(name)}.subgraph"
 
     def _files(self, pattern: re.Pattern[str]) -> list[Path]:
         with self._guarded():
             return [path for path in self._folder.glob("*") if pattern.fullmatch(path.name)]
 
-    def _spanners(self) -> list[Facts]:
+    def _spanners(self) -> list[Metadata]:
         return [_summary(path) for path in self._files(_SPANNER_FILE)]
 
-    def _facts(self, name: str) -> Facts | None:
+    def _facts(self, name: str) -> Metadata | None:
         with self._guarded(), suppress(FileNotFoundError):
             return read_facts(self._file(name))
         return None
 
-    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
         with self._guarded():
             packed = read_packed(self._file(name))
         return refer(unpack(packed), packed.facts, self.location), packed.facts
 
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
         name = packed.facts["name"]
-        with self._turn():
+        with self._locked():
             self.check_free(name, replace)
             self._put(self._file(name), lambda partial: write_packed(partial, packed))
             return self._sweep(name)
 
     def _drop(self, name: str) -> list[str]:
-        with self._turn():
+        with self._locked():
             self._file(name).unlink(missing_ok=True)
             return self._sweep(name)
 
     def _tidy(self) -> None:
         if (self._folder / "navspan.partial").exists():
-            with self._turn():  # which deletes it
+            with self._locked():  # which deletes it
                 return
 
-    def _subgraphs(self, facts: Facts) -> list[Facts]:
+    def _subgraphs(self, facts: Metadata) -> list[Metadata]:
         prefix = f"{_stem(facts['name'])}.{facts['build']}."
         return [_summary(p) for p in self._files(_SUBGRAPH_FILE) if p.name.startswith(prefix)]
 
-    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None:
+    def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None:
         with self._guarded(), suppress(FileNotFoundError):
             own, arrays = read_bundle(self._subgraph_file(facts, name))
             edges = arrays["u"], arrays["v"], arrays["weight"]
@@ -93,10 +93,10 @@ class FolderStore(Store):
             )
         return None
 
-    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
         u, v, weight = subgraph.edges()
         arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph.path_index}
-        with self._turn():
+        with self._locked():
             if (self._facts(facts["name"]) or {}).get("build") != facts["build"]:
                 raise outdated(facts)
             path = self._subgraph_file(facts, name)
@@ -105,8 +105,8 @@ class FolderStore(Store):
             own = {"name": name, **subgraph.info()}
             self._put(path, lambda partial: write_bundle(partial, own, arrays))
 
-    def _drop_subgraph(self, facts: Facts, name: str) -> bool:
-        with self._turn(), suppress(FileNotFoundError):
+    def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
+        with self._locked(), suppress(FileNotFoundError):
             self._subgraph_file(facts, name).unlink()
             return True
         return False
@@ -119,7 +119,7 @@ class FolderStore(Store):
             raise StoreError(f"cannot use the store {self.location}: {error.strerror}") from error
 
     @contextmanager
-    def _turn(self) -> Iterator[None]:
+    def _locked(self) -> Iterator[None]:
         from filelock import FileLock
 
         with self._guarded():
@@ -160,7 +160,7 @@ def _stem(name: str) -> str:
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
 
 
-def _summary(path: Path) -> Facts:
+def _summary(path: Path) -> Metadata:
     """A file's facts, or what can still be told of it."""
     try:
         return read_facts(path)

@@ -3,12 +3,12 @@
 from functools import lru_cache
 
 from navspan.spanner import Spanner
-from navspan.stores.base import Facts, outdated
+from navspan.stores.base import Metadata, outdated
 
 
 def refer(
     spanner: Spanner,
-    facts: Facts,
+    facts: Metadata,
     location: str,
     username: str | None = None,
     database: str | None = None,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, starts
+from navspan.support.arrays import Array, Counters, counters, starts
 from navspan.support.jit import helper, kernel
 
 _HEAD = np.dtype([("start", np.int64), ("size", np.int32), ("room", np.int32)], align=True)
@@ -19,18 +19,18 @@ class Arena(NamedTuple):
     head: Array  # per list: where it starts, its size and its room
     key: Array
     value: Array
-    tally: Array  # [pool used, pool wanted by the step that did not fit]
+    pool: Counters  # how much is `used`, and how much is `wanted` by the step that did not fit
 
 
 def new_arena(lists: int, room: int = 0) -> Arena:
-    pool = np.empty(room, np.int32), np.empty(room, np.float64)
-    return Arena(np.zeros(lists, _HEAD), *pool, np.zeros(2, np.int64))
+    entries = np.empty(room, np.int32), np.empty(room, np.float64)
+    return Arena(np.zeros(lists, _HEAD), *entries, counters(used=0, wanted=0))
 
 
 @helper
 def arena_fits(arena: Arena, need: int) -> bool:
-    arena.tally[1] = need
-    return arena.tally[0] + need <= len(arena.key)
+    arena.pool.wanted = need
+    return arena.pool.used + need <= len(arena.key)
 
 
 @helper
@@ -41,12 +41,12 @@ def arena_span(arena: Arena, owner: int) -> tuple[int, int]:
 
 @helper
 def arena_reserve(arena: Arena, owner: int, room: int) -> None:
-    head, end = arena.head[owner], arena.tally[0]
+    head, end = arena.head[owner], arena.pool.used
     for i in range(head.size):
         arena.key[end + i] = arena.key[head.start + i]
         arena.value[end + i] = arena.value[head.start + i]
     head.start, head.room = end, room
-    arena.tally[0] = end + room
+    arena.pool.used = end + room
 
 
 @helper
@@ -66,7 +66,7 @@ def arena_clear(arena: Arena, owner: int) -> None:
 
 
 def is_full(arena: Arena) -> bool:
-    return bool(arena.tally.sum() > len(arena.key))
+    return bool(arena.pool.used + arena.pool.wanted > len(arena.key))
 
 
 def compacted(arena: Arena) -> Arena:
@@ -74,13 +74,13 @@ def compacted(arena: Arena) -> Arena:
     live = np.flatnonzero(arena.head["room"])
     live = live[np.argsort(arena.head["start"][live])]
     start = starts(arena.head["room"][live])
-    need, key, value = start[-1] + arena.tally[1], arena.key, arena.value
+    need, key, value = start[-1] + arena.pool.wanted, arena.key, arena.value
     if 1.25 * need + len(arena.head) > len(key):  # fresh pages cost as much as the copy
         room = 2 * need + 4 * len(arena.head)
         key, value = np.empty(room, np.int32), np.empty(room, np.float64)
     _copy_lists(arena, live, start, key, value)
     arena.head["start"][live] = start[:-1]
-    return Arena(arena.head, key, value, np.array([start[-1], 0]))
+    return Arena(arena.head, key, value, counters(used=start[-1], wanted=0))
 
 
 def flattened(arena: Arena) -> tuple[Array, Array, Array]:

@@ -7,9 +7,27 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from navspan.errors import InputError
 
-Array = NDArray[Any]
-Edges = tuple[Array, Array, Array]
-wide: Any = np.int64  # in a kernel: an index as the one type that helpers are compiled for
+Rows = NDArray[np.integer[Any]]  # of points, in the order of their ids
+Indices = NDArray[np.integer[Any]]  # into another array, such as vertices, cells or hubs
+Offsets = NDArray[np.integer[Any]]  # where each of consecutive blocks starts, with the total last
+Counts = NDArray[np.integer[Any]]
+Weights = NDArray[np.floating[Any]]  # lengths and distances
+DistanceTable = NDArray[np.floating[Any]]  # with a row for each source
+Coordinates = NDArray[np.floating[Any]]  # with a row for each point
+Floats = NDArray[np.floating[Any]]  # any other real numbers
+Mask = NDArray[np.bool_]
+Records = NDArray[Any]  # with named fields, which a dtype nearby declares
+Array = NDArray[Any]  # where any type will do
+Counters = Any  # see `counters`
+Edges = tuple[Rows, Rows, Weights]
+
+as_int64: Any = np.int64  # in a kernel: an index as the one type that helpers are compiled for
+
+
+def counters(**initial: int) -> Counters:
+    """Named integers that a kernel can change in place."""
+    record = np.dtype([(name, np.int64) for name in initial])
+    return np.rec.array([tuple(initial.values())], record)[0]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:

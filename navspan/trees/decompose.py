@@ -12,7 +12,7 @@ from navspan.support.arrays import Array
 from navspan.support.jit import kernel
 
 
-class Pieces(NamedTuple):
+class Subtrees(NamedTuple):
     """The trees that one round of the recursion works on."""
 
     parent: Array
@@ -21,8 +21,8 @@ class Pieces(NamedTuple):
     origin: Array  # which component of the previous round the vertex lies in
     term: Array  # the caller's name for the edge to the parent: see `Derive`
 
-    def only(self, kept: Array) -> "Pieces":
-        return Pieces(restricted(self.parent, kept), *(column[kept] for column in self[1:]))
+    def only(self, kept: Array) -> "Subtrees":
+        return Subtrees(restricted(self.parent, kept), *(column[kept] for column in self[1:]))
 
 
 def prune(parent: Array, required: Array) -> tuple[Array, Array]:

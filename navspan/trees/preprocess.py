@@ -17,7 +17,7 @@ from navspan.trees.ackermann import alpha_prime
 from navspan.trees.ancestors import index_ancestors
 from navspan.trees.decompose import (
     Contracted,
-    Pieces,
+    Subtrees,
     contract,
     decompose,
     hop_diameters,
@@ -53,7 +53,7 @@ def preprocess(
     """The spanner and its navigator. For `derive`, the edge above vertex v is named 2v."""
     builder = _Builder(len(parent), derive)
     order = preorder(parent) if len(parent) else np.empty(0, np.int32)
-    layer = Pieces(restricted(parent, order), required[order], order, 0 * order, 2 * order)
+    layer = Subtrees(restricted(parent, order), required[order], order, 0 * order, 2 * order)
     while len(layer.parent):
         layer, hops = builder.add_layer(layer, hops), hops - 2
     return builder.finish()
@@ -67,68 +67,68 @@ class _Builder:
         self.calls, self.call_parents = [np.empty(0, CALL)], [np.empty(0, np.int32)]
         self.parts, self.part_parents = [np.empty(0, PART)], [np.empty(0, np.int32)]
         self.slots: list[tuple[Array, Array, Array, Array]] = []  # entry, column, head, term
-        self.handed: list[Pieces] = []
+        self.handed: list[Subtrees] = []
 
-    def add_layer(self, pieces: Pieces, hops: int) -> Pieces:
+    def add_layer(self, subtrees: Subtrees, hops: int) -> Subtrees:
         """Run all rounds for this k, and return the trees for k - 2."""
         origins = _Origins(np.array([-1]), np.array([0]), np.array([-1]))
-        self.handed = [pieces.only(np.empty(0, np.int32))]
-        while len((pieces := self._pruned(pieces)).parent):
-            pieces, origins = self._round(pieces, origins, hops)
+        self.handed = [subtrees.only(np.empty(0, np.int32))]
+        while len((subtrees := self._pruned(subtrees)).parent):
+            subtrees, origins = self._round(subtrees, origins, hops)
         return self._next_layer()
 
-    def _round(self, pieces: Pieces, origins: _Origins, hops: int) -> tuple[Pieces, _Origins]:
-        is_root = pieces.parent < 0
-        piece = regions(pieces.parent, is_root)
-        size = np.bincount(piece[pieces.required])
-        base = size == 1 if hops == 2 else hop_diameters(pieces.parent) <= hops
+    def _round(self, subtrees: Subtrees, origins: _Origins, hops: int) -> tuple[Subtrees, _Origins]:
+        is_root = subtrees.parent < 0
+        subtree = regions(subtrees.parent, is_root)
+        size = np.bincount(subtree[subtrees.required])
+        base = size == 1 if hops == 2 else hop_diameters(subtrees.parent) <= hops
         cut = decompose(
-            pieces.parent, pieces.required, *_limits(size, base, hops).take(piece, axis=1)
+            subtrees.parent, subtrees.required, *_limits(size, base, hops).take(subtree, axis=1)
         )
 
-        origin = pieces.origin[is_root]
+        origin = subtrees.origin[is_root]
         calls = np.zeros(len(size), CALL)
         calls["hops"], calls["base"], calls["cut"] = hops, base, -1
         calls["columns"], calls["part"] = origins.columns[origin], origins.part[origin]
         if hops == 2:
-            calls["cut"][piece[cut]] = pieces.entry[cut]
-        call, columns = _total(self.calls) + piece, calls["columns"][piece]
+            calls["cut"][subtree[cut]] = subtrees.entry[cut]
+        call, columns = _total(self.calls) + subtree, calls["columns"][subtree]
         self.calls.append(calls)
         self.call_parents.append(origins.call[origin])
 
-        inner = cut | base[piece]
-        self.entry["call"][pieces.entry[inner]] = call[inner]
-        self._keep_edges(pieces, np.flatnonzero(base[piece] & ~is_root), columns)
+        inner = cut | base[subtree]
+        self.entry["call"][subtrees.entry[inner]] = call[inner]
+        self._keep_edges(subtrees, np.flatnonzero(base[subtree] & ~is_root), columns)
         if hops > 2:
-            self._join_cuts(pieces, cut, columns, hops)
-        split = np.flatnonzero(~base[piece])
-        return self._split(pieces.only(split), cut[split], call[split], columns[split], hops)
+            self._join_cuts(subtrees, cut, columns, hops)
+        split = np.flatnonzero(~base[subtree])
+        return self._split(subtrees.only(split), cut[split], call[split], columns[split], hops)
 
-    def _pruned(self, pieces: Pieces) -> Pieces:
-        return pieces if pieces.required.all() else self._prune(pieces)[0]
+    def _pruned(self, subtrees: Subtrees) -> Subtrees:
+        return subtrees if subtrees.required.all() else self._prune(subtrees)[0]
 
-    def _prune(self, pieces: Pieces) -> tuple[Pieces, Array]:
+    def _prune(self, subtrees: Subtrees) -> tuple[Subtrees, Array]:
         """The pruned trees, and which vertices they kept."""
-        kept, above = prune(pieces.parent, pieces.required)
-        term, moved = pieces.term, kept[above[kept] >= 0]
+        kept, above = prune(subtrees.parent, subtrees.required)
+        term, moved = subtrees.term, kept[above[kept] >= 0]
         if self.derive:
             term = term.copy()
-            term[moved] = self.derive(pieces.parent, pieces.term, moved, above[moved])
-        return pieces._replace(parent=above, term=term).only(kept), kept
+            term[moved] = self.derive(subtrees.parent, subtrees.term, moved, above[moved])
+        return subtrees._replace(parent=above, term=term).only(kept), kept
 
-    def _add_slots(self, pieces: Pieces, tail: Array, head: Array, column: Array) -> None:
-        term = self.derive(pieces.parent, pieces.term, tail, head) if self.derive else tail[:0]
-        vertex = self.entry["vertex"][pieces.entry[head]]
-        self.slots.append((pieces.entry[tail], column.astype(np.int32), vertex, term))
+    def _add_slots(self, subtrees: Subtrees, tail: Array, head: Array, column: Array) -> None:
+        term = self.derive(subtrees.parent, subtrees.term, tail, head) if self.derive else tail[:0]
+        vertex = self.entry["vertex"][subtrees.entry[head]]
+        self.slots.append((subtrees.entry[tail], column.astype(np.int32), vertex, term))
 
-    def _keep_edges(self, pieces: Pieces, child: Array, columns: Array) -> None:
+    def _keep_edges(self, subtrees: Subtrees, child: Array, columns: Array) -> None:
         """HandleBaseCase: the tree's own edges are its spanner."""
-        self.base_parent[pieces.entry[child]] = pieces.entry[pieces.parent[child]]
-        self._add_slots(pieces, child, pieces.parent[child], columns[child])
+        self.base_parent[subtrees.entry[child]] = subtrees.entry[subtrees.parent[child]]
+        self._add_slots(subtrees, child, subtrees.parent[child], columns[child])
 
-    def _join_cuts(self, pieces: Pieces, cut: Array, columns: Array, hops: int) -> None:
+    def _join_cuts(self, subtrees: Subtrees, cut: Array, columns: Array, hops: int) -> None:
         """E': a clique on each call's cuts for k = 3, and their spanner for k - 2 above that."""
-        skeleton, kept = self._prune(pieces._replace(required=cut))
+        skeleton, kept = self._prune(subtrees._replace(required=cut))
         if hops > 3:
             self.handed.append(skeleton)
             return
@@ -142,25 +142,25 @@ class _Builder:
         self._add_slots(skeleton, cuts[tail], cuts[head], columns[kept[cuts[tail]]] + lower)
 
     def _split(
-        self, pieces: Pieces, cut: Array, call: Array, columns: Array, hops: int
-    ) -> tuple[Pieces, _Origins]:
+        self, subtrees: Subtrees, cut: Array, call: Array, columns: Array, hops: int
+    ) -> tuple[Subtrees, _Origins]:
         """E'': join each component to its border cuts. Return the components."""
-        tree = contract(pieces.parent, cut)
-        borders, part_column = self._join_borders(pieces, cut, tree, columns[tree.top])
+        tree = contract(subtrees.parent, cut)
+        borders, part_column = self._join_borders(subtrees, cut, tree, columns[tree.top])
         number = np.full(len(tree.top), -1)
         if hops > 2:
             number = _total(self.parts) + np.arange(len(tree.top))
             parts = np.zeros(len(tree.top), PART)
-            parts["entry"] = np.where(cut[tree.top], pieces.entry[tree.top], -1)
+            parts["entry"] = np.where(cut[tree.top], subtrees.entry[tree.top], -1)
             parts["column"], parts["call"] = part_column, call[tree.top]
             self.parts.append(parts)
             self.part_parents.append(np.where(tree.parent < 0, -1, number[tree.parent]))
-            self.entry["part"][pieces.entry[cut]] = number[tree.part[cut]]
-        components = pieces._replace(origin=tree.part).only(np.flatnonzero(~cut))
+            self.entry["part"][subtrees.entry[cut]] = number[tree.part[cut]]
+        components = subtrees._replace(origin=tree.part).only(np.flatnonzero(~cut))
         return components, _Origins(call[tree.top], columns[tree.top] + borders, number)
 
     def _join_borders(
-        self, pieces: Pieces, cut: Array, tree: Contracted, columns: Array
+        self, subtrees: Subtrees, cut: Array, tree: Contracted, columns: Array
     ) -> tuple[Array, Array]:
         """Return, per part, its number of border cuts and the column of its edge to its parent."""
         is_cut = cut[tree.top]
@@ -173,17 +173,17 @@ class _Builder:
         part_column = np.zeros(len(is_cut), np.int32)
         part_column[lower] = columns[component] + ranks_within(borders)
 
-        members = np.flatnonzero(pieces.required & ~cut)
+        members = np.flatnonzero(subtrees.required & ~cut)
         part = tree.part[members]
         edge = np.repeat(starts(borders)[part], borders[part]) + ranks_within(borders[part])
         tail = np.repeat(members, borders[part])
-        self._add_slots(pieces, tail, border[edge], part_column[lower][edge])
+        self._add_slots(subtrees, tail, border[edge], part_column[lower][edge])
         return borders, part_column
 
-    def _next_layer(self) -> Pieces:
+    def _next_layer(self) -> Subtrees:
         """The handed trees as one forest, with new entries that the old cuts point to."""
-        offsets = starts(np.array([len(pieces.parent) for pieces in self.handed]))
-        layer = Pieces(*map(np.concatenate, zip(*self.handed, strict=True)))
+        offsets = starts(np.array([len(subtrees.parent) for subtrees in self.handed]))
+        layer = Subtrees(*map(np.concatenate, zip(*self.handed, strict=True)))
         shift = np.repeat(offsets[:-1], np.diff(offsets))
         parent = np.where(layer.parent < 0, -1, layer.parent + shift).astype(np.int32)
         entry = len(self.entry) + np.arange(len(parent), dtype=np.int32)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.geometry.distances import gap
+from navspan.geometry.distances import euclidean
 from navspan.geometry.split_tree import SplitTree
 from navspan.support.arena import (
     Arena,
@@ -25,7 +25,7 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, wide
+from navspan.support.arrays import Array, Counters, as_int64, counters
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
@@ -54,7 +54,7 @@ class _State(NamedTuple):
     hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
     pending: Arena  # per unvisited cell: (partner, the distance between the centres)
     given: Array  # rows of (cell, hub): the result
-    tally: Array  # [rows of `given`, hubs over all points, rows wanted]
+    counts: Counters  # `rows` of `given` in use, `wanted` beyond those, and `memberships` of points
     turn: Array  # per cell: when it is visited
     twins: Array  # per hub: how many points stand there
     near: Array  # per hub: its distance from the cell in hand, or infinity if that lacks it
@@ -73,7 +73,7 @@ def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_ed
         new_arena(cells),
         new_arena(cells),
         np.empty((0, 2), np.int32),
-        np.zeros(3, np.int64),
+        counters(rows=0, wanted=0, memberships=0),
         np.empty(cells, np.int32),
         np.zeros(count, np.int32),
         np.full(count, np.inf),
@@ -87,9 +87,9 @@ def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_ed
         while done < cells:
             state = _with_room(state)
             done = _visit_all(tree, rule, state, order, done, min(cells, done + 64 + done // 64))
-            check_edges(state.tally[1], max_edges, "raise --stretch")
+            check_edges(state.counts.memberships, max_edges, "raise --stretch")
             bar.update(done - bar.n)
-    return state.given[: state.tally[0]]
+    return state.given[: state.counts.rows]
 
 
 def _separation(stretch: float, dimension: int) -> float:
@@ -117,7 +117,7 @@ def _cap_by_parent(cell: Array, band: Array) -> None:
 
 def _with_room(state: _State) -> _State:
     hubs, pending = (compacted(lists) if is_full(lists) else lists for lists in state[:2])
-    given, used, wanted = state.given, state.tally[0], state.tally[2]
+    given, used, wanted = state.given, state.counts.rows, state.counts.wanted
     if used + wanted > len(given):
         given = np.empty((2 * (used + wanted), 2), np.int32)
         given[:used] = state.given[:used]
@@ -138,15 +138,15 @@ def _visit_all(
 @helper
 def _has_room(state: _State, a: int, copies: int) -> bool:
     begin, end = arena_span(state.pending, a)
-    gifts = (end - begin) * copies
-    hubs, pending = 6 * (state.hubs.head[a].size + gifts) + 64, 8 * (end - begin) + 64
+    additions = (end - begin) * copies
+    hubs, pending = 6 * (state.hubs.head[a].size + additions) + 64, 8 * (end - begin) + 64
     for i in range(begin, end):
         b = state.pending.key[i]
         hubs += 4 * (state.hubs.head[b].size + copies) + 8
         pending += 4 * (state.pending.head[b].size + 2) + 8
-    state.tally[2] = 2 * gifts
+    state.counts.wanted = 2 * additions
     fits = arena_fits(state.hubs, hubs) & arena_fits(state.pending, pending)
-    return fits and state.tally[0] + 2 * gifts <= len(state.given)
+    return fits and state.counts.rows + 2 * additions <= len(state.given)
 
 
 @helper
@@ -160,7 +160,7 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
     for i in range(begin, end):
         b, apart = pending.key[i], pending.value[i]
         pair = _pair(rule, a, b, radius, tree.cell[b].radius, apart)
-        if not _settle(tree, rule, state, pair):
+        if not _certify_pair(tree, rule, state, pair):
             pending.key[kept], kept = b, kept + 1
             reach = max(reach, apart + pair.b_radius)
     if tree.cell[a].right >= 0:
@@ -176,19 +176,21 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
 
 @helper
 def _pair(rule: _Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
-    stretch = rule.stretch * (_bulge(apart - a_radius - b_radius) if rule.sphere else 1.0)
-    return _Pair(wide(a), wide(b), a_radius, b_radius, apart, 1 / apart, stretch)
+    stretch = rule.stretch * (_arc_over_chord(apart - a_radius - b_radius) if rule.sphere else 1.0)
+    return _Pair(as_int64(a), as_int64(b), a_radius, b_radius, apart, 1 / apart, stretch)
 
 
 @helper
-def _bulge(chord: float) -> float:
+def _arc_over_chord(chord: float) -> float:
     """Arc over chord on the unit sphere. It grows with the chord."""
     half = min(chord / 2, 1.0)
     return math.asin(half) / half if half > 1e-8 else 1.0
 
 
 @helper
-def _worth(rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b: float) -> int:
+def _hubs_certified(
+    rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b: float
+) -> int:
     """How many of the pair's `copies` the hub supplies, from these distances to the centres."""
     if (to_a == 0 and pair.a_radius == 0) or (to_b == 0 and pair.b_radius == 0):
         return rule.copies  # the hub is one end, so these are direct edges
@@ -196,14 +198,16 @@ def _worth(rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b:
         return 0
     stretch, unit = pair.stretch, pair.unit
     if rule.sphere:
-        stretch /= _bulge(max(to_a + pair.a_radius, to_b + pair.b_radius))
+        stretch /= _arc_over_chord(max(to_a + pair.a_radius, to_b + pair.b_radius))
     x, y = to_a * unit, to_b * unit
-    detour = _side(x, y, pair.a_radius * unit, stretch) + _side(y, x, pair.b_radius * unit, stretch)
+    detour = _leg_bound(x, y, pair.a_radius * unit, stretch) + _leg_bound(
+        y, x, pair.b_radius * unit, stretch
+    )
     return state.twins[hub] if detour <= stretch else 0
 
 
 @helper
-def _side(own: float, other: float, radius: float, stretch: float) -> float:
+def _leg_bound(own: float, other: float, radius: float, stretch: float) -> float:
     """Bound |p - hub| - stretch * (how far p lies back from its centre), over a cell's points.
 
     The centres are 1 apart, and the hub is `own` and `other` from them. Moving p toward the
@@ -219,7 +223,7 @@ def _side(own: float, other: float, radius: float, stretch: float) -> float:
 
 
 @helper
-def _settle(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
+def _certify_pair(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
     """Certify the pair, with new hubs if it is well separated. False means: split it."""
     leaves = pair.a_radius == 0
     if not leaves and pair.apart <= pair.a_radius + pair.b_radius:
@@ -234,22 +238,22 @@ def _settle(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
         found += np.uint64(state.near[np.uint32(hubs.key[i])] + hubs.value[i] <= limit)
     for j in range(found):
         hub, to_b = hubs.key[state.shortlist[j]], hubs.value[state.shortlist[j]]
-        missing -= _worth(rule, state, pair, hub, state.near[np.uint32(hub)], to_b)
+        missing -= _hubs_certified(rule, state, pair, hub, state.near[np.uint32(hub)], to_b)
         if missing <= 0:
             return True
     if pair.apart < rule.separation * pair.a_radius:
         return False
     while missing > 0:
-        hub, worth = _cheapest(tree, rule, state, pair, missing)
+        hub, worth = _cheapest_hub(tree, rule, state, pair, missing)
         if hub < 0:
             return False
-        _give(tree, state, pair, hub)
+        _add_hub(tree, state, pair, hub)
         missing -= worth
     return True
 
 
 @helper
-def _cheapest(
+def _cheapest_hub(
     tree: SplitTree, rule: _Rule, state: _State, pair: _Pair, missing: int
 ) -> tuple[int, int]:
     """The best certifying hub that one cell lacks, among their hubs and middle points."""
@@ -270,13 +274,13 @@ def _cheapest(
             continue
         # A hub near the cell that gets it also serves that cell's other partners behind it.
         if to_a == np.inf:
-            to_a = gap(tree.points, hub, tree.centre, pair.a)
+            to_a = euclidean(tree.points, hub, tree.centre, pair.a)
             cost += (a.end - a.first) * (to_a * pair.unit) ** 2
         if to_b == np.inf:
-            to_b = gap(tree.points, hub, tree.centre, pair.b)
+            to_b = euclidean(tree.points, hub, tree.centre, pair.b)
             cost += (b.end - b.first) * (to_b * pair.unit) ** 2
         if supply < missing or cost < least * missing:
-            worth = min(missing, _worth(rule, state, pair, hub, to_a, to_b))
+            worth = min(missing, _hubs_certified(rule, state, pair, hub, to_a, to_b))
             supply += worth
             if worth and (best < 0 or cost < least * worth):
                 best, best_worth, least = hub, worth, cost / worth
@@ -286,7 +290,7 @@ def _cheapest(
 
 
 @helper
-def _give(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
+def _add_hub(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
     if state.near[hub] == np.inf:
         state.near[hub] = _record(tree, state, pair.a, hub)
     begin, end = arena_span(state.hubs, pair.b)
@@ -298,11 +302,11 @@ def _give(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
 
 @helper
 def _record(tree: SplitTree, state: _State, cell: int, hub: int) -> float:
-    distance = gap(tree.points, hub, tree.centre, cell)
+    distance = euclidean(tree.points, hub, tree.centre, cell)
     arena_append(state.hubs, cell, hub, distance)
-    state.given[state.tally[0], 0], state.given[state.tally[0], 1] = cell, hub
-    state.tally[0] += 1
-    state.tally[1] += tree.cell[cell].end - tree.cell[cell].first
+    state.given[state.counts.rows, 0], state.given[state.counts.rows, 1] = cell, hub
+    state.counts.rows += 1
+    state.counts.memberships += tree.cell[cell].end - tree.cell[cell].first
     return distance
 
 
@@ -320,15 +324,15 @@ def _split(tree: SplitTree, state: _State, a: int, begin: int, end: int, reach: 
             arena_append(hubs, child, cell.first, 0.0)
         for i in range(first, last):
             if hubs.value[i] <= reach:
-                distance = gap(tree.points, hubs.key[i], tree.centre, child)
+                distance = euclidean(tree.points, hubs.key[i], tree.centre, child)
                 arena_append(hubs, child, hubs.key[i], distance)
         for i in range(begin, end):
-            _file(tree, state, child, wide(pending.key[i]))
-    _file(tree, state, a + 1, wide(right))
+            _enqueue_pair(tree, state, child, as_int64(pending.key[i]))
+    _enqueue_pair(tree, state, a + 1, as_int64(right))
 
 
 @helper
-def _file(tree: SplitTree, state: _State, a: int, b: int) -> None:
+def _enqueue_pair(tree: SplitTree, state: _State, a: int, b: int) -> None:
     if state.turn[a] > state.turn[b]:
         a, b = b, a
-    arena_append(state.pending, a, b, gap(tree.centre, a, tree.centre, b))
+    arena_append(state.pending, a, b, euclidean(tree.centre, a, tree.centre, b))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from navspan.covers.base import Cover, Request
+from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.hub.deepen import deepened
 from navspan.covers.hub.points import point_hubs
 from navspan.covers.hub.stars import star_forest
@@ -12,7 +12,7 @@ from navspan.covers.hub.table import table_hubs
 from navspan.errors import LimitError
 from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
-from navspan.metrics.points import Located
+from navspan.metrics.points import CoordinateMetric
 from navspan.support.limits import check_edges
 from navspan.trees.forest import sorted_forest
 
@@ -21,42 +21,42 @@ from navspan.trees.forest import sorted_forest
 _STAR_SHARE = {2: 0.8, 3: 0.6, 4: 0.6}
 
 
-def hub_covers(metric: Metric, request: Request) -> Iterator[Cover]:
+def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
     """The stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those for every smaller k, so more hops never cost more edges.
     """
     if isinstance(metric, Tree):
-        yield _own_cover(metric, request)
+        yield _own_cover(metric, options)
         return
-    stars = _hubs(metric, request)
-    yield Cover(star_forest(stars), request.stretch, rooted=True)
-    if request.faults:  # a relay inside a tree would be one more point that can fail
+    stars = _hubs(metric, options)
+    yield Cover(star_forest(stars), options.stretch, rooted=True)
+    if options.faults:  # a relay inside a tree would be one more point that can fail
         return
-    tight = request.stretch
-    for levels in range(2, min(request.hops // 2, max(_STAR_SHARE)) + 1):
-        wanted = 1.0 if isinstance(metric, Graph) else request.stretch ** _STAR_SHARE[levels]
+    tight = options.stretch
+    for levels in range(2, min(options.hops // 2, max(_STAR_SHARE)) + 1):
+        wanted = 1.0 if isinstance(metric, Graph) else options.stretch ** _STAR_SHARE[levels]
         if wanted != tight:
             try:
-                stars, tight = _hubs(metric, request._replace(stretch=wanted)), wanted
+                stars, tight = _hubs(metric, options._replace(stretch=wanted)), wanted
             except LimitError:  # the candidates so far are within the limit
                 return
-        yield Cover(deepened(stars, levels, request.stretch / tight), request.stretch, rooted=True)
+        yield Cover(deepened(stars, levels, options.stretch / tight), options.stretch, rooted=True)
 
 
-def _hubs(metric: Metric, request: Request) -> Labels:
+def _hubs(metric: Metric, options: BuildOptions) -> Labels:
     if isinstance(metric, Graph):
-        labels = metric.hub_labels(request.max_edges)
-        check_edges(len(labels.hub) - len(metric), request.max_edges, "use a smaller graph")
+        labels = metric.hub_labels(options.max_edges)
+        check_edges(len(labels.hub) - len(metric), options.max_edges, "use a smaller graph")
         return labels
     if isinstance(metric, Matrix):
-        return table_hubs(metric.table, request)
-    assert isinstance(metric, Located)
-    return point_hubs(metric, request)
+        return table_hubs(metric.table, options)
+    assert isinstance(metric, CoordinateMetric)
+    return point_hubs(metric, options)
 
 
-def _own_cover(tree: Tree, request: Request) -> Cover:
+def _own_cover(tree: Tree, options: BuildOptions) -> Cover:
     required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
     point = np.arange(len(tree), dtype=np.int32)
     forest, _ = sorted_forest(len(tree), tree.parent, point, required, tree.distances)
-    return Cover(forest, request.stretch)
+    return Cover(forest, options.stretch)

@@ -40,12 +40,12 @@ def deepened(labels: Labels, levels: int, slack: float) -> Forest:
         np.zeros(len(point), np.int8),
     )
     place = np.full(len(labels.centre), -1, np.int64)
-    _hang_all(labels, trees, order, deepest, slack * _ROUNDING, place)
+    _choose_parents(labels, trees, order, deepest, slack * _ROUNDING, place)
     return finished_forest(labels.start, labels.hub, trees.parent, point, trees.weight)
 
 
 @kernel
-def _hang_all(
+def _choose_parents(
     labels: Labels, trees: _Trees, order: Array, deepest: Array, slack: float, place: Array
 ) -> None:
     for rank in range(len(order)):
@@ -58,7 +58,7 @@ def _hang_all(
         while own >= 0:
             trees.level[own], trees.depth[own] = 1, labels.distance[own]
             place[labels.hub[own]] = -1
-            _offer_hub(labels, trees, own, deepest[rank], slack, place)
+            _try_as_parent(labels, trees, own, deepest[rank], slack, place)
             own = _nearest_unplaced(labels, trees, first, end)
         for own in range(first, end):
             place[labels.hub[own]] = -1
@@ -76,7 +76,7 @@ def _nearest_unplaced(labels: Labels, trees: _Trees, first: int, end: int) -> in
 
 
 @helper
-def _offer_hub(
+def _try_as_parent(
     labels: Labels, trees: _Trees, edge: int, deepest: int, slack: float, place: Array
 ) -> None:
     """The point now has an edge to this hub: hang it there in each tree where that is better."""

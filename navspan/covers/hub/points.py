@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from navspan.covers.base import Request
+from navspan.covers.base import BuildOptions
 from navspan.covers.hub.cells import cell_hubs
 from navspan.covers.hub.table import table_hubs
 from navspan.errors import LimitError
 from navspan.geometry.split_tree import SplitTree
 from navspan.graphs.labels import Labels
-from navspan.metrics.points import Located
+from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import Array, owners, ranks_within, starts
 from navspan.support.jit import kernel
 from navspan.support.limits import TABLE_POINTS, check_edges
@@ -19,13 +19,13 @@ _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 
 
-def point_hubs(metric: Located, request: Request) -> Labels:
+def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
     tree = metric.split_tree()
-    if _is_dense(metric, tree, request):
+    if _is_dense(metric, tree, options):
         rows = np.arange(len(metric))
-        return table_hubs(metric.distances_from(rows, rows), request)
-    given = cell_hubs(tree, request.stretch, metric.geographic, request.faults, request.max_edges)
-    cell, hub = _with_twins(tree, given, request.faults + 1)
+        return table_hubs(metric.distances_from(rows, rows), options)
+    given = cell_hubs(tree, options.stretch, metric.geographic, options.faults, options.max_edges)
+    cell, hub = _with_twins(tree, given, options.faults + 1)
     del given
     centre, hub = _numbered(tree.row[hub], len(metric))
     order = np.argsort(hub)
@@ -33,37 +33,37 @@ def point_hubs(metric: Located, request: Request) -> Labels:
     return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)
 
 
-def _is_dense(metric: Located, tree: SplitTree, request: Request) -> bool:
+def _is_dense(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
     """Whether cells would certify too little to pay, so that single pairs are quicker.
 
     Where that can happen, two samples tell how the edges grow. If they will pass the limit, this
     refuses at once.
     """
     dimension, count = tree.points.shape[1], len(metric)
-    if dimension <= 3 and request.stretch > 1.02:
+    if dimension <= 3 and options.stretch > 1.02:
         return False
     distinct = tree.row[tree.cell["first"][tree.cell["right"] < 0]]
-    fits = count <= (request.max_points or TABLE_POINTS)
-    exact = request.stretch < _CELL_STRETCH
+    fits = count <= (options.max_points or TABLE_POINTS)
+    exact = options.stretch < _CELL_STRETCH
     if exact and not fits:
         advice = "at stretch 1 so many points get an edge for every pair, so raise --stretch"
-        check_edges(math.comb(len(distinct), 2), request.max_edges, advice)
+        check_edges(math.comb(len(distinct), 2), options.max_edges, advice)
         return False
     if len(distinct) <= _SAMPLE:
         return exact or count <= 2 * _SAMPLE
     sample = np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)
     table, unlimited = (
         metric.distances_from(sample, sample),
-        request._replace(max_edges=_SAMPLE**2),
+        options._replace(max_edges=_SAMPLE**2),
     )
     half, whole = (
         len(table_hubs(table[:size, :size], unlimited).hub) for size in (_SAMPLE // 2, _SAMPLE)
     )
     growth = math.log2(whole / half)  # 2 for a complete graph
     if growth > 1.7:
-        cause = f"at stretch {request.stretch:g} in {dimension} dimensions"
+        cause = f"at stretch {options.stretch:g} in {dimension} dimensions"
         advice = f"{cause} the spanner is nearly complete, so raise --stretch or drop dimensions"
-        check_edges(whole * (len(distinct) / _SAMPLE) ** growth, request.max_edges, advice)
+        check_edges(whole * (len(distinct) / _SAMPLE) ** growth, options.max_edges, advice)
     if fits:
         return True
     if dimension > 6 and growth > 1.45:
@@ -101,17 +101,17 @@ def _lists(tree: SplitTree, cell: Array, hub: Array) -> tuple[Array, Array]:
     """Each row's hubs, sorted and without repeats, from (cell, hub) pairs sorted by hub."""
     count = len(tree.points)
     cursor, lists = np.zeros(count, np.int64), np.empty(0, np.int32)
-    _hand_out(tree.cell, cell, hub, np.full(count, -1, np.int32), cursor, lists)
+    _fill_lists(tree.cell, cell, hub, np.full(count, -1, np.int32), cursor, lists)
     sizes = np.empty_like(cursor)
     sizes[tree.row] = cursor
     start = starts(sizes)
     lists = np.empty(start[-1], np.int32)
-    _hand_out(tree.cell, cell, hub, np.full(count, -1, np.int32), start[tree.row], lists)
+    _fill_lists(tree.cell, cell, hub, np.full(count, -1, np.int32), start[tree.row], lists)
     return start, lists
 
 
 @kernel
-def _hand_out(
+def _fill_lists(
     cells: Array, cell: Array, hub: Array, last: Array, cursor: Array, lists: Array
 ) -> None:
     """With no room in `lists`, this only counts."""

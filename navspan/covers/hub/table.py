@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.covers.base import Request
+from navspan.covers.base import BuildOptions
 from navspan.covers.nets import farthest_first
 from navspan.graphs.labels import Labels
 from navspan.support.arena import (
@@ -21,7 +21,7 @@ from navspan.support.limits import check_edges
 from navspan.support.progress import progress
 
 
-def table_hubs(table: Array, request: Request) -> Labels:
+def table_hubs(table: Array, options: BuildOptions) -> Labels:
     """Each point in turn becomes a hub of every later one that it shares too few good hubs with."""
     table, count = frozen(table), len(table)
     order, lists = farthest_first(table), new_arena(count)
@@ -31,19 +31,21 @@ def table_hubs(table: Array, request: Request) -> Labels:
             if is_full(lists):
                 lists = compacted(lists)
             stop = min(count, done + 64)
-            done = _serve(table, order, done, stop, request.stretch, request.faults + 1, lists)
-            check_edges(lists.head["size"].sum() - done, request.max_edges, "raise --stretch")
+            done = _assign_hubs(
+                table, order, done, stop, options.stretch, options.faults + 1, lists
+            )
+            check_edges(lists.head["size"].sum() - done, options.max_edges, "raise --stretch")
             bar.update(done - bar.n)
     return Labels(*flattened(lists), order)
 
 
 @kernel
-def _serve(
+def _assign_hubs(
     table: Array, order: Array, first: int, stop: int, stretch: float, copies: int, lists: Arena
 ) -> int:
     via = np.full(len(order), np.inf)
     for hub in range(first, stop):
-        if not arena_fits(lists, 2 * lists.tally[0] + 8 * len(order)):
+        if not arena_fits(lists, 2 * lists.pool.used + 8 * len(order)):
             return hub
         own = order[hub]
         begin, end = arena_span(lists, own)

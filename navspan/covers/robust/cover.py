@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.base import Cover, Request
+from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.nets import farthest_first
 from navspan.covers.robust.dumbbells import Clusters, dumbbells, net_clusters
 from navspan.metrics import Metric
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import Array, Counters, counters, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_table
 from navspan.support.progress import progress
@@ -23,38 +23,38 @@ _PAIR_SHARE = 0.97  # of the slack goes to a pair itself, and the rest lets subt
 _ATTEMPTS = 8  # full checks for one pair, before it takes a colour that its points are new to
 
 
-class _Growth(NamedTuple):
+class _Forests(NamedTuple):
     top: Array  # per point and colour: the root above the point so far, or -1
     climb: Array  # per point and colour: the most that its way to that root can weigh
     parent: Array  # per vertex, as are the next two
     point: Array  # -1 at an inner vertex
     leaves: Array  # a ring through each tree's leaves; an inner vertex points into its ring
-    tally: Array  # [vertices, colours]
+    counts: Counters  # of the `vertices` and `colours` so far
 
 
-def robust_cover(metric: Metric, request: Request) -> Cover:
+def robust_cover(metric: Metric, options: BuildOptions) -> Cover:
     count = len(metric)
-    check_table(count, request.max_points, "the robust cover", "use the hub cover")
+    check_table(count, options.max_points, "the robust cover", "use the hub cover")
     table = frozen(metric.distances_from(np.arange(count), np.arange(count)))
     order = farthest_first(table)
     clusters = net_clusters(table, order[0])
-    stretch = 1 + _PAIR_SHARE * (request.stretch - 1)
-    pairs = dumbbells(table, clusters, stretch, request.max_edges)
+    stretch = 1 + _PAIR_SHARE * (options.stretch - 1)
+    pairs = dumbbells(table, clusters, stretch, options.max_edges)
     twins = np.flatnonzero((clusters.left < 0) & (clusters.end - clusters.first > 1))
     pairs = np.concatenate([np.column_stack([twins, twins]), pairs])
     ends = clusters.point[clusters.first[pairs]]
     pairs = pairs[np.argsort(table[ends[:, 0], ends[:, 1]], kind="stable")]
-    parent, point = _merge_all(table, clusters, pairs, request.stretch)
+    parent, point = _merge_all(table, clusters, pairs, options.stretch)
 
     # Early points of the greedy order stand for many vertices, so the trees share their edges.
-    deputies = np.full((len(parent), min(request.faults + 1, count)), count, np.int32)
+    deputies = np.full((len(parent), min(options.faults + 1, count)), count, np.int32)
     is_leaf = point >= 0
     deputies[is_leaf, 0] = np.argsort(order)[point[is_leaf]]
-    _elect(parent, deputies)
+    _choose_deputies(parent, deputies)
     deputies = np.append(order, -1)[deputies]
     forest, number = sorted_forest(count, parent, deputies[:, 0], is_leaf, metric.distances)
-    cover = Cover(forest, request.stretch)
-    if not request.faults:
+    cover = Cover(forest, options.stretch)
+    if not options.faults:
         return cover
     inner = np.flatnonzero(~is_leaf)
     return cover._replace(deputies=frozen(deputies[inner[np.argsort(number[inner])]], np.int32))
@@ -65,24 +65,24 @@ def _merge_all(
 ) -> tuple[Array, Array]:
     """The parent and point of each vertex. Children come before their parents."""
     room, count = (clusters.end - clusters.first)[pairs].sum() + len(pairs), len(table)
-    growth = _Growth(
+    forests = _Forests(
         np.full((count, 0), -1, np.int32),
         np.zeros((count, 0)),
         np.full(room, -1, np.int32),
         np.full(room, -1, np.int32),
         np.empty(room, np.int32),
-        np.zeros(2, np.int64),
+        counters(vertices=0, colours=0),
     )
     done = 0
     with progress("robust cover", len(pairs), "pairs") as bar:
         while done < len(pairs):
-            if growth.tally[1] == growth.top.shape[1]:
-                more = (0, 0), (0, 64 + growth.tally[1] // 2)
-                top = np.pad(growth.top, more, constant_values=-1)
-                growth = growth._replace(top=top, climb=np.pad(growth.climb, more))
-            done += _place_all(table, clusters, pairs[done : done + 4096], stretch, growth)
+            if forests.counts.colours == forests.top.shape[1]:
+                more = (0, 0), (0, 64 + forests.counts.colours // 2)
+                top = np.pad(forests.top, more, constant_values=-1)
+                forests = forests._replace(top=top, climb=np.pad(forests.climb, more))
+            done += _place_all(table, clusters, pairs[done : done + 4096], stretch, forests)
             bar.update(done - bar.n)
-    return growth.parent[: growth.tally[0]], growth.point[: growth.tally[0]]
+    return forests.parent[: forests.counts.vertices], forests.point[: forests.counts.vertices]
 
 
 class _Merge(NamedTuple):
@@ -95,55 +95,55 @@ class _Merge(NamedTuple):
 
 @kernel
 def _place_all(
-    table: Array, clusters: Clusters, pairs: Array, stretch: float, growth: _Growth
+    table: Array, clusters: Clusters, pairs: Array, stretch: float, forests: _Forests
 ) -> int:
     count = len(table)
     merge = _Merge(np.empty(count, np.int32), np.zeros(count + 1, np.int32), np.full(count, -1))
     for i in range(len(pairs)):
-        if growth.tally[1] == growth.top.shape[1]:
+        if forests.counts.colours == forests.top.shape[1]:
             return i
         a, b = pairs[i, 0], pairs[i, 1]
         xs = clusters.point[clusters.first[a] : clusters.end[a]]
         ys = clusters.point[clusters.first[b] : clusters.end[b]]
-        colour = _first_fit(table, xs, ys, stretch, growth, merge)
-        growth.tally[1] = max(growth.tally[1], colour + 1)
-        _add_root(table, growth, merge, colour, _gather(growth, merge, colour, xs, ys))
+        colour = _first_fit(table, xs, ys, stretch, forests, merge)
+        forests.counts.colours = max(forests.counts.colours, colour + 1)
+        _add_root(table, forests, merge, colour, _gather(forests, merge, colour, xs, ys))
     return len(pairs)
 
 
 @helper
 def _first_fit(
-    table: Array, xs: Array, ys: Array, stretch: float, growth: _Growth, merge: _Merge
+    table: Array, xs: Array, ys: Array, stretch: float, forests: _Forests, merge: _Merge
 ) -> int:
     slack, attempts = (stretch - 1) * table[xs[0], ys[0]], 0
-    for colour in range(growth.tally[1]):
+    for colour in range(forests.counts.colours):
         climb = max(
-            _worst_climb(growth, colour, xs, slack), _worst_climb(growth, colour, ys, slack)
+            _worst_climb(forests, colour, xs, slack), _worst_climb(forests, colour, ys, slack)
         )
         if climb < 0:
             return colour
         if 3 * climb <= slack and attempts < _ATTEMPTS:
             attempts += 1
-            subtrees = _gather(growth, merge, colour, xs, ys)
-            if _is_robust(table, xs, ys, stretch, growth.climb[:, colour], merge, subtrees):
+            subtrees = _gather(forests, merge, colour, xs, ys)
+            if _is_robust(table, xs, ys, stretch, forests.climb[:, colour], merge, subtrees):
                 return colour
-    return growth.tally[1]
+    return forests.counts.colours
 
 
 @helper
-def _worst_climb(growth: _Growth, colour: int, points: Array, enough: float) -> float:
+def _worst_climb(forests: _Forests, colour: int, points: Array, enough: float) -> float:
     """-1 if the colour has none of the points yet."""
     worst = -1.0
     for p in points:
-        if growth.top[p, colour] >= 0:
-            worst = max(worst, growth.climb[p, colour])
+        if forests.top[p, colour] >= 0:
+            worst = max(worst, forests.climb[p, colour])
             if 3 * worst > enough:
                 break
     return worst
 
 
 @helper
-def _gather(growth: _Growth, merge: _Merge, colour: int, xs: Array, ys: Array) -> int:
+def _gather(forests: _Forests, merge: _Merge, colour: int, xs: Array, ys: Array) -> int:
     """Fill `merge` with the subtrees that hold the points, and return how many they are."""
     for i in range(merge.border[-1]):  # the last cell remembers the previous size
         merge.subtree[merge.members[i]] = -1
@@ -153,13 +153,13 @@ def _gather(growth: _Growth, merge: _Merge, colour: int, xs: Array, ys: Array) -
         if merge.subtree[p] >= 0:
             continue
         merge.border[subtrees] = size
-        top = growth.top[p, colour]
-        leaf = first = growth.leaves[top] if top >= 0 else -1
+        top = forests.top[p, colour]
+        leaf = first = forests.leaves[top] if top >= 0 else -1
         while True:
-            member = growth.point[leaf] if top >= 0 else p
+            member = forests.point[leaf] if top >= 0 else p
             merge.members[size], merge.subtree[member] = member, subtrees
             size += 1
-            leaf = growth.leaves[leaf] if top >= 0 else first
+            leaf = forests.leaves[leaf] if top >= 0 else first
             if leaf == first:
                 break
         subtrees += 1
@@ -192,33 +192,33 @@ def _farthest(table: Array, merge: _Merge, subtree: int, z: int) -> float:
 
 
 @helper
-def _add_root(table: Array, growth: _Growth, merge: _Merge, colour: int, subtrees: int) -> None:
+def _add_root(table: Array, forests: _Forests, merge: _Merge, colour: int, subtrees: int) -> None:
     size, ring = merge.border[subtrees], -1
     for subtree in range(subtrees):
         p = merge.members[merge.border[subtree]]
-        if growth.top[p, colour] < 0:
-            growth.top[p, colour] = leaf = growth.tally[0]
-            growth.point[leaf], growth.leaves[leaf] = p, leaf
-            growth.tally[0] += 1
-    root = growth.tally[0]
-    growth.tally[0] += 1
+        if forests.top[p, colour] < 0:
+            forests.top[p, colour] = leaf = forests.counts.vertices
+            forests.point[leaf], forests.leaves[leaf] = p, leaf
+            forests.counts.vertices += 1
+    root = forests.counts.vertices
+    forests.counts.vertices += 1
     for subtree in range(subtrees):
-        child = growth.top[merge.members[merge.border[subtree]], colour]
-        growth.parent[child], leaf = root, growth.leaves[child]
+        child = forests.top[merge.members[merge.border[subtree]], colour]
+        forests.parent[child], leaf = root, forests.leaves[child]
         if ring >= 0:  # swapping two successors joins two rings
-            growth.leaves[ring], growth.leaves[leaf] = growth.leaves[leaf], growth.leaves[ring]
+            forests.leaves[ring], forests.leaves[leaf] = forests.leaves[leaf], forests.leaves[ring]
         ring = leaf
         step = 0.0
         for i in range(size):
             step = max(step, _farthest(table, merge, subtree, merge.members[i]))
         for i in range(merge.border[subtree], merge.border[subtree + 1]):
-            growth.top[merge.members[i], colour] = root
-            growth.climb[merge.members[i], colour] += step
-    growth.leaves[root] = ring
+            forests.top[merge.members[i], colour] = root
+            forests.climb[merge.members[i], colour] += step
+    forests.leaves[root] = ring
 
 
 @kernel
-def _elect(parent: Array, deputies: Array) -> None:
+def _choose_deputies(parent: Array, deputies: Array) -> None:
     """Give each vertex the least ranks among its leaves, in rising order."""
     for child in range(len(parent)):
         if parent[child] >= 0:

@@ -59,7 +59,7 @@ def dumbbells(table: Array, clusters: Clusters, stretch: float, max_edges: int) 
     size = clusters.end - clusters.first
     while len(pending):
         verdict = np.empty(len(pending), np.int8)
-        _judge(table, clusters, pending, stretch, verdict)
+        _classify_pairs(table, clusters, pending, stretch, verdict)
         accepted.append(pending[verdict == 1])
         a, b = pending[verdict == 0].T
         total += size[accepted[-1]].sum()
@@ -71,7 +71,9 @@ def dumbbells(table: Array, clusters: Clusters, stretch: float, max_edges: int) 
 
 
 @kernel
-def _judge(table: Array, clusters: Clusters, pairs: Array, stretch: float, verdict: Array) -> None:
+def _classify_pairs(
+    table: Array, clusters: Clusters, pairs: Array, stretch: float, verdict: Array
+) -> None:
     """1 for a robust pair, 0 for one to split, and -1 for one that is not connected."""
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from navspan.covers.base import Cover, Request
+from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.separator.portals import portals
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Graph
@@ -24,27 +24,27 @@ _TRIES = 6  # paths tried in each component
 _RESOLUTION = 1e-7
 
 
-def separator_cover(graph: Graph, request: Request) -> Cover:
-    graph.hub_labels(request.max_edges)  # weighs the edges, and is the quicker to refuse
-    rng = np.random.default_rng(request.seed)
+def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
+    graph.hub_labels(options.max_edges)  # weighs the edges, and is the quicker to refuse
+    rng = np.random.default_rng(options.seed)
     matrix, row = graph.sparse, np.arange(len(graph), dtype=np.int32)
     parents, points, used = [row[:0]], [row[:0]], 0
     with progress("separator cover", len(graph), "vertices") as bar:
         while matrix.nnz:
             matrix, row = _keep(matrix, row, np.diff(matrix.indptr) > 0)
             above, place, on_path = _separators(matrix, rng)
-            start, portal = portals(matrix, on_path, place, request.stretch)
+            start, portal = portals(matrix, on_path, place, options.stretch)
             spine = np.flatnonzero(on_path)
             vertex = used + np.cumsum(on_path) - 1
             parents += [np.where(above[spine] < 0, -1, vertex[above[spine]]), vertex[portal]]
             points += [row[spine], row[owners(start)]]
             used += len(spine) + len(portal)
-            check_edges(used, request.max_edges, "raise --stretch or use the hub cover")
+            check_edges(used, options.max_edges, "raise --stretch or use the hub cover")
             matrix, row = _keep(matrix, row, ~on_path)
             bar.update(len(graph) - len(row) - bar.n)
     parent, point = np.concatenate(parents, dtype=np.int32), np.concatenate(points)
     forest, _ = sorted_forest(len(graph), parent, point, np.ones(used, np.bool_), graph.distances)
-    return Cover(forest, request.stretch)
+    return Cover(forest, options.stretch)
 
 
 def _keep(matrix: Any, row: Array, mask: Array) -> tuple[Any, Array]:

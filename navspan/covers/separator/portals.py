@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, offer, reset
+from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, relax, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -30,7 +30,7 @@ def portals(matrix: Any, on_path: Array, place: Array, stretch: float) -> tuple[
     spine = np.flatnonzero(on_path)
     distance, _, nearest = dijkstra(matrix, indices=spine, min_only=True, return_predecessors=True)
     lists = new_arena(len(on_path))._replace(key=nearest.astype(np.int32), value=distance)
-    lists.head["start"], lists.tally[0] = np.arange(len(on_path)), len(on_path)
+    lists.head["start"], lists.pool.used = np.arange(len(on_path)), len(on_path)
     lists.head["size"] = lists.head["room"] = ~on_path  # the nearest portal comes first
     graph = adjacency(matrix)
     search, spine = new_search(graph), np.random.default_rng(0).permutation(spine)
@@ -51,10 +51,10 @@ def _add_portals(
     search: Search,
 ) -> int:
     for i in range(len(spine)):
-        if not arena_fits(lists, 2 * lists.tally[0] + 8 * len(place)):
+        if not arena_fits(lists, 2 * lists.pool.used + 8 * len(place)):
             return i
         x = spine[i]
-        size = offer(search, 0, x, 0.0)
+        size = relax(search, 0, x, 0.0)
         while size:
             distance, v, size = heap_pop(search.heap, size)
             if distance > search.distance[v]:
@@ -68,7 +68,7 @@ def _add_portals(
                 arena_append(lists, v, x, distance)
             for arc in range(graph.start[v], graph.start[v + 1]):
                 if not on_path[graph.target[arc]]:
-                    size = offer(search, size, graph.target[arc], distance + graph.weight[arc])
+                    size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
         reset(search)
     return len(spine)
 

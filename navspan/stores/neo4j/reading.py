@@ -18,7 +18,7 @@ from navspan.spanner import Spanner
 from navspan.spanner.arcs import edge_weights
 from navspan.spanner.index import index_cover
 from navspan.spanner.packing import assembled, metric_of, terms_of
-from navspan.stores.base import Damaged, Facts
+from navspan.stores.base import Damaged, Metadata
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
 from navspan.support.arrays import Array, frozen, starts
@@ -35,7 +35,7 @@ GARBLED = (
 )  # by values that are not ours
 
 
-def read_spanner(connection: Connection, facts: Facts) -> Spanner:
+def read_spanner(connection: Connection, facts: Metadata) -> Spanner:
     what = f"the spanner {facts['name']!r} in {connection.uri}"
     try:
         ids, arrays, arcs = _read_arrays(connection, facts)
@@ -73,7 +73,7 @@ class _Pages:
 
 
 def _read_arrays(
-    connection: Connection, facts: Facts
+    connection: Connection, facts: Metadata
 ) -> tuple[Sequence[Id], dict[str, Array], Adjacency]:
     count, vertices = facts["points"], round(facts["points"] * facts["overlap"])
     with progress("reading from Neo4j", count + facts["edges"] + vertices, "records") as bar:

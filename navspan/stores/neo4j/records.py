@@ -15,7 +15,7 @@ from navspan.format import ARRAYS
 from navspan.graphs.rooted import roots
 from navspan.metrics import Graph, Metric, Tree
 from navspan.spanner import Spanner
-from navspan.spanner.arcs import returning
+from navspan.spanner.arcs import reverse_duplicates
 from navspan.spanner.index import Index
 from navspan.support.arrays import Array, owners
 from navspan.trees.forest import is_required
@@ -44,7 +44,7 @@ def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
     """Nodes first, so that each relationship finds its ends."""
     index, arcs = spanner.index, spanner.arcs
     numbers = _Numbers(index)
-    tail, back = owners(arcs.start), returning(arcs)
+    tail, back = owners(arcs.start), reverse_duplicates(arcs)
     found = [
         *_points(spanner.metric, arrays),
         links("edges", tail[~back], arcs.target[~back], weight=arcs.weight[~back]),

@@ -15,7 +15,7 @@ from navspan.loaders.options import Options
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
-from navspan.stores.base import Columns, Damaged, Facts, Store, check_format, no_subgraph, taken
+from navspan.stores.base import Columns, Damaged, Metadata, Store, check_format, no_subgraph, taken
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
@@ -56,7 +56,7 @@ class Neo4jStore(Store):
             self._check_named(self._existing(arguments["name"]), arguments)
         return self._connection.ask(found.text, arguments)
 
-    def _check_named(self, facts: Facts, arguments: Row) -> None:
+    def _check_named(self, facts: Metadata, arguments: Row) -> None:
         """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
         ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
         ids += arguments.get("avoid", [])
@@ -69,20 +69,20 @@ class Neo4jStore(Store):
         if wanted is not None and not self._has_subgraph(facts, wanted):
             raise no_subgraph(facts["name"], wanted)
 
-    def _spanners(self) -> list[Facts]:
+    def _spanners(self) -> list[Metadata]:
         found = []
         for facts in self._connection.facts("spanners"):
             try:
-                found.append(self._sound(facts))
+                found.append(self._verified(facts))
             except StoreError as error:
                 found.append({"name": str(facts.get("name")), "error": str(error)})
         return found
 
-    def _facts(self, name: str) -> Facts | None:
+    def _facts(self, name: str) -> Metadata | None:
         found = self._connection.facts("find_spanner", name=name)
-        return self._sound(found[0]) if found else None
+        return self._verified(found[0]) if found else None
 
-    def _sound(self, facts: Facts) -> Facts:
+    def _verified(self, facts: Metadata) -> Metadata:
         what = f"the spanner {facts.get('name')!r} in {self.location}"
         check_format(facts.get("format"), what)
         with suppress(TypeError):
@@ -90,7 +90,7 @@ class Neo4jStore(Store):
                 return facts
         raise Damaged(what, "its NavSpanner node is not as it was saved")
 
-    def _read(self, name: str, verify: bool) -> tuple[Spanner, Facts]:
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
         while True:
             facts = self._existing(name)
             try:
@@ -100,16 +100,16 @@ class Neo4jStore(Store):
                 if self._existing(name)["build"] == facts["build"]:
                     raise  # otherwise it was replaced while it was read
 
-    def reopen(self, name: str, build: str) -> tuple[Spanner, Facts]:
+    def reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
         if spanner := self._copies.find(name, build):
             return self._referring(spanner, {"name": name, "build": build})
         return super().reopen(name, build)
 
-    def _referring(self, spanner: Spanner, facts: Facts) -> tuple[Spanner, Facts]:
+    def _referring(self, spanner: Spanner, facts: Metadata) -> tuple[Spanner, Metadata]:
         login = self._connection.username, self._connection.database
         return refer(spanner, facts, self.location, *login), facts
 
-    def _from_graph(self, facts: Facts, verify: bool) -> Spanner:
+    def _from_graph(self, facts: Metadata, verify: bool) -> Spanner:
         for row in self.cypher("integrity", name=facts["name"]) if verify else ():
             if not row["ok"]:
                 cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
@@ -171,16 +171,16 @@ class Neo4jStore(Store):
         """The types and counts of the user's own relationships at this spanner's points."""
         return self._connection.read("their_attachments", name=name)
 
-    def _subgraphs(self, facts: Facts) -> list[Facts]:
+    def _subgraphs(self, facts: Metadata) -> list[Metadata]:
         return subgraphs.list_subgraphs(self._connection, facts)
 
-    def _read_subgraph(self, spanner: Spanner, facts: Facts, name: str) -> Subgraph | None:
+    def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None:
         return subgraphs.read_subgraph(self._connection, spanner, facts, name)
 
-    def write_subgraph(self, facts: Facts, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
         subgraphs.write_subgraph(self._connection, facts, name, subgraph, replace)
 
-    def _drop_subgraph(self, facts: Facts, name: str) -> bool:
+    def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
         return subgraphs.drop_subgraph(self._connection, facts, name)
 
 
@@ -191,7 +191,7 @@ def _tell_detached(name: str, attached: list[Row]) -> None:
         warnings.warn(message, NavspanWarning, stacklevel=4)
 
 
-def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Facts:
+def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Metadata:
     """What the NavSpanner node holds beyond `Spanner.info`."""
     ids, cover = spanner.ids, spanner.index.cover
     given = "text" if isinstance(ids[0], str) else "integers"

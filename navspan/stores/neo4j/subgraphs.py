@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.applications.subgraph import Subgraph
 from navspan.spanner import Spanner
-from navspan.stores.base import Damaged, Facts, outdated, taken
+from navspan.stores.base import Damaged, Metadata, outdated, taken
 from navspan.stores.neo4j.connection import Connection, Transaction
 from navspan.stores.neo4j.digest import digest
 from navspan.stores.neo4j.reading import GARBLED
@@ -18,12 +18,12 @@ from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
 _PAGE = 100_000
 
 
-def list_subgraphs(connection: Connection, facts: Facts) -> list[Facts]:
+def list_subgraphs(connection: Connection, facts: Metadata) -> list[Metadata]:
     return [_decoded(own) for own in connection.facts("subgraphs", build=facts["build"])]
 
 
 def write_subgraph(
-    connection: Connection, facts: Facts, name: str, subgraph: Subgraph, replace: bool
+    connection: Connection, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
 ) -> None:
     key, build, (u, v, weight) = uuid.uuid4().hex, facts["build"], subgraph.edges()
     table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph.steps())
@@ -46,7 +46,7 @@ def write_subgraph(
 
 
 def read_subgraph(
-    connection: Connection, spanner: Spanner, facts: Facts, name: str
+    connection: Connection, spanner: Spanner, facts: Metadata, name: str
 ) -> Subgraph | None:
     found = [own for own in list_subgraphs(connection, facts) if own["name"] == name]
     if not found:
@@ -64,7 +64,7 @@ def read_subgraph(
     )
 
 
-def drop_subgraph(connection: Connection, facts: Facts, name: str) -> bool:
+def drop_subgraph(connection: Connection, facts: Metadata, name: str) -> bool:
     dropped = []
 
     def work(run: Transaction) -> None:
@@ -76,7 +76,7 @@ def drop_subgraph(connection: Connection, facts: Facts, name: str) -> bool:
     return bool(dropped)
 
 
-def _assembled(connection: Connection, spanner: Spanner, own: Facts) -> Subgraph:
+def _assembled(connection: Connection, spanner: Spanner, own: Metadata) -> Subgraph:
     columns: dict[str, list[Any]] = {"tail": [], "head": [], "weight": [], "path": []}
     for first in range(0, own["edges"], _PAGE):
         page = connection.read("read_members", key=own["key"], first=first, end=first + _PAGE)[0]
@@ -90,7 +90,7 @@ def _assembled(connection: Connection, spanner: Spanner, own: Facts) -> Subgraph
     return Subgraph(spanner.metric, own["kind"], own["parameters"], edges, own["stretch"], paths)
 
 
-def _decoded(own: Facts) -> Facts:
+def _decoded(own: Metadata) -> Metadata:
     try:
         return {"stretch": None, **own, "parameters": json.loads(own["parameters"])}
     except GARBLED:
