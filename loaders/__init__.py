@@ -10,7 +10,7 @@ from navspan.loaders.options import Options
 
 if TYPE_CHECKING:
     from navspan.metrics import Metric
-    from navspan.support.arrays import Array
+    from navspan.support.arrays import Rows, Weights
 
 __all__ = ["Options", "load", "read_pairs"]
 
@@ -34,7 +34,7 @@ def read_pairs(
     *,
     weighted: bool | str = False,
     encoding: str | None = None,
-) -> "tuple[Array, Array, Array | None]":
+) -> "tuple[Rows, Rows, Weights | None]":
     """The rows u and v of `metric` for a table of id pairs, in the file's order.
 
     The third result is the weight column, if `weighted` is set and the table has one. A text

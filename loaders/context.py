@@ -43,7 +43,7 @@ class LoadContext:
         return getattr(self._options, name)
 
     def companion(self, origin: str) -> Self:
-        """The reading of a second file that belongs to the same load."""
+        """The context of a second file that belongs to the same load."""
         return replace(self, origin=origin, facts=[])
 
     def error(self, fault: str, line: int | None = None) -> InputError:

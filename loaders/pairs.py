@@ -16,14 +16,18 @@ from navspan.loaders.tables.dialect import Sheet, split
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
 from navspan.metrics.linked import LinkedMetric
-from navspan.support.arrays import Array, Edges
+from navspan.support.arrays import (
+    Edges,
+    Rows,
+    Weights,
+)
 
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
 
 
 def read(
     context: LoadContext, metric: Metric, weighted: bool | str
-) -> tuple[Array, Array, Array | None]:
+) -> tuple[Rows, Rows, Weights | None]:
     text = files.read_text(context)
     if (format := recognised(text, files.suffix(context))).has_edges:
         graph = context.finish(format.read(text, context))
@@ -81,7 +85,7 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     )
 
 
-def _rows(table: Table, column: int, metric: Metric) -> Array:
+def _rows(table: Table, column: int, metric: Metric) -> Rows:
     cells = table.texts(column)
     row = {cell: _row(cell, metric) for cell in set(cells)}
     rows = np.fromiter(map(row.__getitem__, cells), np.int32, len(cells))

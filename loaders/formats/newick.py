@@ -10,7 +10,9 @@ import numpy as np
 from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import numerals
 from navspan.metrics import Tree
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Weights,
+)
 
 _TOKEN = re.compile(r"""\[[^\]]*\]|'(?:[^']|'')*+'|"[^"]*"|[^\s(),:;\[\]'"][^\n(),:;\[\]]*|\n|\S""")
 _SUPPORT = re.compile(r"[-+\d.eE/]*\d%?")
@@ -78,7 +80,7 @@ def _unquoted(token: str) -> str:
     return token[1:-1].replace("''", "'") if token[0] in "'\"" else token
 
 
-def _lengths(vertices: list[_Vertex], context: LoadContext) -> Array:
+def _lengths(vertices: list[_Vertex], context: LoadContext) -> Weights:
     """A missing length is 0, as phylogenies mean it, or 1 if the tree has no lengths at all."""
     bare = [vertex for vertex in vertices[1:] if vertex.length is None]
     default = "1" if len(bare) == len(vertices) - 1 else "0"

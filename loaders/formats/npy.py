@@ -10,7 +10,9 @@ from numpy.lib import format as npy_format
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import kinds, matrix, records
 from navspan.metrics import Metric, Points
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Array,
+)
 
 
 def read(data: bytes, context: LoadContext) -> Metric:

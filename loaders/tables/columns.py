@@ -8,7 +8,9 @@ import numpy as np
 
 from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import names, numerals
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Floats,
+)
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -122,7 +124,7 @@ class Table:
         least: float = -numerals.LARGEST,
         optional: bool = False,
         small: bool = False,
-    ) -> Array:
+    ) -> Floats:
         """Finite values. An `optional` one may be NaN, and a `small` one has no thousands."""
         count = len(self)
         cells = list(chain.from_iterable(map(self.column, columns)))

@@ -13,7 +13,13 @@ from navspan.loaders.context import LoadContext, counted, shown
 from navspan.loaders.tables import dialect, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.metrics import GeoPoints, Graph
-from navspan.support.arrays import Array, pair_keys
+from navspan.support.arrays import (
+    Coordinates,
+    Mask,
+    Rows,
+    Weights,
+    pair_keys,
+)
 
 _FLOAT = re.compile(r"\d+(\.0+|(\.\d+)?E\+\d+)", re.ASCII)
 
@@ -22,7 +28,7 @@ class Vertices(NamedTuple):
     keys: Sequence[str]  # what the edges call them
     ids: Sequence[str]
     listing: str  # where they are listed, for the message about one that is not
-    coordinates: Array | None = None
+    coordinates: Coordinates | None = None
     geographic: bool = False
 
 
@@ -128,7 +134,7 @@ def _note_respelled(context: LoadContext, ids: list[str]) -> None:
             return
 
 
-def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Array:
+def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Rows:
     rows = np.fromiter(map(row.get, cells, repeat(-1)), np.int64, len(cells))
     table.reject(
         np.flatnonzero(rows < 0), lambda i: f"the vertex {shown(cells[i])} is not in {listing}"
@@ -136,7 +142,7 @@ def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> 
     return rows
 
 
-def _implied_lengths(context: LoadContext, u: Array, v: Array, vertices: Vertices) -> Array:
+def _implied_lengths(context: LoadContext, u: Rows, v: Rows, vertices: Vertices) -> Weights:
     place = vertices.coordinates
     if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
         lengths, rule = GeoPoints(place[:, 1], place[:, 0]).distances(u, v), "the great-circle km"
@@ -148,7 +154,7 @@ def _implied_lengths(context: LoadContext, u: Array, v: Array, vertices: Vertice
     return lengths
 
 
-def _arcs_to_keep(table: Table, u: Array, v: Array) -> Array:
+def _arcs_to_keep(table: Table, u: Rows, v: Rows) -> Mask:
     context, rule = table.context, table.context.option("one_way")
     alone = ~np.isin(v << 32 | u, u << 32 | v)
     if alone.any():
@@ -161,7 +167,7 @@ def _arcs_to_keep(table: Table, u: Array, v: Array) -> Array:
     return ~alone if rule == "drop" else np.ones_like(alone)
 
 
-def _count_dropped(context: LoadContext, u: Array, v: Array, lengths: Array) -> None:
+def _count_dropped(context: LoadContext, u: Rows, v: Rows, lengths: Weights) -> None:
     proper = u != v
     if loops := np.count_nonzero(~proper):
         context.repairs.append(f"ignored {counted(loops, 'loop')}")

@@ -9,13 +9,16 @@ from navspan.loaders.tables import numerals
 from navspan.loaders.tables.columns import Row
 from navspan.loaders.tables.dialect import HEAD, Sheet
 from navspan.metrics import Matrix
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    DistanceTable,
+    Weights,
+)
 from navspan.support.limits import check_table
 
 _MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity")
 
 
-def matrix(context: LoadContext, distances: Array, ids: Sequence[str] | None) -> Matrix:
+def matrix(context: LoadContext, distances: DistanceTable, ids: Sequence[str] | None) -> Matrix:
     with context.naming_errors():
         return Matrix(
             distances,
@@ -38,7 +41,7 @@ def decimal_mark(context: LoadContext, rows: Sequence[Row], doubted: str = ",") 
     return numerals.decimal_mark(sample, lines, context, doubted)
 
 
-def distances(context: LoadContext, line: int, cells: Sequence[str], mark: str) -> Array:
+def distances(context: LoadContext, line: int, cells: Sequence[str], mark: str) -> Weights:
     """One line of a matrix, with NaN or infinity for a missing link."""
     values = numerals.parse(cells, mark, context)
     for i in np.flatnonzero(~((values >= 0) & (values <= numerals.LARGEST))).tolist():
@@ -47,12 +50,12 @@ def distances(context: LoadContext, line: int, cells: Sequence[str], mark: str) 
     return values
 
 
-def _is_hollow(top: Array) -> bool:
+def _is_hollow(top: DistanceTable) -> bool:
     """Measured tables have a few entries on the diagonal, but most are zero or missing."""
     return bool(2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(top))
 
 
-def holds_distances(context: LoadContext, table: Array) -> bool:
+def holds_distances(context: LoadContext, table: DistanceTable) -> bool:
     """Whether this is a matrix, though perhaps one that was cut short, and not points."""
     count, width = table.shape
     if not 2 <= count <= width:

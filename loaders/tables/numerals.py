@@ -7,7 +7,9 @@ from contextlib import suppress
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Floats,
+)
 
 LARGEST = 1e290  # what the metrics accept
 
@@ -64,7 +66,7 @@ def decimal_mark(
     return unsure[-4]
 
 
-def parse(cells: Sequence[str], mark: str, context: LoadContext) -> Array:
+def parse(cells: Sequence[str], mark: str, context: LoadContext) -> Floats:
     """The value of each cell, and NaN where it has none."""
     joined = "".join(cells)
     if "_" not in joined and (mark == "." or "." not in joined):

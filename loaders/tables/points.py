@@ -10,7 +10,10 @@ from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 from navspan.metrics import GeoPoints, Metric, Points
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Coordinates,
+    Floats,
+)
 
 _TRIED = 50  # how many columns are tried as ids
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
@@ -18,7 +21,9 @@ _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _POSITION = re.compile(r"\(?\s*([^\s,\[]+)\s*,\s*([^\s,)]+)\s*\)?")
 
 
-def located(table: Table, coordinates: Array, ids: list[str] | None, geographic: bool) -> Metric:
+def located(
+    table: Table, coordinates: Coordinates, ids: list[str] | None, geographic: bool
+) -> Metric:
     """The metric of the good rows. Geographic coordinates are (longitude, latitude)."""
     if ids and ids[-1].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
         table.reject([len(ids) - 1], lambda _: "this row is the total of the others")
@@ -28,7 +33,7 @@ def located(table: Table, coordinates: Array, ids: list[str] | None, geographic:
         return GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
 
 
-def _is_sum(rows: Array) -> bool:
+def _is_sum(rows: Coordinates) -> bool:
     return len(rows) > 2 and np.allclose(rows[-1], rows[:-1].sum(axis=0), rtol=0.01, atol=0)
 
 
@@ -50,7 +55,7 @@ def read_points(table: Table) -> Metric:
     return located(table, coordinates, ids, geographic=False)
 
 
-def _look_like_degrees(coordinates: Array) -> bool:
+def _look_like_degrees(coordinates: Coordinates) -> bool:
     if coordinates.shape[1] != 2 or not (coordinates % 1).any():
         return False
     widest = np.abs(coordinates).max(axis=0)
@@ -87,7 +92,7 @@ def degree_columns(table: Table) -> tuple[int, int]:
     return east, north
 
 
-def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Array:
+def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Coordinates:
     if lon == lat:
         table, lon, lat = _halves(table, lat), 1, 0
     values = table.numbers([lon, lat], optional=optional, small=True)
@@ -95,7 +100,7 @@ def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Arra
     return values
 
 
-def check_range(table: Table, values: Array) -> None:
+def check_range(table: Table, values: Floats) -> None:
     east, north = values.T
     table.reject(
         np.flatnonzero(np.abs(north) > 90),
@@ -193,7 +198,7 @@ def unique_ids(table: Table, column: int) -> list[str]:
             if (first := seen.setdefault(cells[row], row)) != row:
                 raise table.context.error(
                     f"the id {shown(cells[row])} in {table.title(column)} is also at "
-                    f"{table.reading.unit} {table.lines[first]}: ids must be unique (see --id)",
+                    f"{table.context.unit} {table.lines[first]}: ids must be unique (see --id)",
                     table.lines[row],
                 )
     table.context.facts.append(f"ids from {table.title(column)}")

@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 from navspan.applications.product import TreeProduct
 from navspan.metrics import Graph, Tree
 from navspan.metrics.ids import Id
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Rows,
+    Weights,
+)
 
 
 class MaxFlows:
@@ -38,12 +41,12 @@ class MaxFlows:
     def __call__(self, a: Id, b: Id) -> float:
         return self._least(a, b)
 
-    def batch(self, u: ArrayLike, v: ArrayLike) -> Array:
+    def batch(self, u: ArrayLike, v: ArrayLike) -> Weights:
         return self._least.batch(u, v)
 
 
 def _gomory_hu(
-    count: int, u: Array, v: Array, capacity: Array
+    count: int, u: Rows, v: Rows, capacity: Weights
 ) -> tuple[list[int], list[int], list[float]]:
     import networkx
 

@@ -13,7 +13,17 @@ from navspan.graphs.rooted import roots
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.builder import MOST_HOPS, whole_number
-from navspan.support.arrays import Array, as_floats, as_int64, frozen
+from navspan.support.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    as_floats,
+    as_int64,
+    frozen,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 from navspan.trees.navigator import Navigator, find_path
@@ -41,7 +51,7 @@ class Factoring:
         self._navigator, _, self._term = preprocess(tree.parent, required, hops, program.derive)
         self._root, self.steps = roots(tree.parent), program.steps()
 
-    def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+    def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Indices, Mask]:
         """Per pair of rows: the names of its terms, padded with -1, and whether it is connected."""
         first, second = self.tree.query_pairs(u, v)
         joined = self._root[first] == self._root[second]
@@ -119,14 +129,14 @@ class TreeProduct:
         """
         return self._multiply(*self._factoring.factors(u, v))
 
-    def _multiply(self, names: Array, joined: Array) -> Any:
+    def _multiply(self, names: Indices, joined: Mask) -> Any:
         if not isinstance(self._op, str):
             return [self._fold(row) if ok else None for row, ok in zip(names, joined, strict=True)]
         out = np.where(joined, float(self._identity), np.nan)
         in_slices(len(out), lambda i: _fold_all(names[i], self._floats, self._code, out[i]))
         return out
 
-    def _fold(self, names: Array) -> Any:
+    def _fold(self, names: Indices) -> Any:
         if names[0] >= 0:
             assert callable(self._op)
             return reduce(self._op, (self._named[name] for name in names if name >= 0))
@@ -136,7 +146,7 @@ class TreeProduct:
 
 
 @kernel
-def _factor(navigator: Navigator, term: Array, u: Array, v: Array, names: Array) -> None:
+def _factor(navigator: Navigator, term: Indices, u: Rows, v: Rows, names: Indices) -> None:
     hops = np.empty((names.shape[1] + 1, 2), np.int64)
     for i in range(len(u)):
         for j in range(find_path(navigator, as_int64(u[i]), as_int64(v[i]), hops)):
@@ -149,14 +159,14 @@ def _apply(code: int, x: float, y: float) -> float:
 
 
 @kernel
-def _run(steps: Array, code: int, value: Array) -> None:
+def _run(steps: Indices, code: int, value: Floats) -> None:
     edges = len(value) - len(steps)
     for i in range(len(steps)):
         value[edges + i] = _apply(code, value[steps[i, 0] >> 1], value[steps[i, 1] >> 1])
 
 
 @kernel
-def _fold_all(names: Array, value: Array, code: int, out: Array) -> None:
+def _fold_all(names: Indices, value: Floats, code: int, out: Weights) -> None:
     for i in range(len(names)):
         for j in range(names.shape[1]):
             if names[i, j] >= 0:

@@ -7,7 +7,14 @@ from navspan.applications.product import Factoring
 from navspan.errors import InputError
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
-from navspan.support.arrays import Array, as_floats, check_weights
+from navspan.support.arrays import (
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    as_floats,
+    check_weights,
+)
 from navspan.support.jit import kernel
 
 
@@ -44,7 +51,7 @@ class MstRepair:
         tree, child = self._tree, self._child(a, b)
         if not weight >= tree.weight[child]:
             raise InputError(f"the cost must rise from {tree.weight[child]}, not go to {weight}")
-        u, v, cost = (column.copy() for column in tree.edges())
+        u, v, cost = tree.edges()  # these are copies
         edge, other = np.searchsorted(u, child), self.replacement(a, b)
         if other and other[2] < weight:
             u[edge], v[edge], weight = tree.row(other[0]), tree.row(other[1]), other[2]
@@ -58,7 +65,7 @@ class MstRepair:
         return x if self._tree.parent[x] == y else y
 
 
-def _own_edges(tree: Tree, u: Array, v: Array, cost: Array) -> Array:
+def _own_edges(tree: Tree, u: Rows, v: Rows, cost: Weights) -> Mask:
     """A mask of the edges that are the tree's own, so that only a parallel one can replace it."""
     child = np.where(tree.parent[u] == v, u, v)
     same = np.flatnonzero((tree.parent[child] == u + v - child) & (cost == tree.weight[child]))
@@ -68,7 +75,7 @@ def _own_edges(tree: Tree, u: Array, v: Array, cost: Array) -> Array:
 
 
 @kernel
-def _claim(names: Array, steps: Array, best: Array) -> None:
+def _claim(names: Indices, steps: Indices, best: Indices) -> None:
     for edge in range(len(names)):
         for name in names[edge]:
             if name >= 0:

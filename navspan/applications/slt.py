@@ -19,7 +19,10 @@ from navspan.errors import InputError
 from navspan.graphs.rooted import depths, preorder
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Weights,
+)
 from navspan.support.jit import kernel
 
 
@@ -44,13 +47,13 @@ def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgra
 
 @kernel
 def _tour(
-    parent: Array,
-    weight: Array,
-    order: Array,
+    parent: Indices,
+    weight: Weights,
+    order: Indices,
     shallow: GrowingTree,
     alpha: float,
     tree: GrowingTree,
-    stack: Array,
+    stack: Indices,
 ) -> None:
     """Walk round the MST, and graft on a point's SPT path wherever it has sunk too deep."""
     here = -1

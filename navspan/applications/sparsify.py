@@ -6,7 +6,12 @@ from numpy.typing import ArrayLike
 from navspan.applications.subgraph import Subgraph, worst_ratio
 from navspan.errors import InputError, expect
 from navspan.spanner import Spanner
-from navspan.support.arrays import Array, Edges, distinct_edges
+from navspan.support.arrays import (
+    Edges,
+    Rows,
+    Weights,
+    distinct_edges,
+)
 
 
 def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
@@ -26,7 +31,7 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     return Subgraph(spanner.metric, "sparsified", given, edges, worst_ratio(length, true))
 
 
-def union_of_paths(spanner: Spanner, u: Array, v: Array) -> tuple[Edges, Array]:
+def union_of_paths(spanner: Spanner, u: Rows, v: Rows) -> tuple[Edges, Weights]:
     rows, legs, length = spanner.navigate(u, v)
     hop = rows[:, 1:] >= 0
     return distinct_edges(rows[:, :-1][hop], rows[:, 1:][hop], legs[hop]), length

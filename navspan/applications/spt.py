@@ -9,14 +9,18 @@ from navspan.errors import expect
 from navspan.graphs.rooted import depths
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 
 
 class GrowingTree(NamedTuple):
-    parent: Array
-    weight: Array
-    bound: Array  # on the depth, which falls unseen when an ancestor finds a shorter way
+    parent: Indices
+    weight: Weights
+    bound: Weights  # on the depth, which falls unseen when an ancestor finds a shorter way
 
 
 def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
@@ -28,7 +32,7 @@ def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
     return as_subgraph(spanner, "spt", {"root": root}, tree_of_paths(spanner, source), source)
 
 
-def component_roots(spanner: Spanner, root: Id) -> Array:
+def component_roots(spanner: Spanner, root: Id) -> Rows:
     """For each point, the root of its component: itself if that has no required point."""
     expect(spanner, Spanner)
     metric, row = spanner.metric, spanner.metric.row(root)
@@ -40,12 +44,12 @@ def component_roots(spanner: Spanner, root: Id) -> Array:
     return np.where(first[component] < len(metric), first[component], np.arange(len(metric)))
 
 
-def only_roots(source: Array) -> GrowingTree:
+def only_roots(source: Rows) -> GrowingTree:
     bound = np.where(source == np.arange(len(source)), 0.0, np.inf)
     return GrowingTree(np.full(len(source), -1, np.int32), np.zeros(len(source)), bound)
 
 
-def tree_of_paths(spanner: Spanner, source: Array) -> GrowingTree:
+def tree_of_paths(spanner: Spanner, source: Rows) -> GrowingTree:
     required, tree = spanner.metric.required_rows(), only_roots(source)
     rows, legs, _ = spanner.navigate(source[required], required)
     _relax_paths(rows, legs, tree)
@@ -53,7 +57,7 @@ def tree_of_paths(spanner: Spanner, source: Array) -> GrowingTree:
 
 
 def as_subgraph(
-    spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Array
+    spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Rows
 ) -> Subgraph:
     metric, child = spanner.metric, np.flatnonzero(tree.parent >= 0).astype(np.int32)
     required = metric.required_rows()
@@ -70,7 +74,7 @@ def relax_edge(tree: GrowingTree, u: int, v: int, weight: float) -> None:
 
 
 @kernel
-def _relax_paths(rows: Array, legs: Array, tree: GrowingTree) -> None:
+def _relax_paths(rows: Rows, legs: Weights, tree: GrowingTree) -> None:
     for i in range(len(rows)):
         for hop in range(legs.shape[1]):
             if rows[i, hop + 1] >= 0:

@@ -10,7 +10,17 @@ from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner import Path, Spanner
 from navspan.spanner.arcs import edge_weights
-from navspan.support.arrays import Array, Edges, as_rows, frozen, owners, ranks_within, starts
+from navspan.support.arrays import (
+    Edges,
+    Indices,
+    Rows,
+    Weights,
+    as_rows,
+    frozen,
+    owners,
+    ranks_within,
+    starts,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +34,7 @@ class Subgraph:
     #: As measured: from the root for spt and slt, and over the given edges for sparsified.
     stretch: float | None = None
     #: For paths, whose edges are in order: the number of edges of each, and its first row or -1.
-    _paths: Array = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    _paths: Indices = field(default_factory=lambda: np.empty((0, 2), np.int32))
 
     def __repr__(self) -> str:
         return f"<Subgraph {self.kind}: {len(self._edges[0]):,} edges of weight {self.weight:g}>"
@@ -78,11 +88,11 @@ class Subgraph:
         return found
 
     @property
-    def path_index(self) -> Array:
+    def path_index(self) -> Indices:
         """For each saved path: the number of its edges, and its first row or -1."""
         return self._paths
 
-    def steps(self) -> dict[str, Array]:
+    def steps(self) -> dict[str, Indices]:
         """For paths: which one each edge is on, and which step of it, both from 0."""
         hops = self._paths[:, 0]
         return {"path": owners(starts(hops)), "step": ranks_within(hops)} if len(hops) else {}
@@ -93,7 +103,7 @@ class Subgraph:
         return Tree.on_points_of(self.metric, self._edges, root)
 
 
-def weights_on(spanner: Spanner, u: Array, v: Array) -> Array:
+def weights_on(spanner: Spanner, u: Rows, v: Rows) -> Weights:
     """The weights of these edges, which must be the spanner's."""
     weight = edge_weights(spanner.arcs, u, v)
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
@@ -102,7 +112,7 @@ def weights_on(spanner: Spanner, u: Array, v: Array) -> Array:
     return weight
 
 
-def _padded_rows(spanner: Spanner, paths: Any) -> Array:
+def _padded_rows(spanner: Spanner, paths: Any) -> Rows:
     if isinstance(paths, tuple) and len(paths) == 2 and isinstance(paths[0], np.ndarray):
         paths = paths[0]
     if isinstance(paths, np.ndarray) and paths.ndim == 2 and paths.shape[1]:
@@ -117,5 +127,5 @@ def _padded_rows(spanner: Spanner, paths: Any) -> Array:
     return rows
 
 
-def worst_ratio(length: Array, true: Array) -> float:
+def worst_ratio(length: Weights, true: Weights) -> float:
     return float((length[true > 0] / true[true > 0]).max(initial=1))

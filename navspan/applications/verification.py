@@ -11,7 +11,10 @@ from navspan.applications.repair import MstRepair  # noqa: F401 (pickles of 0.1 
 from navspan.errors import InputError, NoPath, expect
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
-from navspan.support.arrays import Array, as_floats
+from navspan.support.arrays import (
+    Mask,
+    as_floats,
+)
 
 
 class MstVerifier:
@@ -51,7 +54,7 @@ class MstVerifier:
             return True
         return heaviest is not None and bool(weight < heaviest[2])
 
-    def batch(self, u: ArrayLike, v: ArrayLike, weight: ArrayLike) -> Array:
+    def batch(self, u: ArrayLike, v: ArrayLike, weight: ArrayLike) -> Mask:
         """`improves` for each edge between rows u[i] and v[i], on numeric weights."""
         rank, given = self._top_rank.batch(u, v), as_floats(weight, "weight")
         if given.shape != rank.shape or np.isnan(given).any():

@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    frozen,
+)
 from navspan.trees.forest import Forest
 
 
@@ -26,6 +30,6 @@ class Cover(NamedTuple):
     #: Even the way through the root is within the stretch, so two depths pick the tree.
     rooted: bool = False
     #: Of a Ramsey cover, per point: a tree that serves all its pairs.
-    home: Array = frozen([], np.int32)
+    home: Indices = frozen([], np.int32)
     #: With faults, per Steiner vertex: the points that can stand for it, padded with -1.
-    deputies: Array = frozen(np.empty((0, 0)), np.int32)
+    deputies: Rows = frozen(np.empty((0, 0)), np.int32)

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    DistanceTable,
+    Rows,
+)
 
 
-def farthest_first(table: Array) -> Array:
+def farthest_first(table: DistanceTable) -> Rows:
     """The greedy order, from the most central point. Each prefix of it is a net."""
     order = np.empty(len(table), np.int32)
     order[0] = table.sum(axis=1, where=np.isfinite(table)).argmin()

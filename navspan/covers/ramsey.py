@@ -12,7 +12,14 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Metric
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    DistanceTable,
+    Floats,
+    Indices,
+    Rows,
+    Weights,
+    frozen,
+)
 from navspan.support.jit import kernel
 from navspan.support.limits import check_edges, check_table
 from navspan.support.progress import progress
@@ -44,17 +51,17 @@ def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
 
 
 def _until_served(
-    table: Array, options: BuildOptions, rng: np.random.Generator
-) -> tuple[list[Array], Array]:
-    trees: list[Array] = []
+    table: DistanceTable, options: BuildOptions, rng: np.random.Generator
+) -> tuple[list[Indices], Indices]:
+    trees: list[Indices] = []
     home, unserved = np.zeros(len(table), np.int64), np.arange(len(table))
     with progress("ramsey cover", len(table), "points") as bar:
         while len(unserved):
-            options = (
+            drawn = (
                 (tree, _stretches(table, tree, unserved, options.stretch) <= options.stretch)
                 for tree in _candidates(table, unserved, rng)
             )
-            tree, served = max(options, key=lambda option: option[1].sum())
+            tree, served = max(drawn, key=lambda each: each[1].sum())
             home[unserved[served]], unserved = len(trees), unserved[~served]
             trees.append(tree)
             # Later trees serve no more than early ones, so the count so far foretells the rest.
@@ -66,21 +73,21 @@ def _until_served(
 
 
 def _in_so_many(
-    table: Array, count: int, rng: np.random.Generator
-) -> tuple[list[Array], Array, float]:
+    table: DistanceTable, count: int, rng: np.random.Generator
+) -> tuple[list[Indices], Indices, float]:
     """Each tree aims at the points that the trees before it serve worst."""
-    trees: list[Array] = []
+    trees: list[Indices] = []
     everyone = np.arange(len(table))
     best, home, unserved = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
     with progress("ramsey cover", count, "trees") as bar:
         for later in range(count - 1, -1, -1):
             left = int(len(unserved) * later / (later + 1.5))  # for the later trees
-            options = (
+            drawn = (
                 (tree, np.minimum(best, _stretches(table, tree, everyone, np.inf)))
                 for _ in range(max(1, 16 // count))
                 for tree in _candidates(table, unserved, rng)
             )
-            tree, reached = min(options, key=lambda option: np.sort(option[1])[-left - 1])
+            tree, reached = min(drawn, key=lambda each: np.sort(each[1])[-left - 1])
             home[reached < best], best = len(trees), reached
             unserved = np.argsort(-best, kind="stable")[: max(left, 1)]
             trees.append(tree)
@@ -90,7 +97,9 @@ def _in_so_many(
     return trees, home, float(best.max())
 
 
-def _candidates(table: Array, unserved: Array, rng: np.random.Generator) -> Iterator[Array]:
+def _candidates(
+    table: DistanceTable, unserved: Rows, rng: np.random.Generator
+) -> Iterator[Indices]:
     """Trees over more and fewer of the points. The last is a star, which serves its centre."""
     for i in range(_CANDIDATES):
         size = len(unserved) ** rng.uniform(0.5, 1.2) if i < _CANDIDATES - 1 else 1
@@ -98,7 +107,7 @@ def _candidates(table: Array, unserved: Array, rng: np.random.Generator) -> Iter
         yield _partition_tree(table, core, rng.uniform(1.5, 4), rng.uniform(0.6, 1))
 
 
-def _partition_tree(table: Array, core: Array, ratio: float, shift: float) -> Array:
+def _partition_tree(table: DistanceTable, core: Rows, ratio: float, shift: float) -> Indices:
     """The parent of each point. `core` is in the random order in which points become centres."""
     if (stranded := np.isinf(table[core].min(axis=0))).any():  # other components
         core = np.append(core, np.unique(np.isfinite(table[stranded]).argmax(axis=1)))
@@ -109,7 +118,9 @@ def _partition_tree(table: Array, core: Array, ratio: float, shift: float) -> Ar
 
 
 @kernel
-def _partition(table: Array, core: Array, ratio: float, shift: float, parent: Array) -> None:
+def _partition(
+    table: DistanceTable, core: Rows, ratio: float, shift: float, parent: Indices
+) -> None:
     """Calinescu, Karloff and Rabani's partitions, at radii that fall by `ratio`.
 
     core[first:end] is a cluster, with its centre first. A point that the centre's shrunken ball
@@ -139,7 +150,7 @@ def _partition(table: Array, core: Array, ratio: float, shift: float, parent: Ar
             first, size = border, size + 1
 
 
-def _stretches(table: Array, parent: Array, points: Array, enough: float) -> Array:
+def _stretches(table: DistanceTable, parent: Indices, points: Rows, enough: float) -> Floats:
     """Each point's worst stretch to any other in the tree, or some value over `enough`."""
     worst, order = np.ones(len(points)), preorder(parent)
     weight = table[np.arange(len(parent)), parent]
@@ -153,13 +164,13 @@ def _stretches(table: Array, parent: Array, points: Array, enough: float) -> Arr
 
 @kernel
 def _measure(
-    table: Array,
-    parent: Array,
-    weight: Array,
-    order: Array,
-    points: Array,
+    table: DistanceTable,
+    parent: Indices,
+    weight: Weights,
+    order: Indices,
+    points: Rows,
     enough: float,
-    worst: Array,
+    worst: Weights,
 ) -> None:
     way, seen = np.empty(len(parent)), np.full(len(parent), -1)
     for i in range(len(points)):

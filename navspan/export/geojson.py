@@ -7,11 +7,14 @@ from typing import Any, TextIO
 from navspan.errors import InputError
 from navspan.export.table import each_edge
 from navspan.metrics import Metric
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Array,
+    Rows,
+)
 
 
 def write_geojson(
-    file: TextIO, metric: Metric, u: Array, v: Array, columns: dict[str, Array]
+    file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]
 ) -> None:
     if metric.coordinates is None or not metric.geographic:
         raise InputError("GeoJSON needs latitudes and longitudes: export CSV or GraphML")

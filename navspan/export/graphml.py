@@ -8,13 +8,16 @@ from xml.sax.saxutils import quoteattr
 from navspan.errors import InputError
 from navspan.export.table import each_edge
 from navspan.metrics import Metric
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Array,
+    Rows,
+)
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_graphml(
-    file: TextIO, metric: Metric, u: Array, v: Array, columns: dict[str, Array]
+    file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]
 ) -> None:
     names, axes = [_attribute(str(point)) for point in metric.ids], _axes(metric)
     file.write('<?xml version="1.0" encoding="utf-8"?>\n')

@@ -7,20 +7,24 @@ import numpy as np
 from navspan.geometry.distances import euclidean
 from navspan.geometry.split_tree import SplitTree
 from navspan.graphs.kruskal import find, unite
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 
 
 class _Round(NamedTuple):
-    leader: Array  # union-find over positions
-    part: Array  # per cell: the component of all its points, or -1 if they are in several
-    length: Array  # per component: the shortest edge out of it so far ...
-    ends: Array  # ... and its two positions
-    floor: Array  # per position: no other component is nearer than this
-    stack: Array
+    leader: Indices  # union-find over positions
+    part: Indices  # per cell: the component of all its points, or -1 if they are in several
+    length: Weights  # per component: the shortest edge out of it so far ...
+    ends: Indices  # ... and its two positions
+    floor: Weights  # per position: no other component is nearer than this
+    stack: Indices
 
 
-def euclidean_spanning_tree(tree: SplitTree) -> tuple[Array, Array]:
+def euclidean_spanning_tree(tree: SplitTree) -> tuple[Rows, Rows]:
     """The rows at the two ends of each edge."""
     count, cells = len(tree.points), len(tree.cell)
     state = _Round(
@@ -37,7 +41,7 @@ def euclidean_spanning_tree(tree: SplitTree) -> tuple[Array, Array]:
 
 
 @kernel
-def _boruvka(tree: SplitTree, state: _Round, edges: Array) -> None:
+def _boruvka(tree: SplitTree, state: _Round, edges: Indices) -> None:
     found = 0
     for cell in tree.cell:
         if cell.right < 0:

@@ -5,14 +5,18 @@ import math
 import numpy as np
 
 from navspan.errors import InputError
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Coordinates,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 
 EARTH_RADIUS = 6371.0088  # km
 
 
 @helper
-def euclidean(first: Array, i: int, second: Array, j: int) -> float:
+def euclidean(first: Coordinates, i: int, second: Coordinates, j: int) -> float:
     """The distance from first[i] to second[j]."""
     total = 0.0
     if first.shape[1] == 2:
@@ -29,13 +33,13 @@ def euclidean(first: Array, i: int, second: Array, j: int) -> float:
 
 
 @kernel
-def straight_distances(points: Array, u: Array, v: Array, out: Array) -> None:
+def straight_distances(points: Coordinates, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
         out[i] = euclidean(points, u[i], points, v[i])
 
 
 @kernel
-def arc_distances(vectors: Array, u: Array, v: Array, out: Array) -> None:
+def arc_distances(vectors: Coordinates, u: Rows, v: Rows, out: Weights) -> None:
     """Kilometres between unit vectors. Unlike an arcsine, this holds up at the antipode."""
     for i in range(len(out)):
         together = 0.0
@@ -45,14 +49,14 @@ def arc_distances(vectors: Array, u: Array, v: Array, out: Array) -> None:
         out[i] = 2 * EARTH_RADIUS * math.atan2(apart, math.sqrt(together))
 
 
-def unit_vectors(lon: Array, lat: Array) -> Array:
+def unit_vectors(lon: Coordinates, lat: Coordinates) -> Coordinates:
     """One vector a place, however it is written: a pole at any longitude, or 180 as -180."""
     east = np.radians(np.where(lon >= 180, lon - 360, np.where(lon < -180, lon + 360, lon)))
     ring = np.where(np.abs(lat) == 90, 0.0, np.cos(np.radians(lat)))
     return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(np.radians(lat))])
 
 
-def check_degrees(lon: Array, lat: Array) -> None:
+def check_degrees(lon: Coordinates, lat: Coordinates) -> None:
     """NaN passes: it stands for an unknown place."""
     for name, values, limit in ("latitude", lat, 90), ("longitude", lon, 360):
         bad = np.flatnonzero(np.abs(values) > limit)

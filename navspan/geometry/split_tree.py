@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.geometry.distances import euclidean
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Coordinates,
+    Indices,
+    Records,
+    Rows,
+)
 from navspan.support.jit import helper, kernel
 
 _CELL = np.dtype(
@@ -23,13 +28,13 @@ _CELL = np.dtype(
 class SplitTree(NamedTuple):
     """Cells in preorder. A *position* is an index into `points`, which is sorted by cell."""
 
-    points: Array
-    row: Array  # of each position
-    cell: Array
-    centre: Array
+    points: Coordinates
+    row: Rows  # of each position
+    cell: Records
+    centre: Coordinates
 
 
-def split_tree(vectors: Array) -> SplitTree:
+def split_tree(vectors: Coordinates) -> SplitTree:
     count, dimension = vectors.shape
     cells, centres = np.zeros(2 * count, _CELL), np.empty((2 * count, dimension))
     tree = SplitTree(vectors.copy(), np.arange(count, dtype=np.int32), cells, centres)
@@ -38,7 +43,7 @@ def split_tree(vectors: Array) -> SplitTree:
 
 
 @kernel
-def _grow(tree: SplitTree, stack: Array) -> int:
+def _grow(tree: SplitTree, stack: Indices) -> int:
     """Each row of the stack is a range of positions, and the cell whose right child it is."""
     stack[0, 0], stack[0, 1], stack[0, 2] = 0, len(tree.points), -1
     size, used = 1, 0

@@ -17,7 +17,15 @@ from navspan.support.arena import (
     compacted,
     new_arena,
 )
-from navspan.support.arrays import Array, Counters, counters, frozen
+from navspan.support.arrays import (
+    Counters,
+    Counts,
+    Floats,
+    Indices,
+    Rows,
+    counters,
+    frozen,
+)
 from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper, kernel
 
@@ -28,13 +36,13 @@ _LEVEL_COST = 0.25
 
 class _State(NamedTuple):
     queue: Heap
-    level: Array  # the longest chain of contracted vertices under each vertex
-    turn: Array  # when each vertex was contracted, or -1
+    level: Counts  # the longest chain of contracted vertices under each vertex
+    turn: Indices  # when each vertex was contracted, or -1
     counts: Counters  # of the vertices `queued` and `contracted`
-    shortcuts: Array  # rows of (a, b, length), for the vertex in hand
+    shortcuts: Floats  # rows of (a, b, length), for the vertex in hand
 
 
-def importance_order(graph: Adjacency) -> Array:
+def importance_order(graph: Adjacency) -> Rows:
     """The vertices, most important first."""
     count = len(graph.start) - 1
     lists = new_arena(count)._replace(key=graph.target.copy(), value=graph.weight.copy())
@@ -83,7 +91,7 @@ def _contract_all(lists: Arena, state: _State, search: Search) -> bool:
 
 
 @helper
-def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Array) -> int:
+def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Floats) -> int:
     """List the pairs of v's neighbours that have no way round v as short as through it."""
     begin, end = arena_span(lists, v)
     found = 0

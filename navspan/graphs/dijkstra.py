@@ -4,20 +4,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, Counters, counters, frozen
+from navspan.support.arrays import (
+    Counters,
+    Indices,
+    Offsets,
+    Rows,
+    Weights,
+    counters,
+    frozen,
+)
 from navspan.support.heap import Heap, heap_push, new_heap
 from navspan.support.jit import helper
 
 
 class Adjacency(NamedTuple):
-    start: Array
-    target: Array
-    weight: Array
+    start: Offsets
+    target: Rows
+    weight: Weights
 
 
 class Search(NamedTuple):
-    distance: Array  # infinite between searches
-    touched: Array  # the vertices that have a distance
+    distance: Weights  # infinite between searches
+    touched: Indices  # the vertices that have a distance
     counts: Counters  # how many are `touched`
     heap: Heap
 

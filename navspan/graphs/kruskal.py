@@ -2,12 +2,19 @@
 
 import numpy as np
 
-from navspan.support.arrays import Array, Edges, frozen
+from navspan.support.arrays import (
+    Edges,
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    frozen,
+)
 from navspan.support.jit import helper, kernel
 
 
 @helper
-def find(leader: Array, v: int) -> int:
+def find(leader: Indices, v: int) -> int:
     while leader[v] != v:
         leader[v] = leader[leader[v]]
         v = leader[v]
@@ -15,14 +22,14 @@ def find(leader: Array, v: int) -> int:
 
 
 @helper
-def unite(leader: Array, a: int, b: int) -> bool:
+def unite(leader: Indices, a: int, b: int) -> bool:
     """Join two sets, and say whether they were apart."""
     a, b = find(leader, a), find(leader, b)
     leader[max(a, b)] = min(a, b)
     return a != b
 
 
-def kruskal(count: int, u: Array, v: Array, weight: Array) -> Edges:
+def kruskal(count: int, u: Rows, v: Rows, weight: Weights) -> Edges:
     order = np.argsort(weight, kind="stable")
     taken = np.zeros(len(order), np.bool_)
     leader = np.arange(count, dtype=np.int32)
@@ -32,6 +39,6 @@ def kruskal(count: int, u: Array, v: Array, weight: Array) -> Edges:
 
 
 @kernel
-def _take(leader: Array, u: Array, v: Array, taken: Array) -> None:
+def _take(leader: Indices, u: Rows, v: Rows, taken: Mask) -> None:
     for i in range(len(u)):
         taken[i] = unite(leader, u[i], v[i])

@@ -16,7 +16,14 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, as_int64, frozen
+from navspan.support.arrays import (
+    Indices,
+    Offsets,
+    Rows,
+    Weights,
+    as_int64,
+    frozen,
+)
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
@@ -28,15 +35,15 @@ _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 class Labels(NamedTuple):
     """Each point's hubs, by rising number, with its distance to each."""
 
-    start: Array
-    hub: Array
-    distance: Array
-    centre: Array  # the row of each hub number
+    start: Offsets
+    hub: Indices
+    distance: Weights
+    centre: Rows  # the row of each hub number
 
 
 @helper
 def best_common(
-    start: Array, hub: Array, distance: Array, u: int, v: int
+    start: Offsets, hub: Indices, distance: Weights, u: int, v: int
 ) -> tuple[float, int, int]:
     """The least sum of distances to a hub of both u and v, and that hub's place in each list."""
     # Unsigned indices spare the test for negative ones, and the steps do not branch.
@@ -54,7 +61,7 @@ def best_common(
 
 
 @kernel
-def label_distances(labels: Labels, u: Array, v: Array, out: Array) -> None:
+def label_distances(labels: Labels, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
         out[i] = best_common(labels.start, labels.hub, labels.distance, u[i], v[i])[0]
 
@@ -78,7 +85,13 @@ def shortest_path_labels(matrix: Any, max_edges: int) -> Labels:
 
 @kernel
 def _label(
-    graph: Adjacency, order: Array, first: int, stop: int, lists: Arena, search: Search, via: Array
+    graph: Adjacency,
+    order: Indices,
+    first: int,
+    stop: int,
+    lists: Arena,
+    search: Search,
+    via: Weights,
 ) -> int:
     for hub in range(first, stop):
         if not arena_fits(lists, 2 * lists.pool.used + 8 * len(order)):
@@ -94,7 +107,7 @@ def _label(
 
 @helper
 def _pruned_dijkstra(
-    graph: Adjacency, hub: int, root: int, lists: Arena, search: Search, via: Array
+    graph: Adjacency, hub: int, root: int, lists: Arena, search: Search, via: Weights
 ) -> None:
     """Dijkstra from the root, stopped wherever an earlier hub already gives the distance."""
     size = relax(search, 0, root, 0.0)
@@ -111,7 +124,7 @@ def _pruned_dijkstra(
 
 
 @helper
-def _is_covered(lists: Arena, v: int, via: Array, bound: float) -> bool:
+def _is_covered(lists: Arena, v: int, via: Weights, bound: float) -> bool:
     begin, end = arena_span(lists, v)
     for i in range(end - 1, begin - 1, -1):  # late hubs are near, so they settle it soonest
         if via[np.uint32(lists.key[i])] + lists.value[i] <= bound:

@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    Indices,
+    Weights,
+    frozen,
+)
 from navspan.support.jit import kernel
 
 
-def preorder(parent: Array) -> Array:
+def preorder(parent: Indices) -> Indices:
     """The vertices in depth-first order. Those on or under a cycle are missing from it."""
     order = np.empty(len(parent), np.int32)
     child, sibling = np.full((2, len(parent)), -1, np.int32)
@@ -14,7 +18,7 @@ def preorder(parent: Array) -> Array:
 
 
 @kernel
-def _preorder(parent: Array, child: Array, sibling: Array, order: Array) -> int:
+def _preorder(parent: Indices, child: Indices, sibling: Indices, order: Indices) -> int:
     for v in range(len(parent) - 1, -1, -1):
         if parent[v] >= 0:
             sibling[v], child[parent[v]] = child[parent[v]], v
@@ -33,7 +37,7 @@ def _preorder(parent: Array, child: Array, sibling: Array, order: Array) -> int:
     return count
 
 
-def depths(parent: Array, weight: Array, order: Array | None = None) -> Array:
+def depths(parent: Indices, weight: Weights, order: Indices | None = None) -> Weights:
     """The sum of the weights from each vertex up to its root. `order` has parents first."""
     total = np.zeros(len(parent))
     order = preorder(parent) if order is None else order
@@ -42,13 +46,13 @@ def depths(parent: Array, weight: Array, order: Array | None = None) -> Array:
 
 
 @kernel
-def _sum_down(parent: Array, weight: Array, order: Array, total: Array) -> None:
+def _sum_down(parent: Indices, weight: Weights, order: Indices, total: Weights) -> None:
     for v in order:
         if parent[v] >= 0:
             total[v] = total[parent[v]] + weight[v]
 
 
-def roots(parent: Array) -> Array:
+def roots(parent: Indices) -> Indices:
     """The root of each vertex's tree, by pointer doubling."""
     root = np.where(parent < 0, np.arange(len(parent), dtype=parent.dtype), parent)
     while not np.array_equal(above := root[root], root):
@@ -56,7 +60,7 @@ def roots(parent: Array) -> Array:
     return root
 
 
-def restricted(parent: Array, kept: Array) -> Array:
+def restricted(parent: Indices, kept: Indices) -> Indices:
     """The parent array of the vertices `kept`, in that order; a lost parent makes a root."""
     place = np.full(len(parent) + 1, -1, np.int32)  # the spare last cell answers for -1
     place[kept] = np.arange(len(kept), dtype=np.int32)

@@ -11,7 +11,16 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError
 from navspan.format import ARRAYS, FACTS, places_of, values_of
 from navspan.metrics.ids import Id, RowFinder
-from navspan.support.arrays import Array, Edges, as_pairs
+from navspan.support.arrays import (
+    Coordinates,
+    DistanceTable,
+    Edges,
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    as_pairs,
+)
 from navspan.support.threads import in_slices
 
 
@@ -22,10 +31,10 @@ class Metric(ABC):
 
     ids: Sequence[Id]
     #: One row of coordinates a point, NaN where unknown; (longitude, latitude) if `geographic`.
-    coordinates: Array | None = None
+    coordinates: Coordinates | None = None
     geographic: bool = False
     #: For a tree with Steiner vertices, which points queries may name. None means all.
-    required: Array | None = None
+    required: Mask | None = None
     #: How a loader read it, in one line.
     source: str = ""
 
@@ -43,16 +52,16 @@ class Metric(ABC):
         """The row of the point with this id."""
         return self._finder.row(point)
 
-    def rows(self, points: Iterable[Id]) -> Array:
+    def rows(self, points: Iterable[Id]) -> Rows:
         """The rows of the points with these ids."""
         return np.fromiter(map(self._finder.row, points), np.int32)
 
-    def rows_of(self, points: Iterable[Id] | Id | None) -> Array:
+    def rows_of(self, points: Iterable[Id] | Id | None) -> Rows:
         """Like `rows`, but one id alone is not taken for a sequence of letters."""
         points = () if points is None else points
         return self.rows([points] if isinstance(points, str | int | np.integer) else points)
 
-    def distances(self, u: ArrayLike, v: ArrayLike) -> Array:
+    def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """The true distance between rows u[i] and v[i], for each i."""
         first, second = as_pairs(u, v, len(self))
         out = np.empty(len(first))
@@ -65,21 +74,21 @@ class Metric(ABC):
         """Build what `_measure` reads, before threads share it."""
 
     @abstractmethod
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         """Write the distances, the same to the last bit in both directions."""
 
     @abstractmethod
     def _spanning_edges(self) -> Edges:
         """A minimum spanning forest of the required points."""
 
-    def distances_from(self, sources: Array, targets: Array) -> Array:
+    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
         """A table with one row a source."""
         table = np.empty((len(sources), len(targets)))
         for i, source in enumerate(sources):
             table[i] = self.distances(source, targets)
         return table
 
-    def root_distances(self, root: Array) -> Array:
+    def root_distances(self, root: Indices) -> Weights:
         """Each point's distance from root[point], where a component has one root."""
         return self.distances(root, np.arange(len(self)))
 
@@ -91,14 +100,14 @@ class Metric(ABC):
         """The rows of a shortest walk from a to b over the input's own links."""
         return [a, b]
 
-    def components(self) -> Array:
+    def components(self) -> Indices:
         """A number for each point, equal where points are connected."""
         return np.zeros(len(self), np.int32)
 
-    def required_rows(self) -> Array:
+    def required_rows(self) -> Rows:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)
 
-    def query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+    def query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Rows]:
         """Rows that a navigator can be asked about."""
         pairs = as_pairs(u, v, len(self))
         for rows in pairs:

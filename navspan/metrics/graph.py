@@ -11,8 +11,10 @@ from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
-    Array,
     Edges,
+    Indices,
+    Rows,
+    Weights,
     as_floats,
     as_integers,
     as_rows,
@@ -97,7 +99,7 @@ class Graph(LinkedMetric):
             self._labels = shortest_path_labels(self.sparse, limit)
         return self._labels
 
-    def root_distances(self, root: Array) -> Array:
+    def root_distances(self, root: Indices) -> Weights:
         """One search costs less than the labels, which a reopened graph does not have yet."""
         from scipy.sparse.csgraph import dijkstra
 
@@ -106,11 +108,11 @@ class Graph(LinkedMetric):
     def _prepare(self) -> None:
         self.hub_labels()
 
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         label_distances(self.hub_labels(), u, v, out)
 
 
-def _implied_count(u: Array, v: Array) -> int:
+def _implied_count(u: Rows, v: Rows) -> int:
     count = max(int(u.max()), int(v.max()), 0) + 1 if len(u) else 0
     if count > max(_MOST_IMPLIED_VERTICES, 2 * len(u)):
         raise LimitError(f"an edge names row {count - 1:,}: number the rows from 0, and give ids")

@@ -11,10 +11,18 @@ from navspan.errors import InputError
 from navspan.geometry.distances import check_degrees
 from navspan.graphs.kruskal import kruskal
 from navspan.metrics.base import Metric
-from navspan.support.arrays import Array, Edges, as_floats, frozen
+from navspan.support.arrays import (
+    DistanceTable,
+    Edges,
+    Indices,
+    Rows,
+    Weights,
+    as_floats,
+    frozen,
+)
 
 
-def sparse_matrix(count: int, u: Array, v: Array, weight: Array) -> Any:
+def sparse_matrix(count: int, u: Rows, v: Rows, weight: Weights) -> Any:
     """The symmetric CSR array of distinct edges. An edge of weight zero is a stored zero."""
     from scipy.sparse import csr_array
 
@@ -22,7 +30,7 @@ def sparse_matrix(count: int, u: Array, v: Array, weight: Array) -> Any:
     return csr_array((np.concatenate([weight, weight]), ends), shape=(count, count))
 
 
-def networkx_graph(metric: Metric, u: Array, v: Array, weight: Array) -> Any:
+def networkx_graph(metric: Metric, u: Rows, v: Rows, weight: Weights) -> Any:
     import networkx
 
     graph, ids = networkx.Graph(), metric.ids
@@ -61,7 +69,7 @@ class LinkedMetric(Metric):
         self.coordinates = frozen(np.where(np.isfinite(array), array, np.nan))
         self.geographic = geographic
 
-    def distances_from(self, sources: Array, targets: Array) -> Array:
+    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
         from scipy.sparse.csgraph import dijkstra
 
         return dijkstra(self.sparse, indices=sources)[:, targets]
@@ -75,7 +83,7 @@ class LinkedMetric(Metric):
             walk.append(int(toward[walk[-1]]))
         return walk
 
-    def components(self) -> Array:
+    def components(self) -> Indices:
         from scipy.sparse.csgraph import connected_components
 
         return connected_components(self.sparse, directed=False)[1]

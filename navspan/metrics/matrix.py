@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, NavspanWarning
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
-from navspan.support.arrays import Array, Edges, as_floats, frozen
+from navspan.support.arrays import (
+    DistanceTable,
+    Edges,
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    as_floats,
+    frozen,
+)
 from navspan.support.jit import kernel
 from navspan.support.limits import check_table
 from navspan.support.progress import progress
@@ -57,12 +66,12 @@ class Matrix(LinkedMetric):
         if repairs and _repairs is None:
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 
-    def _refuse(self, bad: Array, fault: str) -> None:
+    def _refuse(self, bad: Mask, fault: str) -> None:
         if bad.any():
             a, b = divmod(int(bad.argmax()), len(self))
             raise InputError(f"the distance from {self.ids[a]!r} to {self.ids[b]!r} {fault}")
 
-    def _symmetric(self, table: Array, rule: str, repairs: list[str]) -> Array:
+    def _symmetric(self, table: DistanceTable, rule: str, repairs: list[str]) -> DistanceTable:
         table[np.isinf(table)] = np.nan
         if count := np.count_nonzero(table.diagonal() > 0):
             repairs.append(f"{count:,} diagonal entries were set to 0")
@@ -77,7 +86,7 @@ class Matrix(LinkedMetric):
         links[np.isnan(links)] = np.inf
         return links
 
-    def _closed(self, rule: str, repairs: list[str]) -> Array:
+    def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
         table = _shortest_walks(self.links)
         shorter = table * (1 + 1e-12) < self.links  # beyond rounding
         missing = np.isinf(self.links)
@@ -96,20 +105,20 @@ class Matrix(LinkedMetric):
         u, v = np.nonzero(np.triu(np.isfinite(self.links), 1))
         return u.astype(np.int32), v.astype(np.int32), self.links[u, v]
 
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         out[:] = self.table[u, v]
 
-    def distances_from(self, sources: Array, targets: Array) -> Array:
+    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
         return self.table[np.ix_(sources, targets)]
 
-    def components(self) -> Array:
+    def components(self) -> Indices:
         return np.isfinite(self.table).argmax(axis=1)
 
     def walk(self, a: int, b: int) -> list[int]:
         return [a, b] if self.links[a, b] == self.table[a, b] else super().walk(a, b)
 
 
-def _shortest_walks(links: Array) -> Array:
+def _shortest_walks(links: DistanceTable) -> DistanceTable:
     """Floyd-Warshall in blocks of pivots on all cores, several times faster than scipy's."""
     table, count = links.copy(), len(links)
     with progress("shortest paths", count, "points") as bar:
@@ -119,7 +128,7 @@ def _shortest_walks(links: Array) -> Array:
     return np.minimum(table, table.T)
 
 
-def _relax_block(table: Array, first: int, end: int) -> None:
+def _relax_block(table: DistanceTable, first: int, end: int) -> None:
     for pivot in range(first, end):
         _relax(table[first:end], table[pivot : pivot + 1].copy(), pivot)
     pivots = table[first:end].copy()
@@ -127,7 +136,7 @@ def _relax_block(table: Array, first: int, end: int) -> None:
 
 
 @kernel
-def _relax(rows: Array, pivots: Array, first: int) -> None:
+def _relax(rows: DistanceTable, pivots: DistanceTable, first: int) -> None:
     for i in range(len(rows)):
         for k in range(len(pivots)):
             way = rows[i, first + k]

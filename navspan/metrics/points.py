@@ -18,15 +18,23 @@ from navspan.geometry.distances import (
 from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.metrics.base import Metric
 from navspan.metrics.ids import checked_ids
-from navspan.support.arrays import Array, Edges, as_floats, frozen
+from navspan.support.arrays import (
+    Coordinates,
+    Edges,
+    Floats,
+    Rows,
+    Weights,
+    as_floats,
+    frozen,
+)
 
 
 class CoordinateMetric(Metric):
     """A metric whose distance grows with the straight line between `_vectors`."""
 
-    coordinates: Array
+    coordinates: Coordinates
 
-    def __init__(self, coordinates: Array, ids: Iterable[Any] | None) -> None:
+    def __init__(self, coordinates: Coordinates, ids: Iterable[Any] | None) -> None:
         self.ids = checked_ids(ids, len(coordinates))
         bad = np.argwhere(~(np.abs(coordinates) <= 1e290))
         if len(bad):
@@ -37,7 +45,7 @@ class CoordinateMetric(Metric):
         self.coordinates = frozen(coordinates)
 
     @cached_property
-    def _vectors(self) -> Array:
+    def _vectors(self) -> Coordinates:
         return self.coordinates
 
     def split_tree(self) -> SplitTree:
@@ -65,7 +73,7 @@ class Points(CoordinateMetric):
             raise InputError(f"coordinates must have one row a point, not the shape {array.shape}")
         super().__init__(array, ids)
 
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         straight_distances(self.coordinates, u, v, out)
 
 
@@ -85,16 +93,16 @@ class GeoPoints(CoordinateMetric):
         check_degrees(east, north)
 
     @property
-    def lat(self) -> Array:
+    def lat(self) -> Floats:
         return self.coordinates[:, 1]
 
     @property
-    def lon(self) -> Array:
+    def lon(self) -> Floats:
         return self.coordinates[:, 0]
 
     @cached_property
-    def _vectors(self) -> Array:
+    def _vectors(self) -> Coordinates:
         return frozen(unit_vectors(self.lon, self.lat))
 
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         arc_distances(self._vectors, u, v, out)

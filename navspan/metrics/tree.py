@@ -15,6 +15,11 @@ from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Array,
     Edges,
+    Indices,
+    Mask,
+    Records,
+    Rows,
+    Weights,
     as_floats,
     as_integers,
     as_rows,
@@ -50,7 +55,7 @@ class Tree(LinkedMetric):
     """
 
     kind = "tree"
-    _jumps: Array | None = None
+    _jumps: Records | None = None
 
     def __init__(
         self,
@@ -116,12 +121,12 @@ class Tree(LinkedMetric):
             _link_jumps(self.parent, self.weight, preorder(self.parent), jumps)
             self._jumps = jumps
 
-    def _measure(self, u: Array, v: Array, out: Array) -> None:
+    def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         assert self._jumps is not None
         _climb(self._jumps, u, v, out)
 
 
-def _mask(required: Array, count: int) -> Array | None:
+def _mask(required: Array, count: int) -> Mask | None:
     if required.dtype == np.bool_:
         if required.shape != (count,):
             raise InputError(f"required has the shape {required.shape} for {count} vertices")
@@ -138,7 +143,7 @@ def _mask(required: Array, count: int) -> Array | None:
 
 
 @kernel
-def _link_jumps(parent: Array, weight: Array, order: Array, jumps: Array) -> None:
+def _link_jumps(parent: Indices, weight: Weights, order: Indices, jumps: Records) -> None:
     for v in order:
         own = jumps[v]
         own.parent, own.far = parent[v], v
@@ -154,7 +159,7 @@ def _link_jumps(parent: Array, weight: Array, order: Array, jumps: Array) -> Non
 
 
 @kernel
-def _climb(jumps: Array, u: Array, v: Array, out: Array) -> None:
+def _climb(jumps: Records, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
         a, b, total = min(u[i], v[i]), max(u[i], v[i]), 0.0
         if jumps[a].level < jumps[b].level:

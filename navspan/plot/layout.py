@@ -5,13 +5,21 @@ import numpy as np
 from navspan.geometry.distances import unit_vectors
 from navspan.graphs.rooted import depths, preorder
 from navspan.metrics import Metric, Tree
-from navspan.support.arrays import Array, owners, ranks_within, starts
+from navspan.support.arrays import (
+    Coordinates,
+    Floats,
+    Indices,
+    Rows,
+    owners,
+    ranks_within,
+    starts,
+)
 
 _LANDMARKS = 40
 _STEP = np.radians(2)  # of a great circle, drawn as one straight line
 
 
-def positions(metric: Metric) -> Array:
+def positions(metric: Metric) -> Coordinates:
     """A point's own coordinates, or else a drawing that roughly keeps the distances."""
     known = metric.coordinates
     if known is not None and known.shape[1] <= 2:
@@ -33,7 +41,7 @@ def positions(metric: Metric) -> Array:
     return axes[:2, :-1].T * np.sqrt(spread[:2])
 
 
-def leaf_places(parent: Array) -> Array:
+def leaf_places(parent: Indices) -> Floats:
     """From 0 to 1: leaves evenly in depth-first order, and a parent amid its own leaves."""
     order, is_leaf = preorder(parent), ~np.isin(np.arange(len(parent)), parent)
     first, leaves = np.empty(len(parent)), is_leaf.astype(int).tolist()
@@ -44,7 +52,7 @@ def leaf_places(parent: Array) -> Array:
     return (first + np.array(leaves) / 2) / is_leaf.sum()
 
 
-def lines(page: Array, u: Array, v: Array, geographic: bool) -> list[Array]:
+def lines(page: Coordinates, u: Rows, v: Rows, geographic: bool) -> list[Coordinates]:
     """A polyline an edge. On the globe it follows the great circle, and breaks at the map's rim."""
     if not geographic or not len(u):
         return list(np.stack([page[u], page[v]], axis=1))
@@ -66,7 +74,7 @@ def lines(page: Array, u: Array, v: Array, geographic: bool) -> list[Array]:
     return np.split(curve, start[1:-1] + 3 * wraps.searchsorted(start[1:-1]))
 
 
-def _rim(a: Array, b: Array) -> Array:
+def _rim(a: Coordinates, b: Coordinates) -> Coordinates:
     """For each step across the antimeridian: its exit from the map, a gap, and its entry."""
     before, after = 180 - np.abs(a[:, 0]), 180 - np.abs(b[:, 0])
     lat = a[:, 1] + (b[:, 1] - a[:, 1]) * before / np.maximum(before + after, 1e-12)

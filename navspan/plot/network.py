@@ -10,7 +10,12 @@ from navspan.applications.subgraph import Subgraph
 from navspan.plot.layout import lines, positions
 from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
 from navspan.spanner import Path, Spanner
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Coordinates,
+    Mask,
+    Rows,
+    Weights,
+)
 
 _MOST_EDGES = 300_000
 _MOST_SHAPES = 20_000  # beyond this an SVG holds the edges as one image
@@ -54,7 +59,7 @@ def network_figure(
 
 def _chosen_edges(
     spanner: Spanner, subgraph: Subgraph | None, tree: int | None
-) -> tuple[Array, Array, Array, str, Array]:
+) -> tuple[Rows, Rows, Weights, str, Rows]:
     """The edges, a title, and the rows to mark."""
     if subgraph is not None:
         named = [subgraph.parameters.get(key) for key in ("root", "source", "target")]
@@ -76,7 +81,7 @@ def _chosen_edges(
     return *spanner.edges(), title, np.empty(0, int)
 
 
-def _near(page: Array, subject: Array) -> Array:
+def _near(page: Coordinates, subject: Mask) -> Coordinates:
     """Take the points that lie far from the subject off the page, so that it fills the frame."""
     known = page[subject & ~np.isnan(page).any(axis=1)]
     if not len(known):
@@ -88,7 +93,7 @@ def _near(page: Array, subject: Array) -> Array:
     )
 
 
-def _labelled(page: Array, marked: Array, on_edge: Array) -> list[int]:
+def _labelled(page: Coordinates, marked: Rows, on_edge: Mask) -> list[int]:
     """The marked rows and, where the others are few, those whose labels have room."""
     rows = marked[:_MOST_LABELS].tolist()
     others = np.flatnonzero((on_edge | (len(page) <= _MOST_LABELS)) & ~np.isnan(page).any(axis=1))
@@ -100,7 +105,7 @@ def _labelled(page: Array, marked: Array, on_edge: Array) -> list[int]:
     return rows
 
 
-def _frame(page: Array, geographic: bool, title: str) -> Any:
+def _frame(page: Coordinates, geographic: bool, title: str) -> Any:
     known = page[~np.isnan(page).any(axis=1)] if not np.isnan(page).all() else np.zeros((1, 2))
     (width, height), middle = np.ptp(known, axis=0), (known[:, 1].min() + known[:, 1].max()) / 2
     aspect = 1 / max(np.cos(np.radians(middle)), 0.2) if geographic else 1
@@ -110,7 +115,7 @@ def _frame(page: Array, geographic: bool, title: str) -> Any:
     return axes
 
 
-def _pens(weight: Array, points: int) -> dict[str, Any]:
+def _pens(weight: Weights, points: int) -> dict[str, Any]:
     """Long edges are paler, so that a dense spanner still shows its local structure."""
     colours = np.repeat(to_rgba_array(EDGE), len(weight), axis=0)
     if len(weight) <= points:

@@ -9,7 +9,11 @@ from navspan.graphs.rooted import restricted
 from navspan.plot.layout import leaf_places
 from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
 from navspan.spanner import Spanner
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Counts,
+    Indices,
+    Mask,
+)
 
 _MOST_CALLS = 2500
 _MOST_LABELS = 16  # on one level
@@ -38,7 +42,7 @@ def recursion_figure(spanner: Spanner, tree: int) -> Any:
     return axes.figure
 
 
-def _calls(spanner: Spanner, tree: int) -> tuple[Array, Array, Array, list[str]]:
+def _calls(spanner: Spanner, tree: int) -> tuple[Indices, Counts, Mask, list[str]]:
     """Per call: its parent, its level, whether it is a base case, and its inner vertices."""
     forest, nav = spanner.index.cover.forest, spanner.index.navigator
     if not spanner.index.deep[tree]:

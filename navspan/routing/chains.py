@@ -3,7 +3,12 @@
 import numpy as np
 
 from navspan.spanner.index import Index
-from navspan.support.arrays import Array, ranks_within
+from navspan.support.arrays import (
+    Counts,
+    Indices,
+    Rows,
+    ranks_within,
+)
 
 
 class Chains:
@@ -12,7 +17,7 @@ class Chains:
         self._above = index.navigator.recursion.node["parent"]
         self._turn = _sibling_ranks(self._above, index.navigator.recursion.node["level"])
 
-    def of(self, vertex: int) -> tuple[Array, list[int]]:
+    def of(self, vertex: int) -> tuple[Rows, list[int]]:
         """The points of the cut vertices from the root down, and the turns between them."""
         index, forest = self._index, self._index.cover.forest
         if not index.deep[forest.tree[vertex]]:  # a star is cut at its centre
@@ -31,7 +36,7 @@ class Chains:
         return forest.point[cuts], turns[::-1]
 
 
-def _sibling_ranks(parent: Array, level: Array) -> Array:
+def _sibling_ranks(parent: Indices, level: Counts) -> Counts:
     """From 1, by falling size. Child r has at most 1/r of its parent, so addresses stay short."""
     size = np.ones(len(parent), np.int64)
     for depth in range(level.max(initial=0), 0, -1):

@@ -6,7 +6,13 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.spanner import Spanner
-from navspan.support.arrays import Array, as_integers, as_pairs, ranks_within
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    as_integers,
+    as_pairs,
+    ranks_within,
+)
 
 _LOW = 0xFFFFFFFF
 
@@ -27,7 +33,7 @@ class Ports:
             digest.update(array.data)
         self.network = digest.intdigest()
 
-    def _adopted(self, spanner: Spanner, u: ArrayLike, v: ArrayLike, ports: ArrayLike) -> Array:
+    def _adopted(self, spanner: Spanner, u: ArrayLike, v: ArrayLike, ports: ArrayLike) -> Indices:
         node, neighbour = as_pairs(u, v, len(spanner))
         port = as_integers(ports, "ports").astype(np.int64)
         if len(port) != len(node) or (len(port) and not 0 <= port.min() <= port.max() < _LOW):
@@ -46,10 +52,10 @@ class Ports:
             )
         return port[order]
 
-    def listed(self) -> tuple[Array, Array, Array]:
+    def listed(self) -> tuple[Rows, Rows, Indices]:
         return self._link >> 32, self._link & _LOW, self._port.copy()
 
-    def between(self, nodes: Array | int, neighbours: Array | int) -> list[int]:
+    def between(self, nodes: Rows | int, neighbours: Rows | int) -> list[int]:
         return self._port[self._link.searchsorted(_keys(nodes, neighbours))].tolist()
 
     def behind(self, node: int) -> dict[int, int]:
@@ -58,5 +64,5 @@ class Ports:
         return dict(zip(self._port[own].tolist(), (self._link[own] & _LOW).tolist(), strict=True))
 
 
-def _keys(high: Array | int, low: Array | int) -> Array:
+def _keys(high: Indices | int, low: Indices | int) -> Indices:
     return np.asarray(high, np.int64) << 32 | low

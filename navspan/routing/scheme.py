@@ -14,7 +14,10 @@ from navspan.routing.router import Decision, Router
 from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Chain, Hub, Layout, Record, encode
 from navspan.spanner import Path, Spanner
 from navspan.spanner.arcs import edge_weights
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+)
 
 
 class RoutingScheme:
@@ -43,7 +46,7 @@ class RoutingScheme:
         """A header is one port number."""
         return self._layout.port_bits
 
-    def ports(self) -> tuple[Array, Array, Array]:
+    def ports(self) -> tuple[Rows, Rows, Indices]:
         """The ports, in the form that the constructor takes."""
         return self._ports.listed()
 
@@ -115,5 +118,5 @@ class RoutingScheme:
                 )
         return chains
 
-    def _ports_for(self, kind: bytes, row: int, relays: Array) -> list[int]:
+    def _ports_for(self, kind: bytes, row: int, relays: Rows) -> list[int]:
         return self._ports.between(*((row, relays) if kind == TABLE else (relays, row)))

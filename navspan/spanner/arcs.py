@@ -10,13 +10,21 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.spanner.index import Index
-from navspan.support.arrays import Array, as_pairs, frozen, starts
+from navspan.support.arrays import (
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    as_pairs,
+    frozen,
+    starts,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest
 
 
-def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency:
+def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency:
     """Each point's arcs, sorted by target, without loops or repeats."""
     forest = index.cover.forest
     points = len(forest.start) - 1
@@ -37,7 +45,7 @@ def list_arcs(index: Index, weigh: Callable[[Array, Array], Array]) -> Adjacency
     return Adjacency(frozen(start), frozen(arcs.target[:size]), frozen(arcs.weight[:size]))
 
 
-def _bicliques(index: Index) -> tuple[Array, Array]:
+def _bicliques(index: Index) -> tuple[Rows, Rows]:
     """Section 4.1: each shortcut joins every deputy of one end to every deputy of the other."""
     forest, deputies = index.cover.forest, index.cover.deputies
     standing = np.full((len(forest.point), deputies.shape[1]), -1, np.int32)
@@ -49,7 +57,7 @@ def _bicliques(index: Index) -> tuple[Array, Array]:
 
 
 @kernel
-def _tree_edges(forest: Forest, deep: Array, first: int, stop: int, arcs: Adjacency) -> None:
+def _tree_edges(forest: Forest, deep: Mask, first: int, stop: int, arcs: Adjacency) -> None:
     """An arc a required vertex: to its parent in a base case, and otherwise a loop."""
     for point in range(first, stop):
         for v in range(forest.start[point], forest.start[point + 1]):
@@ -59,7 +67,9 @@ def _tree_edges(forest: Forest, deep: Array, first: int, stop: int, arcs: Adjace
 
 
 @kernel
-def _append_arcs(tail: Array, head: Array, weight: Array, cursor: Array, arcs: Adjacency) -> None:
+def _append_arcs(
+    tail: Indices, head: Indices, weight: Weights, cursor: Indices, arcs: Adjacency
+) -> None:
     for i in range(len(tail)):
         arcs.target[cursor[tail[i]]], arcs.weight[cursor[tail[i]]] = head[i], weight[i]
         cursor[tail[i]] += 1
@@ -96,7 +106,7 @@ def _drop_repeats(arcs: Adjacency) -> int:
 
 
 @helper
-def search_sorted(keys: Array, begin: int, end: int, key: int) -> int:
+def search_sorted(keys: Indices, begin: int, end: int, key: int) -> int:
     """The place of the key in keys[begin:end], or -1."""
     stop = end
     while begin < end:
@@ -121,7 +131,7 @@ def edge_weight(arcs: Adjacency, a: int, b: int) -> float:
     return arcs.weight[arc] if arc >= 0 else np.nan
 
 
-def edge_weights(arcs: Adjacency, u: Array, v: Array) -> Array:
+def edge_weights(arcs: Adjacency, u: Rows, v: Rows) -> Weights:
     """The weight of each edge (u[i], v[i]): 0 for a loop, and NaN if there is no such edge."""
     first, second = as_pairs(u, v, len(arcs.start) - 1)
     out = np.empty(len(first))
@@ -130,12 +140,12 @@ def edge_weights(arcs: Adjacency, u: Array, v: Array) -> Array:
 
 
 @kernel
-def _look_up(arcs: Adjacency, u: Array, v: Array, out: Array) -> None:
+def _look_up(arcs: Adjacency, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
         out[i] = 0.0 if u[i] == v[i] else edge_weight(arcs, u[i], v[i])
 
 
-def reverse_duplicates(arcs: Adjacency) -> Array:
+def reverse_duplicates(arcs: Adjacency) -> Mask:
     """A mask of the arcs that only go back along another, which starts at the lower row."""
     mask = np.zeros(len(arcs.target), np.bool_)
     points = len(arcs.start) - 1
@@ -146,7 +156,7 @@ def reverse_duplicates(arcs: Adjacency) -> Array:
 
 
 @kernel
-def _mark_reverse_duplicates(arcs: Adjacency, first: int, stop: int, mask: Array) -> None:
+def _mark_reverse_duplicates(arcs: Adjacency, first: int, stop: int, mask: Mask) -> None:
     for point in range(first, stop):
         for i in range(arcs.start[point], arcs.start[point + 1]):
             mask[i] = arcs.target[i] < point and find_arc(arcs, arcs.target[i], point) >= 0

@@ -12,25 +12,29 @@ from navspan.graphs.dijkstra import Adjacency
 from navspan.spanner.arcs import edge_weight, search_sorted
 from navspan.spanner.index import Index
 from navspan.spanner.lookahead import BLOCK, look_ahead
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 from navspan.trees.navigator import find_path, walk_up
 
 
 class Faults(NamedTuple):
-    dead: Array  # sorted rows
+    dead: Rows  # sorted rows
     arcs: Adjacency  # weighs the hops between deputies
 
 
 class _Candidate(NamedTuple):
-    hops: Array  # as `find_path` writes them
-    rows: Array
-    legs: Array
+    hops: Indices  # as `find_path` writes them
+    rows: Rows
+    legs: Weights
 
 
 @kernel
 def general_paths(
-    index: Index, faults: Faults, u: Array, v: Array, rows: Array, legs: Array, length: Array
+    index: Index, faults: Faults, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
     width = rows.shape[1]
@@ -45,11 +49,11 @@ def _answer_all(
     index: Index,
     faults: Faults,
     candidate: _Candidate,
-    u: Array,
-    v: Array,
-    rows: Array,
-    legs: Array,
-    length: Array,
+    u: Rows,
+    v: Rows,
+    rows: Rows,
+    legs: Weights,
+    length: Weights,
 ) -> None:
     start, tree = index.cover.forest.start, index.cover.forest.tree
     for i in range(len(u)):
@@ -78,7 +82,7 @@ def _answer_all(
 
 
 @helper
-def _copy_out(candidate: _Candidate, count: int, rows: Array, legs: Array) -> None:
+def _copy_out(candidate: _Candidate, count: int, rows: Rows, legs: Weights) -> None:
     for j in range(len(rows)):
         rows[j] = candidate.rows[j] if j <= count else -1
     for j in range(len(legs)):
@@ -119,7 +123,7 @@ def _navigate(
 
 
 @helper
-def _live_deputy(index: Index, dead: Array, vertex: int) -> int:
+def _live_deputy(index: Index, dead: Rows, vertex: int) -> int:
     """A point that stands for the vertex and is not dead, or -1."""
     forest, deputies = index.cover.forest, index.cover.deputies
     point = forest.point[vertex]

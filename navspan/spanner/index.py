@@ -6,7 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import Cover
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    Mask,
+    Rows,
+    Weights,
+    frozen,
+)
 from navspan.trees.forest import deep_trees, is_required
 from navspan.trees.navigator import Navigator, Shortcuts
 from navspan.trees.preprocess import preprocess
@@ -14,13 +19,13 @@ from navspan.trees.preprocess import preprocess
 
 class Index(NamedTuple):
     cover: Cover
-    deep: Array  # per tree: whether it is in the navigator, or is a base case as a whole
+    deep: Mask  # per tree: whether it is in the navigator, or is a base case as a whole
     navigator: Navigator
     shortcuts: Shortcuts
-    shortcut_weight: Array  # the true distance between the points of each shortcut
+    shortcut_weight: Weights  # the true distance between the points of each shortcut
 
 
-def index_cover(cover: Cover, hops: int, weigh: Callable[[Array, Array], Array]) -> Index:
+def index_cover(cover: Cover, hops: int, weigh: Callable[[Rows, Rows], Weights]) -> Index:
     forest = cover.forest
     deep = deep_trees(forest, hops)
     if deep.any():

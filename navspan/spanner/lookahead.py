@@ -6,7 +6,9 @@ the chain together, one link a pass.
 """
 
 from navspan.spanner.index import Index
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Rows,
+)
 from navspan.support.jit import helper
 from navspan.support.prefetch import prefetch
 from navspan.trees.ancestors import lowest_common
@@ -18,7 +20,7 @@ _LARGE = 200_000  # entries; fewer stay in the cache anyway
 
 
 @helper
-def look_ahead(index: Index, u: Array, v: Array, hops: int) -> None:
+def look_ahead(index: Index, u: Rows, v: Rows, hops: int) -> None:
     start, tree = index.cover.forest.start, index.cover.forest.tree
     if len(index.navigator.entry) < _LARGE or len(tree) > len(start):
         return  # where a point has several vertices, it is not known which will be read

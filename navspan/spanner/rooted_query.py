@@ -3,14 +3,19 @@
 import numpy as np
 
 from navspan.graphs.labels import best_common
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Offsets,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 from navspan.trees.forest import Forest
 from navspan.trees.navigator import walk_up
 
 
 @helper
-def _route(forest: Forest, u: int, v: int, hops: Array) -> int:
+def _route(forest: Forest, u: int, v: int, hops: Indices) -> int:
     """Fill `hops` as `walk_up` does, and return how many they are, or -1."""
     if u == v:
         return 0
@@ -20,7 +25,7 @@ def _route(forest: Forest, u: int, v: int, hops: Array) -> int:
 
 @kernel
 def rooted_paths(
-    forest: Forest, u: Array, v: Array, rows: Array, legs: Array, length: Array
+    forest: Forest, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
     hops = np.empty((rows.shape[1], 2), np.int64)
@@ -37,7 +42,7 @@ def rooted_paths(
 
 @kernel
 def star_paths(
-    forest: Forest, centre: Array, u: Array, v: Array, rows: Array, legs: Array, length: Array
+    forest: Forest, centre: Rows, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     """The same for stars, where the merge has already read all that the path needs."""
     start, tree, depth = forest.start, forest.tree, forest.depth
@@ -55,14 +60,16 @@ def star_paths(
 
 
 @kernel
-def star_distances(start: Array, tree: Array, depth: Array, u: Array, v: Array, out: Array) -> None:
+def star_distances(
+    start: Offsets, tree: Indices, depth: Weights, u: Rows, v: Rows, out: Weights
+) -> None:
     for i in range(len(u)):
         out[i] = 0.0 if u[i] == v[i] else best_common(start, tree, depth, u[i], v[i])[0]
 
 
 @kernel
 def star_hub(
-    start: Array, tree: Array, depth: Array, centre: Array, u: int, v: int
+    start: Offsets, tree: Indices, depth: Weights, centre: Rows, u: int, v: int
 ) -> tuple[int, float]:
     """One query with few arguments, since passing each costs about as much as the merge."""
     length, a, _ = best_common(start, tree, depth, u, v)

@@ -19,7 +19,15 @@ from navspan.spanner.general_query import Faults, general_paths
 from navspan.spanner.index import Index
 from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
-from navspan.support.arrays import Array, Edges, as_pairs, as_rows, frozen, owners
+from navspan.support.arrays import (
+    Edges,
+    Rows,
+    Weights,
+    as_pairs,
+    as_rows,
+    frozen,
+    owners,
+)
 from navspan.support.jit import compiled, interpreted
 from navspan.support.threads import in_slices
 
@@ -103,7 +111,7 @@ class Spanner:
         rows = [row for row in table[0].tolist() if row >= 0]
         return Path([ids[row] for row in rows], float(lengths[0]), rows)
 
-    def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Array, Array]:
+    def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:
         """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
 
         The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
@@ -112,7 +120,7 @@ class Spanner:
         rows, _, length = self.navigate(u, v, avoid, legs=False)
         return rows, length
 
-    def distances(self, u: ArrayLike, v: ArrayLike) -> Array:
+    def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """The lengths that `paths` would give."""
         if not self.stars:
             return self.paths(u, v)[1]
@@ -162,7 +170,7 @@ class Spanner:
 
     def navigate(
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
-    ) -> tuple[Array, Array, Array]:
+    ) -> tuple[Rows, Weights, Weights]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
         first, second = self.metric.query_pairs(u, v)
         solve = self._solver(self.dead_rows(avoid, first, second))
@@ -171,7 +179,7 @@ class Spanner:
         in_slices(len(first), lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]))
         return rows, weights, length
 
-    def _solver(self, dead: Array) -> Callable[..., None]:
+    def _solver(self, dead: Rows) -> Callable[..., None]:
         cover = self.index.cover
         if len(dead) or not cover.rooted:
             arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
@@ -180,7 +188,7 @@ class Spanner:
             return lambda *batch: star_paths(cover.forest, stars[3], *batch)
         return lambda *batch: rooted_paths(cover.forest, *batch)
 
-    def dead_rows(self, avoid: Any, *batches: Array) -> Array:
+    def dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )

@@ -9,7 +9,12 @@ from navspan.errors import expect
 from navspan.metrics.linked import sparse_matrix
 from navspan.spanner.builder import whole_number
 from navspan.spanner.spanner import Spanner
-from navspan.support.arrays import Array, pair_keys
+from navspan.support.arrays import (
+    Mask,
+    Rows,
+    Weights,
+    pair_keys,
+)
 from navspan.support.progress import progress
 
 _ROUNDING = 1 + 1e-9
@@ -81,7 +86,7 @@ class _Checker:
         self.weighed = np.zeros(len(u), np.bool_)
         self.weight = np.concatenate([[np.nan], self.weight])
 
-    def sweep(self, sources: Array, later: Array) -> None:
+    def sweep(self, sources: Rows, later: Rows) -> None:
         """The pairs among these sources and from them to the `later` rows, and their edges."""
         true = self.spanner.metric.distances_from(sources, np.arange(len(self.spanner)))
         own = self.number[sources].tocoo()
@@ -105,7 +110,7 @@ class _Checker:
                 self._judge(u, v, true, dead)
         self.report.fault_trials += 1
 
-    def _judge(self, u: Array, v: Array, true: Array, dead: list[int]) -> None:
+    def _judge(self, u: Rows, v: Rows, true: Weights, dead: list[int]) -> None:
         rows, length = self.spanner.paths(u, v, dead)
         hops = np.count_nonzero(rows >= 0, axis=1) - 1
         joined = hops >= 0
@@ -130,7 +135,7 @@ class _Checker:
         self.report.worst_stretch = max(self.report.worst_stretch, worst)
         self.report.most_hops = max(self.report.most_hops, int(hops.max(initial=0)))
 
-    def _note(self, fault: str, bad: Array, u: Array, v: Array) -> None:
+    def _note(self, fault: str, bad: Mask, u: Rows, v: Rows) -> None:
         if bad.any():
             ids, first = self.spanner.ids, bad.argmax()
             self.counts[fault] += int(bad.sum())

@@ -9,16 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, Counters, counters, starts
+from navspan.support.arrays import (
+    Counters,
+    Indices,
+    Offsets,
+    Records,
+    Weights,
+    counters,
+    starts,
+)
 from navspan.support.jit import helper, kernel
 
 _HEAD = np.dtype([("start", np.int64), ("size", np.int32), ("room", np.int32)], align=True)
 
 
 class Arena(NamedTuple):
-    head: Array  # per list: where it starts, its size and its room
-    key: Array
-    value: Array
+    head: Records  # per list: where it starts, its size and its room
+    key: Indices
+    value: Weights
     pool: Counters  # how much is `used`, and how much is `wanted` by the step that did not fit
 
 
@@ -83,7 +91,7 @@ def compacted(arena: Arena) -> Arena:
     return Arena(arena.head, key, value, counters(used=start[-1], wanted=0))
 
 
-def flattened(arena: Arena) -> tuple[Array, Array, Array]:
+def flattened(arena: Arena) -> tuple[Offsets, Indices, Weights]:
     """The lists end to end: their offsets, keys and values."""
     start = starts(arena.head["size"])
     key, value = np.empty(start[-1], np.int32), np.empty(start[-1], np.float64)
@@ -92,7 +100,7 @@ def flattened(arena: Arena) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _copy_lists(arena: Arena, lists: Array, start: Array, key: Array, value: Array) -> None:
+def _copy_lists(arena: Arena, lists: Indices, start: Offsets, key: Indices, value: Weights) -> None:
     """The pool may be the arena's own, if the lists are in their order there."""
     for j in range(len(lists)):
         head = arena.head[lists[j]]

@@ -37,7 +37,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
     return view
 
 
-def as_floats(values: ArrayLike, what: str) -> Array:
+def as_floats(values: ArrayLike, what: str) -> Floats:
     """A float64 copy that the caller's later writes cannot reach."""
     try:
         if np.iscomplexobj(values):
@@ -47,14 +47,14 @@ def as_floats(values: ArrayLike, what: str) -> Array:
         raise InputError(f"{what} must be a regular array of real numbers: {error}") from None
 
 
-def as_integers(values: ArrayLike, what: str) -> Array:
+def as_integers(values: ArrayLike, what: str) -> Indices:
     array = np.atleast_1d(np.asarray(values))
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(f"{what} must be a flat array of integers, not {array.dtype}{array.shape}")
     return array
 
 
-def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Array:
+def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Rows:
     """Rows that are safe to index `count` points with."""
     array = as_integers(values, what)
     if array.size and (array.min() < 0 or array.max() >= count):
@@ -63,7 +63,7 @@ def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Array:
     return frozen(array, np.int32)
 
 
-def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Array, Array]:
+def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Rows, Rows]:
     """Two arrays of rows of one length. A single row pairs with each row of the other."""
     first, second = as_rows(u, count, "u"), as_rows(v, count, "v")
     if len(first) == len(second):
@@ -74,7 +74,7 @@ def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Array, Array]:
     return frozen(first.copy()), frozen(second.copy())
 
 
-def check_weights(weight: Array, count: int) -> None:
+def check_weights(weight: Weights, count: int) -> None:
     if weight.shape != (count,):
         raise InputError(f"expected {count} weights, got an array of shape {weight.shape}")
     bad = np.flatnonzero(~np.isfinite(weight) | (weight < 0))
@@ -85,30 +85,30 @@ def check_weights(weight: Array, count: int) -> None:
             raise InputError("the weights add up to more than 1e300: scale them down")
 
 
-def starts(sizes: Array) -> Array:
+def starts(sizes: Counts) -> Offsets:
     """Offsets of consecutive blocks of these sizes, with the total last."""
     start = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
 
 
-def owners(start: Array) -> Array:
+def owners(start: Offsets) -> Indices:
     """For blocks with these offsets, the block of each element."""
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
 
 
-def ranks_within(sizes: Array) -> Array:
+def ranks_within(sizes: Counts) -> Counts:
     """0, 1, ... afresh in each of consecutive blocks of these sizes."""
     start = starts(sizes)
     return np.arange(start[-1]) - np.repeat(start[:-1], sizes)
 
 
-def pair_keys(u: Array, v: Array) -> Array:
+def pair_keys(u: Rows, v: Rows) -> Indices:
     """One integer for each unordered pair of rows."""
     return np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
 
 
-def distinct_edges(u: Array, v: Array, weight: Array) -> Edges:
+def distinct_edges(u: Rows, v: Rows, weight: Weights) -> Edges:
     """Each edge once, as u < v in sorted order, at its least weight. Loops are dropped."""
     proper = u != v
     key, weight = pair_keys(u[proper], v[proper]), weight[proper]

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Floats,
+    Indices,
+)
 from navspan.support.jit import helper
 
 
 class Heap(NamedTuple):
-    key: Array
-    item: Array
+    key: Floats
+    item: Indices
 
 
 def new_heap(room: int) -> Heap:

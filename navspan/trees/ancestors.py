@@ -8,7 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    Indices,
+    Records,
+    frozen,
+)
 from navspan.support.jit import helper, kernel
 
 _NODE = np.dtype(
@@ -27,10 +31,10 @@ _NODE = np.dtype(
 
 
 class Ancestors(NamedTuple):
-    node: Array
-    exit: Array  # per inlabel: the parent of the highest node that has it
-    ladder: Array
-    jump: Array
+    node: Records
+    exit: Indices  # per inlabel: the parent of the highest node that has it
+    ladder: Indices
+    jump: Indices
 
 
 @helper
@@ -71,7 +75,7 @@ def level_ancestor(index: Ancestors, v: int, level: int) -> int:
     return index.ladder[node.rung + node.level - level]
 
 
-def index_ancestors(parent: Array) -> Ancestors:
+def index_ancestors(parent: Indices) -> Ancestors:
     count = len(parent)
     node, exits = np.zeros(count, _NODE), np.zeros(count + 1, np.int32)
     node["parent"] = parent
@@ -86,7 +90,7 @@ def index_ancestors(parent: Array) -> Ancestors:
 
 
 @kernel
-def _label(node: Array, exits: Array, cursor: Array) -> None:
+def _label(node: Records, exits: Indices, cursor: Indices) -> None:
     """`cursor` holds each subtree's size, and then the next free preorder number in it."""
     for v in range(len(node) - 1, -1, -1):
         if node[v].parent >= 0:
@@ -110,7 +114,7 @@ def _label(node: Array, exits: Array, cursor: Array) -> None:
 
 
 @kernel
-def _raise_ladders(node: Array, ladder: Array, leaf: Array) -> int:
+def _raise_ladders(node: Records, ladder: Indices, leaf: Indices) -> int:
     """Cut the forest into longest paths, and extend each upward by its own length."""
     for v in range(len(node) - 1, -1, -1):
         up = node[v].parent
@@ -131,7 +135,7 @@ def _raise_ladders(node: Array, ladder: Array, leaf: Array) -> int:
 
 
 @kernel
-def _list_jumps(node: Array, ladder: Array, jump: Array) -> None:
+def _list_jumps(node: Records, ladder: Indices, jump: Indices) -> None:
     used = 0
     for v in range(len(node) - 1, -1, -1):
         own = node[v]

@@ -8,24 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.rooted import restricted
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Array,
+    Counts,
+    Indices,
+    Mask,
+)
 from navspan.support.jit import kernel
 
 
 class Subtrees(NamedTuple):
     """The trees that one round of the recursion works on."""
 
-    parent: Array
-    required: Array
-    entry: Array  # the navigator's entry for the vertex
-    origin: Array  # which component of the previous round the vertex lies in
-    term: Array  # the caller's name for the edge to the parent: see `Derive`
+    parent: Indices
+    required: Mask
+    entry: Indices  # the navigator's entry for the vertex
+    origin: Indices  # which component of the previous round the vertex lies in
+    term: Indices  # the caller's name for the edge to the parent: see `Derive`
 
-    def only(self, kept: Array) -> "Subtrees":
-        return Subtrees(restricted(self.parent, kept), *(column[kept] for column in self[1:]))
+    def only(self, kept: Indices) -> "Subtrees":
+        columns: list[Array] = [column[kept] for column in self[1:]]
+        return Subtrees(restricted(self.parent, kept), *columns)
 
 
-def prune(parent: Array, required: Array) -> tuple[Array, Array]:
+def prune(parent: Indices, required: Mask) -> tuple[Indices, Indices]:
     """The required vertices and their LCAs, and each one's nearest ancestor among them."""
     kept, above = required.copy(), np.empty_like(parent)
     _prune(parent, kept, above, np.zeros(len(parent), np.int32))
@@ -33,7 +39,7 @@ def prune(parent: Array, required: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _prune(parent: Array, kept: Array, above: Array, branches: Array) -> None:
+def _prune(parent: Indices, kept: Mask, above: Indices, branches: Counts) -> None:
     for v in range(len(parent) - 1, -1, -1):
         kept[v] |= branches[v] >= 2
         if parent[v] >= 0 and (kept[v] or branches[v]):
@@ -42,7 +48,7 @@ def _prune(parent: Array, kept: Array, above: Array, branches: Array) -> None:
         above[v] = parent[v] if parent[v] < 0 or kept[parent[v]] else above[parent[v]]
 
 
-def decompose(parent: Array, required: Array, most_required: Array, most: Array) -> Array:
+def decompose(parent: Indices, required: Mask, most_required: Counts, most: Counts) -> Mask:
     """A mask of cut vertices that leaves no component over its tree's two limits.
 
     The limits are given per vertex. Each cut takes more than one of them, so a tree has at most
@@ -55,7 +61,7 @@ def decompose(parent: Array, required: Array, most_required: Array, most: Array)
 
 @kernel
 def _decompose(
-    parent: Array, required: Array, size: Array, most_required: Array, most: Array, cut: Array
+    parent: Indices, required: Counts, size: Counts, most_required: Counts, most: Counts, cut: Mask
 ) -> None:
     for v in range(len(parent) - 1, -1, -1):
         cut[v] = required[v] > most_required[v] or size[v] > most[v]
@@ -64,7 +70,7 @@ def _decompose(
             size[parent[v]] += size[v]
 
 
-def hop_diameters(parent: Array) -> Array:
+def hop_diameters(parent: Indices) -> Counts:
     """For each tree, in the order of the roots, the most edges on a path."""
     longest = np.zeros_like(parent)
     _diameters(parent, np.zeros_like(parent), longest)
@@ -72,7 +78,7 @@ def hop_diameters(parent: Array) -> Array:
 
 
 @kernel
-def _diameters(parent: Array, height: Array, longest: Array) -> None:
+def _diameters(parent: Indices, height: Counts, longest: Counts) -> None:
     for v in range(len(parent) - 1, -1, -1):
         up = parent[v]
         if up >= 0:
@@ -80,7 +86,7 @@ def _diameters(parent: Array, height: Array, longest: Array) -> None:
             height[up] = max(height[up], height[v] + 1)
 
 
-def regions(parent: Array, top: Array) -> Array:
+def regions(parent: Indices, top: Mask) -> Indices:
     """For each vertex, the number of its nearest ancestor (or itself) among the `top` ones."""
     region = np.empty_like(parent)
     _regions(parent, top, region)
@@ -88,7 +94,7 @@ def regions(parent: Array, top: Array) -> Array:
 
 
 @kernel
-def _regions(parent: Array, top: Array, region: Array) -> None:
+def _regions(parent: Indices, top: Mask, region: Indices) -> None:
     count = 0
     for v in range(len(parent)):
         region[v] = count if top[v] else region[parent[v]]
@@ -98,12 +104,12 @@ def _regions(parent: Array, top: Array, region: Array) -> None:
 class Contracted(NamedTuple):
     """The contracted trees: a *part* is one cut vertex, or one component between the cuts."""
 
-    part: Array  # per vertex
-    top: Array  # per part: its highest vertex
-    parent: Array  # per part
+    part: Indices  # per vertex
+    top: Indices  # per part: its highest vertex
+    parent: Indices  # per part
 
 
-def contract(parent: Array, cut: Array) -> Contracted:
+def contract(parent: Indices, cut: Mask) -> Contracted:
     is_top = (parent < 0) | cut | cut[parent]
     part, top = regions(parent, is_top), np.flatnonzero(is_top)
     return Contracted(part, top, np.where(parent[top] < 0, -1, part[parent[top]]))

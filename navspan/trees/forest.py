@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.rooted import depths, roots
-from navspan.support.arrays import Array, frozen, starts
+from navspan.support.arrays import (
+    Indices,
+    Mask,
+    Offsets,
+    Rows,
+    Weights,
+    frozen,
+    starts,
+)
 
 
 class Forest(NamedTuple):
@@ -16,18 +24,18 @@ class Forest(NamedTuple):
     are one contiguous list. The Steiner vertices follow them.
     """
 
-    start: Array  # per point: its required vertices are start[p] to start[p + 1] - 1
-    tree: Array
-    parent: Array  # -1 at a root
-    point: Array
-    weight: Array  # the true distance to the parent's point
-    depth: Array  # the weight of the way up to the root
-    root: Array  # per tree
+    start: Offsets  # per point: its required vertices are start[p] to start[p + 1] - 1
+    tree: Indices
+    parent: Indices  # -1 at a root
+    point: Rows
+    weight: Weights  # the true distance to the parent's point
+    depth: Weights  # the weight of the way up to the root
+    root: Indices  # per tree
     stars: bool = False  # every vertex is a root or hangs from one, so its depth is its weight
 
 
 def finished_forest(
-    start: Array, tree: Array, parent: Array, point: Array, weight: Array
+    start: Offsets, tree: Indices, parent: Indices, point: Rows, weight: Weights
 ) -> Forest:
     """Add what follows from vertices that are already in order."""
     tops = np.flatnonzero(parent < 0)
@@ -43,11 +51,11 @@ def finished_forest(
 
 def sorted_forest(
     points: int,
-    parent: Array,
-    point: Array,
-    required: Array,
-    weigh: Callable[[Array, Array], Array],
-) -> tuple[Forest, Array]:
+    parent: Indices,
+    point: Rows,
+    required: Mask,
+    weigh: Callable[[Rows, Rows], Weights],
+) -> tuple[Forest, Indices]:
     """The forest of vertices given in any order, and the new number of each.
 
     Trees are numbered in the order of their roots.
@@ -62,11 +70,11 @@ def sorted_forest(
     return finished_forest(start, tree[order], parent, point, weight), number[:-1]
 
 
-def is_required(forest: Forest) -> Array:
+def is_required(forest: Forest) -> Mask:
     return np.arange(len(forest.parent)) < forest.start[-1]
 
 
-def deep_trees(forest: Forest, hops: int) -> Array:
+def deep_trees(forest: Forest, hops: int) -> Mask:
     """A mask of the trees that need the navigator.
 
     Any other tree is a base case as a whole: it has no Steiner vertex and at most hops/2 levels,

@@ -14,7 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+    Records,
+)
 from navspan.support.jit import helper
 from navspan.trees.ancestors import Ancestors, level_ancestor, lowest_common
 
@@ -49,23 +52,23 @@ PART = np.dtype(
 
 
 class Navigator(NamedTuple):
-    entry: Array
-    base_parent: Array  # per entry of a base case: its parent there, or -1
-    call: Array
+    entry: Records
+    base_parent: Indices  # per entry of a base case: its parent there, or -1
+    call: Records
     recursion: Ancestors  # over calls
-    part: Array
+    part: Records
     contracted: Ancestors  # over parts
 
 
 class Shortcuts(NamedTuple):
     """The forest vertices at the two ends of each slot. It points toward the cut or the root."""
 
-    tail: Array
-    head: Array
+    tail: Indices
+    head: Indices
 
 
 @helper
-def walk_up(parent: Array, a: int, b: int, hops: Array, first: int) -> int:
+def walk_up(parent: Indices, a: int, b: int, hops: Indices, first: int) -> int:
     """A base case: walk from a to b by their LCA, and return the end of the rows written.
 
     Each row of `hops` is the vertex reached, and twice the lower vertex of the edge taken, plus
@@ -89,7 +92,7 @@ def walk_up(parent: Array, a: int, b: int, hops: Array, first: int) -> int:
 
 
 @helper
-def _level(parent: Array, v: int) -> int:
+def _level(parent: Indices, v: int) -> int:
     level = 0
     while parent[v] >= 0:
         v, level = parent[v], level + 1
@@ -97,7 +100,7 @@ def _level(parent: Array, v: int) -> int:
 
 
 @helper
-def find_path(nav: Navigator, a: int, b: int, hops: Array) -> int:
+def find_path(nav: Navigator, a: int, b: int, hops: Indices) -> int:
     """The path between two required vertices of one tree, in O(k). Return its number of hops.
 
     Each row of `hops` is the vertex reached, and twice the slot taken, plus one if it is taken
@@ -135,7 +138,7 @@ def find_path(nav: Navigator, a: int, b: int, hops: Array) -> int:
 
 
 @helper
-def _cross_base(nav: Navigator, a: int, b: int, column: int, hops: Array, first: int) -> int:
+def _cross_base(nav: Navigator, a: int, b: int, column: int, hops: Indices, first: int) -> int:
     end = walk_up(nav.base_parent, a, b, hops, first)
     for i in range(first, end):
         slot = nav.entry[hops[i, 1] >> 1].row + column

@@ -12,7 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.rooted import preorder, restricted
-from navspan.support.arrays import Array, frozen, ranks_within, starts
+from navspan.support.arrays import (
+    Array,
+    Counts,
+    Indices,
+    Mask,
+    Records,
+    frozen,
+    ranks_within,
+    starts,
+)
 from navspan.trees.ackermann import alpha_prime
 from navspan.trees.ancestors import index_ancestors
 from navspan.trees.decompose import (
@@ -28,7 +37,7 @@ from navspan.trees.navigator import CALL, ENTRY, PART, Navigator, Shortcuts
 
 #: derive(parent, term, tail, head) names the paths from tail[i] to head[i] in a forest whose edges
 #: have the names `term`. Tree products pass one, to learn how each slot is made of shorter paths.
-Derive = Callable[[Array, Array, Array, Array], Array]
+Derive = Callable[[Indices, Indices, Indices, Indices], Indices]
 
 _NO_LIMIT = np.iinfo(np.int32).max
 
@@ -36,19 +45,19 @@ _NO_LIMIT = np.iinfo(np.int32).max
 class Preprocessed(NamedTuple):
     navigator: Navigator
     shortcuts: Shortcuts
-    term: Array  # per slot, if there was a `derive`
+    term: Indices  # per slot, if there was a `derive`
 
 
 class _Origins(NamedTuple):
     """What each component hands down to the call that will work on it."""
 
-    call: Array
-    columns: Array
-    part: Array
+    call: Indices
+    columns: Indices
+    part: Indices
 
 
 def preprocess(
-    parent: Array, required: Array, hops: int, derive: Derive | None = None
+    parent: Indices, required: Mask, hops: int, derive: Derive | None = None
 ) -> Preprocessed:
     """The spanner and its navigator. For `derive`, the edge above vertex v is named 2v."""
     builder = _Builder(len(parent), derive)
@@ -64,9 +73,12 @@ class _Builder:
         self.derive = derive
         self.entry = _new_entries(np.arange(vertices))
         self.base_parent = np.full(vertices, -1, np.int32)
-        self.calls, self.call_parents = [np.empty(0, CALL)], [np.empty(0, np.int32)]
+        self.calls = [np.empty(0, CALL)]
+        self.call_parents: list[Indices] = [np.empty(0, np.int32)]
         self.parts, self.part_parents = [np.empty(0, PART)], [np.empty(0, np.int32)]
-        self.slots: list[tuple[Array, Array, Array, Array]] = []  # entry, column, head, term
+        self.slots: list[
+            tuple[Indices, Indices, Indices, Indices]
+        ] = []  # entry, column, head, term
         self.handed: list[Subtrees] = []
 
     def add_layer(self, subtrees: Subtrees, hops: int) -> Subtrees:
@@ -107,7 +119,7 @@ class _Builder:
     def _pruned(self, subtrees: Subtrees) -> Subtrees:
         return subtrees if subtrees.required.all() else self._prune(subtrees)[0]
 
-    def _prune(self, subtrees: Subtrees) -> tuple[Subtrees, Array]:
+    def _prune(self, subtrees: Subtrees) -> tuple[Subtrees, Indices]:
         """The pruned trees, and which vertices they kept."""
         kept, above = prune(subtrees.parent, subtrees.required)
         term, moved = subtrees.term, kept[above[kept] >= 0]
@@ -116,17 +128,17 @@ class _Builder:
             term[moved] = self.derive(subtrees.parent, subtrees.term, moved, above[moved])
         return subtrees._replace(parent=above, term=term).only(kept), kept
 
-    def _add_slots(self, subtrees: Subtrees, tail: Array, head: Array, column: Array) -> None:
+    def _add_slots(self, subtrees: Subtrees, tail: Indices, head: Indices, column: Indices) -> None:
         term = self.derive(subtrees.parent, subtrees.term, tail, head) if self.derive else tail[:0]
         vertex = self.entry["vertex"][subtrees.entry[head]]
         self.slots.append((subtrees.entry[tail], column.astype(np.int32), vertex, term))
 
-    def _keep_edges(self, subtrees: Subtrees, child: Array, columns: Array) -> None:
+    def _keep_edges(self, subtrees: Subtrees, child: Indices, columns: Indices) -> None:
         """HandleBaseCase: the tree's own edges are its spanner."""
         self.base_parent[subtrees.entry[child]] = subtrees.entry[subtrees.parent[child]]
         self._add_slots(subtrees, child, subtrees.parent[child], columns[child])
 
-    def _join_cuts(self, subtrees: Subtrees, cut: Array, columns: Array, hops: int) -> None:
+    def _join_cuts(self, subtrees: Subtrees, cut: Mask, columns: Indices, hops: int) -> None:
         """E': a clique on each call's cuts for k = 3, and their spanner for k - 2 above that."""
         skeleton, kept = self._prune(subtrees._replace(required=cut))
         if hops > 3:
@@ -142,7 +154,7 @@ class _Builder:
         self._add_slots(skeleton, cuts[tail], cuts[head], columns[kept[cuts[tail]]] + lower)
 
     def _split(
-        self, subtrees: Subtrees, cut: Array, call: Array, columns: Array, hops: int
+        self, subtrees: Subtrees, cut: Mask, call: Indices, columns: Indices, hops: int
     ) -> tuple[Subtrees, _Origins]:
         """E'': join each component to its border cuts. Return the components."""
         tree = contract(subtrees.parent, cut)
@@ -160,8 +172,8 @@ class _Builder:
         return components, _Origins(call[tree.top], columns[tree.top] + borders, number)
 
     def _join_borders(
-        self, subtrees: Subtrees, cut: Array, tree: Contracted, columns: Array
-    ) -> tuple[Array, Array]:
+        self, subtrees: Subtrees, cut: Mask, tree: Contracted, columns: Indices
+    ) -> tuple[Counts, Indices]:
         """Return, per part, its number of border cuts and the column of its edge to its parent."""
         is_cut = cut[tree.top]
         lower = np.flatnonzero((tree.parent >= 0) & (is_cut != is_cut[tree.parent]))
@@ -217,7 +229,7 @@ class _Builder:
         return Preprocessed(navigator, Shortcuts(frozen(tails), frozen(heads)), terms)
 
 
-def _limits(size: Array, base: Array, hops: int) -> Array:
+def _limits(size: Counts, base: Mask, hops: int) -> Counts:
     """Per tree, the most required vertices (the paper's l), and vertices, of a component.
 
     For k = 2 the cut is the centroid. For larger k, the second limit keeps a component's Steiner
@@ -232,7 +244,7 @@ def _limits(size: Array, base: Array, hops: int) -> Array:
     return np.where(base, _NO_LIMIT, limits).astype(np.int32)
 
 
-def _new_entries(vertex: Array) -> Array:
+def _new_entries(vertex: Indices) -> Records:
     entry = np.zeros(len(vertex), ENTRY)
     entry["vertex"] = vertex
     entry["call"] = entry["part"] = entry["next"] = -1
@@ -243,5 +255,5 @@ def _total(blocks: list[Array]) -> int:
     return sum(map(len, blocks))
 
 
-def _joined(blocks: list[Array]) -> Array:
+def _joined(blocks: list[Array]) -> Records:
     return np.concatenate(blocks, dtype=blocks[0].dtype)

@@ -6,7 +6,9 @@ joins two earlier ones. The name 2t is term t taken forward, and 2t + 1 is it ta
 
 import numpy as np
 
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Indices,
+)
 from navspan.support.jit import helper, kernel
 
 _EMPTY = -1
@@ -17,11 +19,11 @@ class Program:
         self._count = vertices
         self._blocks = [np.empty((0, 2), np.int32)]
 
-    def steps(self) -> Array:
+    def steps(self) -> Indices:
         """For each term after the edges, the names of its first and second half."""
         return np.concatenate(self._blocks)
 
-    def derive(self, parent: Array, term: Array, tail: Array, head: Array) -> Array:
+    def derive(self, parent: Indices, term: Indices, tail: Indices, head: Indices) -> Indices:
         """Name the path from each tail to its head, at one new term a vertex passed per head."""
         order = np.argsort(head, kind="stable")
         ends = np.stack([tail[order], head[order]], axis=1).astype(np.int32)
@@ -41,7 +43,13 @@ class Program:
 
 @kernel
 def _derive(
-    parent: Array, term: Array, ends: Array, known: int, scratch: Array, names: Array, steps: Array
+    parent: Indices,
+    term: Indices,
+    ends: Indices,
+    known: int,
+    scratch: Indices,
+    names: Indices,
+    steps: Indices,
 ) -> int:
     # way[v] names the path from v to the head, wherever seen[v] is the head.
     seen, way, stack = scratch[0], scratch[1], scratch[2]
@@ -67,7 +75,7 @@ def _derive(
 
 
 @helper
-def _join(first: int, second: int, known: int, made: int, steps: Array) -> tuple[int, int]:
+def _join(first: int, second: int, known: int, made: int, steps: Indices) -> tuple[int, int]:
     if second == _EMPTY:
         return first, made
     if made < len(steps):

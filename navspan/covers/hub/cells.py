@@ -25,7 +25,16 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, Counters, as_int64, counters
+from navspan.support.arrays import (
+    Counters,
+    Counts,
+    Floats,
+    Indices,
+    Records,
+    Weights,
+    as_int64,
+    counters,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
@@ -53,16 +62,18 @@ class _Pair(NamedTuple):
 class _State(NamedTuple):
     hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
     pending: Arena  # per unvisited cell: (partner, the distance between the centres)
-    given: Array  # rows of (cell, hub): the result
+    given: Indices  # rows of (cell, hub): the result
     counts: Counters  # `rows` of `given` in use, `wanted` beyond those, and `memberships` of points
-    turn: Array  # per cell: when it is visited
-    twins: Array  # per hub: how many points stand there
-    near: Array  # per hub: its distance from the cell in hand, or infinity if that lacks it
-    far: Array  # the same for the partner in hand
-    shortlist: Array
+    turn: Indices  # per cell: when it is visited
+    twins: Counts  # per hub: how many points stand there
+    near: Weights  # per hub: its distance from the cell in hand, or infinity if that lacks it
+    far: Weights  # the same for the partner in hand
+    shortlist: Indices
 
 
-def cell_hubs(tree: SplitTree, stretch: float, sphere: bool, faults: int, max_edges: int) -> Array:
+def cell_hubs(
+    tree: SplitTree, stretch: float, sphere: bool, faults: int, max_edges: int
+) -> Indices:
     """Rows of (cell, hub), with repeats. Each leaf is its own hub, which is not listed."""
     count, cells = len(tree.points), len(tree.cell)
     margin = 1e-7 if sphere else 1e-10  # chords lose half their digits near the antipode
@@ -98,7 +109,7 @@ def _separation(stretch: float, dimension: int) -> float:
     return float(planar if dimension <= 2 else planar * 0.7)
 
 
-def _visiting_order(tree: SplitTree) -> Array:
+def _visiting_order(tree: SplitTree) -> Indices:
     """By falling radius, in bands. Inside a band, tree order keeps neighbours in the cache."""
     with np.errstate(divide="ignore"):
         band = np.floor(_BANDS * np.log2(tree.cell["radius"]))
@@ -107,7 +118,7 @@ def _visiting_order(tree: SplitTree) -> Array:
 
 
 @kernel
-def _cap_by_parent(cell: Array, band: Array) -> None:
+def _cap_by_parent(cell: Records, band: Floats) -> None:
     for index in range(len(cell)):
         right = cell[index].right
         if right >= 0:
@@ -126,7 +137,7 @@ def _with_room(state: _State) -> _State:
 
 @kernel
 def _visit_all(
-    tree: SplitTree, rule: _Rule, state: _State, order: Array, first: int, stop: int
+    tree: SplitTree, rule: _Rule, state: _State, order: Indices, first: int, stop: int
 ) -> int:
     for turn in range(first, stop):
         if not _has_room(state, order[turn], rule.copies):

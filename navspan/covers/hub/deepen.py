@@ -6,7 +6,13 @@ import numpy as np
 
 from navspan.covers.hub.stars import star_parents, without_lone_hubs
 from navspan.graphs.labels import Labels
-from navspan.support.arrays import Array, frozen, owners
+from navspan.support.arrays import (
+    Counts,
+    Indices,
+    Weights,
+    frozen,
+    owners,
+)
 from navspan.support.jit import helper, kernel
 from navspan.trees.forest import Forest, finished_forest
 
@@ -19,10 +25,10 @@ _ROUNDING = 1 + 1e-13
 class _Trees(NamedTuple):
     """Per membership, as in the forest."""
 
-    parent: Array
-    weight: Array
-    depth: Array
-    level: Array  # 0 until the point has been placed, and at a root
+    parent: Indices
+    weight: Weights
+    depth: Weights
+    level: Counts  # 0 until the point has been placed, and at a root
 
 
 def deepened(labels: Labels, levels: int, slack: float) -> Forest:
@@ -46,7 +52,7 @@ def deepened(labels: Labels, levels: int, slack: float) -> Forest:
 
 @kernel
 def _choose_parents(
-    labels: Labels, trees: _Trees, order: Array, deepest: Array, slack: float, place: Array
+    labels: Labels, trees: _Trees, order: Indices, deepest: Counts, slack: float, place: Indices
 ) -> None:
     for rank in range(len(order)):
         first, end = labels.start[order[rank]], labels.start[order[rank] + 1]
@@ -77,7 +83,7 @@ def _nearest_unplaced(labels: Labels, trees: _Trees, first: int, end: int) -> in
 
 @helper
 def _try_as_parent(
-    labels: Labels, trees: _Trees, edge: int, deepest: int, slack: float, place: Array
+    labels: Labels, trees: _Trees, edge: int, deepest: int, slack: float, place: Indices
 ) -> None:
     """The point now has an edge to this hub: hang it there in each tree where that is better."""
     hub, length = labels.centre[labels.hub[edge]], labels.distance[edge]

@@ -11,7 +11,15 @@ from navspan.errors import LimitError
 from navspan.geometry.split_tree import SplitTree
 from navspan.graphs.labels import Labels
 from navspan.metrics.points import CoordinateMetric
-from navspan.support.arrays import Array, owners, ranks_within, starts
+from navspan.support.arrays import (
+    Indices,
+    Offsets,
+    Records,
+    Rows,
+    owners,
+    ranks_within,
+    starts,
+)
 from navspan.support.jit import kernel
 from navspan.support.limits import TABLE_POINTS, check_edges
 
@@ -74,7 +82,7 @@ def _is_dense(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) 
     return False
 
 
-def _with_twins(tree: SplitTree, given: Array, copies: int) -> tuple[Array, Array]:
+def _with_twins(tree: SplitTree, given: Indices, copies: int) -> tuple[Indices, Indices]:
     """Rows of (cell, position of a point). Up to `copies` points of a hub's leaf stand for it."""
     leaf = np.flatnonzero(tree.cell["right"] < 0).astype(np.int32)
     first = tree.cell["first"][leaf]
@@ -90,14 +98,14 @@ def _with_twins(tree: SplitTree, given: Array, copies: int) -> tuple[Array, Arra
     return np.repeat(cell, times), np.repeat(hub, times) + ranks_within(times)
 
 
-def _numbered(row: Array, count: int) -> tuple[Array, Array]:
+def _numbered(row: Rows, count: int) -> tuple[Rows, Indices]:
     """Hubs are numbered in the order of their rows, so each point's edges come out sorted."""
     used = np.zeros(count, np.bool_)
     used[row] = True
     return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[row]
 
 
-def _lists(tree: SplitTree, cell: Array, hub: Array) -> tuple[Array, Array]:
+def _lists(tree: SplitTree, cell: Indices, hub: Indices) -> tuple[Offsets, Indices]:
     """Each row's hubs, sorted and without repeats, from (cell, hub) pairs sorted by hub."""
     count = len(tree.points)
     cursor, lists = np.zeros(count, np.int64), np.empty(0, np.int32)
@@ -112,7 +120,7 @@ def _lists(tree: SplitTree, cell: Array, hub: Array) -> tuple[Array, Array]:
 
 @kernel
 def _fill_lists(
-    cells: Array, cell: Array, hub: Array, last: Array, cursor: Array, lists: Array
+    cells: Records, cell: Indices, hub: Indices, last: Indices, cursor: Indices, lists: Indices
 ) -> None:
     """With no room in `lists`, this only counts."""
     for i in range(len(cell)):

@@ -3,7 +3,12 @@
 import numpy as np
 
 from navspan.graphs.labels import Labels
-from navspan.support.arrays import Array, owners, starts
+from navspan.support.arrays import (
+    Indices,
+    Rows,
+    owners,
+    starts,
+)
 from navspan.trees.forest import Forest, finished_forest
 
 
@@ -21,7 +26,7 @@ def without_lone_hubs(labels: Labels) -> Labels:
     )
 
 
-def star_parents(labels: Labels, point: Array) -> Array:
+def star_parents(labels: Labels, point: Rows) -> Indices:
     """For each membership, that of the hub's own point; -1 for that one itself."""
     own = np.flatnonzero(labels.centre[labels.hub] == point)
     root = np.empty(len(labels.centre), np.int32)

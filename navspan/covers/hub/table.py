@@ -15,13 +15,18 @@ from navspan.support.arena import (
     is_full,
     new_arena,
 )
-from navspan.support.arrays import Array, frozen
+from navspan.support.arrays import (
+    DistanceTable,
+    Indices,
+    Weights,
+    frozen,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
 
 
-def table_hubs(table: Array, options: BuildOptions) -> Labels:
+def table_hubs(table: DistanceTable, options: BuildOptions) -> Labels:
     """Each point in turn becomes a hub of every later one that it shares too few good hubs with."""
     table, count = frozen(table), len(table)
     order, lists = farthest_first(table), new_arena(count)
@@ -41,7 +46,13 @@ def table_hubs(table: Array, options: BuildOptions) -> Labels:
 
 @kernel
 def _assign_hubs(
-    table: Array, order: Array, first: int, stop: int, stretch: float, copies: int, lists: Arena
+    table: DistanceTable,
+    order: Indices,
+    first: int,
+    stop: int,
+    stretch: float,
+    copies: int,
+    lists: Arena,
 ) -> int:
     via = np.full(len(order), np.inf)
     for hub in range(first, stop):
@@ -61,7 +72,7 @@ def _assign_hubs(
 
 
 @helper
-def _covered(lists: Arena, point: int, via: Array, bound: float, copies: int) -> bool:
+def _covered(lists: Arena, point: int, via: Weights, bound: float, copies: int) -> bool:
     begin, end = arena_span(lists, point)
     for i in range(begin, end):
         copies -= via[np.uint32(lists.key[i])] + lists.value[i] <= bound

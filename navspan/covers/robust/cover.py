@@ -13,7 +13,15 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.nets import farthest_first
 from navspan.covers.robust.dumbbells import Clusters, dumbbells, net_clusters
 from navspan.metrics import Metric
-from navspan.support.arrays import Array, Counters, counters, frozen
+from navspan.support.arrays import (
+    Counters,
+    DistanceTable,
+    Indices,
+    Rows,
+    Weights,
+    counters,
+    frozen,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_table
 from navspan.support.progress import progress
@@ -24,11 +32,11 @@ _ATTEMPTS = 8  # full checks for one pair, before it takes a colour that its poi
 
 
 class _Forests(NamedTuple):
-    top: Array  # per point and colour: the root above the point so far, or -1
-    climb: Array  # per point and colour: the most that its way to that root can weigh
-    parent: Array  # per vertex, as are the next two
-    point: Array  # -1 at an inner vertex
-    leaves: Array  # a ring through each tree's leaves; an inner vertex points into its ring
+    top: Indices  # per point and colour: the root above the point so far, or -1
+    climb: Weights  # per point and colour: the most that its way to that root can weigh
+    parent: Indices  # per vertex, as are the next two
+    point: Rows  # -1 at an inner vertex
+    leaves: Indices  # a ring through each tree's leaves; an inner vertex points into its ring
     counts: Counters  # of the `vertices` and `colours` so far
 
 
@@ -61,8 +69,8 @@ def robust_cover(metric: Metric, options: BuildOptions) -> Cover:
 
 
 def _merge_all(
-    table: Array, clusters: Clusters, pairs: Array, stretch: float
-) -> tuple[Array, Array]:
+    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float
+) -> tuple[Indices, Rows]:
     """The parent and point of each vertex. Children come before their parents."""
     room, count = (clusters.end - clusters.first)[pairs].sum() + len(pairs), len(table)
     forests = _Forests(
@@ -88,14 +96,14 @@ def _merge_all(
 class _Merge(NamedTuple):
     """The would-be tree for one pair in one colour."""
 
-    members: Array  # the points of its leaves, subtree by subtree
-    border: Array  # where each subtree starts among them
-    subtree: Array  # per point: which one it lies in, or -1
+    members: Rows  # the points of its leaves, subtree by subtree
+    border: Indices  # where each subtree starts among them
+    subtree: Indices  # per point: which one it lies in, or -1
 
 
 @kernel
 def _place_all(
-    table: Array, clusters: Clusters, pairs: Array, stretch: float, forests: _Forests
+    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float, forests: _Forests
 ) -> int:
     count = len(table)
     merge = _Merge(np.empty(count, np.int32), np.zeros(count + 1, np.int32), np.full(count, -1))
@@ -113,7 +121,7 @@ def _place_all(
 
 @helper
 def _first_fit(
-    table: Array, xs: Array, ys: Array, stretch: float, forests: _Forests, merge: _Merge
+    table: DistanceTable, xs: Rows, ys: Rows, stretch: float, forests: _Forests, merge: _Merge
 ) -> int:
     slack, attempts = (stretch - 1) * table[xs[0], ys[0]], 0
     for colour in range(forests.counts.colours):
@@ -131,7 +139,7 @@ def _first_fit(
 
 
 @helper
-def _worst_climb(forests: _Forests, colour: int, points: Array, enough: float) -> float:
+def _worst_climb(forests: _Forests, colour: int, points: Rows, enough: float) -> float:
     """-1 if the colour has none of the points yet."""
     worst = -1.0
     for p in points:
@@ -143,7 +151,7 @@ def _worst_climb(forests: _Forests, colour: int, points: Array, enough: float) -
 
 
 @helper
-def _gather(forests: _Forests, merge: _Merge, colour: int, xs: Array, ys: Array) -> int:
+def _gather(forests: _Forests, merge: _Merge, colour: int, xs: Rows, ys: Rows) -> int:
     """Fill `merge` with the subtrees that hold the points, and return how many they are."""
     for i in range(merge.border[-1]):  # the last cell remembers the previous size
         merge.subtree[merge.members[i]] = -1
@@ -169,7 +177,13 @@ def _gather(forests: _Forests, merge: _Merge, colour: int, xs: Array, ys: Array)
 
 @helper
 def _is_robust(
-    table: Array, xs: Array, ys: Array, stretch: float, climb: Array, merge: _Merge, subtrees: int
+    table: DistanceTable,
+    xs: Rows,
+    ys: Rows,
+    stretch: float,
+    climb: Weights,
+    merge: _Merge,
+    subtrees: int,
 ) -> bool:
     """Definition 4.1 for the pairs of xs and ys, whatever leaves stand for the vertices."""
     for i in range(merge.border[subtrees]):
@@ -184,7 +198,7 @@ def _is_robust(
 
 
 @helper
-def _farthest(table: Array, merge: _Merge, subtree: int, z: int) -> float:
+def _farthest(table: DistanceTable, merge: _Merge, subtree: int, z: int) -> float:
     farthest = 0.0
     for i in range(merge.border[subtree], merge.border[subtree + 1]):
         farthest = max(farthest, table[z, merge.members[i]])
@@ -192,7 +206,9 @@ def _farthest(table: Array, merge: _Merge, subtree: int, z: int) -> float:
 
 
 @helper
-def _add_root(table: Array, forests: _Forests, merge: _Merge, colour: int, subtrees: int) -> None:
+def _add_root(
+    table: DistanceTable, forests: _Forests, merge: _Merge, colour: int, subtrees: int
+) -> None:
     size, ring = merge.border[subtrees], -1
     for subtree in range(subtrees):
         p = merge.members[merge.border[subtree]]
@@ -218,7 +234,7 @@ def _add_root(table: Array, forests: _Forests, merge: _Merge, colour: int, subtr
 
 
 @kernel
-def _choose_deputies(parent: Array, deputies: Array) -> None:
+def _choose_deputies(parent: Indices, deputies: Rows) -> None:
     """Give each vertex the least ranks among its leaves, in rising order."""
     for child in range(len(parent)):
         if parent[child] >= 0:

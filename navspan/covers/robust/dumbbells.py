@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Counts,
+    DistanceTable,
+    Indices,
+    Rows,
+    Weights,
+)
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 
@@ -12,14 +18,14 @@ from navspan.support.limits import check_edges
 class Clusters(NamedTuple):
     """A binary tree over the points. Cluster c holds point[first[c]:end[c]]."""
 
-    point: Array
-    first: Array
-    end: Array
-    left: Array  # -1 where the points coincide; the right child is left + 1
-    diameter: Array
+    point: Rows
+    first: Indices
+    end: Indices
+    left: Indices  # -1 where the points coincide; the right child is left + 1
+    diameter: Weights
 
 
-def net_clusters(table: Array, root: int) -> Clusters:
+def net_clusters(table: DistanceTable, root: int) -> Clusters:
     """Split each cluster between its net point, which comes first, and its farthest point."""
     point = np.roll(np.arange(len(table), dtype=np.int32), -root)
     spans, left, diameter = [(0, len(table))], [], []
@@ -41,7 +47,7 @@ def net_clusters(table: Array, root: int) -> Clusters:
 
 
 @kernel
-def _diameter(table: Array, members: Array) -> float:
+def _diameter(table: DistanceTable, members: Rows) -> float:
     widest = 0.0
     for a in members:
         for b in members:
@@ -49,7 +55,7 @@ def _diameter(table: Array, members: Array) -> float:
     return widest
 
 
-def dumbbells(table: Array, clusters: Clusters, stretch: float, max_edges: int) -> Array:
+def dumbbells(table: DistanceTable, clusters: Clusters, stretch: float, max_edges: int) -> Indices:
     """Pairs of clusters such that every two points are split by one, or coincide in one cluster.
 
     Each pair is robust by itself: any of its points is a good relay between its two heads.
@@ -72,7 +78,7 @@ def dumbbells(table: Array, clusters: Clusters, stretch: float, max_edges: int) 
 
 @kernel
 def _classify_pairs(
-    table: Array, clusters: Clusters, pairs: Array, stretch: float, verdict: Array
+    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float, verdict: Counts
 ) -> None:
     """1 for a robust pair, 0 for one to split, and -1 for one that is not connected."""
     for i in range(len(pairs)):
@@ -93,7 +99,7 @@ def _classify_pairs(
 
 
 @helper
-def _relays(table: Array, xs: Array, ys: Array, diameter: float, stretch: float) -> bool:
+def _relays(table: DistanceTable, xs: Rows, ys: Rows, diameter: float, stretch: float) -> bool:
     """Whether every z in xs keeps every x in xs and y in ys within the stretch."""
     for x in xs:
         for y in ys:

@@ -14,7 +14,13 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.separator.portals import portals
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Graph
-from navspan.support.arrays import Array, owners
+from navspan.support.arrays import (
+    Indices,
+    Mask,
+    Rows,
+    Weights,
+    owners,
+)
 from navspan.support.jit import kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import progress
@@ -27,7 +33,8 @@ _RESOLUTION = 1e-7
 def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
     graph.hub_labels(options.max_edges)  # weighs the edges, and is the quicker to refuse
     rng = np.random.default_rng(options.seed)
-    matrix, row = graph.sparse, np.arange(len(graph), dtype=np.int32)
+    matrix = graph.sparse
+    row: Rows = np.arange(len(graph), dtype=np.int32)
     parents, points, used = [row[:0]], [row[:0]], 0
     with progress("separator cover", len(graph), "vertices") as bar:
         while matrix.nnz:
@@ -47,11 +54,11 @@ def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
     return Cover(forest, options.stretch)
 
 
-def _keep(matrix: Any, row: Array, mask: Array) -> tuple[Any, Array]:
+def _keep(matrix: Any, row: Rows, mask: Mask) -> tuple[Any, Rows]:
     return matrix[mask][:, mask], row[mask]
 
 
-def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Indices, Weights, Mask]:
     """The best of a few shortest paths in each component.
 
     Return, per vertex, its predecessor on the path, its distance along it, and whether it is on it.
@@ -79,7 +86,7 @@ def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Array, Array, Ar
     return above, place, on_path
 
 
-def _visible(matrix: Any, parent: Array, distance: Array) -> Array:
+def _visible(matrix: Any, parent: Indices, distance: Weights) -> Mask:
     """Whether the edge above each vertex shows in its distance.
 
     Where rounding swallows an edge, a path can seem shortest and not be, so it must end there.
@@ -89,7 +96,7 @@ def _visible(matrix: Any, parent: Array, distance: Array) -> Array:
 
 
 @kernel
-def _mark_heavy_paths(parent: Array, order: Array, visible: Array, path: Array) -> None:
+def _mark_heavy_paths(parent: Indices, order: Indices, visible: Mask, path: Mask) -> None:
     """From each root, follow the largest subtree down to a leaf: that passes the centroid."""
     size, heavy = np.ones(len(parent), np.int32), np.full(len(parent), -1, np.int32)
     for v in order[::-1]:

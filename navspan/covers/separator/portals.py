@@ -18,12 +18,17 @@ from navspan.support.arena import (
     flattened,
     new_arena,
 )
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Mask,
+    Offsets,
+    Rows,
+    Weights,
+)
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 
 
-def portals(matrix: Any, on_path: Array, place: Array, stretch: float) -> tuple[Array, Array]:
+def portals(matrix: Any, on_path: Mask, place: Weights, stretch: float) -> tuple[Offsets, Rows]:
     """Each vertex's portals, as offsets and path vertices. `place` is the way along the path."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -43,9 +48,9 @@ def portals(matrix: Any, on_path: Array, place: Array, stretch: float) -> tuple[
 @kernel
 def _add_portals(
     graph: Adjacency,
-    spine: Array,
-    on_path: Array,
-    place: Array,
+    spine: Rows,
+    on_path: Mask,
+    place: Weights,
     stretch: float,
     lists: Arena,
     search: Search,
@@ -74,7 +79,7 @@ def _add_portals(
 
 
 @helper
-def _by_portals(lists: Arena, v: int, place: Array, x: int) -> float:
+def _by_portals(lists: Arena, v: int, place: Weights, x: int) -> float:
     """An upper bound on the way from v to x by its portals so far."""
     best = np.inf
     begin, end = arena_span(lists, v)

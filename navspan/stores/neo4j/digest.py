@@ -9,7 +9,9 @@ import xxhash
 from navspan.format import ARRAYS, FACTS
 from navspan.metrics.ids import Id
 from navspan.stores.base import canonical
-from navspan.support.arrays import Array
+from navspan.support.arrays import (
+    Array,
+)
 
 _PROMISED = (
     *("build", "metric", "points", "edges", "stretch", "hops", "faults", "cover", "seed"),

@@ -21,7 +21,13 @@ from navspan.spanner.packing import assembled, metric_of, terms_of
 from navspan.stores.base import Damaged, Metadata
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
-from navspan.support.arrays import Array, frozen, starts
+from navspan.support.arrays import (
+    Array,
+    Rows,
+    Weights,
+    frozen,
+    starts,
+)
 from navspan.support.progress import progress
 from navspan.trees.forest import finished_forest
 
@@ -96,7 +102,7 @@ def _read_arrays(
     return ids, arrays | {x.name: np.array(points[x.on_point], x.type) for x in own}, arcs
 
 
-def sorted_links(columns: dict[str, list[Any]]) -> tuple[Array, Array, Array]:
+def sorted_links(columns: dict[str, list[Any]]) -> tuple[Rows, Rows, Weights]:
     tail, head = np.array(columns["tail"], np.int32), np.array(columns["head"], np.int32)
     order = np.lexsort((head, tail))
     return tail[order], head[order], np.array(columns["weight"], np.float64)[order]

@@ -17,7 +17,11 @@ from navspan.metrics import Graph, Metric, Tree
 from navspan.spanner import Spanner
 from navspan.spanner.arcs import reverse_duplicates
 from navspan.spanner.index import Index
-from navspan.support.arrays import Array, owners
+from navspan.support.arrays import (
+    Array,
+    Indices,
+    owners,
+)
 from navspan.trees.forest import is_required
 
 
@@ -36,7 +40,7 @@ class Table:
         return len(self.columns["number" if self.is_nodes else "tail"])
 
 
-def links(name: str, tail: Array, head: Array, **columns: Array) -> Table:
+def links(name: str, tail: Indices, head: Indices, **columns: Array) -> Table:
     return Table(name, {"tail": tail, "head": head, **columns})
 
 
@@ -70,7 +74,7 @@ class _Numbers:
         self.lone_call = self._take(int(np.count_nonzero(~index.deep)))
         self.part = self._take(len(index.navigator.part))
 
-    def _take(self, count: int) -> Array:
+    def _take(self, count: int) -> Indices:
         self._used += count
         return np.arange(self._used - count, self._used)
 
