@@ -18,8 +18,23 @@ __all__ = ["Options", "load", "read_pairs"]
 def load(path: str | PathLike[str], **options: Any) -> "Metric":
     """The metric in a file of any supported format, which is recognised from the content.
 
-    `options` are the fields of `Options`. The result's `source` says how the file was read, and
-    one NavspanWarning lists whatever was repaired.
+    The result's `source` says how the file was read, and one NavspanWarning lists whatever was
+    repaired.
+
+    Args:
+        path: the file, which may be gzipped.
+        options: the flags of `navspan load`, such as `id="name"`; docs/formats.md lists them.
+
+    Raises:
+        InputError: with the line and the cause, or the option that settles a doubt.
+        LimitError: if the file is too large.
+
+    Cost: linear in the file, which is held in memory, and then that of the metric's constructor.
+
+    >>> with open("two.csv", "w") as file:
+    ...     print("id,x,y", "a,0,0", "b,3,4", sep="\\n", file=file)
+    >>> load("two.csv").ids
+    ['a', 'b']
     """
     from navspan.loaders.context import LoadContext
     from navspan.loaders.formats import read_metric

@@ -16,10 +16,20 @@ from navspan.support.arrays import (
 
 
 class MaxFlows:
-    """An undirected network of rows u and v. The capacities of parallel edges add up.
+    """The maximum flow between any two vertices of an undirected network.
 
-    NetworkX finds the tree, with one flow computation a vertex. The flow from a vertex to itself
-    is infinite, and between components it is 0.
+    The flow from a vertex to itself is infinite, and between components it is 0.
+
+    Args:
+        u, v, capacity: the rows at the two ends of each edge, and what it carries. The capacities
+            of parallel edges add up.
+        ids: as for `Graph`.
+        hops: of the spanner on the Gomory-Hu tree.
+
+    Raises:
+        InputError: for a row out of range, or a capacity that is negative or not finite.
+
+    Cost: one flow computation for each vertex, and then O(hops) for a query.
 
     >>> MaxFlows([0, 1, 0], [1, 2, 2], [3, 2, 1])(0, 2)
     3.0

@@ -10,7 +10,17 @@ from navspan.spanner import Spanner
 def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
     """A spanning forest of spanner edges, at most `stretch` times as heavy as the least one.
 
-    It is the metric's exact MST, carried onto the spanner (Theorem 5.5).
+    Args:
+        spanner: whose edges to use. Its metric's exact MST is carried onto it (Theorem 5.5).
+
+    Raises:
+        InputError: if that is not a Spanner.
+
+    Cost: the metric's MST, and one query for each of its edges.
+
+    >>> spanner = build(Points([0, 1, 3, 6], ids="abcd"), stretch=1)
+    >>> minimum_spanning_tree(spanner).weight
+    6.0
     """
     expect(spanner, Spanner)
     u, v, _ = spanner.metric.spanning_forest

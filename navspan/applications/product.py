@@ -65,12 +65,21 @@ class Factoring:
 
 
 class TreeProduct:
-    """The product of the values on the path between two vertices, in at most hops - 1 operations.
+    """The product of the values on the path between two vertices (Theorem 5.6).
 
-    `values[i]` is on the edge from row i to its parent. `op` is any associative function of two
-    values, commutative or not, or "sum", "min" or "max", which run compiled on floats. A semigroup
-    need have no identity, so the product from a vertex to itself is an error unless `identity`
-    is given; the compiled ones have 0, inf and -inf.
+    Args:
+        tree: the tree.
+        values: for each row, the value on the edge to its parent.
+        op: any associative function of two values, commutative or not; or "sum", "min" or "max",
+            which run compiled on floats.
+        hops: a product takes at most hops - 1 operations.
+        identity: the product from a vertex to itself. The compiled ones have 0, inf and -inf.
+
+    Raises:
+        InputError: if the values do not fit the tree, or an empty product has no identity.
+        NoPath: from a call, for vertices in different trees.
+
+    Cost: about two operations for each edge of the tree's spanner, and O(hops) for a query.
 
     >>> words = TreeProduct(Tree([-1, 0, 1, 0], [0, 1, 1, 1]), "-abc", lambda x, y: x + y)
     >>> words(2, 3), words(3, 2)

@@ -21,9 +21,21 @@ from navspan.support.jit import kernel
 class MstRepair:
     """The MST of a graph after the cost of any one tree edge rises.
 
-    `tree` is a minimum spanning forest of the edges (u[i], v[i], weight[i]), which are rows. Each
-    edge claims the k terms of its path, and the claims are handed down to the tree's edges, so
-    every replacement is known in time linear in the spanner and the graph.
+    Each edge claims the terms of its path, and the claims are handed down to the tree's edges.
+
+    Args:
+        tree: a minimum spanning forest of the graph.
+        u, v, weight: the rows at the two ends of each of the graph's edges, and its cost.
+        hops: of the tree's spanner.
+
+    Raises:
+        InputError: for a bad row or weight, a pair that is no tree edge, or a cost that falls.
+
+    Cost: sorting the graph's edges, and time linear in the spanner. `replacement` takes O(1).
+
+    >>> repair = MstRepair(Tree([-1, 0, 1], [0, 1, 1], ids="abc"), [0], [2], [3])
+    >>> repair.replacement("a", "b")
+    ('a', 'c', 3.0)
     """
 
     def __init__(

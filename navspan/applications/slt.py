@@ -29,8 +29,20 @@ from navspan.support.jit import kernel
 def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgraph:
     """A tree that is nearly an SPT and nearly an MST (Khuller, Raghavachari and Young).
 
-    With t the spanner's stretch, each depth is at most alpha * t times the true distance, and the
-    weight is at most (1 + 2 / (alpha - 1)) * t times the MST's.
+    Args:
+        spanner: whose edges to use. Call its stretch t.
+        root: an id. Any other component gets a tree from its first point.
+        alpha: each depth is at most alpha * t times the true distance, and the weight is at most
+            (1 + 2 / (alpha - 1)) * t times the MST's.
+
+    Raises:
+        InputError: if alpha is not above 1, or no point has that id.
+
+    Cost: an SPT, an MST and one walk round the latter.
+
+    >>> spanner = build(Points([0, 1, 3, 6], ids="abcd"), stretch=1)
+    >>> shallow_light_tree(spanner, "a", alpha=2).weight
+    6.0
     """
     if not isinstance(alpha, Real) or not 1 < alpha < math.inf:
         raise InputError(f"alpha must be a finite number above 1, not {alpha!r}")

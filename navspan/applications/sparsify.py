@@ -15,10 +15,23 @@ from navspan.support.arrays import (
 
 
 def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
-    """Replace each edge (u[i], v[i]) of any graph on the points by its path (Theorem 5.3).
+    """Replace each edge of any graph on the points by its path in the spanner (Theorem 5.3).
 
     The stretch and the weight grow by at most the spanner's stretch, and the result has no more
     edges than the spanner.
+
+    Args:
+        spanner: whose edges to use.
+        u, v: the rows at the two ends of each edge.
+
+    Raises:
+        InputError: for a row out of range, or an edge between two components.
+
+    Cost: one query for each edge.
+
+    >>> spanner = build(Points([0, 1, 3, 6], ids="abcd"), stretch=1)
+    >>> sparsify(spanner, [0], [3]).weight
+    6.0
     """
     expect(spanner, Spanner)
     first, second = spanner.metric.query_pairs(u, v)

@@ -26,7 +26,18 @@ class GrowingTree(NamedTuple):
 def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
     """A tree of spanner edges in which each depth is within the stretch (Algorithm 3).
 
-    It takes one query a point. Any other component gets a tree from its first point.
+    Args:
+        spanner: whose edges to use.
+        root: an id. Any other component gets a tree from its first point.
+
+    Raises:
+        UnknownName: if no point has that id.
+
+    Cost: one query for each point.
+
+    >>> spanner = build(Points([0, 1, 3, 6], ids="abcd"), stretch=1)
+    >>> shortest_path_tree(spanner, "a").stretch
+    1.0
     """
     source = component_roots(spanner, root)
     return as_subgraph(spanner, "spt", {"root": root}, tree_of_paths(spanner, source), source)

@@ -25,7 +25,23 @@ from navspan.support.arrays import (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Subgraph:
-    """Edges of a spanner. `kind` is path, paths, spt, mst, slt or sparsified."""
+    """Edges of a spanner, as an application returns them or `from_paths` collects them.
+
+    Args:
+        metric: the points.
+        kind: path, paths, spt, mst, slt or sparsified.
+        parameters: what it was computed with, such as its root.
+        stretch: as measured from the root, or over the given edges of a sparsified graph.
+
+    Raises:
+        InputError: from `from_paths` for a hop that is no edge, and from `as_tree` for a cycle.
+
+    Cost: `lightness` computes the metric's MST once. The rest is linear in the edges.
+
+    >>> spanner = build(Points([0, 1, 3, 6], ids="abcd"), stretch=1)
+    >>> Subgraph.from_paths(spanner, spanner.path("a", "d")).weight
+    6.0
+    """
 
     metric: Metric
     kind: str

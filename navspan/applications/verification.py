@@ -18,10 +18,22 @@ from navspan.support.arrays import (
 
 
 class MstVerifier:
-    """Says whether an edge could lighten a tree, with one comparison of weights a query.
+    """Says whether an edge could lighten a tree.
 
-    The tree's edges are sorted once, so that the heaviest on a path is a product of ranks. The
-    paper does that for k = 2 only. `weights` may be anything ordered, in place of the tree's own.
+    Args:
+        tree: the tree.
+        hops: of the spanner on which the heaviest edge of a path is found.
+        weights: anything ordered, for each row, in place of the tree's own weights.
+
+    Raises:
+        InputError: if the weights do not fit the tree.
+        NoPath: from `heaviest`, for vertices in different trees.
+
+    Cost: one sort of the weights, and then one comparison for each query.
+
+    >>> verifier = MstVerifier(Tree([-1, 0, 1], [0, 5, 2], ids="abc"))
+    >>> verifier.heaviest("a", "c")[:2], verifier.improves("a", "c", 4)
+    (('b', 'a'), True)
     """
 
     def __init__(self, tree: Tree, hops: int = 2, *, weights: Sequence[Any] | None = None) -> None:

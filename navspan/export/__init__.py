@@ -18,7 +18,22 @@ _WRITERS = {"csv": write_csv, "graphml": write_graphml, "geojson": write_geojson
 def write_edges(
     graph: Spanner | Subgraph, path: str | os.PathLike[str], format: str | None = None
 ) -> None:
-    """Write "csv", "graphml" or "geojson", by default as the file's extension says."""
+    """Write the edges of a spanner or subgraph as a file, which appears whole or not at all.
+
+    Args:
+        graph: a Spanner or a Subgraph.
+        path: the file.
+        format: "csv", "graphml" or "geojson". The default is the file's extension.
+
+    Raises:
+        InputError: if the file cannot be written, or the format cannot hold these points.
+
+    Cost: linear in the edges.
+
+    >>> write_edges(build(Points([0, 2], ids="ab")), "edges.csv")
+    >>> load("edges.csv")
+    <Graph of 2 points>
+    """
     expect(graph, Spanner, Subgraph)
     write = _WRITERS[chosen_format(path, format, tuple(_WRITERS))]
     u, v, weight = graph.edges()

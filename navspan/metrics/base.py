@@ -25,7 +25,21 @@ from navspan.support.threads import in_slices
 
 
 class Metric(ABC):
-    """Points with ids, and a distance between any two: infinite if they are not connected."""
+    """Points with ids, and a distance between any two: infinite if they are not connected.
+
+    This is the base of `Points`, `GeoPoints`, `Graph`, `Matrix` and `Tree`. A point's *id* is text
+    or an integer, and its *row* is its place in `ids`.
+
+    Raises:
+        UnknownName: from `row` and `rows`, for an id that no point has.
+        InputError: from `distances`, for a row out of range.
+
+    Cost: `row` takes constant time. Each kind of metric gives the cost of a distance.
+
+    >>> metric = Points([0, 5], ids=["a", "b"])
+    >>> metric.distances(metric.rows(["a"]), metric.rows(["b"]))
+    array([5.])
+    """
 
     kind: ClassVar[str]
 

@@ -28,10 +28,20 @@ _MOST_IMPLIED_VERTICES = 50_000_000
 
 
 class Graph(LinkedMetric):
-    """The shortest-path metric of the edges (u[i], v[i]), which are rows and go both ways.
+    """The shortest-path metric of a weighted graph, which may be disconnected.
 
     Of parallel edges the lightest counts, loops are ignored, and zero is a weight like any other.
-    The graph may be disconnected. Without `ids` it has the rows 0 to the largest one named.
+
+    Args:
+        u, v, weight: the rows at the two ends of each edge, and its length. It goes both ways.
+        ids: a distinct id for each vertex. The default is the rows up to the largest one named.
+        coordinates: a row for each vertex, for maps. They play no part in distances.
+        geographic: whether those are (longitude, latitude).
+
+    Raises:
+        InputError: for a row out of range, or a weight that is negative or not finite.
+
+    Cost: sorting the edges. The first distance builds hub labels, and then each merges two of them.
 
     >>> Graph([0, 1], [1, 2], [0, 1], ids="abc").distances([0], [2])
     array([1.])

@@ -29,12 +29,24 @@ _PIVOTS = 16  # rows that stay in the cache while every other row passes by
 
 
 class Matrix(LinkedMetric):
-    """A square table of distances. NaN and infinity are missing links.
+    """A square table of distances. One that is not quite a metric is repaired, with one warning.
 
-    A table that is not quite a metric is repaired, with one warning. The diagonal becomes 0. Two
-    entries that differ give their `asymmetric` "mean", "min" or "max". Where the triangle
-    inequality fails, the distance is the shortest walk over the links. Pass "error" for either
-    option to refuse such a table instead.
+    Args:
+        distances: the table. NaN and infinity are missing links, and the diagonal becomes 0.
+        ids: a distinct id for each row. The default is the row numbers.
+        asymmetric: what two entries that differ give: their "mean", "min" or "max", or an "error".
+        triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
+            links for the distance, and "error" refuses the table.
+        max_points: raises the limit of 10,000 points.
+
+    Raises:
+        InputError: if the table is not square or has a negative entry.
+        LimitError: if it has too many points.
+
+    Cost: O(n³) time for the repair and O(n²) memory. A distance is one look-up.
+
+    >>> Matrix([[0, 2], [2, 0]], ids="ab").distances([0], [1])
+    array([2.])
     """
 
     kind = "matrix"

@@ -57,7 +57,16 @@ class CoordinateMetric(Metric):
 
 
 class Points(CoordinateMetric):
-    """Points of any dimension, one a row, under Euclidean distance.
+    """Points of any dimension under Euclidean distance.
+
+    Args:
+        coordinates: a row of numbers for each point, or one number each for points on a line.
+        ids: a distinct id for each point. The default is the row numbers.
+
+    Raises:
+        InputError: if there are no points, a coordinate is not finite, or an id is repeated.
+
+    Cost: a copy of the coordinates, and O(dimension) for a distance.
 
     >>> Points([[0, 0], [3, 4]]).distances([0], [1])
     array([5.])
@@ -78,7 +87,20 @@ class Points(CoordinateMetric):
 
 
 class GeoPoints(CoordinateMetric):
-    """Places in degrees, under great-circle distance in km on a sphere of radius 6371.0088."""
+    """Places under great-circle distance, in km on a sphere of radius 6371.0088.
+
+    Args:
+        lat, lon: the degrees north and east of each place.
+        ids: a distinct id for each place. The default is the row numbers.
+
+    Raises:
+        InputError: if there are no places, a degree is out of range, or an id is repeated.
+
+    Cost: a copy of the degrees, and O(1) for a distance.
+
+    >>> GeoPoints(lat=[0, 0], lon=[0, 1]).distances([0], [1]).round(1)
+    array([111.2])
+    """
 
     kind = "places"
     geographic = True

@@ -45,10 +45,20 @@ _JUMP = np.dtype(
 
 
 class Tree(LinkedMetric):
-    """A forest: `parent[i]` is a row, or -1 at a root, and `weight[i]` is on the edge to it.
+    """A weighted tree or forest.
 
-    `required` is a mask, or the rows, of the points that queries may name. The others are Steiner
-    vertices: a path may pass through them, and they cost fewer edges.
+    Args:
+        parent: for each vertex its parent's row, or -1 at a root.
+        weight: for each vertex, the length of the edge to its parent.
+        ids: a distinct id for each vertex. The default is the row numbers.
+        required: a mask, or the rows, of the vertices that queries may name. The others are
+            Steiner vertices: a path may pass through them, and they cost fewer edges.
+        coordinates, geographic: as for `Graph`.
+
+    Raises:
+        InputError: if the parents go round in a cycle, or a weight is negative or not finite.
+
+    Cost: O(n), and O(log n) for a distance.
 
     >>> Tree([-1, 0, 0], [0, 2, 3]).distances([1], [2])
     array([5.])

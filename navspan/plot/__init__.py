@@ -20,9 +20,23 @@ def draw(
     tree: int | None = None,
     recursion: int | None = None,
 ) -> None:
-    """Draw a spanner as PNG or SVG, or else one `subgraph` or one cover `tree` on its points.
+    """Draw a spanner, or else one of its subgraphs, cover trees or recursion trees.
 
-    A `path` goes on top of any of those. `recursion` draws that cover tree's recursion tree.
+    Args:
+        spanner: what to draw.
+        out: a .png or .svg file.
+        path: a Path to draw on top.
+        subgraph: draw this in place of the spanner's edges.
+        tree: draw the cover tree of this number.
+        recursion: draw the recursion tree of the cover tree of this number.
+
+    Raises:
+        InputError: if more than one thing is chosen, or the file cannot be written.
+        NavspanError: if matplotlib, from the extra `plot`, is missing.
+
+    Cost: linear in the edges, of which at most 300,000 are drawn.
+
+    >>> draw(build(Points([[0, 0], [1, 2], [3, 1]])), "spanner.svg")
     """
     expect(spanner, Spanner)
     for given, kind in (path, Path), (subgraph, Subgraph):

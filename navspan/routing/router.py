@@ -8,14 +8,37 @@ from navspan.routing.wire import HUBS, LABEL, TABLE, Bits, Chain, Record, decode
 
 
 class Decision(NamedTuple):
-    """Send the packet out of `port`, or keep it if that is None. `header` is the relay's port."""
+    """What a node does with a packet.
+
+    Args:
+        port: where to send it, or None if it has arrived.
+        header: the port on which the relay is to pass it on, if there is a relay.
+
+    >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
+    >>> Router(scheme.table("b")).decide(scheme.label("b"))
+    Decision(port=None, header=None)
+    """
 
     port: int | None
     header: int | None = None
 
 
 class Router:
-    """Decides from its own table, the destination's label and the header, and nothing else."""
+    """One node, which decides from its table, a label and a header, and from nothing else.
+
+    Args:
+        table: the bytes that `RoutingScheme.table` gives for the node.
+
+    Raises:
+        InputError: if a table or label is damaged, or belongs to another network.
+        NoPath: from `decide`, if the node has no live route.
+
+    Cost: a decision is linear in the size of the label.
+
+    >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
+    >>> Router(scheme.table("a")).decide(scheme.label("b")).port
+    1
+    """
 
     def __init__(self, table: bytes) -> None:
         self._table = decode(TABLE, table)

@@ -23,8 +23,19 @@ from navspan.support.arrays import (
 class RoutingScheme:
     """Routing in at most two hops, in the labeled, fixed-port model (Theorem 1.3).
 
-    `ports` is three arrays: a node's row, a neighbour's row, and the node's port to it, for both
-    ends of every spanner edge. Without it, each node numbers its neighbours from 1.
+    Args:
+        spanner: one of 2 hops.
+        ports: three arrays: a node's row, a neighbour's row, and the node's port to it, for both
+            ends of every spanner edge. Without it, each node numbers its neighbours from 1.
+
+    Raises:
+        InputError: if the spanner has more hops, or the ports do not match its edges.
+        NoPath: from `route` and `trace`, if no live route joins the two nodes.
+
+    Cost: sorting the edges. A table or label takes time in proportion to its size.
+
+    >>> RoutingScheme(build(Points([0, 1, 2], ids="abc"))).route("a", "c").length
+    2.0
     """
 
     def __init__(

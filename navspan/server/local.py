@@ -34,8 +34,18 @@ class Status:
 class LocalServer:
     """A Neo4j server on loopback, whose data and password last as long as its home.
 
-    `home` defaults to NAVSPAN_DB_HOME, else to a folder among the user's data. `cache` is where
-    the jars are kept, by default navspan's cache folder.
+    Args:
+        home: the default is NAVSPAN_DB_HOME, or else a folder among the user's data.
+        cache: where the jars are kept. The default is navspan's cache folder.
+
+    Raises:
+        Unavailable: from `start`, if the machine lacks what the engine needs.
+        StoreError: if the server does not come up, or its home cannot be used.
+
+    Cost: a start takes some seconds, and the first one also fetches Neo4j.
+
+    >>> LocalServer("new home").status().running
+    False
     """
 
     def __init__(self, home: Path | None = None, *, cache: Path | None = None) -> None:

@@ -29,12 +29,24 @@ def build(
 ) -> Spanner:
     """A sparse network in which every connected pair has a path of few hops and bounded stretch.
 
-    The path has at most `hops` edges and at most `stretch` times the pair's distance, even with
-    any `faults` other points avoided. The stretch defaults to 1 for graphs and trees, and to 1.25
-    otherwise. `cover` is "hub", "robust", "separator" or "ramsey"; the last takes a number of
-    `trees` in place of a stretch. The same input and seed give the same spanner.
+    Args:
+        metric: the points and their distances.
+        stretch: a path is at most this many times its pair's distance. The default is 1 for
+            graphs and trees, and 1.25 otherwise.
+        hops: a path has at most this many edges.
+        faults: both bounds still hold when any this many other points are avoided.
+        cover: "hub", "robust", "separator" or "ramsey".
+        seed: the same input and seed give the same spanner.
+        trees: for "ramsey", a number of trees in place of a stretch.
+        max_edges, max_points: raise the limits on the result, and on work over all pairs.
 
-    >>> from navspan import Points
+    Raises:
+        InputError: if an argument is out of range, or the cover does not suit the metric.
+        LimitError: if the work would pass a limit. The message says what to change.
+
+    Cost: near-linear for the hub cover of points in few dimensions, roads and trees, and at least
+    quadratic for a matrix.
+
     >>> build(Points([[0, 0], [3, 4], [6, 8]], ids="abc")).path("a", "c").length
     10.0
     """

@@ -7,7 +7,17 @@ from navspan.metrics.ids import Id
 
 @dataclass(slots=True)
 class Path:
-    """The `ids` of a path's points in order, its `length`, and the same points as `rows`."""
+    """The answer to one query.
+
+    Args:
+        ids: the path's points in order.
+        length: the sum of the weights of its edges.
+        rows: the same points as rows.
+
+    >>> path = build(Points([0, 7], ids="ab")).path("a", "b")
+    >>> path.ids, path.hops, path.length
+    (['a', 'b'], 1, 7.0)
+    """
 
     ids: list[Id]
     length: float

@@ -50,8 +50,19 @@ class Spanner:
     """A k-hop spanner with its navigation index, from `navspan.build` or a store's `open`.
 
     Every connected pair gets a path of at most `hops` spanner edges and at most `stretch` times
-    its distance, also with any `faults` other points avoided. Single queries speak ids, and
-    batches speak rows. It never changes, so threads may share it.
+    its distance, also with any `faults` other points avoided. Single queries take ids, and
+    batches take rows. It never changes, so threads may share it.
+
+    Raises:
+        UnknownName: from a query, for an id that no point has.
+        InputError: for a row out of range, or an end that is avoided or is a Steiner vertex.
+        NoPath: from `path`, for a pair that is not connected.
+
+    Cost: a query compares the trees of its two points, and then takes O(hops).
+
+    >>> spanner = build(Points([0, 1, 2, 3], ids="abcd"))
+    >>> spanner.path("a", "d").length, spanner.distances([0, 1], [3, 3])
+    (3.0, array([3., 2.]))
     """
 
     #: If it came from a store: a function that opens it again, and that function's arguments.

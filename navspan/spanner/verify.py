@@ -24,7 +24,18 @@ _FAULT_TRIALS = 300
 
 @dataclass
 class CheckReport:
-    """`breaches` has one line for each kind of fault found, with a count and an example."""
+    """What `check` found.
+
+    Args:
+        pairs, sources, edges_weighed, fault_trials: how many of each it looked at.
+        exhaustive: whether that was everything.
+        worst_stretch, most_hops: the greatest among those pairs.
+        breaches: a line for each kind of breach, with a count and an example.
+
+    >>> report = check(build(Points([0, 1, 2])))
+    >>> report.ok, report.pairs, report.exhaustive
+    (True, 3, True)
+    """
 
     pairs: int = 0
     exhaustive: bool = True
@@ -43,8 +54,21 @@ class CheckReport:
 def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckReport:
     """Verify that paths are made of real edges with true weights, within the hops and stretch.
 
-    It checks every pair if there are at most `pairs`, and otherwise every pair from enough
-    random sources to make that many. With faults, it also kills the relays of some paths.
+    With faults, it also kills the relays of some paths.
+
+    Args:
+        spanner: what to check.
+        pairs: with more pairs than this, it checks those from enough random sources to make that
+            many. The default is 40 million, or fewer where queries are slow.
+        seed: for that sample.
+
+    Raises:
+        InputError: if an argument is of the wrong kind. A breach is reported, and not raised.
+
+    Cost: a query for each pair, and the true distances from each source.
+
+    >>> check(build(Points([0, 1, 2]))).ok
+    True
     """
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))

@@ -17,8 +17,19 @@ def open_store(
 ) -> Store:
     """The store at a Neo4j URI or in a folder. Use it in a `with` block, or close it.
 
-    The location defaults to NEO4J_URI, or else the folder `.navspan`. The other arguments default
-    to NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE.
+    Args:
+        location: the default is NEO4J_URI, or else the folder `.navspan`.
+        username, password, database: for Neo4j. The defaults are NEO4J_USERNAME, NEO4J_PASSWORD
+            and NEO4J_DATABASE.
+
+    Raises:
+        InputError: if the URI is malformed or holds credentials.
+        StoreError: if the location is a file.
+
+    Cost: none yet. It connects, or creates the folder, on first use.
+
+    >>> open_store("empty").list()
+    []
     """
     place = os.fspath(location or os.environ.get("NEO4J_URI") or ".navspan")
     if "://" not in place:

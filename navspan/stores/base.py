@@ -31,7 +31,22 @@ _SHOWN = (
 
 
 class Store(ABC):
-    """Spanners by name, each with named subgraphs. Get one from `navspan.open_store`."""
+    """Spanners by name, each with named subgraphs. Get one from `navspan.open_store`.
+
+    Every change leaves the old state or the new one, and never a mixture.
+
+    Raises:
+        UnknownName: for a spanner or subgraph that is not there.
+        InputError: for a name that is taken, or a method that needs Neo4j on a folder.
+        StoreError: if the store is out of reach, damaged, or of a newer format.
+
+    Cost: `list` and `info` read no arrays. Saving and opening are linear in the spanner.
+
+    >>> with open_store("spanners") as store:
+    ...     info = store.save("line", build(Points([0, 1, 2])))
+    ...     store.open("line").path(0, 2).length
+    2.0
+    """
 
     location: str
 

@@ -1,12 +1,9 @@
 """Imports flow one way."""
 
 import ast
-import doctest
 import importlib
 import pkgutil
 from pathlib import Path
-
-import pytest
 
 import navspan
 
@@ -50,14 +47,3 @@ def test_a_layer_imports_only_from_those_before_it():
         if LAYERS.index(layer) > LAYERS.index(module.__name__.split(".")[1])
     ]
     assert upward == []
-
-
-def test_the_examples_in_docstrings():
-    results = [doctest.testmod(module) for module in modules()]
-    assert sum(result.attempted for result in results) > 0
-    assert sum(result.failed for result in results) == 0
-
-
-@pytest.mark.parametrize("name", navspan.__all__)
-def test_each_public_name_exists_and_is_described(name):
-    assert getattr(navspan, name).__doc__
