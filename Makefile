@@ -20,7 +20,7 @@ lint: $(VENV)/.test
 		--cache-dir ../../.mypy_cache -p navspan
 
 bench: $(VENV)/.bench
-	cd tests && $(abspath $(BIN))/python -m benchmarks $(ONLY)
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

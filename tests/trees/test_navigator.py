@@ -7,7 +7,7 @@ from definition import keeps_promise
 
 import navspan
 
-# Edges a vertex that a direct implementation of Algorithm 1 gives on 100,000 vertices.
+# Edges per vertex that a direct implementation of Algorithm 1 gives on 100,000 vertices.
 ALGORITHM_1 = {
     "path": {2: 14.70, 3: 7.04, 4: 5.43, 6: 3.72, 8: 2.96},
     "binary": {2: 14.01, 3: 4.21, 4: 3.77, 6: 2.50, 8: 2.30},

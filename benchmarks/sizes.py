@@ -51,14 +51,14 @@ def _draw_curves(hops: tuple[int, ...], curves: dict[str, list[str]], out: str) 
     axes = Figure(figsize=(7, 3.8), layout="constrained").add_subplot()
     for name, sizes in curves.items():
         axes.plot(hops, list(map(float, sizes)), marker="o", label=name)
-    axes.set(xlabel="hops", ylabel="edges a point", ylim=0, xticks=hops)
+    axes.set(xlabel="hops", ylabel="edges per point", ylim=0, xticks=hops)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
     axes.figure.savefig(out, dpi=110)
 
 
 def covers() -> None:
-    report("input", "edges a point | overlap | trees | stated | measured | build | query")
+    report("input", "edges per point | overlap | trees | stated | measured | build | query")
     for name, terms in COVERS:
         navspan.build(real(name), **terms)
         fresh = real.__wrapped__(name)  # a graph keeps its labels once it has them
@@ -122,4 +122,4 @@ def operations() -> None:
         )
     calls[0] = 0
     navspan.MstVerifier(tree, weights=list(map(cmp_to_key(minus), tree.weight)))
-    report("MstVerifier on the same", f"{calls[0] / count:.1f} comparisons a vertex")
+    report("MstVerifier on the same", f"{calls[0] / count:.1f} comparisons per vertex")

@@ -76,7 +76,7 @@ def networkx_spanner() -> None:
     ours, spanner = best(lambda: navspan.build(points, stretch=3)), navspan.build(points, stretch=3)
     report(
         "pr1002 at stretch 3",
-        f"{per_point(spanner)} edges a point in {ours * 1e3:.0f} ms; networkx.spanner "
+        f"{per_point(spanner)} edges per point in {ours * 1e3:.0f} ms; networkx.spanner "
         f"{len(peer.edges) / len(points):.1f} in {theirs:.1f} s; "
         f"1/{len(peer.edges) / spanner.edge_count:.1f} of the edges, "
         f"{theirs / ours:,.0f} times as fast",

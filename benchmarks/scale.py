@@ -41,7 +41,7 @@ def million() -> None:
             "10⁶ uniform points": in_process(build_one, 1_000_000, folder),
         }
         for name, ((seconds, edges), peak) in runs.items():
-            report(f"building {name}", f"{seconds:.1f} s, {peak:.2f} GB, {edges} edges a point")
+            report(f"building {name}", f"{seconds:.1f} s, {peak:.2f} GB, {edges} edges per point")
         _, ((small, _), low), ((large, _), high) = runs.values()
         report(
             "ten times the points",
