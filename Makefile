@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Each worker starts one Neo4j for all its tests, and keeps a file's tests with their shared builds.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint bench
 
 demo: $(VENV)/.demo
 	$(BIN)/navspan demo --store .navspan
 
 test: $(VENV)/.test
-	$(BIN)/pytest
+	$(PYTEST)
+
+quick: $(VENV)/.test
+	$(PYTEST) --quiet -m 'smoke or not (neo4j or data or slow)'
 
 # mypy cannot follow the package-dir mapping, so it reads a copy laid out like the wheel.
 lint: $(VENV)/.test

@@ -32,3 +32,14 @@ def _apart_from_the_user(tmp_path_factory):
         patch.setenv("NAVSPAN_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("NAVSPAN_DB_HOME", str(tmp_path_factory.mktemp("db")))
         yield
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """What a test needs shows in its fixtures, so only `slow` is marked by hand."""
+    for item in items:
+        needs = set(item.fixturenames)
+        if needs & {"neo4j_server", "own_server", "server"}:
+            item.add_marker("neo4j")
+        if "data" in needs:
+            item.add_marker("data")

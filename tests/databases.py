@@ -68,7 +68,7 @@ def database(neo4j_server, name, tmp_path, monkeypatch):
     connected.close(name)
 
 
-@pytest.fixture(params=["folder", "neo4j"])
+@pytest.fixture(params=["folder", pytest.param("neo4j", marks=pytest.mark.neo4j)])
 def store(request, tmp_path):
     if request.param == "neo4j":
         return request.getfixturevalue("database").store

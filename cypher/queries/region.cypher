@@ -10,6 +10,7 @@ WITH s, CASE WHEN s.geographic THEN 4326 ELSE 7203 END AS srid
 WITH s, point({x: $west, y: $south, srid: srid}) AS low,
   point({x: $east, y: $north, srid: srid}) AS high
 MATCH (a:NavPoint)
+USING POINT INDEX SEEK a:NavPoint(location)
 WHERE point.withinBBox(a.location, low, high) AND a.build = s.build
 MATCH (a)-[e:NAV_EDGE]->(b)
 WHERE point.withinBBox(b.location, low, high)

@@ -51,9 +51,14 @@ class Case:
         return walks(self.count, u, v, weight, self.root)[self.rows]
 
 
-@pytest.fixture(scope="module", params=CASES, ids=str)
-def case(request, data):
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(x, marks=[pytest.mark.data] * ("/" in x[0])) for x in CASES],
+    ids=str,
+)
+def case(request):
     name, terms = request.param
+    data = request.getfixturevalue("data")
     return Case(navspan.load(data(name)) if "/" in name else inputs.metric(name, 120), terms)
 
 

@@ -46,6 +46,7 @@ def test_concatenation_in_both_directions_with_few_operations(shape, hops):
 
 @pytest.mark.parametrize("hops", range(2, 7))
 @pytest.mark.parametrize("shape", ["path", "caterpillar", "binary", "random"])
+@pytest.mark.slow
 def test_preprocessing_is_linear_in_the_spanner(shape, hops):
     for count, required in (300, 1), (10_000, 1), (10_000, 0.3):
         tree, op = inputs.tree(shape, count, 0, required), Counted(max)

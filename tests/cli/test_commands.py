@@ -40,6 +40,7 @@ def places(cli):
     return navspan.open_store().open("places")
 
 
+@pytest.mark.slow
 def test_the_main_job_in_new_processes(store, name, data):
     where = "--store", store.location, "--json"
     line = "load", data("geo/airports.csv"), "--name", name, "--stretch", 1.25, "--hops", 2
@@ -209,6 +210,7 @@ def test_a_pipe_gets_utf_8_in_any_locale(places):
     assert "Zürich" in output(*NAVSPAN, "path", "places", "Zürich", "7", env=env, encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_no_traceback(cli, roads):
     np.savetxt("pairs.csv", [["a", "e"]] * 50_000, "%s", ",")
     line = [*NAVSPAN, "paths", "roads", "pairs.csv"]

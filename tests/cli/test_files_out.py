@@ -69,6 +69,7 @@ def test_ids_stay_text_in_an_svg(spanner, tmp_path):
         ("path", 200, 4),
     ],
 )
+@pytest.mark.slow
 def test_every_kind_of_picture(cli, shape, count, hops, tmp_path):
     from matplotlib.image import imread
 

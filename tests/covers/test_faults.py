@@ -17,6 +17,7 @@ SHAPES = ["clustered", "duplicates", "collinear", "grid", "antimeridian", "poles
     ("cover", "hops"), [("hub", 2), ("hub", 4), ("robust", 2), ("robust", 3), ("robust", 4)]
 )
 @pytest.mark.parametrize("name", SHAPES)
+@pytest.mark.slow
 def test_every_fault_set_and_every_pair(name, cover, hops):
     for count, stretch in (3, 1.25), (14, 1), (26, 1.5), (26, 6):
         for faults in 1, 2:

@@ -35,6 +35,7 @@ def test_stretch_1_on_many_points():
 
 
 @pytest.mark.parametrize("cover", ["hub", "separator"])
+@pytest.mark.slow
 def test_a_graph_without_small_separators(cover):
     expander = navspan.Graph(*rng.integers(50_000, size=(2, 250_000)), 1 + rng.random(250_000))
     with pytest.raises(LimitError, match="no small separators.*--max-edges"):

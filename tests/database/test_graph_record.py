@@ -22,6 +22,7 @@ def spanner(database, name):
     return built
 
 
+@pytest.mark.smoke
 def test_plain_cypher_reads_the_edges_and_a_saved_tree(database, name):
     spanner = navspan.build(inputs.hostile())
     mst, ids = navspan.minimum_spanning_tree(spanner), spanner.ids

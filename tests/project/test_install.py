@@ -38,6 +38,7 @@ def source(tmp_path_factory):
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_install_holds_one_package_and_works(source, tmp_path, way):
     wanted, target = f"git+{source.as_uri()}", tmp_path / "site"
     if way == "wheel":

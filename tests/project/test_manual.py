@@ -15,7 +15,7 @@ from navspan.cli import main
 from navspan.cypher import catalogue, statement, statement_names
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def page(name):
@@ -55,6 +55,7 @@ def tutorial(cli):
     return page("tutorial").split("## In Neo4j")
 
 
+@pytest.mark.slow
 def test_the_tutorial(tutorial):
     assert shell_examples_hold(tutorial[0]) and python_examples_hold(tutorial[0])
 

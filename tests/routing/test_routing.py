@@ -96,6 +96,7 @@ def test_route_is_the_path_that_the_packet_takes():
 
 
 @pytest.mark.parametrize("shape", ["path", "random"])
+@pytest.mark.slow
 def test_tree_labels_and_tables_have_log_squared_bits(shape):
     for count in 10**3, 10**4, 10**5:
         scheme = RoutingScheme(navspan.build(inputs.tree(shape, count)))

@@ -90,6 +90,7 @@ def test_places_that_differ_in_the_last_bits(scale):
 
 
 @point_covers
+@pytest.mark.slow
 def test_points_that_halve_500_times(cover):
     line = 2.0 ** -np.arange(501)
     spanner = navspan.build(Points(line), 2, cover=cover)
@@ -144,6 +145,7 @@ def test_every_array_type_gives_the_same_answers(convert):
         assert np.array_equal(other.paths(convert(u), convert(v))[0], plain.paths(u, v)[0])
 
 
+@pytest.mark.slow
 def test_an_install_with_nowhere_to_write_compiles_in_memory(tmp_path):
     """A file where each cache folder would go stops even the superuser."""
     source = Path(navspan.__file__).parent

@@ -170,6 +170,7 @@ def test_an_opened_spanner_pickles_as_a_reference(store, name):
         pickle.loads(stale)
 
 
+@pytest.mark.slow
 def test_batches_spread_over_dask_workers(store, name):
     from dask.distributed import Client, LocalCluster
 

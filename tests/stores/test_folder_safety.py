@@ -112,6 +112,7 @@ def test_a_full_disk_keeps_the_old_spanner(folder, tmp_path, old):
 
 
 @pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
+@pytest.mark.slow
 def test_kill_9_at_every_step_of_a_replace(folder, tmp_path, old):
     new = navspan.build(inputs.points("uniform", 90))
     folder.save("new", new)

@@ -32,6 +32,7 @@ def test_no_more_edges_than_algorithm_1(shape):
 
 
 @pytest.mark.parametrize("hops", [2, 3, 4])
+@pytest.mark.slow
 def test_a_path_of_a_million_vertices(hops):
     count = 1_000_000
     spanner = navspan.build(navspan.Tree(np.arange(count) - 1, np.ones(count)), hops=hops)
