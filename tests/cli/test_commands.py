@@ -167,6 +167,7 @@ def test_cypher_as_a_table_csv_and_json(cli, roads, database, name):
     assert "top-hubs" in cli("cypher").stdout and "MATCH" in cli("cypher", "path", "--show").stdout
 
 
+@pytest.mark.slow
 def test_demo(cli):
     told = cli("demo").stdout
     assert "JFK -> " in told and "longest leg from JFK to SYD" in told

@@ -30,6 +30,7 @@ def test_all_pairs(cover, name):
 
 
 @pytest.mark.parametrize("name", SUITS["hub"])
+@pytest.mark.slow
 def test_deeper_hub_trees_keep_the_promise_and_never_cost_more(name):
     metric = inputs.metric(name, 400)
     for stretch in 1.05, 1.5, 20:

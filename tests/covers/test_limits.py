@@ -19,11 +19,13 @@ def test_a_quadratic_cover_on_too_many_points(cover):
     assert len(navspan.build(inputs.points("uniform", 30), cover=cover, max_points=30)) == 30
 
 
+@pytest.mark.slow
 def test_300_dimensions():
     with pytest.raises(LimitError, match="300 dimensions.*nearly complete.*--max-edges"):
         navspan.build(navspan.Points(rng.random((20_000, 300))))
 
 
+@pytest.mark.slow
 def test_many_axes_that_hold_a_plane_are_not_refused():
     flat = navspan.Points(rng.random((10_500, 2)) @ rng.normal(size=(2, 40)))
     assert navspan.check(navspan.build(flat), 100_000).ok

@@ -67,6 +67,7 @@ def test_large_integer_weights_do_not_overflow():
 
 
 @pytest.mark.parametrize("terms", [{}, {"hops": 4}, {"faults": 2}], ids=str)
+@pytest.mark.slow
 def test_50000_copies_each_of_two_points(terms):
     spanner = navspan.build(Points(np.tile([[0, 0], [3, 4]], (50_000, 1))), **terms)
     u, v = np.random.default_rng(0).integers(100_000, size=(2, 50_000))
@@ -97,6 +98,7 @@ def test_points_that_halve_500_times(cover):
     assert keeps_promise(spanner, np.abs(line - line[:, None]))
 
 
+@pytest.mark.slow
 def test_a_graph_that_is_one_long_path():
     count = 200_000
     spanner = navspan.build(Graph(np.arange(count - 1), np.arange(1, count), np.ones(count - 1)))
