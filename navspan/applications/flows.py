@@ -13,6 +13,10 @@ from navspan.support.arrays import (
     Rows,
     Weights,
 )
+from navspan.support.limits import check_points
+from navspan.support.progress import progress
+
+_MOST_VERTICES = 5_000
 
 
 class MaxFlows:
@@ -25,9 +29,11 @@ class MaxFlows:
             of parallel edges add up.
         ids: as for `Graph`.
         hops: of the spanner on the Gomory-Hu tree.
+        max_points: raises the limit of 5,000 vertices.
 
     Raises:
         InputError: for a row out of range, or a capacity that is negative or not finite.
+        LimitError: if there are too many vertices.
 
     Cost: one flow computation for each vertex, and then O(hops) for a query.
 
@@ -42,8 +48,12 @@ class MaxFlows:
         capacity: ArrayLike,
         ids: Iterable[Any] | None = None,
         hops: int = 2,
+        *,
+        max_points: int | None = None,
     ) -> None:
         names = Graph(u, v, capacity, ids).ids  # checks the input
+        limit = max_points or _MOST_VERTICES
+        check_points(len(names), limit, "MaxFlows", "use a smaller network")
         cuts = _gomory_hu(len(names), np.asarray(u), np.asarray(v), np.asarray(capacity, float))
         self.tree = Tree.from_graph(Graph(*cuts, names))
         self._least = TreeProduct(self.tree, self.tree.weight, "min", hops)
@@ -67,5 +77,11 @@ def _gomory_hu(
     for a, b, (above, below) in zip(u.tolist(), v.tolist(), ratios, strict=True):
         before = network.get_edge_data(a, b, {"capacity": 0})["capacity"]
         network.add_edge(a, b, capacity=before + above * (scale // below))
-    cuts = list(networkx.gomory_hu_tree(network).edges(data="weight"))
+    with progress("maximum flows", count - 1, "cuts") as bar:
+
+        def flow(*ends: Any, **settings: Any) -> Any:
+            bar.update()
+            return networkx.flow.edmonds_karp(*ends, **settings)
+
+        cuts = list(networkx.gomory_hu_tree(network, flow_func=flow).edges(data="weight"))
     return [a for a, _, _ in cuts], [b for _, b, _ in cuts], [flow / scale for _, _, flow in cuts]

@@ -29,7 +29,8 @@ class _Main(click.Group):
         except NavspanError as error:
             raise click.ClickException(str(error)) from None
         except MemoryError:
-            raise click.ClickException("out of memory: try a larger --stretch or --hops") from None
+            advice = "use fewer points or, unless they are a graph, a larger --stretch"
+            raise click.ClickException(f"out of memory: {advice}") from None
         finally:
             log.removeHandler(notices)
 

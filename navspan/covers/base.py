@@ -18,8 +18,14 @@ class BuildOptions(NamedTuple):
     faults: int
     seed: int
     trees: int | None
-    max_edges: int
+    max_edges: int  # of the result
+    work_edges: int  # of any step on the way to it, such as the stars that deeper trees are made of
     max_points: int | None
+
+    @property
+    def star_edges(self) -> int:
+        """The limit on a cover of stars, which is the result unless there are hops to deepen it."""
+        return self.max_edges if self.hops < 4 or self.faults else self.work_edges
 
 
 class Cover(NamedTuple):

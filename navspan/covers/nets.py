@@ -1,20 +1,44 @@
-"""The greedy order of a table's points, which several covers start from."""
+"""The greedy order of the points, which several covers start from."""
 
 import numpy as np
 
-from navspan.support.arrays import (
-    DistanceTable,
-    Rows,
-)
+from navspan.geometry.space import Space, distance
+from navspan.support.arrays import Rows, Weights
+from navspan.support.jit import kernel
+from navspan.support.progress import in_steps
+
+_WITNESSES = 2000  # the points against which centrality is measured
 
 
-def farthest_first(table: DistanceTable) -> Rows:
+def farthest_first(space: Space) -> Rows:
     """The greedy order, from the most central point. Each prefix of it is a net."""
-    order = np.empty(len(table), np.int32)
-    order[0] = table.sum(axis=1, where=np.isfinite(table)).argmin()
-    gap = np.full(len(table), np.inf)
-    for i in range(1, len(table)):
-        np.minimum(gap, table[order[i - 1]], out=gap)
-        gap[order[i - 1]] = -1
-        order[i] = gap.argmax()
+    count = space.size
+    order, gap, total = np.empty(count, np.int32), np.full(count, np.inf), np.zeros((count, 2))
+    stride = -(-count // _WITNESSES)
+    in_steps("centre", count, "points", lambda *span: _sum_distances(space, stride, total, *span))
+    # A few very far points hide all other differences from the sum, but not from the logarithms.
+    order[0] = np.where(total[:, 0] <= total[:, 0].min() * (1 + 1e-9), total[:, 1], np.inf).argmin()
+    in_steps("nets", count - 1, "points", lambda *span: _extend(space, order, gap, *span))
     return order
+
+
+@kernel
+def _sum_distances(space: Space, stride: int, total: Weights, first: int, stop: int) -> None:
+    for a in range(first, stop):
+        for b in range(0, len(total), stride):
+            length = distance(space, a, b)
+            if 0 < length < np.inf:
+                total[a, 0] += length
+                total[a, 1] += np.float64(length).view(np.int64) >> 52  # its exponent
+
+
+@kernel
+def _extend(space: Space, order: Rows, gap: Weights, first: int, stop: int) -> None:
+    """`gap` is each point's distance from the order so far, and -1 once it is in it."""
+    for i in range(first, stop):
+        gap[order[i]], widest = -1, -1.0
+        for point in range(len(gap)):
+            if gap[point] > 0:
+                gap[point] = min(gap[point], distance(space, order[i], point))
+            if gap[point] > widest:
+                order[i + 1], widest = point, gap[point]

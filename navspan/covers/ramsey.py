@@ -67,7 +67,7 @@ def _until_served(
             # Later trees serve no more than early ones, so the count so far foretells the rest.
             ahead = len(trees) * len(table) / (len(table) - len(unserved)) / 2
             edges = (max(len(trees), ahead) if len(trees) >= 8 else 0) * (len(table) - 1)
-            check_edges(edges, options.max_edges, "raise --stretch, or give --trees")
+            check_edges(edges, options.work_edges, "raise --stretch, or give --trees")
             bar.update(served.sum())
     return trees, home
 

@@ -13,6 +13,7 @@ from navspan.support.arrays import (
     Weights,
 )
 from navspan.support.jit import helper, kernel
+from navspan.support.progress import in_steps, progress
 
 
 class _Round(NamedTuple):
@@ -36,12 +37,18 @@ def euclidean_spanning_tree(tree: SplitTree) -> tuple[Rows, Rows]:
         np.empty(cells + 1, np.int32),
     )
     edges = np.empty((count - 1, 2), np.int32)
-    _boruvka(tree, state, edges)
+    found = _join_twins(tree, state, edges)
+    with progress("spanning tree", len(edges), "edges") as bar:
+        while found < len(edges):
+            _label_cells(tree, state)
+            in_steps("nearest", cells, "cells", lambda *span: _search_all(tree, state, *span))
+            found = _join_nearest(state, edges, found)
+            bar.update(found - bar.n)
     return tree.row[edges[:, 0]], tree.row[edges[:, 1]]
 
 
 @kernel
-def _boruvka(tree: SplitTree, state: _Round, edges: Indices) -> None:
+def _join_twins(tree: SplitTree, state: _Round, edges: Indices) -> int:
     found = 0
     for cell in tree.cell:
         if cell.right < 0:
@@ -49,20 +56,28 @@ def _boruvka(tree: SplitTree, state: _Round, edges: Indices) -> None:
                 state.leader[twin] = cell.first
                 edges[found, 0], edges[found, 1] = cell.first, twin
                 found += 1
-    while found < len(edges):
-        _label_cells(tree, state)
-        for index in range(len(tree.cell)):
-            if tree.cell[index].right < 0:
-                _search(tree, state, tree.cell[index].first, state.part[index])
-        # The chosen edges can close a cycle only if all on it are equal, and then any may go.
-        for part in range(len(state.length)):
-            a, b = state.ends[part, 0], state.ends[part, 1]
-            if state.length[part] < np.inf and unite(state.leader, a, b):
-                edges[found, 0], edges[found, 1] = a, b
-                found += 1
+    return found
 
 
-@helper
+@kernel
+def _search_all(tree: SplitTree, state: _Round, first: int, stop: int) -> None:
+    for index in range(first, stop):
+        if tree.cell[index].right < 0:
+            _search(tree, state, tree.cell[index].first, state.part[index])
+
+
+@kernel
+def _join_nearest(state: _Round, edges: Indices, found: int) -> int:
+    """The chosen edges can close a cycle only if all on it are equal, and then any may go."""
+    for part in range(len(state.length)):
+        a, b = state.ends[part, 0], state.ends[part, 1]
+        if state.length[part] < np.inf and unite(state.leader, a, b):
+            edges[found, 0], edges[found, 1] = a, b
+            found += 1
+    return found
+
+
+@kernel
 def _label_cells(tree: SplitTree, state: _Round) -> None:
     for part in range(len(state.length)):
         state.length[part] = np.inf

@@ -38,15 +38,19 @@ def straight_distances(points: Coordinates, u: Rows, v: Rows, out: Weights) -> N
         out[i] = euclidean(points, u[i], points, v[i])
 
 
+@helper
+def great_circle(vectors: Coordinates, a: int, b: int) -> float:
+    """Kilometres between unit vectors. Unlike an arcsine, this holds up at the antipode."""
+    together = 0.0
+    for axis in range(3):
+        together += (vectors[a, axis] + vectors[b, axis]) ** 2
+    return 2 * EARTH_RADIUS * math.atan2(euclidean(vectors, a, vectors, b), math.sqrt(together))
+
+
 @kernel
 def arc_distances(vectors: Coordinates, u: Rows, v: Rows, out: Weights) -> None:
-    """Kilometres between unit vectors. Unlike an arcsine, this holds up at the antipode."""
     for i in range(len(out)):
-        together = 0.0
-        for axis in range(3):
-            together += (vectors[u[i], axis] + vectors[v[i], axis]) ** 2
-        apart = euclidean(vectors, u[i], vectors, v[i])
-        out[i] = 2 * EARTH_RADIUS * math.atan2(apart, math.sqrt(together))
+        out[i] = great_circle(vectors, u[i], v[i])
 
 
 def unit_vectors(lon: Coordinates, lat: Coordinates) -> Coordinates:

@@ -7,11 +7,14 @@ import numpy as np
 from navspan.geometry.distances import euclidean
 from navspan.support.arrays import (
     Coordinates,
+    Counters,
     Indices,
     Records,
     Rows,
+    counters,
 )
 from navspan.support.jit import helper, kernel
+from navspan.support.progress import in_steps
 
 _CELL = np.dtype(
     [
@@ -20,9 +23,12 @@ _CELL = np.dtype(
         ("end", np.int32),
         ("right", np.int32),  # -1 at a leaf; the left child is the next cell
         ("middle", np.int32),  # the position nearest the centre, the first among equals
+        ("core", np.int32),  # the position that is reached by always taking the larger child
+        ("chain", np.int32),  # the splits in a row, on that way, that shed under a quarter
     ],
     align=True,
 )
+_POSITIONS_A_CALL = 1 << 24
 
 
 class SplitTree(NamedTuple):
@@ -38,31 +44,40 @@ def split_tree(vectors: Coordinates) -> SplitTree:
     count, dimension = vectors.shape
     cells, centres = np.zeros(2 * count, _CELL), np.empty((2 * count, dimension))
     tree = SplitTree(vectors.copy(), np.arange(count, dtype=np.int32), cells, centres)
-    used = _grow(tree, np.empty((count + 1, 3), np.int64))
-    return tree._replace(cell=cells[:used], centre=centres[:used])
+    stack, counts = np.empty((count + 1, 3), np.int64), counters(waiting=1, cells=0)
+    stack[0] = 0, count, -1
+    while counts.waiting:
+        _grow(tree, stack, counts)
+    tree = tree._replace(cell=cells[: counts.cells], centre=centres[: counts.cells])
+    in_steps("split tree", len(tree.cell), "cells", lambda *span: _enclose_all(tree, *span))
+    return tree
 
 
 @kernel
-def _grow(tree: SplitTree, stack: Indices) -> int:
+def _grow(tree: SplitTree, stack: Indices, counts: Counters) -> None:
     """Each row of the stack is a range of positions, and the cell whose right child it is."""
-    stack[0, 0], stack[0, 1], stack[0, 2] = 0, len(tree.points), -1
-    size, used = 1, 0
-    while size:
-        size -= 1
-        cell = tree.cell[used]
+    budget = _POSITIONS_A_CALL
+    while counts.waiting and budget > 0:
+        size, index = counts.waiting - 1, counts.cells
+        cell = tree.cell[index]
         cell.first, cell.end, cell.right = stack[size, 0], stack[size, 1], -1
         if stack[size, 2] >= 0:
-            tree.cell[stack[size, 2]].right = used
-        axis, plane = _measure(tree, used)
+            tree.cell[stack[size, 2]].right = index
+        axis, plane = _measure(tree, index)
         if axis >= 0:
             border = _partition(tree, cell.first, cell.end, axis, plane)
-            stack[size, 0], stack[size, 1], stack[size, 2] = border, cell.end, used
+            stack[size, 0], stack[size, 1], stack[size, 2] = border, cell.end, index
             stack[size + 1, 0], stack[size + 1, 1], stack[size + 1, 2] = cell.first, border, -1
             size += 2
-        used += 1
-    for index in range(used):  # only now are the positions final
+        counts.waiting, counts.cells = size, index + 1
+        budget -= (cell.end - cell.first) * tree.points.shape[1]
+
+
+@kernel
+def _enclose_all(tree: SplitTree, first: int, stop: int) -> None:
+    """From the last cell back, so children come before their parents."""
+    for index in range(len(tree.cell) - 1 - first, len(tree.cell) - 1 - stop, -1):
         _enclose(tree, index)
-    return used
 
 
 @helper
@@ -104,3 +119,9 @@ def _enclose(tree: SplitTree, index: int) -> None:
         cell.radius = max(cell.radius, distance)
         if distance < nearest:
             nearest, cell.middle = distance, i
+    cell.core = cell.first
+    if cell.right >= 0:
+        left, right = tree.cell[index + 1], tree.cell[cell.right]
+        larger = left if left.end - left.first >= right.end - right.first else right
+        lopsided = 4 * (larger.end - larger.first) > 3 * (cell.end - cell.first)
+        cell.core, cell.chain = larger.core, (larger.chain + 1) * lopsided

@@ -11,11 +11,12 @@ from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
 from navspan.support.arena import (
     Arena,
     arena_append,
+    arena_bound,
     arena_clear,
     arena_fits,
     arena_span,
-    compacted,
     new_arena,
+    with_room,
 )
 from navspan.support.arrays import (
     Counters,
@@ -28,6 +29,7 @@ from navspan.support.arrays import (
 )
 from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper, kernel
+from navspan.support.progress import in_steps
 
 _WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
 _CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so
@@ -60,23 +62,31 @@ def importance_order(graph: Adjacency) -> Rows:
         np.empty((_CORE_DEGREE**2, 3)),
     )
     search = new_search(graph, _WITNESS_ARCS)
-    while not _contract_all(lists, state, search):
-        lists = compacted(lists)
+
+    def step(first: int, stop: int) -> int:
+        nonlocal lists
+        lists = with_room(lists)
+        return (
+            count if _contract_some(lists, state, search, stop - first) else state.counts.contracted
+        )
+
+    in_steps("contraction", count, "vertices", step, most=4096)
     importance = np.where(state.turn < 0, count + lists.head["size"], state.turn)
     return frozen(np.argsort(-importance, kind="stable"), np.int32)
 
 
 @kernel
-def _contract_all(lists: Arena, state: _State, search: Search) -> bool:
-    """Return False when the arena needs room."""
+def _contract_some(lists: Arena, state: _State, search: Search, tries: int) -> bool:
+    """Return whether it is finished. It stops early when the arena needs room."""
     queue, counts = state.queue, state.counts
     while counts.queued and queue.key[0] < 1e9:
         v = queue.item[0]
         begin, end = arena_span(lists, v)
         need = 0
         for i in range(begin, end):
-            need += 4 * (lists.head[lists.key[i]].size + _CORE_DEGREE) + 8
-        if not arena_fits(lists, need if end - begin <= _CORE_DEGREE else 0):
+            need += arena_bound(lists, lists.key[i], _CORE_DEGREE)
+        tries -= 1
+        if tries < 0 or not arena_fits(lists, need if end - begin <= _CORE_DEGREE else 0):
             return False
         was, _, counts.queued = heap_pop(queue, counts.queued)
         found, cost = 0, 1e6 + (end - begin) + (1e9 if was >= 1e6 else 0)

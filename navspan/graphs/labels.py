@@ -10,11 +10,11 @@ from navspan.support.arena import (
     Arena,
     arena_append,
     arena_fits,
+    arena_need,
     arena_span,
-    compacted,
     flattened,
-    is_full,
     new_arena,
+    with_room,
 )
 from navspan.support.arrays import (
     Indices,
@@ -26,9 +26,11 @@ from navspan.support.arrays import (
 )
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
-from navspan.support.limits import check_edges
-from navspan.support.progress import progress
+from navspan.support.limits import check_edges, check_forecast, edges_that_fit, forecast
+from navspan.support.progress import in_steps
 
+_SMALL = 40_000  # vertices, whose labels are built sooner than they are judged
+_ADVICE = "the graph has no small separators, so use a smaller or sparser part of it"
 _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 
 
@@ -67,60 +69,90 @@ def label_distances(labels: Labels, u: Rows, v: Rows, out: Weights) -> None:
 
 
 def shortest_path_labels(matrix: Any, max_edges: int) -> Labels:
+    count = matrix.shape[0]
+    if count > _SMALL:
+        check_forecast(_forecast(matrix, max_edges), max_edges, _ADVICE)
+    return _all_labels(matrix, max_edges)
+
+
+def _forecast(matrix: Any, max_edges: int) -> float:
+    """The size of the labels, from balls round a vertex of the largest component."""
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    component = connected_components(matrix, directed=False)[1]
+    members = np.flatnonzero(component == np.bincount(component).argmax())
+    if len(members) <= _SMALL:
+        return 0
+    ball = breadth_first_order(matrix, members[len(members) // 2], False, False)
+
+    def sample(size: int) -> float:
+        return len(_all_labels(matrix[ball[:size]][:, ball[:size]], max_edges).hub)
+
+    return forecast(sample, len(ball), edges_that_fit(max_edges), min(len(ball) // 8, 1 << 16))
+
+
+def _all_labels(matrix: Any, max_edges: int) -> Labels:
     graph, count = adjacency(matrix), matrix.shape[0]
-    order = importance_order(graph)
-    lists, search, via = new_arena(count), new_search(graph), np.full(count, np.inf)
-    done = 0
-    with progress("hub labels", count, "vertices") as bar:
-        while done < count:
-            if is_full(lists):
-                lists = compacted(lists)
-            stop = min(count, done + done // 4 + 16)  # the first searches are the long ones
-            done = _label(graph, order, done, stop, lists, search, via)
-            advice = "the graph has no small separators, so use a smaller or sparser one"
-            check_edges(lists.head["size"].sum() - done, max_edges, advice)
-            bar.update(done - bar.n)
+    order, lists, search = importance_order(graph), new_arena(count), new_search(graph)
+    via, reached = np.full(count, np.inf), np.empty(count, np.int32)
+
+    def step(first: int, stop: int) -> int:
+        nonlocal lists
+        lists = with_room(lists)
+        done = _label(graph, order, first, stop, lists, search, via, reached)
+        check_edges(lists.head["size"].sum() - done, max_edges, _ADVICE)
+        return done
+
+    in_steps("hub labels", count, "vertices", step)
     return Labels(*map(frozen, (*flattened(lists), order)))
 
 
 @kernel
 def _label(
     graph: Adjacency,
-    order: Indices,
+    order: Rows,
     first: int,
     stop: int,
     lists: Arena,
     search: Search,
     via: Weights,
+    reached: Rows,
 ) -> int:
     for hub in range(first, stop):
-        if not arena_fits(lists, 2 * lists.pool.used + 8 * len(order)):
-            return hub
         begin, end = arena_span(lists, order[hub])
         for i in range(begin, end):
             via[lists.key[i]] = lists.value[i]
-        _pruned_dijkstra(graph, hub, order[hub], lists, search, via)
+        found = reached[: _pruned_dijkstra(graph, order[hub], lists, search, via, reached)]
         for i in range(begin, end):
             via[lists.key[i]] = np.inf
+        need = 0
+        for v in found:
+            need += arena_need(lists, v)
+        fits = arena_fits(lists, need)
+        for v in found[: len(found) * fits]:
+            arena_append(lists, v, hub, search.distance[v])
+        reset(search)
+        if not fits:
+            return hub
     return stop
 
 
 @helper
 def _pruned_dijkstra(
-    graph: Adjacency, hub: int, root: int, lists: Arena, search: Search, via: Weights
-) -> None:
-    """Dijkstra from the root, stopped wherever an earlier hub already gives the distance."""
-    size = relax(search, 0, root, 0.0)
+    graph: Adjacency, root: int, lists: Arena, search: Search, via: Weights, reached: Rows
+) -> int:
+    """List and count the vertices to which no earlier hub gives the distance from the root."""
+    size, count = relax(search, 0, root, 0.0), 0
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
         if v != root and _is_covered(lists, v, via, distance * _TIE):
             continue
-        arena_append(lists, v, hub, distance)
+        reached[count], count = v, count + 1
         for arc in range(graph.start[v], graph.start[v + 1]):
             size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
-    reset(search)
+    return count
 
 
 @helper

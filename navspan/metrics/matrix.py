@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning
+from navspan.geometry.space import Space
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
@@ -112,6 +113,10 @@ class Matrix(LinkedMetric):
         if count := np.count_nonzero(missing) // 2:
             repairs.append(f"{count:,} empty pairs are missing links")
         return np.where(shorter, table, self.links) if shorter.any() else self.links
+
+    @property
+    def space(self) -> Space:
+        return Space(self.table)
 
     def edges(self) -> Edges:
         u, v = np.nonzero(np.triu(np.isfinite(self.links), 1))

@@ -15,6 +15,7 @@ from navspan.geometry.distances import (
     straight_distances,
     unit_vectors,
 )
+from navspan.geometry.space import Space
 from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.metrics.base import Metric
 from navspan.metrics.ids import checked_ids
@@ -47,6 +48,10 @@ class CoordinateMetric(Metric):
     @cached_property
     def _vectors(self) -> Coordinates:
         return self.coordinates
+
+    @property
+    def space(self) -> Space:
+        return Space(vectors=self._vectors, sphere=self.geographic)
 
     def split_tree(self) -> SplitTree:
         return split_tree(self._vectors)

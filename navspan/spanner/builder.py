@@ -59,18 +59,21 @@ def build(
     if not isinstance(stretch, Real) or not 1 <= stretch < math.inf:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
     limit = default_max_edges(len(metric)) if max_edges is None else max_edges
+    limit = min(whole_number("max_edges", limit, 1), 2**30)  # vertices are numbered in 32 bits
     options = BuildOptions(
         float(stretch),
         whole_number("hops", hops, 2, MOST_HOPS),
         whole_number("faults", faults, 0, 1000),
         whole_number("seed", seed, 0, 2**63 - 1),
         None if trees is None else whole_number("trees", trees, 1),
-        min(whole_number("max_edges", limit, 1), 2**30),  # vertices are numbered in 32 bits
+        limit,
+        max(limit, default_max_edges(len(metric))),
         None if max_points is None else whole_number("max_points", max_points, 1),
     )
     candidates = candidate_covers(metric, cover, options)
     spanner = min((_span(metric, cover, each, options) for each in candidates), key=_size)
-    check_edges(spanner.edge_count, options.max_edges, "raise --stretch or --hops")
+    exact = metric.kind == "tree" or (metric.kind == "graph" and cover == "hub" and hops < 4)
+    check_edges(spanner.edge_count, limit, "raise --hops" if exact else "raise --stretch or --hops")
     return spanner
 
 
@@ -78,7 +81,7 @@ def _span(metric: Metric, name: str, cover: Cover, options: BuildOptions) -> Spa
     index = index_cover(cover, options.hops, metric.distances)
     if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
         pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
-        check_edges(pairs, options.max_edges, "lower --faults or raise --stretch")
+        check_edges(pairs, options.work_edges, "lower --faults or raise --stretch")
     repeats = reverse_duplicates(list_arcs(index, metric.distances))
     edges = int(len(repeats) - repeats.sum())
     terms = SpannerInfo(cover.stretch, options.hops, options.faults, name, options.seed, edges)

@@ -1,8 +1,7 @@
 """Many growing lists of (key, value) in one pool, for kernels that cannot allocate.
 
-A full list moves to the end of the pool with twice the room. So appending to a list until it
-holds m entries takes at most 4m + 8 of the pool. A kernel asks `arena_fits` before each step, and
-returns to Python for `compacted` when the answer is no.
+A full list moves to the end of the pool with half as much room again. A kernel asks `arena_fits`
+before each step, and returns to Python for `with_room` when the answer is no.
 """
 
 from typing import NamedTuple
@@ -58,10 +57,23 @@ def arena_reserve(arena: Arena, owner: int, room: int) -> None:
 
 
 @helper
+def arena_need(arena: Arena, owner: int) -> int:
+    """How much of the pool it takes to append to this list."""
+    head = arena.head[owner]
+    return head.size + max(head.size // 2, 8) if head.size == head.room else 0
+
+
+@helper
+def arena_bound(arena: Arena, owner: int, entries: int) -> int:
+    """The most of the pool that it can take to append so many entries to this list."""
+    return 5 * (arena.head[owner].size + entries) + 64
+
+
+@helper
 def arena_append(arena: Arena, owner: int, key: int, value: float) -> None:
     head = arena.head[owner]
     if head.size == head.room:
-        arena_reserve(arena, owner, max(2 * head.size, 8))
+        arena_reserve(arena, owner, arena_need(arena, owner))
     arena.key[head.start + head.size] = key
     arena.value[head.start + head.size] = value
     head.size += 1
@@ -73,8 +85,9 @@ def arena_clear(arena: Arena, owner: int) -> None:
     arena.head[owner].room = 0
 
 
-def is_full(arena: Arena) -> bool:
-    return bool(arena.pool.used + arena.pool.wanted > len(arena.key))
+def with_room(arena: Arena) -> Arena:
+    """The arena, compacted if its last step did not fit."""
+    return compacted(arena) if arena.pool.used + arena.pool.wanted > len(arena.key) else arena
 
 
 def compacted(arena: Arena) -> Arena:
@@ -84,7 +97,7 @@ def compacted(arena: Arena) -> Arena:
     start = starts(arena.head["room"][live])
     need, key, value = start[-1] + arena.pool.wanted, arena.key, arena.value
     if 1.25 * need + len(arena.head) > len(key):  # fresh pages cost as much as the copy
-        room = 2 * need + 4 * len(arena.head)
+        room = 3 * need // 2 + 4 * len(arena.head)
         key, value = np.empty(room, np.int32), np.empty(room, np.float64)
     _copy_lists(arena, live, start, key, value)
     arena.head["start"][live] = start[:-1]

@@ -1,8 +1,14 @@
 """Limits that turn an hour of work, or an out-of-memory kill, into a quick refusal."""
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
 from navspan.errors import LimitError
 
 TABLE_POINTS = 10_000  # for work on an n-by-n table
+_EDGE_BYTES = 40  # at the peak of a build
 
 
 def default_max_edges(points: int) -> int:
@@ -17,10 +23,66 @@ def check_edges(edges: float, max_edges: int, advice: str) -> None:
         )
 
 
-def check_table(points: int, max_points: int | None, what: str, advice: str) -> None:
-    limit = TABLE_POINTS if max_points is None else max_points
+def check_points(points: int, limit: int, what: str, advice: str) -> None:
     if points > limit:
         raise LimitError(
             f"{what} works on all pairs, and {points:,} points are over its limit of {limit:,}: "
             f"{advice}, or raise the limit with --max-points (max_points=)"
         )
+
+
+def check_table(points: int, max_points: int | None, what: str, advice: str) -> None:
+    check_points(points, max_points or TABLE_POINTS, what, advice)
+
+
+def check_memory(needed: float, advice: str) -> None:
+    if needed > (free := free_memory()):
+        raise LimitError(
+            f"this needs about {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB are free: {advice}"
+        )
+
+
+def check_forecast(edges: float, max_edges: int, advice: str) -> None:
+    check_edges(
+        edges, max_edges, f"a sample foretells about {float(f'{edges:.2g}'):,.0f}; {advice}"
+    )
+    check_memory(edges * _EDGE_BYTES, advice)
+
+
+def edges_that_fit(max_edges: int) -> float:
+    return min(max_edges, free_memory() / _EDGE_BYTES)
+
+
+def free_memory() -> float:
+    """In bytes, under the limits of this process and of its container."""
+    import psutil
+
+    process, free = psutil.Process(), psutil.virtual_memory().available
+    with suppress(AttributeError):  # not every system has these limits
+        if (cap := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            free = min(free, cap - process.memory_info().vms)
+    for file in "memory.max", "memory/memory.limit_in_bytes":
+        with suppress(OSError, ValueError):
+            cap = int(Path("/sys/fs/cgroup", file).read_text())
+            free = min(free, cap - process.memory_info().rss)
+    return free
+
+
+def forecast(measure: Callable[[int], float], points: int, limit: float, most: int) -> float:
+    """What `measure` will give for all the points, from samples that grow fourfold up to `most`.
+
+    It stops as soon as it is clear on which side of the limit that lies. The value per point is
+    taken to go on rising as it last did: by equal steps, or by steps that grow.
+    """
+    size, seen = 1024, [measure(256) / 256, measure(1024) / 1024]
+    while True:
+        size *= 4
+        seen.append(measure(size) / size)
+        before, step = max(seen[-2] - seen[-3], 1e-9), max(seen[-1] - seen[-2], 0)
+        value, reached = seen[-1], float(size)
+        while reached < points:
+            step *= min(max(seen[-1] - seen[-2], before) / before, 4)
+            value += step * min(math.log(points / reached, 4), 1)
+            reached *= 4
+        if 4 * size > most or not limit / 2 < value * points < 8 * limit:
+            return value * points

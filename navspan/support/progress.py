@@ -1,18 +1,62 @@
-"""Progress bars for long work."""
+"""Long work, with a progress bar, in steps that are short enough for Ctrl-C.
+
+Python sees a signal only between two calls of a kernel, so no call may last long.
+"""
 
 import os
-from typing import Any
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+_QUIET_SECONDS = 1.0
+_STEP_SECONDS = 0.1
 
 
-def progress(label: str, total: int, unit: str = "") -> Any:
+class progress:
     """A bar on standard error, if that is a terminal and the work lasts over a second.
 
-    NAVSPAN_PROGRESS=0 hides it, and NAVSPAN_PROGRESS=1 shows it without a terminal.
+    NAVSPAN_PROGRESS=0 hides it, and NAVSPAN_PROGRESS=1 shows it without a terminal. Short work,
+    which is most, never pays for making one.
     """
-    from tqdm import tqdm
 
-    hidden = {"0": True, "1": False}.get(os.environ.get("NAVSPAN_PROGRESS", ""))
-    return tqdm(
-        desc=label, total=total, unit=f" {unit}", unit_scale=True, delay=1, leave=False,
-        disable=hidden,
-    )  # fmt: skip
+    def __init__(self, label: str, total: int, unit: str = "") -> None:
+        self._style = {"desc": label, "total": total, "unit": f" {unit}"}
+        self._bar: Any = None
+        self._began, self.n = time.monotonic(), 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def update(self, count: int = 1) -> None:
+        self.n += count
+        if self._bar is not None:
+            self._bar.update(count)
+        elif time.monotonic() - self._began > _QUIET_SECONDS:
+            from tqdm import tqdm
+
+            hidden = {"0": True, "1": False}.get(os.environ.get("NAVSPAN_PROGRESS", ""))
+            plain = {"unit_scale": True, "leave": False}
+            self._bar = tqdm(**self._style, **plain, initial=self.n, disable=hidden)
+
+
+def in_steps(
+    label: str, total: int, unit: str, work: Callable[[int, int], int | None], most: int = 1 << 16
+) -> None:
+    """Call `work(first, stop)` on consecutive ranges, each sized to last a tenth of a second.
+
+    It may stop early, and then returns where. Its result must not depend on where the ranges end.
+    A range has at most `most` items, which bounds the wait where they suddenly get dearer.
+    """
+    done, step = 0, 1
+    with progress(label, total, unit) as bar:
+        while done < total:
+            began, stop = time.perf_counter(), min(total, done + step)
+            reached = work(done, stop)
+            done = stop if reached is None else reached
+            spent = max(time.perf_counter() - began, 1e-9)
+            step = max(1, min(most, 4 * step, int(step * _STEP_SECONDS / spent)))
+            bar.update(done - bar.n)

@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from navspan.support.progress import progress
+
 
 def cores() -> int:
     """The cores that this process may use, or NAVSPAN_THREADS."""
@@ -15,12 +17,21 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def in_slices(count: int, work: Callable[[slice], object], grain: int = 8192) -> None:
-    """Call `work` on slices that partition range(count), of about `grain` items or more."""
-    pieces = min(count // grain, 8 * cores()) if count >= 2 * grain else 1
-    if pieces == 1:
+def in_slices(
+    count: int, work: Callable[[slice], object], grain: int = 8192, label: str = "working"
+) -> None:
+    """Call `work` on slices that partition range(count), of `grain` to 32 times as many items.
+
+    Ctrl-C waits only for the slices that have begun.
+    """
+    pieces = max(min(count // grain, 8 * cores()), count // (32 * grain))
+    if pieces <= 1:
         work(slice(0, count))
         return
     slices = [slice(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces)]
-    with ThreadPoolExecutor(cores()) as pool:
-        list(pool.map(work, slices))
+    with ThreadPoolExecutor(cores()) as pool, progress(label, count) as bar:
+        try:
+            for part, _ in zip(slices, pool.map(work, slices), strict=True):
+                bar.update(part.stop - part.start)
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -6,6 +6,7 @@ import pytest
 
 import navspan
 from navspan import LimitError
+from navspan.support import limits, progress
 
 rng = np.random.default_rng(0)
 
@@ -51,8 +52,71 @@ def test_the_option_moves_the_limit(name):
     assert navspan.build(inputs.metric(name, 200), max_edges=20_000).edge_count > 100
 
 
-def test_stretch_1_on_a_line():
-    with pytest.raises(LimitError, match="at stretch 1 .*raise --stretch"):
-        navspan.build(navspan.Points(np.arange(20_000)), stretch=1)
-    thrice = navspan.build(navspan.Points(np.repeat(np.arange(500), 3)), stretch=1)
+@pytest.mark.parametrize("stretch", [1, 1.0001])
+def test_collinear_points_get_log_n_edges(stretch):
+    spanner = navspan.build(navspan.Points(rng.random((20_000, 1)) * [3, 4]), stretch)
+    assert spanner.edge_count < 15 * len(spanner) and navspan.check(spanner, 200_000).ok
+    thrice = navspan.build(navspan.Points(np.repeat(np.arange(500), 3)), stretch)
     assert thrice.edge_count < 10 * len(thrice) and navspan.check(thrice).ok
+
+
+@pytest.mark.slow
+def test_places_on_the_equator_get_log_n_edges():
+    spanner = navspan.build(navspan.GeoPoints(np.zeros(10_500), 90 * rng.random(10_500)), 1.0001)
+    assert spanner.edge_count < 20 * len(spanner)
+
+
+@pytest.mark.parametrize("turn", [0, 1, np.pi])
+def test_points_over_900_octaves_cost_what_their_matrix_does(turn):
+    step = np.arange(900)
+    points = navspan.Points(2.0 ** step[:, None] * np.c_[np.cos(turn * step), np.sin(turn * step)])
+    table = navspan.Matrix(points.distances_from(step, step))
+    assert navspan.build(points).edge_count <= 1.2 * navspan.build(table).edge_count < 8000
+
+
+@pytest.mark.parametrize("name", ["uniform", "matrix", "roads"])
+def test_the_limit_is_on_the_result_and_not_on_the_stars_before_it(name):
+    size = navspan.build(inputs.metric(name, 300), 1.25, hops=6).edge_count
+    assert navspan.build(inputs.metric(name, 300), 1.25).edge_count > size
+    assert navspan.build(inputs.metric(name, 300), 1.25, hops=6, max_edges=size).edge_count == size
+
+
+@pytest.mark.slow
+def test_a_large_build_is_judged_from_a_sample():
+    with pytest.raises(LimitError, match="a sample foretells about .*raise --stretch"):
+        navspan.build(inputs.points("uniform", 1_000_000), max_edges=20_000_000)
+    with pytest.raises(LimitError, match="a sample foretells about .*smaller or sparser part"):
+        row = np.arange(700 * 700).reshape(700, 700)
+        u, v = np.r_[row[:, 1:].flat, row[1:].flat], np.r_[row[:, :-1].flat, row[:-1].flat]
+        navspan.build(navspan.Graph(u, v, 1 + rng.random(len(u))))
+
+
+@pytest.mark.slow
+def test_work_that_will_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "free_memory", lambda: 6e9)
+    with pytest.raises(LimitError, match="GB are free: raise --stretch"):
+        navspan.build(navspan.Points(rng.random((200_000, 5))), max_edges=10**9)
+
+
+def test_long_work_comes_back_to_python_and_shows_a_bar(monkeypatch, capsys):
+    """Only between two calls of a kernel can a bar move, or Ctrl-C be seen."""
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setenv("NAVSPAN_PROGRESS", "1")
+    navspan.build(inputs.graph("roads", 50), hops=4)
+    navspan.minimum_spanning_tree(navspan.build(inputs.points("uniform", 50)))
+    navspan.MaxFlows([0, 1], [1, 2], [1, 1])
+    shown = capsys.readouterr().err
+    steps = (
+        "contraction",
+        "hub labels",
+        "deeper trees",
+        "hub cover",
+        "spanning tree",
+        "maximum flows",
+    )
+    assert [step for step in steps if step not in shown] == []
+
+
+def test_maximum_flows_have_a_limit():
+    with pytest.raises(LimitError, match="5,001 points.*max_points"):
+        navspan.MaxFlows([0], [5000], [1])

@@ -11,13 +11,13 @@ from commands import output
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
-#: `_grow` is a kernel of split_tree.py, which measures with a helper of another file.
+#: `_enclose_all` is a kernel of split_tree.py, which measures with a helper of another file.
 USE = """
 import sys, navspan, numpy
-from navspan.geometry.split_tree import _grow, split_tree
+from navspan.geometry.split_tree import _enclose_all, split_tree
 assert navspan.__file__.startswith(sys.argv[1])
 radius = split_tree(numpy.array([[0.0, 0.0], [6.0, 8.0]])).cell["radius"][0]
-print(radius, "cached" if _grow.dispatcher().stats.cache_hits else "compiled")
+print(radius, "cached" if _enclose_all.dispatcher().stats.cache_hits else "compiled")
 """
 
 
@@ -55,7 +55,7 @@ def test_a_kernel_follows_a_helper_in_another_file_but_not_the_cli(installed):
 
 
 def test_a_damaged_file_is_compiled_again(installed):
-    (file,) = installed.package.rglob("*.kernel")
+    (file,) = installed.package.rglob("*_enclose_all*.kernel")
     whole = file.read_bytes()
     for damaged in b"", whole[:-100], whole[:5000] + bytes([whole[5000] ^ 1]) + whole[5001:]:
         file.write_bytes(damaged)

@@ -12,18 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.covers.base import BuildOptions
 from navspan.geometry.distances import euclidean
 from navspan.geometry.split_tree import SplitTree
 from navspan.support.arena import (
     Arena,
     arena_append,
+    arena_bound,
     arena_clear,
     arena_fits,
     arena_reserve,
     arena_span,
-    compacted,
-    is_full,
     new_arena,
+    with_room,
 )
 from navspan.support.arrays import (
     Counters,
@@ -37,8 +38,9 @@ from navspan.support.arrays import (
 )
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
-from navspan.support.progress import progress
+from navspan.support.progress import in_steps
 
+_CHAIN = 3  # lopsided splits in a row
 _BANDS = 4  # to a doubling of the radius
 
 
@@ -63,7 +65,7 @@ class _State(NamedTuple):
     hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
     pending: Arena  # per unvisited cell: (partner, the distance between the centres)
     given: Indices  # rows of (cell, hub): the result
-    counts: Counters  # `rows` of `given` in use, `wanted` beyond those, and `memberships` of points
+    counts: Counters  # `rows` of `given` in use and `wanted` beyond those, and see `CellHubs`
     turn: Indices  # per cell: when it is visited
     twins: Counts  # per hub: how many points stand there
     near: Weights  # per hub: its distance from the cell in hand, or infinity if that lacks it
@@ -71,20 +73,24 @@ class _State(NamedTuple):
     shortlist: Indices
 
 
-def cell_hubs(
-    tree: SplitTree, stretch: float, sphere: bool, faults: int, max_edges: int
-) -> Indices:
-    """Rows of (cell, hub), with repeats. Each leaf is its own hub, which is not listed."""
+class CellHubs(NamedTuple):
+    given: Indices  # rows of (cell, hub), with repeats. That a leaf is its own hub is not listed.
+    memberships: int  # the same, counted for each point of the cell
+    most_pending: int  # pairs of cells at one time, which take most of the working memory
+
+
+def cell_hubs(tree: SplitTree, sphere: bool, options: BuildOptions) -> CellHubs:
     count, cells = len(tree.points), len(tree.cell)
     margin = 1e-7 if sphere else 1e-10  # chords lose half their digits near the antipode
     dimension = 2 if sphere else tree.points.shape[1]
-    rule = _Rule(stretch * (1 - margin), sphere, faults + 1, _separation(stretch, dimension))
+    separation = _separation(options.stretch, dimension)
+    rule = _Rule(options.stretch * (1 - margin), sphere, options.faults + 1, separation)
     order, leaf = _visiting_order(tree), tree.cell[tree.cell["right"] < 0]
     state = _State(
         new_arena(cells),
         new_arena(cells),
         np.empty((0, 2), np.int32),
-        counters(rows=0, wanted=0, memberships=0),
+        counters(rows=0, wanted=0, memberships=0, pending=0, most_pending=0),
         np.empty(cells, np.int32),
         np.zeros(count, np.int32),
         np.full(count, np.inf),
@@ -93,14 +99,17 @@ def cell_hubs(
     )
     state.turn[order] = np.arange(cells)
     state.twins[leaf["first"]] = leaf["end"] - leaf["first"]
-    done = 0
-    with progress("hub cover", cells, "cells") as bar:
-        while done < cells:
-            state = _with_room(state)
-            done = _visit_all(tree, rule, state, order, done, min(cells, done + 64 + done // 64))
-            check_edges(state.counts.memberships, max_edges, "raise --stretch")
-            bar.update(done - bar.n)
-    return state.given[: state.counts.rows]
+
+    def step(first: int, stop: int) -> int:
+        nonlocal state
+        state = _with_room(state)
+        done = _visit_all(tree, rule, state, order, first, stop)
+        check_edges(state.counts.memberships, options.work_edges, "raise --stretch")
+        return done
+
+    in_steps("hub cover", cells, "cells", step)
+    counts = state.counts
+    return CellHubs(state.given[: counts.rows], counts.memberships, counts.most_pending)
 
 
 def _separation(stretch: float, dimension: int) -> float:
@@ -127,7 +136,7 @@ def _cap_by_parent(cell: Records, band: Floats) -> None:
 
 
 def _with_room(state: _State) -> _State:
-    hubs, pending = (compacted(lists) if is_full(lists) else lists for lists in state[:2])
+    hubs, pending = with_room(state.hubs), with_room(state.pending)
     given, used, wanted = state.given, state.counts.rows, state.counts.wanted
     if used + wanted > len(given):
         given = np.empty((2 * (used + wanted), 2), np.int32)
@@ -150,11 +159,12 @@ def _visit_all(
 def _has_room(state: _State, a: int, copies: int) -> bool:
     begin, end = arena_span(state.pending, a)
     additions = (end - begin) * copies
-    hubs, pending = 6 * (state.hubs.head[a].size + additions) + 64, 8 * (end - begin) + 64
+    hubs = arena_bound(state.hubs, a, additions) + 2 * (state.hubs.head[a].size + additions + 8)
+    pending = 8 * (end - begin) + 64
     for i in range(begin, end):
         b = state.pending.key[i]
-        hubs += 4 * (state.hubs.head[b].size + copies) + 8
-        pending += 4 * (state.pending.head[b].size + 2) + 8
+        hubs += arena_bound(state.hubs, b, copies)
+        pending += arena_bound(state.pending, b, 2)
     state.counts.wanted = 2 * additions
     fits = arena_fits(state.hubs, hubs) & arena_fits(state.pending, pending)
     return fits and state.counts.rows + 2 * additions <= len(state.given)
@@ -182,6 +192,8 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
     for i in range(begin, end):
         state.near[hubs.key[i]] = np.inf
     arena_clear(hubs, a)
+    state.counts.most_pending = max(state.counts.most_pending, state.counts.pending)
+    state.counts.pending -= pending.head[a].size
     arena_clear(pending, a)
 
 
@@ -277,7 +289,7 @@ def _cheapest_hub(
     a_count, b_count = a_end - a_begin, b_end - b_begin
     for i in range(-2, a_count + b_count):
         if i < 0:
-            hub = a.middle if i == -2 else b.middle
+            hub = _own_hub(tree, pair.a if i == -2 else pair.b)
         else:
             hub = hubs.key[a_begin + i if i < a_count else b_begin + i - a_count]
         to_a, to_b, cost = state.near[hub], state.far[hub], 0.0
@@ -298,6 +310,16 @@ def _cheapest_hub(
     for i in range(b_begin, b_end):
         state.far[hubs.key[i]] = np.inf
     return (best if supply >= missing else -1), best_worth
+
+
+@helper
+def _own_hub(tree: SplitTree, index: int) -> int:
+    """The middle point, unless the cell only sheds a few outliers at each of several splits.
+
+    Then a hub at its core goes on serving at all those scales, where each would need a new middle.
+    """
+    cell = tree.cell[index]
+    return cell.core if cell.chain >= _CHAIN else cell.middle
 
 
 @helper
@@ -347,3 +369,4 @@ def _enqueue_pair(tree: SplitTree, state: _State, a: int, b: int) -> None:
     if state.turn[a] > state.turn[b]:
         a, b = b, a
     arena_append(state.pending, a, b, euclidean(tree.centre, a, tree.centre, b))
+    state.counts.pending += 1

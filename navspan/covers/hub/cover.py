@@ -6,14 +6,13 @@ import numpy as np
 
 from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.hub.deepen import deepened
+from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
 from navspan.covers.hub.stars import star_forest
-from navspan.covers.hub.table import table_hubs
 from navspan.errors import LimitError
 from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
-from navspan.support.limits import check_edges
 from navspan.trees.forest import sorted_forest
 
 # For trees of 2, 3 and 4 levels: the stars get the stretch to this power, and the rest of it pays
@@ -46,11 +45,9 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
 
 def _hubs(metric: Metric, options: BuildOptions) -> Labels:
     if isinstance(metric, Graph):
-        labels = metric.hub_labels(options.max_edges)
-        check_edges(len(labels.hub) - len(metric), options.max_edges, "use a smaller graph")
-        return labels
+        return metric.hub_labels(options.work_edges)
     if isinstance(metric, Matrix):
-        return table_hubs(metric.table, options)
+        return pairwise_hubs(metric.space, options)
     assert isinstance(metric, CoordinateMetric)
     return point_hubs(metric, options)
 

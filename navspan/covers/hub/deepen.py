@@ -14,6 +14,7 @@ from navspan.support.arrays import (
     owners,
 )
 from navspan.support.jit import helper, kernel
+from navspan.support.progress import in_steps
 from navspan.trees.forest import Forest, finished_forest
 
 # Per height: the share of the points, most used hubs first, that hang at most 1, 2, ... levels
@@ -46,7 +47,12 @@ def deepened(labels: Labels, levels: int, slack: float) -> Forest:
         np.zeros(len(point), np.int8),
     )
     place = np.full(len(labels.centre), -1, np.int64)
-    _choose_parents(labels, trees, order, deepest, slack * _ROUNDING, place)
+
+    def step(first: int, stop: int) -> None:
+        some = slice(first, stop)
+        _choose_parents(labels, trees, order[some], deepest[some], slack * _ROUNDING, place)
+
+    in_steps("deeper trees", count, "points", step)
     return finished_forest(labels.start, labels.hub, trees.parent, point, trees.weight)
 
 

@@ -1,14 +1,15 @@
 """Hub lists for points and places."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.cells import cell_hubs
-from navspan.covers.hub.table import table_hubs
-from navspan.errors import LimitError
-from navspan.geometry.split_tree import SplitTree
+from navspan.covers.hub.cells import CellHubs, cell_hubs
+from navspan.covers.hub.line import line_hubs, line_order
+from navspan.covers.hub.pairwise import pairwise_hubs
+from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.graphs.labels import Labels
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
@@ -16,70 +17,98 @@ from navspan.support.arrays import (
     Offsets,
     Records,
     Rows,
+    frozen,
     owners,
     ranks_within,
     starts,
 )
 from navspan.support.jit import kernel
-from navspan.support.limits import TABLE_POINTS, check_edges
+from navspan.support.limits import (
+    TABLE_POINTS,
+    check_edges,
+    check_forecast,
+    check_memory,
+    check_points,
+    edges_that_fit,
+    forecast,
+)
 
 _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
+_PAIRWISE_POINTS = 50_000
+_PAIR_BYTES = 60  # for a pending pair of cells, with the slack of its pool
+_CELL_BYTES = 2e9  # if cells need more, single pairs are taken where they can be
+_SMALL = 30_000  # points, which in few dimensions are built sooner than they are judged
 
 
 def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
-    tree = metric.split_tree()
-    if _is_dense(metric, tree, options):
-        rows = np.arange(len(metric))
-        return table_hubs(metric.distances_from(rows, rows), options)
-    given = cell_hubs(tree, options.stretch, metric.geographic, options.faults, options.max_edges)
-    cell, hub = _with_twins(tree, given, options.faults + 1)
-    del given
+    """By pairs of cells, unless they would certify too little or take too much memory."""
+    vectors, tight = metric.space.vectors, options.stretch <= 1.02
+    if (
+        tight
+        and not metric.geographic
+        and (order := line_order(vectors, options.stretch)) is not None
+    ):
+        return line_hubs(metric, order, options.faults + 1)
+    tree, awkward = metric.split_tree(), tight or vectors.shape[1] > 3
+    if awkward and _suits_single_pairs(metric, tree, options):
+        return pairwise_hubs(metric.space, options)
+    if len(metric) > (TABLE_POINTS if awkward else _SMALL):
+        memory = _forecast(metric, options)
+        if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
+            return pairwise_hubs(metric.space, options)
+        check_memory(memory, "raise --stretch, drop dimensions, or use fewer points")
+    cell, hub = _with_twins(
+        tree, cell_hubs(tree, metric.geographic, options).given, options.faults + 1
+    )
     centre, hub = _numbered(tree.row[hub], len(metric))
     order = np.argsort(hub)
     start, hub = _lists(tree, cell[order], hub[order])
     return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)
 
 
-def _is_dense(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
-    """Whether cells would certify too little to pay, so that single pairs are quicker.
-
-    Where that can happen, two samples tell how the edges grow. If they will pass the limit, this
-    refuses at once.
-    """
-    dimension, count = tree.points.shape[1], len(metric)
-    if dimension <= 3 and options.stretch > 1.02:
-        return False
-    distinct = tree.row[tree.cell["first"][tree.cell["right"] < 0]]
-    fits = count <= (options.max_points or TABLE_POINTS)
+def _suits_single_pairs(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
+    """Two samples tell how the edges grow. If they will pass the limit, this refuses at once."""
+    space, count = metric.space, len(metric)
+    dimension, distinct = (
+        space.vectors.shape[1],
+        tree.row[tree.cell["first"][tree.cell["right"] < 0]],
+    )
     exact = options.stretch < _CELL_STRETCH
-    if exact and not fits:
-        advice = "at stretch 1 so many points get an edge for every pair, so raise --stretch"
-        check_edges(math.comb(len(distinct), 2), options.max_edges, advice)
-        return False
     if len(distinct) <= _SAMPLE:
-        return exact or count <= 2 * _SAMPLE
-    sample = np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)
-    table, unlimited = (
-        metric.distances_from(sample, sample),
-        options._replace(max_edges=_SAMPLE**2),
-    )
+        return count <= (TABLE_POINTS if exact else 2 * _SAMPLE)
+    sample = space.vectors[np.random.default_rng(0).choice(distinct, _SAMPLE, replace=False)]
     half, whole = (
-        len(table_hubs(table[:size, :size], unlimited).hub) for size in (_SAMPLE // 2, _SAMPLE)
+        len(pairwise_hubs(space._replace(vectors=frozen(sample[:size])), options).hub)
+        for size in (_SAMPLE // 2, _SAMPLE)
     )
-    growth = math.log2(whole / half)  # 2 for a complete graph
+    growth = math.log2(whole / half)  # near 1 on a line, and 2 for a complete graph
+    cause = f"at stretch {options.stretch:g} in {dimension} dimensions"
     if growth > 1.7:
-        cause = f"at stretch {options.stretch:g} in {dimension} dimensions"
         advice = f"{cause} the spanner is nearly complete, so raise --stretch or drop dimensions"
-        check_edges(whole * (len(distinct) / _SAMPLE) ** growth, options.max_edges, advice)
-    if fits:
+        check_edges(whole * (len(distinct) / _SAMPLE) ** growth, options.star_edges, advice)
+    limit = options.max_points or _PAIRWISE_POINTS
+    if exact or (dimension > 6 and growth > 1.45):
+        check_points(count, limit, f"{cause} the hub cover", "raise --stretch or drop dimensions")
         return True
-    if dimension > 6 and growth > 1.45:
-        raise LimitError(
-            f"points that fill {dimension} dimensions are covered pair by pair, and {count:,} "
-            "are too many: drop dimensions, or raise the limit with --max-points (max_points=)"
-        )
-    return False
+    flat = growth < 1.2 and options.stretch <= 1.02
+    return count <= (limit if flat else options.max_points or TABLE_POINTS)
+
+
+def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
+    """Refuse a result that will be too large, and return the bytes that the cells will need."""
+    shuffled = np.random.default_rng(0).permutation(len(metric))
+
+    @cache
+    def sample(size: int) -> CellHubs:
+        tree = split_tree(metric.space.vectors[shuffled[:size]])
+        return cell_hubs(tree, metric.geographic, options)
+
+    count, most = len(metric), min(len(metric) // 8, 1 << 17)
+    limit = edges_that_fit(options.star_edges)
+    edges = forecast(lambda size: sample(size).memberships, count, limit, most)
+    check_forecast(edges, options.star_edges, "raise --stretch")
+    return forecast(lambda size: sample(size).most_pending * _PAIR_BYTES, count, _CELL_BYTES, most)
 
 
 def _with_twins(tree: SplitTree, given: Indices, copies: int) -> tuple[Indices, Indices]:

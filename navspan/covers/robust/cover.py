@@ -12,6 +12,7 @@ import numpy as np
 from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.nets import farthest_first
 from navspan.covers.robust.dumbbells import Clusters, dumbbells, net_clusters
+from navspan.geometry.space import Space
 from navspan.metrics import Metric
 from navspan.support.arrays import (
     Counters,
@@ -24,7 +25,7 @@ from navspan.support.arrays import (
 )
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_table
-from navspan.support.progress import progress
+from navspan.support.progress import in_steps
 from navspan.trees.forest import sorted_forest
 
 _PAIR_SHARE = 0.97  # of the slack goes to a pair itself, and the rest lets subtrees hang under it
@@ -44,10 +45,10 @@ def robust_cover(metric: Metric, options: BuildOptions) -> Cover:
     count = len(metric)
     check_table(count, options.max_points, "the robust cover", "use the hub cover")
     table = frozen(metric.distances_from(np.arange(count), np.arange(count)))
-    order = farthest_first(table)
+    order = farthest_first(Space(table))
     clusters = net_clusters(table, order[0])
     stretch = 1 + _PAIR_SHARE * (options.stretch - 1)
-    pairs = dumbbells(table, clusters, stretch, options.max_edges)
+    pairs = dumbbells(table, clusters, stretch, options.work_edges)
     twins = np.flatnonzero((clusters.left < 0) & (clusters.end - clusters.first > 1))
     pairs = np.concatenate([np.column_stack([twins, twins]), pairs])
     ends = clusters.point[clusters.first[pairs]]
@@ -81,15 +82,16 @@ def _merge_all(
         np.empty(room, np.int32),
         counters(vertices=0, colours=0),
     )
-    done = 0
-    with progress("robust cover", len(pairs), "pairs") as bar:
-        while done < len(pairs):
-            if forests.counts.colours == forests.top.shape[1]:
-                more = (0, 0), (0, 64 + forests.counts.colours // 2)
-                top = np.pad(forests.top, more, constant_values=-1)
-                forests = forests._replace(top=top, climb=np.pad(forests.climb, more))
-            done += _place_all(table, clusters, pairs[done : done + 4096], stretch, forests)
-            bar.update(done - bar.n)
+
+    def step(first: int, stop: int) -> int:
+        nonlocal forests
+        if forests.counts.colours == forests.top.shape[1]:
+            more = (0, 0), (0, 64 + forests.counts.colours // 2)
+            top = np.pad(forests.top, more, constant_values=-1)
+            forests = forests._replace(top=top, climb=np.pad(forests.climb, more))
+        return first + _place_all(table, clusters, pairs[first:stop], stretch, forests)
+
+    in_steps("robust cover", len(pairs), "pairs", step, most=4096)
     return forests.parent[: forests.counts.vertices], forests.point[: forests.counts.vertices]
 
 

@@ -31,7 +31,7 @@ _RESOLUTION = 1e-7
 
 
 def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
-    graph.hub_labels(options.max_edges)  # weighs the edges, and is the quicker to refuse
+    graph.hub_labels(options.work_edges)  # weighs the edges, and is the quicker to refuse
     rng = np.random.default_rng(options.seed)
     matrix = graph.sparse
     row: Rows = np.arange(len(graph), dtype=np.int32)
@@ -46,7 +46,7 @@ def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
             parents += [np.where(above[spine] < 0, -1, vertex[above[spine]]), vertex[portal]]
             points += [row[spine], row[owners(start)]]
             used += len(spine) + len(portal)
-            check_edges(used, options.max_edges, "raise --stretch or use the hub cover")
+            check_edges(used, options.work_edges, "raise --stretch or use the hub cover")
             matrix, row = _keep(matrix, row, ~on_path)
             bar.update(len(graph) - len(row) - bar.n)
     parent, point = np.concatenate(parents, dtype=np.int32), np.concatenate(points)

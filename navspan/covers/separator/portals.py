@@ -14,9 +14,9 @@ from navspan.support.arena import (
     arena_append,
     arena_fits,
     arena_span,
-    compacted,
     flattened,
     new_arena,
+    with_room,
 )
 from navspan.support.arrays import (
     Mask,
@@ -26,6 +26,7 @@ from navspan.support.arrays import (
 )
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
+from navspan.support.progress import in_steps
 
 
 def portals(matrix: Any, on_path: Mask, place: Weights, stretch: float) -> tuple[Offsets, Rows]:
@@ -39,9 +40,15 @@ def portals(matrix: Any, on_path: Mask, place: Weights, stretch: float) -> tuple
     lists.head["size"] = lists.head["room"] = ~on_path  # the nearest portal comes first
     graph = adjacency(matrix)
     search, spine = new_search(graph), np.random.default_rng(0).permutation(spine)
-    while len(spine):
-        lists = compacted(lists)
-        spine = spine[_add_portals(graph, spine, on_path, place, stretch, lists, search) :]
+
+    def step(first: int, stop: int) -> int:
+        nonlocal lists
+        lists = with_room(lists)
+        return first + _add_portals(
+            graph, spine[first:stop], on_path, place, stretch, lists, search
+        )
+
+    in_steps("portals", len(spine), "vertices", step)
     return flattened(lists)[:2]
 
 
@@ -56,7 +63,7 @@ def _add_portals(
     search: Search,
 ) -> int:
     for i in range(len(spine)):
-        if not arena_fits(lists, 2 * lists.pool.used + 8 * len(place)):
+        if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * len(place)):
             return i
         x = spine[i]
         size = relax(search, 0, x, 0.0)
