@@ -4,7 +4,7 @@
 // $name (text): the spanner
 // $source (text): the first point
 // $target (text): the last point
-// $avoid (list, default []): ids that the path must not use
+// $avoid (list, default []): ids that must not be relays; the links behind a hop may still pass them
 //
 // Edges point toward hubs, and a point has few that lead out. Each promised path climbs from both
 // ends, at most s.climb steps, to where they meet. `way` is [length, ids], so min() keeps the

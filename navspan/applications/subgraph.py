@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from navspan.errors import InputError
+from navspan.graphs.lookup import edge_weights
 from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner import Path, Spanner
-from navspan.spanner.arcs import edge_weights
 from navspan.support.arrays import (
     Edges,
     Indices,
@@ -59,14 +59,21 @@ class Subgraph:
     def from_paths(cls, spanner: Spanner, paths: Any) -> Self:
         """One Path, a list of them, or what `Spanner.paths` returns. The order is kept."""
         rows = _padded_rows(spanner, paths)
-        hop = rows[:, 1:] >= 0
+        listed = paths if isinstance(paths, list | tuple) else [paths]
+        hop, expanded = rows[:, 1:] >= 0, any(getattr(path, "expanded", False) for path in listed)
         u, v = rows[:, :-1][hop], rows[:, 1:][hop]
-        edges = frozen(u), frozen(v), frozen(weights_on(spanner, u, v))
+        edges = frozen(u), frozen(v), frozen(weights_on(spanner, u, v, expanded))
         index = np.column_stack([hop.sum(axis=1), rows[:, 0]]).astype(np.int32)
+        mark = {"expanded": True} if expanded else {}
         if isinstance(paths, Path):
             ends = {"source": paths.ids[0], "target": paths.ids[-1]}
-            return cls(spanner.metric, "path", ends, edges, None, index)
-        return cls(spanner.metric, "paths", {"pairs": len(rows)}, edges, None, index)
+            return cls(spanner.metric, "path", ends | mark, edges, None, index)
+        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, edges, None, index)
+
+    @property
+    def expanded(self) -> bool:
+        """Whether its edges are the input's own links, and not the spanner's."""
+        return bool(self.parameters.get("expanded"))
 
     def edges(self) -> Edges:
         """Rows u and v, and the weight. In an spt or slt, u is the parent of v."""
@@ -99,7 +106,8 @@ class Subgraph:
         for hops, first in self._paths.tolist():
             begin, end = end, end + hops
             rows = [first, *v[begin:end]]
-            path = Path([self.metric.ids[row] for row in rows], sum(weight[begin:end], 0.0), rows)
+            ids, length = [self.metric.ids[row] for row in rows], sum(weight[begin:end], 0.0)
+            path = Path(ids, length, rows, expanded=self.expanded)
             found.append(path if first >= 0 else None)
         return found
 
@@ -119,12 +127,13 @@ class Subgraph:
         return Tree.on_points_of(self.metric, self._edges, root)
 
 
-def weights_on(spanner: Spanner, u: Rows, v: Rows) -> Weights:
-    """The weights of these edges, which must be the spanner's."""
-    weight = edge_weights(spanner.arcs, u, v)
+def weights_on(spanner: Spanner, u: Rows, v: Rows, expanded: bool) -> Weights:
+    """The weights of these edges, which must be the spanner's or, if expanded, its input's."""
+    weight = spanner.metric.link_weights(u, v) if expanded else edge_weights(spanner.arcs, u, v)
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
         a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]
-        raise InputError(f"{a!r} to {b!r} is not an edge of this spanner")
+        what = "a link of this spanner's input" if expanded else "an edge of this spanner"
+        raise InputError(f"{a!r} to {b!r} is not {what}")
     return weight
 
 

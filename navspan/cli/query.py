@@ -1,5 +1,8 @@
 """`navspan path` and `navspan paths`."""
 
+import dataclasses
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -7,6 +10,7 @@ import click
 import navspan
 from navspan.cli.options import avoid_option, json_option, save_options, with_store
 from navspan.cli.report import arrows, print_csv, print_json, shown
+from navspan.errors import NoPath
 from navspan.support.output import replacing
 
 
@@ -36,20 +40,29 @@ def path(
         navspan path airports JFK SYD
     """
     spanner = store.open(name)
-    found = spanner.path(a, b, avoid)
+    stops = _stops(spanner, a, b, avoid) if expand else spanner.path(a, b, avoid)
+    found = spanner.expand(stops) if expand else stops
     if save is not None:
         store.save_subgraph(name, save, found, replace)
-    ids = spanner.expand(found).ids if expand else found.ids
     if as_json:
-        stops = {"stops": found.ids} if expand else {}
-        print_json({"ids": ids, "length": found.length, "hops": found.hops, **stops})
+        more = {"stops": stops.ids} if expand else {}
+        print_json({"ids": found.ids, "length": found.length, "hops": stops.hops, **more})
         return
     unit = " km" if spanner.metric.kind == "places" else ""
-    links = f" over {len(ids) - 1} links" if expand else ""
-    click.echo(arrows(ids))
+    links = f" over {found.hops} links" if expand else ""
+    click.echo(arrows(found.ids))
     click.echo(
-        f"{found.hops} hop{'s' * (found.hops != 1)}{links}, length {shown(found.length)}{unit}"
+        f"{stops.hops} hop{'s' * (stops.hops != 1)}{links}, length {shown(found.length)}{unit}"
     )
+
+
+def _stops(spanner: "navspan.Spanner", a: str, b: str, avoid: tuple[str, ...]) -> "navspan.Path":
+    """The path to expand. A walk round dead points needs neither its relays nor its promise."""
+    if not (avoid and spanner.metric.hides_points):
+        return spanner.path(a, b, avoid)
+    with warnings.catch_warnings(action="ignore"), suppress(NoPath):
+        return spanner.path(a, b, avoid)
+    return dataclasses.replace(spanner.path(a, b), avoided=avoid)
 
 
 @click.command()

@@ -110,9 +110,18 @@ class Metric(ABC):
     def spanning_forest(self) -> Edges:
         return self._spanning_edges()
 
-    def walk(self, a: int, b: int) -> list[int]:
-        """The rows of a shortest walk from a to b over the input's own links."""
+    @property
+    def hides_points(self) -> bool:
+        """Whether a distance can stand for a walk through other points."""
+        return False
+
+    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
+        """The rows of a shortest walk over the input's links round the dead, if there is one."""
         return [a, b]
+
+    def link_weights(self, u: Rows, v: Rows) -> Weights:
+        """The weight of the input's own link between each pair, or NaN."""
+        return self.distances(u, v)
 
     def components(self) -> Indices:
         """A number for each point, equal where points are connected."""

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.geometry.distances import check_degrees
+from navspan.graphs.dijkstra import adjacency
 from navspan.graphs.kruskal import kruskal
+from navspan.graphs.lookup import edge_weights
 from navspan.metrics.base import Metric
 from navspan.support.arrays import (
     DistanceTable,
@@ -55,7 +57,7 @@ class LinkedMetric(Metric):
 
     @cached_property
     def sparse(self) -> Any:
-        return self.to_scipy()
+        return self.to_scipy().sorted_indices()
 
     def _locate(self, coordinates: ArrayLike | None, geographic: bool) -> None:
         """Keep coordinates for maps and regions. They play no part in distances."""
@@ -74,14 +76,25 @@ class LinkedMetric(Metric):
 
         return dijkstra(self.sparse, indices=sources)[:, targets]
 
-    def walk(self, a: int, b: int) -> list[int]:
+    @property
+    def hides_points(self) -> bool:
+        return True
+
+    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
         from scipy.sparse.csgraph import dijkstra
 
-        _, toward = dijkstra(self.sparse, indices=b, return_predecessors=True)
-        walk = [a]
-        while walk[-1] != b:
+        links = self.sparse
+        if len(dead):
+            links = links.copy()
+            links.data[np.isin(links.indices, dead)] = np.inf
+        distance, toward = dijkstra(links, indices=b, return_predecessors=True)
+        walk = [a] if distance[a] < np.inf else []
+        while walk and walk[-1] != b:
             walk.append(int(toward[walk[-1]]))
         return walk
+
+    def link_weights(self, u: Rows, v: Rows) -> Weights:
+        return edge_weights(adjacency(self.sparse), u, v)
 
     def components(self) -> Indices:
         from scipy.sparse.csgraph import connected_components

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -131,8 +132,16 @@ class Matrix(LinkedMetric):
     def components(self) -> Indices:
         return np.isfinite(self.table).argmax(axis=1)
 
-    def walk(self, a: int, b: int) -> list[int]:
-        return [a, b] if self.links[a, b] == self.table[a, b] else super().walk(a, b)
+    @cached_property
+    def hides_points(self) -> bool:
+        return not np.array_equal(self.links, self.table)
+
+    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
+        direct = self.links[a, b] == self.table[a, b] < np.inf
+        return [a, b] if direct else super().walk(a, b, dead)
+
+    def link_weights(self, u: Rows, v: Rows) -> Weights:
+        return np.where(self.links[u, v] < np.inf, self.links[u, v], np.nan)
 
 
 def _shortest_walks(links: DistanceTable) -> DistanceTable:

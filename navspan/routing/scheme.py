@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NoPath, expect
+from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
 from navspan.routing.chains import Chains
 from navspan.routing.ports import Ports
 from navspan.routing.router import Decision, Router
 from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Chain, Hub, Layout, Record, encode
 from navspan.spanner import Path, Spanner
-from navspan.spanner.arcs import edge_weights
 from navspan.support.arrays import (
     Indices,
     Rows,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
-from navspan.spanner.arcs import edge_weight, search_sorted
+from navspan.graphs.lookup import edge_weight, search_sorted
 from navspan.spanner.index import Index
 from navspan.spanner.lookahead import BLOCK, look_ahead
 from navspan.support.arrays import (

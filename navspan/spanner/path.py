@@ -1,6 +1,7 @@
 """The answer to one query."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from navspan.metrics.ids import Id
 
@@ -13,6 +14,8 @@ class Path:
         ids: the path's points in order.
         length: the sum of the weights of its edges.
         rows: the same points as rows.
+        avoided: the ids that it was asked to avoid.
+        expanded: whether its edges are the input's own links, and not the spanner's.
 
     >>> path = build(Points([0, 7], ids="ab")).path("a", "b")
     >>> path.ids, path.hops, path.length
@@ -22,6 +25,13 @@ class Path:
     ids: list[Id]
     length: float
     rows: list[int]
+    avoided: tuple[Id, ...] = field(default=(), compare=False, repr=False)
+    expanded: bool = field(default=False, compare=False, repr=False)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle of 0.1 lacks the last two fields."""
+        for name, value in {"avoided": (), "expanded": False, **state[1]}.items():
+            setattr(self, name, value)
 
     @property
     def hops(self) -> int:

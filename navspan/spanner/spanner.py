@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from navspan.spanner.general_query import Faults, general_paths
 from navspan.spanner.index import Index
 from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
+from navspan.spanner.walks import ONLY_RELAYS, expanded
 from navspan.support.arrays import (
     Edges,
     Rows,
@@ -102,7 +102,7 @@ class Spanner:
         }
 
     def path(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
-        """The path between two ids. Raises NoPath if there is none."""
+        """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""
         metric = self.metric
         u, v, ids = metric.row(a), metric.row(b), metric.ids
         if self.stars and u != v and avoid.__class__ is tuple and not avoid:
@@ -114,13 +114,13 @@ class Spanner:
         table, _, lengths = self.navigate(u, v, dead, legs=False)
         if lengths[0] == np.inf:
             ends = f"{ids[u]!r} and {ids[v]!r}"
-            if len(dead) > self.faults:
-                raise NoPath(
-                    f"found no path between {ends} round the avoided points: raise --faults"
-                )
+            if len(dead) > self.faults and self.distances(u, v)[0] < np.inf:
+                advice = "--expand" if metric.kind in ("graph", "tree") else "a larger --faults"
+                raise NoPath(f"found no path between {ends} round the avoided points: try {advice}")
             raise NoPath(f"no path joins {ends} at all")
         rows = [row for row in table[0].tolist() if row >= 0]
-        return Path([ids[row] for row in rows], float(lengths[0]), rows)
+        avoided = tuple(ids[row] for row in dead)
+        return Path([ids[row] for row in rows], float(lengths[0]), rows, avoided)
 
     def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:
         """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
@@ -141,12 +141,11 @@ class Spanner:
         return out
 
     def expand(self, path: Path) -> Path:
-        """The same walk over the input's own links, for a graph, a matrix or a tree."""
-        stops = self.metric.rows(path.ids).tolist()
-        rows = stops[:1]
-        for a, b in pairwise(stops):
-            rows += self.metric.walk(a, b)[1:]
-        return Path([self.ids[row] for row in rows], path.length, rows)
+        """The path as a walk over the input's own links, without a loop, and its true length.
+
+        If the path avoids points, this is the shortest walk between its ends that avoids them too.
+        """
+        return expanded(self.metric, path)
 
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance between them."""
@@ -209,11 +208,12 @@ class Spanner:
         for ends in batches:
             if len(hit := ends[np.isin(ends, dead)]):
                 raise InputError(f"cannot avoid {self.ids[hit[0]]!r}: it is an end of the path")
+        notes = [ONLY_RELAYS] if self.metric.hides_points else []
         if len(dead) > self.faults:
-            warnings.warn(
-                f"{len(dead)} avoided, but the spanner tolerates {self.faults} faults: "
-                "a path avoids them all, but its stretch is no longer promised",
-                NavspanWarning,
-                stacklevel=4,
+            notes.append(
+                f"{len(dead)} avoided, but the spanner tolerates {self.faults} faults, "
+                "so the stretch is no longer promised"
             )
+        if notes:
+            warnings.warn("; ".join(notes), NavspanWarning, stacklevel=4)
         return dead

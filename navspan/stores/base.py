@@ -117,7 +117,9 @@ class Store(ABC):
             result = Subgraph.from_paths(spanner, result)
         u, v, weight = result.edges()
         same_points = len(result.metric) == len(spanner) and [*result.metric.ids] == [*spanner.ids]
-        if not same_points or not np.allclose(weights_on(spanner, u, v), weight, 1e-9, 0):
+        if not same_points or not np.allclose(
+            weights_on(spanner, u, v, result.expanded), weight, 1e-9, 0
+        ):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
         if not replace:
             self.check_subgraph_free(name, subgraph)

@@ -13,9 +13,9 @@ import numpy as np
 from navspan.covers.base import Cover
 from navspan.format import ARRAYS, places_of
 from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
-from navspan.spanner.arcs import edge_weights
 from navspan.spanner.index import index_cover
 from navspan.spanner.packing import assembled, metric_of, terms_of
 from navspan.stores.base import Damaged, Metadata

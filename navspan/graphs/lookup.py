@@ -1,0 +1,48 @@
+"""Finding an edge in adjacency lists that are sorted by target."""
+
+import numpy as np
+
+from navspan.graphs.dijkstra import Adjacency
+from navspan.support.arrays import Indices, Rows, Weights, as_pairs
+from navspan.support.jit import helper, kernel
+from navspan.support.threads import in_slices
+
+
+@helper
+def search_sorted(keys: Indices, begin: int, end: int, key: int) -> int:
+    """The place of the key in keys[begin:end], or -1."""
+    stop = end
+    while begin < end:
+        middle = (begin + end) >> 1
+        if keys[middle] < key:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin if begin < stop and keys[begin] == key else -1
+
+
+@helper
+def find_arc(arcs: Adjacency, tail: int, head: int) -> int:
+    return search_sorted(arcs.target, arcs.start[tail], arcs.start[tail + 1], head)
+
+
+@helper
+def edge_weight(arcs: Adjacency, a: int, b: int) -> float:
+    """NaN if there is no such edge."""
+    arc = find_arc(arcs, a, b)
+    arc = arc if arc >= 0 else find_arc(arcs, b, a)
+    return arcs.weight[arc] if arc >= 0 else np.nan
+
+
+def edge_weights(arcs: Adjacency, u: Rows, v: Rows) -> Weights:
+    """The weight of each edge (u[i], v[i]): 0 for a loop, and NaN if there is no such edge."""
+    first, second = as_pairs(u, v, len(arcs.start) - 1)
+    out = np.empty(len(first))
+    in_slices(len(out), lambda part: _look_up(arcs, first[part], second[part], out[part]))
+    return out
+
+
+@kernel
+def _look_up(arcs: Adjacency, u: Rows, v: Rows, out: Weights) -> None:
+    for i in range(len(out)):
+        out[i] = 0.0 if u[i] == v[i] else edge_weight(arcs, u[i], v[i])
