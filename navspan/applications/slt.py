@@ -16,7 +16,7 @@ from navspan.applications.spt import (
 )
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError
-from navspan.graphs.rooted import depths, preorder
+from navspan.graphs.rooted import depths, preorder, rooted_at, roots
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.support.arrays import (
@@ -50,10 +50,13 @@ def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgra
     shallow = tree_of_paths(spanner, source)
     reached = shallow.bound < np.inf
     shallow.bound[reached] = depths(shallow.parent, shallow.weight)[reached]
-    light = minimum_spanning_tree(spanner).as_tree(root)
+    light = minimum_spanning_tree(spanner).edges()
+    parent, weight = rooted_at(light, len(spanner), np.unique(source))
+    # The weight bound charges each graft to the tour of the MST, which starts at a source.
+    order = preorder(parent)
+    order = order[roots(parent)[order] == source[order]]
     tree, stack = only_roots(source), np.empty(len(spanner), np.int32)
-    order = preorder(light.parent)
-    _tour(light.parent, light.weight, order, shallow, float(alpha), tree, stack)
+    _tour(parent, weight, order, shallow, float(alpha), tree, stack)
     return as_subgraph(spanner, "slt", {"root": root, "alpha": float(alpha)}, tree, source)
 
 

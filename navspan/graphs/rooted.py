@@ -3,7 +3,9 @@
 import numpy as np
 
 from navspan.support.arrays import (
+    Edges,
     Indices,
+    Rows,
     Weights,
     frozen,
 )
@@ -65,3 +67,16 @@ def restricted(parent: Indices, kept: Indices) -> Indices:
     place = np.full(len(parent) + 1, -1, np.int32)  # the spare last cell answers for -1
     place[kept] = np.arange(len(kept), dtype=np.int32)
     return place[parent[kept]]
+
+
+def rooted_at(edges: Edges, count: int, tops: Rows) -> tuple[Indices, Weights]:
+    """A forest's edges as parents and weights. What no top reaches has the parent -1."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    u, v = (np.asarray(end, np.int32) for end in edges[:2])
+    links = csr_array((np.ones(len(u)), (u, v)), shape=(count, count))
+    parent = np.maximum(dijkstra(links, False, tops, True, min_only=True)[1], -1)
+    weight, down, up = np.zeros(count), parent[v] == u, parent[u] == v
+    weight[v[down]], weight[u[up]] = edges[2][down], edges[2][up]
+    return parent, weight

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
-from navspan.graphs.rooted import preorder
+from navspan.graphs.rooted import preorder, rooted_at
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
 from navspan.metrics.ids import Id, checked_ids
@@ -25,7 +25,6 @@ from navspan.support.arrays import (
     as_rows,
     check_weights,
     frozen,
-    pair_keys,
 )
 from navspan.support.jit import kernel
 
@@ -95,21 +94,15 @@ class Tree(LinkedMetric):
     @classmethod
     def from_graph(cls, graph: Graph, root: Id | None = None) -> Self:
         """A graph without cycles as a tree. Each component hangs from `root` or its first row."""
-        from scipy.sparse.csgraph import dijkstra
-
-        u, v, weight = graph.edges()
         component = graph.components()
         tops = np.unique(component, return_index=True)[1]
-        if extra := len(u) - (len(graph) - len(tops)):
+        if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:
             tops[component[graph.row(root)]] = graph.row(root)
-        above = dijkstra(graph.sparse, indices=tops, min_only=True, return_predecessors=True)[1]
-        child = np.flatnonzero(above >= 0)
-        lengths = np.zeros(len(graph))
-        lengths[child] = weight[np.searchsorted(pair_keys(u, v), pair_keys(child, above[child]))]
+        parent, weight = rooted_at(graph.edges(), len(graph), tops)
         place = {"coordinates": graph.coordinates, "geographic": graph.geographic}
-        return cls(np.maximum(above, -1), lengths, graph.ids, **place)  # type: ignore[arg-type]
+        return cls(parent, weight, graph.ids, **place)  # type: ignore[arg-type]
 
     @classmethod
     def on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:

@@ -36,9 +36,13 @@ class Case:
         self.true = true_distances(metric)
         self.least = least_forest(self.true[np.ix_(self.rows, self.rows)])
         self.root = self.rows[len(self.rows) // 2]
+        joined = np.isfinite(self.true[np.ix_(self.rows, self.rows)])
+        own = np.isfinite(self.true[self.root, self.rows])
+        self.source = np.where(own, self.root, self.rows[joined.argmax(axis=1)])
+        self.from_source = self.true[self.source, self.rows]
 
     def walks_in(self, subgraph, forest=True):
-        """Distances from the root, once the edges prove to be the spanner's."""
+        """Distances from the source of each component, once the edges prove to be the spanner's."""
         u, v, weight = subgraph.edges()
         assert np.array_equal(weight_table(self.count, *self.spanner.edges())[u, v], weight)
         assert subgraph.weight == pytest.approx(weight.sum())
@@ -48,7 +52,11 @@ class Case:
             assert len(u) == self.count - parts
             joined = part[self.rows, None] == part[self.rows]
             assert np.array_equal(joined, np.isfinite(self.true[np.ix_(self.rows, self.rows)]))
-        return walks(self.count, u, v, weight, self.root)[self.rows]
+        return self.depths(u, v, weight)
+
+    def depths(self, *edges):
+        sources, which = np.unique(self.source, return_inverse=True)
+        return walks(self.count, *edges, sources)[which, self.rows]
 
 
 @pytest.fixture(
@@ -64,7 +72,7 @@ def case(request):
 
 def test_shortest_path_tree(case):
     tree = navspan.shortest_path_tree(case.spanner, case.spanner.ids[case.root])
-    depth, true = case.walks_in(tree), case.true[case.root, case.rows]
+    depth, true = case.walks_in(tree), case.from_source
     assert (depth <= tree.stretch * SLACK * true).all() and tree.stretch <= case.bound
 
 
@@ -78,8 +86,21 @@ def test_minimum_spanning_tree(case):
 @pytest.mark.parametrize("alpha", [1.05, 2, 5])
 def test_shallow_light_tree(case, alpha):
     tree = navspan.shallow_light_tree(case.spanner, case.spanner.ids[case.root], alpha)
-    assert (case.walks_in(tree) <= alpha * case.bound * case.true[case.root, case.rows]).all()
+    assert (case.walks_in(tree) <= alpha * case.bound * case.from_source).all()
     assert tree.weight <= (1 + 2 / (alpha - 1)) * case.bound * case.least
+
+
+def test_a_shallow_light_tree_pays_nothing_for_steiner_vertices_off_the_mst():
+    tree = navspan.Tree([4, 0, 0, 5, -1, 4, 5], [1, 5, 100, 1, 0, 1, 1], required=[1, 2, 3, 6])
+    assert navspan.shallow_light_tree(navspan.build(tree), 2, 5).weight <= 169.5
+
+
+@pytest.mark.parametrize("shape", ["forest", "random"])
+def test_shallow_light_trees_of_many_small_forests(shape):
+    for seed in range(60):
+        plain = inputs.tree(shape, 25, seed, 0.5)
+        skewed = navspan.Tree(plain.parent, plain.weight**6, required=plain.required)
+        test_shallow_light_tree(Case(skewed, {}), 2 + seed % 20)
 
 
 def test_sparsify(case):
@@ -87,7 +108,7 @@ def test_sparsify(case):
     u, v = np.nonzero(chosen & np.isfinite(case.true))
     u, v = (end[np.isin(u, case.rows) & np.isin(v, case.rows)] for end in (u, v))
     sparse = navspan.sparsify(case.spanner, u, v)
-    before = walks(case.count, u, v, case.true[u, v], case.root)[case.rows]
+    before = case.depths(u, v, case.true[u, v])
     assert (case.walks_in(sparse, forest=False) <= case.bound * before).all()
     assert sparse.weight <= case.bound * case.true[u, v].sum()
     assert len(sparse.edges()[0]) <= case.spanner.edge_count and sparse.stretch <= case.bound
