@@ -56,10 +56,13 @@ def check(
         print_json({"ok": report.ok, **asdict(report)})
     else:
         sample = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
-        faults = f", and {report.fault_trials} with relays killed" if report.fault_trials else ""
+        whole = report.sources == len(spanner.metric.required_rows())
+        faults = f", under any {spanner.faults} faults" if spanner.faults else ""
+        if report.faults_sampled:
+            faults = f", with faults sampled on {report.fault_trials} paths"
         click.echo(
             f"{'OK' if report.ok else 'BREACH'}: "
-            f"{f'all {report.pairs:,} pairs' if report.exhaustive else sample}{faults}; "
+            f"{f'all {report.pairs:,} pairs' if whole else sample}{faults}; "
             f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "
             f"most hops {report.most_hops} of {spanner.hops}"
         )

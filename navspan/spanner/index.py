@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import Cover
+from navspan.graphs.rooted import depths
 from navspan.support.arrays import (
     Mask,
     Rows,
@@ -35,3 +36,12 @@ def index_cover(cover: Cover, hops: int, weigh: Callable[[Rows, Rows], Weights])
         navigator, shortcuts, _ = preprocess(np.empty(0, np.int32), np.empty(0, np.bool_), hops)
     weight = weigh(forest.point[shortcuts.tail], forest.point[shortcuts.head])
     return Index(cover, frozen(deep), navigator, shortcuts, frozen(weight))
+
+
+def most_hops(index: Index) -> int:
+    """The most that a query can give, whatever has been promised."""
+    forest = index.cover.forest
+    if forest.stars and not index.deep.any():
+        return 2
+    levels = depths(forest.parent, np.ones(len(forest.parent)))[~index.deep[forest.tree]]
+    return int(max(2, 2 * levels.max(initial=0), index.navigator.call["hops"].max(initial=0)))

@@ -1,23 +1,22 @@
 """The promise, checked from its definition against distances that the spanner had no part in."""
 
+import warnings
 from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from navspan.errors import expect
-from navspan.metrics.linked import sparse_matrix
+from navspan.errors import NavspanWarning, expect
+from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.lookup import edge_weights
 from navspan.spanner.builder import whole_number
+from navspan.spanner.index import most_hops
+from navspan.spanner.judge import BREACHES, Promise, count_relays, judge_paths
 from navspan.spanner.spanner import Spanner
-from navspan.support.arrays import (
-    Mask,
-    Rows,
-    Weights,
-    pair_keys,
-)
+from navspan.support.arrays import Edges, Mask, Rows, Weights, frozen, owners, starts
 from navspan.support.progress import progress
+from navspan.support.threads import in_slices
 
-_ROUNDING = 1 + 1e-9
 _PAIRS = 40_000_000  # checked by default; fewer where each query has many trees to navigate
 _FAULT_TRIALS = 300
 
@@ -28,7 +27,8 @@ class CheckReport:
 
     Args:
         pairs, sources, edges_weighed, fault_trials: how many of each it looked at.
-        exhaustive: whether that was everything.
+        exhaustive: whether that was every pair, under every set of faults that is tolerated.
+        faults_sampled: whether faults were only tried on some paths, as above 2 hops they are.
         worst_stretch, most_hops: the greatest among those pairs.
         breaches: a line for each kind of breach, with a count and an example.
 
@@ -45,6 +45,7 @@ class CheckReport:
     worst_stretch: float = 1.0
     most_hops: int = 0
     breaches: list[str] = field(default_factory=list)
+    faults_sampled: bool = False
 
     @property
     def ok(self) -> bool:
@@ -54,7 +55,8 @@ class CheckReport:
 def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckReport:
     """Verify that paths are made of real edges with true weights, within the hops and stretch.
 
-    With faults, it also kills the relays of some paths.
+    Each pair is asked in both directions. With faults, it counts each pair's good relays where
+    paths have 2 hops, which is exact, and it kills the relays of some paths.
 
     Args:
         spanner: what to check.
@@ -65,7 +67,7 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     Raises:
         InputError: if an argument is of the wrong kind. A breach is reported, and not raised.
 
-    Cost: a query for each pair, and the true distances from each source.
+    Cost: two queries for each pair, and the true distances from each source.
 
     >>> check(build(Points([0, 1, 2]))).ok
     True
@@ -77,16 +79,17 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
     sources = rows if exhaustive else rows[: -(-budget // len(rows))]
     checker = _Checker(spanner, CheckReport(exhaustive=exhaustive, sources=len(sources)))
-    step = max(1, 500_000 // len(spanner))
+    step, place = max(1, 500_000 // len(spanner)), np.full(len(spanner), -1)
+    place[rows] = np.arange(len(rows))
     with progress("check", len(sources), "sources") as bar:
         for first in range(0, len(sources), step):
             some = sources[first : first + step]
-            checker.sweep(some, np.sort(rows[first + len(some) :]))
+            checker.sweep(some, place > place[some, None])
             bar.update(len(some))
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
             checker.kill_relays(*rng.choice(rows, 2, replace=False))
-    return checker.finished()
+    return checker.finished(sources)
 
 
 def _default_pairs(spanner: Spanner) -> int:
@@ -101,74 +104,101 @@ class _Checker:
         self.spanner, self.report = spanner, report
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
-        u, v, self.weight = spanner.edges()
-        keys = np.sort(pair_keys(u, v))
-        twice = keys[1:][keys[1:] == keys[:-1]]
-        self._note("an edge is listed twice", twice >= 0, twice >> 32, twice & 0xFFFFFFFF)
-        self.number = sparse_matrix(len(spanner), u, v, np.arange(1, len(u) + 1, dtype=np.int32))
-        self.number.sum_duplicates()
-        self.weighed = np.zeros(len(u), np.bool_)
-        self.weight = np.concatenate([[np.nan], self.weight])
+        edges, room = spanner.edges(), most_hops(spanner.index)
+        if len(edges[0]) != spanner.edge_count:
+            report.breaches.append(f"it has {len(edges[0]):,} edges, not {spanner.edge_count:,}")
+        self.promise = Promise(_from_lesser_end(len(spanner), edges), spanner.stretch, spanner.hops)
+        self.tail, head = owners(self.promise.edges.start), self.promise.edges.target
+        twice = (np.diff(self.tail) == 0) & (np.diff(head) == 0)
+        self._note("an edge is listed twice", twice, self.tail, head)
+        # An index that can give more hops than are promised needs the room to show them.
+        wider = Spanner(spanner.metric, spanner.index, spanner.terms._replace(hops=room))
+        self.asked = wider if room > spanner.hops else spanner
+        report.faults_sampled = bool(spanner.faults) and room > 2
+        self.arcs = self._real_arcs() if spanner.faults and room <= 2 else None
 
-    def sweep(self, sources: Rows, later: Rows) -> None:
-        """The pairs among these sources and from them to the `later` rows, and their edges."""
-        true = self.spanner.metric.distances_from(sources, np.arange(len(self.spanner)))
-        own = self.number[sources].tocoo()
-        wrong = ~np.isclose(self.weight[own.data], true[own.row, own.col], rtol=1e-9, atol=0)
-        self._note("an edge's weight is not the true distance", wrong, sources[own.row], own.col)
-        self.weighed[own.data - 1] = True
-        i, j = np.triu_indices(len(sources), 1)
-        i = np.concatenate([i, np.repeat(np.arange(len(sources)), len(later))])
-        v = np.concatenate([sources[j], np.tile(later, len(sources))])
-        self._judge(sources[i], v, true[i, v], [])
+    def _real_arcs(self) -> Adjacency:
+        """The arcs by which relays are found, with NaN for the weight of one that is no edge."""
+        arcs = self.spanner.arcs
+        weight = edge_weights(self.promise.edges, owners(arcs.start), arcs.target)
+        return arcs._replace(weight=frozen(weight))
+
+    def sweep(self, sources: Rows, partners: Mask) -> None:
+        """Each source's edges, and its pairs with the points that its row of the mask marks."""
+        count = len(self.spanner)
+        true = self.spanner.metric.distances_from(sources, np.arange(count)).ravel()
+        u, v = np.repeat(sources, count), np.tile(np.arange(count), len(sources))
+        weight = edge_weights(self.promise.edges, u, v)
+        edge = np.flatnonzero(~np.isnan(weight))
+        wrong = ~np.isclose(weight[edge], true[edge], rtol=1e-9, atol=0)
+        self._note("an edge's weight is not the true distance", wrong, u[edge], v[edge])
+        asked = partners.ravel()
+        u, v, true = frozen(u[asked], np.int32), frozen(v[asked], np.int32), true[asked]
+        self._judge(u, v, true, [])
+        self._judge(v, u, true, [])
+        if self.arcs:
+            self._count_relays(self.arcs, u, v, true)
         self.report.pairs += len(v)
 
     def kill_relays(self, a: int, b: int) -> None:
         dead: list[int] = []
-        u, v = np.array([a]), np.array([b])
+        u, v = frozen([a], np.int32), frozen([b], np.int32)
         true = self.spanner.metric.distances(u, v)
-        for _ in range(self.spanner.faults):
-            path = self.spanner.paths(u, v, dead)[0][0]
-            if path[2] >= 0:
-                dead.append(int(path[1]))
-                self._judge(u, v, true, dead)
+        with warnings.catch_warnings(action="ignore", category=NavspanWarning):
+            for _ in range(self.spanner.faults):
+                path = self.asked.paths(u, v, dead)[0][0]
+                if path[2] >= 0:
+                    dead.append(int(path[1]))
+                    self._judge(u, v, true, dead)
         self.report.fault_trials += 1
 
     def _judge(self, u: Rows, v: Rows, true: Weights, dead: list[int]) -> None:
-        rows, length = self.spanner.paths(u, v, dead)
-        hops = np.count_nonzero(rows >= 0, axis=1) - 1
-        joined = hops >= 0
-        self._note("a pair is wrongly joined or apart", joined != np.isfinite(true), u, v)
-        ends = (rows[:, 0] == u) & (rows[np.arange(len(u)), hops] == v)
-        self._note("a path has the wrong ends", joined & ~ends, u, v)
-        self._note("a path has too many hops", hops > self.spanner.hops, u, v)
-        self._note("a path uses an avoided point", np.isin(rows, dead).sum(axis=1) > 0, u, v)
-        total = np.where(joined, 0.0, np.inf)
-        for hop in range(hops.max(initial=0)):
-            going = np.flatnonzero(hops > hop)
-            total[going] += self.weight[self.number[rows[going, hop], rows[going, hop + 1]]]
-        self._note("a hop is not a spanner edge", np.isnan(total), u, v)
-        off = (total > length * _ROUNDING) | (length > total * _ROUNDING)
-        self._note("a length is not the sum of its edges", off, u, v)
-        self._note("a path is shorter than the true distance", length * _ROUNDING < true, u, v)
-        self._note(
-            "the stretch is exceeded", length > self.spanner.stretch * _ROUNDING * true, u, v
-        )
-        apart = joined & (true > 0) & np.isfinite(true)
-        worst = float((length[apart] / true[apart]).max(initial=1))
-        self.report.worst_stretch = max(self.report.worst_stretch, worst)
-        self.report.most_hops = max(self.report.most_hops, int(hops.max(initial=0)))
+        rows, length = self.asked.paths(u, v, dead)
+        verdict, extremes = np.empty(len(u), np.int32), []
+        known = self.promise, frozen(sorted(dead), np.int32)
 
-    def _note(self, fault: str, bad: Mask, u: Rows, v: Rows) -> None:
+        def work(i: slice) -> None:
+            extremes.append(
+                judge_paths(*known, u[i], v[i], true[i], rows[i], length[i], verdict[i])
+            )
+
+        in_slices(len(u), work)
+        for bit, breach in enumerate(BREACHES if verdict.any() else ()):
+            self._note(breach, verdict & (1 << bit) > 0, u, v)
+        self.report.worst_stretch = max(self.report.worst_stretch, *(x for x, _ in extremes))
+        self.report.most_hops = max(self.report.most_hops, *(x for _, x in extremes))
+
+    def _count_relays(self, arcs: Adjacency, u: Rows, v: Rows, true: Weights) -> None:
+        found, enough = np.empty(len(u), np.int32), self.spanner.faults + 1
+        known = arcs, self.spanner.stretch
+        in_slices(len(u), lambda i: count_relays(*known, u[i], v[i], true[i], enough, found[i]))
+        self._note("a pair has too few good relays for the faults", found < enough, u, v)
+
+    def _note(self, breach: str, bad: Mask, u: Rows, v: Rows) -> None:
         if bad.any():
             ids, first = self.spanner.ids, bad.argmax()
-            self.counts[fault] += int(bad.sum())
-            self.examples.setdefault(fault, f"{ids[u[first]]!r} to {ids[v[first]]!r}")
+            self.counts[breach] += int(bad.sum())
+            self.examples.setdefault(breach, f"{ids[u[first]]!r} to {ids[v[first]]!r}")
 
-    def finished(self) -> CheckReport:
-        self.report.edges_weighed = int(self.weighed.sum())
-        self.report.breaches = [
-            f"{fault}: {count:,} times, such as {self.examples[fault]}"
-            for fault, count in self.counts.items()
+    def finished(self, sources: Rows) -> CheckReport:
+        report, is_source = self.report, np.zeros(len(self.spanner), np.bool_)
+        is_source[sources] = True
+        weighed = is_source[self.tail] | is_source[self.promise.edges.target]
+        report.edges_weighed = int(weighed.sum())
+        report.exhaustive &= not report.faults_sampled
+        report.breaches += [
+            f"{breach}: {count:,} times, such as {self.examples[breach]}"
+            for breach, count in self.counts.items()
         ]
-        return self.report
+        return report
+
+
+def _from_lesser_end(count: int, edges: Edges) -> Adjacency:
+    """Each edge in the list of its end of lower degree, so that no list is long to search."""
+    u, v, weight = edges
+    rank = np.argsort(np.argsort(np.bincount(u, minlength=count) + np.bincount(v, minlength=count)))
+    turned = rank[u] > rank[v]
+    tail, head = np.where(turned, v, u), np.where(turned, u, v)
+    order = np.argsort(tail.astype(np.int64) << 32 | head, kind="stable")
+    start = starts(np.bincount(tail, minlength=count))
+    return Adjacency(frozen(start), frozen(head[order], np.int32), frozen(weight[order]))

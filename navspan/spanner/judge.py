@@ -1,0 +1,89 @@
+"""The kernels of `check`. They know the spanner only by its edges and by the paths that it gave."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.lookup import edge_weight, search_sorted
+from navspan.support.arrays import Counts, Rows, Weights
+from navspan.support.jit import helper, kernel
+
+ROUNDING = 1 + 1e-9
+
+#: A verdict has a bit for each of these.
+BREACHES = (
+    "a pair is wrongly joined or apart",
+    "a path has the wrong ends",
+    "a path has too many hops",
+    "a path uses an avoided point",
+    "a hop is not a spanner edge",
+    "a length is not the sum of its edges",
+    "a path is shorter than the true distance",
+    "the stretch is exceeded",
+)
+
+
+class Promise(NamedTuple):
+    edges: Adjacency
+    stretch: float
+    hops: int
+
+
+@kernel
+def judge_paths(
+    promise: Promise,
+    dead: Rows,
+    u: Rows,
+    v: Rows,
+    true: Weights,
+    rows: Rows,
+    length: Weights,
+    verdict: Counts,
+) -> tuple[float, int]:
+    """Return the worst stretch and the most hops."""
+    worst, most = 1.0, 0
+    for i in range(len(u)):
+        if rows[i, 0] < 0 or true[i] == np.inf:
+            verdict[i] = (rows[i, 0] < 0) != (true[i] == np.inf)
+            continue
+        hops, total, avoided = _follow(promise.edges, dead, rows, i)
+        found = (
+            rows[i, 0] != u[i] or rows[i, hops] != v[i],
+            hops > promise.hops,
+            avoided,
+            np.isnan(total),
+            total > length[i] * ROUNDING or length[i] > total * ROUNDING,
+            length[i] * ROUNDING < true[i],
+            not length[i] <= promise.stretch * ROUNDING * true[i],
+        )
+        verdict[i] = 0
+        for bit in range(len(found)):
+            verdict[i] |= found[bit] << (bit + 1)
+        worst, most = max(worst, length[i] / true[i] if true[i] else 1.0), max(most, hops)
+    return worst, most
+
+
+@helper
+def _follow(edges: Adjacency, dead: Rows, rows: Rows, i: int) -> tuple[int, float, bool]:
+    hops, total, avoided = 0, 0.0, False
+    while hops + 1 < rows.shape[1] and rows[i, hops + 1] >= 0:
+        total += edge_weight(edges, rows[i, hops], rows[i, hops + 1])
+        hops += 1
+        avoided |= search_sorted(dead, 0, len(dead), rows[i, hops]) >= 0
+    return hops, total, avoided
+
+
+@kernel
+def count_relays(
+    arcs: Adjacency, stretch: float, u: Rows, v: Rows, true: Weights, enough: int, found: Counts
+) -> None:
+    """The hubs of both ends that keep a pair within the stretch. An edge between them is enough."""
+    for i in range(len(u)):
+        bound = stretch * ROUNDING * true[i]
+        found[i] = enough * (true[i] == np.inf or edge_weight(arcs, u[i], v[i]) <= bound)
+        a, b = arcs.start[u[i]], arcs.start[v[i]]
+        while found[i] < enough and a < arcs.start[u[i] + 1] and b < arcs.start[v[i] + 1]:
+            x, y = arcs.target[a], arcs.target[b]
+            found[i] += x == y and arcs.weight[a] + arcs.weight[b] <= bound
+            a, b = a + (x <= y), b + (y <= x)
