@@ -74,11 +74,14 @@ def _at_most(limit: int, file: BufferedIOBase, context: LoadContext) -> bytes:
 
 
 def decode(data: bytes, context: LoadContext) -> str:
-    """The text, without a byte-order mark, and with lines that end in a line feed."""
+    """The text, without a byte-order mark, in which a line feed ends each line.
+
+    A carriage return before it is left in place, since in a quoted cell it is part of the text.
+    """
     for magic, what in _FOREIGN.items():
         if data.startswith(magic):
             raise context.error(f"this is {what}")
-    text = _decoded(data, context).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n")
+    text = _decoded(data, context).lstrip("\ufeff").rstrip("\x1a")
     if _CONTROL.search(text, 0, 4096) or "\0" in text:
         raise context.error("this is binary data, or text that needs --encoding")
     if not text or text.isspace():

@@ -9,7 +9,6 @@ from navspan.errors import UnknownName
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import recognised
-from navspan.loaders.formulas import unguarded
 from navspan.loaders.tables import edges, names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, split
@@ -21,6 +20,7 @@ from navspan.support.arrays import (
     Rows,
     Weights,
 )
+from navspan.support.spreadsheet import unguarded
 
 _HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
 

@@ -17,6 +17,8 @@ class Format(NamedTuple):
 
     def read(self, content: Any, context: "LoadContext") -> "Metric":
         module, function = self.reader.split(":")
+        if isinstance(content, str) and not module.startswith("tables"):
+            content = content.replace("\r\n", "\n")
         return getattr(import_module(f"navspan.loaders.{module}"), function)(content, context)
 
 

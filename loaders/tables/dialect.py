@@ -17,7 +17,7 @@ HEAD = 60  # the number of rows from which a table's layout is worked out
 
 # In order of preference: a comma may be a decimal mark, and a space may be part of a name.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_STATED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_STATED = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _COMMENT = re.compile(r"[#%]+(?:[ \t]+|$)")
 
 
@@ -91,7 +91,7 @@ def _given_delimiter(context: LoadContext) -> str | None:
 
 def _likely_delimiter(text: str) -> str:
     """The one that cuts the most lines into the same number of cells."""
-    filled = (line for line in StringIO(text[: 1 << 20]) if line.strip(" \t\n,;"))
+    filled = (line for line in StringIO(text[: 1 << 20], None) if line.strip(" \t\n,;"))
     lines = [re.sub(r'"[^"]*"', "q", line).strip("\n") for line in islice(filled, HEAD)]
     lines = [line for line in lines if not _COMMENT.match(line)]
 
@@ -115,7 +115,7 @@ def _has_decimal_commas(words: list[str]) -> bool:
 def _rows(text: str, delimiter: str, context: LoadContext, strip: bool) -> Iterator[Row]:
     lines = _uncommented(StringIO(text), delimiter)
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (_trimmed(line.replace("\t", " ")) for line in lines)
     padded = delimiter == " " or f'{delimiter} "' in text
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=True)
     start = 1
@@ -126,6 +126,11 @@ def _rows(text: str, delimiter: str, context: LoadContext, strip: bool) -> Itera
             start = reader.line_num + 1
     except csv.Error as error:
         raise context.error(f"the quotes or the line ends are broken ({error})", start) from None
+
+
+def _trimmed(line: str) -> str:
+    """Without the spaces at either end, but with its line end."""
+    return line.strip() + line[len(line.rstrip("\r\n")) :]
 
 
 def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ from navspan.errors import InputError, NoPath, expect
 from navspan.metrics import Tree
 from navspan.metrics.ids import Id
 from navspan.support.arrays import (
+    Array,
     Mask,
     as_floats,
 )
@@ -64,12 +65,26 @@ class MstVerifier:
             heaviest = self.heaviest(a, b)
         except NoPath:
             return True
-        return heaviest is not None and bool(weight < heaviest[2])
+        return heaviest is not None and bool(_plain(weight) < _plain(heaviest[2]))
 
     def batch(self, u: ArrayLike, v: ArrayLike, weight: ArrayLike) -> Mask:
         """`improves` for each edge between rows u[i] and v[i], on numeric weights."""
-        rank, given = self._top_rank.batch(u, v), as_floats(weight, "weight")
-        if given.shape != rank.shape or np.isnan(given).any():
+        rank, given = self._top_rank.batch(u, v), _exact(weight, "weight")
+        if given.shape != rank.shape or (given != given).any():
             raise InputError(f"expected {len(rank)} weights, none of them NaN")
-        ranked = np.append(as_floats(self._weights, "weights")[self._order], -np.inf)
+        ranked = np.append(_exact(self._weights, "weights")[self._order], -np.inf)
         return np.isnan(rank) | (given < ranked[np.nan_to_num(rank, nan=-1).astype(np.int64)])
+
+
+def _exact(values: Any, what: str) -> Array:
+    """Floats where they lose nothing, and otherwise Python's numbers, which compare exactly."""
+    floats = as_floats(values, what)
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize <= 8:
+        return floats
+    whole = np.frompyfunc(_plain, 1, 1)(np.array(values, object, ndmin=1))
+    return floats if (whole == floats.astype(object)).all() else whole
+
+
+def _plain(value: Any) -> Any:
+    """numpy would round an integer to compare it with a float."""
+    return value.item() if isinstance(value, np.generic) else value

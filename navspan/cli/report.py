@@ -1,6 +1,5 @@
 """Results on standard output."""
 
-import csv
 import json
 import math
 import sys
@@ -9,7 +8,7 @@ from typing import Any, TextIO
 
 import click
 
-from navspan.loaders.formulas import guarded
+from navspan.support.spreadsheet import write_csv
 
 
 def print_json(value: Any) -> None:
@@ -65,15 +64,11 @@ def print_records(records: Sequence[Mapping[str, Any]], keys: Sequence[str], as_
 def print_csv(
     columns: Sequence[str], rows: Iterable[Sequence[Any]], file: TextIO | None = None
 ) -> None:
-    writer = csv.writer(file or sys.stdout, lineterminator="\r\n" if file else "\n")
-    writer.writerow(columns)
-    writer.writerows([_cell(value) for value in row] for row in rows)
+    write_csv(file or sys.stdout, columns, (map(_flat, row) for row in rows))
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, list | dict):
-        return json.dumps(_plain(value), default=str)
-    return guarded(value) if isinstance(value, str) else value
+def _flat(value: Any) -> Any:
+    return json.dumps(_plain(value), default=str) if isinstance(value, list | dict) else value
 
 
 def arrows(ids: Iterable[Any]) -> str:

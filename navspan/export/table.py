@@ -1,16 +1,15 @@
 """CSV."""
 
-import csv
 from collections.abc import Iterator
 from typing import Any, TextIO
 
-from navspan.loaders.formulas import guarded
 from navspan.metrics import Metric
 from navspan.support.arrays import (
     Array,
     Rows,
 )
 from navspan.support.progress import progress
+from navspan.support.spreadsheet import cell, write_cells
 
 _CHUNK = 100_000
 
@@ -27,6 +26,6 @@ def each_edge(u: Rows, v: Rows, columns: dict[str, Array]) -> Iterator[tuple[Any
 
 
 def write_csv(file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]) -> None:
-    cell, writer = [guarded(str(point)) for point in metric.ids], csv.writer(file)
-    writer.writerow(["source", "target", *columns])
-    writer.writerows((cell[a], cell[b], *rest) for a, b, *rest in each_edge(u, v, columns))
+    ids = list(map(cell, metric.ids))
+    rows = ((ids[a], ids[b], *map(str, rest)) for a, b, *rest in each_edge(u, v, columns))
+    write_cells(file, ["source", "target", *columns], rows)

@@ -118,3 +118,10 @@ def test_flows_agree_with_one_flow_a_pair(shape):
 
 def test_parallel_capacities_add_up_and_loops_carry_nothing():
     assert navspan.MaxFlows([0, 1, 1], [1, 0, 1], [2, 3, 9], "ab")("a", "b") == 5
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_verification_tells_large_integers_apart(kind):
+    verifier = navspan.MstVerifier(Tree([-1, 0], [0, 1]), weights=kind([0, 2**53 + 1]))
+    assert verifier.batch([0, 0], [1, 1], kind([2**53, 2**53 + 1])).tolist() == [True, False]
+    assert verifier.batch([0], [1], [2.0**53])[0] and verifier.improves(0, 1, 2.0**53)

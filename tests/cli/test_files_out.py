@@ -1,7 +1,9 @@
 """Exports that other tools read, and pictures."""
 
 import csv
+import io
 import json
+from pathlib import Path
 from xml.etree import ElementTree
 
 import inputs
@@ -10,8 +12,8 @@ import numpy as np
 import pytest
 
 import navspan
-from navspan.loaders.formulas import unguarded
 from navspan.plot.layout import lines
+from navspan.support.spreadsheet import unguarded
 
 
 def edge_set(graph, ids):
@@ -88,3 +90,14 @@ def test_an_edge_follows_the_great_circle_and_breaks_at_the_rim():
     curve, steps = navspan.GeoPoints(lat, lon), np.arange(len(lat) - 1)
     direct = curve.distances(0, len(lat) - 1)[0]
     assert curve.distances(steps, steps + 1).sum() == pytest.approx(direct, rel=1e-4)
+
+
+def test_line_ends_in_ids_stay_inside_their_cells(cli):
+    ids = ["a\r=1+1", "x\r\ny", "x\ny"]
+    navspan.open_store().save("odd", navspan.build(navspan.Points([0, 1, 3], ids)))
+    Path("pairs.csv").write_bytes(b'source,target\r\n"a\r=1+1","x\r\ny"\r\n"a\r=1+1","x\ny"\r\n')
+    printed = cli("paths", "odd", "pairs.csv").stdout_bytes.decode()
+    found = list(csv.reader(io.StringIO(printed, newline="")))[1:]
+    assert [row[:3] for row in found] == [[ids[0], ids[1], "1.0"], [ids[0], ids[2], "3.0"]]
+    cli("export", "odd", "--out", "edges.csv")
+    assert sorted(navspan.load("edges.csv").ids) == sorted(ids)

@@ -7,7 +7,7 @@ from loading import written
 
 from navspan import InputError, Points
 from navspan.loaders import read_pairs
-from navspan.loaders.formulas import guarded, unguarded
+from navspan.support.spreadsheet import guarded, unguarded
 
 METRIC = Points(range(7), ids=["p", "q", "007", "=1+1", " p", "u", "v"])
 

@@ -1,0 +1,39 @@
+"""The one writer of CSV, in which text stays text: no cell breaks a row or runs as a formula."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_QUOTED = re.compile(r'[,"\r\n]')
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def guarded(text: str) -> str:
+    """The cell to write. Text that already looks guarded is guarded again, so this inverts."""
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def unguarded(text: str) -> str:
+    """The text that `guarded` turned into this cell."""
+    return text[1:] if guarded(text[1:]) == text else text
+
+
+def cell(value: Any) -> str:
+    """Python's own writer leaves a carriage return bare unless lines end in one."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = guarded(value)
+    return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
+
+
+def write_csv(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[Any]]) -> None:
+    write_cells(file, columns, (map(cell, row) for row in rows))
+
+
+def write_cells(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[str]]) -> None:
+    """For rows that are already made by `cell`. Lines end in CR LF, except on standard output."""
+    end = "\n" if file is sys.stdout else "\r\n"
+    file.write(",".join(map(cell, columns)) + end)
+    file.writelines(",".join(row) + end for row in rows)
