@@ -38,6 +38,8 @@ _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no re
 _PAIRWISE_POINTS = 50_000
 _PAIR_BYTES = 60  # for a pending pair of cells, with the slack of its pool
 _CELL_BYTES = 2e9  # if cells need more, single pairs are taken where they can be
+_SAMPLE_PAIRS = 3_000_000  # pending at once, which bounds the time that a sample takes
+_ADVICE = "raise --stretch, or use fewer points or dimensions"
 _SMALL = 30_000  # points, which in few dimensions are built sooner than they are judged
 
 
@@ -57,7 +59,7 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
         memory = _forecast(metric, options)
         if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
             return pairwise_hubs(metric.space, options)
-        check_memory(memory, "raise --stretch, drop dimensions, or use fewer points")
+        check_memory(memory, _ADVICE)
     cell, hub = _with_twins(
         tree, cell_hubs(tree, metric.geographic, options).given, options.faults + 1
     )
@@ -104,10 +106,11 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
         tree = split_tree(metric.space.vectors[shuffled[:size]])
         return cell_hubs(tree, metric.geographic, options)
 
-    count, most = len(metric), min(len(metric) // 8, 1 << 17)
+    count = len(metric)
+    most = min(count // 8, 1 << 17, _SAMPLE_PAIRS * 4096 // max(sample(4096).most_pending, 1))
     limit = edges_that_fit(options.star_edges)
     edges = forecast(lambda size: sample(size).memberships, count, limit, most)
-    check_forecast(edges, options.star_edges, "raise --stretch")
+    check_forecast(edges, options.star_edges, _ADVICE)
     return forecast(lambda size: sample(size).most_pending * _PAIR_BYTES, count, _CELL_BYTES, most)
 
 
