@@ -7,7 +7,7 @@ file a writer finds is garbage. Readers need no lock: a mapped file outlives its
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -46,7 +46,7 @@ class FolderStore(Store):
             return [path for path in self._folder.glob("*") if pattern.fullmatch(path.name)]
 
     def _spanners(self) -> list[Metadata]:
-        return [_summary(path) for path in self._files(_SPANNER_FILE)]
+        return _summaries(self._files(_SPANNER_FILE))
 
     def _facts(self, name: str) -> Metadata | None:
         with self._guarded(), suppress(FileNotFoundError):
@@ -55,7 +55,10 @@ class FolderStore(Store):
 
     def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
         with self._guarded():
-            packed = read_packed(self._file(name))
+            try:
+                packed = read_packed(self._file(name))
+            except FileNotFoundError:
+                raise self._unknown(name) from None
         return refer(unpack(packed), packed.facts, self.location), packed.facts
 
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
@@ -71,13 +74,13 @@ class FolderStore(Store):
             return self._sweep(name)
 
     def _tidy(self) -> None:
-        if (self._folder / "navspan.partial").exists():
-            with self._locked():  # which deletes it
-                return
+        if (self._folder / "navspan.partial").exists() or self._files(_SUBGRAPH_FILE):
+            with self._locked():  # which deletes the partial file
+                self._sweep("")
 
     def _subgraphs(self, facts: Metadata) -> list[Metadata]:
         prefix = f"{_stem(facts['name'])}.{facts['build']}."
-        return [_summary(p) for p in self._files(_SUBGRAPH_FILE) if p.name.startswith(prefix)]
+        return _summaries(p for p in self._files(_SUBGRAPH_FILE) if p.name.startswith(prefix))
 
     def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None:
         with self._guarded(), suppress(FileNotFoundError):
@@ -158,6 +161,11 @@ def _stem(name: str) -> str:
     """A file name that is safe on every system, and differs for names that differ only in case."""
     readable = re.sub(r"[^a-z0-9_-]+", "_", name.lower())[:40]
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+
+
+def _summaries(paths: Iterable[Path]) -> list[Metadata]:
+    """Without the files that were deleted while they were listed."""
+    return [facts for path in paths if "error" not in (facts := _summary(path)) or path.exists()]
 
 
 def _summary(path: Path) -> Metadata:

@@ -137,3 +137,13 @@ def test_other_files_are_left_alone(folder, tmp_path):
     assert folder.list() == [] and (tmp_path / "notes.navspan").read_text() == "mine"
     with pytest.raises(StoreError, match="is a file"):
         navspan.open_store(tmp_path / "notes.navspan")
+
+
+def test_a_second_drop_clears_the_subgraphs_of_a_killed_one(tmp_path):
+    store, spanner = navspan.open_store(tmp_path), navspan.build(navspan.Points([0, 1]))
+    store.save("gone", spanner)
+    store.save_subgraph("gone", "way", spanner.path(0, 1))
+    next(tmp_path.glob("*.navspan")).unlink()
+    with pytest.raises(navspan.UnknownName):
+        store.drop("gone")
+    assert not list(tmp_path.glob("*.subgraph"))
