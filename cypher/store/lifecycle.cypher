@@ -62,7 +62,7 @@ WITH s
 OPTIONAL MATCH (g:NavSubgraph {build: s.build})
 WITH s, g, g.name AS subgraph
 DETACH DELETE g
-RETURN s.name AS name, collect(subgraph) AS subgraphs
+RETURN s.build AS build, collect(subgraph) AS subgraphs
 
 // name: publish_spanner
 MATCH (s:NavSpanner {name: $name}) SET s = $facts
@@ -79,7 +79,7 @@ RETURN w.key AS key
 // name: publish_subgraph
 MATCH (s:NavSpanner {name: $name})
 CREATE (s)-[:NAV_SAVED]->(g:NavSubgraph)
-SET g = $facts
+SET g = $facts, s.revision = coalesce(s.revision, 0) + 1
 
 // name: count_numbers
 MATCH (n:NavNode {build: $build})
@@ -93,9 +93,21 @@ WITH r LIMIT $limit
 DELETE r
 RETURN count(*) AS count
 
+// name: weigh_nodes
+MATCH (n:NavNode {build: $build})
+WHERE $first <= n.number < $end
+WITH n.number AS number, reduce(total = 0, key IN keys(n) | total + CASE
+  WHEN n[key] IS :: LIST<ANY> THEN size(n[key])
+  WHEN n[key] IS :: STRING THEN 1 + size(n[key]) / 8
+  ELSE 1
+END) AS values
+ORDER BY number
+RETURN collect(number) AS number, collect(values) AS values
+
 // name: delete_nodes
 MATCH (n:NavNode {build: $build})
 WHERE $first <= n.number < $end
+WITH n LIMIT $limit
 DETACH DELETE n
 RETURN count(*) AS count
 

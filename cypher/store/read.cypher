@@ -11,6 +11,15 @@ MATCH (s:NavSpanner) RETURN properties(s) AS facts
 // name: find_spanner
 MATCH (s:NavSpanner {name: $name}) RETURN properties(s) AS facts
 
+// name: versions
+// A build is deleted only once no spanner names it, and a subgraph once its key is gone. `revision`
+// counts the saved subgraphs, so that one that came and went also shows.
+MATCH (s:NavSpanner) WHERE $name IS NULL OR s.name = $name
+RETURN s.name AS name, s.build AS build, CASE WHEN $subgraphs THEN
+  [s.revision, COLLECT { MATCH (s)-[:NAV_SAVED]->(g) RETURN g.key ORDER BY g.key }]
+END AS subgraphs
+ORDER BY name
+
 // name: read_points
 // use: page
 WITH n ORDER BY n.number

@@ -17,7 +17,7 @@ from relay import Relay
 
 import navspan
 from navspan import StoreError
-from navspan.stores.neo4j import connection, writing
+from navspan.stores.neo4j import clearing, connection, writing
 
 pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 
@@ -123,6 +123,7 @@ def test_kill_9_of_the_server(own_server, tmp_path, monkeypatch, name, old, new)
 def test_lost_commits_write_nothing_twice(database, name, old, new, monkeypatch, lost):
     """Every other commit is lost, so each transaction runs twice."""
     monkeypatch.setattr(writing, "BATCH", 400)
+    monkeypatch.setattr(clearing, "BATCH", 400)
     monkeypatch.setattr(connection, "_FIRST_RETRY_SECONDS", 0.001)
     reset(database, name, old)
     relay = Relay(database.uri, lambda number: lost if number % 2 else None)

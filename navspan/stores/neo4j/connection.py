@@ -1,6 +1,9 @@
 """The one way to the server: every statement runs here, and every failure becomes one line."""
 
 import os
+import random
+import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -12,6 +15,7 @@ from neo4j import exceptions
 from navspan.cypher import statement
 from navspan.errors import InputError, StoreError
 from navspan.server import saved_password
+from navspan.stores.base import Columns
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -19,7 +23,12 @@ Row = dict[str, Any]
 SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
 _RETRY_SECONDS = 15.0
 _FIRST_RETRY_SECONDS = 0.2
-_COMMIT_ATTEMPTS = 4
+_BOOKMARK_SECONDS = 60.0  # for which one is trusted without any word from the server
+_VANISHED = re.compile(r"Unable to load|has been deleted|not in use", re.IGNORECASE)
+
+
+class TooLarge(StoreError):
+    """The server had too little memory for a transaction."""
 
 
 class Transaction:
@@ -28,9 +37,15 @@ class Transaction:
 
     def __call__(self, key: str, /, **parameters: Any) -> list[Row]:
         """Run the statement of that name in cypher/store."""
-        result = self._inner.run(statement(key), parameters)
-        keys = result.keys()
-        return [dict(zip(keys, record, strict=True)) for record in result]
+        keys, rows = self.table(statement(key), parameters)
+        return [dict(zip(keys, row, strict=True)) for row in rows]
+
+    def table(self, text: str, parameters: Row) -> Columns:
+        result = self._inner.run(text, parameters)
+        return list(result.keys()), [list(record) for record in result]
+
+    def only_reads(self, text: str, parameters: Row) -> bool:
+        return self._inner.run(f"EXPLAIN {text}", parameters).consume().query_type == "r"
 
 
 class Connection:
@@ -44,13 +59,12 @@ class Connection:
         self.database = database or env("NEO4J_DATABASE") or None
         password = password or env("NEO4J_PASSWORD") or saved_password(uri)
         self._has_password, self._reached = bool(password), False
+        self._trusted_until = 0.0
         with self._translated():
             self._driver = neo4j.GraphDatabase.driver(
                 uri,
                 auth=(self.username, password) if password else None,
                 connection_timeout=10,
-                max_transaction_retry_time=_RETRY_SECONDS,
-                initial_retry_delay=_FIRST_RETRY_SECONDS,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
             )
@@ -59,54 +73,87 @@ class Connection:
         self._driver.close()
 
     def read(self, key: str, /, **parameters: Any) -> list[Row]:
-        return self._transact(neo4j.Session.execute_read, lambda run: run(key, **parameters))
+        return self._transact(lambda run: run(key, **parameters), "READ")
 
     def facts(self, key: str, /, **parameters: Any) -> list[Row]:
         """The column `facts` of a read, without the nulls of nodes that were just deleted."""
         return [row["facts"] for row in self.read(key, **parameters) if row["facts"]]
 
-    def write(self, work: Callable[[Transaction], T]) -> T:
-        """Run one transaction. `work` must be safe to repeat after a commit of unknown outcome."""
-        return self._transact(neo4j.Session.execute_write, work)
+    def write(self, work: Callable[[Transaction], T], *, can_shrink: bool = False) -> T:
+        """Run one transaction. `work` must be safe to repeat after a commit of unknown outcome.
 
-    def _transact(self, execute: Callable[..., Any], work: Callable[[Transaction], T]) -> T:
-        """The driver retries every passing failure but a lost commit, so that is done here."""
-        attempts = 1
-        while True:
-            with self._session() as session:
-                try:
-                    return execute(session, lambda inner: work(Transaction(inner)))
-                except exceptions.IncompleteCommit:
-                    if (attempts := attempts + 1) > _COMMIT_ATTEMPTS:
-                        raise
+        If the caller can shrink it, a lack of memory is TooLarge at once, and is not tried again.
+        """
+        return self._transact(work, "WRITE", can_shrink=can_shrink)
 
-    def ask(self, text: str, parameters: Row) -> tuple[list[str], list[list[Any]]]:
+    def ask(self, text: str, parameters: Row) -> Columns:
         """The columns and rows of any query that only reads."""
-        # Read mode is only a routing hint, so the plan is checked and nothing is committed.
-        with self._session(default_access_mode="READ") as session:
-            inner = session.begin_transaction()
-            try:
-                if inner.run(f"EXPLAIN {text}", parameters).consume().query_type != "r":
-                    raise InputError("the query would change the database: it may only read")
-                result = inner.run(text, parameters)
-                return list(result.keys()), [list(record) for record in result]
-            finally:
-                inner.close()
 
-    @contextmanager
-    def _session(self, **settings: Any) -> Iterator[neo4j.Session]:
-        """All sessions share bookmarks, so on a cluster each read sees the writes before it."""
+        def work(run: Transaction) -> Columns:
+            # Read mode is only a routing hint, so the plan is checked and nothing is committed.
+            if not run.only_reads(text, parameters):
+                raise InputError("the query would change the database: it may only read")
+            return run.table(text, parameters)
+
+        return self._transact(work, "READ", commit=False)
+
+    def _transact(
+        self,
+        work: Callable[[Transaction], T],
+        mode: str,
+        commit: bool = True,
+        can_shrink: bool = False,
+    ) -> T:
+        """The driver's own retries miss a lost commit and a vanished node, and resend too much."""
+        delay, deadline = _FIRST_RETRY_SECONDS, None
         with self._translated():
             if not self._reached:  # fails at once, where a transaction would retry
                 self._driver.verify_connectivity()
                 self._reached = True
-            with self._driver.session(
+            while True:
+                try:
+                    return self._attempt(work, mode, commit)
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    _raise_interrupt_behind(error)
+                    if isinstance(error, exceptions.DriverError) or _is_about(error, "Bookmark"):
+                        self._trusted_until = 0.0
+                    deadline = deadline or time.monotonic() + _RETRY_SECONDS
+                    final = not _may_pass(error) or (can_shrink and _is_about(error, "Memory"))
+                    if final or time.monotonic() > deadline:
+                        raise
+                time.sleep(delay * random.uniform(0.8, 1.2))
+                delay *= 2
+
+    def _attempt(self, work: Callable[[Transaction], T], mode: str, commit: bool) -> T:
+        """All sessions share bookmarks, so on a cluster each read sees the writes before it."""
+        bookmarks = self._driver.execute_query_bookmark_manager
+        if time.monotonic() > self._trusted_until:
+            self._renew(bookmarks)
+        with (
+            self._driver.session(
                 database=self.database,
-                bookmark_manager=self._driver.execute_query_bookmark_manager,
+                default_access_mode=mode,
+                bookmark_manager=bookmarks,
                 fetch_size=20_000,
-                **settings,
-            ) as session:
-                yield session
+            ) as session,
+            session.begin_transaction() as inner,
+        ):
+            result = work(Transaction(inner))
+            if not commit:
+                inner.rollback()
+        self._trusted_until = time.monotonic() + _BOOKMARK_SECONDS
+        return result
+
+    def _renew(self, bookmarks: Any) -> None:
+        """After a restore from a backup, a server would wait in vain to reach the old bookmarks.
+
+        The writer of a cluster has all that they stood for, so its present one replaces them.
+        """
+        if old := bookmarks.get_bookmarks():
+            mode = "WRITE" if self.uri.startswith("neo4j") else "READ"
+            with self._driver.session(database=self.database, default_access_mode=mode) as session:
+                session.run("RETURN 1").consume()
+                bookmarks.update_bookmarks(old, session.last_bookmarks().raw_values)
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
@@ -120,7 +167,8 @@ class Connection:
             ) from None
         except exceptions.Neo4jError as error:
             _raise_interrupt_behind(error)
-            failure = StoreError(f"Neo4j at {self.uri} answered: {_line(error.message)}")
+            kind = TooLarge if _is_about(error, "Memory") else StoreError
+            failure = kind(f"Neo4j at {self.uri} answered: {_line(error.message)}")
             raise failure from error
         except (exceptions.DriverError, OSError) as error:
             _raise_interrupt_behind(error)
@@ -128,6 +176,18 @@ class Connection:
             hint = "" if self._reached else "; `navspan db start` runs a local one"
             self._reached = False
             raise StoreError(f"{verb} Neo4j at {self.uri}: {_first_cause(error)}{hint}") from error
+
+
+def _is_about(error: Exception, subject: str) -> bool:
+    return isinstance(error, exceptions.Neo4jError) and subject in (error.code or "")
+
+
+def _may_pass(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
+    """A record that another transaction deletes under this one is simply absent the next time."""
+    if isinstance(error, exceptions.DriverError):
+        return error.is_retryable() or isinstance(error, exceptions.IncompleteCommit)
+    vanished = _is_about(error, "EntityNotFound") or bool(_VANISHED.search(error.message or ""))
+    return error.is_retryable() or vanished or _is_about(error, "Bookmark")
 
 
 def _raise_interrupt_behind(error: BaseException | None) -> None:

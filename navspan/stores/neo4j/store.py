@@ -1,9 +1,11 @@
 """The Neo4j store: spanners as graphs, with a local copy that makes the second open instant."""
 
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,23 +17,37 @@ from navspan.loaders.options import Options
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
-from navspan.stores.base import Columns, Damaged, Metadata, Store, check_format, no_subgraph, taken
+from navspan.spanner.walks import ONLY_RELAYS
+from navspan.stores.base import (
+    Columns,
+    Damaged,
+    Metadata,
+    Store,
+    check_format,
+    no_subgraph,
+    outdated,
+    taken,
+)
 from navspan.stores.neo4j import sources, subgraphs
+from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest, spanner_digest
 from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.records import Table, tables
-from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
+from navspan.stores.neo4j.writing import lock_spanner, writing
 from navspan.stores.reference import refer
 
+T = TypeVar("T")
+
+_PATIENCE_SECONDS = 60  # for which a read starts again while its spanner keeps changing
 _LONGEST_ID = 4000  # bytes; an index key has about twice that
 
 
 class Neo4jStore(Store):
     def __init__(self, connection: Connection) -> None:
         self._connection, self.location = connection, connection.uri
-        self._copies = LocalCopies(f"{connection.uri} {connection.database}")
+        self._copies = LocalCopies()
 
     def close(self) -> None:
         self._connection.close()
@@ -52,9 +68,50 @@ class Neo4jStore(Store):
     def cypher_table(self, query: str, parameters: Row) -> Columns:
         found = catalogue_query(query)
         arguments = found.arguments(parameters)
-        if "name" in arguments and (query != "integrity" or arguments["name"] not in self):
-            self._check_named(self._existing(arguments["name"]), arguments)
-        return self._connection.ask(found.text, arguments)
+        name = arguments.get("name")
+
+        def read() -> Columns:
+            if name is not None and (query != "integrity" or name not in self):
+                self._check_named(self._existing(name), arguments)
+            return self._connection.ask(found.text, arguments)
+
+        table = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
+        if arguments.get("avoid") and self._hides_points(arguments["name"]):
+            warnings.warn(ONLY_RELAYS, NavspanWarning, stacklevel=3)
+        return table
+
+    def subgraphs(self, name: str) -> list[Metadata]:
+        return self._steadily(name, partial(super().subgraphs, name), subgraphs=True)
+
+    def open_subgraph(self, name: str, subgraph: str) -> Subgraph:
+        return self._steadily(name, partial(super().open_subgraph, name, subgraph), subgraphs=True)
+
+    def _steadily(self, name: str | None, read: Callable[[], T], *, subgraphs: bool = False) -> T:
+        """What `read` returns or raises for one state of a spanner, or of all of them.
+
+        Neo4j shows a query whatever is committed while it runs, so one that overlaps a change can
+        see half of a build. It counts only if the versions before and after it are the same.
+        """
+        versions = partial(self._connection.read, "versions", name=name, subgraphs=subgraphs)
+        after, deadline = versions(), None
+        while deadline is None or time.monotonic() < deadline:
+            before = after
+            try:
+                result = read()
+            except (Damaged, UnknownName):
+                if (after := versions()) == before:
+                    raise
+            else:
+                if (after := versions()) == before:
+                    return result
+            deadline = deadline or time.monotonic() + _PATIENCE_SECONDS
+        raise outdated({"name": name})
+
+    def _hides_points(self, name: str) -> bool:
+        kind = self._existing(name)["metric"]
+        return (
+            self.open(name).metric.hides_points if kind == "matrix" else kind in ("graph", "tree")
+        )
 
     def _check_named(self, facts: Metadata, arguments: Row) -> None:
         """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
@@ -72,15 +129,28 @@ class Neo4jStore(Store):
     def _spanners(self) -> list[Metadata]:
         found = []
         for facts in self._connection.facts("spanners"):
+            name = str(facts.get("name"))
             try:
                 found.append(self._verified(facts))
-            except StoreError as error:
-                found.append({"name": str(facts.get("name")), "error": str(error)})
+            except StoreError:
+                try:
+                    found += filter(None, [self._facts(name)])
+                except StoreError as error:
+                    found.append({"name": name, "error": str(error)})
         return found
 
     def _facts(self, name: str) -> Metadata | None:
-        found = self._connection.facts("find_spanner", name=name)
-        return self._verified(found[0]) if found else None
+        """A node that is read during a commit can show parts of two builds, so damage must last."""
+        seen = None
+        while found := self._connection.facts("find_spanner", name=name):
+            try:
+                return self._verified(found[0])
+            except Damaged:
+                if repr(found) == seen:
+                    raise
+            seen = repr(found)
+            time.sleep(0.1)
+        return None
 
     def _verified(self, facts: Metadata) -> Metadata:
         what = f"the spanner {facts.get('name')!r} in {self.location}"
@@ -91,17 +161,13 @@ class Neo4jStore(Store):
         raise Damaged(what, "its NavSpanner node is not as it was saved")
 
     def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
-        while True:
-            facts = self._existing(name)
-            try:
-                spanner = None if verify else self._copies.find(name, facts["build"])
-                return self._referring(spanner or self._from_graph(facts, verify), facts)
-            except Damaged:
-                if self._existing(name)["build"] == facts["build"]:
-                    raise  # otherwise it was replaced while it was read
+        facts = self._existing(name)
+        if not verify and (spanner := self._copies.find(facts["build"])):
+            return self._referring(spanner, facts)
+        return self._steadily(name, lambda: self._from_graph(self._existing(name), verify))
 
     def reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
-        if spanner := self._copies.find(name, build):
+        if spanner := self._copies.find(build):
             return self._referring(spanner, {"name": name, "build": build})
         return super().reopen(name, build)
 
@@ -109,14 +175,14 @@ class Neo4jStore(Store):
         login = self._connection.username, self._connection.database
         return refer(spanner, facts, self.location, *login), facts
 
-    def _from_graph(self, facts: Metadata, verify: bool) -> Spanner:
+    def _from_graph(self, facts: Metadata, verify: bool) -> tuple[Spanner, Metadata]:
         for row in self.cypher("integrity", name=facts["name"]) if verify else ():
             if not row["ok"]:
                 cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
                 raise Damaged(f"the spanner {facts['name']!r} in {self.location}", cause)
         spanner = read_spanner(self._connection, facts)
         self._copies.keep(pack(spanner)._replace(facts=facts))
-        return spanner
+        return self._referring(spanner, facts)
 
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
         facts, records = packed.facts, tables(spanner, packed.arrays)
@@ -135,6 +201,8 @@ class Neo4jStore(Store):
             if old and not replace:
                 raise taken("spanner", name)
             run("publish_spanner", name=name, facts=facts)
+            for row in old:
+                self._copies.forget(row["build"])
             return old[0]["subgraphs"] if old else []
 
         with writing(self._connection, build, build) as writer:
@@ -159,13 +227,17 @@ class Neo4jStore(Store):
 
         attached = self._attached(name)
         self._connection.write(work)
-        self._copies.forget(name)
-        self._tidy()
+        self._copies.forget(str(build))
         _tell_detached(name, attached)
+        try:
+            self._tidy()
+        except StoreError as error:
+            left = f"{name!r} is gone, but not all its records are; drop it again to clear them"
+            raise StoreError(f"{left}: {error}") from error
         return lost
 
     def _tidy(self) -> None:
-        tidy(self._connection)
+        sweep(self._connection)
 
     def _attached(self, name: str) -> list[Row]:
         """The types and counts of the user's own relationships at this spanner's points."""

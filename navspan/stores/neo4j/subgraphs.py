@@ -9,11 +9,12 @@ import numpy as np
 from navspan.applications.subgraph import Subgraph
 from navspan.spanner import Spanner
 from navspan.stores.base import Damaged, Metadata, outdated, taken
+from navspan.stores.neo4j.clearing import tidy
 from navspan.stores.neo4j.connection import Connection, Transaction
 from navspan.stores.neo4j.digest import digest
 from navspan.stores.neo4j.reading import GARBLED
 from navspan.stores.neo4j.records import links
-from navspan.stores.neo4j.writing import lock_spanner, tidy, writing
+from navspan.stores.neo4j.writing import lock_spanner, writing
 
 _PAGE = 100_000
 
@@ -57,8 +58,6 @@ def read_subgraph(
             return subgraph
     except GARBLED:
         pass
-    if not connection.read("find_subgraph", key=found[0].get("key")) and "key" in found[0]:
-        return read_subgraph(connection, spanner, facts, name)  # it was replaced meanwhile
     raise Damaged(
         f"the subgraph {name!r} in {connection.uri}", "its edges are not as they were saved"
     )
