@@ -10,9 +10,10 @@ from navspan.loaders.options import Options
 
 if TYPE_CHECKING:
     from navspan.metrics import Metric
+    from navspan.metrics.ids import Id
     from navspan.support.arrays import Rows, Weights
 
-__all__ = ["Options", "load", "read_pairs"]
+__all__ = ["Options", "load", "read_ids", "read_pairs"]
 
 
 def load(path: str | PathLike[str], **options: Any) -> "Metric":
@@ -60,3 +61,11 @@ def read_pairs(
 
     context = LoadContext(str(path), Options(encoding=encoding), can_skip=False)
     return read(context, metric, weighted)
+
+
+def read_ids(path: str | PathLike[str], metric: "Metric") -> "list[Id]":
+    """The ids of `metric` in a file that has one on each line, or in one column of a table."""
+    from navspan.loaders.context import LoadContext
+    from navspan.loaders.pairs import read_column
+
+    return read_column(LoadContext(str(path), Options(), can_skip=False), metric)

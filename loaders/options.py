@@ -53,7 +53,7 @@ class Options:
     )
     triangle: str | None = _option(
         "What to do where a matrix breaks the triangle inequality (default: repair).",
-        *("repair", "error"),
+        *("repair", "keep", "error"),
     )
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
     max_points: int | None = _option("Raise the limit on the number of points.", type=int)

@@ -14,6 +14,7 @@ from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, split
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
+from navspan.metrics.ids import Id
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Edges,
@@ -22,7 +23,16 @@ from navspan.support.arrays import (
 )
 from navspan.support.spreadsheet import unguarded
 
-_HEADER_WORDS = (*names.ID, *names.LABEL, *names.WEIGHT, *chain(*names.ENDS), "a", "first")
+_HEADER_WORDS = (
+    *names.ID,
+    *names.LABEL,
+    *names.WEIGHT,
+    *chain(*names.ENDS),
+    "a",
+    "first",
+    "relay",
+    "relays",
+)
 
 
 def read(
@@ -45,6 +55,24 @@ def read(
     u, v = (_rows(table, column, metric) for column in ends)
     weight = _weight_column(table, ends, weighted) if weighted else None
     return u, v, None if weight is None else table.numbers([weight], least=0)[:, 0]
+
+
+def read_column(context: LoadContext, metric: Metric) -> list[Id]:
+    """A line that is an id as a whole is not cut up. There may be a header."""
+    text = files.read_text(context)
+    rows = [(number, [line]) for number, line in files.numbered_lines(text)]
+    if any(_row(line, metric) < 0 for _, (line,) in rows[1:] or rows):
+        rows = list(split(text, context).rows())
+    known = [[_row(cell, metric) for cell in cells] for _, cells in rows]
+    column = int(
+        np.bincount([i for row in known for i, x in enumerate(row) if x >= 0] or [0]).argmax()
+    )
+    found = [row[column] if column < len(row) else -1 for row in known]
+    headed = found[0] < 0 and len(found) > 1 and bool(names.mentioning(rows[0][1], _HEADER_WORDS))
+    for (line, cells), row in zip(rows[headed:], found[headed:], strict=True):
+        if row < 0:
+            raise context.error(f"no point has the id {shown(' '.join(cells))}", line)
+    return [metric.ids[row] for row in found[headed:]]
 
 
 def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:

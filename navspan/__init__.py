@@ -19,9 +19,11 @@ if TYPE_CHECKING:
         MaxFlows,
         MstRepair,
         MstVerifier,
+        Report,
         Subgraph,
         TreeProduct,
         minimum_spanning_tree,
+        report,
         shallow_light_tree,
         shortest_path_tree,
         sparsify,
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from navspan.export import write_edges
     from navspan.loaders import load
     from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree
-    from navspan.plot import draw
+    from navspan.plot import draw, draw_reports
     from navspan.routing import Decision, Router, RoutingScheme
     from navspan.spanner import CheckReport, Path, Spanner, build, check
     from navspan.stores import Store, open_store
@@ -55,6 +57,7 @@ __all__ = [
     "NoPath",
     "Path",
     "Points",
+    "Report",
     "Router",
     "RoutingScheme",
     "Spanner",
@@ -67,9 +70,11 @@ __all__ = [
     "build",
     "check",
     "draw",
+    "draw_reports",
     "load",
     "minimum_spanning_tree",
     "open_store",
+    "report",
     "shallow_light_tree",
     "shortest_path_tree",
     "sparsify",
@@ -78,11 +83,11 @@ __all__ = [
 
 # Names are imported on first use, so that `navspan --help` does not wait for numba.
 _MODULES = {
-    "applications": "MaxFlows MstRepair MstVerifier Subgraph TreeProduct minimum_spanning_tree "
-    "shallow_light_tree shortest_path_tree sparsify",
+    "applications": "report Report MaxFlows MstRepair MstVerifier Subgraph TreeProduct "
+    "minimum_spanning_tree shallow_light_tree shortest_path_tree sparsify",
     "export": "write_edges",
     "loaders": "load",
-    "plot": "draw",
+    "plot": "draw_reports draw",
     "routing": "Decision Router RoutingScheme",
     "stores": "Store open_store",
     "metrics": "GeoPoints Graph Matrix Metric Points Tree",

@@ -37,6 +37,7 @@ _NODE = _record("level:i4 inlabel:i4 ascendant:i4 rung:i4 reach:i4 foot:i4 jumps
 FACTS = (
     Stored("geographic", "metric.geographic", bool),
     Stored("source", "metric.source", str, ""),
+    Stored("measured", "metric.measured", bool, False, since=2),
     Stored("rooted", "index.cover.rooted", bool),
     Stored("stretch", "terms.stretch", float),
     Stored("hops", "terms.hops", int),
@@ -44,6 +45,9 @@ FACTS = (
     Stored("cover", "terms.cover", str),
     Stored("seed", "terms.seed", int),
     Stored("edges", "terms.edges", int),
+    Stored("max_degree", "terms.max_degree", int, 0),  # 0.1 neither writes nor needs it
+    Stored("degree_cap", "terms.degree_cap", int, 0, since=2),
+    Stored("fresh_density", "terms.fresh_density", float, 0.0, since=2),
 )
 
 #: A metric has only some of the first group. Stars leave out `depth`, which is their `weight`.
@@ -66,6 +70,7 @@ ARRAYS = (
     Stored("index.cover.forest.depth", "index.cover.forest.depth", "<f8"),
     Stored("index.cover.forest.root", "index.cover.forest.root", "<i4"),
     Stored("index.cover.home", "index.cover.home", "<i4", (), on_point="home"),
+    Stored("index.cover.relay_class", "index.cover.relay_class", "<i4", (), 2, on_point="relay"),
     Stored("index.cover.deputies", "index.cover.deputies", "<i4"),
     #
     Stored("index.deep", "index.deep", "?"),

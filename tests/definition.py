@@ -25,6 +25,11 @@ def true_distances(metric, sources=None):
     if metric.kind == "points":
         scale = 2.0 ** np.frexp(np.abs(metric.coordinates).max())[1]
         return cdist(metric.coordinates[rows] / scale, metric.coordinates / scale) * scale
+    if metric.measured:
+        entry = weight_table(len(metric), *metric.edges())
+        np.fill_diagonal(entry, 0)
+        two_links = np.array([(entry[row, :, None] + entry).min(axis=0) for row in rows])
+        return np.where(np.isinf(entry[rows]), two_links, entry[rows])
     if metric.kind != "places":
         return walks(len(metric), *metric.edges(), rows)
     lat, east = np.radians(metric.lat), np.radians((metric.lon - metric.lon[rows, None]) % 360)
@@ -58,6 +63,8 @@ class Promise:
         self.edge = weight_table(len(spanner), u, v, weight)
         assert np.isfinite(self.edge).sum() == 2 * len(u) == 2 * spanner.edge_count
         np.testing.assert_allclose(weight, self.true[u, v], rtol=1e-9)
+        if spanner.metric.measured:
+            assert np.array_equal(weight, weight_table(len(spanner), *spanner.metric.edges())[u, v])
 
     def holds(self, avoid=(), sources=None):
         """For all ordered pairs of the points that are left. Returns the worst stretch."""

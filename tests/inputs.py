@@ -1,5 +1,7 @@
 """Seeded inputs of every awkward shape."""
 
+import warnings
+
 import numpy as np
 
 from navspan import GeoPoints, Graph, Matrix, Points, Tree
@@ -87,10 +89,22 @@ def matrix(count: int, seed: int = 0) -> Matrix:
     return Matrix(table)
 
 
+def pings(count: int, seed: int = 0, missing: float = 0) -> Matrix:
+    """Measured links, far from a metric. The first points of a larger table are the same."""
+    draws = np.random.default_rng(seed).random((3, 300, 300))[:, :count, :count]
+    place = draws[0, :, :2]
+    table = np.linalg.norm(place - place[:, None], axis=2) * (0.3 + 2 * draws[1] ** 3)
+    table = np.triu(np.where(draws[2] < missing, np.inf, table), 1)
+    with warnings.catch_warnings(action="ignore"):
+        return Matrix(table + table.T, triangle="keep")
+
+
 def metric(name: str, count: int, seed: int = 0):
     """Any of the above, by the name of its shape. "steiner" is a tree with Steiner vertices."""
     if name == "matrix":
         return matrix(count, seed)
+    if name == "pings":
+        return pings(count, seed)
     if name == "steiner":
         return tree("random", count, seed, 0.5)
     make = tree if name in TREE_SHAPES else graph if name in GRAPH_SHAPES else points

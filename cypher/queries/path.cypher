@@ -28,7 +28,7 @@ WITH s, dead, side, there AS here, taken AS hops, min(walk) AS way
 CALL (s, dead, here, hops, way) {
   RETURN here AS there, hops AS taken, way AS walk
   UNION ALL
-  WITH here, way WHERE hops = 1 AND s.climb > 1
+  WITH here, way WHERE hops = 1 AND s.climb > 1 AND coalesce(here.relay, 0) >= 0
   MATCH (here)-[e:NAV_EDGE|NAV_BACK]->(q) WHERE NOT q.id IN dead
   RETURN q AS there, 2 AS taken, [way[0] + e.weight, way[1] + q.id] AS walk
 }
@@ -37,7 +37,7 @@ WITH s, dead, side, there AS here, taken AS hops, min(walk) AS way
 CALL (s, dead, here, hops, way) {
   RETURN here AS there, hops AS taken, way AS walk
   UNION ALL
-  WITH here, way WHERE hops = 2 AND s.climb > 2
+  WITH here, way WHERE hops = 2 AND s.climb > 2 AND coalesce(here.relay, 0) >= 0
   MATCH (here)-[e:NAV_EDGE|NAV_BACK]->(q) WHERE NOT q.id IN dead
   RETURN q AS there, 3 AS taken, [way[0] + e.weight, way[1] + q.id] AS walk
 }
@@ -46,7 +46,7 @@ WITH s, dead, side, there AS here, taken AS hops, min(walk) AS way
 CALL (s, dead, here, hops, way) {
   RETURN here AS there, hops AS taken, way AS walk
   UNION ALL
-  WITH here, way WHERE hops = 3 AND s.climb > 3
+  WITH here, way WHERE hops = 3 AND s.climb > 3 AND coalesce(here.relay, 0) >= 0
   MATCH (here)-[e:NAV_EDGE|NAV_BACK]->(q) WHERE NOT q.id IN dead
   RETURN q AS there, 4 AS taken, [way[0] + e.weight, way[1] + q.id] AS walk
 }
@@ -56,6 +56,7 @@ WITH s, dead, here, collect(CASE side WHEN 0 THEN way END) AS ups,
   collect(CASE side WHEN 1 THEN way END) AS downs
 UNWIND ups AS up
 UNWIND downs AS down
+WITH * WHERE coalesce(here.relay, 0) >= 0 OR size(up[1]) = 1 OR size(down[1]) = 1
 WITH s, dead, up[1] + tail(reverse(down[1])) AS ids, up[0] + down[0] AS length
 WHERE size(ids) <= s.hops + 1
 RETURN ids, length, size(ids) - 1 AS hops, s.climb <= 4 AND size(dead) <= s.faults AS promised

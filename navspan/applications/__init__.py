@@ -4,6 +4,7 @@ from navspan.applications.flows import MaxFlows
 from navspan.applications.mst import minimum_spanning_tree
 from navspan.applications.product import TreeProduct
 from navspan.applications.repair import MstRepair
+from navspan.applications.report import Report, report
 from navspan.applications.slt import shallow_light_tree
 from navspan.applications.sparsify import sparsify
 from navspan.applications.spt import shortest_path_tree
@@ -14,9 +15,11 @@ __all__ = [
     "MaxFlows",
     "MstRepair",
     "MstVerifier",
+    "Report",
     "Subgraph",
     "TreeProduct",
     "minimum_spanning_tree",
+    "report",
     "shallow_light_tree",
     "shortest_path_tree",
     "sparsify",

@@ -8,7 +8,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, save_options, with_store
-from navspan.cli.report import print_facts
+from navspan.cli.printing import print_facts
 
 
 def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]:

@@ -4,7 +4,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, with_store
-from navspan.cli.report import print_csv, print_json, print_records, print_table
+from navspan.cli.printing import print_csv, print_json, print_records, print_table
 from navspan.errors import InputError
 
 

@@ -4,7 +4,7 @@ import click
 
 import navspan
 from navspan.cli.options import with_store
-from navspan.cli.report import arrows
+from navspan.cli.printing import arrows
 from navspan.errors import NavspanError
 
 _NAME = "demo-airports"

@@ -1,6 +1,7 @@
 """`navspan load`: read an input, build its spanner, and store it."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, replace_option, with_store
-from navspan.cli.report import print_facts
+from navspan.cli.printing import print_csv, print_facts
 from navspan.errors import InputError
+from navspan.loaders import read_ids
 from navspan.loaders.options import Options, flag
+from navspan.support.output import replacing
 
-_BUILD = ("stretch", "hops", "faults", "cover", "seed", "trees", "max_edges")
+_BUILD = ("stretch", "hops", "faults", "cover", "seed", "trees", "max_degree", "max_edges")
 _ORIGIN = ("file", "from_subgraph", "label", "properties", "type", "query", "database")
 
 
@@ -30,13 +33,17 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.argument("file", required=False)
 @click.option("--name", metavar="N", help="The spanner's name. Default: the file's.")
 @click.option("--stretch", type=float, help="Default: 1 for graphs and trees, else 1.25.")
-@click.option("--hops", default=2, show_default=True, help="The most edges on a path.")
-@click.option("--faults", default=0, show_default=True, help="How many points may be dead.")
-@click.option("--cover", default="hub", show_default=True, help="hub, robust, separator or ramsey.")
+@click.option("--hops", type=int, help="The most edges on a path. Default: 2.")
+@click.option("--faults", type=int, help="How many points may be dead. Default: 0.")
+@click.option("--cover", help="hub (as a rule the default), greedy, robust, separator or ramsey.")
+@click.option("--max-degree", type=int, metavar="D", help="The most links at any one point.")
+@click.option("--relays", metavar="FILE", help="The ids of the only points that may relay.")
 @click.option("--trees", type=int, help="For ramsey: a number of trees in place of a stretch.")
 @click.option("--seed", default=0, show_default=True, help="For the randomised covers.")
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
 @replace_option
+@click.option("--update", is_flag=True, help="Replace the spanner, but keep its terms and links.")
+@click.option("--changes", metavar="FILE", help="With --update: list the changed links as CSV.")
 @click.option("--from-subgraph", nargs=2, metavar="N S", help="In place of a file: a saved tree.")
 @click.option("--label", help="In place of a file: your Neo4j nodes with this label.")
 @click.option("--property", "properties", multiple=True, help="Their coordinates; repeatable.")
@@ -47,7 +54,14 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @json_option
 @with_store
 def load(
-    store: "navspan.Store", name: str | None, replace: bool, as_json: bool, **given: Any
+    store: "navspan.Store",
+    name: str | None,
+    replace: bool,
+    update: bool,
+    changes: str | None,
+    relays: str | None,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Build the spanner of a file, or of your own Neo4j data, and store it.
 
@@ -67,13 +81,46 @@ def load(
     if name is None and "file" not in origin:
         raise InputError("give the spanner a --name")
     name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
-    store.check_free(name, replace)  # before the long work
+    if changes is not None and not update:
+        raise InputError("--changes needs --update")
+    store.check_free(name, replace or update)  # before the long work
+    old = store.open(name) if update else None
+    if old is not None and old.metric.measured:
+        options.setdefault("triangle", "keep")
     metric = _read(store, sources.pop(), origin, options)
     if metric.source:
         click.echo(f"Read {metric.source}", err=True)
+    terms |= {"like": old, "relays": relays and read_ids(relays, metric)}
     spanner = navspan.build(metric, **terms, max_points=options.get("max_points"))
-    info = store.save(name, spanner, replace)
+    info = (
+        store.save(name, spanner, replace)
+        if old is None
+        else _swap(store, name, old, spanner, changes)
+    )
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
+
+
+def _swap(
+    store: "navspan.Store",
+    name: str,
+    old: "navspan.Spanner",
+    new: "navspan.Spanner",
+    out: str | None,
+) -> dict[str, Any]:
+    """The list of changes is written first, and appears only if the swap succeeds."""
+    changes = new.changes(old)
+    with ExitStack() as stack:
+        if out is not None:
+            rows = [
+                (word, *link) for word in ("added", "removed") for link in getattr(changes, word)
+            ]
+            with stack.enter_context(replacing(out)).open(
+                "w", encoding="utf-8", newline=""
+            ) as file:
+                print_csv(["change", "source", "target", "weight"], rows, file)
+        info = store.save(name, new, replace=True)
+    counts = {"links_added": len(changes.added), "links_removed": len(changes.removed)}
+    return info | counts | {"links_kept": changes.kept}
 
 
 def _read(

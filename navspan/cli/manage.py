@@ -6,7 +6,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, replace_option, subgraph_option, with_store
-from navspan.cli.report import print_facts, print_json, print_records, shown
+from navspan.cli.printing import print_facts, print_json, print_records, shown
 
 
 @click.command("list")
@@ -31,6 +31,8 @@ def info(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool)
     """Show a spanner's promise and size."""
     if subgraph is None:
         facts = {**store.info(name), "subgraphs": [each["name"] for each in store.subgraphs(name)]}
+        if "max_degree" not in facts:  # 0.1 did not store it
+            facts["max_degree"] = store.open(name).info()["max_degree"]
     else:
         facts = {"name": subgraph, **store.open_subgraph(name, subgraph).info()}
     print_facts(facts, as_json)

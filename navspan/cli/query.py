@@ -9,7 +9,7 @@ import click
 
 import navspan
 from navspan.cli.options import avoid_option, json_option, save_options, with_store
-from navspan.cli.report import arrows, print_csv, print_json, shown
+from navspan.cli.printing import arrows, print_csv, print_json, shown
 from navspan.errors import NoPath
 from navspan.support.output import replacing
 

@@ -1,75 +1,129 @@
-"""Results on standard output."""
+"""`navspan report`: one network's figures, or those of several side by side."""
 
-import json
-import math
-import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TextIO
+import warnings
+from itertools import chain, product
+from typing import Any
 
 import click
 
-from navspan.support.spreadsheet import write_csv
+import navspan
+from navspan.cli.options import json_option, with_store
+from navspan.cli.printing import print_json, print_table, shown
+from navspan.errors import InputError, LimitError
 
 
-def print_json(value: Any) -> None:
-    click.echo(json.dumps(_plain(value), default=str, allow_nan=False))
+class _Values(click.ParamType):
+    """Numbers with commas between them."""
+
+    name = "values"
+
+    def __init__(self, kind: type) -> None:
+        self._kind = kind
+
+    def convert(self, value: str, param: Any, ctx: Any) -> list[Any]:
+        try:
+            return [None if word == "none" else self._kind(word) for word in value.split(",")]
+        except ValueError:
+            self.fail(f"{value!r} is not a list of numbers", param, ctx)
 
 
-def _plain(value: Any) -> Any:
-    """JSON has no infinity, so a pair without a path has the length null."""
-    if isinstance(value, Mapping):
-        return {key: _plain(member) for key, member in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(member) for member in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _compared(flag: str, kind: type) -> Any:
+    about = "Build it afresh for each of these, and compare; with commas, or repeated."
+    return click.option(flag, type=_Values(kind), multiple=True, help=about)
 
 
-def shown(value: Any) -> str:
-    """Text for a terminal: an id cannot move the cursor or break the line."""
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.7g}"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key}={shown(member)}" for key, member in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(shown, value))
-    text = "" if value is None else str(value)
-    return text if text.isprintable() else repr(text)
-
-
-def print_facts(facts: Mapping[str, Any], as_json: bool) -> None:
-    if as_json:
-        print_json(facts)
-        return
-    filled = {key.replace("_", " "): text for key, value in facts.items() if (text := shown(value))}
-    for key, text in filled.items():
-        click.echo(f"{key:<{max(map(len, filled))}}  {text}")
-
-
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    cells = [list(columns), *([shown(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
-
-
-def print_records(records: Sequence[Mapping[str, Any]], keys: Sequence[str], as_json: bool) -> None:
-    """Records as JSON, or as a table of those keys that any of them has."""
-    if as_json:
-        print_json(records)
-    elif records:
-        columns = [key for key in keys if any(key in record for record in records)]
-        print_table(columns, ([record.get(key) for key in columns] for record in records))
-
-
-def print_csv(
-    columns: Sequence[str], rows: Iterable[Sequence[Any]], file: TextIO | None = None
+@click.command()
+@click.argument("name")
+@_compared("--stretch", float)
+@_compared("--hops", int)
+@_compared("--faults", int)
+@_compared("--max-degree", int)
+@click.option("--pairs", type=int, help="Sample about this many pairs if there are more.")
+@click.option("--out", metavar="FILE", help="Draw the degrees and loads as .png or .svg.")
+@json_option
+@with_store
+def report(
+    store: "navspan.Store",
+    name: str,
+    pairs: int | None,
+    out: str | None,
+    as_json: bool,
+    **given: Any,
 ) -> None:
-    write_csv(file or sys.stdout, columns, (map(_flat, row) for row in rows))
+    """Show what it takes to run a spanner: its links, loads, length and stretch.
+
+    \b
+        navspan report pings
+        navspan report pings --stretch 1.25,1.5 --max-degree 40,60,none
+    """
+    from navspan.plot import picture_format
+
+    if out is not None:
+        picture_format(out)  # before the long work
+    spanner = store.open(name)
+    choices = {key: [*chain(*lists)] for key, lists in given.items() if lists}
+    columns, reports = {}, {}
+    for values in product(*choices.values()):
+        terms = dict(zip(choices, values, strict=True))
+        title = ", ".join(f"{key} {shown(x) or 'none'}" for key, x in terms.items()) or name
+        try:
+            built = _rebuilt(spanner, terms) if terms else spanner
+        except LimitError as error:
+            columns[title] = {**terms, "refused": str(error)}
+            continue
+        reports[title] = navspan.report(built, pairs)
+        promise = {"stretch": built.stretch, "hops": built.hops, "faults": built.faults}
+        columns[title] = (
+            promise | {"degree_cap": built.terms.degree_cap or None} | reports[title].info()
+        )
+    if out is not None:
+        if not reports:
+            raise InputError("there is nothing to draw, since every build was refused")
+        navspan.draw_reports(reports, out)
+    if as_json:
+        print_json(list(columns.values()) if choices else columns[name])
+    else:
+        _print_columns(columns)
 
 
-def _flat(value: Any) -> Any:
-    return json.dumps(_plain(value), default=str) if isinstance(value, list | dict) else value
+def _rebuilt(spanner: "navspan.Spanner", terms: dict[str, Any]) -> "navspan.Spanner":
+    """A fresh build under the stored terms, but for these."""
+    stored = {"stretch": spanner.stretch, "hops": spanner.hops, "faults": spanner.faults}
+    given: dict[str, Any] = stored | {"max_degree": spanner.terms.degree_cap or None} | terms
+    own = spanner.cover != "hub" and not given["max_degree"]
+    return navspan.build(
+        spanner.metric,
+        **given,
+        cover=spanner.cover if own else None,
+        seed=spanner.seed,
+        relays=spanner.relays,
+    )
 
 
-def arrows(ids: Iterable[Any]) -> str:
-    return " -> ".join(map(shown, ids))
+def _print_columns(columns: dict[str, dict[str, Any]]) -> None:
+    lines = {title: _lines(facts) for title, facts in columns.items() if "refused" not in facts}
+    keys = dict.fromkeys(key for each in lines.values() for key in each)
+    if lines:
+        print_table(
+            ["", *lines], ([key, *(each.get(key) for each in lines.values())] for key in keys)
+        )
+    for title, facts in columns.items():
+        if "refused" in facts:
+            warnings.warn(f"{title}: {facts['refused']}", navspan.NavspanWarning, stacklevel=1)
+
+
+def _lines(facts: dict[str, Any]) -> dict[str, Any]:
+    lines = {
+        "edges": f"{facts['edges']:,}",
+        "links at a point, mean": f"{facts['mean_degree']:,.1f}",
+        "links at a point, most": f"{facts['max_degree']:,}",
+        "total length": facts["total_length"],
+        "lightness": f"{facts['lightness']:,.1f}",
+        "pairs followed": f"{'all' if facts['exhaustive'] else 'a sample of'} {facts['pairs']:,}",
+        "stretch, mean": f"{facts['mean_stretch']:.3f}",
+        "stretch, worst": f"{facts['worst_stretch']:.3f}",
+        "hops, mean": f"{facts['mean_hops']:.2f}",
+    }
+    for rank, relay in enumerate(facts["busiest_relays"], 1):
+        lines[f"busiest relay {rank}"] = f"{shown(relay['id'])} ({relay['share']:.1%} of pairs)"
+    return lines

@@ -1,12 +1,14 @@
 """`navspan route` and `navspan tables`."""
 
+import json
+import warnings
 from pathlib import Path
 
 import click
 
 import navspan
 from navspan.cli.options import avoid_option, json_option, with_store
-from navspan.cli.report import arrows, print_csv, print_facts, print_json, shown
+from navspan.cli.printing import arrows, print_csv, print_facts, print_json, shown
 from navspan.errors import InputError
 
 _ports_option = click.option(
@@ -75,7 +77,8 @@ def route(
 def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_json: bool) -> None:
     """Export each node's routing table and label as ROW.table and ROW.label.
 
-    nodes.csv gives the id of each row, and ports.csv the neighbour behind each port.
+    nodes.csv gives the id of each row, and ports.csv the neighbour behind each port. With
+    --json, ROW.json also gives the node's links and its next hops to each destination, by id.
     """
     scheme, folder = _scheme(store, name, ports), Path(out)
     try:
@@ -83,6 +86,8 @@ def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_js
         if any(folder.iterdir()):
             raise InputError(f"{out} is not empty")
         nodes = _export(scheme, folder)
+        if as_json:
+            _export_json(scheme, folder)
     except OSError as error:
         raise InputError(f"cannot write into {out}: {error.strerror}") from error
     print_facts({"folder": out, "nodes": nodes}, as_json)
@@ -105,3 +110,19 @@ def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
             ["source", "target", "port"], ((ids[a], ids[b], port) for a, b, port in links), file
         )
     return len(ids)
+
+
+def _export_json(scheme: "navspan.RoutingScheme", folder: Path) -> None:
+    from navspan.support.limits import TABLE_POINTS
+    from navspan.support.progress import progress
+
+    ids = scheme.spanner.ids
+    if len(ids) > TABLE_POINTS:
+        message = f"wrote no JSON files: they list every pair, and stop at {TABLE_POINTS:,} nodes"
+        warnings.warn(message, navspan.NavspanWarning, stacklevel=1)
+        return
+    with progress("next hops", len(ids), "nodes") as bar:
+        for row, point in enumerate(ids):
+            text = json.dumps(scheme.next_hops(point), ensure_ascii=False)
+            (folder / f"{row}.json").write_text(text + "\n", "utf-8")
+            bar.update()

@@ -4,7 +4,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, subgraph_option, with_store
-from navspan.cli.report import print_facts, print_json, print_records
+from navspan.cli.printing import print_facts, print_json, print_records
 from navspan.errors import InputError
 
 

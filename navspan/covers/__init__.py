@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from navspan.covers.base import BuildOptions, Cover
+from navspan.covers.greedy.cover import GREEDY_POINTS, MOST_CLASSES, greedy_covers
 from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
@@ -15,7 +16,7 @@ from navspan.metrics import Metric
 class _Method(NamedTuple):
     candidates: Callable[[Any, BuildOptions], Iterator[Cover]]
     kinds: tuple[str, ...]  # of the metrics that it suits
-    tolerant: bool  # whether it has a fault-tolerant form
+    features: tuple[str, ...] = ()  # the keys of `_features` that it can give
 
 
 def _single(
@@ -24,27 +25,54 @@ def _single(
     return lambda metric, options: iter([make(metric, options)])
 
 
-_WITH_FAULTS = ("points", "places", "matrix")
-_ALL = (*_WITH_FAULTS, "graph", "tree")
+_POINT_SETS = ("points", "places", "matrix")
+_ALL = (*_POINT_SETS, "graph", "tree")
+_OVERLAY = ("--triangle keep", "--max-degree", "--relays", "--update")
+
+#: All that does not combine is said here.
 _METHODS = {
-    "hub": _Method(hub_covers, _ALL, True),
-    "robust": _Method(_single(robust_cover), _WITH_FAULTS, True),
-    "separator": _Method(_single(separator_cover), ("graph",), False),
-    "ramsey": _Method(_single(ramsey_cover), _ALL, False),
+    "hub": _Method(hub_covers, _ALL, ("--faults",)),
+    "greedy": _Method(greedy_covers, _POINT_SETS, ("--faults", *_OVERLAY)),
+    "robust": _Method(_single(robust_cover), _POINT_SETS, ("--faults",)),
+    "separator": _Method(_single(separator_cover), ("graph",)),
+    "ramsey": _Method(_single(ramsey_cover), _ALL, ("--trees",)),
 }
 
 
+def _features(metric: Metric, options: BuildOptions) -> list[str]:
+    asked = {
+        "--faults": options.faults > 0,
+        "--trees": options.trees is not None,
+        "--triangle keep": metric.measured,
+        "--max-degree": options.max_degree is not None,
+        "--relays": options.relays is not None,
+        "--update": options.like is not None,
+    }
+    return [feature for feature, is_asked in asked.items() if is_asked]
+
+
+def default_cover(metric: Metric, options: BuildOptions) -> str:
+    """The hub cover, unless only the greedy one gives what is asked, or gains from the hops."""
+    small = metric.kind in _POINT_SETS and len(metric) <= (options.max_points or GREEDY_POINTS)
+    gains = small and 0 < options.faults < MOST_CLASSES and options.hops >= 4
+    return "greedy" if gains or set(_features(metric, options)) & set(_OVERLAY) else "hub"
+
+
 def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover]:
-    """One or more covers that meet the request. The one with the fewest edges is to be used."""
+    """One or more covers that meet the options. The one with the fewest edges is to be used."""
+    features = _features(metric, options)
+    for feature in features:
+        if feature != "--trees" and metric.kind not in _POINT_SETS:
+            raise InputError(
+                f"{feature} works for points, places and matrices, not for a {metric.kind}"
+            )
     suited = ", ".join(key for key, method in _METHODS.items() if metric.kind in method.kinds)
     if name not in _METHODS:
         raise InputError(f"there is no cover {name!r}; these suit this input: {suited}")
     if metric.kind not in _METHODS[name].kinds:
         raise InputError(f"the {name} cover does not suit {metric.kind} input; these do: {suited}")
-    if options.faults and metric.kind not in _WITH_FAULTS:
-        raise InputError(f"faults work for points, places and matrices, not for a {metric.kind}")
-    if options.faults and not _METHODS[name].tolerant:
-        raise InputError(f"the {name} cover has no fault-tolerant form; hub and robust have")
-    if options.trees is not None and name != "ramsey":
-        raise InputError("only the ramsey cover takes a number of trees")
+    for feature in features:
+        if feature not in _METHODS[name].features:
+            others = ", ".join(key for key, x in _METHODS.items() if feature in x.features)
+            raise InputError(f"the {name} cover does not take {feature}; these do: {others}")
     return _METHODS[name].candidates(metric, options)

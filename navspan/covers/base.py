@@ -12,6 +12,14 @@ from navspan.support.arrays import (
 from navspan.trees.forest import Forest
 
 
+class Wiring(NamedTuple):
+    """What a build takes over from an earlier spanner, in the rows of the new metric."""
+
+    links: tuple[Rows, Rows]  # each toward its hub
+    memberships: tuple[Rows, Rows]  # a point, and the root of a tree in which it lay deeper
+    relay_class: Indices  # -1 for a point that had none
+
+
 class BuildOptions(NamedTuple):
     stretch: float
     hops: int
@@ -21,6 +29,9 @@ class BuildOptions(NamedTuple):
     max_edges: int  # of the result
     work_edges: int  # of any step on the way to it, such as the stars that deeper trees are made of
     max_points: int | None
+    max_degree: int | None = None
+    relays: Rows | None = None
+    like: Wiring | None = None
 
     @property
     def star_edges(self) -> int:
@@ -39,3 +50,6 @@ class Cover(NamedTuple):
     home: Indices = frozen([], np.int32)
     #: With faults, per Steiner vertex: the points that can stand for it, padded with -1.
     deputies: Rows = frozen(np.empty((0, 0)), np.int32)
+    #: Per point: -1 if it may not relay. A tree's inner points all have the class of its root.
+    #: It is empty where all points are of class 0.
+    relay_class: Indices = frozen([], np.int32)

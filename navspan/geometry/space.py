@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.geometry.distances import euclidean, great_circle
-from navspan.support.arrays import Coordinates, DistanceTable, frozen
-from navspan.support.jit import helper
+from navspan.support.arrays import Coordinates, DistanceTable, Rows, frozen
+from navspan.support.jit import helper, kernel
+from navspan.support.threads import in_slices
 
 _NONE = frozen(np.empty((0, 0)))
 
@@ -30,3 +31,16 @@ def distance(space: Space, a: int, b: int) -> float:
     if space.sphere:
         return great_circle(space.vectors, a, b)
     return euclidean(space.vectors, a, space.vectors, b)
+
+
+def distance_table(space: Space, sources: Rows, targets: Rows) -> DistanceTable:
+    table, grain = np.empty((len(sources), len(targets))), 1 + 50_000 // (len(targets) + 1)
+    in_slices(len(table), lambda i: _fill(space, sources[i], targets, table[i]), grain, "distances")
+    return table
+
+
+@kernel
+def _fill(space: Space, sources: Rows, targets: Rows, table: DistanceTable) -> None:
+    for i in range(len(sources)):
+        for j in range(len(targets)):
+            table[i, j] = distance(space, sources[i], targets[j])

@@ -1,5 +1,6 @@
 """What every metric offers to covers, applications and stores."""
 
+import copyreg
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
-from navspan.format import ARRAYS, FACTS, places_of, values_of
+from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
 from navspan.metrics.ids import Id, RowFinder
 from navspan.support.arrays import (
     Coordinates,
@@ -49,6 +50,8 @@ class Metric(ABC):
     geographic: bool = False
     #: For a tree with Steiner vertices, which points queries may name. None means all.
     required: Mask | None = None
+    #: Whether each link weighs what was measured, so that a detour may be shorter than it.
+    measured: bool = False
     #: How a loader read it, in one line.
     source: str = ""
 
@@ -139,6 +142,11 @@ class Metric(ABC):
                 raise InputError(f"{steiner!r} is a Steiner vertex, which queries cannot name")
         return pairs
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """0.1 lacks `blank`, and so refuses a metric that it would misread."""
+        plain = format_of(values_of(self, (*FACTS, *ARRAYS), "metric.")) == 1
+        return copyreg.__newobj__ if plain else blank, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the stored values under their stored names, and no cache."""
         values = values_of(self, (*FACTS, *ARRAYS), "metric.")
@@ -158,3 +166,8 @@ class Metric(ABC):
             for name, value in attributes.items()
             if not (name.startswith("_") or name in places or hasattr(cls, name))
         }
+
+
+def blank(kind: type[Metric]) -> Metric:
+    """A metric that is yet to be given its stored values."""
+    return kind.__new__(kind)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.space import Space
+from navspan.graphs.closure import shortest_walks, two_link_walks
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
@@ -22,12 +23,9 @@ from navspan.support.arrays import (
     as_floats,
     frozen,
 )
-from navspan.support.jit import kernel
 from navspan.support.limits import check_table
-from navspan.support.progress import progress
-from navspan.support.threads import in_slices
 
-_PIVOTS = 16  # rows that stay in the cache while every other row passes by
+_BLAMED_PAIRS = 2000
 
 
 class Matrix(LinkedMetric):
@@ -38,7 +36,8 @@ class Matrix(LinkedMetric):
         ids: a distinct id for each row. The default is the row numbers.
         asymmetric: what two entries that differ give: their "mean", "min" or "max", or an "error".
         triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
-            links for the distance, and "error" refuses the table.
+            links for the distance, and "error" refuses the table. With "keep", every link weighs
+            its entry, and a missing entry's distance is its best way over two links.
         max_points: raises the limit of 10,000 points.
 
     Raises:
@@ -65,8 +64,8 @@ class Matrix(LinkedMetric):
     ) -> None:
         if asymmetric not in ("mean", "min", "max", "error"):
             raise InputError(f"asymmetric must be mean, min, max or error, not {asymmetric!r}")
-        if triangle not in ("repair", "error"):
-            raise InputError(f"triangle must be repair or error, not {triangle!r}")
+        if triangle not in ("repair", "keep", "error"):
+            raise InputError(f"triangle must be repair, keep or error, not {triangle!r}")
         table = as_floats(distances, "distances")
         if table.size and (table.ndim != 2 or table.shape[0] != table.shape[1]):
             raise InputError(f"a distance matrix must be square, not of shape {table.shape}")
@@ -76,7 +75,10 @@ class Matrix(LinkedMetric):
         self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
         repairs = [] if _repairs is None else _repairs
         self.links = frozen(self._symmetric(table, asymmetric, repairs))
-        self.table = frozen(self._closed(triangle, repairs))
+        self.measured = triangle == "keep"
+        self.table = frozen(
+            self._completed(repairs) if self.measured else self._closed(triangle, repairs)
+        )
         if repairs and _repairs is None:
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 
@@ -100,20 +102,45 @@ class Matrix(LinkedMetric):
         links[np.isnan(links)] = np.inf
         return links
 
+    def _completed(self, repairs: list[str]) -> DistanceTable:
+        missing = np.isinf(self.links)
+        if not missing.any():
+            return self.links
+        table = np.where(missing, two_link_walks(self.links), self.links)
+        component = super().components()
+        self._refuse(
+            np.isinf(table) & (component[:, None] == component),
+            "is missing, and no two links join them: measure it, or leave out --triangle keep",
+        )
+        repairs.append(f"{np.count_nonzero(missing) // 2:,} empty pairs are missing links")
+        return table
+
     def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
-        table = _shortest_walks(self.links)
+        table = shortest_walks(self.links)
         shorter = table * (1 + 1e-12) < self.links  # beyond rounding
         missing = np.isinf(self.links)
         if rule == "error":
             self._refuse(shorter & ~missing, "breaks the triangle inequality; see --triangle")
         if count := np.count_nonzero(shorter & ~missing) // 2:
             repairs.append(
-                f"{count:,} pairs that break the triangle inequality took their shortest path "
-                "(--triangle)"
+                f"{count:,} pairs that break the triangle inequality took their shortest path, "
+                f"{self._damage(table, shorter & ~missing)} "
+                "(--triangle keep gives every link its measured weight)"
             )
         if count := np.count_nonzero(missing) // 2:
             repairs.append(f"{count:,} empty pairs are missing links")
         return np.where(shorter, table, self.links) if shorter.any() else self.links
+
+    def _damage(self, table: DistanceTable, broken: Mask) -> str:
+        """How far the repair moved these entries, and which points give most of the shortcuts."""
+        kept = table[broken] / self.links[broken]
+        pairs = np.flatnonzero(broken)
+        a, b = np.divmod(np.random.default_rng(0).permutation(pairs)[:_BLAMED_PAIRS], len(self))
+        blame = np.bincount((self.links[a] + self.links[b]).argmin(axis=1)) / len(a)
+        worst = [row for row in np.argsort(-blame, kind="stable")[:3] if blame[row]]
+        points = ", ".join(f"{self.ids[row]!r} ({blame[row]:.0%})" for row in worst)
+        moved = f"a median of {1 - np.median(kept):.0%} and up to {1 - kept.min():.0%}"
+        return f"which is shorter by {moved}, most often by way of {points}"
 
     @property
     def space(self) -> Space:
@@ -134,7 +161,7 @@ class Matrix(LinkedMetric):
 
     @cached_property
     def hides_points(self) -> bool:
-        return not np.array_equal(self.links, self.table)
+        return not self.measured and not np.array_equal(self.links, self.table)
 
     def walk(self, a: int, b: int, dead: Rows) -> list[int]:
         direct = self.links[a, b] == self.table[a, b] < np.inf
@@ -142,30 +169,3 @@ class Matrix(LinkedMetric):
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         return np.where(self.links[u, v] < np.inf, self.links[u, v], np.nan)
-
-
-def _shortest_walks(links: DistanceTable) -> DistanceTable:
-    """Floyd-Warshall in blocks of pivots on all cores, several times faster than scipy's."""
-    table, count = links.copy(), len(links)
-    with progress("shortest paths", count, "points") as bar:
-        for first in range(0, count, _PIVOTS):
-            _relax_block(table, first, min(first + _PIVOTS, count))
-            bar.update(_PIVOTS)
-    return np.minimum(table, table.T)
-
-
-def _relax_block(table: DistanceTable, first: int, end: int) -> None:
-    for pivot in range(first, end):
-        _relax(table[first:end], table[pivot : pivot + 1].copy(), pivot)
-    pivots = table[first:end].copy()
-    in_slices(len(table), lambda rows: _relax(table[rows], pivots, first), grain=512)
-
-
-@kernel
-def _relax(rows: DistanceTable, pivots: DistanceTable, first: int) -> None:
-    for i in range(len(rows)):
-        for k in range(len(pivots)):
-            way = rows[i, first + k]
-            for j in range(rows.shape[1]):
-                through = way + pivots[k, j]
-                rows[i, j] = through if through < rows[i, j] else rows[i, j]

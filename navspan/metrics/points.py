@@ -15,17 +15,19 @@ from navspan.geometry.distances import (
     straight_distances,
     unit_vectors,
 )
-from navspan.geometry.space import Space
+from navspan.geometry.space import Space, distance_table
 from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.metrics.base import Metric
 from navspan.metrics.ids import checked_ids
 from navspan.support.arrays import (
     Coordinates,
+    DistanceTable,
     Edges,
     Floats,
     Rows,
     Weights,
     as_floats,
+    as_rows,
     frozen,
 )
 
@@ -52,6 +54,9 @@ class CoordinateMetric(Metric):
     @property
     def space(self) -> Space:
         return Space(vectors=self._vectors, sphere=self.geographic)
+
+    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+        return distance_table(self.space, as_rows(sources, len(self)), as_rows(targets, len(self)))
 
     def split_tree(self) -> SplitTree:
         return split_tree(self._vectors)

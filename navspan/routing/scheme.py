@@ -1,6 +1,7 @@
 """The designer's side of routing: a table and a label for each node of a 2-hop spanner."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from navspan.errors import InputError, NoPath, expect
 from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
 from navspan.routing.chains import Chains
+from navspan.routing.next_hops import NextHops
 from navspan.routing.ports import Ports
 from navspan.routing.router import Decision, Router
 from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Chain, Hub, Layout, Record, encode
@@ -69,6 +71,17 @@ class RoutingScheme:
         """The node's address, which a packet to it carries."""
         return self._encode(LABEL, self.spanner.metric.row(point))
 
+    def next_hops(self, point: Id) -> dict[str, Any]:
+        """The node's `id`, its `links` with their weights, and its `routes`, as JSON values.
+
+        A route lists the neighbours to try for one destination, in order. Each keeps the promise.
+        """
+        return self._next_hops.of(self.spanner.metric.row(point))
+
+    @cached_property
+    def _next_hops(self) -> NextHops:
+        return NextHops(self.spanner)
+
     def sizes(self, sample: int = 2000) -> dict[str, Any]:
         """Mean and greatest sizes in bits, over all nodes or that many evenly spaced ones."""
         rows = self.spanner.metric.required_rows()
@@ -111,7 +124,8 @@ class RoutingScheme:
             return encode(kind, Record(self._layout, row, [], self._chain_list(kind, row)))
         arcs = self.spanner.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
-        hubs, distance = arcs.target[own], arcs.weight[own].tolist()
+        hubs = arcs.target[own]  # a router never passes through one that is infinitely far
+        distance = np.where(self.spanner.may_relay[hubs], arcs.weight[own], np.inf).tolist()
         listed = map(Hub, hubs.tolist(), self._ports_for(kind, row, hubs), distance)
         return encode(kind, Record(self._layout, row, list(listed), []))
 

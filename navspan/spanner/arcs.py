@@ -12,6 +12,7 @@ from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import find_arc
 from navspan.spanner.index import Index
 from navspan.support.arrays import (
+    Counts,
     Indices,
     Mask,
     Rows,
@@ -120,3 +121,18 @@ def _mark_reverse_duplicates(arcs: Adjacency, first: int, stop: int, mask: Mask)
     for point in range(first, stop):
         for i in range(arcs.start[point], arcs.start[point + 1]):
             mask[i] = arcs.target[i] < point and find_arc(arcs, arcs.target[i], point) >= 0
+
+
+def degrees(arcs: Adjacency) -> Counts:
+    """The number of edges at each point."""
+    degree = np.zeros(len(arcs.start) - 1, np.int64)
+    _count_ends(arcs, reverse_duplicates(arcs), degree)
+    return degree
+
+
+@kernel
+def _count_ends(arcs: Adjacency, repeated: Mask, degree: Counts) -> None:
+    for point in range(len(degree)):
+        for i in range(arcs.start[point], arcs.start[point + 1]):
+            degree[point] += not repeated[i]
+            degree[arcs.target[i]] += not repeated[i]

@@ -1,29 +1,38 @@
 """metric -> tree cover -> navigator -> Spanner."""
 
 import math
+import warnings
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
+from operator import attrgetter
 
-from navspan.covers import candidate_covers
+from navspan.covers import candidate_covers, default_cover
 from navspan.covers.base import BuildOptions, Cover
-from navspan.errors import InputError
+from navspan.errors import InputError, NavspanWarning, expect
 from navspan.metrics import Metric
-from navspan.spanner.arcs import list_arcs, reverse_duplicates
+from navspan.metrics.ids import Id
+from navspan.spanner.arcs import degrees, list_arcs
 from navspan.spanner.index import index_cover
 from navspan.spanner.spanner import Spanner, SpannerInfo
+from navspan.spanner.wiring import matched_rows, surviving_wiring
 from navspan.support.limits import check_edges, default_max_edges
 
 MOST_HOPS = 100
+_DRIFT = 1.2  # times the size of a fresh build, beyond which an update says so
 
 
 def build(
     metric: Metric,
     stretch: float | None = None,
-    hops: int = 2,
-    faults: int = 0,
-    cover: str = "hub",
+    hops: int | None = None,
+    faults: int | None = None,
+    cover: str | None = None,
     seed: int = 0,
     *,
     trees: int | None = None,
+    max_degree: int | None = None,
+    relays: Iterable[Id] | None = None,
+    like: Spanner | None = None,
     max_edges: int | None = None,
     max_points: int | None = None,
 ) -> Spanner:
@@ -33,16 +42,22 @@ def build(
         metric: the points and their distances.
         stretch: a path is at most this many times its pair's distance. The default is 1 for
             graphs and trees, and 1.25 otherwise.
-        hops: a path has at most this many edges.
+        hops: a path has at most this many edges. The default is 2.
         faults: both bounds still hold when any this many other points are avoided.
-        cover: "hub", "robust", "separator" or "ramsey".
+        cover: "hub", "greedy", "robust", "separator" or "ramsey". The default is "greedy" for
+            max_degree, relays, like, a measured matrix, or faults at 4 hops or more, and
+            otherwise "hub".
         seed: the same input and seed give the same spanner.
         trees: for "ramsey", a number of trees in place of a stretch.
+        max_degree: no point gets more edges than this.
+        relays: the ids of the only points that may be inner points of a path.
+        like: an earlier spanner, whose edges are kept where their ends still exist. Its stretch,
+            hops, faults, cap and relays become the defaults.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
 
     Raises:
         InputError: if an argument is out of range, or the cover does not suit the metric.
-        LimitError: if the work would pass a limit. The message says what to change.
+        LimitError: if the work would pass a limit, or the cap cannot be met.
 
     Cost: near-linear for the hub cover of points in few dimensions, roads and trees, and at least
     quadratic for a matrix.
@@ -54,26 +69,44 @@ def build(
         raise InputError(f"expected a metric such as Points or Graph, not {type(metric).__name__}")
     if trees is not None and stretch is not None:
         raise InputError("give a stretch or a number of trees, not both")
-    if stretch is None:
-        stretch = 1.0 if metric.kind in ("graph", "tree") else 1.25
+    old = SpannerInfo(1.0 if metric.kind in ("graph", "tree") else 1.25, 2, 0, "", 0, 0)
+    if like is not None:
+        expect(like, Spanner)
+        old = like.terms
+    stretch = old.stretch if stretch is None else stretch
     if not isinstance(stretch, Real) or not 1 <= stretch < math.inf:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
     limit = default_max_edges(len(metric)) if max_edges is None else max_edges
     limit = min(whole_number("max_edges", limit, 1), 2**30)  # vertices are numbered in 32 bits
     options = BuildOptions(
         float(stretch),
-        whole_number("hops", hops, 2, MOST_HOPS),
-        whole_number("faults", faults, 0, 1000),
+        whole_number("hops", old.hops if hops is None else hops, 2, MOST_HOPS),
+        whole_number("faults", old.faults if faults is None else faults, 0, 1000),
         whole_number("seed", seed, 0, 2**63 - 1),
-        None if trees is None else whole_number("trees", trees, 1),
+        _optional("trees", trees),
         limit,
         max(limit, default_max_edges(len(metric))),
-        None if max_points is None else whole_number("max_points", max_points, 1),
+        _optional("max_points", max_points),
+        _optional("max_degree", (old.degree_cap or None) if max_degree is None else max_degree),
+        None if relays is None else metric.rows_of(relays),
     )
-    candidates = candidate_covers(metric, cover, options)
-    spanner = min((_span(metric, cover, each, options) for each in candidates), key=_size)
-    exact = metric.kind == "tree" or (metric.kind == "graph" and cover == "hub" and hops < 4)
-    check_edges(spanner.edge_count, limit, "raise --hops" if exact else "raise --stretch or --hops")
+    return (
+        _built(metric, cover, options) if like is None else _updated(metric, cover, options, like)
+    )
+
+
+def _built(
+    metric: Metric,
+    name: str | None,
+    options: BuildOptions,
+    cost: Callable[[Spanner], int] = attrgetter("edge_count"),
+) -> Spanner:
+    name = default_cover(metric, options) if name is None else name
+    candidates = candidate_covers(metric, name, options)
+    spanner = min((_span(metric, name, each, options) for each in candidates), key=cost)
+    exact = metric.kind == "tree" or (metric.kind == "graph" and options.hops < 4)
+    advice = "raise --hops" if exact else "raise --stretch or --hops"
+    check_edges(spanner.edge_count, options.max_edges, advice)
     return spanner
 
 
@@ -82,14 +115,49 @@ def _span(metric: Metric, name: str, cover: Cover, options: BuildOptions) -> Spa
     if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
         pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
         check_edges(pairs, options.work_edges, "lower --faults or raise --stretch")
-    repeats = reverse_duplicates(list_arcs(index, metric.distances))
-    edges = int(len(repeats) - repeats.sum())
-    terms = SpannerInfo(cover.stretch, options.hops, options.faults, name, options.seed, edges)
+    degree = degrees(list_arcs(index, metric.distances))
+    sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
+    terms = SpannerInfo(cover.stretch, options.hops, options.faults, name, options.seed, *sizes)
     return Spanner(metric, index, terms)
 
 
-def _size(spanner: Spanner) -> int:
-    return spanner.edge_count
+def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spanner) -> Spanner:
+    """The candidate that changes the fewest edges. It is set beside a fresh one if it has grown."""
+    row = matched_rows(old.ids, metric.ids)
+    if row.max() < 0:
+        raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
+    if old.metric.measured and not metric.measured:
+        raise InputError('the earlier spanner has measured links: give triangle="keep" again')
+    if options.relays is None and old.relays is not None:
+        options = options._replace(relays=row[(row >= 0) & old.may_relay])
+    wiring = surviving_wiring(old.index.cover, old.arcs, row, len(metric))
+    spanner = _built(
+        metric,
+        name,
+        options._replace(like=wiring),
+        lambda new: new.edge_count - 2 * new.changes(old).kept,
+    )
+    density, fresh = spanner.edge_count / len(metric), old.terms.fresh_density
+    if not fresh and old.cover == "greedy":
+        fresh = old.edge_count / len(old)
+    if (
+        density > _DRIFT * fresh
+        or spanner.terms[:3] != old.terms[:3]
+        or len(metric) < 0.9 * len(old)
+    ):
+        fresh = _built(metric, "greedy", options).edge_count / len(metric)
+    if density > _DRIFT * fresh:
+        warnings.warn(
+            f"keeping the old links makes it {density / fresh - 1:.0%} larger than a fresh build, "
+            "which --replace without --update gives",
+            NavspanWarning,
+            stacklevel=3,
+        )
+    return Spanner(metric, spanner.index, spanner.terms._replace(fresh_density=fresh))
+
+
+def _optional(name: str, value: object) -> int | None:
+    return None if value is None else whole_number(name, value, 1)
 
 
 def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:

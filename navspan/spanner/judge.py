@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import edge_weight, search_sorted
-from navspan.support.arrays import Counts, Rows, Weights
+from navspan.support.arrays import Counts, Mask, Rows, Weights
 from navspan.support.jit import helper, kernel
 
 ROUNDING = 1 + 1e-9
@@ -21,6 +21,7 @@ BREACHES = (
     "a length is not the sum of its edges",
     "a path is shorter than the true distance",
     "the stretch is exceeded",
+    "a path passes a point that may not relay",
 )
 
 
@@ -28,6 +29,8 @@ class Promise(NamedTuple):
     edges: Adjacency
     stretch: float
     hops: int
+    relay: Mask
+    metric: bool  # whether the triangle inequality holds, so that no path can beat the distance
 
 
 @kernel
@@ -47,15 +50,16 @@ def judge_paths(
         if rows[i, 0] < 0 or true[i] == np.inf:
             verdict[i] = (rows[i, 0] < 0) != (true[i] == np.inf)
             continue
-        hops, total, avoided = _follow(promise.edges, dead, rows, i)
+        hops, total, avoided, barred = _follow(promise, dead, rows, i)
         found = (
             rows[i, 0] != u[i] or rows[i, hops] != v[i],
             hops > promise.hops,
             avoided,
             np.isnan(total),
             total > length[i] * ROUNDING or length[i] > total * ROUNDING,
-            length[i] * ROUNDING < true[i],
+            promise.metric and length[i] * ROUNDING < true[i],
             not length[i] <= promise.stretch * ROUNDING * true[i],
+            barred,
         )
         verdict[i] = 0
         for bit in range(len(found)):
@@ -65,25 +69,26 @@ def judge_paths(
 
 
 @helper
-def _follow(edges: Adjacency, dead: Rows, rows: Rows, i: int) -> tuple[int, float, bool]:
-    hops, total, avoided = 0, 0.0, False
+def _follow(promise: Promise, dead: Rows, rows: Rows, i: int) -> tuple[int, float, bool, bool]:
+    hops, total, avoided, barred = 0, 0.0, False, False
     while hops + 1 < rows.shape[1] and rows[i, hops + 1] >= 0:
-        total += edge_weight(edges, rows[i, hops], rows[i, hops + 1])
+        barred |= hops > 0 and not promise.relay[rows[i, hops]]
+        total += edge_weight(promise.edges, rows[i, hops], rows[i, hops + 1])
         hops += 1
         avoided |= search_sorted(dead, 0, len(dead), rows[i, hops]) >= 0
-    return hops, total, avoided
+    return hops, total, avoided, barred
 
 
 @kernel
 def count_relays(
-    arcs: Adjacency, stretch: float, u: Rows, v: Rows, true: Weights, enough: int, found: Counts
+    promise: Promise, arcs: Adjacency, u: Rows, v: Rows, true: Weights, enough: int, found: Counts
 ) -> None:
     """The hubs of both ends that keep a pair within the stretch. An edge between them is enough."""
     for i in range(len(u)):
-        bound = stretch * ROUNDING * true[i]
+        bound = promise.stretch * ROUNDING * true[i]
         found[i] = enough * (true[i] == np.inf or edge_weight(arcs, u[i], v[i]) <= bound)
         a, b = arcs.start[u[i]], arcs.start[v[i]]
         while found[i] < enough and a < arcs.start[u[i] + 1] and b < arcs.start[v[i] + 1]:
             x, y = arcs.target[a], arcs.target[b]
-            found[i] += x == y and arcs.weight[a] + arcs.weight[b] <= bound
+            found[i] += x == y and promise.relay[x] and arcs.weight[a] + arcs.weight[b] <= bound
             a, b = a + (x <= y), b + (y <= x)

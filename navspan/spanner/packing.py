@@ -4,8 +4,10 @@ import copyreg
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
-from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
+from navspan.errors import StoreError
+from navspan.format import ARRAYS, FACTS, FORMAT, format_of, places_of, values_of
 from navspan.metrics import KINDS, Metric
+from navspan.metrics.base import blank
 from navspan.metrics.ids import Id
 from navspan.spanner.index import Index
 from navspan.spanner.spanner import Spanner, SpannerInfo
@@ -21,7 +23,7 @@ class Packed(NamedTuple):
 
 
 def pack(spanner: Spanner) -> Packed:
-    facts, arrays = spanner.info() | values_of(spanner, FACTS), values_of(spanner, ARRAYS)
+    facts, arrays = values_of(spanner, FACTS) | spanner.info(), values_of(spanner, ARRAYS)
     if spanner.index.cover.forest.stars:
         del arrays[_DEPTH]
     return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
@@ -36,10 +38,16 @@ def unpack(packed: Packed) -> Spanner:
     return Spanner(metric_of(values, ids), index, terms_of(facts))
 
 
+def unpack_checked(packed: Packed) -> Spanner:
+    """For pickles of later formats. 0.1 has no such function, so it cannot misread them."""
+    if (found := packed.facts["format"]) > FORMAT:
+        raise StoreError(f"the pickle has format {found}, newer than {FORMAT}: upgrade navspan")
+    return unpack(packed)
+
+
 def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
     """The metric among a spanner's facts and arrays, which the store has verified."""
-    kind = KINDS[values["metric"]]
-    metric = kind.__new__(kind)
+    metric = blank(KINDS[values["metric"]])
     vars(metric).update(places_of(values, "metric."), ids=ids)
     return metric
 
@@ -60,7 +68,10 @@ def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
 
 
 def _reduced(spanner: Spanner) -> tuple[Any, ...]:
-    return spanner.reference or (unpack, (pack(spanner),))
+    if spanner.reference:
+        return spanner.reference
+    packed = pack(spanner)
+    return unpack if packed.facts["format"] == 1 else unpack_checked, (packed,)
 
 
 copyreg.pickle(Spanner, _reduced)

@@ -8,19 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError, NavspanWarning, NoPath
+from navspan.errors import InputError, NavspanWarning, NoPath, expect
 from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.metrics.linked import networkx_graph, sparse_matrix
-from navspan.spanner.arcs import list_arcs, reverse_duplicates
+from navspan.spanner.arcs import degrees, list_arcs, reverse_duplicates
 from navspan.spanner.general_query import Faults, general_paths
 from navspan.spanner.index import Index
 from navspan.spanner.path import Path
 from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
 from navspan.spanner.walks import ONLY_RELAYS, expanded
+from navspan.spanner.wiring import Changes, changes
 from navspan.support.arrays import (
     Edges,
+    Mask,
     Rows,
     Weights,
     as_pairs,
@@ -44,6 +46,9 @@ class SpannerInfo(NamedTuple):
     cover: str
     seed: int
     edges: int
+    max_degree: int = 0  # the most edges at one point; 0 where a store of 0.1 did not say
+    degree_cap: int = 0  # the most that were allowed, if there was a cap
+    fresh_density: float = 0.0  # after an update: the edges per point of the last fresh build
 
 
 class Spanner:
@@ -70,7 +75,7 @@ class Spanner:
 
     def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
         self.metric, self.index, self.terms = metric, index, terms
-        self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms
+        self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms[:6]
         forest = index.cover.forest
         self.stars, self._asked_before = None, False
         if index.cover.rooted and forest.stars:
@@ -90,16 +95,40 @@ class Spanner:
     def ids(self) -> Sequence[Id]:
         return self.metric.ids
 
+    @property
+    def relays(self) -> list[Id] | None:
+        """The ids that may be inner points of a path, or None if all may."""
+        may = self.may_relay
+        return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
+
+    @cached_property
+    def may_relay(self) -> Mask:
+        classes = self.index.cover.relay_class
+        return frozen(classes >= 0 if len(classes) else np.ones(len(self), np.bool_))
+
     def info(self) -> dict[str, Any]:
-        """Its promise and its size. `overlap` is the mean number of tree vertices a point has."""
-        forest = self.index.cover.forest
+        """Its promise and its size.
+
+        `overlap` is the mean number of tree vertices that a point has, and `max_degree` the most
+        edges at one point. `degree_cap`, `relays` and `measured` are there only where they apply.
+        """
+        forest, terms, relays = self.index.cover.forest, self.terms, self.relays
+        optional = {"degree_cap": terms.degree_cap, "measured": self.metric.measured}
         return {
             "metric": self.metric.kind,
             "points": len(self),
-            **self.terms._asdict(),
+            **dict(zip(terms._fields[:6], terms, strict=False)),
+            "max_degree": terms.max_degree or int(degrees(self.arcs).max()),
             "trees": len(forest.root),
             "overlap": len(forest.parent) / len(self),
+            **{key: value for key, value in optional.items() if value},
+            **({} if relays is None else {"relays": len(relays)}),
         }
+
+    def changes(self, old: "Spanner") -> Changes:
+        """The edges that this spanner has gained and lost against another. Points match by id."""
+        expect(old, Spanner)
+        return changes(old.ids, old.edges(), self.ids, self.edges())
 
     def path(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
         """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""

@@ -13,7 +13,7 @@ from navspan.spanner.builder import whole_number
 from navspan.spanner.index import most_hops
 from navspan.spanner.judge import BREACHES, Promise, count_relays, judge_paths
 from navspan.spanner.spanner import Spanner
-from navspan.support.arrays import Edges, Mask, Rows, Weights, frozen, owners, starts
+from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, starts
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
@@ -107,7 +107,14 @@ class _Checker:
         edges, room = spanner.edges(), most_hops(spanner.index)
         if len(edges[0]) != spanner.edge_count:
             report.breaches.append(f"it has {len(edges[0]):,} edges, not {spanner.edge_count:,}")
-        self.promise = Promise(_from_lesser_end(len(spanner), edges), spanner.stretch, spanner.hops)
+        degree = np.bincount(np.concatenate(edges[:2]), minlength=len(spanner))
+        if 0 < (cap := spanner.terms.degree_cap) < degree.max():
+            busiest = spanner.ids[int(degree.argmax())]
+            report.breaches.append(
+                f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}"
+            )
+        terms = spanner.stretch, spanner.hops, spanner.may_relay, not spanner.metric.measured
+        self.promise = Promise(_from_lesser_end(degree, edges), *terms)
         self.tail, head = owners(self.promise.edges.start), self.promise.edges.target
         twice = (np.diff(self.tail) == 0) & (np.diff(head) == 0)
         self._note("an edge is listed twice", twice, self.tail, head)
@@ -125,12 +132,13 @@ class _Checker:
 
     def sweep(self, sources: Rows, partners: Mask) -> None:
         """Each source's edges, and its pairs with the points that its row of the mask marks."""
-        count = len(self.spanner)
-        true = self.spanner.metric.distances_from(sources, np.arange(count)).ravel()
+        count, metric = len(self.spanner), self.spanner.metric
+        true = metric.distances_from(sources, np.arange(count)).ravel()
         u, v = np.repeat(sources, count), np.tile(np.arange(count), len(sources))
         weight = edge_weights(self.promise.edges, u, v)
         edge = np.flatnonzero(~np.isnan(weight))
-        wrong = ~np.isclose(weight[edge], true[edge], rtol=1e-9, atol=0)
+        real = metric.link_weights(u[edge], v[edge]) if metric.measured else true[edge]
+        wrong = ~np.isclose(weight[edge], real, rtol=1e-9, atol=0)
         self._note("an edge's weight is not the true distance", wrong, u[edge], v[edge])
         asked = partners.ravel()
         u, v, true = frozen(u[asked], np.int32), frozen(v[asked], np.int32), true[asked]
@@ -170,7 +178,7 @@ class _Checker:
 
     def _count_relays(self, arcs: Adjacency, u: Rows, v: Rows, true: Weights) -> None:
         found, enough = np.empty(len(u), np.int32), self.spanner.faults + 1
-        known = arcs, self.spanner.stretch
+        known = self.promise, arcs
         in_slices(len(u), lambda i: count_relays(*known, u[i], v[i], true[i], enough, found[i]))
         self._note("a pair has too few good relays for the faults", found < enough, u, v)
 
@@ -193,12 +201,12 @@ class _Checker:
         return report
 
 
-def _from_lesser_end(count: int, edges: Edges) -> Adjacency:
+def _from_lesser_end(degree: Counts, edges: Edges) -> Adjacency:
     """Each edge in the list of its end of lower degree, so that no list is long to search."""
     u, v, weight = edges
-    rank = np.argsort(np.argsort(np.bincount(u, minlength=count) + np.bincount(v, minlength=count)))
+    rank = np.argsort(np.argsort(degree))
     turned = rank[u] > rank[v]
     tail, head = np.where(turned, v, u), np.where(turned, u, v)
     order = np.argsort(tail.astype(np.int64) << 32 | head, kind="stable")
-    start = starts(np.bincount(tail, minlength=count))
+    start = starts(np.bincount(tail, minlength=len(degree)))
     return Adjacency(frozen(start), frozen(head[order], np.int32), frozen(weight[order]))

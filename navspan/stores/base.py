@@ -25,7 +25,21 @@ Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 _LONGEST_NAME = 200
 _SHOWN = (
     *("name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops"),
-    *("faults", "cover", "seed", "trees", "overlap", "source", "build", "format", "nodes"),
+    *(
+        "faults",
+        "max_degree",
+        "degree_cap",
+        "relays",
+        "measured",
+        "cover",
+        "seed",
+        "trees",
+        "overlap",
+        "source",
+        "build",
+        "format",
+        "nodes",
+    ),
     *("relationships", "error"),
 )
 

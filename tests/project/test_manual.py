@@ -66,6 +66,12 @@ def test_the_tutorial_on_neo4j(tutorial, cli, own_server, monkeypatch):
     assert shell_examples_hold(tutorial[1])
 
 
+@pytest.mark.slow
+def test_the_relay_network(cli):
+    Path("pings.csv").write_text(blocks(page("overlay"), "csv"))
+    assert shell_examples_hold(page("overlay"))
+
+
 @pytest.mark.parametrize("name", ["applications", "routing"])
 def test_python_examples(name):
     assert python_examples_hold(page(name))
@@ -80,7 +86,7 @@ def commands(group=main, prefix="navspan"):
 
 
 def test_every_command_and_option_is_described():
-    manual = "".join(map(page, ("cli", "formats", "server", "cypher")))
+    manual = "".join(map(page, ("cli", "formats", "server", "cypher", "overlay")))
     for line, command in commands():
         options = [each for each in command.params if isinstance(each, click.Option)]
         assert command.help and f"`{line}" in page("cli")

@@ -28,6 +28,22 @@ def plain(value):
     return json.loads(json.dumps(value, default=lambda x: np.asarray(x).tolist()))
 
 
+def released_info(spanner):
+    """Without the key that the answers of format 1 lack, and that the edges give anyway."""
+    return {key: value for key, value in spanner.info().items() if key != "max_degree"}
+
+
+def since_format_2():
+    pings, places = inputs.pings(20), inputs.points("globe", 30)
+    capped = navspan.build(pings, faults=1, max_degree=16)
+    return {
+        "measured": capped,
+        "updated": navspan.build(inputs.pings(22), like=capped),
+        "relays": navspan.build(places, relays=range(0, 30, 3)),
+        "classes": navspan.build(inputs.points("uniform", 40), 3, hops=4, faults=1),
+    }
+
+
 def answers(thing):
     """Plain values that show all of any public object."""
     match thing:
@@ -38,7 +54,7 @@ def answers(thing):
             own = thing.ids[3], thing.row(thing.ids[8]), thing.source, thing.coordinates
             return plain([thing.kind, *own, thing.distances(U, V), kept])
         case navspan.Spanner():
-            return plain([thing.info(), [*thing.ids], thing.edges(), thing.paths(U, V)])
+            return plain([released_info(thing), [*thing.ids], thing.edges(), thing.paths(U, V)])
         case navspan.Subgraph():
             ways = [way and way.ids for way in thing.paths()]
             return plain([thing.info(), thing.edges(), thing.lightness, ways])
@@ -69,23 +85,30 @@ def _objects():
             answers(metric)
     places, tree = navspan.build(inputs.hostile(), faults=1), inputs.tree("random", 20)
     line = navspan.Tree(np.arange(10) - 1, np.ones(10))
-    return found | {
-        "built places": places,
-        "built tree": navspan.build(tree, hops=4),
-        "built graph": navspan.build(inputs.metric("roads", 20), hops=4),
-        "built robust": navspan.build(inputs.metric("uniform", 10), 3, faults=1, cover="robust"),
-        "path": places.path("7", "NA"),
-        "report": navspan.check(places),
-        "mst": navspan.minimum_spanning_tree(places),
-        "ways": navspan.Subgraph.from_paths(places, places.paths(U, V)),
-        "hub routing": navspan.RoutingScheme(places),
-        "tree routing": navspan.RoutingScheme(navspan.build(tree)),
-        "compiled product": navspan.TreeProduct(tree, tree.weight, "max", 3),
-        "product": navspan.TreeProduct(tree, list("abcdefghijklmnopqrst"), operator.add),
-        "verifier": navspan.MstVerifier(tree),
-        "repair": navspan.MstRepair(line, [0, 2], [5, 9], [3, 4]),
-        "flows": navspan.MaxFlows(*inputs.graph("roads", 12).edges()),
-    }
+    return (
+        found
+        | since_format_2()
+        | {
+            "pings": inputs.pings(20),
+            "built places": places,
+            "built tree": navspan.build(tree, hops=4),
+            "built graph": navspan.build(inputs.metric("roads", 20), hops=4),
+            "built robust": navspan.build(
+                inputs.metric("uniform", 10), 3, faults=1, cover="robust"
+            ),
+            "path": places.path("7", "NA"),
+            "report": navspan.check(places),
+            "mst": navspan.minimum_spanning_tree(places),
+            "ways": navspan.Subgraph.from_paths(places, places.paths(U, V)),
+            "hub routing": navspan.RoutingScheme(places),
+            "tree routing": navspan.RoutingScheme(navspan.build(tree)),
+            "compiled product": navspan.TreeProduct(tree, tree.weight, "max", 3),
+            "product": navspan.TreeProduct(tree, list("abcdefghijklmnopqrst"), operator.add),
+            "verifier": navspan.MstVerifier(tree),
+            "repair": navspan.MstRepair(line, [0, 2], [5, 9], [3, 4]),
+            "flows": navspan.MaxFlows(*inputs.graph("roads", 12).edges()),
+        }
+    )
 
 
 def _entry(data, thing):

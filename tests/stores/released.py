@@ -10,6 +10,7 @@ from pathlib import Path
 
 import inputs
 import numpy as np
+from pickles import released_info, since_format_2
 from servers import throwaway_server
 
 import navspan
@@ -27,7 +28,7 @@ def answers(store, name):
         each["name"]: store.open_subgraph(name, each["name"]) for each in store.subgraphs(name)
     }
     return {
-        "info": spanner.info(),
+        "info": released_info(spanner),
         "ids": list(spanner.ids),
         "edges": [column.tolist() for column in spanner.edges()],
         "paths": [paths.tolist(), lengths.tolist()],
@@ -39,15 +40,8 @@ def answers(store, name):
 
 
 def _fill(store):
-    spanners = {
-        "places": navspan.build(inputs.hostile(), faults=1),
-        "tree": navspan.build(inputs.metric("steiner", 120), hops=4),
-        "tree3": navspan.build(inputs.metric("forest", 60), hops=3),
-        "deep": navspan.build(inputs.metric("uniform", 25), hops=4),
-        "robust": navspan.build(inputs.metric("duplicates", 10), 3, faults=1, cover="robust"),
-        "separator": navspan.build(inputs.metric("roads", 20), 1.25, cover="separator"),
-        "ramsey": navspan.build(inputs.metric("matrix", 12), 3, cover="ramsey"),
-    }
+    """One spanner with subgraphs, and one for each thing that the newest format adds."""
+    spanners = {"places": navspan.build(inputs.hostile(), faults=1), **since_format_2()}
     for name, spanner in spanners.items():
         store.save(name, spanner)
     store.save_subgraph("places", "mst", navspan.minimum_spanning_tree(spanners["places"]))

@@ -16,6 +16,8 @@ KINDS = [
     *((shape, {"hops": 4}) for shape in ("uniform", "roads", "matrix", "path")),
     *(("steiner", {"hops": hops}) for hops in (2, 3, 6)),
     ("globe", {"faults": 2}),
+    ("pings", {"faults": 1, "max_degree": 40}),
+    ("uniform", {"stretch": 2, "faults": 1, "hops": 4, "relays": range(40)}),
     ("clustered", {"cover": "robust", "stretch": 2, "hops": 3}),
     ("duplicates", {"cover": "robust", "stretch": 2, "faults": 1, "hops": 4}),
     ("sparse", {"cover": "separator", "stretch": 1.25, "hops": 3}),

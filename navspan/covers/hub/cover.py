@@ -5,19 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from navspan.covers.base import BuildOptions, Cover
-from navspan.covers.hub.deepen import deepened
+from navspan.covers.deepen import STAR_SHARE, deepened
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
-from navspan.covers.hub.stars import star_forest
+from navspan.covers.stars import star_forest
 from navspan.errors import LimitError
 from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest
-
-# For trees of 2, 3 and 4 levels: the stars get the stretch to this power, and the rest of it pays
-# for hanging points under one another.
-_STAR_SHARE = {2: 0.8, 3: 0.6, 4: 0.6}
 
 
 def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
@@ -33,8 +29,8 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
     if options.faults:  # a relay inside a tree would be one more point that can fail
         return
     tight = options.stretch
-    for levels in range(2, min(options.hops // 2, max(_STAR_SHARE)) + 1):
-        wanted = 1.0 if isinstance(metric, Graph) else options.stretch ** _STAR_SHARE[levels]
+    for levels in range(2, min(options.hops // 2, max(STAR_SHARE)) + 1):
+        wanted = 1.0 if isinstance(metric, Graph) else options.stretch ** STAR_SHARE[levels]
         if wanted != tight:
             try:
                 stars, tight = _hubs(metric, options._replace(stretch=wanted)), wanted

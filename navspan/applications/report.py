@@ -1,0 +1,127 @@
+"""What it would take to run a spanner as a network."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from navspan.errors import expect
+from navspan.metrics.ids import Id
+from navspan.spanner import Spanner
+from navspan.spanner.builder import whole_number
+from navspan.support.arrays import Counts, Floats, Rows
+from navspan.support.progress import progress
+
+_PAIRS = 10_000_000
+_BUSIEST = 5
+
+
+@dataclass(frozen=True)
+class Report:
+    """The figures that `report` gives.
+
+    Args:
+        points, edges: how many it has.
+        mean_degree, max_degree: the links at a point.
+        total_length, lightness: the sum of the links' weights, and that over the MST's.
+        pairs, exhaustive: how many connected pairs were followed, and whether that was all.
+        mean_stretch, worst_stretch, mean_hops: over those pairs.
+        busiest_relays: the `id`, the `share` of those pairs that pass it, and the `degree` of each.
+        degrees, loads: for each row, its links and that share.
+
+    >>> report(build(Points([0, 1, 2]), hops=2)).worst_stretch
+    1.0
+    """
+
+    points: int
+    edges: int
+    mean_degree: float
+    max_degree: int
+    total_length: float
+    lightness: float
+    pairs: int
+    exhaustive: bool
+    mean_stretch: float
+    worst_stretch: float
+    mean_hops: float
+    busiest_relays: list[dict[str, Id | float]]
+    degrees: Counts = field(repr=False, compare=False)
+    loads: Floats = field(repr=False, compare=False)
+
+    def info(self) -> dict[str, Any]:
+        """All but the two arrays."""
+        return {key: x for key, x in vars(self).items() if not isinstance(x, np.ndarray)}
+
+
+def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
+    """The links, loads, length and stretch of a spanner, with the same traffic between all pairs.
+
+    Args:
+        spanner: the network.
+        pairs: with more pairs than this, it follows those from enough random sources to make that
+            many. The default is 10 million.
+        seed: for that sample.
+
+    Raises:
+        InputError: if an argument is of the wrong kind.
+
+    Cost: a query for each pair, and the metric's MST.
+
+    >>> report(build(Points([0, 1, 2]))).max_degree
+    2
+    """
+    expect(spanner, Spanner)
+    traffic = _Traffic(
+        spanner, whole_number("pairs", pairs or _PAIRS, 1), whole_number("seed", seed, 0)
+    )
+    u, v, weight = spanner.edges()
+    degrees = np.bincount(u, minlength=len(spanner)) + np.bincount(v, minlength=len(spanner))
+    least, loads = spanner.metric.spanning_forest[2].sum(), traffic.passing / max(traffic.pairs, 1)
+    busiest = [row for row in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist() if loads[row]]
+    return Report(
+        points=len(spanner),
+        edges=len(u),
+        mean_degree=float(degrees.mean()),
+        max_degree=int(degrees.max()),
+        total_length=float(weight.sum()),
+        lightness=float(weight.sum() / least) if least else 1.0,
+        pairs=traffic.pairs // (2 if traffic.exhaustive else 1),
+        exhaustive=traffic.exhaustive,
+        mean_stretch=traffic.stretch / traffic.apart if traffic.apart else 1.0,
+        worst_stretch=traffic.worst if traffic.apart else 1.0,
+        mean_hops=1 + float(loads.sum()) if traffic.pairs else 0.0,
+        busiest_relays=[
+            {"id": spanner.ids[row], "share": float(loads[row]), "degree": int(degrees[row])}
+            for row in busiest
+        ],
+        degrees=degrees,
+        loads=loads,
+    )
+
+
+class _Traffic:
+    """Sums over the ordered pairs from some sources. Those that are `apart` have a stretch."""
+
+    def __init__(self, spanner: Spanner, budget: int, seed: int) -> None:
+        self.pairs, self.apart, self.stretch, self.worst = 0, 0, 0.0, 0.0
+        self.passing, rows = np.zeros(len(spanner), np.int64), spanner.metric.required_rows()
+        self.exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
+        sources = np.random.default_rng(seed).permutation(rows)
+        sources = sources if self.exhaustive else sources[: -(-budget // len(rows))]
+        step = max(1, 500_000 // len(rows))
+        with progress("report", len(sources), "sources") as bar:
+            for first in range(0, len(sources), step):
+                self._add(spanner, sources[first : first + step], rows)
+                bar.update(step)
+
+    def _add(self, spanner: Spanner, sources: Rows, targets: Rows) -> None:
+        true = spanner.metric.distances_from(sources, targets).ravel()
+        rows, length = spanner.paths(
+            np.repeat(sources, len(targets)), np.tile(targets, len(sources))
+        )
+        self.pairs += int(np.count_nonzero(rows[:, 1] >= 0))
+        self.passing += np.bincount(rows[:, 1:-1][rows[:, 2:] >= 0], minlength=len(spanner))
+        apart = (true > 0) & (true < np.inf)
+        stretch = length[apart] / true[apart]
+        self.apart, self.stretch = self.apart + len(stretch), self.stretch + float(stretch.sum())
+        self.worst = max(self.worst, float(stretch.max(initial=0)))

@@ -1,0 +1,1 @@
+"""The greedy cover: the smallest, and the one that takes measured links, caps and relays."""

@@ -1,0 +1,185 @@
+"""The growing network of the greedy cover, and the step that serves one pair.
+
+Invariant: the low bits of `need[a, b]` are how many more relays that pair needs, and are zero once
+the two are linked. Nothing here uses the triangle inequality.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.geometry.space import Space, distance
+from navspan.support.arena import (
+    Arena,
+    arena_append,
+    arena_bound,
+    arena_fits,
+    arena_need,
+    arena_span,
+)
+from navspan.support.arrays import Counts, Floats, Mask, Rows
+from navspan.support.jit import helper, kernel
+
+NEED = 127
+JOINED = 128  # in need[a, b]: b is a hub of a
+_SAMPLE = 100  # members of a hub by which a newcomer is judged
+_FREE = 0.01  # the price of a link that exists already
+
+
+class Rules(NamedTuple):
+    distances: Space  # a pair's bound is the stretch times this
+    links: Space  # what a link weighs, and infinity where there can be none
+    stretch: float
+    relay: Mask
+    relays: Rows
+    price: Floats  # per degree: what one more link at such a point costs
+    both_ways: bool  # each end of a link becomes a hub of the other
+
+
+class Network(NamedTuple):
+    need: Counts
+    hubs: Arena  # per point: (hub, the link's weight); one that is no relay serves only itself
+    members: Arena  # per relay: (member, the link's weight)
+    degree: Counts
+
+
+@kernel
+def enter_links(rules: Rules, network: Network, u: Rows, v: Rows, most: int) -> int:
+    """Make v[i] a hub of u[i], while both have fewer than `most` links. Return how far it got."""
+    for i in range(len(u)):
+        if not _has_room(network, u[i], v[i], v[i]):
+            return i
+        full = max(network.degree[u[i]], network.degree[v[i]]) >= most
+        if distance(rules.links, u[i], v[i]) < np.inf and (
+            not full or _linked(network, u[i], v[i])
+        ):
+            _link(rules, network, u[i], v[i])
+    return len(u)
+
+
+@kernel
+def serve_pairs(rules: Rules, network: Network, u: Rows, v: Rows) -> tuple[int, bool]:
+    """Return how many pairs are served, and whether the next one cannot be."""
+    for i in range(len(u)):
+        while network.need[u[i], v[i]] & NEED:
+            hub = _best_hub(rules, network, u[i], v[i])
+            if hub < 0 or not _has_room(network, u[i], v[i], hub):
+                return i, hub < 0
+            for end in u[i], v[i]:
+                if end != hub:
+                    _link(rules, network, end, hub)
+    return len(u), False
+
+
+@helper
+def _best_hub(rules: Rules, network: Network, u: int, v: int) -> int:
+    """The point whose links to both serve most pairs for their price. It may be one of the two."""
+    bound, best, most = rules.stretch * distance(rules.distances, u, v), -1, 0.0
+    for side in range(2):
+        own, other = (u, v) if side else (v, u)
+        begin, end = arena_span(network.hubs, own)
+        for i in range(begin - 1, end):
+            hub, way = (own, 0.0) if i < begin else (network.hubs.key[i], network.hubs.value[i])
+            if i >= begin and (way > bound or not rules.relay[hub]):
+                continue
+            if (
+                not network.need[other, hub] & JOINED
+                and way + distance(rules.links, other, hub) <= bound
+            ):
+                price = _price(rules, network, other, hub)
+                utmost = NEED + network.members.head[hub].size + network.members.head[other].size
+                gain = _gain(rules, network, other, hub) if utmost > most * price else 0.0
+                if gain > most * price:
+                    best, most = hub, gain / price
+    if best < 0 or not (rules.relay[u] or rules.relay[v]):
+        hub = _new_hub(rules, network, u, v, bound)
+        if hub >= 0:
+            gain = _gain(rules, network, u, hub) + _gain(rules, network, v, hub)
+            price = _price(rules, network, u, hub) + _price(rules, network, v, hub)
+            best = hub if gain > most * price else best
+    return best
+
+
+@helper
+def _new_hub(rules: Rules, network: Network, u: int, v: int, bound: float) -> int:
+    """The relay that is nearest to the way, among those that neither end has."""
+    best = -1
+    for hub in rules.relays:
+        if hub != u and hub != v and not (network.need[u, hub] | network.need[v, hub]) & JOINED:
+            way = distance(rules.links, u, hub) + distance(rules.links, v, hub)
+            if way <= bound:
+                best, bound = hub, way
+    return best
+
+
+@helper
+def _gain(rules: Rules, network: Network, point: int, hub: int) -> float:
+    """About how many pairs in need a link would serve."""
+    weight = distance(rules.links, point, hub)
+    gain = 0.5 + (network.need[point, hub] & NEED) + _served(rules, network, point, hub, weight)
+    if rules.both_ways:
+        gain += _served(rules, network, hub, point, weight)
+    return gain
+
+
+@helper
+def _price(rules: Rules, network: Network, point: int, hub: int) -> float:
+    if _linked(network, point, hub):
+        return _FREE
+    return rules.price[network.degree[point]] + rules.price[network.degree[hub]]
+
+
+@helper
+def _served(rules: Rules, network: Network, point: int, hub: int, weight: float) -> float:
+    members = network.members
+    begin, end = arena_span(members, hub)
+    stride, served = 1 + (end - begin) // _SAMPLE, 0
+    for i in range(begin + point % stride, end, stride):
+        if network.need[point, members.key[i]] & NEED:
+            bound = rules.stretch * distance(rules.distances, point, members.key[i])
+            served += weight + members.value[i] <= bound
+    return served * stride
+
+
+@helper
+def _linked(network: Network, a: int, b: int) -> bool:
+    return (network.need[a, b] | network.need[b, a]) & JOINED != 0
+
+
+@helper
+def _has_room(network: Network, a: int, b: int, hub: int) -> bool:
+    hubs = arena_need(network.hubs, a) + arena_need(network.hubs, b)
+    members = arena_need(network.members, a) + arena_need(network.members, b)
+    fits = arena_fits(network.hubs, hubs + arena_bound(network.hubs, hub, 2))
+    return arena_fits(network.members, members + arena_bound(network.members, hub, 2)) and fits
+
+
+@helper
+def _link(rules: Rules, network: Network, point: int, hub: int) -> None:
+    """A link to a point that may not relay is turned round if that makes it more useful."""
+    if not _linked(network, point, hub):
+        network.degree[point] += 1
+        network.degree[hub] += 1
+    if rules.relay[hub] or not (rules.relay[point] or _linked(network, point, hub)):
+        _join(rules, network, point, hub)
+    if rules.relay[point] and (rules.both_ways or not rules.relay[hub]):
+        _join(rules, network, hub, point)
+
+
+@helper
+def _join(rules: Rules, network: Network, point: int, hub: int) -> None:
+    need, members, weight = network.need, network.members, distance(rules.links, point, hub)
+    if need[point, hub] & JOINED:
+        return
+    need[point, hub], need[hub, point] = JOINED, need[hub, point] & JOINED
+    arena_append(network.hubs, point, hub, weight)
+    if rules.relay[hub]:
+        begin, end = arena_span(members, hub)
+        for i in range(begin, end):
+            other = members.key[i]
+            if need[point, other] & NEED and weight + members.value[i] <= rules.stretch * distance(
+                rules.distances, point, other
+            ):
+                need[point, other] -= 1
+                need[other, point] -= 1
+        arena_append(members, hub, point, weight)

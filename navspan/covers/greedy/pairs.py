@@ -1,0 +1,97 @@
+"""The pairs that are still in need, from near to far, without sorting them all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from navspan.covers.greedy.network import NEED
+from navspan.geometry.space import Space, distance
+from navspan.support.arrays import Counts, Floats, Rows, Weights
+from navspan.support.jit import kernel
+from navspan.support.threads import in_slices
+
+_APART = 255  # the band of a pair that is not connected
+_BANDS_TO_A_DOUBLING = 2  # of the number of pairs
+
+
+class Pairs:
+    """Each pair has a band of distance. A band is sorted only once the nearer ones are served."""
+
+    def __init__(self, space: Space) -> None:
+        self._space, count = space, space.size
+        u, v = np.random.default_rng(0).integers(
+            count, size=(2, min(count**2, 200_000)), dtype=np.int32
+        )
+        sample = np.sort(self._measured(u[u != v], v[u != v]))
+        shares = 2.0 ** -(
+            np.arange(_BANDS_TO_A_DOUBLING * count.bit_length(), 0, -1) / _BANDS_TO_A_DOUBLING
+        )
+        self._borders = np.unique(sample[(shares * len(sample)).astype(int)] if len(sample) else [])
+        self._band = np.empty((count, count), np.uint8)  # only its lower half is ever touched
+        in_slices(
+            count,
+            lambda rows: _assign_bands(space, self._borders, self._band, rows.start, rows.stop),
+            16,
+        )
+
+    def new_needs(self, copies: int) -> Counts:
+        need = np.full(self._band.shape, copies, np.uint8)
+        _excuse(self._band, need)
+        return need
+
+    def in_need(self, need: Counts) -> Iterator[tuple[Rows, Rows]]:
+        for band in range(len(self._borders) + 1):
+            found = np.empty((2, 0), np.int32)
+            found = np.empty((2, _gather(self._band, band, need, found)), np.int32)
+            _gather(self._band, band, need, found)
+            order = np.argsort(self._measured(*found), kind="stable")
+            yield found[0][order], found[1][order]
+
+    def __len__(self) -> int:
+        return len(self._borders) + 1
+
+    def _measured(self, u: Rows, v: Rows) -> Weights:
+        out = np.empty(len(u))
+        in_slices(len(u), lambda i: _measure(self._space, u[i], v[i], out[i]))
+        return out
+
+
+@kernel
+def _measure(space: Space, u: Rows, v: Rows, out: Weights) -> None:
+    for i in range(len(u)):
+        out[i] = distance(space, u[i], v[i])
+
+
+@kernel
+def _assign_bands(space: Space, borders: Floats, band: Counts, first: int, stop: int) -> None:
+    for a in range(first, stop):
+        for b in range(a):
+            length, below = distance(space, a, b), 0
+            for border in borders:
+                below += border < length
+            band[a, b] = below if length < np.inf else _APART
+
+
+@kernel
+def _excuse(band: Counts, need: Counts) -> None:
+    for a in range(len(need)):
+        need[a, a] = 0
+        for b in range(a):
+            if band[a, b] == _APART:
+                need[a, b] = need[b, a] = 0
+
+
+@kernel
+def _gather(band: Counts, wanted: int, need: Counts, found: Rows) -> int:
+    """With no room in `found`, this only counts."""
+    count = 0
+    for a in range(len(need)):
+        bands, needs, here = band[a, :a], need[a, :a], 0
+        for b in range(a):
+            here += (bands[b] == np.uint8(wanted)) & (needs[b] & np.uint8(NEED) != 0)
+        for b in range(a if here and found.shape[1] else 0):
+            if bands[b] == wanted and needs[b] & NEED:
+                found[0, count], found[1, count] = a, b
+                count, here = count + 1, here - 1
+        count += here
+    return count

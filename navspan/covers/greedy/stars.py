@@ -1,0 +1,87 @@
+"""One run of the greedy algorithm: from the rules to hub lists."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
+from navspan.covers.greedy.pairs import Pairs
+from navspan.graphs.labels import Labels
+from navspan.support.arena import flattened, new_arena, with_room
+from navspan.support.arrays import Rows, frozen, owners, starts
+from navspan.support.limits import check_edges
+from navspan.support.progress import in_steps, progress
+
+
+class Unservable(Exception):
+    """Its arguments are the rows of a pair that has no link and too few good relays."""
+
+
+class Overloaded(Exception):
+    """Its argument is a degree that is over the limit."""
+
+
+class Limits(NamedTuple):
+    edges: int
+    degree: int  # the run is given up beyond it
+    seeded_degree: int  # a point with so many links takes no more of the old ones
+
+
+def greedy_stars(
+    pairs: Pairs, rules: Rules, copies: int, seeds: tuple[Rows, Rows], limits: Limits
+) -> tuple[Labels, int]:
+    """Hub lists in which every pair has a link or `copies` good relays, and their most links."""
+    count = len(rules.relay)
+    network = Network(
+        pairs.new_needs(copies), new_arena(count), new_arena(count), np.zeros(count, np.int32)
+    )
+
+    def roomy() -> Network:
+        nonlocal network
+        network = network._replace(hubs=with_room(network.hubs), members=with_room(network.members))
+        return network
+
+    def enter(first: int, stop: int) -> int:
+        u, v = (frozen(end[first:stop], np.int32) for end in seeds)
+        return first + enter_links(rules, roomy(), u, v, limits.seeded_degree)
+
+    def serve(first: int, stop: int) -> int:
+        done, stuck = serve_pairs(rules, roomy(), u[first:stop], v[first:stop])
+        if stuck:
+            raise Unservable(u[first + done], v[first + done])
+        if network.degree.max() > limits.degree:
+            raise Overloaded(network.degree.max())
+        check_edges(
+            network.degree.sum() // 2, limits.edges, "raise --stretch, or allow more relays"
+        )
+        return first + done
+
+    in_steps("old links", len(seeds[0]), "links", enter)
+    with progress("greedy cover", len(pairs), "bands") as bar:
+        for u, v in pairs.in_need(network.need):  # noqa: B007 (`serve` reads them)
+            in_steps("pairs in need", len(u), "pairs", serve)
+            bar.update()
+    return _labels(network, rules), int(network.degree.max())
+
+
+def _labels(network: Network, rules: Rules) -> Labels:
+    """A link to a point that is no relay is a star of its own, so no path can go on from it."""
+    start, head, weight = flattened(network.hubs)
+    count, lone = len(rules.relay), np.flatnonzero(~rules.relay[head])
+    centre, hub = np.concatenate([np.arange(count, dtype=np.int32), head[lone]]), head.copy()
+    hub[lone] = count + np.arange(len(lone))
+    point = np.concatenate([owners(start), centre])
+    hub = np.concatenate([hub, np.arange(len(centre), dtype=np.int32)])
+    order, weight = np.lexsort((hub, point)), np.concatenate([weight, np.zeros(len(centre))])
+    return Labels(starts(np.bincount(point)), hub[order], weight[order], centre)
+
+
+def joined(parts: list[Labels]) -> Labels:
+    """The stars of all the parts, with the hubs numbered on from one part to the next."""
+    first = starts(np.array([len(part.centre) for part in parts]))
+    hub = np.concatenate([part.hub + np.int32(first[i]) for i, part in enumerate(parts)])
+    order = np.argsort(np.concatenate([owners(part.start) for part in parts]), kind="stable")
+    distance, centre = (np.concatenate(column) for column in [*zip(*parts, strict=True)][2:])
+    return Labels(
+        np.sum([part.start for part in parts], axis=0), hub[order], distance[order], centre
+    )

@@ -1,0 +1,56 @@
+"""One spanner's edges among the points of another, matched by id."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.covers.base import Cover, Wiring
+from navspan.graphs.dijkstra import Adjacency
+from navspan.metrics.ids import Id
+from navspan.support.arrays import Edges, Mask, Rows, owners, pair_keys
+
+
+class Changes(NamedTuple):
+    """Each edge is two ids and a weight."""
+
+    added: list[tuple[Id, Id, float]]
+    removed: list[tuple[Id, Id, float]]
+    kept: int
+
+
+def matched_rows(old: Sequence[Id], new: Sequence[Id]) -> Rows:
+    """The new row of each old point, or -1. As everywhere, 7 and "7" are one id."""
+    row = {str(point): i for i, point in enumerate(new)}
+    return np.array([row.get(str(point), -1) for point in old], np.int32)
+
+
+def changes(old_ids: Sequence[Id], old: Edges, new_ids: Sequence[Id], new: Edges) -> Changes:
+    row = matched_rows(old_ids, new_ids)
+    before, after = pair_keys(row[old[0]], row[old[1]]), pair_keys(new[0], new[1])
+    stays = np.isin(before, after)  # the key of an edge that has lost an end is negative
+    added = _listed(new_ids, new, ~np.isin(after, before))
+    return Changes(added, _listed(old_ids, old, ~stays), int(stays.sum()))
+
+
+def _listed(ids: Sequence[Id], edges: Edges, chosen: Mask) -> list[tuple[Id, Id, float]]:
+    rows = zip(*(column[chosen].tolist() for column in edges), strict=True)
+    return [(ids[a], ids[b], weight) for a, b, weight in rows]
+
+
+def surviving_wiring(cover: Cover, arcs: Adjacency, row: Rows, count: int) -> Wiring:
+    """What is left among `count` points, where the old point p has become row[p]."""
+    forest, classes = cover.forest, np.full(count, -1, np.int32)
+    if len(cover.relay_class):
+        classes[row[row >= 0]] = cover.relay_class[row >= 0]
+    root = forest.root[forest.tree]
+    deeper = (forest.parent >= 0) & (forest.parent != root) & cover.rooted
+    memberships = _surviving(row, forest.point[deeper], forest.point[root[deeper]])
+    short_first = np.argsort(arcs.weight, kind="stable")
+    links = _surviving(row, owners(arcs.start)[short_first], arcs.target[short_first])
+    return Wiring(links, memberships, classes)
+
+
+def _surviving(row: Rows, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+    both = (row[u] >= 0) & (row[v] >= 0)
+    return row[u[both]], row[v[both]]
