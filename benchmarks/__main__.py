@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 
-from benchmarks import cliffs, database, peers, scale, sizes
+from benchmarks import cliffs, database, overlay, peers, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
@@ -18,6 +18,8 @@ GROUPS = {
     "covers": sizes.covers,
     "routing": sizes.routing,
     "operations": sizes.operations,
+    "greedy": overlay.greedy,
+    "updates": overlay.updates,
     "cliffs": cliffs.cliffs,
     "neo4j": database.neo4j_store,
 }
