@@ -6,6 +6,7 @@ Importing this package imports no numerical library, so that `navspan --help` st
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from navspan.errors import InputError
 from navspan.loaders.options import Options
 
 if TYPE_CHECKING:
@@ -16,14 +17,15 @@ if TYPE_CHECKING:
 __all__ = ["Options", "load", "read_ids", "read_pairs"]
 
 
-def load(path: str | PathLike[str], **options: Any) -> "Metric":
+def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
     """The metric in a file of any supported format, which is recognised from the content.
 
     The result's `source` says how the file was read, and one NavspanWarning lists whatever was
     repaired.
 
     Args:
-        path: the file, which may be gzipped.
+        path: the file, which may be gzipped; "-" for standard input; or a data frame of pandas or
+            GeoPandas.
         options: the flags of `navspan load`, such as `id="name"`; docs/formats.md lists them.
 
     Raises:
@@ -40,6 +42,13 @@ def load(path: str | PathLike[str], **options: Any) -> "Metric":
     from navspan.loaders.context import LoadContext
     from navspan.loaders.formats import read_metric
 
+    if hasattr(path, "itertuples"):
+        from navspan.loaders import frames
+
+        context = LoadContext("a data frame", Options.named(options))
+        return context.finish(frames.read(path, context))
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected a path or a data frame, not {type(path).__name__}")
     context = LoadContext(str(path), Options.named(options))
     return context.finish(read_metric(context))
 

@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Self, SupportsIndex
+from typing import Any, Self
 
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.loaders.options import Options, flag
 from navspan.metrics import Graph, Metric, Tree
+from navspan.metrics.repairs import counted
 
 MAX_POINTS = 10_000_000
 
@@ -16,10 +17,6 @@ MAX_POINTS = 10_000_000
 def shown(value: str) -> str:
     """A value from a file, fit for a message of one line."""
     return repr(value if len(value) <= 40 else value[:37] + "...")
-
-
-def counted(count: SupportsIndex, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass
@@ -87,10 +84,13 @@ class LoadContext:
         if self.guessed_encoding and not all(str(point).isascii() for point in metric.ids):
             self.repairs.append("ids that are not UTF-8 were read as cp1252 (--encoding)")
         metric.source = f"{', '.join(self.facts)}: {_summary(metric)}"
-        if self.repairs:
-            message = f"{self.origin}: {'; '.join(self.repairs)}"
-            warnings.warn(message, NavspanWarning, stacklevel=3)
+        self.warn(stacklevel=4)
         return metric
+
+    def warn(self, stacklevel: int) -> None:
+        if self.repairs:
+            message = f"{self.origin}: {'; '.join(dict.fromkeys(self.repairs))}"
+            warnings.warn(message, NavspanWarning, stacklevel=stacklevel)
 
     def _of_kind(self, metric: Metric) -> Metric:
         kind = self.option("kind")

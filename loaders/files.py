@@ -3,14 +3,17 @@
 import codecs
 import gzip
 import re
+import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
+from typing import IO
 
 from navspan.errors import LimitError
 from navspan.loaders.context import LoadContext
+from navspan.loaders.foreign import refuse_binary
 
 MAX_BYTES = 1 << 30
 _ALWAYS_UNPACKED = 64 << 20
@@ -22,12 +25,6 @@ _MARKS = {  # the mark of UTF-32 begins with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
-}
-_FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
-    b"\xfd7zXZ": "packed with xz: unpack it",
-    b"BZh91AY": "packed with bzip2: unpack it",
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w.-]+)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08]")
@@ -43,10 +40,17 @@ def suffix(context: LoadContext) -> str:
 
 
 def read_bytes(context: LoadContext) -> bytes:
-    """The content, unpacked if it is gzipped. The file is read once, so a pipe will do."""
+    """The content, unpacked if it is gzipped. The file is read once, so a pipe will do.
+
+    The name "-" stands for standard input.
+    """
     limit = context.option("max_bytes")
     try:
-        with open(context.origin, "rb") as file:
+        with (
+            nullcontext(sys.stdin.buffer)
+            if context.origin == "-"
+            else open(context.origin, "rb") as file
+        ):
             data = _at_most(limit or MAX_BYTES, file, context)
     except OSError as error:
         raise context.error(f"cannot be read: {error.strerror}") from None
@@ -60,7 +64,7 @@ def read_bytes(context: LoadContext) -> bytes:
         raise context.error("the gzip data is damaged or cut short") from None
 
 
-def _at_most(limit: int, file: BufferedIOBase, context: LoadContext) -> bytes:
+def _at_most(limit: int, file: IO[bytes] | BufferedIOBase, context: LoadContext) -> bytes:
     blocks, size = [], 0
     while block := file.read(1 << 22):
         blocks.append(block)
@@ -78,9 +82,9 @@ def decode(data: bytes, context: LoadContext) -> str:
 
     A carriage return before it is left in place, since in a quoted cell it is part of the text.
     """
-    for magic, what in _FOREIGN.items():
-        if data.startswith(magic):
-            raise context.error(f"this is {what}")
+    refuse_binary(data, context)
+    if data.startswith(b"PK\x03\x04"):
+        raise context.error("this is a zip archive or a workbook: unpack it, or save it as CSV")
     text = _decoded(data, context).lstrip("\ufeff").rstrip("\x1a")
     if _CONTROL.search(text, 0, 4096) or "\0" in text:
         raise context.error("this is binary data, or text that needs --encoding")

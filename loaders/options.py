@@ -33,6 +33,8 @@ class Options:
     id: str | None = _option("The column of ids, or 'none' to number the rows from 0.")
     lat: str | None = _option("The column of latitudes.")
     lon: str | None = _option("The column of longitudes.")
+    axis_order: str | None = _option("The order in a column of both degrees.", "lat-lon", "lon-lat")
+    signed: bool = _option("Take degrees as they are, whatever names a hemisphere.", type=bool)
     columns: str | None = _option("The columns of coordinates, separated by commas.")
     source: str | None = _option("The column of the edges' first ends.")
     target: str | None = _option("The column of the edges' second ends.")
@@ -55,6 +57,9 @@ class Options:
         "What to do where a matrix breaks the triangle inequality (default: repair).",
         *("repair", "keep", "error"),
     )
+    missing: str | None = _option("The entry of a matrix that means no link, such as 0, or 'none'.")
+    sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
+    tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
     max_points: int | None = _option("Raise the limit on the number of points.", type=int)
     max_bytes: int | None = _option("Raise the limit on a file's unpacked size.", type=int)
@@ -85,7 +90,9 @@ class Options:
 
     def given(self) -> list[str]:
         """The names of the options that are set."""
-        return [name for name, value in vars(self).items() if value not in (None, False)]
+        return [
+            name for name, value in vars(self).items() if value is not None and value is not False
+        ]
 
 
 def _as_flag(name: str, value: Any) -> Any:
@@ -94,4 +101,6 @@ def _as_flag(name: str, value: Any) -> Any:
         return "yes" if value else "no"
     if name == "columns" and isinstance(value, list | tuple):
         return ",".join(map(str, value))
+    if name in ("missing", "sheet", "tree") and isinstance(value, int | float):
+        return str(value)
     return fspath(value) if isinstance(value, PathLike) else value

@@ -1,18 +1,22 @@
 """Tables of pairs of ids, to be looked up in a metric."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
 from navspan.errors import UnknownName
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.evidence import Reading, decide
 from navspan.loaders.formats import recognised
-from navspan.loaders.tables import edges, names
+from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, split
+from navspan.loaders.tables.ids import is_unique
 from navspan.loaders.tables.numerals import is_numeral
+from navspan.loaders.tables.weights import weight_column, weights
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.metrics.linked import LinkedMetric
@@ -51,10 +55,34 @@ def read(
     if sheet.width < 2:
         raise context.error("each row must hold two ids")
     table = sheet.table()
-    ends = names.ends(table.header) or (0, 1)
+    ends = decide(context, "the pairs", _end_readings(table, metric)) or (0, 1)
     u, v = (_rows(table, column, metric) for column in ends)
     weight = _weight_column(table, ends, weighted) if weighted else None
-    return u, v, None if weight is None else table.numbers([weight], least=0)[:, 0]
+    found = u, v, None if weight is None else weights(table, weight)
+    context.warn(stacklevel=4)
+    return found
+
+
+def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
+    """By name, or else two successive columns of known ids, of which a trip's number is none."""
+
+    def known(column: int) -> float:
+        cells = table.column(column)[:200]
+        return sum(_row(cell, metric) >= 0 for cell in cells) / max(len(cells), 1)
+
+    headed = any(table.header)
+    scores = {ends: x + 10 * (min(map(known, ends)) >= 0.5) for ends, x in names.ends(table.header)}
+    if not scores:
+        columns = [i for i in table.others()[:20] if known(i) >= 0.5]
+        scores = {ends: 6.0 - rank for rank, ends in enumerate(pairwise(columns))}
+        first = table.profile(0)
+        if (first.counts or table.is_index(0)) and (0, 1) in scores and len(scores) > 1:
+            scores[0, 1] -= 3 * (headed or known(0) < 1)
+        elif not headed and not is_unique(table, 0):  # then a third column is a weight
+            scores = dict(list(scores.items())[:1])
+    for ends, found in scores.items():
+        title = " and ".join(map(table.title, ends))
+        yield Reading(ends, found, title, f"a header that names {title} source and target")
 
 
 def read_column(context: LoadContext, metric: Metric) -> list[Id]:
@@ -97,9 +125,11 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     """A row that names a point, or holds a number, is a pair even if one of its ids is wrong."""
     line, cells = sheet.head[0]
     known = [_row(cell, metric) >= 0 for cell in cells[:2]]
+    if cells == ["", "0", "1"]:  # a data frame without names
+        return True
     if any(map(is_numeral, cells)):
         return False
-    if names.ends(cells):
+    if any(names.ends(cells)):
         return not all(known) or names.key(cells[0]) == "source"
     if any(known):
         return False
@@ -125,5 +155,6 @@ def _weight_column(table: Table, ends: tuple[int, int], name: bool | str) -> int
     if any(table.header):
         if isinstance(name, str):
             return next(iter(names.named(table.header, [name])), None)
-        return edges.weight_column(table, ends)
-    return 2 if len(table.header) > 2 and table.is_numeric(2) else None
+        return weight_column(table, ends)
+    after = ends[1] + 1
+    return after if after < len(table.header) and table.profile(after).numeric else None

@@ -54,6 +54,7 @@ FACTS = (
 ARRAYS = (
     Stored("metric.coordinates", "metric.coordinates", "<f8", on_point="coordinates"),
     Stored("metric.required", "metric.required", "?", on_point="required"),
+    Stored("metric.support", "metric.support", "<f8", since=2, on_point="support"),
     Stored("metric._u", "metric._u", "<i4"),
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),

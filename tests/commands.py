@@ -13,8 +13,8 @@ NAVSPAN = [sys.executable, "-m", "navspan"]
 
 
 class Commands:
-    def __call__(self, *words, code=0):
-        result = CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+    def __call__(self, *words, code=0, input=None):
+        result = CliRunner().invoke(main, list(map(str, words)), input, catch_exceptions=False)
         assert result.exit_code == code, result.output
         return result
 

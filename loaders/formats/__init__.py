@@ -30,6 +30,9 @@ FORMATS = {
     "graphml": Format(
         "formats.graphml:read", r"\A<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", has_edges=True
     ),
+    "networkx": Format(
+        "formats.edgelist:read", r"\A(#.*\n)*+[^\n{\"]+[ \t,;]\{('|\})", has_edges=True
+    ),
     "geojson": Format("formats.geojson:read", r'\A(\[\s*)?\{\s*["}]'),
     "tsplib": Format(
         "formats.tsplib:read",
@@ -44,13 +47,23 @@ FORMATS = {
     ),
     "cnode": Format("formats.cedge:read_nodes", suffixes=(".cnode",)),
     "cedge": Format("formats.cedge:read", suffixes=(".cedge",), has_edges=True),
-    "newick": Format("formats.newick:read", r"\A(#NEXUS|(\[[^]]*\]\s*)*+\()", (".nwk",)),
+    "nexus": Format("formats.nexus:read", r"\A#NEXUS"),
+    "newick": Format(
+        "formats.newick:read", r"\A(\d[\d \t]*\r?\n\s*)?(\[[^]]*\]\s*)*+\(", (".nwk",)
+    ),
+    "phylip": Format(
+        "formats.phylip:read",
+        r"\A\d+[ \t]*\r?\n(?=[^\s,;]*[a-z])[^\n,;]{1,200}?"
+        r"([ \t]0(\.0*)?(e[-+]0+)?\s|\n.*[ \t][\d.])",
+        (".phy", ".phylip"),
+    ),
     "npy": Format("formats.npy:read", b"\x93NUMPY"),
+    "xlsx": Format("formats.xlsx:read", b"PK\x03\x04"),
 }
 
 
 def read_metric(context: "LoadContext") -> "Metric":
-    from navspan.loaders import files
+    from navspan.loaders import files, foreign
 
     data, name = files.read_bytes(context), context.option("format")
     for key, format in FORMATS.items():
@@ -60,6 +73,8 @@ def read_metric(context: "LoadContext") -> "Metric":
             return format.read(data, context)
     text = files.decode(data, context)
     del data  # a large file should not be held twice
+    if name is None:
+        foreign.refuse_text(text, context)
     format = FORMATS[name] if name else recognised(text, files.suffix(context))
     return format.read(text, context)
 

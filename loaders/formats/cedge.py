@@ -6,22 +6,22 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import dialect, edges, points
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Graph, Metric
 
 
 def read(text: str, context: LoadContext) -> Graph:
     context.facts.append("cedge")
     table = _table(text, context, ["edge", "source", "target", "length"])
-    vertices = edges.node_file(context, Path(files.plain_name(context)).stem + ".cnode")
-    weight = edges.weight_column(table, [1, 2])
-    return edges.graph(table, [1, 2], weight, vertices, directed=False)
+    vertices = node_file(context, Path(files.plain_name(context)).stem + ".cnode")
+    return edges.graph(table, [1, 2], vertices, directed=False)
 
 
 def read_nodes(text: str, context: LoadContext) -> Metric:
     context.facts.append("cnode")
     table = _table(text, context, ["id", "x", "y"])
-    geographic = points.names_degrees(table)
-    return points.read_places(table) if geographic else points.read_points(table)
+    geographic = points.places_score(table) > 0
+    return points.read_places(table) if geographic else points.read_points(table, planar=True)
 
 
 def _table(text: str, context: LoadContext, header: list[str]) -> Table:

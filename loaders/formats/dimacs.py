@@ -7,6 +7,7 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Graph
 
 
@@ -14,13 +15,13 @@ def read(text: str, context: LoadContext) -> Graph:
     context.facts.append("DIMACS")
     rows = _rows(text)
     line, first = next(rows, (1, [""]))
-    vertices, promised = edges.node_file(context), None
+    vertices, promised = node_file(context), None
     if first[0].lower() == "p":
         if len(first) != 4 or first[1].lower() != "sp":
             found = shown(" ".join(first))
             raise context.error(f"expected 'p sp VERTICES ARCS', not {found}", line)
         count, promised = (context.whole(cell, "a count", line) for cell in first[2:])
-        vertices = vertices or edges.numbered(context, count)
+        vertices = vertices or numbered(context, count)
     else:
         rows = chain([(line, first)], rows)
     table = Table.of_rows(context, ["line type", "tail", "head", "weight"], rows)
@@ -29,8 +30,7 @@ def read(text: str, context: LoadContext) -> Graph:
     table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")
     if promised is not None:
         context.check_promise(promised, len(table), "arcs")
-    weight = edges.weight_column(table, [1, 2])
-    return edges.graph(table, [1, 2], weight, vertices, directed=True)
+    return edges.graph(table, [1, 2], vertices, directed=True)
 
 
 def _rows(text: str) -> Iterator[Row]:

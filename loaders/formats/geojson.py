@@ -1,31 +1,61 @@
-"""GeoJSON points. A third coordinate, the height, plays no part."""
+"""GeoJSON: points as places, and lines as a road graph. A height plays no part."""
 
 import json
-import re
 from typing import Any
 
+from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.formats import lines
 from navspan.loaders.tables import points
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.degrees import check_range
+from navspan.loaders.tables.ids import find_ids
 from navspan.metrics import Metric
 
-_IN_DEGREES = re.compile(r"CRS84|\b(4326|4269|4258|4979)\b")
 _LON, _LAT = "geometry longitude", "geometry latitude"
 
 
 def read(text: str, context: LoadContext) -> Metric:
-    features = _features(_parsed(text, context), context)
+    document = parsed(text, context)
     context.facts.append("GeoJSON")
+    return from_features(features_of(document, context), _is_geographic(document, context), context)
+
+
+def from_features(features: list[Any], geographic: bool, context: LoadContext) -> Metric:
     context.unit = "feature"
-    rows = [_attributes(feature) for feature in features]
+    rows, kind = [_attributes(feature) for feature in features], context.peek("kind")
+    has_points = any(_LON in row for row in rows)
+    if kind in ("edges", "tree") or (not has_points and any(map(lines.parts, features))):
+        return lines.road_graph(
+            features, Table.of_mappings(context, [], list(enumerate(rows, 1))), geographic
+        )
     table = Table.of_mappings(context, [_LON, _LAT], list(enumerate(rows, 1)))
     others = (i for i, row in enumerate(rows) if _LON not in row)
-    table.reject(others, lambda _: "the geometry is not a Point")
-    coordinates = points.degrees(table, 0, 1)
-    return points.located(table, coordinates, points.find_ids(table, [0, 1]), geographic=True)
+    table.reject(others, lambda _: "the geometry is not a Point (for its lines give --kind edges)")
+    coordinates = table.numbers([0, 1], small=True)
+    if geographic:
+        check_range(table, coordinates)
+    return points.located(table, coordinates, find_ids(table, [0, 1]), geographic)
 
 
-def _parsed(text: str, context: LoadContext) -> Any:
+def _is_geographic(document: Any, context: LoadContext) -> bool:
+    """A projection's units are only near to true lengths, so the user has to ask for them."""
+    match document:
+        case {"crs": {"properties": {"name": crs} | {"code": crs} | {"href": crs}}}:
+            in_degrees = is_in_degrees(crs)
+        case _:
+            crs, in_degrees = "", True
+    if (kind := context.peek("kind")) in ("points", "places"):
+        return kind == "places"
+    if not in_degrees and kind is None:
+        raise context.error(
+            f"the coordinates are in {shown(str(crs))}: convert them to WGS 84, or give "
+            "--kind points (for lines, --kind edges) to take them as x and y in a plane"
+        )
+    return in_degrees
+
+
+def parsed(text: str, context: LoadContext) -> Any:
     """Numbers stay text, so that ids are kept exactly."""
     try:
         return json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
@@ -36,10 +66,8 @@ def _parsed(text: str, context: LoadContext) -> Any:
         raise context.error("the JSON is nested too deeply to be GeoJSON") from None
 
 
-def _features(document: Any, context: LoadContext) -> list[Any]:
+def features_of(document: Any, context: LoadContext) -> list[Any]:
     match document:
-        case {"crs": {"properties": {"name": str(name)}}} if not _IN_DEGREES.search(name):
-            raise context.error(f"the coordinates are in {shown(name)}: convert them to WGS 84")
         case {"features": list(features)}:
             return features
         case {"type": "MultiPoint", "coordinates": list(positions)} | {
@@ -48,19 +76,19 @@ def _features(document: Any, context: LoadContext) -> list[Any]:
             return [{"geometry": {"type": "Point", "coordinates": at}} for at in positions]
         case {"type": "Feature"}:
             return [document]
-        case {"type": "Point"}:
+        case {"type": "Point" | "LineString" | "MultiLineString"}:
             return [{"geometry": document}]
-    raise context.error("this JSON is not a GeoJSON FeatureCollection, Feature or (Multi)Point")
+    raise context.error("this JSON is not a GeoJSON FeatureCollection, Feature, point or line")
 
 
 def _attributes(feature: Any) -> dict[str, str]:
     row = {}
     match feature:
         case {"properties": dict(properties)}:
-            row = {name: value for name, value in properties.items() if isinstance(value, str)}
+            row = {name: str(x) for name, x in properties.items() if isinstance(x, str | bool)}
     match feature:
         case {"id": str(point)}:
-            row["id"] = point
+            row["feature id" if "id" in row else "id"] = point
     match feature:
         case {
             "geometry": {"type": "Point", "coordinates": [str(lon), str(lat), *_]}

@@ -12,6 +12,7 @@ from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import npy
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Graph, Metric
 
 
@@ -48,9 +49,8 @@ def _sparse(
 ) -> Graph:
     table = Table.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
     context.check_promise(sizes[2], len(table), "entries")
-    vertices = edges.node_file(context) or edges.numbered(context, sizes[0])
-    weight = edges.weight_column(table, [0, 1])
-    return edges.graph(table, [0, 1], weight, vertices, directed=directed)
+    vertices = node_file(context) or numbered(context, sizes[0])
+    return edges.graph(table, [0, 1], vertices, directed=directed)
 
 
 def _dense(

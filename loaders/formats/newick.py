@@ -7,15 +7,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from navspan.loaders.context import LoadContext, counted, shown
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import numerals
 from navspan.metrics import Tree
+from navspan.metrics.repairs import counted
 from navspan.support.arrays import (
+    Floats,
     Weights,
 )
 
-_TOKEN = re.compile(r"""\[[^\]]*\]|'(?:[^']|'')*+'|"[^"]*"|[^\s(),:;\[\]'"][^\n(),:;\[\]]*|\n|\S""")
+_TOKEN = re.compile(
+    r"""\[[^\]]*\]|'(?:[^']|'')*+'|"[^"]*"|[^\s(),:;\[\]'"](?:[^(),:;\[\]']|(?<!\s)')*+|\n|\S"""
+)
 _SUPPORT = re.compile(r"[-+\d.eE/]*\d%?")
+#: A support value in a comment: as RAxML, NHX and BEAST write it.
+_COMMENTED = re.compile(
+    r"(?:^\[|\bB=|\b(?:posterior|prob|bootstrap|support)=)([\d.]+(?:e[-+]?\d+)?)(?=[\]:,])", re.I
+)
+_COUNTS = re.compile(r"\A\s*\d[\d \t]*(?=\n)")  # of the tips and trees, as PAML and PHYLIP write
+
+Tokens = Iterator[tuple[int, str]]
 
 
 @dataclass(slots=True)
@@ -25,58 +36,108 @@ class _Vertex:
     label: str | None = None
     length: str | None = None
     tip: bool = True
+    support: str = ""
 
 
 def read(text: str, context: LoadContext) -> Tree:
-    if text.lstrip()[:6].upper() == "#NEXUS":
-        raise context.error("this is a NEXUS file: save its tree as Newick")
-    vertices = _parsed(text, context)
+    trees = statements(_COUNTS.sub("", text))
+    return tree_of(chosen(context, [("", tokens) for tokens in trees]), {}, context, "Newick")
+
+
+def statements(text: str) -> list[list[tuple[int, str]]]:
+    """The tokens up to each semicolon, with their lines. A wrapped name or length is made whole."""
+    found: list[list[tuple[int, str]]] = [[]]
+    line = 1
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token == ";":
+            found.append([])
+        elif token != "\n":
+            found[-1].append((line, token.strip()))
+        line += token.count("\n")
+    return [tokens for tokens in found if not all(is_comment(token) for _, token in tokens)]
+
+
+def is_comment(token: str) -> bool:
+    return token[0] == "[" and len(token) > 1
+
+
+def chosen(
+    context: LoadContext, trees: list[tuple[str, list[tuple[int, str]]]]
+) -> list[tuple[int, str]]:
+    """The tokens of the tree that --tree names, or of the only one."""
+    wanted = context.option("tree")
+    if not trees:
+        raise context.error("the file holds no tree")
+    if wanted is None and len(trees) > 1:
+        fault = f"the file holds {len(trees):,} trees: choose one with --tree 1 to {len(trees)}"
+        raise context.error(fault, trees[1][1][0][0])
+    named = [tokens for name, tokens in trees if name == wanted]
+    numbered = [tokens for i, (_, tokens) in enumerate(trees, 1) if str(i) == (wanted or "1")]
+    if not (named or numbered):
+        raise context.error(f"--tree {wanted!r} is not a name, or a number up to {len(trees)}")
+    return (named or numbered)[0]
+
+
+def tree_of(
+    tokens: list[tuple[int, str]], taxa: dict[str, str], context: LoadContext, format: str
+) -> Tree:
+    """`taxa` translates the names of the tips."""
+    vertices = _parsed(iter(tokens), context)
+    for vertex in vertices:
+        if vertex.tip and vertex.label:
+            vertex.label = taxa.get(vertex.label, vertex.label)
     tips = np.array([vertex.tip for vertex in vertices])
-    context.facts.append(f"Newick with {counted(np.count_nonzero(tips), 'tip')}")
+    context.facts.append(f"{format} with {counted(np.count_nonzero(tips), 'tip')}")
     parent = [vertex.parent for vertex in vertices]
     lengths, ids = _lengths(vertices, context), _ids(vertices, context)
     with context.naming_errors():
-        return Tree(parent, lengths, ids, tips if context.option("tips_only") else None)
+        required = tips if context.option("tips_only") else None
+        return Tree(parent, lengths, ids, required, support=_support(vertices, context))
 
 
-def _tokens(text: str) -> Iterator[tuple[int, str]]:
-    """Without the comments in square brackets."""
-    line = 1
-    for found in _TOKEN.finditer(text):
-        token = found[0]
-        if token != "\n" and not (token[0] == "[" and len(token) > 1):
-            yield line, token.strip()
-        line += token.count("\n")
-
-
-def _parsed(text: str, context: LoadContext) -> list[_Vertex]:
+def _parsed(tokens: Tokens, context: LoadContext) -> list[_Vertex]:
     vertices, at = [_Vertex(-1, 1)], 0
-    tokens = _tokens(text)
     for line, token in tokens:
         vertex = vertices[at]
         bare = vertex.label is None and vertex.length is None
-        if (token == "(" and vertex.tip and bare) or (token == "," and at > 0):
+        if is_comment(token):
+            vertex.support = (
+                found[1] if (found := _COMMENTED.search(token)) else ""
+            ) or vertex.support
+        elif (token == "(" and vertex.tip and bare) or (token == "," and at > 0):
             parent = at if token == "(" else vertex.parent
             vertices[parent].tip, at = False, len(vertices)
             vertices.append(_Vertex(parent, line))
         elif token == ")" and at > 0:
             at = vertex.parent
         elif token == ":" and vertex.length is None:
-            vertex.line, vertex.length = next(tokens, (line, ""))
-        elif token == ";" and at == 0:
-            break
-        elif bare and token not in "(),;[]'\"":
-            vertex.line, vertex.label = line, _unquoted(token)
+            vertex.line, length = next((x for x in tokens if not is_comment(x[1])), (line, ""))
+            vertex.length = length.replace("\n", "")
+        elif bare and token not in "(),[]'\"":
+            vertex.line, vertex.label = line, unquoted(token)
         else:
             raise context.error(f"{shown(token)} is out of place in a Newick tree", line)
     if at > 0:
         raise context.error("a bracket is not closed: the file may be cut short")
-    if more := next(tokens, None):
-        raise context.error("the file goes on after its tree, and must hold only one", more[0])
     return vertices
 
 
-def _unquoted(token: str) -> str:
+def _support(vertices: list[_Vertex], context: LoadContext) -> Floats | None:
+    """From an inner vertex's label or comment. Of two with a slash between them, the first."""
+    cells = [
+        ""
+        if v.tip
+        else re.split("[/%]", v.label)[0]
+        if v.label and _SUPPORT.fullmatch(v.label)
+        else v.support
+        for v in vertices
+    ]
+    return numerals.parse(cells, ".", context) if any(cells) else None
+
+
+def unquoted(token: str) -> str:
+    token = token.replace("\n", "")
     return token[1:-1].replace("''", "'") if token[0] in "'\"" else token
 
 
@@ -92,6 +153,11 @@ def _lengths(vertices: list[_Vertex], context: LoadContext) -> Weights:
         context.repairs.append(f"took {default} for {counted(len(bare), 'edge')} of no length")
     cells = ["0", *(default if v.length is None else v.length for v in vertices[1:])]
     lengths = numerals.parse(cells, ".", context)
+    slight = (lengths < 0) & (-lengths < np.nanmax(lengths))  # as neighbour joining leaves them
+    if slight.any():
+        branches = counted(np.count_nonzero(slight), "negative length")
+        context.repairs.append(f"took 0 for {branches}, down to {lengths[slight].min():g}")
+        lengths[slight] = 0
     for i in np.flatnonzero(~((lengths >= 0) & (lengths <= numerals.LARGEST))):
         raise context.error(f"the length {numerals.fault(cells[i], lengths[i])}", vertices[i].line)
     return lengths

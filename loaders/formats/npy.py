@@ -8,7 +8,9 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from navspan.loaders.context import LoadContext
+from navspan.loaders.evidence import Reading, decide
 from navspan.loaders.tables import kinds, matrix, records
+from navspan.loaders.tables.degrees import look_like_degrees
 from navspan.metrics import Metric, Points
 from navspan.support.arrays import (
     Array,
@@ -36,11 +38,37 @@ def read(data: bytes, context: LoadContext) -> Metric:
 def from_array(array: Array, context: LoadContext) -> Metric:
     array = array[:, None] if array.ndim == 1 else array
     kind = kinds.stated_kind(context)
-    if kind == "matrix" or (kind is None and matrix.holds_distances(context, array)):
-        return matrix.matrix(context, array, None)
-    if kind in (None, "points") and not (context.peek("columns") or context.peek("id")):
+    condensed = (
+        matrix.from_condensed(array[:, 0]) if array.shape[1] == 1 and (array >= 0).all() else None
+    )
+    if kind is None:
+        score = matrix.square_score(array.astype(float)) if condensed is None else kinds.NUMBERS - 1
+        readings = [
+            Reading("matrix", score, "distances", "--kind matrix"),
+            Reading("", kinds.NUMBERS, "points", "--kind points"),
+        ]
+        kind = decide(context, "the array's kind", readings)
+    if kind == "matrix":
+        return matrix.matrix(context, array if condensed is None else condensed, None)
+    # An array of two to four columns may also be edges, or have ids or degrees in it.
+    doubtful = not kind and 2 <= array.shape[1] <= 4 and np.isfinite(array).all()
+    if kind in ("", "points") and not (context.peek("columns") or context.peek("id")):
+        context.repairs += _doubts(array) if doubtful else []
         with context.naming_errors():
             return Points(array)
     context.unit = "row"
     rows = ([int(x) if x % 1 == 0 else x for x in row] for row in array.tolist())
     return records.read(context, None, rows)
+
+
+def _doubts(array: Array) -> list[str]:
+    whole = (array % 1 == 0).all(axis=0)
+    if whole[:2].all() and np.intersect1d(array[:, 0], array[:, 1]).size and array.min() >= 0:
+        return ["took the rows for points (--kind points), and not for edges (--kind edges)"]
+    if whole[0] and not whole[1:].all() and len(np.unique(array[:, 0])) == len(array) > 1:
+        return ["took column 1 for a coordinate (--kind points), and not for the ids (--id 1)"]
+    if look_like_degrees(array.astype(float)):
+        return [
+            "took the rows for x and y in a plane (--kind points); for degrees give --lat and --lon"
+        ]
+    return []

@@ -1,11 +1,13 @@
 """TNTP traffic networks: tags of metadata, then a row for each link."""
 
 import re
+from collections import Counter
 
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Graph
 
 # Files spell these in many ways, but keep their order.
@@ -19,22 +21,33 @@ _TAG = re.compile(r"<([^>]*)>\s*(.*)")
 def read(text: str, context: LoadContext) -> Graph:
     context.facts.append("TNTP")
     tags: dict[str, str] = {}
-    rows: list[Row] = []
+    lines: list[tuple[int, str]] = []
     for number, line in files.numbered_lines(text):
         if tag := _TAG.fullmatch(line):
             tags[tag[1].upper()] = tag[2]
         elif tags and line[0] != "~":
-            rows.append((number, line.removesuffix(";").split()))
+            lines.append((number, line.removesuffix(";")))
     nodes, links = (
         context.whole(tags.get(name, ""), f"<{name}>")
         for name in ("NUMBER OF NODES", "NUMBER OF LINKS")
     )
     context.check_points(nodes)
-    context.check_promise(links, len(rows), "links")
-    width = max(len(rows[0][1]) if rows else 0, 4)
+    context.check_promise(links, len(lines), "links")
+    widths = Counter(len(line.split()) for _, line in lines)
+    width = max([4, *sorted(widths, key=lambda width: (widths[width], width))[-1:]])
+    rows = ((number, _cells(line, width)) for number, line in lines)
     table = Table.of_rows(context, (_COLUMNS + [""] * width)[:width], rows)
     sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(context))
-    vertices = edges.node_file(context, sibling if named else None)
-    weight = edges.weight_column(table, [0, 1])
-    vertices = vertices or edges.numbered(context, nodes)
-    return edges.graph(table, [0, 1], weight, vertices, directed=True)
+    vertices = node_file(context, sibling if named else None)
+    if vertices is None:  # some networks count their nodes, but number them with gaps
+        counting = numbered(context, nodes)
+        named_ids = {*table.column(0), *table.column(1)}
+        sparse = len(named_ids) <= nodes and not named_ids <= set(counting.keys)
+        vertices = None if sparse else counting
+    return edges.graph(table, [0, 1], vertices, directed=True)
+
+
+def _cells(line: str, width: int) -> list[str]:
+    """Only the tabs show where a cell is empty."""
+    cells, tabbed = line.split(), [cell.strip() for cell in line.split("\t")]
+    return cells if len(cells) >= width or any(" " in cell for cell in tabbed) else tabbed

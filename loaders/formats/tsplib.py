@@ -8,11 +8,22 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import matrix, points
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.degrees import check_range
+from navspan.loaders.tables.ids import unique_ids
 from navspan.metrics import Matrix, Metric
 
 Lines = list[tuple[int, str]]
 
-_AXES = {"EUC_2D": 2, "CEIL_2D": 2, "ATT": 2, "EUC_3D": 3, "GEO": 2, "GEOM": 2}
+_AXES = {
+    "EUC_2D": 2,
+    "CEIL_2D": 2,
+    "ATT": 2,
+    "EXACT_2D": 2,
+    "FLOOR_2D": 2,
+    "EUC_3D": 3,
+    "GEO": 2,
+    "GEOM": 2,
+}
 # A triangle by columns is the opposite one by rows. The number is its distance from the diagonal.
 _TRIANGLES = {
     "UPPER_ROW": (np.triu, 1),
@@ -73,8 +84,9 @@ def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metri
         values = np.trunc(values) + (values - np.trunc(values)) * 100 / 60
     if geographic:
         values = values[:, ::-1]
-        points.check_range(table, values)
-    return points.located(table, values, points.unique_ids(table, 0), geographic)
+        check_range(table, values)
+    context.facts.append("ids from 'node'")
+    return points.located(table, values, unique_ids(table, 0), geographic)
 
 
 def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Matrix:
@@ -91,4 +103,4 @@ def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Ma
     context.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
     table = np.full((count, count), np.nan)
     table[given] = np.concatenate([[], *rows])
-    return matrix.matrix(context, table, [str(i + 1) for i in range(count)])
+    return matrix.matrix(context, table, [str(i + 1) for i in range(count)], "none")

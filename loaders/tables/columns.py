@@ -1,18 +1,40 @@
 """Columns of text in which every row knows its line, so that every fault can name it."""
 
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, compress
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from navspan.loaders.context import LoadContext, counted, shown
+from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.evidence import Reading, decide
 from navspan.loaders.tables import names, numerals
+from navspan.metrics.ids import plain_id
+from navspan.metrics.repairs import counted
 from navspan.support.arrays import (
     Floats,
 )
 
 Row = tuple[int, list[str]]  # a line number and its cells
+_PROFILED = 1000
+
+
+class Profile(NamedTuple):
+    """What the values of a column say of it, from its first rows."""
+
+    numeric: bool
+    whole: bool  # also where they are written as 3.0
+    counts: bool  # 0, 1, 2, ... or 1, 2, 3, ...
+    values: frozenset[str]
+
+
+def profile_of(cells: Sequence[str]) -> Profile:
+    numeric = numerals.mostly_numerals(cells)
+    plain = list(map(plain_id, cells)) if numeric else list(cells)
+    whole = numeric and all(cell.removeprefix("-").isdigit() for cell in plain)
+    runs = ([str(start + i) for i in range(len(cells))] for start in (0, 1))
+    return Profile(numeric, whole, len(cells) > 1 and plain in runs, frozenset(plain))
 
 
 class Table:
@@ -29,6 +51,7 @@ class Table:
     ) -> None:
         self.context, self.header, self.lines, self.column = context, header, lines, column
         self.good = np.ones(len(lines), np.bool_)
+        self._profiles: dict[int, Profile] = {}
         self._skipping = context.can_skip and context.option("skip_bad_rows")
 
     def __len__(self) -> int:
@@ -84,23 +107,44 @@ class Table:
         return self.only(found, option)
 
     def only(self, found: Sequence[int], option: str) -> int:
-        if not found:
-            listed = self.titles(range(len(self.header)))
+        if len(found) != 1:
+            listed = self.titles(found or range(len(self.header)))
             raise self.context.error(f"say with --{option} which column to use, of {listed}")
-        if len(found) > 1:
-            raise self.context.error(f"say with --{option} which to use: {self.titles(found)}")
         return found[0]
 
-    def chosen(self, option: str, found: Sequence[int]) -> int:
-        """The column that the option names, or else the only one that was found."""
-        name = self.context.option(option)
-        return self.only(found, option) if name is None else self.find(name, option)
+    def reading(self, column: int, score: float, option: str) -> Reading[int]:
+        name = self.header[column]
+        usable = name and self.header.count(name) == 1 and name.isprintable()
+        flag = f"--{option} {shlex.quote(name) if usable else column + 1}"
+        return Reading(column, score, self.title(column), flag)
+
+    def choose(
+        self, option: str, role: str, scores: Mapping[int, float], sure: float = 0
+    ) -> int | None:
+        """The column that the option names, or else the one that the scores decide on."""
+        if (name := self.context.option(option)) is not None:
+            return None if self.declined(option) else self.find(name, option)
+        readings = (self.reading(column, score, option) for column, score in scores.items())
+        return decide(self.context, role, readings, sure)
+
+    def profile(self, column: int) -> Profile:
+        if column not in self._profiles:
+            cells = compress(self.column(column), self.good[:_PROFILED].tolist())
+            self._profiles[column] = profile_of(list(cells))
+        return self._profiles[column]
+
+    def is_index(self, column: int) -> bool:
+        """Whether it only numbers the rows, as a data frame's does even once they are shuffled."""
+        name, profile = self.header[column], self.profile(column)
+        if not any(self.header):
+            return column == 0 and profile.counts
+        return profile.whole and names.key(name) in names.INDEX and (column == 0 or bool(name))
+
+    def others(self, *taken: int) -> list[int]:
+        return sorted(set(range(len(self.header))).difference(taken))
 
     def declined(self, option: str) -> bool:
         return self.context.option(option) == "none" and "none" not in self.header
-
-    def is_numeric(self, column: int) -> bool:
-        return numerals.mostly_numerals(self.column(column))
 
     def reject(self, rows: Iterable[int], fault: Callable[[int], str]) -> None:
         for row in rows:
@@ -108,6 +152,10 @@ class Table:
                 advice = "; mend it, or use --skip-bad-rows" if self.context.can_skip else ""
                 raise self.context.error(fault(row) + advice, self.lines[row])
             self.good[row] = False
+
+    def forbid_skipping(self) -> None:
+        """For once the rows are in use, and can no longer be left out."""
+        self.context.can_skip = self._skipping = False
 
     def texts(self, column: int) -> list[str]:
         """A column in which no cell may be empty."""
@@ -141,6 +189,16 @@ class Table:
 
         self.reject(sorted(bad), fault)
         return values.reshape(len(columns), count).T
+
+    def peek_numbers(self, columns: Sequence[int]) -> Floats:
+        """The values as evidence: NaN for a bad one, which is not rejected."""
+        return np.array([numerals.parse(self.column(i), ".", self.context) for i in columns]).T
+
+    def derived(self, header: Sequence[str], columns: Sequence[list[str]]) -> Self:
+        """Other cells for the same rows, in a table that shares this one's rejections."""
+        table = type(self)(self.context, header, self.lines, columns.__getitem__)
+        table.good, table.doubted = self.good, self.doubted
+        return table
 
     def kept(self, cells: Iterable[str]) -> list[str]:
         return list(compress(cells, self.good.tolist()))

@@ -7,13 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from io import StringIO
 from itertools import chain, islice
+from typing import Self
 
-from navspan.loaders.context import LoadContext, counted, shown
+from navspan.loaders import files
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
+from navspan.metrics.repairs import counted
 
 HEAD = 60  # the number of rows from which a table's layout is worked out
+_TITLES = 20  # the most rows above it
 
 # In order of preference: a comma may be a decimal mark, and a space may be part of a name.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -31,6 +35,25 @@ class Sheet:
     delimiter: str = ""
     header: list[str] | None = None
     titles: Sequence[Row] = ()  # what stands above the table
+    whole: bool = False  # whether the head is all of it
+    headed: bool = False  # whether the first row is known to name the columns
+
+    @classmethod
+    def of(
+        cls, context: LoadContext, rows: Iterator[Row], delimiter: str = "", headed: bool = False
+    ) -> Self:
+        """The rows from the header, if there is one, down."""
+        head = list(islice(rows, HEAD + _TITLES))
+        if not head:
+            raise context.error("there are no rows")
+        if above := 0 if headed else _title_rows([cells for _, cells in head[:HEAD]]):
+            context.facts.append(f"below {counted(above, 'title row')}")
+        whole = len(head) < HEAD + _TITLES
+        return cls(context, head[above:], rows, delimiter, None, head[:above], whole, headed)
+
+    @property
+    def has_names(self) -> bool:
+        return self.headed or self.context.peek("header") == "yes"
 
     @property
     def width(self) -> int:
@@ -64,21 +87,15 @@ class Sheet:
 
 
 def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
-    """The rows from the header, if there is one, down. Empty rows are left out."""
+    """Empty rows are left out."""
+    if files.suffix(context) == ".tntp":  # whose node files pad their cells with tabs and spaces
+        text = text.replace("\t", " ")
     stated = _STATED.match(text)
     if stated:
         text = text[stated.end() - 1 :]
     delimiter = _given_delimiter(context) or (stated[1] if stated else _likely_delimiter(text))
     context.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
-    rows = _rows(text, delimiter, context, strip)
-    head = list(islice(rows, HEAD))
-    if not head:
-        raise context.error("there are no rows")
-    if above := _title_rows([cells for _, cells in head]):
-        context.facts.append(f"below {counted(above, 'title row')}")
-    return Sheet(
-        context, [*head[above:], *islice(rows, above)], rows, delimiter, titles=head[:above]
-    )
+    return Sheet.of(context, _rows(text, delimiter, context, strip), delimiter)
 
 
 def _given_delimiter(context: LoadContext) -> str | None:
@@ -162,7 +179,7 @@ def _title_rows(rows: list[list[str]]) -> int:
     lower = rows[len(rows) // 2 :]
     width, numeric = _usual_width(lower), any(any(map(is_numeral, row)) for row in lower)
     filled = [[cell for cell in row if cell] for row in rows]
-    for i, row in enumerate(rows[:20]):
+    for i, row in enumerate(rows[:_TITLES]):
         has_number = any(map(is_numeral, row))
         if len(row) >= width > 1 and not has_number and names.is_header(row):
             return i
@@ -175,7 +192,7 @@ def _title_rows(rows: list[list[str]]) -> int:
 def settle_header(sheet: Sheet) -> None:
     """Take the first row as the header if it is one."""
     given = sheet.context.option("header")
-    if given == "yes" or (given is None and _starts_with_header(sheet)):
+    if sheet.has_names or (given is None and _starts_with_header(sheet)):
         sheet.take_header()
     else:
         sheet.context.facts.append("no header")
@@ -198,7 +215,11 @@ def _starts_with_header(sheet: Sheet) -> bool:
 
 def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
     """None if the rows leave it open."""
-    if _numbers_its_columns(first[1:]) and names.key(first[0]) in ("", *names.ID, *names.LABEL):
+    if _numbers_its_columns(first[1:]) and names.key(first[0]) in (
+        *names.INDEX,
+        *names.ID,
+        *names.LABEL,
+    ):
         return True
     columns = ([row[i] for row in body if i < len(row)] for i in range(len(first)))
     over_numbers = [
@@ -207,15 +228,26 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
         if cell and mostly_numerals(column)
     ]
     if over_numbers and all(over_numbers):
-        fractions = not any(cell.isdigit() for row in body for cell in row)
-        return None if _numbers_its_columns(first) and fractions else False
+        return None if _numbers_its_columns(first) and _differs_from(body) else False
     # A name that comes again below is an id.
     recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
-    if names.is_header(first) or names.named(first, names.POSITION):
+    if names.is_header(first) or names.mentioning(
+        first, [*names.POSITION, "wkt", "geometry", "geom"]
+    ):
         return None if recurs and not over_numbers else True
     if recurs:
         return None if first in body else False
-    return True if over_numbers and not any(over_numbers) else None
+    named = sum(names.score(cell, [*names.WEIGHT, *names.NAMING]) > 0 for cell in first) > 1
+    return (
+        True
+        if (over_numbers and not any(over_numbers)) or (named and any(names.ends(first)))
+        else None
+    )
+
+
+def _differs_from(body: list[list[str]]) -> bool:
+    """Whether a first row of whole numbers would be the odd one out in some column."""
+    return any(not any(cell.isdigit() for cell in column) for column in zip(*body, strict=False))
 
 
 def _numbers_its_columns(cells: list[str]) -> bool:

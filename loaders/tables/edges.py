@@ -1,178 +1,191 @@
 """A graph from a table of edges and, where there is one, a table of vertices."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from navspan.loaders import files
-from navspan.loaders.context import LoadContext, counted, shown
-from navspan.loaders.tables import dialect, names, points
+from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.vertices import Vertices, node_file
+from navspan.loaders.tables.weights import unused_numbers, weight_column, weights
 from navspan.metrics import GeoPoints, Graph
-from navspan.support.arrays import (
-    Coordinates,
-    Mask,
-    Rows,
-    Weights,
-    pair_keys,
-)
+from navspan.metrics.ids import plain_id
+from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs
+from navspan.support.arrays import Indices, Mask, Rows, Weights
 
-_FLOAT = re.compile(r"\d+(\.0+|(\.\d+)?E\+\d+)", re.ASCII)
+Ends = tuple[int, int]
 
 
-class Vertices(NamedTuple):
-    keys: Sequence[str]  # what the edges call them
-    ids: Sequence[str]
-    listing: str  # where they are listed, for the message about one that is not
-    coordinates: Coordinates | None = None
-    geographic: bool = False
+class Arcs(NamedTuple):
+    u: Rows
+    v: Rows
+    length: Weights
+    line: Indices
+
+    def only(self, kept: Mask) -> "Arcs":
+        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.line[kept])
+
+    def and_back(self, length: Weights) -> "Arcs":
+        """These, and then each of them turned round with this length."""
+        u, v = np.concatenate([self.u, self.v]), np.concatenate([self.v, self.u])
+        return Arcs(u, v, np.concatenate([self.length, length]), np.tile(self.line, 2))
 
 
-def numbered(context: LoadContext, count: int) -> Vertices:
-    """The vertices 1 to `count` that a header announces."""
-    context.check_points(count)
-    ids = list(map(str, range(1, count + 1)))
-    return Vertices(ids, ids, f"the header's 1 to {count}")
+def end_readings(table: Table) -> Iterator[Reading[Ends]]:
+    """By the names of two columns or, under names that say nothing, by their values."""
+    named = [(ends, score) for ends, score in names.ends(table.header) if _may_be_ends(table, ends)]
+    first = int(len(table.header) > 2 and table.is_index(0))
+    placed = {(0, 1), (first, first + 1)} if len(table.header) > 1 and not named else set()
+    for ends, score in named or [(ends, _score_by_values(table, ends)) for ends in sorted(placed)]:
+        source, target = (
+            table.reading(i, 0, x).option for i, x in zip(ends, ("source", "target"), strict=True)
+        )
+        yield Reading(ends, score, " and ".join(map(table.title, ends)), f"{source} {target}")
 
 
-def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = False) -> Vertices:
-    """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
-    coordinates, geographic = None, globe or points.names_degrees(table)
-    if geographic:
-        coordinates = points.degrees(table, *points.degree_columns(table), optional=True)
-    elif axes := points.axis_columns(table):
-        coordinates = table.numbers(axes, optional=True)
-    ids = points.unique_ids(table, label)
-    keys = ids if key == label else _keys(table, key)
-    table.close()
-    coordinates = None if coordinates is None else coordinates[table.good]
-    return Vertices(table.kept(keys), table.kept(ids), listing, coordinates, geographic)
+def _may_be_ends(table: Table, ends: Ends) -> bool:
+    exact = all(len(names.words(table.header[i])) == 1 for i in ends)
+    return exact or all(table.profile(i).whole or not table.profile(i).numeric for i in ends)
 
 
-def _keys(table: Table, column: int) -> list[str]:
-    keys = points.unique_ids(table, column)
-    table.context.facts.pop()  # they only join edges to vertices, and are not the ids
-    return keys
+def _score_by_values(table: Table, ends: Ends) -> float:
+    """Ids are text or whole numbers, of one sort at both ends, and come again at the other end."""
+    a, b = map(table.profile, ends)
+    if a.numeric != b.numeric or (a.numeric and not (a.whole and b.whole)):
+        return 0
+    if table.is_index(ends[0]):
+        return 0 if any(table.header) else 4 * (len(table.header) <= 4)
+    weighed = names.mentioning(table.header, names.WEIGHT)
+    if len(names.named([table.header[i] for i in ends], [*names.ID, *names.LABEL])) == 1:
+        return 0
+    shared, spare = not a.values.isdisjoint(b.values), len(table.header) - ends[1] - 1
+    if weighed and min(weighed) > ends[1] and (shared or spare == 1):
+        return 8
+    if not a.numeric:
+        return 7 if spare <= 1 else 4 * shared
+    return (4 if spare <= 2 else 3 * shared) - ends[0] * (not any(table.header)) / 2
 
 
-def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
-    """The vertices in the file that --nodes names, or else in a sibling of this name."""
-    path = context.option("nodes")
-    if path is None and sibling:
-        nearby = (Path(context.origin).with_name(sibling + packed) for packed in ("", ".gz"))
-        path = next((str(found) for found in nearby if found.is_file()), None)
-    if path is None:
-        return None
-    companion = context.companion(path)
-    rows = dialect.split(files.read_text(companion), companion)
-    dialect.settle_header(rows)
-    if rows.header is None and rows.width in (3, 4):
-        rows.header = ["id", "x", "y", "z"][: rows.width]
-    table = rows.table()
-    key = table.chosen("id", names.named(table.header, names.ID)[:1] or [0])
-    context.facts.append(f"vertices from {Path(path).name}")
-    context.guessed_encoding |= companion.guessed_encoding
-    return listed(table, key, key, path)
-
-
-def weight_column(table: Table, ends: Sequence[int]) -> int | None:
-    """The column that --weight names, or the one whose name says that it is a length."""
-    if table.declined("weight"):
-        return None
-    found = (
-        names.named(table.header, ["weight"])
-        or names.named(table.header, ["length"])
-        or [i for i in names.mentioning(table.header, names.WEIGHT) if table.is_numeric(i)]
-    )
-    found = [i for i in found if i not in ends]
-    return table.chosen("weight", found) if found or table.context.option("weight") else None
+def read_edges(table: Table) -> Graph:
+    context, width = table.context, len(table.header)
+    ends: list[int] = []
+    if not (context.peek("source") and context.peek("target")):
+        found = decide(context, "the ends", end_readings(table))
+        ends += found or ((0, 1) if width in (2, 3) else ())
+    for place, option in enumerate(("source", "target")):
+        given = context.option(option)
+        ends[place : place + 1] = [
+            table.find(given, option) if given else table.only(ends[place : place + 1], option)
+        ]
+    if ends[0] == ends[1]:
+        raise context.error(f"--source and --target are both {table.title(ends[0])}")
+    context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
+    return graph(table, ends, node_file(context), directed=False, guess=True)
 
 
 def graph(
     table: Table,
     ends: Sequence[int],
-    weight: int | None,
     vertices: Vertices | None,
     *,
     directed: bool,
+    guess: bool = False,
 ) -> Graph:
     """Without `vertices`, they are the ids that the edges name, in order of appearance."""
-    context = table.context
-    tails, heads = map(table.texts, ends)
-    lengths = None if weight is None else table.numbers([weight], least=0)[:, 0]
-    if vertices is None:
-        pairs = zip(table.kept(tails), table.kept(heads), strict=True)
-        ids = list(dict.fromkeys(chain.from_iterable(pairs)))
-        vertices = Vertices(ids, ids, "the edges")
-        _note_respelled(context, ids)
-    row = {key: i for i, key in enumerate(vertices.keys)}
-    u, v = (_rows(table, cells, row, vertices.listing) for cells in (tails, heads))
+    weight = weight_column(table, ends, guess=guess)
+    back = None if weight is None else _reverse_column(table, weight)
+    columns = [i for i in (weight, back) if i is not None]
+    lengths = [weights(table, i, 0 if back is None else -np.inf) for i in columns]
+    vertices, u, v = _end_rows(table, ends, vertices)
     table.close()
-    u, v = u[table.good], v[table.good]
-    if weight is not None:
-        context.facts.append(f"weights from {table.title(weight)}")
-    lengths = _implied_lengths(context, u, v, vertices) if lengths is None else lengths[table.good]
-    if context.option("one_way") or directed:
-        kept = _arcs_to_keep(table, u, v)
-        u, v, lengths = u[kept], v[kept], lengths[kept]
-    _count_dropped(context, u, v, lengths)
+    u, v, line = u[table.good], v[table.good], np.array(table.lines, int)[table.good]
+    lengths = [column[table.good] for column in lengths]
+    if weight is None:
+        lengths = [_implied_lengths(table, unused_numbers(table, ends), u, v, vertices)]
+    else:
+        table.context.facts.append(f"weights from {table.titles(columns)}")
+    arcs = Arcs(u, v, lengths[0], line)
+    if back is not None:  # as in pgRouting, where a negative cost means no way in that direction
+        arcs = arcs.and_back(lengths[1])
+        arcs = arcs.only(arcs.length >= 0)
+    return graph_of(table.context, arcs, vertices, directed=directed or back is not None)
+
+
+def graph_of(context: LoadContext, arcs: Arcs, vertices: Vertices, *, directed: bool) -> Graph:
+    rule = context.option("one_way")
+    if rule in ("drop", "error") and (alone := one_way_arcs(arcs.u, arcs.v)).any():
+        if rule == "error":
+            raise context.error(
+                "this arc has no way back; see --one-way", arcs.line[alone.argmax()]
+            )
+        context.repairs.append(
+            f"dropped {counted(np.count_nonzero(alone), 'one-way arc')} (--one-way)"
+        )
+        arcs = arcs.only(~alone)
+    elif rule or directed:
+        context.repairs += both_ways_notes(arcs.u, arcs.v, "--one-way")
+    context.repairs += dropped_notes(*arcs[:3])
     with context.naming_errors():
         place, geographic = vertices.coordinates, vertices.geographic
-        return Graph(u, v, lengths, vertices.ids, coordinates=place, geographic=geographic)
+        return Graph(*arcs[:3], vertices.ids, coordinates=place, geographic=geographic)
 
 
-def _note_respelled(context: LoadContext, ids: list[str]) -> None:
-    """Data frames and spreadsheets may write 7 in one column and 7.0 in the other."""
-    known = set(ids)
-    for text in filter(_FLOAT.fullmatch, ids):
-        if (plain := f"{float(text):.17g}") != text and plain in known:
-            context.repairs.append(f"kept ids such as {plain!r} and {shown(text)} apart")
-            return
+def _reverse_column(table: Table, weight: int) -> int | None:
+    name = names.key(table.header[weight])
+    return next(iter(names.named(table.header, [f"reverse{name}"])), None) if name else None
+
+
+def _end_rows(
+    table: Table, ends: Sequence[int], vertices: Vertices | None
+) -> tuple[Vertices, Rows, Rows]:
+    """An id that a data frame wrote as 7.0, or in decomposed letters, is the plain one."""
+    columns = [table.texts(end) for end in ends]
+    spelt = dict.fromkeys(chain.from_iterable(zip(*map(table.kept, columns), strict=True)))
+    as_numbers = all(table.profile(end).whole for end in ends)
+    plain = {text: plain_id(text) if as_numbers or not text.isascii() else text for text in spelt}
+    if vertices is None:
+        first: dict[str, str] = {}
+        twins = [
+            key
+            for text, key in plain.items()
+            if first.setdefault(key, key if as_numbers else text) != text
+        ]
+        if twins and not as_numbers:
+            table.context.repairs.append(
+                f"took two Unicode spellings of {shown(twins[0])} for one id"
+            )
+        vertices = Vertices(list(first), list(first.values()), "the edges")
+    row = {plain_id(key): i for i, key in enumerate(vertices.keys)}
+    row |= {key: i for i, key in enumerate(vertices.keys)}
+    found = {text: row.get(text, row.get(plain[text], -1)) for text in spelt}
+    u, v = (_rows(table, cells, found, vertices.listing) for cells in columns)
+    return vertices, u, v
 
 
 def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Rows:
     rows = np.fromiter(map(row.get, cells, repeat(-1)), np.int64, len(cells))
-    table.reject(
-        np.flatnonzero(rows < 0), lambda i: f"the vertex {shown(cells[i])} is not in {listing}"
-    )
+    lost = np.flatnonzero((rows < 0) & table.good)
+    table.reject(lost, lambda i: f"the vertex {shown(cells[i])} is not in {listing}")
     return rows
 
 
-def _implied_lengths(context: LoadContext, u: Rows, v: Rows, vertices: Vertices) -> Weights:
-    place = vertices.coordinates
+def _implied_lengths(
+    table: Table, unused: list[int], u: Rows, v: Rows, vertices: Vertices
+) -> Weights:
+    context, place = table.context, vertices.coordinates
     if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
         lengths, rule = GeoPoints(place[:, 1], place[:, 0]).distances(u, v), "the great-circle km"
     else:
         lengths, rule = np.ones(len(u)), "1"
     context.facts.append(f"each edge weighs {rule}")
     if (count := np.count_nonzero(u != v)) and context.option("weight") is None:
-        context.repairs.append(f"took {rule} for {counted(count, 'edge')} of no weight (--weight)")
+        beside = f", and not {table.titles(unused)}" if unused else ""
+        option = table.reading(unused[0], 0, "weight").option if unused else "--weight"
+        context.repairs.append(
+            f"took {rule} for {counted(count, 'edge')} of no weight{beside} ({option})"
+        )
     return lengths
-
-
-def _arcs_to_keep(table: Table, u: Rows, v: Rows) -> Mask:
-    context, rule = table.context, table.context.option("one_way")
-    alone = ~np.isin(v << 32 | u, u << 32 | v)
-    if alone.any():
-        if rule == "error":
-            line = table.lines[np.flatnonzero(table.good)[alone.argmax()]]
-            raise context.error("this arc has no way back; see --one-way", line)
-        arcs = counted(np.count_nonzero(alone), "one-way arc")
-        done = f"dropped {arcs}" if rule == "drop" else f"counted {arcs} in both directions"
-        context.repairs.append(f"{done} (--one-way)")
-    return ~alone if rule == "drop" else np.ones_like(alone)
-
-
-def _count_dropped(context: LoadContext, u: Rows, v: Rows, lengths: Weights) -> None:
-    proper = u != v
-    if loops := np.count_nonzero(~proper):
-        context.repairs.append(f"ignored {counted(loops, 'loop')}")
-    pairs, pair = np.unique(pair_keys(u[proper], v[proper]), return_inverse=True)
-    least = np.full(len(pairs), np.inf)
-    np.minimum.at(least, pair, lengths[proper])
-    if heavier := np.count_nonzero(lengths[proper] > least[pair] * (1 + 1e-12)):  # past rounding
-        context.repairs.append(f"dropped {counted(heavier, 'edge')} parallel to a lighter one")

@@ -1,48 +1,41 @@
 """CSV, TSV and whitespace tables: whether they hold points, places, edges or a matrix."""
 
+from dataclasses import replace
+
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
+from navspan.loaders.evidence import CLEAR, Reading, decide
 from navspan.loaders.tables import edges, matrix, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, settle_header, split
-from navspan.metrics import Graph, Metric
+from navspan.metrics import Metric
 
+NUMBERS = 4  # the score of points in a table that says nothing
 _KIND_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".xy": "points", ".xyz": "points"}
 _KIND_OF_OPTION = {
-    "source": "edges",
-    "target": "edges",
-    "weight": "edges",
-    "nodes": "edges",
-    "lat": "places",
-    "lon": "places",
+    **dict.fromkeys(("source", "target", "weight", "nodes"), "edges"),
+    **dict.fromkeys(("lat", "lon"), "places"),
     "columns": "points",
 }
 
 
 def read(text: str, context: LoadContext) -> Metric:
-    sheet = split(text, context)
-    may_be_matrix = stated_kind(context) in (None, "matrix") and context.option("header") != "no"
-    if may_be_matrix and matrix.is_labelled(sheet):
-        sheet.take_header()
-        return matrix.read(sheet, labelled=True)
-    settle_header(sheet)
-    return from_sheet(sheet)
+    return from_sheet(split(text, context))
 
 
 def from_sheet(sheet: Sheet) -> Metric:
-    """The metric in a sheet whose header is settled."""
+    """A matrix is decided on first, since it alone has labels where others have a header."""
+    context, kind = sheet.context, stated_kind(sheet.context)
+    if kind in (None, "matrix") and (found := _matrix_layout(sheet, kind is not None)):
+        return matrix.read(*found)
+    settle_header(sheet)
     if not sheet.head:
-        raise sheet.context.error("there are no points: the table has no rows of data")
-    kind = stated_kind(sheet.context)
-    if kind is None and not names.is_header(sheet.names) and matrix.looks_square(sheet):
-        kind = "matrix"
-    if kind == "matrix":
-        return matrix.read(sheet, labelled=False)
+        raise context.error("there are no points: the table has no rows of data")
     table = sheet.table()
-    kind = kind or _named_kind(table) or _apparent_kind(table)
+    kind = kind or decide(context, "the table's kind", _kind_readings(table))
     if kind == "places":
         return points.read_places(table)
-    return points.read_points(table) if kind == "points" else _read_edges(table)
+    return points.read_points(table) if kind == "points" else edges.read_edges(table)
 
 
 def stated_kind(context: LoadContext) -> str | None:
@@ -50,62 +43,50 @@ def stated_kind(context: LoadContext) -> str | None:
     return context.option("kind") or next(implied, None)
 
 
-def _named_kind(table: Table) -> str | None:
-    if names.ends(table.header):
-        if names.has_axes(table.header) or names.named(table.header, names.LATITUDE):
-            raise table.context.error("the header names both edges and coordinates: give --kind")
-        return "edges"
-    if points.names_degrees(table):
-        return "places"
-    return "points" if names.has_axes(table.header) else None
-
-
-def _apparent_kind(table: Table) -> str:
-    """Going by the cells: an edge begins with two ids, and a point with at most one."""
-    width = len(table.header)
-    if kind := _KIND_OF_SUFFIX.get(files.suffix(table.context)):
-        return kind
-    if width == 3 and names.mentioning(table.header, names.WEIGHT) == [2]:
-        return "edges"
-    if width < 2 or len(names.named(table.header[:2], [*names.ID, *names.LABEL])) == 1:
-        return "points"
-    if width <= 3 and not table.is_numeric(0) and not table.is_numeric(1):
-        return "edges"
-    whole = all(cell.isdigit() for i in (0, 1) for cell in table.kept(table.column(i))[:1000])
-    mixed = not set(table.column(0)).isdisjoint(table.column(1)) and not table.is_numeric(0)
-    if width <= 4 and (whole or mixed):
-        raise table.context.error(
-            f"{table.titles([0, 1])} may hold coordinates or the ends of edges: "
-            "give --kind points or --kind edges"
-        )
-    return "points"
-
-
-def _read_edges(table: Table) -> Graph:
-    context = table.context
-    first, second = names.ends(table.header) or (0, 1)
-    evident = names.ends(table.header) or len(table.header) in (2, 3)
-    ends = [
-        table.chosen("source", [first] if evident else []),
-        table.chosen("target", [second] if evident else []),
+def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.Layout] | None:
+    if len(sheet.titles) == 1 and [len(cells) for _, cells in sheet.head[:2]] == [2, 3]:
+        sheet = replace(sheet, head=[*sheet.titles, *sheet.head])  # a triangle's first label
+    readings: list[Reading[matrix.Layout | None]] = [
+        Reading(*each) for each in matrix.layouts(sheet)
     ]
-    if ends[0] == ends[1]:
-        raise context.error(f"--source and --target are both {table.title(ends[0])}")
-    context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
-    weight = edges.weight_column(table, ends)
-    if weight is None and not table.declined("weight"):
-        weight = _unnamed_weight(table, ends)
-    return edges.graph(table, ends, weight, edges.node_file(context), directed=False)
+    if stated:
+        readings.append(Reading(matrix.Layout(int(sheet.has_names), 0), 0.5, "", ""))
+        readings = (
+            [max(readings, key=lambda x: x.score)]
+            if max(x.score for x in readings) < NUMBERS
+            else readings
+        )
+    else:
+        named = sheet.context.peek("header") != "no" and _has_known_names(sheet.head[0][1])
+        readings.append(Reading(None, 15 if named else NUMBERS, "points", "--kind points"))
+    layout = decide(sheet.context, "the table's kind", readings, line=sheet.head[0][0])
+    return None if layout is None else (sheet, layout)
 
 
-def _unnamed_weight(table: Table, ends: list[int]) -> int | None:
-    taken = [*ends, *names.named(table.header, names.ID)]
-    spare = [i for i in range(len(table.header)) if i not in taken]
-    if not any(table.header):
-        return table.only(spare, "weight") if spare else None
-    numeric = [i for i in spare if table.is_numeric(i)]
-    if not numeric:
-        return None
-    weight = table.only(numeric, "weight")
-    table.context.repairs.append(f"took {table.title(weight)} for the weights (--weight)")
-    return weight
+def _has_known_names(cells: list[str]) -> bool:
+    weighed = len(cells) < 10 and names.mentioning(cells[1:], names.WEIGHT)
+    return names.is_header(cells) or bool(weighed)
+
+
+def _kind_readings(table: Table) -> list[Reading[str]]:
+    context, header = table.context, table.header
+    places = points.places_score(table)
+    scores = {
+        "edges": max((each.score for each in edges.end_readings(table)), default=0),
+        "places": places,
+        "points": NUMBERS if places == 10 or not names.has_axes(header) else 10,
+    }
+    if scores["edges"] > 4 and places == 7:  # such as from_lat, beside the ends
+        scores["edges"] = 10
+    if (
+        scores["edges"] == NUMBERS
+        and not all(map(str.isdigit, table.column(0)[:1]))
+        and table.profile(0).whole
+    ):
+        scores["edges"] -= 1  # whole numbers that are written as floats
+    if kind := _KIND_OF_SUFFIX.get(files.suffix(context)):
+        scores[kind] = max(scores[kind], NUMBERS + CLEAR)
+    readings = [Reading(kind, score, kind, f"--kind {kind}") for kind, score in scores.items()]
+    if len(header) == 1 and matrix.from_condensed(table.peek_numbers([0])[:, 0]) is not None:
+        readings.append(Reading("matrix", NUMBERS - 1, "a condensed matrix", "--kind matrix"))
+    return readings

@@ -1,30 +1,45 @@
-"""Distance matrices: telling them from points, and reading them from a sheet."""
+"""Distance matrices: the evidence for one, where its labels are, and reading it from a sheet."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
-from navspan.loaders.context import LoadContext, counted, shown
+from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.evidence import Reading
 from navspan.loaders.tables import numerals
-from navspan.loaders.tables.columns import Row
-from navspan.loaders.tables.dialect import HEAD, Sheet
+from navspan.loaders.tables.columns import Row, profile_of
+from navspan.loaders.tables.dialect import Sheet
 from navspan.metrics import Matrix
-from navspan.support.arrays import (
-    DistanceTable,
-    Weights,
-)
+from navspan.metrics.repairs import counted
+from navspan.support.arrays import DistanceTable, Weights
 from navspan.support.limits import check_table
 
-_MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity")
+_MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity", "<na>", "none")
 
 
-def matrix(context: LoadContext, distances: DistanceTable, ids: Sequence[str] | None) -> Matrix:
+class Layout(NamedTuple):
+    """Whether there are labels along the top, and down the side."""
+
+    top: int
+    side: int
+
+
+def matrix(
+    context: LoadContext,
+    distances: DistanceTable,
+    ids: Sequence[str] | None,
+    missing: str | None = None,
+) -> Matrix:
     with context.naming_errors():
         return Matrix(
             distances,
             ids,
             asymmetric=context.option("asymmetric") or "mean",
             triangle=context.option("triangle") or "repair",
+            missing=context.option("missing") or missing,
             max_points=context.option("max_points"),
             _repairs=context.repairs,
         )
@@ -43,124 +58,196 @@ def decimal_mark(context: LoadContext, rows: Sequence[Row], doubted: str = ",") 
 
 def distances(context: LoadContext, line: int, cells: Sequence[str], mark: str) -> Weights:
     """One line of a matrix, with NaN or infinity for a missing link."""
-    values = numerals.parse(cells, mark, context)
+    values, missing = numerals.parse(cells, mark, context), context.peek("missing")
     for i in np.flatnonzero(~((values >= 0) & (values <= numerals.LARGEST))).tolist():
-        if cells[i].lower() not in _MISSING:
-            raise context.error(f"the distance {numerals.fault(cells[i], values[i])}", line)
+        if (
+            cells[i].lower() not in _MISSING
+            and values[i] != numerals.parse([missing or ""], ".", context)[0]
+        ):
+            advice = f": if it means no link, give --missing {values[i]:g}" * bool(values[i] < 0)
+            raise context.error(f"the distance {numerals.fault(cells[i], values[i])}{advice}", line)
     return values
 
 
-def _is_hollow(top: DistanceTable) -> bool:
-    """Measured tables have a few entries on the diagonal, but most are zero or missing."""
-    return bool(2 * np.count_nonzero(np.nan_to_num(top.diagonal())) < len(top))
+def from_triangle(rows: Sequence[Weights]) -> DistanceTable | None:
+    """The square of rows that each grow or shrink by one entry, with or without the diagonal."""
+    steps = set(np.diff([len(row) for row in rows]).tolist())
+    if steps not in ({1}, {-1}) or min(len(rows[0]), len(rows[-1])) > 1:
+        return None
+    if steps == {-1}:  # an upper triangle is a lower one, read from its far end
+        table = from_triangle([row[::-1] for row in rows[::-1]])
+        return None if table is None else table[::-1, ::-1]
+    if len(rows[0]) and any(row[-1] > 0 for row in rows):
+        rows = [np.empty(0), *rows]
+    table = np.full((len(rows), len(rows)), np.nan)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
 
 
-def holds_distances(context: LoadContext, table: DistanceTable) -> bool:
-    """Whether this is a matrix, though perhaps one that was cut short, and not points."""
-    count, width = table.shape
+def from_condensed(values: Weights) -> DistanceTable | None:
+    """The square of an upper triangle in one row, as scipy's pdist gives it."""
+    count = int((2 * len(values)) ** 0.5) + 1
+    if count < 3 or count * (count - 1) != 2 * len(values):
+        return None
+    table = np.full((count, count), np.nan)
+    table[np.triu_indices(count, 1)] = values
+    return table
+
+
+def square_score(block: DistanceTable, whole: bool = True, small: bool | None = None) -> float:
+    """The evidence that these rows are distances. Unless they are `whole`, more follow."""
+    count, width = block.shape
     if not 2 <= count <= width:
-        return False
-    hollow = _is_hollow(table)
-    if width > 3 and hollow:
-        return True
-    if count < width or (width <= 3 and not hollow):
-        return False
-    if hollow and np.allclose(table, table.T, rtol=0.5, atol=0, equal_nan=True):
-        return True
-    raise context.error(
-        f"{count:,} rows of {count:,} numbers may be points or distances: say which with --kind"
-    )
+        return 0
+    top, diagonal = block[:, :count].copy(), np.nan_to_num(block.diagonal())
+    np.fill_diagonal(top, np.nan)
+    hollow = 2 * np.count_nonzero(diagonal) < count  # measured tables have a few entries there
+    huge = width > 2 and np.ptp(diagonal) == 0 and not (top >= diagonal[0]).any()
+    if count < width and whole:
+        return 7 * (hollow and width > 3)  # it has been cut short
+    known, lower = np.isfinite(top + top.T), np.tri(count, k=-1, dtype=np.bool_)
+    mirrored = np.allclose(top[known], top.T[known], rtol=0.5 if hollow else 0.1, atol=0)
+    halved = any((x[lower] == 0).all() and (x.T[lower] > 0).all() for x in (top, top.T))
+    square = 4 * (whole and not (width <= 3 if small is None else small))
+    return square + (4 + 2 * (not whole)) * (hollow or huge) + 3 * (mirrored or halved)
 
 
-def is_labelled(sheet: Sheet) -> bool:
-    """Whether the first row lists most of the labels with which the other rows begin."""
-    first, *body = (cells for _, cells in sheet.head)
-    if not 2 <= len(body) <= len(first):
-        return False
-    cornerless = len(body[0]) == len(first) + 1
-    above = [label.casefold() for label in first[0 if cornerless else 1 :] if label]
-    if 2 * len(set(above).intersection(cells[0].casefold() for cells in body)) <= len(body):
-        return False
-    if not numerals.mostly_numerals(above):
-        return True
-    # The first row of any symmetric matrix repeats its first column: numbers need more proof.
-    if len(set(above)) < max(len(above), len(body)):
-        return False
-    if not cornerless and first[0].lower() in _MISSING and body[0][1:2] == first[:1]:
-        if sheet.context.option("header") == "yes":
-            return True
-        fault = "the first row may hold labels or distances: give --header yes or --header no"
-        raise sheet.context.error(fault, sheet.head[0][0])
-    return cornerless or not numerals.is_numeral(first[0])
+def layouts(sheet: Sheet) -> Iterator[Reading[Layout]]:
+    """Each way of taking labels off the sheet that leaves numbers, with the evidence for it."""
+    header = "yes" if sheet.headed else sheet.context.peek("header")
+    rows = [cells for _, cells in sheet.head]
+    for layout in map(Layout._make, product((0, 1), repeat=2)):
+        if header != ("no" if layout.top else "yes") and len(rows) > layout.top:
+            where = {(0, 0): "no labels", (1, 0): "labels on top", (0, 1): "labels at the side"}
+            option = f"--kind matrix --header {'yes' if layout.top else 'no'}"
+            title = f"distances with {where.get(layout, 'labels on top and at the side')}"
+            yield Reading(layout, _layout_score(sheet, rows, layout), title, option)
 
 
-def looks_square(sheet: Sheet) -> bool:
-    side = int(_has_row_labels(sheet))
-    count = _count(sheet, side)
-    if len(sheet.head) > count:
-        return False
-    rows = [(cells[side:] + [""] * count)[:count] for _, cells in sheet.head]
-    digits = [[cell.replace(",", ".") for cell in row] for row in rows]
-    top = np.array([numerals.parse(row, ".", sheet.context) for row in digits])
-    if not numerals.mostly_numerals([cell for row in rows for cell in row]):
-        return False
-    whole = len(rows) < HEAD - 1
-    return holds_distances(sheet.context, top) if whole else _is_hollow(top)
-
-
-def _count(sheet: Sheet, side: int) -> int:
-    """The number of columns of distances. An empty last column counts if it has a row."""
-    widest = max(len(cells) for _, cells in sheet.head) - side
-    return max(sheet.width - side, min(widest, len(sheet.head)))
-
-
-def _has_row_labels(sheet: Sheet) -> bool:
-    starts = [cells[0] for _, cells in sheet.head if cells[0].lower() not in _MISSING]
-    return sheet.names[:1] == [""] or (bool(starts) and not numerals.mostly_numerals(starts))
-
-
-def read(sheet: Sheet, labelled: bool) -> Matrix:
-    """Converts row by row, since a hundred million cells of text would not fit in memory."""
-    context = sheet.context
-    side = int(labelled or _has_row_labels(sheet))
-    above = _column_labels(sheet, side)
-    count = len(above) or _count(sheet, side)
-    check_size(context, count)
-    mark = decimal_mark(context, [(n, cells[side:]) for n, cells in sheet.head], sheet.doubted)
-    labels, rows = {}, []
-    for line, cells in sheet.rows():
-        if len(cells) < side + count or any(cells[side + count :]):
-            found = counted(len(cells) - side, "distance")
-            raise context.error(f"the row has {found}, not {count:,}", line)
-        if side and (cells[0] in labels or not cells[0]):
-            raise context.error(f"the label {shown(cells[0])} is empty or repeated", line)
-        labels[cells[0]] = line
-        rows.append(distances(context, line, cells[side : side + count], mark))
-    if len(rows) != count:
-        raise context.error(
-            f"a matrix of {counted(count, 'column')} cannot have {counted(len(rows), 'row')}: "
-            "the file may be cut short, or need another --kind or --header"
+def _layout_score(sheet: Sheet, rows: list[list[str]], layout: Layout) -> float:
+    body = [cells[layout.side :] for cells in rows[layout.top :]]
+    above = _top_labels(rows, layout) if layout.top else []
+    beside = [cells[0] for cells in rows[layout.top :]] if layout.side else []
+    sample = [cell for cells in body for cell in cells[:60] if cell.lower() not in _MISSING]
+    rim = [cells[0] for cells in body if cells], body[0]
+    texts = sum(not numerals.is_numeral(cell) for cell in sample)
+    if texts > len(sample) // 20 + (len(sample) > 3) or any(map(_is_text, rim)) or not sample:
+        return 0
+    if not all(
+        _is_text(labels) or _are_numbers_as_labels(labels) for labels in (above, beside) if labels
+    ):
+        return 0
+    values = [
+        numerals.parse([x.replace(",", ".") for x in cells], ".", sheet.context) for cells in body
+    ]
+    if (block := from_triangle(values)) is not None:
+        named = all(
+            _is_text(x) or profile_of(x).counts or above == beside for x in (above, beside) if x
         )
-    table = np.array(rows)
-    if side and above:
-        table = table[:, _column_order(context, labels, above)]
-    context.facts.append("ids from the labels" if side or above else "ids are row numbers")
-    return matrix(context, table, list(labels) if side else above or None)
+        return 10 * (len(block) > 2 and named and len(above) == len(block) * layout.top)
+    width = len(above) or _width(body)
+    block = np.array([np.pad(row, (0, width), constant_values=np.nan)[:width] for row in values])
+    score = square_score(block, sheet.whole, len(rows) <= 3)
+    if not (above and beside):
+        return score
+    if 2 * len({*map(_unmangled, above)} & {*map(_unmangled, beside)}) <= len(beside):
+        return min(score, 7 * (len(above) == len(beside)))
+    # The first row of any symmetric matrix repeats its first column: numbers need more proof.
+    if _is_text(above) or len(rows[0]) < len(rows[1]):
+        return 20
+    if len(beside) > len(above) or (above[0] == "0" and profile_of(above).counts):
+        return score + 2 * (
+            score > 4
+        )  # a data frame numbers its rows and columns whatever it holds
+    if numerals.is_numeral(rows[0][0]):
+        return (score - 1) * profile_of(above).counts
+    return score if rows[0][0] == body[0][0] else 20
 
 
-def _column_labels(sheet: Sheet, side: int) -> list[str]:
+def _is_text(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.lower() not in _MISSING]
+    return 2 * sum(map(numerals.is_numeral, filled)) < len(filled)
+
+
+def _are_numbers_as_labels(cells: Sequence[str]) -> bool:
+    return profile_of(cells).whole and len(set(cells)) == len(cells)
+
+
+def _width(body: list[list[str]]) -> int:
+    """An empty last column counts if it has a row."""
+    filled = max(max((i + 1 for i, cell in enumerate(cells) if cell), default=0) for cells in body)
+    return max(filled, min(max(map(len, body)), len(body)))
+
+
+def _top_labels(rows: list[list[str]], layout: Layout) -> list[str]:
     """The header without its corner cell, which R does not write."""
-    labels = list(sheet.names)
-    cornerless = len(labels) + 1 == len(sheet.head[0][1]) and any(labels[:1])
+    labels = list(rows[0])
+    cornerless = len(labels) + 1 == max(map(len, rows[1:])) and any(labels[:1])
     while labels and not labels[-1]:
         labels.pop()
-    return labels if cornerless else labels[side:]
+    return labels if cornerless else labels[layout.side :]
+
+
+def _unmangled(label: str) -> str:
+    """R turns the signs in a column's name into dots, and puts an X before a digit."""
+    return re.sub(r"^x(?=[\d.])", "", re.sub(r"[\W_]", ".", label.casefold()))
+
+
+def read(sheet: Sheet, layout: Layout) -> Matrix:
+    """Converts row by row, since a hundred million cells of text would not fit in memory."""
+    context, side, head = sheet.context, layout.side, [cells for _, cells in sheet.head]
+    above = _top_labels(head, layout) if layout.top else []
+    body = [(line, cells[side:]) for line, cells in sheet.head[layout.top :]]
+    width = len(above) or _width([cells for _, cells in body])
+    check_size(context, width)
+    context.option("header")
+    mark, lines, labels = decimal_mark(context, body, sheet.doubted), [], {}
+    rows: list[Weights] = []
+    for line, cells in islice(sheet.rows(), layout.top, None):
+        if side and (cells[0] in labels or not cells[0]):
+            raise context.error(f"the label {shown(cells[0])} is empty or repeated", line)
+        check_size(context, len(rows))
+        labels[cells[0]] = line
+        lines.append(line)
+        rows.append(distances(context, line, cells[side:], mark))
+    table = from_triangle(rows)
+    table = _square(context, rows, lines, width) if table is None else table
+    ids = list(labels) if side and len(labels) == len(table) else above or None
+    if side and above:
+        order = _column_order(context, labels, above)
+        table, ids = (table[:, order], ids) if len(labels) == len(table) else (table, None)
+    if (side or above) and len(ids or ()) != len(table):
+        raise context.error(f"a triangle of {len(table):,} points needs as many labels")
+    context.facts.append("ids from the labels" if ids else "ids are row numbers")
+    return matrix(context, table, ids)
+
+
+def _square(
+    context: LoadContext, rows: list[Weights], lines: list[int], width: int
+) -> DistanceTable:
+    if min(len(rows), width) == 1 and (table := from_condensed(np.concatenate(rows))) is not None:
+        return table
+    for row, line in zip(rows, lines, strict=True):
+        if len(row) < width or not np.isnan(row[width:]).all():
+            raise context.error(f"the row has {counted(len(row), 'distance')}, not {width:,}", line)
+    if len(rows) != width:
+        raise context.error(
+            f"a matrix of {counted(width, 'column')} cannot have {counted(len(rows), 'row')}: "
+            "the file may be cut short, or need another --kind or --header"
+        )
+    return np.array([row[:width] for row in rows])
 
 
 def _column_order(context: LoadContext, lines: dict[str, int], above: list[str]) -> list[int]:
-    """For each row's label, its column. The header may differ in order and in letter case."""
-    fold: Callable[[str], str] = str if set(lines) == set(above) else str.casefold
+    """For each row's label, its column. The header may differ in order, and in its spelling."""
+    folds: list[Callable[[str], str]] = [str, str.casefold, _unmangled]
+    fold = next((f for f in folds if {*map(f, lines)} == {*map(f, above)}), str.casefold)
     column = {fold(label): i for i, label in enumerate(above)}
+    if column.keys().isdisjoint(map(fold, lines)) and (
+        profile_of(above).counts or profile_of([*lines]).counts
+    ):
+        return list(range(len(above)))
     order = []
     for label, line in lines.items():
         if fold(label) not in column:

@@ -2,48 +2,98 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import permutations
 
 ID = ("id", "nodeid", "node", "vertex", "osmid", "identifier", "pointid")
-LABEL = ("name", "label", "code", "key", "iata")
+LABEL = ("name", "label", "iata")
+#: Words of a column that may well tell its rows apart.
+NAMING = (
+    *("id", "identifiant", "no", "nr", "number", "code", "key", "name", "nom", "title", "host"),
+    *("city", "town", "place", "station", "stop", "site", "zone", "node", "vertex", "index", "idx"),
+)
+#: What data frames call the row numbers that they write.
+INDEX = ("", "unnamed0", "index", "level0", "x1", "rownum", "featureid")
 LATITUDE = ("lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "decimallatitude")
 LONGITUDE = (
     *("lon", "lng", "long", "longitude", "longitud", "longitudine", "decimallongitude"),
     *("laenge", "lange", "laengengrad", "langengrad"),
 )
-#: One column that holds "latitude, longitude".
-POSITION = ("latlon", "latlng", "latlong", "coordinates", "coordonnees", "koordinaten", "geopoint")
-WEIGHT = ("weight", "length", "distance", "dist", "cost", "w", "km", "latency")
-AXES = (("x", "easting"), ("y", "northing"), ("z",))
-ENDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("u", "v"),
-    ("src", "dst"),
-    ("origin", "destination"),
-    ("source", "destination"),
-    ("start", "end"),
-    ("tail", "head"),
-    ("parent", "child"),
-    ("node1", "node2"),
-    ("id1", "id2"),
-    ("sourceid", "targetid"),
-    ("fromid", "toid"),
-    ("fromnode", "tonode"),
-    ("fromnodeid", "tonodeid"),
-    ("startnode", "endnode"),
+#: One column that holds both coordinates.
+POSITION = (
+    *("latlon", "latlng", "latlong", "lonlat", "lnglat", "longlat", "location", "position"),
+    *("coordinates", "coords", "coordonnees", "koordinaten", "geopoint"),
 )
+WEIGHT = (
+    *("weight", "length", "distance", "dist", "cost", "w", "km", "latency", "len", "rtt", "ping"),
+    *(
+        "metres",
+        "meters",
+        "kilometres",
+        "kilometers",
+        "miles",
+        "feet",
+        "laenge",
+        "lange",
+        "distanz",
+    ),
+)
+#: Words that make a rate or a restriction of what sounds like a length.
+NO_WEIGHT = (
+    *("speed", "maxspeed", "velocity", "kmh", "kph", "mph", "h", "per", "limit", "max", "maximum"),
+    *(
+        "restriction",
+        "capacity",
+        "width",
+        "height",
+        "lanes",
+        "marker",
+        "post",
+        "reverse",
+        "id",
+        "key",
+    ),
+)
+AXES = (("x", "easting"), ("y", "northing"), ("z",))
+#: The words by which the names of an edge's two ends differ.
+ENDS = (
+    *(("source", word) for word in ("target", "destination", "dest", "sink")),
+    *(("origin", word) for word in ("destination", "dest", "target")),
+    *(
+        ("orig", "dest"),
+        ("src", "dst"),
+        ("src", "dest"),
+        ("src", "tgt"),
+        ("from", "to"),
+        ("u", "v"),
+    ),
+    *(("start", "end"), ("tail", "head"), ("parent", "child"), ("init", "term"), ("von", "nach")),
+    *(("fromnode", "tonode"), ("startnode", "endnode"), ("fromnodeid", "tonodeid")),
+    *(("sourceid", "targetid"), ("fromid", "toid"), ("fnode", "tnode")),
+)
+#: These say so only beside a word that names a thing, as in node1 and node2.
+_WEAK_ENDS = (("1", "2"), ("a", "b"), ("o", "d"), ("i", "j"), ("input", "target"))
+_MEASURES = {*LATITUDE, *LONGITUDE, *WEIGHT, "x", "y", "z", "time", "date", "year", "at", "ts"}
 
 
-def _words(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(name: str, brackets: bool = False) -> tuple[str, ...]:
     """Without case, accents, a unit in brackets, or a variable such as the `n.` of `n.lat`."""
-    bare = re.sub(r"^\w+\.(?=[^\W\d])|[(\[].*", "", name.strip())
-    letters = unicodedata.normalize("NFKD", bare.casefold())
-    return re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters))
+    bare = re.sub(r"^\w{1,2}\.(?=[^\W\d])", "", name.strip())
+    bare = bare if brackets else re.sub(r"[(\[].*", "", bare)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", bare)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return tuple(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
 
 
 def key(name: str) -> str:
-    return "".join(_words(name))
+    return "".join(words(re.sub(r"^\w+\.(?=[^\W\d])", "", name.strip())))
+
+
+def score(name: str, wanted: Sequence[str], exact: float = 10, mention: float = 7) -> float:
+    """For being one of these names, or for holding one as a word, as stop_lat does."""
+    return exact if key(name) in wanted else mention * (not set(words(name)).isdisjoint(wanted))
 
 
 def named(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
@@ -53,18 +103,28 @@ def named(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
 
 
 def mentioning(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
-    """The columns with one of these names or, if there are none, with such a word: stop_lat."""
-    return named(names, wanted) or [
-        i for i, name in enumerate(names) if not set(_words(name)).isdisjoint(wanted)
-    ]
+    return named(names, wanted) or [i for i, name in enumerate(names) if score(name, wanted)]
 
 
-def ends(names: Sequence[str]) -> tuple[int, int] | None:
-    keys = [key(name) for name in names]
-    for first, second in ENDS:
-        if keys.count(first) == keys.count(second) == 1:
-            return keys.index(first), keys.index(second)
-    return None
+def ends(names: Sequence[str]) -> Iterator[tuple[tuple[int, int], float]]:
+    """Each pair of columns whose names could be those of an edge's ends, with its score."""
+    marks = {word for pair in (*ENDS, *_WEAK_ENDS) for word in pair}
+    marked = [i for i, name in enumerate(names) if marks.intersection(words(name))][:40]
+    for a, b in permutations(marked, 2):
+        first, second = words(names[a]), words(names[b])
+        differing = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+        shared = set(first) & set(second)
+        if len(first) != len(second) or len(differing) != 1 or shared & _MEASURES:
+            continue
+        if differing[0] in ENDS:
+            plain = 10 - (differing[0] == ("start", "end")) * 2
+            yield (
+                (a, b),
+                plain
+                - (0 if not shared else 1 if "id" in shared else 3 if shared & {*NAMING} else 5),
+            )
+        elif differing[0] in _WEAK_ENDS and shared & {*NAMING}:
+            yield (a, b), 7
 
 
 def has_degrees(names: Sequence[str]) -> bool:
@@ -83,4 +143,8 @@ def has_axes(names: Sequence[str]) -> bool:
 def is_header(cells: Sequence[str]) -> bool:
     """Whether these cells name both ends of an edge, or both coordinates of a point."""
     apart = len({*mentioning(cells, LATITUDE), *mentioning(cells, LONGITUDE)}) > 1
-    return bool(ends(cells)) or has_axes(cells) or (has_degrees(cells) and apart)
+    return (
+        any(found > 7 for _, found in ends(cells))
+        or has_axes(cells)
+        or (has_degrees(cells) and apart)
+    )

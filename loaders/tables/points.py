@@ -1,24 +1,23 @@
-"""The ids and the coordinates in a table of points, places or vertices."""
-
-import re
-from collections.abc import Sequence
+"""Points and places from a table."""
 
 import numpy as np
 
-from navspan.loaders.context import shown
+from navspan.loaders.evidence import Reading, decide
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
-from navspan.metrics import GeoPoints, Metric, Points
-from navspan.support.arrays import (
-    Coordinates,
-    Floats,
+from navspan.loaders.tables.degrees import (
+    degree_columns,
+    degrees,
+    look_like_degrees,
+    pair_columns,
+    wkt_columns,
+    wkt_halves,
 )
+from navspan.loaders.tables.ids import find_ids, is_unique
+from navspan.metrics import GeoPoints, Metric, Points
+from navspan.support.arrays import Coordinates
 
-_TRIED = 50  # how many columns are tried as ids
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
-# Not in square brackets, which usually hold GeoJSON's order: longitude first.
-_POSITION = re.compile(r"\(?\s*([^\s,\[]+)\s*,\s*([^\s,)]+)\s*\)?")
 
 
 def located(
@@ -43,86 +42,49 @@ def read_places(table: Table) -> Metric:
     return located(table, coordinates, find_ids(table, columns), geographic=True)
 
 
-def read_points(table: Table) -> Metric:
-    columns = axis_columns(table) or _numeric_columns(table)
-    table.context.facts.append(f"coordinates from {table.titles(columns)}")
-    coordinates, ids = table.numbers(columns), find_ids(table, columns)
-    unsaid = not (any(table.header) or table.context.peek("kind") or table.context.peek("columns"))
-    if unsaid and ids and not is_numeral(ids[0]) and _look_like_degrees(coordinates[table.good]):
-        table.context.repairs.append(
-            f"took {table.titles(columns)} for x and y in a plane; for degrees give --lat and --lon"
+def read_points(table: Table, *, planar: bool = False) -> Metric:
+    """Unless they are known to be `planar`, coordinates that could be degrees get a warning."""
+    context, columns = table.context, axis_columns(table)
+    if not columns and (wkt := wkt_columns(table)[:1]):
+        columns, coordinates = wkt, wkt_halves(table, wkt[0])[0].numbers([0, 1])
+    else:
+        columns = columns or _numeric_columns(table)
+        coordinates = table.numbers(columns)
+    context.facts.append(f"coordinates from {table.titles(columns)}")
+    said = planar or context.peek("kind") or context.peek("columns")
+    if not said and len(columns) == 2 and look_like_degrees(coordinates[table.good]):
+        context.repairs.append(
+            f"took {table.titles(columns)} for x and y in a plane (--kind points); "
+            f"for degrees give {_as_degrees(table, columns, coordinates)}"
         )
-    return located(table, coordinates, ids, geographic=False)
+    return located(table, coordinates, find_ids(table, columns), geographic=False)
 
 
-def _look_like_degrees(coordinates: Coordinates) -> bool:
-    if coordinates.shape[1] != 2 or not (coordinates % 1).any():
-        return False
-    widest = np.abs(coordinates).max(axis=0)
-    return bool(widest.min() <= 90 and 1 < widest.max() <= 180)
+def _as_degrees(table: Table, columns: list[int], coordinates: Coordinates) -> str:
+    """x is the longitude, but columns without names come latitude first if they can."""
+    lat_first = not names.has_axes(table.header) and np.nanmax(np.abs(coordinates[:, 0])) <= 90
+    lat, lon = columns if lat_first else columns[::-1]
+    options = f"{table.reading(lat, 0, 'lat').option} {table.reading(lon, 0, 'lon').option}"
+    return options if names.has_axes(table.header) else f"{options}, or the other way round"
 
 
-def names_degrees(table: Table) -> bool:
-    """Whether the options or the header say that the table has latitudes and longitudes."""
-    context = table.context
+def places_score(table: Table) -> float:
+    """How strongly the options, the header or the cells say that the table has degrees."""
+    context, header = table.context, table.header
     if context.peek("lat") or context.peek("lon") or context.peek("kind") == "places":
-        return True
+        return 20
     if context.peek("columns") or context.peek("kind") == "points":
-        return False
-    half = names.named(table.header, ["lat", "latitude", "lon", "longitude"])
-    return names.has_degrees(table.header) or bool(half or _position_columns(table))
-
-
-def _position_columns(table: Table) -> list[int]:
-    found = names.mentioning(table.header, names.POSITION)
-    return [i for i in found if any(map(_POSITION.fullmatch, table.column(i)[:20]))]
-
-
-def degree_columns(table: Table) -> tuple[int, int]:
-    """The columns of longitude and latitude, which are the same if one holds both."""
-    header, both = table.header, _position_columns(table)
-    lat = names.mentioning(header, names.LATITUDE) or both or names.named(header, ["y"])
-    lon = names.mentioning(header, names.LONGITUDE) or both or names.named(header, ["x"])
-    north, east = table.chosen("lat", lat), table.chosen("lon", lon)
-    table.context.facts.append(
-        f"latitude then longitude from {table.title(north)}"
-        if north == east
-        else f"latitude from {table.title(north)}, longitude from {table.title(east)}"
-    )
-    return east, north
-
-
-def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Coordinates:
-    if lon == lat:
-        table, lon, lat = _halves(table, lat), 1, 0
-    values = table.numbers([lon, lat], optional=optional, small=True)
-    check_range(table, values)
-    return values
-
-
-def check_range(table: Table, values: Floats) -> None:
-    east, north = values.T
-    table.reject(
-        np.flatnonzero(np.abs(north) > 90),
-        lambda i: (
-            f"the latitude {north[i]} is outside -90 to 90 "
-            "(latitude and longitude may be swapped: see --lat and --lon)"
-        ),
-    )
-    table.reject(
-        np.flatnonzero(np.abs(east) > 360),
-        lambda i: f"the longitude {east[i]} is outside -360 to 360",
-    )
-
-
-def _halves(table: Table, column: int) -> Table:
-    """A column of "latitude, longitude" as two, in a table that shares its rejections."""
-    cells = table.column(column)
-    pairs = [found.groups() if (found := _POSITION.fullmatch(c)) else (c, "") for c in cells]
-    header = [table.header[column]] * 2
-    halves = Table(table.context, header, table.lines, lambda i: [pair[i] for pair in pairs])
-    halves.good = table.good
-    return halves
+        return 0
+    if names.named(header, ["lat", "latitude", "lon", "longitude"]):
+        return 10
+    if pair_columns(table) or names.has_degrees(header):
+        return 7
+    for column in wkt_columns(table)[:1]:
+        halves, stated = wkt_halves(table, column)
+        if stated is not None:
+            return 12 * stated
+        return 5 * bool((np.abs(np.nan_to_num(halves.peek_numbers([0, 1]))) <= [180, 90]).all())
+    return 0
 
 
 def axis_columns(table: Table) -> list[int]:
@@ -135,71 +97,44 @@ def axis_columns(table: Table) -> list[int]:
 
 
 def _numeric_columns(table: Table) -> list[int]:
-    """In a table whose names say nothing, every column of numbers but that of the ids."""
-    context, everything = table.context, range(len(table.header))
-    taken = names.named(table.header, [*names.ID, *names.LABEL])
-    if context.peek("id") is not None:
-        taken += [] if table.declined("id") else [table.chosen("id", [])]
-    elif not taken and _counts_rows(table):
-        taken = [0]
-        context.repairs.append(
-            f"{table.title(0)} counts the rows, and was taken for ids (--id, --columns)"
-        )
-    found = [i for i in everything if i not in taken and table.is_numeric(i)]
-    if not found or len(everything) - len(found) > max(1, len(taken)):
+    """In a table whose names say nothing, every column of numbers but those that name the rows."""
+    context, header = table.context, table.header
+    taken = names.named(header, [*names.ID, *names.LABEL])
+    taken += [i for i in table.others()[:3] if any(header) and table.is_index(i)]
+    if (given := context.peek("id")) is not None and not table.declined("id"):
+        taken.append(table.find(given, "id"))
+    found = [i for i in table.others(*taken) if table.profile(i).numeric]
+    if given is None and len(found) > 1:
+        found = _without_keys(table, found)
+    if not found or sum(not table.profile(i).numeric for i in table.others(*taken)) > 1:
         raise context.error(
-            f"cannot tell which of {table.titles(everything)} to use: "
+            f"cannot tell which of {table.titles(table.others())} to use: "
             "give --columns, --lat and --lon, or --source and --target"
         )
-    if any(map(str.isalpha, "".join(table.header[i] for i in found))) and not context.peek("kind"):
+    if any(map(str.isalpha, "".join(header[i] for i in found))) and not context.peek("kind"):
         context.repairs.append(f"took {table.titles(found)} for coordinates (--columns, --lat)")
     return found
 
 
-def _counts_rows(table: Table) -> bool:
-    first = table.column(0)[:1000]
-    runs = ([str(start + i) for i in range(len(first))] for start in (0, 1))
-    return len(table.header) > 2 and len(first) > 1 and first in runs
-
-
-def find_ids(table: Table, used: Sequence[int]) -> list[str] | None:
-    """The ids, from a column that is not among the `used`. None stands for the row numbers."""
-    context, header = table.context, table.header
-    spare = sorted(set(range(len(header))).difference(used))
-    evident = [i for i in names.named(header, names.ID) if i in spare]
-    labels = [i for i in names.named(header, names.LABEL) if i in spare]
-    if table.declined("id"):
-        spare = []
-    elif context.option("id") is not None or evident or 0 in labels:
-        return unique_ids(table, table.chosen("id", evident[:1] or [0]))
-    for column in dict.fromkeys(i for i in [0, *labels, *spare[:_TRIED]] if i in spare):
-        likely = column in (0, *labels) or not table.is_numeric(column)
-        if likely and _identifies(table.kept(table.column(column))):
-            return unique_ids(table, column)
-    if 0 in spare or not all(map(table.is_numeric, spare[:_TRIED])):
-        context.repairs.append("no column is a unique id, so the rows are numbered from 0 (--id)")
-    context.facts.append("ids are row numbers")
-    return None
-
-
-def _identifies(cells: list[str]) -> bool:
-    measured = any(is_numeral(cell) and not cell.isdigit() for cell in cells[:200])
-    return (
-        not (measured and mostly_numerals(cells)) and all(cells) and len(set(cells)) == len(cells)
-    )
-
-
-def unique_ids(table: Table, column: int) -> list[str]:
-    cells = table.texts(column)
-    kept = table.kept(cells)
-    if len(set(kept)) < len(kept):
-        seen: dict[str, int] = {}
-        for row in np.flatnonzero(table.good).tolist():
-            if (first := seen.setdefault(cells[row], row)) != row:
-                raise table.context.error(
-                    f"the id {shown(cells[row])} in {table.title(column)} is also at "
-                    f"{table.context.unit} {table.lines[first]}: ids must be unique (see --id)",
-                    table.lines[row],
+def _without_keys(table: Table, columns: list[int]) -> list[int]:
+    """Distinct whole numbers may be ids, if they stand beside fractions or count the rows."""
+    fractions = not all(table.profile(i).whole for i in columns)
+    for column in columns[:3] + columns[3:][-1:]:
+        profile = table.profile(column)
+        if (
+            profile.whole
+            and len(table) > 1
+            and (fractions or profile.counts)
+            and is_unique(table, column)
+        ):
+            first = column == 0 and len(table.header) > 2
+            if profile.counts and first:
+                table.context.repairs.append(
+                    f"{table.title(0)} counts the rows, and is no coordinate (--id, --columns)"
                 )
-    table.context.facts.append(f"ids from {table.title(column)}")
-    return cells
+                return _without_keys(table, columns[1:]) if len(columns) > 3 else columns[1:]
+            ids = table.reading(column, 3 if len(columns) > 2 else 2, "id")
+            readings = [Reading(0, 4, "a coordinate", "--id none"), ids._replace(title="the ids")]
+            decide(table.context, f"the role of {table.title(column)}", readings)
+            break
+    return columns

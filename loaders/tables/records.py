@@ -1,13 +1,13 @@
 """Metrics from rows that are already in memory, such as the result of a query."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain
 from typing import Any
 
 from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
 from navspan.loaders.tables import kinds
-from navspan.loaders.tables.dialect import HEAD, Sheet
+from navspan.loaders.tables.dialect import Sheet
 from navspan.metrics import Metric
 
 
@@ -20,6 +20,8 @@ def from_records(
 
 
 def read(context: LoadContext, header: list[str] | None, rows: Iterable[Sequence[Any]]) -> Metric:
-    texts = enumerate((["" if cell is None else str(cell) for cell in row] for row in rows), 1)
-    sheet = Sheet(context, list(islice(texts, HEAD)), texts, header=header)
-    return kinds.from_sheet(sheet)
+    given = chain([] if header is None else [header], rows)
+    texts = enumerate(
+        (["" if cell is None else str(cell) for cell in row] for row in given), int(header is None)
+    )
+    return kinds.from_sheet(Sheet.of(context, texts, headed=header is not None))

@@ -78,7 +78,7 @@ def load(
     sources = sources or origin.keys() & {"label"}  # otherwise a label only narrows a type
     if len(sources) != 1:
         raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
-    if name is None and "file" not in origin:
+    if name is None and origin.get("file", "-") == "-":
         raise InputError("give the spanner a --name")
     name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
     if changes is not None and not update:

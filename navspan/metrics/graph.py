@@ -1,15 +1,18 @@
 """Weighted undirected graphs, such as road networks."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError, LimitError
+from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
+from navspan.metrics.networkx import node_places, weighted_edges
+from navspan.metrics.repairs import both_ways_notes, dropped_notes
 from navspan.support.arrays import (
     Edges,
     Indices,
@@ -88,16 +91,20 @@ class Graph(LinkedMetric):
 
     @classmethod
     def from_networkx(cls, graph: Any, weight: str = "weight") -> Self:
-        """Any NetworkX graph, with its nodes as ids. If no edge has `weight`, each counts 1."""
-        row = {node: i for i, node in enumerate(graph)}
-        edges = list(graph.edges(data=weight))
-        bare = [(a, b) for a, b, length in edges if length is None]
-        if bare and (len(bare) < len(edges) or weight != "weight"):
-            raise InputError(f"the edge {bare[0]!r} has no attribute {weight!r}")
-        if bare and any(length is not None for _, _, length in graph.edges(data="length")):
-            raise InputError("the edges have a 'length' but no 'weight': pass weight='length'")
-        lengths = [1 if bare else length for _, _, length in edges]
-        return cls([row[a] for a, _, _ in edges], [row[b] for _, b, _ in edges], lengths, row)
+        """Any NetworkX graph, with its nodes as ids and their coordinates.
+
+        If no edge has `weight`, each counts 1. One warning lists whatever was repaired.
+        """
+        if not hasattr(graph, "is_multigraph"):
+            raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+        repairs: list[str] = []
+        u, v, lengths = weighted_edges(graph, weight, repairs)
+        coordinates, geographic = node_places(graph)
+        metric = cls(u, v, lengths, graph, coordinates=coordinates, geographic=geographic)
+        repairs += both_ways_notes(u, v, "directed=True") if graph.is_directed() else []
+        if repairs := repairs + dropped_notes(u, v, lengths):
+            warnings.warn("; ".join(repairs), NavspanWarning, stacklevel=2)
+        return metric
 
     def edges(self) -> Edges:
         return self._u, self._v, self._weight

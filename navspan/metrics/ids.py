@@ -1,7 +1,10 @@
 """The ids of a metric's points, and the way from an id to its row."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -11,6 +14,18 @@ import numpy as np
 from navspan.errors import InputError, UnknownName
 
 Id = str | int
+
+_WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE]\+\d\d)", re.ASCII)
+
+
+def plain_id(text: str) -> str:
+    """One spelling for those that mean the same: 3.0 is 3, and letters are composed."""
+    if not text.isascii():
+        return unicodedata.normalize("NFC", text)
+    if ("." in text or "+" in text) and _WHOLE_FLOAT.fullmatch(text):
+        value = Decimal(text)
+        return str(int(value)) if value == int(value) else text
+    return text
 
 
 def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
@@ -36,7 +51,7 @@ def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
 
 
 class RowFinder:
-    """Finds rows by id. The integer 7 and the text "7" name the same point; "007" does not."""
+    """Finds rows by id. 7, 7.0 and "7" name the same point; "007" does not."""
 
     def __init__(self, ids: Sequence[Id]) -> None:
         self._ids = ids
@@ -45,6 +60,15 @@ class RowFinder:
     @cached_property
     def _table(self) -> dict[Id, int]:
         return dict(zip(self._ids, range(len(self._ids)), strict=True))
+
+    @cached_property
+    def _by_plain_id(self) -> dict[str, int]:
+        """-1 where several ids have the same plain spelling."""
+        found: dict[str, int] = {}
+        for row, point in enumerate(self._ids):
+            key = plain_id(str(point))
+            found[key] = -1 if key in found else row
+        return found
 
     def row(self, point: Id) -> int:
         try:
@@ -56,14 +80,19 @@ class RowFinder:
                 return self._ids.index(key)
             return self._table[key]
         except (KeyError, ValueError):
+            if (
+                isinstance(self._ids[0], str)
+                and (row := self._by_plain_id.get(plain_id(str(point)), -1)) >= 0
+            ):
+                return row
             raise UnknownName(
                 f"no point has the id {str(point)!r}; ids look like {self._ids[0]!r}"
             ) from None
 
     def _converted(self, point: Id) -> Id:
-        text = str(point)
         if isinstance(self._ids[0], str):
-            return text
+            return str(point)
+        text = plain_id(str(point))
         if str(int(text)) != text:
             raise KeyError(point)
         return int(text)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.space import Space
 from navspan.graphs.closure import shortest_walks, two_link_walks
+from navspan.metrics.entries import labelled, read_zeros
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
@@ -20,7 +21,6 @@ from navspan.support.arrays import (
     Mask,
     Rows,
     Weights,
-    as_floats,
     frozen,
 )
 from navspan.support.limits import check_table
@@ -32,12 +32,14 @@ class Matrix(LinkedMetric):
     """A square table of distances. One that is not quite a metric is repaired, with one warning.
 
     Args:
-        distances: the table. NaN and infinity are missing links, and the diagonal becomes 0.
-        ids: a distinct id for each row. The default is the row numbers.
+        distances: the table. NaN, infinity and masked cells are missing links, and so is one half
+            that is all zeros. The diagonal becomes 0.
+        ids: a distinct id for each row. The default is a data frame's labels, or the row numbers.
         asymmetric: what two entries that differ give: their "mean", "min" or "max", or an "error".
         triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
             links for the distance, and "error" refuses the table. With "keep", every link weighs
             its entry, and a missing entry's distance is its best way over two links.
+        missing: a value that means no link, such as 0 or -1; or "none" to take zeros as they are.
         max_points: raises the limit of 10,000 points.
 
     Raises:
@@ -59,6 +61,7 @@ class Matrix(LinkedMetric):
         *,
         asymmetric: str = "mean",
         triangle: str = "repair",
+        missing: float | str | None = None,
         max_points: int | None = None,
         _repairs: list[str] | None = None,  # a loader collects them for its own one warning
     ) -> None:
@@ -66,14 +69,17 @@ class Matrix(LinkedMetric):
             raise InputError(f"asymmetric must be mean, min, max or error, not {asymmetric!r}")
         if triangle not in ("repair", "keep", "error"):
             raise InputError(f"triangle must be repair, keep or error, not {triangle!r}")
-        table = as_floats(distances, "distances")
+        table, ids = labelled(distances, ids)
         if table.size and (table.ndim != 2 or table.shape[0] != table.shape[1]):
             raise InputError(f"a distance matrix must be square, not of shape {table.shape}")
         self.ids = checked_ids(ids, len(table) if table.size else 0)
         check_table(len(table), max_points, "a matrix", "give points or a graph instead")
-        self._refuse(table < 0, "is negative")
-        self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
         repairs = [] if _repairs is None else _repairs
+        read_zeros(table, missing, repairs)
+        if (table < 0).any():
+            value = table[table < 0][0]
+            self._refuse(table < 0, f"is negative: if it means no link, give --missing {value:g}")
+        self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
         self.links = frozen(self._symmetric(table, asymmetric, repairs))
         self.measured = triangle == "keep"
         self.table = frozen(
@@ -90,7 +96,13 @@ class Matrix(LinkedMetric):
     def _symmetric(self, table: DistanceTable, rule: str, repairs: list[str]) -> DistanceTable:
         table[np.isinf(table)] = np.nan
         if count := np.count_nonzero(table.diagonal() > 0):
-            repairs.append(f"{count:,} diagonal entries were set to 0")
+            greatest = (
+                len(self) > 1
+                and (table.diagonal() == np.nanmax(table)).all()
+                and table[0, 0] in (1, 100)
+            )
+            doubt = ", and are the greatest: similarities are no distances" if greatest else ""
+            repairs.append(f"{count:,} diagonal entries were set to 0{doubt}")
         np.fill_diagonal(table, 0)
         low, high = np.fmin(table, table.T), np.fmax(table, table.T)
         differing = low * (1 + 1e-12) < high

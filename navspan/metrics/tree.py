@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError
+from navspan.errors import InputError, expect
 from navspan.graphs.rooted import preorder, rooted_at
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
@@ -15,6 +15,7 @@ from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Array,
     Edges,
+    Floats,
     Indices,
     Mask,
     Records,
@@ -53,6 +54,7 @@ class Tree(LinkedMetric):
         required: a mask, or the rows, of the vertices that queries may name. The others are
             Steiner vertices: a path may pass through them, and they cost fewer edges.
         coordinates, geographic: as for `Graph`.
+        support: for each vertex, the support of its clade or NaN. It is only kept.
 
     Raises:
         InputError: if the parents go round in a cycle, or a weight is negative or not finite.
@@ -64,6 +66,7 @@ class Tree(LinkedMetric):
     """
 
     kind = "tree"
+    support: Floats | None = None
     _jumps: Records | None = None
 
     def __init__(
@@ -75,6 +78,7 @@ class Tree(LinkedMetric):
         *,
         coordinates: ArrayLike | None = None,
         geographic: bool = False,
+        support: ArrayLike | None = None,
     ) -> None:
         above, lengths = as_integers(parent, "parent"), as_floats(weight, "weight")
         self.ids = checked_ids(ids, len(above))
@@ -90,10 +94,16 @@ class Tree(LinkedMetric):
         if required is not None:
             self.required = _mask(np.asarray(required), len(self))
         self._locate(coordinates, geographic)
+        if support is not None:
+            self.support = frozen(as_floats(support, "support"))
+            if self.support.shape != above.shape:
+                raise InputError(f"there are {len(self)} vertices but {self.support.size} supports")
 
     @classmethod
     def from_graph(cls, graph: Graph, root: Id | None = None) -> Self:
         """A graph without cycles as a tree. Each component hangs from `root` or its first row."""
+        graph = Graph.from_networkx(graph) if hasattr(graph, "is_multigraph") else graph
+        expect(graph, Graph)
         component = graph.components()
         tops = np.unique(component, return_index=True)[1]
         if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):

@@ -38,8 +38,12 @@ def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
-    """A float64 copy that the caller's later writes cannot reach."""
+    """A float64 copy that the caller's later writes cannot reach. A masked cell becomes NaN."""
     try:
+        if isinstance(values, np.ma.MaskedArray) and not np.iscomplexobj(values):
+            values = np.ma.filled(values.astype(np.float64), np.nan)
+        elif hasattr(values, "notna"):  # of pandas, whose own missing value is no float
+            values = np.where(values.notna(), np.asarray(values), np.nan)
         if np.iscomplexobj(values):
             raise TypeError("complex values")
         return np.array(values, dtype=np.float64, order="C")

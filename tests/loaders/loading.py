@@ -40,3 +40,11 @@ def refusal(folder: Path, content: str | bytes, name: str = "input", **options) 
 
 def distance(metric, a, b) -> float:
     return float(metric.distances([metric.row(a)], [metric.row(b)])[0])
+
+
+def outcome(path: Path, **options):
+    """The metric or None, and its warning or refusal."""
+    try:
+        return loaded(path, **options)
+    except InputError as error:
+        return None, str(error)

@@ -4,13 +4,17 @@ import gzip
 import io
 import json
 import math
+import os
 import random
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 from loading import distance, load, loaded, refusal, written
 
 from navspan import InputError, LimitError
+from navspan.loaders.formats import FORMATS
 
 TSPLIB = "NAME: t\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {}\nNODE_COORD_SECTION\n{}\nEOF\n"
 EXPLICIT = (
@@ -214,7 +218,7 @@ def test_arrays_of_other_kinds(tmp_path):
         ('{"a":' * 100_000, "nested"),
         (geojson(point(1, 2))[:-3], "cut short"),
         (geojson(point(35.7, 139.7)), "swapped"),
-        (geojson({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}), "not a Point"),
+        (geojson({"type": "Polygon", "coordinates": [[[0, 0], [1, 1]]]}), "not a Point"),
         (geojson(), "no points"),
         ("((a:1,b:2):1,c", "cut short"),
         ("(a:1,\na:2);", "line 2: two tips are named 'a'"),
@@ -255,6 +259,14 @@ SAMPLES = GRAPHS | {
     "geojson": geojson(point(1, 2), point(3, 4)),
     "npy": npy(np.ones((3, 2))),
     "places": 'name,lat,lon\n"a",1.5,2\nb,3,4\n',
+    "nexus": "#NEXUS\nbegin trees;\ntranslate 1 'a, b', 2 c;\ntree t = (1:1,2[&prob=1]:2);\nend;",
+    "phylip": " 3\nab 0 1 2\nc 1 0\n 1\nd 2 1 0\n",
+    "networkx": "a b {'weight': 1.5}\nb c {'weight': np.float64(2.0)}\n",
+    "lines": geojson({"type": "LineString", "coordinates": [[0, 0], [1, 1], [2, 1]]}),
+    "angles": "name,lat,NS,lon\na,52°31'12,N,13.4 E\nb,12.04,S,77°W\n",
+    "wkt": "name,geometry\na,POINT (1.25 2)\nb,POINT (3 4.75)\n",
+    "units": "from,to,cost,reverse_cost\n1.0,2,1 km,-1 km\n2.0,3,20 m,2 km\n",
+    "triangle": "a\nb,1\nc,2,1\nd,2,1,1\n",
     "edges": "# from to\na b\nb c\n",
     "matrix": ";a;b;c\na;0;1,5;2\nb;1,5;0;1\nc;2;1;0\n",
     "bare matrix": "0 1 1 1\n1 0 1 1\n1 1 0 1\n1 1 1 0\n",
@@ -276,3 +288,50 @@ def test_damage_never_escapes_as_another_exception(tmp_path, name):
             assert "\n" not in str(error)
         else:
             assert len(metric) > 0
+
+
+PIECES = st.sampled_from(
+    [
+        *"\n\r \t,;:\"'()[]{}<>#-.019eNW°\0é",
+        "nan",
+        "1e999",
+        "-1",
+        "0 ",
+        "9" * 30,
+        "\n\n",
+        "id",
+        "lat",
+    ]
+)
+EDITS = st.lists(
+    st.tuples(st.floats(0, 1), st.integers(0, 12), st.lists(PIECES, max_size=4)), max_size=5
+)
+OPTIONS = st.sampled_from(
+    [{}] * 6
+    + [{"kind": kind} for kind in ("points", "places", "edges", "matrix", "tree")]
+    + [{"format": name} for name in FORMATS]
+    + [{"skip_bad_rows": True}, {"header": "yes"}, {"header": "no"}, {"id": "2"}, {"missing": "0"}]
+)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(
+    max_examples=int(os.environ.get("NAVSPAN_FUZZ", 250)),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+@given(edits=EDITS, options=OPTIONS)
+def test_hypothesis_finds_nothing_but_input_errors(tmp_path, name, edits, options):
+    data = SAMPLES[name] if isinstance(SAMPLES[name], bytes) else SAMPLES[name].encode()
+    for where, cut, pieces in edits:
+        at = int(where * len(data))
+        data = data[:at] + "".join(pieces).encode() + data[at + cut :]
+    try:
+        metric, _ = load(tmp_path, data, **options)
+    except InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert len(metric) > 0

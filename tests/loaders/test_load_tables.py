@@ -94,7 +94,6 @@ def test_options_name_the_columns(tmp_path):
         ("sort,x,y\nk,1,2\nk,3,4\n", [0, 1], "no column is a unique id"),
         ("source,target,year\np,q,1999\n", ["p", "q"], "took 'year' for the weights"),
         ("source,target\np,q\nq,r\n", ["p", "q", "r"], "took 1 for 2 edges of no weight"),
-        ("u,v,w\n1,2.0,1\n2,3.0,1\n", ["1", "2.0", "2", "3.0"], "'2' and '2.0' apart"),
         ("a,b\nu,v\nb,u\n", ["a", "b", "u", "v"], "took 1 for 3 edges"),
     ],
 )
@@ -136,7 +135,7 @@ def test_a_guess_is_a_warning(tmp_path, content, ids, said):
         (",a,b\na,0,-1\nb,1,0\n", ["line 2", "negative"]),
         ("0 1 1 1\n1 0 1 1\n1 1 0 1\n", ["cut short", "--kind"]),
         (",1,2\n1,,3\n2,3,\n", ["line 1", "--header"]),
-        ('name,coordinates\na,"[13.4, 52.5]"\n', ["--lat"]),
+        ('name,coordinates\na,"[13.4, 52.5]"\n', ["--axis-order lon-lat"]),
         ("0 0 0\n1 0 0\n0 1 0\n", ["--kind"]),
     ],
 )

@@ -1,0 +1,63 @@
+"""The vertices of a graph, from a header, a node file or a table of attributes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from navspan.loaders import files
+from navspan.loaders.context import LoadContext
+from navspan.loaders.tables import degrees, dialect, names, points
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.ids import unique_ids
+from navspan.support.arrays import Coordinates
+
+
+class Vertices(NamedTuple):
+    keys: Sequence[str]  # what the edges call them
+    ids: Sequence[str]
+    listing: str  # where they are listed, for the message about one that is not
+    coordinates: Coordinates | None = None
+    geographic: bool = False
+
+
+def numbered(context: LoadContext, count: int) -> Vertices:
+    """The vertices 1 to `count` that a header announces."""
+    context.check_points(count)
+    ids = list(map(str, range(1, count + 1)))
+    return Vertices(ids, ids, f"the header's 1 to {count}")
+
+
+def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = False) -> Vertices:
+    """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
+    coordinates, geographic = None, globe or points.places_score(table) > 0
+    if geographic:
+        coordinates = degrees.degrees(table, *degrees.degree_columns(table), optional=True)
+    elif axes := points.axis_columns(table):
+        coordinates = table.numbers(axes, optional=True)
+    ids = unique_ids(table, label)
+    keys = ids if key == label else unique_ids(table, key)
+    table.context.facts.append(f"ids from {table.title(label)}")
+    table.close()
+    coordinates = None if coordinates is None else coordinates[table.good]
+    return Vertices(table.kept(keys), table.kept(ids), listing, coordinates, geographic)
+
+
+def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
+    """The vertices in the file that --nodes names, or else in a sibling of this name."""
+    path = context.option("nodes")
+    if path is None and sibling:
+        nearby = (Path(context.origin).with_name(sibling + packed) for packed in ("", ".gz"))
+        path = next((str(found) for found in nearby if found.is_file()), None)
+    if path is None:
+        return None
+    companion = context.companion(path)
+    rows = dialect.split(files.read_text(companion), companion)
+    dialect.settle_header(rows)
+    if rows.header is None and rows.width in (3, 4):
+        rows.header = ["id", "x", "y", "z"][: rows.width]
+    table = rows.table()
+    first = int(table.is_index(0) and any(table.header) and not table.profile(1).numeric)
+    key = table.choose("id", "the ids", {[*names.named(table.header, names.ID), first][0]: 1}) or 0
+    context.facts.append(f"vertices from {Path(path).name}")
+    context.guessed_encoding |= companion.guessed_encoding
+    return listed(table, key, key, path)

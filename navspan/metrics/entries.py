@@ -1,0 +1,65 @@
+"""From a table as people have it to the entries that it means, with NaN for a missing link."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from navspan.errors import InputError
+from navspan.support.arrays import DistanceTable, as_floats
+
+_TESTED_ZEROS = 200
+
+
+def labelled(table: Any, ids: Iterable[Any] | None) -> tuple[DistanceTable, Iterable[Any] | None]:
+    """The labels of a data frame are its ids, and put its columns into the order of its rows."""
+    values = as_floats(table, "distances")
+    if (
+        not (hasattr(table, "columns") and hasattr(table, "index"))
+        or values.shape != values.T.shape
+    ):
+        return values, ids
+    side, top = list(table.index), list(table.columns)
+    column = {str(label): i for i, label in enumerate(top)}
+    if set(map(str, side)) == set(column) and len(column) == len(top):
+        return values[:, [column[str(label)] for label in side]], side if ids is None else ids
+    unnamed = list(range(len(side)))
+    if unnamed not in (side, top):
+        odd = min(set(map(str, side)) ^ set(column), default="")
+        raise InputError(f"the rows and the columns must have the same labels, unlike {odd!r}")
+    return values, (top if side == unnamed else side) if ids is None else ids
+
+
+def read_zeros(table: DistanceTable, missing: float | str | None, repairs: list[str]) -> None:
+    """Blank the value that means no link, and zeros that only fill one half of the table."""
+    diagonal = table.diagonal().copy()
+    if missing not in (None, "none"):
+        try:
+            table[table == float(missing)] = np.nan
+        except (TypeError, ValueError):
+            raise InputError(f"missing must be a number or 'none', not {missing!r}") from None
+        return
+    np.fill_diagonal(table, np.nan)
+    for half in (table, table.T) if missing is None and len(table) > 2 else ():
+        lower = np.tri(len(table), k=-1, dtype=np.bool_)
+        if (half[lower] == 0).all() and (half.T[lower] > 0).any():
+            half[lower] = np.nan
+    if missing is None:
+        _doubt_zeros(table, repairs)
+    np.fill_diagonal(table, diagonal)
+
+
+def _doubt_zeros(table: DistanceTable, repairs: list[str]) -> None:
+    """Points at distance zero are equally far from all others. If not, zero may mean no link."""
+    zero = table == 0
+    a, b = np.divmod(np.flatnonzero(zero)[:: 1 + zero.sum() // _TESTED_ZEROS], len(table) or 1)
+    ours, theirs = np.fmax(table[a], table.T[a]), np.fmax(table[b], table.T[b])
+    if not (np.abs(ours - theirs) > 0.25 * np.fmax(ours, theirs)).any():
+        return
+    count = f"{np.count_nonzero(zero):,} entries off the diagonal are zero"
+    if 4 * zero.sum() >= np.isfinite(table).sum():
+        raise InputError(
+            f"{count}, as in an adjacency matrix: give --missing 0 if that means no link, "
+            "or --missing none if they are distances"
+        )
+    repairs.append(f"{count}, and were taken for distances (--missing 0 if that means no link)")
