@@ -8,6 +8,7 @@ from benchmarks import cliffs, database, overlay, peers, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
+    "phylogeny": peers.phylogeny,
     "single": peers.single,
     "networkx": peers.networkx_spanner,
     "applications": peers.applications,

@@ -1,15 +1,18 @@
-"""Against pandana, scipy and NetworkX."""
+"""Against pandana, scikit-bio, scipy and NetworkX."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 import networkx
 import numpy as np
 from scipy.sparse import csgraph, triu
 
 import navspan
-from benchmarks.tools import best, per_point, random_pairs, real, report, timed
+from benchmarks.tools import best, located, per_point, random_pairs, real, report, timed
 
 
 @contextmanager
@@ -25,11 +28,11 @@ def _muted() -> Iterator[None]:
         os.close(nowhere)
 
 
-def roads() -> None:
+def _network(graph: navspan.Graph) -> tuple[float, Any]:
+    """pandana's network with one-way streets on, and the seconds that it takes to make."""
     import pandana
     import pandas
 
-    graph = real("graphs/DE.gr.gz")
     u, v, weight = graph.edges()
     zeros, ends = (
         pandas.Series(np.zeros(len(graph))),
@@ -37,21 +40,58 @@ def roads() -> None:
     )
     arguments = zeros, zeros, *ends, pandas.DataFrame({"weight": weight})
     with _muted():
-        theirs, network = best(lambda: pandana.Network(*arguments), 3), pandana.Network(*arguments)
-    ours = best(lambda: navspan.build(navspan.Graph(u, v, weight, graph.ids)), 3)
-    report(
-        "building DE", f"{ours:.2f} s; pandana {theirs:.2f} s; {ours / theirs:.1f} times as long"
-    )
+        return timed(lambda: pandana.Network(*arguments, twoway=False))
 
-    spanner, (a, b) = navspan.build(graph), random_pairs(len(graph), 1_000_000)
-    exact = spanner.distances(a, b)
-    a, b, exact = (column[np.isfinite(exact)] for column in (a, b, exact))
-    assert np.allclose(network.shortest_path_lengths(a[:1000], b[:1000]), exact[:1000], rtol=1e-4)
-    peer = 200_000 / best(lambda: network.shortest_path_lengths(a[:200_000], b[:200_000]), 3)
-    for name, query in ("distances", spanner.distances), ("paths", spanner.paths):
-        rate = len(a) / best(lambda query=query: query(a, b))
-        figure = f"{rate / 1e6:.1f} M/s; pandana's distances {peer / 1e6:.2f} M/s"
-        report(f"batch `{name}` on DE", f"{figure}; {rate / peer:.0f} times the rate")
+
+def _race(what: str, ours: float, theirs: float, peer: str = "pandana") -> None:
+    report(what, f"{ours:.3g} s; {peer} {theirs:.3g} s; {theirs / ours:,.1f} times as fast")
+
+
+def roads() -> None:
+    for name in "graphs/ChicagoRegional_net.tntp.gz", "graphs/DE.gr.gz":
+        graph, short = real(name, one_way="keep"), name[7:].split(".")[0].removesuffix("_net")
+        theirs, network = _network(graph)
+        _race(f"building {short}", best(partial(navspan.build, graph), 2), theirs)
+        spanner, (a, b) = navspan.build(graph), random_pairs(len(graph), 300_000)
+        exact = spanner.distances(a, b)
+        a, b, exact = (column[np.isfinite(exact)] for column in (a, b, exact))
+        assert np.allclose(network.shortest_path_lengths(a[:999], b[:999]), exact[:999], atol=0.2)
+        theirs = best(partial(network.shortest_path_lengths, a, b), 2)
+        _race(f"{len(a):,} distances on {short}", best(partial(spanner.distances, a, b)), theirs)
+    _tables(spanner, network, a[:1000], b[:1000])
+
+
+def _tables(spanner: navspan.Spanner, network: Any, a: np.ndarray, b: np.ndarray) -> None:
+    import pandas
+
+    sources, targets = ([spanner.ids[row] for row in rows] for rows in (a, b))
+    with warnings.catch_warnings(action="ignore"):
+        theirs, _ = timed(
+            lambda: network.shortest_path_lengths(np.repeat(a, 1000), np.tile(b, 1000))
+        )
+    _race("a 1,000 by 1,000 table on DE", best(lambda: spanner.table(sources, targets)), theirs)
+
+    def their_nearest() -> None:
+        network.net.initialize_category(reach, 3, b"depots", depots.values)
+        network.net.find_all_nearest_pois(reach, 3, b"depots", 0)
+
+    depots, among = pandas.Series(np.unique(b[:100])), targets[:100]
+    found = spanner.nearest(spanner.ids, among, 3)
+    reach = max(length for each in found for _, length in each)  # the least that finds them all
+    ours = best(lambda: spanner.nearest(spanner.ids, among, 3), 3)
+    _race("the 3 nearest of 100 depots for every vertex of DE", ours, best(their_nearest, 3))
+
+
+def phylogeny() -> None:
+    from skbio import TreeNode
+
+    name = "trees/gg13-5-73.tree.gz"
+    tree, theirs = real(name), TreeNode.read(str(located(name)), convert_underscores=False)
+    spanner, tips = navspan.build(tree), [tip.name for tip in theirs.tips()][:2000]
+    table = theirs.cophenet(tips)
+    assert np.allclose(table.data, spanner.table(table.ids, table.ids))
+    ours, peer = best(lambda: spanner.table(tips, tips)), best(lambda: theirs.cophenet(tips), 2)
+    _race(f"a table of {len(tips):,} tips of gg13", ours, peer, "scikit-bio")
 
 
 def single() -> None:

@@ -30,9 +30,13 @@ def report(what: str, figure: str) -> None:
     print(f"| {what} | {figure} |", flush=True)
 
 
+def located(name: str) -> Path:
+    return Path(os.environ["NAVSPAN_DATA"], name)
+
+
 @cache
-def real(name: str) -> navspan.Metric:
-    return navspan.load(Path(os.environ["NAVSPAN_DATA"], name))
+def real(name: str, **options: str) -> navspan.Metric:
+    return navspan.load(located(name), **options)
 
 
 def random_pairs(points: int, count: int) -> np.ndarray:

@@ -10,11 +10,12 @@ from navspan.errors import InputError
 from navspan.loaders.options import Options
 
 if TYPE_CHECKING:
+    from navspan.loaders.places import Places
     from navspan.metrics import Metric
     from navspan.metrics.ids import Id
     from navspan.support.arrays import Rows, Weights
 
-__all__ = ["Options", "load", "read_ids", "read_pairs"]
+__all__ = ["Options", "load", "read_ids", "read_pairs", "read_places"]
 
 
 def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
@@ -74,7 +75,16 @@ def read_pairs(
 
 def read_ids(path: str | PathLike[str], metric: "Metric") -> "list[Id]":
     """The ids of `metric` in a file that has one on each line, or in one column of a table."""
+    from navspan.loaders import files, pairs
     from navspan.loaders.context import LoadContext
-    from navspan.loaders.pairs import read_column
 
-    return read_column(LoadContext(str(path), Options(), can_skip=False), metric)
+    context = LoadContext(str(path), Options(), can_skip=False)
+    return pairs.read_column(files.read_text(context), context, metric)
+
+
+def read_places(path: str | PathLike[str], metric: "Metric") -> "Places":
+    """The same, or else the points nearest to the coordinates in a file."""
+    from navspan.loaders import places
+    from navspan.loaders.context import LoadContext
+
+    return places.read(LoadContext(str(path), Options(), can_skip=False), metric)

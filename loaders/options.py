@@ -47,7 +47,7 @@ class Options:
     skip_bad_rows: bool = _option("Leave out corrupt rows, and count them.", type=bool)
     one_way: str | None = _option(
         "What an arc without a way back does (default: counts in both directions).",
-        *("both", "drop", "error"),
+        *("both", "keep", "drop", "error"),
     )
     asymmetric: str | None = _option(
         "What two differing entries of a matrix give (default: mean).",

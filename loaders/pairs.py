@@ -28,14 +28,8 @@ from navspan.support.arrays import (
 from navspan.support.spreadsheet import unguarded
 
 _HEADER_WORDS = (
-    *names.ID,
-    *names.LABEL,
-    *names.WEIGHT,
-    *chain(*names.ENDS),
-    "a",
-    "first",
-    "relay",
-    "relays",
+    *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
+    *("a", "first", "relay", "relays"),
 )
 
 
@@ -85,9 +79,8 @@ def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, i
         yield Reading(ends, found, title, f"a header that names {title} source and target")
 
 
-def read_column(context: LoadContext, metric: Metric) -> list[Id]:
+def read_column(text: str, context: LoadContext, metric: Metric) -> list[Id]:
     """A line that is an id as a whole is not cut up. There may be a header."""
-    text = files.read_text(context)
     rows = [(number, [line]) for number, line in files.numbered_lines(text)]
     if any(_row(line, metric) < 0 for _, (line,) in rows[1:] or rows):
         rows = list(split(text, context).rows())

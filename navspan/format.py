@@ -38,6 +38,7 @@ FACTS = (
     Stored("geographic", "metric.geographic", bool),
     Stored("source", "metric.source", str, ""),
     Stored("measured", "metric.measured", bool, False, since=2),
+    Stored("directed", "metric.directed", bool, False, since=2),
     Stored("rooted", "index.cover.rooted", bool),
     Stored("stretch", "terms.stretch", float),
     Stored("hops", "terms.hops", int),

@@ -6,7 +6,10 @@ from types import ModuleType
 from typing import Any
 
 #: Each module that a released pickle may name, and where its classes are now.
-_MOVED = {"navspan.metrics.labels": "navspan.graphs.labels"}
+_MOVED = {
+    "navspan.metrics.labels": "navspan.graphs.labels",
+    "navspan.trees.ancestors": "navspan.graphs.ancestors",
+}
 
 
 class _Forwarding(ModuleType):

@@ -7,17 +7,19 @@ from scipy.spatial.distance import cdist
 SLACK = 1 + 1e-9
 
 
-def weight_table(count, u, v, weight):
-    """Dense and symmetric, with inf where there is no edge, so that zero weights are kept."""
+def weight_table(count, u, v, weight, directed=False):
+    """Dense, with inf where there is no edge, so that zero weights are kept."""
     table = np.full((count, count), np.inf)
-    table[u, v] = table[v, u] = weight
+    table[u, v] = weight
+    if not directed:
+        table[v, u] = weight
     return table
 
 
-def walks(count, u, v, weight, sources=None):
+def walks(count, u, v, weight, sources=None, directed=False):
     """The lengths of the shortest walks over distinct edges."""
     ends = np.asarray(u, np.int32), np.asarray(v, np.int32)
-    return csgraph.dijkstra(csr_array((weight, ends), (count, count)), False, sources)
+    return csgraph.dijkstra(csr_array((weight, ends), (count, count)), directed, sources)
 
 
 def true_distances(metric, sources=None):
@@ -31,7 +33,7 @@ def true_distances(metric, sources=None):
         two_links = np.array([(entry[row, :, None] + entry).min(axis=0) for row in rows])
         return np.where(np.isinf(entry[rows]), two_links, entry[rows])
     if metric.kind != "places":
-        return walks(len(metric), *metric.edges(), rows)
+        return walks(len(metric), *metric.edges(), rows, metric.directed)
     lat, east = np.radians(metric.lat), np.radians((metric.lon - metric.lon[rows, None]) % 360)
     sin, cos = np.sin(lat), np.where(np.abs(metric.lat) == 90, 0, np.cos(lat))
     north = cos[rows, None] * sin - sin[rows, None] * cos * np.cos(east)
@@ -60,8 +62,9 @@ class Promise:
         self.spanner = spanner
         self.true = true_distances(spanner.metric) if true is None else true
         u, v, weight = spanner.edges()
-        self.edge = weight_table(len(spanner), u, v, weight)
-        assert np.isfinite(self.edge).sum() == 2 * len(u) == 2 * spanner.edge_count
+        self.edge = weight_table(len(spanner), u, v, weight, spanner.metric.directed)
+        ways = 1 if spanner.metric.directed else 2
+        assert np.isfinite(self.edge).sum() == ways * len(u) == ways * spanner.edge_count
         np.testing.assert_allclose(weight, self.true[u, v], rtol=1e-9)
         if spanner.metric.measured:
             assert np.array_equal(weight, weight_table(len(spanner), *spanner.metric.edges())[u, v])

@@ -78,6 +78,14 @@ def graph(shape: str, count: int, seed: int = 0) -> Graph:
     return Graph(u, v, weight, range(count))
 
 
+def digraph(count: int, seed: int = 0) -> Graph:
+    """With zero weights, parallel arcs, loops, and pairs that have a path only one way."""
+    rng = np.random.default_rng(seed)
+    u, v = rng.integers(count, size=(2, count * 2))
+    weight = rng.integers(4, size=len(u)) * (rng.random(len(u)) if seed % 2 else 1)
+    return Graph(u, v, weight, range(count), directed=True)
+
+
 def matrix(count: int, seed: int = 0) -> Matrix:
     """Shortest paths over random links, some of them of length zero."""
     rng = np.random.default_rng(seed)
@@ -103,6 +111,8 @@ def metric(name: str, count: int, seed: int = 0):
     """Any of the above, by the name of its shape. "steiner" is a tree with Steiner vertices."""
     if name == "matrix":
         return matrix(count, seed)
+    if name == "digraph":
+        return digraph(count, seed)
     if name == "pings":
         return pings(count, seed)
     if name == "steiner":

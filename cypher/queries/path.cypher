@@ -8,7 +8,8 @@
 //
 // Edges point toward hubs, and a point has few that lead out. Each promised path climbs from both
 // ends, at most s.climb steps, to where they meet. `way` is [length, ids], so min() keeps the
-// shortest way to each point for each number of hops.
+// shortest way to each point for each number of hops. In a directed graph, the target's side climbs
+// against the edges.
 MATCH (s:NavSpanner {name: $name})
 WITH s, COLLECT { UNWIND $avoid AS id RETURN DISTINCT toString(id) } AS dead
 UNWIND [0, 1] AS side
@@ -16,11 +17,15 @@ MATCH (here:NavPoint {build: s.build, id: toString([$source, $target][side])})
 WHERE NOT here.id IN dead AND coalesce(here.required, true)
 WITH s, dead, side, here, 0 AS hops, [0.0, [here.id]] AS way
 
-CALL (s, dead, here, hops, way) {
+CALL (s, dead, side, here, hops, way) {
   RETURN here AS there, hops AS taken, way AS walk
   UNION ALL
-  WITH here, way WHERE hops = 0 AND s.climb > 0
+  WITH here, way WHERE s.climb > 0 AND (side = 0 OR s.directed IS NULL)
   MATCH (here)-[e:NAV_EDGE|NAV_BACK]->(q) WHERE NOT q.id IN dead
+  RETURN q AS there, 1 AS taken, [way[0] + e.weight, way[1] + q.id] AS walk
+  UNION ALL
+  WITH here, way WHERE side = 1 AND s.directed
+  MATCH (here)<-[e:NAV_EDGE]-(q) WHERE NOT q.id IN dead
   RETURN q AS there, 1 AS taken, [way[0] + e.weight, way[1] + q.id] AS walk
 }
 WITH s, dead, side, there AS here, taken AS hops, min(walk) AS way

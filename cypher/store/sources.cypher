@@ -9,8 +9,9 @@ ORDER BY id
 // name: their_links
 MATCH (a)-[r:$($type)]->(b)
 WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
-RETURN elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END AS source,
-  elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END AS target,
+RETURN
+  [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
+  [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
   CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight
 
 // name: their_attachments

@@ -20,7 +20,7 @@ def read(text: str, context: LoadContext) -> Graph:
     lines = [(number, line) for number, line in files.numbered_lines(text) if line[0] != "#"]
     rows = [(number, _edge(line, number, context)) for number, line in lines]
     table = Table.of_mappings(context, ["source", "target"], rows)
-    return edges.graph(table, [0, 1], node_file(context), directed=False)
+    return edges.graph(table, [0, 1], node_file(context), directed=None)
 
 
 def _edge(line: str, number: int, context: LoadContext) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def read_edges(table: Table) -> Graph:
     if ends[0] == ends[1]:
         raise context.error(f"--source and --target are both {table.title(ends[0])}")
     context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
-    return graph(table, ends, node_file(context), directed=False, guess=True)
+    return graph(table, ends, node_file(context), directed=None, guess=True)
 
 
 def graph(
@@ -92,10 +92,13 @@ def graph(
     ends: Sequence[int],
     vertices: Vertices | None,
     *,
-    directed: bool,
+    directed: bool | None,
     guess: bool = False,
 ) -> Graph:
-    """Without `vertices`, they are the ids that the edges name, in order of appearance."""
+    """Without `vertices`, they are the ids that the edges name, in order of appearance.
+
+    `directed` is None where the format does not say, so that --one-way makes arcs of the rows.
+    """
     weight = weight_column(table, ends, guess=guess)
     back = None if weight is None else _reverse_column(table, weight)
     columns = [i for i in (weight, back) if i is not None]
@@ -112,7 +115,9 @@ def graph(
     if back is not None:  # as in pgRouting, where a negative cost means no way in that direction
         arcs = arcs.and_back(lengths[1])
         arcs = arcs.only(arcs.length >= 0)
-    return graph_of(table.context, arcs, vertices, directed=directed or back is not None)
+    elif directed is False and table.context.peek("one_way") == "keep":
+        arcs = arcs.and_back(arcs.length)
+    return graph_of(table.context, arcs, vertices, directed=bool(directed) or back is not None)
 
 
 def graph_of(context: LoadContext, arcs: Arcs, vertices: Vertices, *, directed: bool) -> Graph:
@@ -126,12 +131,16 @@ def graph_of(context: LoadContext, arcs: Arcs, vertices: Vertices, *, directed: 
             f"dropped {counted(np.count_nonzero(alone), 'one-way arc')} (--one-way)"
         )
         arcs = arcs.only(~alone)
-    elif rule or directed:
-        context.repairs += both_ways_notes(arcs.u, arcs.v, "--one-way")
-    context.repairs += dropped_notes(*arcs[:3])
+    elif rule != "keep" and (rule or directed):
+        context.repairs += both_ways_notes(arcs[:3], len(vertices.ids), "--one-way keep")
+    context.repairs += dropped_notes(*arcs[:3], rule == "keep")
+    context.facts += ["directed"] * (rule == "keep")
     with context.naming_errors():
-        place, geographic = vertices.coordinates, vertices.geographic
-        return Graph(*arcs[:3], vertices.ids, coordinates=place, geographic=geographic)
+        place: dict[str, Any] = {
+            "coordinates": vertices.coordinates,
+            "geographic": vertices.geographic,
+        }
+        return Graph(*arcs[:3], vertices.ids, **place, directed=rule == "keep")
 
 
 def _reverse_column(table: Table, weight: int) -> int | None:

@@ -71,6 +71,7 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
     2
     """
     expect(spanner, Spanner)
+    spanner.metric.need_symmetry("a report on links and relays")
     traffic = _Traffic(
         spanner, whole_number("pairs", pairs or _PAIRS, 1), whole_number("seed", seed, 0)
     )

@@ -34,6 +34,7 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     6.0
     """
     expect(spanner, Spanner)
+    spanner.metric.need_symmetry("sparsification")
     first, second = spanner.metric.query_pairs(u, v)
     first, second, true = distinct_edges(first, second, spanner.metric.distances(first, second))
     if np.isinf(true).any():

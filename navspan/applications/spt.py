@@ -28,7 +28,8 @@ def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
 
     Args:
         spanner: whose edges to use.
-        root: an id. Any other component gets a tree from its first point.
+        root: an id. Any other component gets a tree from its first point. In a directed graph the
+            tree has just what the root can reach.
 
     Raises:
         UnknownName: if no point has that id.
@@ -48,6 +49,9 @@ def component_roots(spanner: Spanner, root: Id) -> Rows:
     expect(spanner, Spanner)
     metric, row = spanner.metric, spanner.metric.row(root)
     metric.query_pairs(row, row)
+    if metric.directed:  # what the root cannot reach stays alone
+        everyone = np.arange(len(metric))
+        return np.where(spanner.distances(row, everyone) < np.inf, row, everyone)
     component, required = metric.components(), metric.required_rows()
     first = np.full(len(metric), len(metric))
     np.minimum.at(first, component[required], required)

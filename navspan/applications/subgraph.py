@@ -1,21 +1,27 @@
 """Results that are made of spanner edges, and that a store can keep beside their spanner."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from navspan.errors import InputError
+from navspan.graphs.kruskal import kruskal
 from navspan.graphs.lookup import edge_weights
+from navspan.graphs.rooted import rooted_at
 from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner import Path, Spanner
+from navspan.spanner.walks import expanded
 from navspan.support.arrays import (
     Edges,
     Indices,
     Rows,
     Weights,
     as_rows,
+    distinct_edges,
     frozen,
     owners,
     ranks_within,
@@ -60,15 +66,13 @@ class Subgraph:
         """One Path, a list of them, or what `Spanner.paths` returns. The order is kept."""
         rows = _padded_rows(spanner, paths)
         listed = paths if isinstance(paths, list | tuple) else [paths]
-        hop, expanded = rows[:, 1:] >= 0, any(getattr(path, "expanded", False) for path in listed)
-        u, v = rows[:, :-1][hop], rows[:, 1:][hop]
-        edges = frozen(u), frozen(v), frozen(weights_on(spanner, u, v, expanded))
-        index = np.column_stack([hop.sum(axis=1), rows[:, 0]]).astype(np.int32)
-        mark = {"expanded": True} if expanded else {}
+        on_links = any(getattr(path, "expanded", False) for path in listed)
+        found = _along(rows, lambda u, v: weights_on(spanner, u, v, on_links))
+        mark = {"expanded": True} if on_links else {}
         if isinstance(paths, Path):
             ends = {"source": paths.ids[0], "target": paths.ids[-1]}
-            return cls(spanner.metric, "path", ends | mark, edges, None, index)
-        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, edges, None, index)
+            return cls(spanner.metric, "path", ends | mark, *found)
+        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, *found)
 
     @property
     def expanded(self) -> bool:
@@ -107,7 +111,7 @@ class Subgraph:
             begin, end = end, end + hops
             rows = [first, *v[begin:end]]
             ids, length = [self.metric.ids[row] for row in rows], sum(weight[begin:end], 0.0)
-            path = Path(ids, length, rows, expanded=self.expanded)
+            path = Path(ids, length, rows, stops=(ids[0], ids[-1]) * self.expanded)
             found.append(path if first >= 0 else None)
         return found
 
@@ -121,20 +125,47 @@ class Subgraph:
         hops = self._paths[:, 0]
         return {"path": owners(starts(hops)), "step": ranks_within(hops)} if len(hops) else {}
 
+    def expand(self) -> "Subgraph":
+        """The same on the input's own links. A tree stays a tree, and gets no deeper or heavier."""
+        metric, parameters = self.metric, {**self.parameters, "expanded": True}
+        if len(self._paths):
+            rows = _rows_of(metric, expanded(metric, self.paths()))
+            return Subgraph(metric, self.kind, parameters, *_along(rows, metric.link_weights))
+        walks = metric.walks(*self._edges[:2], np.empty(0, np.int32))
+        links = [link for walk in walks for link in pairwise(walk.tolist())]
+        a, b = np.array(links, np.int32).reshape(-1, 2).T
+        u, v, weight = distinct_edges(a, b, metric.link_weights(a, b), metric.directed)
+        if self.kind == "mst":
+            u, v, weight = kruskal(len(metric), u, v, weight)
+        if self.kind in ("spt", "slt"):  # u is the parent, so the roots are those that are never v
+            tops = np.setdiff1d(self._edges[0], self._edges[1])
+            parent, above = rooted_at((u, v, weight), len(metric), tops, metric.directed)
+            v = np.flatnonzero(parent >= 0).astype(np.int32)
+            u, weight = parent[v], above[v]
+        return Subgraph(metric, self.kind, parameters, (u, v, weight), self.stretch)
+
     def as_tree(self, root: Id | None = None) -> Tree:
         """The edges as a tree metric over the same points, if they have no cycle."""
         root = self.parameters.get("root") if root is None else root
         return Tree.on_points_of(self.metric, self._edges, root)
 
 
-def weights_on(spanner: Spanner, u: Rows, v: Rows, expanded: bool) -> Weights:
-    """The weights of these edges, which must be the spanner's or, if expanded, its input's."""
-    weight = spanner.metric.link_weights(u, v) if expanded else edge_weights(spanner.arcs, u, v)
+def weights_on(spanner: Spanner, u: Rows, v: Rows, on_links: bool) -> Weights:
+    """The weights of these edges, which must be the spanner's or else its input's."""
+    weight = spanner.metric.link_weights(u, v) if on_links else edge_weights(spanner.arcs, u, v)
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
         a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]
-        what = "a link of this spanner's input" if expanded else "an edge of this spanner"
+        what = "a link of this spanner's input" if on_links else "an edge of this spanner"
         raise InputError(f"{a!r} to {b!r} is not {what}")
     return weight
+
+
+def _along(rows: Rows, weigh: Callable[[Rows, Rows], Weights]) -> tuple[Edges, None, Indices]:
+    """The last three fields of a subgraph of these padded paths."""
+    hop = rows[:, 1:] >= 0
+    u, v = rows[:, :-1][hop], rows[:, 1:][hop]
+    index = np.column_stack([hop.sum(axis=1), rows[:, 0]]).astype(np.int32)
+    return (frozen(u), frozen(v), frozen(weigh(u, v))), None, index
 
 
 def _padded_rows(spanner: Spanner, paths: Any) -> Rows:
@@ -144,11 +175,16 @@ def _padded_rows(spanner: Spanner, paths: Any) -> Rows:
         as_rows(paths[paths != -1], len(spanner), "paths")
         return paths.astype(np.int32)
     paths = [paths] if isinstance(paths, Path) else paths
-    if not isinstance(paths, list | tuple) or not all(isinstance(path, Path) for path in paths):
+    if not isinstance(paths, list | tuple) or not all(isinstance(x, Path | None) for x in paths):
         raise InputError("expected a Path, a list of them, or the result of Spanner.paths")
-    rows = np.full((len(paths), max((len(path.ids) for path in paths), default=1)), -1, np.int32)
+    return _rows_of(spanner.metric, paths)
+
+
+def _rows_of(metric: Metric, paths: Sequence[Path | None]) -> Rows:
+    rows = np.full((len(paths), max((len(x.ids) for x in paths if x), default=1)), -1, np.int32)
     for row, path in zip(rows, paths, strict=True):
-        row[: len(path.ids)] = spanner.metric.rows(path.ids)
+        if path:
+            row[: len(path.ids)] = metric.rows(path.ids)
     return rows
 
 

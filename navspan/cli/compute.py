@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 import navspan
-from navspan.cli.options import json_option, save_options, with_store
+from navspan.cli.options import expand_option, json_option, save_options, with_store
 from navspan.cli.printing import print_facts
 
 
 def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]:
     """Give `compute` the opened spanner, and save, export and report what it returns."""
 
+    @expand_option
     @save_options
     @click.option("--out", metavar="FILE", help="Write the edges as .csv, .graphml or .geojson.")
     @json_option
@@ -22,6 +23,7 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
     def command(
         store: "navspan.Store",
         name: str,
+        expand: bool,
         save: str | None,
         replace: bool,
         out: str | None,
@@ -31,11 +33,13 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         if save is not None and not replace:  # before the work, and before any file is written
             store.check_subgraph_free(name, save)
         result = compute(store.open(name), **arguments)
+        result = result.expand() if expand else result
         if out is not None:
             navspan.write_edges(result, out)
         if save is not None:
             store.save_subgraph(name, save, result, replace)
-        print_facts({**result.info(), "lightness": result.lightness, "saved": save}, as_json)
+        lightness = None if result.metric.directed else result.lightness
+        print_facts({**result.info(), "lightness": lightness, "saved": save}, as_json)
 
     return command
 

@@ -130,7 +130,7 @@ def _read(
         "file": options.keys(),
         "from_subgraph": set(),
         "query": {"database", *options},
-        "type": {"database", "label", "id", "weight"},
+        "type": {"database", "label", "id", "weight", "properties", "one_way", "lat", "lon"},
         "label": {"database", "properties", "id", "kind", "lat", "lon", "skip_bad_rows"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", *meaningful}:
@@ -146,6 +146,7 @@ def _read(
         if source == "query":
             return database.load_query(origin["query"], **options)
         if source == "type":
-            names = options.get("weight"), options.get("id"), origin.get("label")
-            return database.load_graph(origin["type"], *names)
+            degrees = [options[key] for key in ("lat", "lon") if key in options]
+            given = {"label": origin.get("label"), "properties": origin.get("properties", degrees)}
+            return database.load_graph(origin["type"], **given, **options)
         return database.load_points(origin["label"], origin.get("properties", ()), **options)

@@ -5,8 +5,16 @@ from dataclasses import asdict
 import click
 
 import navspan
-from navspan.cli.options import json_option, replace_option, subgraph_option, with_store
+from navspan.cli.options import (
+    expand_option,
+    json_option,
+    replace_option,
+    subgraph_option,
+    with_store,
+)
 from navspan.cli.printing import print_facts, print_json, print_records, shown
+from navspan.cli.query import path_to_show
+from navspan.errors import InputError
 
 
 @click.command("list")
@@ -108,13 +116,24 @@ def copy(
 @click.option("--out", required=True, metavar="FILE", help="A .csv, .graphml or .geojson file.")
 @click.option("--format", type=click.Choice(["csv", "graphml", "geojson"]), help="If not that.")
 @subgraph_option
+@expand_option
 @with_store
 def export(
-    store: "navspan.Store", name: str, out: str, format: str | None, subgraph: str | None
+    store: "navspan.Store",
+    name: str,
+    out: str,
+    format: str | None,
+    subgraph: str | None,
+    expand: bool,
 ) -> None:
     """Write the edges of a spanner to a file."""
-    graph = store.open(name) if subgraph is None else store.open_subgraph(name, subgraph)
-    navspan.write_edges(graph, out, format)
+    if subgraph is None:
+        if expand:
+            raise InputError("--expand needs a --subgraph: all of a spanner is all of its input")
+        navspan.write_edges(store.open(name), out, format)
+    else:
+        saved = store.open_subgraph(name, subgraph)
+        navspan.write_edges(saved.expand() if expand else saved, out, format)
 
 
 @click.command()
@@ -122,6 +141,7 @@ def export(
 @click.option("--out", required=True, metavar="FILE", help="A .png or .svg file.")
 @click.option("--path", "ends", nargs=2, metavar="A B", help="Draw this path on top.")
 @subgraph_option
+@expand_option
 @click.option("--tree", type=int, metavar="T", help="Draw cover tree T instead.")
 @click.option("--recursion", type=int, metavar="T", help="Draw its recursion tree instead.")
 @with_store
@@ -131,6 +151,7 @@ def plot(
     out: str,
     ends: tuple[str, str] | None,
     subgraph: str | None,
+    expand: bool,
     tree: int | None,
     recursion: int | None,
 ) -> None:
@@ -140,6 +161,10 @@ def plot(
         navspan plot airports --path JFK SYD --out airports.png
     """
     spanner = store.open(name)
-    path = spanner.path(*ends) if ends else None
+    path = path_to_show(spanner, *ends, (), expand) if ends else None
     saved = None if subgraph is None else store.open_subgraph(name, subgraph)
+    if expand:
+        if not (path or saved):
+            raise InputError("--expand needs a --path or a --subgraph")
+        path, saved = path and spanner.expand(path), saved and saved.expand()
     navspan.draw(spanner, out, path=path, subgraph=saved, tree=tree, recursion=recursion)

@@ -12,6 +12,10 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 avoid_option = click.option(
     "--avoid", multiple=True, metavar="ID", help="A dead point; repeatable."
 )
+out_option = click.option("--out", metavar="FILE", help="Write the CSV here.")
+expand_option = click.option(
+    "--expand", is_flag=True, help="Give the input's own links in place of the hops."
+)
 subgraph_option = click.option("--subgraph", metavar="S", help="Use this saved subgraph instead.")
 replace_option = click.option("--replace", is_flag=True, help="Overwrite one of the same name.")
 

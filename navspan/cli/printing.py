@@ -3,11 +3,13 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TextIO
 
 import click
 
+from navspan.support.output import replacing
 from navspan.support.spreadsheet import write_csv
 
 
@@ -59,6 +61,16 @@ def print_records(records: Sequence[Mapping[str, Any]], keys: Sequence[str], as_
     elif records:
         columns = [key for key in keys if any(key in record for record in records)]
         print_table(columns, ([record.get(key) for key in columns] for record in records))
+
+
+@contextmanager
+def csv_output(out: str | None) -> Iterator[TextIO]:
+    """The file, which appears only once it is whole, or else standard output."""
+    if out is None:
+        yield sys.stdout
+    else:
+        with replacing(out) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+            yield file
 
 
 def print_csv(

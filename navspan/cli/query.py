@@ -1,6 +1,7 @@
 """`navspan path` and `navspan paths`."""
 
 import dataclasses
+import math
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -8,10 +9,17 @@ from typing import Any
 import click
 
 import navspan
-from navspan.cli.options import avoid_option, json_option, save_options, with_store
-from navspan.cli.printing import arrows, print_csv, print_json, shown
+from navspan.cli.options import (
+    avoid_option,
+    expand_option,
+    json_option,
+    out_option,
+    save_options,
+    with_store,
+)
+from navspan.cli.places import place_of
+from navspan.cli.printing import arrows, csv_output, print_csv, print_json, shown
 from navspan.errors import NoPath
-from navspan.support.output import replacing
 
 
 @click.command()
@@ -19,7 +27,8 @@ from navspan.support.output import replacing
 @click.argument("a")
 @click.argument("b")
 @avoid_option
-@click.option("--expand", is_flag=True, help="Show the input's own links behind each hop.")
+@expand_option
+@click.option("--out", metavar="FILE", help="Write its edges as .csv, .graphml or .geojson.")
 @save_options
 @json_option
 @with_store
@@ -30,18 +39,21 @@ def path(
     b: str,
     avoid: tuple[str, ...],
     expand: bool,
+    out: str | None,
     save: str | None,
     replace: bool,
     as_json: bool,
 ) -> None:
-    """Print the path between two ids.
+    """Print the path between two ids, or places given as @LAT,LON or @X,Y.
 
     \b
         navspan path airports JFK SYD
     """
     spanner = store.open(name)
-    stops = _stops(spanner, a, b, avoid) if expand else spanner.path(a, b, avoid)
+    stops = path_to_show(spanner, a, b, avoid, expand)
     found = spanner.expand(stops) if expand else stops
+    if out is not None:
+        navspan.write_edges(navspan.Subgraph.from_paths(spanner, found), out)
     if save is not None:
         store.save_subgraph(name, save, found, replace)
     if as_json:
@@ -56,20 +68,24 @@ def path(
     )
 
 
-def _stops(spanner: "navspan.Spanner", a: str, b: str, avoid: tuple[str, ...]) -> "navspan.Path":
-    """The path to expand. A walk round dead points needs neither its relays nor its promise."""
-    if not (avoid and spanner.metric.hides_points):
-        return spanner.path(a, b, avoid)
+def path_to_show(
+    spanner: "navspan.Spanner", a: str, b: str, avoid: tuple[str, ...], expand: bool
+) -> "navspan.Path":
+    """A walk round dead points needs neither the path's relays nor its promise."""
+    ends = [spanner.ids[place_of(spanner.metric, word).rows[0]] for word in (a, b)]
+    if not (expand and avoid and spanner.metric.hides_points):
+        return spanner.path(ends[0], ends[1], avoid)
     with warnings.catch_warnings(action="ignore"), suppress(NoPath):
-        return spanner.path(a, b, avoid)
-    return dataclasses.replace(spanner.path(a, b), avoided=avoid)
+        return spanner.path(ends[0], ends[1], avoid)
+    return dataclasses.replace(spanner.path(ends[0], ends[1]), avoided=avoid)
 
 
 @click.command()
 @click.argument("name")
 @click.argument("pairs")
 @avoid_option
-@click.option("--out", metavar="FILE", help="Write the CSV here.")
+@expand_option
+@out_option
 @save_options
 @json_option
 @with_store
@@ -78,6 +94,7 @@ def paths(
     name: str,
     pairs: str,
     avoid: tuple[str, ...],
+    expand: bool,
     out: str | None,
     save: str | None,
     replace: bool,
@@ -91,25 +108,42 @@ def paths(
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric)
-    rows, lengths = spanner.paths(u, v, spanner.metric.rows(avoid))
+    ids, hops = spanner.ids, spanner.hops
+    ways: list[tuple[float, list[Any]]]
+    if expand:
+        result: Any = _walks(spanner, u.tolist(), v.tolist(), avoid)
+        ways = [(math.inf, []) if walk is None else (walk.length, walk.ids) for walk in result]
+        hops = max([hops, *(len(way) - 1 for _, way in ways)])
+    else:
+        result, lengths = spanner.paths(u, v, spanner.metric.rows(avoid))
+        stops = ([ids[row] for row in rows if row >= 0] for rows in result.tolist())
+        ways = list(zip(lengths.tolist(), stops, strict=True))
     if save is not None:
-        store.save_subgraph(name, save, rows, replace)
-    ids = spanner.ids
-    found = [
-        (ids[a], ids[b], length, [ids[row] for row in stops if row >= 0])
-        for a, b, length, stops in zip(*(x.tolist() for x in (u, v, lengths, rows)), strict=True)
-    ]
-    columns = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, spanner.hops))]
-    table = (_padded(a, b, length, stops, spanner.hops) for a, b, length, stops in found)
-    if out is not None:
-        with replacing(out) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-            print_csv(columns, table, file)
-    elif not as_json:
-        print_csv(columns, table)
+        store.save_subgraph(name, save, result, replace)
+    found = [(ids[a], ids[b], *way) for a, b, way in zip(u.tolist(), v.tolist(), ways, strict=True)]
+    columns = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, hops))]
+    if out is not None or not as_json:
+        with csv_output(out) as file:
+            print_csv(columns, (_padded(*each, hops) for each in found), file)
     if as_json:
         print_json(
             [dict(zip(("source", "target", "length", "ids"), x, strict=True)) for x in found]
         )
+
+
+def _walks(
+    spanner: "navspan.Spanner", u: list[int], v: list[int], avoid: tuple[str, ...]
+) -> "list[navspan.Path | None]":
+    from navspan.spanner.walks import expanded
+
+    ends = [[spanner.ids[row] for row in rows] for rows in (u, v)]
+    if not (avoid and spanner.metric.hides_points):
+        paths = spanner.paths_between(ends[0], ends[1], avoid)
+    else:  # the walks go round the dead, whichever relays the paths have
+        with warnings.catch_warnings(action="ignore"):
+            spanner.dead_rows(spanner.metric.rows(avoid), *spanner.metric.query_pairs(u, v))
+        paths = [x and dataclasses.replace(x, avoided=avoid) for x in spanner.paths_between(*ends)]
+    return expanded(spanner.metric, paths)
 
 
 def _padded(a: Any, b: Any, length: float, stops: list[Any], hops: int) -> list[Any]:

@@ -1,5 +1,7 @@
 """Commands on a tree's paths: along and verify-mst."""
 
+import math
+
 import click
 
 import navspan
@@ -71,3 +73,19 @@ def verify_mst(
         print_records(lighter, ["source", "target", "weight"], as_json=False)
     if lighter:
         raise SystemExit(1)
+
+
+@click.command()
+@click.argument("name")
+@click.argument("ids", nargs=-1, required=True)
+@subgraph_option
+@json_option
+@with_store
+def lca(
+    store: "navspan.Store", name: str, ids: tuple[str, ...], subgraph: str | None, as_json: bool
+) -> None:
+    """Print the lowest common ancestor of two or more ids in a tree."""
+    tree, _ = _tree(store, name, subgraph)
+    found = tree.lca(ids)
+    support = math.nan if tree.support is None else float(tree.support[tree.row(found)])
+    print_facts({"lca": found, "support": None if math.isnan(support) else support}, as_json)

@@ -31,7 +31,7 @@ _OVERLAY = ("--triangle keep", "--max-degree", "--relays", "--update")
 
 #: All that does not combine is said here.
 _METHODS = {
-    "hub": _Method(hub_covers, _ALL, ("--faults",)),
+    "hub": _Method(hub_covers, _ALL, ("--faults", "--one-way keep")),
     "greedy": _Method(greedy_covers, _POINT_SETS, ("--faults", *_OVERLAY)),
     "robust": _Method(_single(robust_cover), _POINT_SETS, ("--faults",)),
     "separator": _Method(_single(separator_cover), ("graph",)),
@@ -42,6 +42,7 @@ _METHODS = {
 def _features(metric: Metric, options: BuildOptions) -> list[str]:
     asked = {
         "--faults": options.faults > 0,
+        "--one-way keep": metric.directed,
         "--trees": options.trees is not None,
         "--triangle keep": metric.measured,
         "--max-degree": options.max_degree is not None,
@@ -62,7 +63,7 @@ def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterat
     """One or more covers that meet the options. The one with the fewest edges is to be used."""
     features = _features(metric, options)
     for feature in features:
-        if feature != "--trees" and metric.kind not in _POINT_SETS:
+        if feature in ("--faults", *_OVERLAY) and metric.kind not in _POINT_SETS:
             raise InputError(
                 f"{feature} works for points, places and matrices, not for a {metric.kind}"
             )

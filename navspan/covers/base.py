@@ -53,3 +53,6 @@ class Cover(NamedTuple):
     #: Per point: -1 if it may not relay. A tree's inner points all have the class of its root.
     #: It is empty where all points are of class 0.
     relay_class: Indices = frozen([], np.int32)
+    #: Of a directed graph: the edges of the first half of the trees lead to the root, and those of
+    #: the second half lead from it. Tree t and tree t + half have the same root.
+    directed: bool = False

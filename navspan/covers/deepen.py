@@ -74,7 +74,8 @@ def deepened(
 
     A point hangs only from one of its root's `relay_class`. The `links` are used where possible.
     """
-    labels = Labels(*map(frozen, without_lone_hubs(labels)))
+    start, hub, distance, colour = map(frozen, without_lone_hubs(labels)[:4])
+    labels = Labels(start, hub, distance, colour)
     count, point = len(labels.start) - 1, owners(labels.start)
     kept, priced = np.zeros(len(point), np.bool_), len(spread.price) > 0
     if links:

@@ -26,7 +26,7 @@ def write_graphml(
         for key in keys:
             kind = "long" if key in ("path", "step") else "double"
             file.write(f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n')
-    file.write('<graph edgedefault="undirected">\n')
+    file.write(f'<graph edgedefault="{"directed" if metric.directed else "undirected"}">\n')
     for row, name in enumerate(names):
         place = [] if metric.coordinates is None else metric.coordinates[row].tolist()
         file.write(f"<node id={name}>{_data(axes, place)}</node>\n")

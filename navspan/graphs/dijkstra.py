@@ -21,6 +21,7 @@ class Adjacency(NamedTuple):
     start: Offsets
     target: Rows
     weight: Weights
+    directed: bool = False  # if not, an edge that is in one list leads both ways
 
 
 class Search(NamedTuple):
@@ -30,10 +31,22 @@ class Search(NamedTuple):
     heap: Heap
 
 
-def adjacency(matrix: Any) -> Adjacency:
+def sparse_matrix(count: int, u: Rows, v: Rows, weight: Weights, directed: bool = False) -> Any:
+    """The CSR array of distinct edges, symmetric unless `directed`. A weight of zero is stored."""
+    from scipy.sparse import csr_array
+
+    if not directed:
+        u, v, weight = np.concatenate([u, v]), np.concatenate([v, u]), np.tile(weight, 2)
+    return csr_array((weight, (u.astype(np.int32), v.astype(np.int32))), shape=(count, count))
+
+
+def adjacency(matrix: Any, directed: bool = False) -> Adjacency:
     """The arrays of a scipy CSR array."""
     return Adjacency(
-        frozen(matrix.indptr, np.int64), frozen(matrix.indices, np.int32), frozen(matrix.data)
+        frozen(matrix.indptr, np.int64),
+        frozen(matrix.indices, np.int32),
+        frozen(matrix.data),
+        directed,
     )
 
 

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.graphs.contraction import importance_order
-from navspan.graphs.dijkstra import Adjacency, Search, adjacency, new_search, relax, reset
+from navspan.graphs.dijkstra import (
+    Adjacency,
+    Search,
+    adjacency,
+    new_search,
+    relax,
+    reset,
+    sparse_matrix,
+)
+from navspan.graphs.lookup import lower_bound
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -18,11 +27,14 @@ from navspan.support.arena import (
 )
 from navspan.support.arrays import (
     Indices,
+    Mask,
     Offsets,
     Rows,
     Weights,
     as_int64,
+    distinct_edges,
     frozen,
+    owners,
 )
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
@@ -31,31 +43,49 @@ from navspan.support.progress import in_steps
 
 _SMALL = 40_000  # vertices, whose labels are built sooner than they are judged
 _ADVICE = "the graph has no small separators, so use a smaller or sparser part of it"
+NONE_BARRED = frozen([], np.bool_)
 _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 
 
 class Labels(NamedTuple):
-    """Each point's hubs, by rising number, with its distance to each."""
+    """Each point's hubs, by rising number, with its distance to each.
+
+    In a directed graph every hub has two numbers. Under `turn` are the hubs that a point reaches,
+    and `turn` higher are the same hubs as they reach it.
+    """
 
     start: Offsets
     hub: Indices
     distance: Weights
     centre: Rows  # the row of each hub number
+    turn: int = 0
 
 
 @helper
-def best_common(
-    start: Offsets, hub: Indices, distance: Weights, u: int, v: int
-) -> tuple[float, int, int]:
-    """The least sum of distances to a hub of both u and v, and that hub's place in each list."""
+def hub_span(labels: Labels, point: int, arriving: bool) -> tuple[int, int]:
+    """The hubs by which a path can leave the point, or arrive at it."""
+    begin, end = labels.start[point], labels.start[point + 1]
+    if not labels.turn:
+        return begin, end
+    middle = lower_bound(labels.hub, begin, end, labels.turn)
+    return (middle, end) if arriving else (begin, middle)
+
+
+@helper
+def best_common(labels: Labels, barred: Mask, u: int, v: int) -> tuple[float, int, int]:
+    """The shortest way from u to v by a hub, and that hub's place in each list.
+
+    `barred` marks the hubs that are not to be used, or is empty.
+    """
+    hub, distance = labels.hub, labels.distance
+    (begin, end), (other, other_end) = hub_span(labels, u, False), hub_span(labels, v, True)
     # Unsigned indices spare the test for negative ones, and the steps do not branch.
-    i, i_end = np.uint64(start[u]), np.uint64(start[u + 1])
-    j, j_end = np.uint64(start[v]), np.uint64(start[v + 1])
+    i, i_end, j, j_end = np.uint64(begin), np.uint64(end), np.uint64(other), np.uint64(other_end)
     best, best_i, best_j = np.inf, i, j
     while i < i_end and j < j_end:
-        a, b = hub[i], hub[j]
+        a, b = hub[i], hub[j] - labels.turn
         total = distance[i] + distance[j]
-        if (a == b) & (total < best):
+        if (a == b) & (total < best) and not (len(barred) and barred[a]):
             best, best_i, best_j = total, i, j
         i += np.uint64(a <= b)
         j += np.uint64(b <= a)
@@ -65,17 +95,17 @@ def best_common(
 @kernel
 def label_distances(labels: Labels, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
-        out[i] = best_common(labels.start, labels.hub, labels.distance, u[i], v[i])[0]
+        out[i] = 0.0 if u[i] == v[i] else best_common(labels, NONE_BARRED, u[i], v[i])[0]
 
 
-def shortest_path_labels(matrix: Any, max_edges: int) -> Labels:
+def shortest_path_labels(matrix: Any, max_edges: int, directed: bool) -> Labels:
     count = matrix.shape[0]
     if count > _SMALL:
-        check_forecast(_forecast(matrix, max_edges), max_edges, _ADVICE)
-    return _all_labels(matrix, max_edges)
+        check_forecast(_forecast(matrix, max_edges, directed), max_edges, _ADVICE)
+    return _all_labels(matrix, max_edges, directed)
 
 
-def _forecast(matrix: Any, max_edges: int) -> float:
+def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
     """The size of the labels, from balls round a vertex of the largest component."""
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
@@ -86,70 +116,83 @@ def _forecast(matrix: Any, max_edges: int) -> float:
     ball = breadth_first_order(matrix, members[len(members) // 2], False, False)
 
     def sample(size: int) -> float:
-        return len(_all_labels(matrix[ball[:size]][:, ball[:size]], max_edges).hub)
+        return len(_all_labels(matrix[ball[:size]][:, ball[:size]], max_edges, directed).hub)
 
     return forecast(sample, len(ball), edges_that_fit(max_edges), min(len(ball) // 8, 1 << 16))
 
 
-def _all_labels(matrix: Any, max_edges: int) -> Labels:
-    graph, count = adjacency(matrix), matrix.shape[0]
-    order, lists, search = importance_order(graph), new_arena(count), new_search(graph)
-    via, reached = np.full(count, np.inf), np.empty(count, np.int32)
+class _Work(NamedTuple):
+    """A directed graph has two lists for each vertex, and two searches from each hub."""
+
+    graphs: tuple[Adjacency, Adjacency]  # against the arcs, and along them
+    sides: int
+    order: Rows
+    search: Search
+    via: Weights  # per hub: the root's distance by it, during a search
+    reached: Rows
+
+
+def _all_labels(matrix: Any, max_edges: int, directed: bool) -> Labels:
+    graph, count, sides = adjacency(matrix), matrix.shape[0], 1 + directed
+    graphs = adjacency(matrix.T.tocsr()) if directed else graph, graph
+    order = importance_order(_undirected(graph) if directed else graph)
+    scratch = new_search(graph), np.full(count, np.inf), np.empty(count, np.int32)
+    work, lists = _Work(graphs, sides, order, *scratch), new_arena(sides * count)
 
     def step(first: int, stop: int) -> int:
         nonlocal lists
         lists = with_room(lists)
-        done = _label(graph, order, first, stop, lists, search, via, reached)
+        done = _label(work, lists, first, stop)
         check_edges(lists.head["size"].sum() - done, max_edges, _ADVICE)
         return done
 
-    in_steps("hub labels", count, "vertices", step)
-    return Labels(*map(frozen, (*flattened(lists), order)))
+    in_steps("hub labels", sides * count, "searches", step)
+    start, hub, distance = flattened(lists)
+    if directed:
+        hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
+    lists_by_point = frozen(start[::sides]), frozen(hub), frozen(distance)
+    return Labels(*lists_by_point, frozen(np.tile(order, sides)), count * directed)
+
+
+def _undirected(graph: Adjacency) -> Adjacency:
+    u, v, weight = distinct_edges(owners(graph.start), graph.target, graph.weight)
+    return adjacency(sparse_matrix(len(graph.start) - 1, u, v, weight))
 
 
 @kernel
-def _label(
-    graph: Adjacency,
-    order: Rows,
-    first: int,
-    stop: int,
-    lists: Arena,
-    search: Search,
-    via: Weights,
-    reached: Rows,
-) -> int:
-    for hub in range(first, stop):
-        begin, end = arena_span(lists, order[hub])
+def _label(work: _Work, lists: Arena, first: int, stop: int) -> int:
+    for task in range(first, stop):
+        hub, side = task // work.sides, task % work.sides
+        begin, end = arena_span(lists, work.sides * (work.order[hub] + 1) - 1 - side)
         for i in range(begin, end):
-            via[lists.key[i]] = lists.value[i]
-        found = reached[: _pruned_dijkstra(graph, order[hub], lists, search, via, reached)]
+            work.via[lists.key[i]] = lists.value[i]
+        found = work.reached[: _pruned_dijkstra(work, lists, work.order[hub], side)]
         for i in range(begin, end):
-            via[lists.key[i]] = np.inf
+            work.via[lists.key[i]] = np.inf
         need = 0
         for v in found:
-            need += arena_need(lists, v)
+            need += arena_need(lists, work.sides * v + side)
         fits = arena_fits(lists, need)
         for v in found[: len(found) * fits]:
-            arena_append(lists, v, hub, search.distance[v])
-        reset(search)
+            arena_append(lists, work.sides * v + side, hub, work.search.distance[v])
+        reset(work.search)
         if not fits:
-            return hub
+            return task
     return stop
 
 
 @helper
-def _pruned_dijkstra(
-    graph: Adjacency, root: int, lists: Arena, search: Search, via: Weights, reached: Rows
-) -> int:
-    """List and count the vertices to which no earlier hub gives the distance from the root."""
+def _pruned_dijkstra(work: _Work, lists: Arena, root: int, side: int) -> int:
+    """List and count the vertices for which no earlier hub gives the distance to the root."""
+    graph, search = work.graphs[side], work.search
     size, count = relax(search, 0, root, 0.0), 0
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
-        if v != root and _is_covered(lists, v, via, distance * _TIE):
+        if v != root and _is_covered(lists, work.sides * v + side, work.via, distance * _TIE):
             continue
-        reached[count], count = v, count + 1
+        work.reached[count], count = v, count + 1
         for arc in range(graph.start[v], graph.start[v + 1]):
             size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
     return count

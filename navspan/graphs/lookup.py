@@ -9,16 +9,22 @@ from navspan.support.threads import in_slices
 
 
 @helper
-def search_sorted(keys: Indices, begin: int, end: int, key: int) -> int:
-    """The place of the key in keys[begin:end], or -1."""
-    stop = end
+def lower_bound(keys: Indices, begin: int, end: int, key: int) -> int:
+    """The first place in keys[begin:end] that holds the key or a greater one."""
     while begin < end:
         middle = (begin + end) >> 1
         if keys[middle] < key:
             begin = middle + 1
         else:
             end = middle
-    return begin if begin < stop and keys[begin] == key else -1
+    return begin
+
+
+@helper
+def search_sorted(keys: Indices, begin: int, end: int, key: int) -> int:
+    """The place of the key in keys[begin:end], or -1."""
+    place = lower_bound(keys, begin, end, key)
+    return place if place < end and keys[place] == key else -1
 
 
 @helper
@@ -30,7 +36,7 @@ def find_arc(arcs: Adjacency, tail: int, head: int) -> int:
 def edge_weight(arcs: Adjacency, a: int, b: int) -> float:
     """NaN if there is no such edge."""
     arc = find_arc(arcs, a, b)
-    arc = arc if arc >= 0 else find_arc(arcs, b, a)
+    arc = arc if arc >= 0 or arcs.directed else find_arc(arcs, b, a)
     return arcs.weight[arc] if arc >= 0 else np.nan
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from navspan.graphs.dijkstra import sparse_matrix
 from navspan.support.arrays import (
     Edges,
     Indices,
@@ -69,14 +70,16 @@ def restricted(parent: Indices, kept: Indices) -> Indices:
     return place[parent[kept]]
 
 
-def rooted_at(edges: Edges, count: int, tops: Rows) -> tuple[Indices, Weights]:
-    """A forest's edges as parents and weights. What no top reaches has the parent -1."""
-    from scipy.sparse import csr_array
+def rooted_at(
+    edges: Edges, count: int, tops: Rows, directed: bool = False
+) -> tuple[Indices, Weights]:
+    """The shortest ways from the tops, as parents and weights. What none reaches is a root."""
     from scipy.sparse.csgraph import dijkstra
 
-    u, v = (np.asarray(end, np.int32) for end in edges[:2])
-    links = csr_array((np.ones(len(u)), (u, v)), shape=(count, count))
-    parent = np.maximum(dijkstra(links, False, tops, True, min_only=True)[1], -1)
-    weight, down, up = np.zeros(count), parent[v] == u, parent[u] == v
-    weight[v[down]], weight[u[up]] = edges[2][down], edges[2][up]
+    (u, v, length), parent = edges, np.full(count, -1, np.int32)
+    if len(tops):
+        links = sparse_matrix(count, *edges, directed)
+        parent = np.maximum(dijkstra(links, True, tops, True, min_only=True)[1], -1)
+    weight, down, up = np.zeros(count), parent[v] == u, (parent[u] == v) & (not directed)
+    weight[v[down]], weight[u[up]] = length[down], length[up]
     return parent, weight

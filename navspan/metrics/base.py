@@ -4,6 +4,8 @@ import copyreg
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
+from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
-from navspan.metrics.ids import Id, RowFinder
+from navspan.geometry.distances import check_degrees
+from navspan.geometry.snapping import Snapper
+from navspan.metrics.ids import Id, Place, RowFinder
 from navspan.support.arrays import (
     Coordinates,
     DistanceTable,
@@ -20,7 +24,9 @@ from navspan.support.arrays import (
     Mask,
     Rows,
     Weights,
+    as_floats,
     as_pairs,
+    frozen,
 )
 from navspan.support.threads import in_slices
 
@@ -50,6 +56,8 @@ class Metric(ABC):
     geographic: bool = False
     #: For a tree with Steiner vertices, which points queries may name. None means all.
     required: Mask | None = None
+    #: Whether the distance from a to b may differ from the way back.
+    directed: bool = False
     #: Whether each link weighs what was measured, so that a detour may be shorter than it.
     measured: bool = False
     #: How a loader read it, in one line.
@@ -78,8 +86,79 @@ class Metric(ABC):
         points = () if points is None else points
         return self.rows([points] if isinstance(points, str | int | np.integer) else points)
 
+    def snap(
+        self,
+        *,
+        lat: ArrayLike | None = None,
+        lon: ArrayLike | None = None,
+        at: ArrayLike | None = None,
+        offsets: bool = False,
+    ) -> Any:
+        """The id of the nearest point or vertex to a place, or a list of ids for many places.
+
+        Give `lat` and `lon`, or else `at` for coordinates in the metric's own plane or space. With
+        `offsets`, it also returns how far off each one is, in km for degrees.
+        """
+        if (at is None) == (lat is None) or (lat is None) != (lon is None):
+            raise InputError("give lat and lon, or else at")
+        degrees: list[Any] = [lon, lat]
+        if np.shape(degrees[0]) != np.shape(degrees[1]):
+            raise InputError("lat and lon must be of one length")
+        given = as_floats(at, "at") if at is not None else as_floats(degrees, "lat and lon").T
+        rows, off = self.nearest_rows(np.atleast_2d(given), degrees=at is None)
+        ids = [self.ids[row] for row in rows.tolist()]
+        found = (ids, off) if given.ndim > 1 else (ids[0], float(off[0]))
+        return found if offsets else found[0]
+
+    def nearest_rows(self, coordinates: Coordinates, degrees: bool) -> tuple[Rows, Weights]:
+        """The points nearest to rows of (longitude, latitude) or coordinates, and how far off."""
+        snapper = self._snapper
+        assert self.coordinates is not None
+        if degrees != self.geographic:
+            own = "degrees, so give lat and lon" if self.geographic else "not known to be degrees"
+            raise InputError(f"the coordinates of these points are {own}")
+        if (
+            coordinates.shape[1:] != self.coordinates.shape[1:]
+            or not np.isfinite(coordinates).all()
+        ):
+            raise InputError(f"each place needs {self.coordinates.shape[1]} finite coordinates")
+        if degrees:
+            check_degrees(*coordinates.T)
+        rows, offsets = snapper.nearest(coordinates)
+        return frozen(rows, np.int32), offsets
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        rows, known = self.required_rows(), self.coordinates
+        if known is None or not len(rows := rows[np.isfinite(known[rows]).all(axis=1)]):
+            raise InputError("these points have no coordinates to snap to: see --nodes")
+        return Snapper(known, rows, self.geographic)
+
+    def locate(self, place: Place) -> int:
+        """The row of an id, or of the point nearest to a tuple of coordinates."""
+        if self._are_coordinates(place):
+            return int(self.located([place])[0])
+        return self._finder.row(place)  # type: ignore[arg-type]
+
+    def located(self, places: Iterable[Place]) -> Rows:
+        """`locate` for each, as rows that a query may name. One id stands for a list of it."""
+        listed: list[Any] = [places] if isinstance(places, str | Integral) else list(places)
+        is_tuple = np.array([self._are_coordinates(place) for place in listed], np.bool_)
+        rows = np.empty(len(listed), np.int32)
+        rows[~is_tuple] = self.rows(compress(listed, ~is_tuple))
+        if is_tuple.any():
+            given = as_floats([*compress(listed, is_tuple)], "coordinates")
+            rows[is_tuple] = self.nearest_rows(
+                given[:, :: -1 if self.geographic else 1], self.geographic
+            )[0]
+        return self.query_pairs(rows, rows)[0]
+
+    def _are_coordinates(self, place: Place) -> bool:
+        """NetworkX's nodes may be tuples, which become ids such as "(0, 1)"."""
+        return isinstance(place, tuple) and not str(self.ids[0]).startswith("(")
+
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
-        """The true distance between rows u[i] and v[i], for each i."""
+        """The true distance from row u[i] to row v[i], for each i. These are rows, and not ids."""
         first, second = as_pairs(u, v, len(self))
         out = np.empty(len(first))
         if len(out):
@@ -92,7 +171,7 @@ class Metric(ABC):
 
     @abstractmethod
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
-        """Write the distances, the same to the last bit in both directions."""
+        """Write the distances, the same to the last bit both ways unless it is directed."""
 
     @abstractmethod
     def _spanning_edges(self) -> Edges:
@@ -118,9 +197,16 @@ class Metric(ABC):
         """Whether a distance can stand for a walk through other points."""
         return False
 
-    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
-        """The rows of a shortest walk over the input's links round the dead, if there is one."""
-        return [a, b]
+    def need_symmetry(self, what: str) -> None:
+        if self.directed:
+            raise InputError(
+                f"{what} needs distances that are the same both ways, and this graph is directed: "
+                "load it without --one-way keep"
+            )
+
+    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+        """For each pair, a shortest walk over the input's links round the dead, or no rows."""
+        return list(np.column_stack([u, v]))
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         """The weight of the input's own link between each pair, or NaN."""

@@ -36,10 +36,11 @@ class Graph(LinkedMetric):
     Of parallel edges the lightest counts, loops are ignored, and zero is a weight like any other.
 
     Args:
-        u, v, weight: the rows at the two ends of each edge, and its length. It goes both ways.
+        u, v, weight: the rows at the two ends of each edge, and its length.
         ids: a distinct id for each vertex. The default is the rows up to the largest one named.
         coordinates: a row for each vertex, for maps. They play no part in distances.
         geographic: whether those are (longitude, latitude).
+        directed: whether an edge leads only from u to v, as a one-way street does.
 
     Raises:
         InputError: for a row out of range, or a weight that is negative or not finite.
@@ -62,6 +63,7 @@ class Graph(LinkedMetric):
         *,
         coordinates: ArrayLike | None = None,
         geographic: bool = False,
+        directed: bool = False,
     ) -> None:
         tails, heads, lengths = (
             as_integers(u, "u"),
@@ -74,12 +76,18 @@ class Graph(LinkedMetric):
         names = None if ids is None else list(ids)
         count = _implied_count(tails, heads) if names is None else len(names)
         self.ids = checked_ids(names, count)
-        edges = distinct_edges(as_rows(tails, count, "u"), as_rows(heads, count, "v"), lengths)
+        self.directed, ends = (
+            bool(directed),
+            (as_rows(tails, count, "u"), as_rows(heads, count, "v")),
+        )
+        edges = distinct_edges(*ends, lengths, self.directed)
         self._u, self._v, self._weight = map(frozen, edges)
         self._locate(coordinates, geographic)
 
     @classmethod
-    def from_scipy(cls, matrix: Any, ids: Iterable[Any] | None = None) -> Self:
+    def from_scipy(
+        cls, matrix: Any, ids: Iterable[Any] | None = None, *, directed: bool = False
+    ) -> Self:
         """Every stored entry of a square sparse array is an edge, stored zeros included."""
         from scipy.sparse import issparse
 
@@ -87,22 +95,27 @@ class Graph(LinkedMetric):
             raise InputError("expected a square scipy sparse array; for a dense one use Matrix")
         entries = matrix.tocoo()
         names = range(matrix.shape[0]) if ids is None else checked_ids(ids, matrix.shape[0])
-        return cls(entries.row, entries.col, entries.data, names)
+        return cls(entries.row, entries.col, entries.data, names, directed=directed)
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: str = "weight") -> Self:
+    def from_networkx(cls, graph: Any, weight: str = "weight", directed: bool = False) -> Self:
         """Any NetworkX graph, with its nodes as ids and their coordinates.
 
-        If no edge has `weight`, each counts 1. One warning lists whatever was repaired.
+        If no edge has `weight`, each counts 1. The edges of a directed graph count both ways
+        unless `directed` is set. One warning lists whatever was repaired.
         """
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
         repairs: list[str] = []
         u, v, lengths = weighted_edges(graph, weight, repairs)
         coordinates, geographic = node_places(graph)
-        metric = cls(u, v, lengths, graph, coordinates=coordinates, geographic=geographic)
-        repairs += both_ways_notes(u, v, "directed=True") if graph.is_directed() else []
-        if repairs := repairs + dropped_notes(u, v, lengths):
+        directed = directed and graph.is_directed()
+        metric = cls(
+            u, v, lengths, graph, coordinates=coordinates, geographic=geographic, directed=directed
+        )
+        if graph.is_directed() and not directed:
+            repairs += both_ways_notes((u, v, lengths), len(metric), "directed=True")
+        if repairs := repairs + dropped_notes(u, v, lengths, directed):
             warnings.warn("; ".join(repairs), NavspanWarning, stacklevel=2)
         return metric
 
@@ -113,14 +126,19 @@ class Graph(LinkedMetric):
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self.sparse, limit)
+            self._labels = shortest_path_labels(self.sparse, limit, self.directed)
         return self._labels
 
     def root_distances(self, root: Indices) -> Weights:
         """One search costs less than the labels, which a reopened graph does not have yet."""
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self.sparse, indices=np.unique(root), min_only=True)
+        others = root != np.arange(len(self))  # a lone root may still reach the others' trees
+        if not others.any():
+            return np.zeros(len(self))
+        return np.where(
+            others, dijkstra(self.sparse, indices=np.unique(root[others]), min_only=True), 0
+        )
 
     def _prepare(self) -> None:
         self.hub_labels()

@@ -14,6 +14,7 @@ import numpy as np
 from navspan.errors import InputError, UnknownName
 
 Id = str | int
+Place = Id | tuple[float, ...]  # an id, or coordinates that stand for the nearest point
 
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE]\+\d\d)", re.ASCII)
 

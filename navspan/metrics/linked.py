@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.geometry.distances import check_degrees
-from navspan.graphs.dijkstra import adjacency
+from navspan.graphs.dijkstra import adjacency, sparse_matrix
 from navspan.graphs.kruskal import kruskal
 from navspan.graphs.lookup import edge_weights
+from navspan.graphs.walks import shortest_walks
 from navspan.metrics.base import Metric
 from navspan.support.arrays import (
     DistanceTable,
@@ -24,18 +25,10 @@ from navspan.support.arrays import (
 )
 
 
-def sparse_matrix(count: int, u: Rows, v: Rows, weight: Weights) -> Any:
-    """The symmetric CSR array of distinct edges. An edge of weight zero is a stored zero."""
-    from scipy.sparse import csr_array
-
-    ends = np.concatenate([u, v], dtype=np.int32), np.concatenate([v, u], dtype=np.int32)
-    return csr_array((np.concatenate([weight, weight]), ends), shape=(count, count))
-
-
 def networkx_graph(metric: Metric, u: Rows, v: Rows, weight: Weights) -> Any:
     import networkx
 
-    graph, ids = networkx.Graph(), metric.ids
+    graph, ids = networkx.DiGraph() if metric.directed else networkx.Graph(), metric.ids
     graph.add_nodes_from(ids)
     edges = zip(u.tolist(), v.tolist(), weight.tolist(), strict=True)
     graph.add_weighted_edges_from((ids[a], ids[b], length) for a, b, length in edges)
@@ -48,11 +41,11 @@ class LinkedMetric(Metric):
         """The input's own links, each once: rows u and v, and the weight."""
 
     def to_scipy(self) -> Any:
-        """The links as a symmetric CSR array. A link of weight zero is a stored zero."""
-        return sparse_matrix(len(self), *self.edges())
+        """The links as a CSR array, symmetric unless they are directed. A zero weight is stored."""
+        return sparse_matrix(len(self), *self.edges(), self.directed)
 
     def to_networkx(self) -> Any:
-        """The links as a networkx.Graph on the ids, with the attribute `weight`."""
+        """The links as a NetworkX graph on the ids, with the attribute `weight`."""
         return networkx_graph(self, *self.edges())
 
     @cached_property
@@ -80,21 +73,13 @@ class LinkedMetric(Metric):
     def hides_points(self) -> bool:
         return True
 
-    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
-        from scipy.sparse.csgraph import dijkstra
-
-        links = self.sparse
-        if len(dead):
-            links = links.copy()
-            links.data[np.isin(links.indices, dead)] = np.inf
-        distance, toward = dijkstra(links, indices=b, return_predecessors=True)
-        walk = [a] if distance[a] < np.inf else []
-        while walk and walk[-1] != b:
-            walk.append(int(toward[walk[-1]]))
-        return walk
+    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+        forward = adjacency(self.sparse)
+        backward = adjacency(self.sparse.T.tocsr()) if self.directed else forward
+        return shortest_walks(forward, backward, u, v, dead)
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
-        return edge_weights(adjacency(self.sparse), u, v)
+        return edge_weights(adjacency(self.sparse, self.directed), u, v)
 
     def components(self) -> Indices:
         from scipy.sparse.csgraph import connected_components
@@ -102,6 +87,7 @@ class LinkedMetric(Metric):
         return connected_components(self.sparse, directed=False)[1]
 
     def _spanning_edges(self) -> Edges:
+        self.need_symmetry("a minimum spanning tree")
         u, v, weight = self.edges()
         if self.required is None:
             return kruskal(len(self), u, v, weight)

@@ -175,9 +175,15 @@ class Matrix(LinkedMetric):
     def hides_points(self) -> bool:
         return not self.measured and not np.array_equal(self.links, self.table)
 
-    def walk(self, a: int, b: int, dead: Rows) -> list[int]:
-        direct = self.links[a, b] == self.table[a, b] < np.inf
-        return [a, b] if direct else super().walk(a, b, dead)
+    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+        walks = list(np.column_stack([u, v]))
+        indirect = np.flatnonzero(self.links[u, v] > self.table[u, v])
+        if len(indirect):
+            for pair, walk in zip(
+                indirect, super().walks(u[indirect], v[indirect], dead), strict=True
+            ):
+                walks[pair] = walk
+        return walks
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         return np.where(self.links[u, v] < np.inf, self.links[u, v], np.nan)

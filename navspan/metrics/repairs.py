@@ -4,7 +4,8 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from navspan.support.arrays import Mask, Rows, Weights, pair_keys
+from navspan.graphs.dijkstra import sparse_matrix
+from navspan.support.arrays import Edges, Mask, Rows, Weights, distinct_edges, pair_keys
 
 
 def counted(count: SupportsIndex, noun: str) -> str:
@@ -12,23 +13,37 @@ def counted(count: SupportsIndex, noun: str) -> str:
 
 
 def one_way_arcs(u: Rows, v: Rows) -> Mask:
-    tail, head = u.astype(np.int64), v.astype(np.int64)
-    return ~np.isin(head << 32 | tail, tail << 32 | head)
+    return ~np.isin(pair_keys(v, u, True), pair_keys(u, v, True))
 
 
-def both_ways_notes(u: Rows, v: Rows, option: str) -> list[str]:
-    """For arcs that are taken as edges."""
-    alone = np.count_nonzero(one_way_arcs(u, v))
-    return (
-        [f"counted {counted(alone, 'one-way arc')} in both directions ({option})"] if alone else []
+def both_ways_notes(arcs: Edges, count: int, option: str) -> list[str]:
+    """For arcs that are taken as edges: what that does to the distances from a few vertices."""
+    from scipy.sparse.csgraph import dijkstra
+
+    one_way, both = distinct_edges(*arcs, True), distinct_edges(*arcs)
+    alone = np.count_nonzero(one_way_arcs(*arcs[:2]))
+    if not alone and np.isclose(one_way[2].sum(), 2 * both[2].sum(), rtol=1e-12, atol=0):
+        return []
+    sources = np.random.default_rng(0).permutation(count)[: max(2, min(50, 1_000_000 // count))]
+    true = dijkstra(sparse_matrix(count, *one_way, True), indices=sources)
+    found = dijkstra(sparse_matrix(count, *both), indices=sources)
+    changed = np.count_nonzero(found * (1 + 1e-9) < true) / max(found.size - len(sources), 1)
+    done = (
+        f"counted {counted(alone, 'one-way arc')} in both directions"
+        if alone
+        else "gave both directions the lighter weight"
     )
+    effect = (
+        f"which shortens {changed:.0%} of {counted(found.size - len(sources), 'sampled distance')}"
+    )
+    return [f"{done}, {effect} ({option} follows the arcs)"]
 
 
-def dropped_notes(u: Rows, v: Rows, lengths: Weights) -> list[str]:
+def dropped_notes(u: Rows, v: Rows, lengths: Weights, directed: bool) -> list[str]:
     proper, notes = u != v, []
     if loops := np.count_nonzero(~proper):
         notes.append(f"ignored {counted(loops, 'loop')}")
-    pairs, pair = np.unique(pair_keys(u[proper], v[proper]), return_inverse=True)
+    pairs, pair = np.unique(pair_keys(u[proper], v[proper], directed), return_inverse=True)
     least = np.full(len(pairs), np.inf)
     np.minimum.at(least, pair, lengths[proper])
     if heavier := np.count_nonzero(lengths[proper] > least[pair] * (1 + 1e-12)):  # past rounding

@@ -1,13 +1,15 @@
 """Weighted trees and forests, such as phylogenies."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.errors import InputError, expect
-from navspan.graphs.rooted import preorder, rooted_at
+from navspan.errors import InputError, NoPath, expect
+from navspan.graphs.ancestors import Ancestors, common_ancestor, index_ancestors
+from navspan.graphs.rooted import preorder, restricted, rooted_at, roots
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
 from navspan.metrics.ids import Id, checked_ids
@@ -104,6 +106,7 @@ class Tree(LinkedMetric):
         """A graph without cycles as a tree. Each component hangs from `root` or its first row."""
         graph = Graph.from_networkx(graph) if hasattr(graph, "is_multigraph") else graph
         expect(graph, Graph)
+        graph.need_symmetry("a tree")
         component = graph.components()
         tops = np.unique(component, return_index=True)[1]
         if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
@@ -127,6 +130,32 @@ class Tree(LinkedMetric):
     def edges(self) -> Edges:
         child = np.flatnonzero(self.parent >= 0).astype(np.int32)
         return child, self.parent[child], self.weight[child]
+
+    def lca(self, *ids: Id | Iterable[Id]) -> Id:
+        """The lowest common ancestor of these ids, or of one collection of them.
+
+        The first call takes linear time, and each later one constant time for each id. Raises
+        NoPath if they are in different trees.
+        """
+        rows = self.rows_of(ids[0] if len(ids) == 1 else ids)  # type: ignore[arg-type]
+        if not len(rows):
+            raise InputError("give at least one id")
+        order, place, root, ancestors = self._ancestors
+        if np.ptp(root[rows]):
+            raise NoPath("these ids are in different trees, so they have no common ancestor")
+        # That of the first and the last in preorder is the one of them all.
+        first, last = int(place[rows].min()), int(place[rows].max())
+        return self.ids[order[common_ancestor(ancestors, first, last)]]
+
+    @cached_property
+    def _ancestors(self) -> tuple[Rows, Indices, Rows, Ancestors]:
+        order = preorder(self.parent)
+        return (
+            order,
+            np.argsort(order),
+            roots(self.parent),
+            index_ancestors(restricted(self.parent, order)),
+        )
 
     def _prepare(self) -> None:
         if self._jumps is None:

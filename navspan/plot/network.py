@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from navspan.applications.subgraph import Subgraph
+from navspan.metrics import Graph, Tree
 from navspan.plot.layout import lines, positions
 from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
 from navspan.spanner import Path, Spanner
@@ -27,12 +28,16 @@ def network_figure(
 ) -> Any:
     metric, page = spanner.metric, positions(spanner.metric)
     u, v, weight, title, marked = _chosen_edges(spanner, subgraph, tree)
+    on_links = any(each and each.expanded for each in (path, subgraph))
+    if on_links and isinstance(metric, Graph | Tree) and subgraph is None and tree is None:
+        (u, v, weight), title = metric.edges(), f"{len(metric):,} points and their own links"
     if len(u) > _MOST_EDGES:
         title += f" (a random {_MOST_EDGES:,} drawn)"
         kept = np.random.default_rng(0).choice(len(u), _MOST_EDGES, replace=False)
         u, v, weight = u[kept], v[kept], weight[kept]
     if path is not None:
-        title += f"; a path of {path.hops} hops and length {path.length:,.6g}"
+        steps = "links" if path.expanded else "hops"
+        title += f"; a path of {path.hops} {steps} and length {path.length:,.6g}"
     on_edge = np.isin(np.arange(len(page)), [u, v])
     if path is None and len(u):
         page = _near(page, on_edge)
@@ -46,11 +51,12 @@ def network_figure(
     for rows, colour in (~on_edge, FAINT), (on_edge, INK):
         axes.scatter(*page[rows].T, s=size, c=colour, lw=0, zorder=2, rasterized=size < 0.4)
     if path is not None:
-        marked = metric.rows(path.ids)
-        hops = lines(page, marked[:-1], marked[1:], metric.geographic)
+        way = metric.rows(path.ids)
+        marked = way[np.isin(way, metric.rows(path.stops or path.ids))]
+        hops = lines(page, way[:-1], way[1:], metric.geographic)
         axes.add_collection(LineCollection(hops, colors=ACCENT, linewidths=2.2, zorder=3))
     axes.scatter(*page[marked].T, s=45, c=ACCENT, edgecolors="white", zorder=4)
-    for row in _labelled(page, marked, on_edge):
+    for row in marked[:_MOST_LABELS] if on_links else _labelled(page, marked, on_edge):
         style = {"textcoords": "offset points", "bbox": LABEL_BOX, "parse_math": False}
         axes.annotate(caption(metric.ids[row]), page[row], (6, 6), color=INK, zorder=5, **style)
     axes.autoscale_view()

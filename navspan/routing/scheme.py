@@ -44,6 +44,7 @@ class RoutingScheme:
         self, spanner: Spanner, ports: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None
     ) -> None:
         expect(spanner, Spanner)
+        spanner.metric.need_symmetry("routing")
         if spanner.hops != 2 and not spanner.stars:
             raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
         self.spanner, self._ports = spanner, Ports(spanner, ports)

@@ -1,7 +1,8 @@
 """The spanner's edges, each directed as its tree uses it: toward the root or the cut vertex.
 
 Every navigated path first follows arcs and then goes against them, and a point has few arcs out
-however many come in. Routing tables and the Cypher query rest on that.
+however many come in. Routing tables and the Cypher query rest on that. In a directed graph, an arc
+simply leads the way that its edge does.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from navspan.support.arrays import (
     Mask,
     Rows,
     Weights,
+    distinct_edges,
     frozen,
     starts,
 )
@@ -29,6 +31,8 @@ def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency
     """Each point's arcs, sorted by target, without loops or repeats."""
     forest = index.cover.forest
     points = len(forest.start) - 1
+    if index.cover.directed:
+        return _directed_arcs(forest)
     if index.cover.deputies.size:
         tail, head = _bicliques(index)
         weight = weigh(tail, head)
@@ -44,6 +48,15 @@ def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency
     in_slices(points, lambda part: _sort_lists(arcs, part.start, part.stop), grain=2048)
     size = _drop_repeats(arcs)
     return Adjacency(frozen(start), frozen(arcs.target[:size]), frozen(arcs.weight[:size]))
+
+
+def _directed_arcs(forest: Forest) -> Adjacency:
+    """The trees of the second half lead from their roots."""
+    down, root = 2 * forest.tree >= len(forest.root), forest.point[forest.root[forest.tree]]
+    tail, head = np.where(down, root, forest.point), np.where(down, forest.point, root)
+    tail, head, weight = distinct_edges(tail, head, forest.weight, directed=True)
+    start = starts(np.bincount(tail, minlength=len(forest.start) - 1))
+    return Adjacency(frozen(start), frozen(head), frozen(weight), directed=True)
 
 
 def _bicliques(index: Index) -> tuple[Rows, Rows]:
@@ -109,7 +122,7 @@ def _drop_repeats(arcs: Adjacency) -> int:
 def reverse_duplicates(arcs: Adjacency) -> Mask:
     """A mask of the arcs that only go back along another, which starts at the lower row."""
     mask = np.zeros(len(arcs.target), np.bool_)
-    points = len(arcs.start) - 1
+    points = 0 if arcs.directed else len(arcs.start) - 1
     in_slices(
         points, lambda part: _mark_reverse_duplicates(arcs, part.start, part.stop, mask), grain=2048
     )

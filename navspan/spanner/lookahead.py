@@ -5,13 +5,13 @@ waiting. The misses of different queries can wait side by side, so a block of qu
 the chain together, one link a pass.
 """
 
+from navspan.graphs.ancestors import lowest_common
 from navspan.spanner.index import Index
 from navspan.support.arrays import (
     Rows,
 )
 from navspan.support.jit import helper
 from navspan.support.prefetch import prefetch
-from navspan.trees.ancestors import lowest_common
 from navspan.trees.navigator import find_cuts, locate
 
 BLOCK = 32

@@ -33,8 +33,10 @@ def unpack(packed: Packed) -> Spanner:
     """Released pickles call this function by its name."""
     facts, ids, arrays = packed
     values = {**facts, _DEPTH: arrays[_WEIGHT], **arrays}
-    derived = {"cover.stretch": facts["stretch"], "cover.forest.stars": _DEPTH not in arrays}
-    index = assembled(Index, places_of(values, "index.") | derived)
+    derived = {f"cover.{key}": value for key, value in cover_facts(facts).items()}
+    index = assembled(
+        Index, places_of(values, "index.") | derived | {"cover.forest.stars": _DEPTH not in arrays}
+    )
     return Spanner(metric_of(values, ids), index, terms_of(facts))
 
 
@@ -50,6 +52,11 @@ def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
     metric = blank(KINDS[values["metric"]])
     vars(metric).update(places_of(values, "metric."), ids=ids)
     return metric
+
+
+def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a cover that are stored in other places."""
+    return {"stretch": facts["stretch"], "directed": facts.get("directed", False)}
 
 
 def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:

@@ -15,7 +15,7 @@ class Path:
         length: the sum of the weights of its edges.
         rows: the same points as rows.
         avoided: the ids that it was asked to avoid.
-        expanded: whether its edges are the input's own links, and not the spanner's.
+        stops: once it is expanded to the input's own links, the ends and relays that it had.
 
     >>> path = build(Points([0, 7], ids="ab")).path("a", "b")
     >>> path.ids, path.hops, path.length
@@ -26,13 +26,18 @@ class Path:
     length: float
     rows: list[int]
     avoided: tuple[Id, ...] = field(default=(), compare=False, repr=False)
-    expanded: bool = field(default=False, compare=False, repr=False)
+    stops: tuple[Id, ...] = field(default=(), compare=False, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A pickle of 0.1 lacks the last two fields."""
-        for name, value in {"avoided": (), "expanded": False, **state[1]}.items():
+        for name, value in {"avoided": (), "stops": (), **state[1]}.items():
             setattr(self, name, value)
 
     @property
     def hops(self) -> int:
         return len(self.rows) - 1
+
+    @property
+    def expanded(self) -> bool:
+        """Whether its edges are the input's own links, and not the spanner's."""
+        return bool(self.stops)

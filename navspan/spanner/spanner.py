@@ -2,25 +2,29 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning, NoPath, expect
-from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.dijkstra import Adjacency, sparse_matrix
+from navspan.graphs.labels import NONE_BARRED, Labels, label_distances
 from navspan.metrics import Metric
-from navspan.metrics.ids import Id
-from navspan.metrics.linked import networkx_graph, sparse_matrix
+from navspan.metrics.ids import Id, Place
+from navspan.metrics.linked import networkx_graph
 from navspan.spanner.arcs import degrees, list_arcs, reverse_duplicates
 from navspan.spanner.general_query import Faults, general_paths
 from navspan.spanner.index import Index
 from navspan.spanner.path import Path
-from navspan.spanner.rooted_query import rooted_paths, star_distances, star_hub, star_paths
+from navspan.spanner.rooted_query import rooted_paths, star_hub, star_paths
+from navspan.spanner.tables import nearest_targets, nearest_terms, table_blocks
 from navspan.spanner.walks import ONLY_RELAYS, expanded
 from navspan.spanner.wiring import Changes, changes
 from navspan.support.arrays import (
+    DistanceTable,
     Edges,
     Mask,
     Rows,
@@ -55,8 +59,9 @@ class Spanner:
     """A k-hop spanner with its navigation index, from `navspan.build` or a store's `open`.
 
     Every connected pair gets a path of at most `hops` spanner edges and at most `stretch` times
-    its distance, also with any `faults` other points avoided. Single queries take ids, and
-    batches take rows. It never changes, so threads may share it.
+    its distance, also with any `faults` other points avoided. `paths` and `distances` take
+    rows. The other queries take ids, or coordinates as a tuple (latitude first, for places), which
+    stand for the nearest point. It never changes, so threads may share it.
 
     Raises:
         UnknownName: from a query, for an id that no point has.
@@ -76,11 +81,7 @@ class Spanner:
     def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
         self.metric, self.index, self.terms = metric, index, terms
         self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms[:6]
-        forest = index.cover.forest
-        self.stars, self._asked_before = None, False
-        if index.cover.rooted and forest.stars:
-            centre = frozen(forest.point[forest.root])
-            self.stars = forest.start, forest.tree, forest.depth, centre
+        self._asked_before = False
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -110,10 +111,15 @@ class Spanner:
         """Its promise and its size.
 
         `overlap` is the mean number of tree vertices that a point has, and `max_degree` the most
-        edges at one point. `degree_cap`, `relays` and `measured` are there only where they apply.
+        edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
+        where they apply.
         """
         forest, terms, relays = self.index.cover.forest, self.terms, self.relays
-        optional = {"degree_cap": terms.degree_cap, "measured": self.metric.measured}
+        optional = {
+            "degree_cap": terms.degree_cap,
+            "measured": self.metric.measured,
+            "directed": self.metric.directed,
+        }
         return {
             "metric": self.metric.kind,
             "points": len(self),
@@ -128,12 +134,13 @@ class Spanner:
     def changes(self, old: "Spanner") -> Changes:
         """The edges that this spanner has gained and lost against another. Points match by id."""
         expect(old, Spanner)
+        self.metric.need_symmetry("a list of changes")
         return changes(old.ids, old.edges(), self.ids, self.edges())
 
-    def path(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
+    def path(self, a: Place, b: Place, avoid: Iterable[Id] = ()) -> Path:
         """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""
         metric = self.metric
-        u, v, ids = metric.row(a), metric.row(b), metric.ids
+        u, v, ids = metric.locate(a), metric.locate(b), metric.ids
         if self.stars and u != v and avoid.__class__ is tuple and not avoid:
             hub, length = self._star_hub(u, v)
             if hub >= 0:
@@ -142,7 +149,7 @@ class Spanner:
         dead = metric.rows_of(avoid)
         table, _, lengths = self.navigate(u, v, dead, legs=False)
         if lengths[0] == np.inf:
-            ends = f"{ids[u]!r} and {ids[v]!r}"
+            ends = f"{ids[u]!r} {'to' if metric.directed else 'and'} {ids[v]!r}"
             if len(dead) > self.faults and self.distances(u, v)[0] < np.inf:
                 advice = "--expand" if metric.kind in ("graph", "tree") else "a larger --faults"
                 raise NoPath(f"found no path between {ends} round the avoided points: try {advice}")
@@ -154,6 +161,8 @@ class Spanner:
     def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:
         """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
 
+        These are rows, and not ids, even where the ids are integers: see `paths_between`.
+
         The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
         and an infinite length.
         """
@@ -161,33 +170,95 @@ class Spanner:
         return rows, length
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
-        """The lengths that `paths` would give."""
-        if not self.stars:
+        """The lengths that `paths` would give. It takes rows: for ids see `distances_between`."""
+        if not (stars := self.stars):
             return self.paths(u, v)[1]
         first, second = as_pairs(u, v, len(self))
-        lists, out = self.stars[:3], np.empty(len(first))
-        in_slices(len(out), lambda i: star_distances(*lists, first[i], second[i], out[i]))
+        out = np.empty(len(first))
+        in_slices(len(out), lambda i: label_distances(stars, first[i], second[i], out[i]))
         return out
+
+    def paths_between(
+        self, sources: Iterable[Place], targets: Iterable[Place], avoid: Iterable[Id] = ()
+    ) -> list[Path | None]:
+        """`paths` by ids: a Path for each pair, or None where there is none."""
+        metric, ids = self.metric, self.ids
+        dead = metric.rows_of(avoid)
+        rows, lengths = self.paths(metric.located(sources), metric.located(targets), dead)
+        avoided, listed = (
+            tuple(ids[row] for row in dead),
+            ([x for x in row if x >= 0] for row in rows.tolist()),
+        )
+        return [
+            Path([ids[row] for row in way], length, way, avoided) if way else None
+            for way, length in zip(listed, lengths.tolist(), strict=True)
+        ]
+
+    def distances_between(self, sources: Iterable[Place], targets: Iterable[Place]) -> Weights:
+        """`distances` by ids."""
+        return self.distances(self.metric.located(sources), self.metric.located(targets))
+
+    def table(self, sources: Iterable[Place], targets: Iterable[Place]) -> DistanceTable:
+        """The lengths of the paths from each of these ids to each of those, with a row per source.
+
+        At a stretch above 1 these are the spanner's paths, and not the true distances.
+        """
+        u, v = self.metric.located(sources), self.metric.located(targets)
+        table, first = np.empty((len(u), len(v))), 0
+        for block in table_blocks(self.stars, self.distances, u, v):
+            table[first : (first := first + len(block))] = block
+        return table
+
+    def nearest(
+        self,
+        sources: Iterable[Place],
+        among: Iterable[Place],
+        k: int | None = 1,
+        within: float | None = None,
+    ) -> list[list[tuple[Id, float]]]:
+        """For each source, the `k` of `among` that it has the shortest paths to, nearest first.
+
+        Each is an id and the path's length, which is at most `within`. With k=None there is no
+        limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
+        """
+        u = self.metric.located(sources)
+        v = frozen(list(dict.fromkeys(self.metric.located(among))), np.int32)
+        ids, terms = (
+            np.array([self.ids[row] for row in v], object),
+            nearest_terms(k, within, len(v)),
+        )
+        answers: list[list[tuple[Id, float]]] = []
+        for found, lengths in nearest_targets(self.stars, self.distances, u, v, *terms):
+            reached = np.isfinite(lengths)
+            pairs = list(zip(ids[found[reached]].tolist(), lengths[reached].tolist(), strict=True))
+            answers += (
+                pairs[a:b] for a, b in pairwise([0, *reached.sum(axis=1).cumsum().tolist()])
+            )
+        return answers
 
     def expand(self, path: Path) -> Path:
         """The path as a walk over the input's own links, without a loop, and its true length.
 
         If the path avoids points, this is the shortest walk between its ends that avoids them too.
         """
-        return expanded(self.metric, path)
+        expect(path, Path)
+        if not (walk := expanded(self.metric, [path])[0]):
+            ends = f"{path.ids[0]!r} and {path.ids[-1]!r}"
+            raise NoPath(f"no walk joins {ends}{' round the avoided points' * bool(path.avoided)}")
+        return walk
 
     def edges(self) -> Edges:
-        """Each edge once: rows u and v, and the true distance between them."""
+        """Each edge once: rows u and v, and the true distance from u to v."""
         arcs = self.arcs
         once = ~reverse_duplicates(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
     def to_scipy(self) -> Any:
-        """The edges as a symmetric CSR array. An edge of weight zero is a stored zero."""
-        return sparse_matrix(len(self), *self.edges())
+        """The edges as a CSR array, symmetric unless they are directed. A zero weight is stored."""
+        return sparse_matrix(len(self), *self.edges(), self.metric.directed)
 
     def to_networkx(self) -> Any:
-        """The edges as a networkx.Graph on the ids, with the attribute `weight`."""
+        """The edges as a NetworkX graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
     def _star_hub(self, u: int, v: int) -> tuple[int, float]:
@@ -202,6 +273,20 @@ class Spanner:
     @cached_property
     def _compiled_star_hub(self) -> Callable[..., tuple[int, float]]:
         return compiled(star_hub)
+
+    @cached_property
+    def stars(self) -> Labels | None:
+        """The hub lists, if the cover is all stars."""
+        return self._lists if self.index.cover.rooted and self.index.cover.forest.stars else None
+
+    @cached_property
+    def _lists(self) -> Labels:
+        """Each point's trees, with its depth in each."""
+        cover, forest = self.index.cover, self.index.cover.forest
+        turn = len(forest.root) // 2 * cover.directed
+        return Labels(
+            forest.start, forest.tree, forest.depth, frozen(forest.point[forest.root]), turn
+        )
 
     @cached_property
     def arcs(self) -> Adjacency:
@@ -219,13 +304,14 @@ class Spanner:
         return rows, weights, length
 
     def _solver(self, dead: Rows) -> Callable[..., None]:
-        cover = self.index.cover
-        if len(dead) or not cover.rooted:
-            arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
-            return lambda *batch: general_paths(self.index, Faults(dead, arcs), *batch)
         if stars := self.stars:
-            return lambda *batch: star_paths(cover.forest, stars[3], *batch)
-        return lambda *batch: rooted_paths(cover.forest, *batch)
+            barred = frozen(np.isin(stars.centre, dead)) if len(dead) else NONE_BARRED
+            return partial(star_paths, stars, barred)
+        cover = self.index.cover
+        if cover.rooted and not len(dead):
+            return partial(rooted_paths, self._lists, cover.forest)
+        arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
+        return partial(general_paths, self.index, Faults(dead, arcs))
 
     def dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
         rows = (

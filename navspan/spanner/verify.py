@@ -76,7 +76,8 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     rows = rng.permutation(spanner.metric.required_rows())
     budget = _default_pairs(spanner) if pairs is None else whole_number("pairs", pairs, 1)
-    exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
+    directed = spanner.metric.directed
+    exhaustive = len(rows) * (len(rows) - 1) // (1 if directed else 2) <= budget
     sources = rows if exhaustive else rows[: -(-budget // len(rows))]
     checker = _Checker(spanner, CheckReport(exhaustive=exhaustive, sources=len(sources)))
     step, place = max(1, 500_000 // len(spanner)), np.full(len(spanner), -1)
@@ -84,7 +85,9 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     with progress("check", len(sources), "sources") as bar:
         for first in range(0, len(sources), step):
             some = sources[first : first + step]
-            checker.sweep(some, place > place[some, None])
+            checker.sweep(
+                some, (np.not_equal if directed else np.greater)(place, place[some, None])
+            )
             bar.update(len(some))
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
@@ -114,7 +117,7 @@ class _Checker:
                 f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}"
             )
         terms = spanner.stretch, spanner.hops, spanner.may_relay, not spanner.metric.measured
-        self.promise = Promise(_from_lesser_end(degree, edges), *terms)
+        self.promise = Promise(_from_lesser_end(degree, edges, spanner.metric.directed), *terms)
         self.tail, head = owners(self.promise.edges.start), self.promise.edges.target
         twice = (np.diff(self.tail) == 0) & (np.diff(head) == 0)
         self._note("an edge is listed twice", twice, self.tail, head)
@@ -143,7 +146,8 @@ class _Checker:
         asked = partners.ravel()
         u, v, true = frozen(u[asked], np.int32), frozen(v[asked], np.int32), true[asked]
         self._judge(u, v, true, [])
-        self._judge(v, u, true, [])
+        if not metric.directed:
+            self._judge(v, u, true, [])
         if self.arcs:
             self._count_relays(self.arcs, u, v, true)
         self.report.pairs += len(v)
@@ -191,7 +195,9 @@ class _Checker:
     def finished(self, sources: Rows) -> CheckReport:
         report, is_source = self.report, np.zeros(len(self.spanner), np.bool_)
         is_source[sources] = True
-        weighed = is_source[self.tail] | is_source[self.promise.edges.target]
+        weighed = is_source[self.tail] | is_source[self.promise.edges.target] & (
+            not self.promise.edges.directed
+        )
         report.edges_weighed = int(weighed.sum())
         report.exhaustive &= not report.faults_sampled
         report.breaches += [
@@ -201,12 +207,12 @@ class _Checker:
         return report
 
 
-def _from_lesser_end(degree: Counts, edges: Edges) -> Adjacency:
+def _from_lesser_end(degree: Counts, edges: Edges, directed: bool) -> Adjacency:
     """Each edge in the list of its end of lower degree, so that no list is long to search."""
     u, v, weight = edges
     rank = np.argsort(np.argsort(degree))
-    turned = rank[u] > rank[v]
+    turned = (rank[u] > rank[v]) & (not directed)
     tail, head = np.where(turned, v, u), np.where(turned, u, v)
     order = np.argsort(tail.astype(np.int64) << 32 | head, kind="stable")
     start = starts(np.bincount(tail, minlength=len(degree)))
-    return Adjacency(frozen(start), frozen(head[order], np.int32), frozen(weight[order]))
+    return Adjacency(frozen(start), frozen(head[order], np.int32), frozen(weight[order]), directed)

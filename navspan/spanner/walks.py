@@ -1,10 +1,10 @@
 """From hops to the input's own links."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from navspan.errors import NoPath
 from navspan.metrics import Metric
 from navspan.spanner.path import Path
 
@@ -14,19 +14,35 @@ ONLY_RELAYS = (
 )
 
 
-def expanded(metric: Metric, path: Path) -> Path:
-    stops, dead = metric.rows(path.ids).tolist(), metric.rows(path.avoided)
+def expanded(metric: Metric, paths: Sequence[Path | None]) -> list[Path | None]:
+    """The walk of each path, or None where there is none. All must avoid the same points."""
+    dead = metric.rows(next((path.avoided for path in paths if path), ()))
+    stops: list[list[int]] = [metric.rows(path.ids).tolist() if path else [] for path in paths]
     if len(dead) and metric.hides_points:
-        stops = [stops[0], stops[-1]]
-    rows = stops[:1]
-    for a, b in pairwise(stops):
-        if not (walk := metric.walk(a, b, dead)):
-            ends = f"{metric.ids[a]!r} and {metric.ids[b]!r}"
-            raise NoPath(f"no walk joins {ends}{' round the avoided points' * bool(len(dead))}")
-        rows += walk[1:]
-    rows = _without_loops(rows)
-    length = metric.link_weights(np.array(rows[:-1], int), np.array(rows[1:], int)).sum()
-    return Path([metric.ids[row] for row in rows], float(length), rows, path.avoided, True)
+        stops = [[rows[0], rows[-1]] if len(rows) > 1 else rows for rows in stops]
+    hops = dict.fromkeys(hop for rows in stops for hop in pairwise(rows))
+    u, v = np.array([*hops], np.int32).reshape(-1, 2).T
+    walks = {hop: walk.tolist() for hop, walk in zip(hops, metric.walks(u, v, dead), strict=True)}
+    joined = [_joined(rows[:1], [walks[hop] for hop in pairwise(rows)]) for rows in stops]
+    links = np.array([link for rows in joined for link in pairwise(rows)], np.int32).reshape(-1, 2)
+    owner = np.repeat(np.arange(len(paths)), np.array([len(rows[1:]) for rows in joined], int))
+    lengths = np.bincount(owner, metric.link_weights(*links.T), len(paths)).tolist()
+    return [
+        Path(
+            [metric.ids[x] for x in rows],
+            float(length),
+            rows,
+            path.avoided,
+            path.stops or (*path.ids,),
+        )
+        if path and rows
+        else None
+        for path, rows, length in zip(paths, joined, lengths, strict=True)
+    ]
+
+
+def _joined(start: list[int], walks: list[list[int]]) -> list[int]:
+    return _without_loops(start + [row for walk in walks for row in walk[1:]]) if all(walks) else []
 
 
 def _without_loops(rows: list[int]) -> list[int]:

@@ -25,22 +25,8 @@ Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 _LONGEST_NAME = 200
 _SHOWN = (
     *("name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops"),
-    *(
-        "faults",
-        "max_degree",
-        "degree_cap",
-        "relays",
-        "measured",
-        "cover",
-        "seed",
-        "trees",
-        "overlap",
-        "source",
-        "build",
-        "format",
-        "nodes",
-    ),
-    *("relationships", "error"),
+    *("faults", "max_degree", "degree_cap", "relays", "measured", "directed", "cover", "seed"),
+    *("trees", "overlap", "source", "build", "format", "nodes", "relationships", "error"),
 )
 
 
@@ -168,9 +154,21 @@ class Store(ABC):
         raise self._needs_neo4j("--label")
 
     def load_graph(
-        self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
+        self,
+        type: str,
+        weight: str | None = None,
+        id: str | None = None,
+        label: str | None = None,
+        *,
+        properties: Sequence[str] = (),
+        directed: bool = False,
+        **options: Any,
     ) -> Metric:
-        """The user's relationships of one type, undirected. Without `weight` each counts 1."""
+        """The user's relationships of one type, which count both ways unless `directed`.
+
+        Without `weight` each counts 1. `properties` hold the nodes' coordinates, as a POINT or as
+        numbers, and the `options` are `one_way`, `lat` and `lon`.
+        """
         raise self._needs_neo4j("--type")
 
     def load_query(self, query: str, parameters: Metadata | None = None, **options: Any) -> Metric:

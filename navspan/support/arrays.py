@@ -107,15 +107,19 @@ def ranks_within(sizes: Counts) -> Counts:
     return np.arange(start[-1]) - np.repeat(start[:-1], sizes)
 
 
-def pair_keys(u: Rows, v: Rows) -> Indices:
-    """One integer for each unordered pair of rows."""
-    return np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+def pair_keys(u: Rows, v: Rows, directed: bool = False) -> Indices:
+    """One integer for each pair of rows, which is unordered unless `directed`."""
+    first, second = (u, v) if directed else (np.minimum(u, v), np.maximum(u, v))
+    return first.astype(np.int64) << 32 | second
 
 
-def distinct_edges(u: Rows, v: Rows, weight: Weights) -> Edges:
-    """Each edge once, as u < v in sorted order, at its least weight. Loops are dropped."""
+def distinct_edges(u: Rows, v: Rows, weight: Weights, directed: bool = False) -> Edges:
+    """Each edge once, in sorted order, at its least weight, and as u < v unless `directed`.
+
+    Loops are dropped.
+    """
     proper = u != v
-    key, weight = pair_keys(u[proper], v[proper]), weight[proper]
+    key, weight = pair_keys(u[proper], v[proper], directed), weight[proper]
     order = np.argsort(key)
     key = key[order]
     first = np.flatnonzero(np.diff(key, prepend=-1))

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.ancestors import Ancestors, level_ancestor, lowest_common
 from navspan.support.arrays import (
     Indices,
     Records,
 )
 from navspan.support.jit import helper
-from navspan.trees.ancestors import Ancestors, level_ancestor, lowest_common
 
 ENTRY = np.dtype(
     [

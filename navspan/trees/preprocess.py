@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.graphs.ancestors import index_ancestors
 from navspan.graphs.rooted import preorder, restricted
 from navspan.support.arrays import (
     Array,
@@ -23,7 +24,6 @@ from navspan.support.arrays import (
     starts,
 )
 from navspan.trees.ackermann import alpha_prime
-from navspan.trees.ancestors import index_ancestors
 from navspan.trees.decompose import (
     Contracted,
     Subtrees,

@@ -117,3 +117,19 @@ def test_their_relationships_to_our_points_do_not_go_unsaid(database, name):
     with pytest.warns(navspan.NavspanWarning, match="2 of type 'NEAR'"):
         database.store.drop(name)
     assert database.value("MATCH (n:$($name)) DELETE n RETURN count(*)", name=name) == 2
+
+
+def test_their_one_way_streets_with_coordinates_and_a_tree_that_joins_to_them(
+    database, name, label, cli
+):
+    line = "--type", label, "--weight", "km", "--id", "key", "--name", name, "--store", database.uri
+    assert "--one-way keep" in cli("load", *line).stderr
+    cli("load", *line, "--one-way", "keep", "--property", "at", "--replace")
+    roads = database.store.open(name)
+    assert (roads.path("007", "7").length, roads.path("7", "007").length) == (5, 3)
+    assert roads.metric.snap(lat=49, lon=9) == "a`b'"
+    cli("spt", name, "007", "--expand", "--save", "spt", "--store", database.uri)
+    joined = """
+        MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g), (p)-[r:NAV_IN {subgraph: g.key}]->(q)
+        RETURN collect(EXISTS { ({key: p.id})-[{km: r.weight}]->({key: q.id}) })"""
+    assert database.value(joined, name=name) == [True, True]

@@ -94,7 +94,11 @@ def test_x_and_y_are_degrees_only_if_the_file_says_so(tmp_path):
 def test_one_way_arcs(tmp_path):
     graph, warning = load(tmp_path, DIMACS)
     assert distance(graph, 3, 2) == 2
-    assert "counted 1 one-way arc in both directions (--one-way)" in warning
+    assert "counted 1 one-way arc in both directions, which shortens 17% of 12" in warning
+    assert (
+        "--one-way keep" in warning
+        and distance(load(tmp_path, DIMACS, one_way="keep")[0], 3, 2) == math.inf
+    )
     graph, _ = load(tmp_path, DIMACS, one_way="drop")
     assert (distance(graph, 1, 2), distance(graph, 2, 3)) == (1.5, math.inf)
     assert "line 5" in refusal(tmp_path, DIMACS, one_way="error")

@@ -72,6 +72,13 @@ def test_the_relay_network(cli):
     assert shell_examples_hold(page("overlay"))
 
 
+def test_the_road_network(cli, data):
+    Path("homes.csv").write_text(blocks(page("roads"), "csv"))
+    Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))
+    assert shell_examples_hold(page("roads"))
+    assert "LineString" in Path("route.geojson").read_text()
+
+
 @pytest.mark.parametrize("name", ["applications", "routing"])
 def test_python_examples(name):
     assert python_examples_hold(page(name))

@@ -38,6 +38,8 @@ def since_format_2():
     capped = navspan.build(pings, faults=1, max_degree=16)
     return {
         "measured": capped,
+        "directed": navspan.build(inputs.digraph(20, 1)),
+        "support": navspan.build(navspan.Tree([-1, *range(9)], range(10), support=range(10))),
         "updated": navspan.build(inputs.pings(22), like=capped),
         "relays": navspan.build(places, relays=range(0, 30, 3)),
         "classes": navspan.build(inputs.points("uniform", 40), 3, hops=4, faults=1),

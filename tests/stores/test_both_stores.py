@@ -16,6 +16,7 @@ KINDS = [
     *((shape, {"hops": 4}) for shape in ("uniform", "roads", "matrix", "path")),
     *(("steiner", {"hops": hops}) for hops in (2, 3, 6)),
     ("globe", {"faults": 2}),
+    ("digraph", {}),
     ("pings", {"faults": 1, "max_degree": 40}),
     ("uniform", {"stretch": 2, "faults": 1, "hops": 4, "relays": range(40)}),
     ("clustered", {"cover": "robust", "stretch": 2, "hops": 3}),

@@ -4,8 +4,8 @@ import inputs
 import numpy as np
 import pytest
 
+from navspan.graphs.ancestors import index_ancestors, level_ancestor, lowest_common
 from navspan.support.jit import kernel
-from navspan.trees.ancestors import index_ancestors, level_ancestor, lowest_common
 
 
 @kernel

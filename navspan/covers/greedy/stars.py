@@ -81,7 +81,7 @@ def joined(parts: list[Labels]) -> Labels:
     first = starts(np.array([len(part.centre) for part in parts]))
     hub = np.concatenate([part.hub + np.int32(first[i]) for i, part in enumerate(parts)])
     order = np.argsort(np.concatenate([owners(part.start) for part in parts]), kind="stable")
-    distance, centre = (np.concatenate(column) for column in [*zip(*parts, strict=True)][2:])
+    distance, centre = (np.concatenate(column) for column in [*zip(*parts, strict=True)][2:4])
     return Labels(
         np.sum([part.start for part in parts], axis=0), hub[order], distance[order], centre
     )

@@ -25,8 +25,10 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
         yield _own_cover(metric, options)
         return
     stars = _hubs(metric, options)
-    yield Cover(star_forest(stars), options.stretch, rooted=True)
-    if options.faults:  # a relay inside a tree would be one more point that can fail
+    yield Cover(star_forest(stars), options.stretch, rooted=True, directed=metric.directed)
+    if (
+        options.faults or metric.directed
+    ):  # a relay inside a tree would be one more point that can fail
         return
     tight = options.stretch
     for levels in range(2, min(options.hops // 2, max(STAR_SHARE)) + 1):

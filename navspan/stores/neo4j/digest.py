@@ -7,6 +7,7 @@ import numpy as np
 import xxhash
 
 from navspan.format import ARRAYS, FACTS
+from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics.ids import Id
 from navspan.stores.base import canonical
 from navspan.support.arrays import (
@@ -36,7 +37,7 @@ def facts_digest(facts: Mapping[str, Any]) -> str:
     return digest([*(facts.get(key) for key in (*_PROMISED, "digest")), *added], [])
 
 
-def spanner_digest(ids: Sequence[Id], arrays: Mapping[str, Array], arcs: Iterable[Array]) -> str:
+def spanner_digest(ids: Sequence[Id], arrays: Mapping[str, Array], arcs: Adjacency) -> str:
     """Over the metric, the cover and the edges. The rest of the index follows from those."""
     named = {
         x.name.removeprefix("metric."): arrays[x.name]
@@ -44,4 +45,4 @@ def spanner_digest(ids: Sequence[Id], arrays: Mapping[str, Array], arcs: Iterabl
         if x.name in arrays and x.name not in _COVER and (x.on_point or x.name[:7] == "metric.")
     }
     ordered = [*(named[key] for key in sorted(named)), *(arrays.get(key, ()) for key in _COVER)]
-    return digest([list(map(str, ids)), sorted(named)], [*ordered, *arcs])
+    return digest([list(map(str, ids)), sorted(named)], [*ordered, *arcs[:3]])

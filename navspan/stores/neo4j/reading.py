@@ -17,7 +17,7 @@ from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.index import index_cover
-from navspan.spanner.packing import assembled, metric_of, terms_of
+from navspan.spanner.packing import assembled, cover_facts, metric_of, terms_of
 from navspan.stores.base import Damaged, Metadata
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
@@ -53,7 +53,7 @@ def read_spanner(connection: Connection, facts: Metadata) -> Spanner:
         raise Damaged(what, f"{cause}; `navspan cypher integrity` can tell more")
     values = {**facts, **arrays}
     forest = finished_forest(*(arrays[name] for name in FOREST))
-    derived = {"forest": forest, "stretch": facts["stretch"]}
+    derived = {"forest": forest, **cover_facts(facts)}
     cover = assembled(Cover, places_of(values, "index.cover.") | derived)
     index = index_cover(cover, facts["hops"], partial(edge_weights, arcs))
     if np.isnan(index.shortcut_weight).any():

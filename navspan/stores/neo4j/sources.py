@@ -8,10 +8,15 @@ from neo4j.spatial import Point
 
 from navspan.cypher import statement
 from navspan.errors import InputError
+from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.edges import Arcs, graph_of
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
-from navspan.metrics import Graph, Metric
+from navspan.loaders.tables.vertices import Vertices, listed
+from navspan.metrics import Metric
+from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.neo4j.connection import Connection, Row
 
 _GEOGRAPHIC = (4326, 4979)
@@ -42,38 +47,72 @@ def read_points(
 
 
 def read_graph(
-    connection: Connection, type: str, weight: str | None, id: str | None, label: str | None
+    connection: Connection,
+    type: str,
+    weight: str | None,
+    id: str | None,
+    label: str | None,
+    properties: Sequence[str],
+    options: Row,
 ) -> Metric:
-    weight = None if weight == "none" else weight
-    parameters = {"type": type, "weight": weight, "id": id, "labels": [label] if label else []}
+    weight, names = (
+        None if weight == "none" else weight,
+        [properties] if isinstance(properties, str) else list(properties),
+    )
+    parameters = {
+        "type": type,
+        "weight": weight,
+        "id": id,
+        "labels": [label] if label else [],
+        "properties": names,
+    }
     _, links = connection.ask(statement("their_links"), parameters)
     if not links:
         among = f" between nodes labeled {label!r}" if label else ""
         raise InputError(f"no relationship has the type {type!r}{among}")
-    keys = {element: key for link in links for element, key in (link[0:2], link[2:4])}
+    nodes = {end[0]: end[1:] for link in links for end in link[:2]}
     if label:  # also the nodes that no relationship touches
-        _, nodes = connection.ask(
-            statement("their_points"), {"label": label, "id": id, "properties": []}
-        )
-        keys |= {element: key for element, key, _ in nodes}
-    for element, key in keys.items():
+        rows = connection.ask(statement("their_points"), parameters | {"label": label})[1]
+        nodes |= {element: rest for element, *rest in rows}
+    for element, (key, _) in nodes.items():
         _check_id(element, key, id)
-    for _, a, _, b, length in links:
+    for a, b, length in links:
         if (
             isinstance(length, bool)
             or not isinstance(length, int | float)
             or not 0 <= length < np.inf
         ):
-            raise InputError(f"{a!r} to {b!r} has {length!r} as its {weight!r}, which is no length")
-    elements = sorted(keys, key=lambda element: str(keys[element]))
+            raise InputError(
+                f"{a[1]!r} to {b[1]!r} has {length!r} as its {weight!r}, which is no length"
+            )
+    origin = f"{len(links):,} Neo4j relationships of type {type!r}"
+    context = LoadContext(origin, Options.named(options), unit="row", can_skip=False)
+    context.facts += [
+        origin,
+        f"weighing {repr(weight) if weight else 1}",
+        f"with ids from {_origin(id)}",
+    ]
+    elements = sorted(nodes, key=lambda element: str(nodes[element][0]))
     row = {element: i for i, element in enumerate(elements)}
-    u, v = ([row[link[end]] for link in links] for end in (0, 2))
-    graph = Graph(u, v, [link[4] for link in links], [str(keys[element]) for element in elements])
-    graph.source = (
-        f"{len(links):,} Neo4j relationships of type {type!r}, each in both directions, weighing "
-        f"{repr(weight) if weight else 1}, with ids from {_origin(id)}"
+    u, v = (np.array([row[link[end][0]] for link in links]) for end in (0, 1))
+    arcs = Arcs(u, v, np.array([link[2] for link in links], float), np.arange(1, len(u) + 1))
+    # Where no relationship has a twin the other way, their direction is only Neo4j's formality.
+    two_way = not one_way_arcs(u[u != v], v[u != v]).all()
+    vertices = _vertices(context, names, [nodes[element] for element in elements])
+    return context.finish(graph_of(context, arcs, vertices, directed=two_way))
+
+
+def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) -> Vertices:
+    columns, cells = _flattened(["id", *names], [[key, *values] for key, values in nodes])
+    rows = (
+        (i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)
     )
-    return graph
+    vertices = listed(Table.of_rows(context, columns, rows), 0, 0, "the nodes")
+    context.facts.pop()
+    if names and (vertices.coordinates is None or np.isnan(vertices.coordinates).all()):
+        given = ", ".join(map(repr, names))
+        raise InputError(f"{given} give no coordinates: name a POINT, or see --lat and --lon")
+    return vertices
 
 
 def read_query(connection: Connection, query: str, parameters: Row, options: Options) -> Metric:

@@ -58,9 +58,18 @@ class Neo4jStore(Store):
         return sources.read_points(self._connection, label, properties, id, options)
 
     def load_graph(
-        self, type: str, weight: str | None = None, id: str | None = None, label: str | None = None
+        self,
+        type: str,
+        weight: str | None = None,
+        id: str | None = None,
+        label: str | None = None,
+        *,
+        properties: Sequence[str] = (),
+        directed: bool = False,
+        **options: Any,
     ) -> Metric:
-        return sources.read_graph(self._connection, type, weight, id, label)
+        options |= {"one_way": "keep"} if directed else {}
+        return sources.read_graph(self._connection, type, weight, id, label, properties, options)
 
     def load_query(self, query: str, parameters: Row | None = None, **options: Any) -> Metric:
         return sources.read_query(self._connection, query, parameters or {}, Options.named(options))

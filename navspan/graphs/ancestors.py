@@ -55,6 +55,12 @@ def lowest_common(index: Ancestors, u: int, v: int) -> int:
     return u if index.node[u].level < index.node[v].level else v
 
 
+@kernel
+def common_ancestor(index: Ancestors, u: int, v: int) -> int:
+    """`lowest_common` for a caller in Python."""
+    return lowest_common(index, u, v)
+
+
 @helper
 def _climb_out(index: Ancestors, v: int, inlabel: int, lower: int) -> int:
     """The lowest ancestor of v on the LCA's inlabel path. `lower` marks the paths under it."""

@@ -1,0 +1,192 @@
+"""Commands on sets of places: table, nearest and snap."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import navspan
+from navspan.cli.options import json_option, out_option, with_store
+from navspan.cli.printing import csv_output, print_csv, print_json, shown
+from navspan.errors import InputError, UnknownName
+from navspan.support.spreadsheet import cell, write_cells
+
+if TYPE_CHECKING:
+    from navspan.loaders.places import Places
+
+
+def place_of(metric: "navspan.Metric", word: str) -> "Places":
+    """An id or, after an @, coordinates: latitude first for places, and otherwise x first."""
+    import numpy as np
+
+    from navspan.loaders.places import Places
+
+    try:
+        return Places([word], metric.located(word), None)
+    except UnknownName:
+        if not word.startswith("@"):
+            raise
+    try:
+        given = np.array([word[1:].split(",")], float)[:, :: -1 if metric.geographic else 1]
+    except ValueError:
+        raise InputError(f"{word!r} is no id, and no coordinates such as @52.52,13.40") from None
+    return _told(metric, Places([word], *metric.nearest_rows(given, metric.geographic)), word)
+
+
+def _places(metric: "navspan.Metric", word: str | None) -> "Places":
+    """Those in a file, one place, or by default all points."""
+    from navspan.loaders import read_places
+    from navspan.loaders.places import Places
+
+    if word is None:
+        rows = metric.required_rows()
+        return Places(
+            [metric.ids[row] for row in rows.tolist()], metric.query_pairs(rows, rows)[0], None
+        )
+    return (
+        place_of(metric, word)
+        if word.startswith("@")
+        else _told(metric, read_places(word, metric), word)
+    )
+
+
+def _told(metric: "navspan.Metric", places: "Places", origin: str) -> "Places":
+    """A length runs between points, so say how far the places are from theirs."""
+    if places.offsets is not None:
+        worst = int(places.offsets.argmax())
+        off = f"{places.offsets[worst]:.3g}{' km' * metric.geographic}"
+        if len(places.rows) == 1:
+            click.echo(
+                f"Snapped {origin} to {shown(metric.ids[places.rows[0]])}, {off} away", err=True
+            )
+        else:
+            farthest = f"the farthest is {shown(places.labels[worst])}, {off} from its point"
+            click.echo(f"Snapped {len(places.rows):,} places of {origin}; {farthest}", err=True)
+    return places
+
+
+def _opened(store: "navspan.Store", name: str) -> "navspan.Spanner":
+    spanner = store.open(name)
+    if spanner.stretch > 1:
+        bound = f"up to {spanner.stretch:g} times the true distances"
+        click.echo(f"Lengths are those of the spanner's paths, which are {bound}", err=True)
+    return spanner
+
+
+_sources = click.option(
+    "--from", "sources", metavar="FILE", help="Ids or coordinates. Default: all points."
+)
+
+
+@click.command()
+@click.argument("name")
+@_sources
+@click.option(
+    "--to", "targets", metavar="FILE", help="The same for the targets. Default: the sources."
+)
+@out_option
+@with_store
+def table(
+    store: "navspan.Store", name: str, sources: str | None, targets: str | None, out: str | None
+) -> None:
+    """Print, as CSV, the length from each source to each target. It is inf where there is no path.
+
+    \b
+        navspan table roads --from homes.csv --to shops.csv --out lengths.csv
+    """
+    from navspan.spanner.tables import table_blocks
+
+    spanner = _opened(store, name)
+    u = _places(spanner.metric, sources)
+    v = u if targets is None else _places(spanner.metric, targets)
+    blocks = table_blocks(spanner.stars, spanner.distances, u.rows, v.rows)
+    lengths = (row.tolist() for row in chain.from_iterable(blocks))
+    rows = ((cell(label), *map(repr, row)) for label, row in zip(u.labels, lengths, strict=True))
+    with csv_output(out) as file:
+        write_cells(file, ["", *v.labels], rows)
+
+
+@click.command()
+@click.argument("name")
+@_sources
+@click.option(
+    "--among", required=True, metavar="FILE", help="The ids or coordinates to choose from."
+)
+@click.option(
+    "-k", "k", type=int, help="How many for each source. Default: 1, or all with --within."
+)
+@click.option("--within", type=float, metavar="LENGTH", help="Only those that are at most so far.")
+@out_option
+@json_option
+@with_store
+def nearest(
+    store: "navspan.Store",
+    name: str,
+    sources: str | None,
+    among: str,
+    k: int | None,
+    within: float | None,
+    out: str | None,
+    as_json: bool,
+) -> None:
+    """Print, as CSV, the targets that each source has the shortest paths to.
+
+    A source that reaches none has one row without a target.
+
+    \b
+        navspan nearest roads --from homes.csv --among depots.csv -k 2
+    """
+    spanner = _opened(store, name)
+    u, v = _places(spanner.metric, sources), _places(spanner.metric, among)
+    k = 1 if k is None and within is None else k
+    _print(
+        ["source", "target", "length", "rank"],
+        _nearest_rows(spanner, u, v, k, within),
+        out,
+        as_json,
+    )
+
+
+def _nearest_rows(
+    spanner: "navspan.Spanner", u: "Places", v: "Places", k: int | None, within: float | None
+) -> Iterator[tuple[Any, ...]]:
+    """Several targets can be snapped to one point."""
+    labels: dict[Any, list[Any]] = {}
+    for label, row in dict.fromkeys(zip(v.labels, v.rows.tolist(), strict=True)):
+        labels.setdefault(spanner.ids[row], []).append(label)
+    answers = spanner.nearest([spanner.ids[row] for row in u.rows.tolist()], labels, k, within)
+    for source, found in zip(u.labels, answers, strict=True):
+        listed = [(label, length) for point, length in found for label in labels[point]][:k]
+        yield from ((source, *each, rank) for rank, each in enumerate(listed, 1))
+        if not listed:
+            yield source, None, None, None
+
+
+@click.command()
+@click.argument("name")
+@click.argument("places")
+@out_option
+@json_option
+@with_store
+def snap(store: "navspan.Store", name: str, places: str, out: str | None, as_json: bool) -> None:
+    """Print, as CSV, the nearest point to each place in a file, or to @LAT,LON."""
+    metric = store.open(name).metric
+    found = _places(metric, places)
+    if found.offsets is None:
+        raise InputError(f"{places} has no columns of coordinates, such as lat and lon")
+    rows = zip(
+        found.labels, (metric.ids[row] for row in found.rows), found.offsets.tolist(), strict=True
+    )
+    _print(["place", "id", "offset"], rows, out, as_json)
+
+
+def _print(
+    columns: list[str], rows: Iterator[tuple[Any, ...]], out: str | None, as_json: bool
+) -> None:
+    listed = list(rows)
+    if out is not None or not as_json:
+        with csv_output(out) as file:
+            print_csv(columns, listed, file)
+    if as_json:
+        print_json([dict(zip(columns, row, strict=True)) for row in listed])

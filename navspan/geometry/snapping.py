@@ -1,0 +1,26 @@
+"""The nearest of some points to any coordinates."""
+
+import numpy as np
+
+from navspan.geometry.distances import EARTH_RADIUS, unit_vectors
+from navspan.support.arrays import Coordinates, Rows, Weights
+
+
+class Snapper:
+    """Geographic coordinates are (longitude, latitude), and their offsets are great-circle km."""
+
+    def __init__(self, coordinates: Coordinates, rows: Rows, geographic: bool) -> None:
+        from scipy.spatial import KDTree
+
+        self._rows, self._geographic = rows, geographic
+        self._scale = 1.0 if geographic else 2.0 ** np.frexp(np.abs(coordinates[rows]).max())[1]
+        self._tree = KDTree(self._vectors(coordinates[rows]))
+
+    def nearest(self, coordinates: Coordinates) -> tuple[Rows, Weights]:
+        chord, found = self._tree.query(self._vectors(coordinates))
+        if self._geographic:
+            return self._rows[found], 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+        return self._rows[np.minimum(found, len(self._rows) - 1)], chord * self._scale
+
+    def _vectors(self, coordinates: Coordinates) -> Coordinates:
+        return unit_vectors(*coordinates.T) if self._geographic else coordinates / self._scale

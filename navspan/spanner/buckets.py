@@ -1,0 +1,106 @@
+"""Many sources against many targets: list the targets under their hubs once, then read those."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.graphs.labels import Labels, hub_span
+from navspan.support.arrays import (
+    Counts,
+    DistanceTable,
+    Indices,
+    Offsets,
+    Rows,
+    Weights,
+    frozen,
+    starts,
+)
+from navspan.support.jit import helper, kernel
+
+
+class Buckets(NamedTuple):
+    """Per hub: the targets that it reaches, by their place in the list of targets."""
+
+    start: Offsets
+    target: Indices
+    distance: Weights
+
+
+def buckets_of(stars: Labels, targets: Rows, nearest_first: bool = False) -> Buckets:
+    sizes = np.zeros(len(stars.centre), np.int64)
+    _fill(stars, targets, sizes, np.empty(0, np.int32), np.empty(0))
+    start = starts(sizes)
+    target, distance = np.empty(start[-1], np.int32), np.empty(start[-1])
+    _fill(stars, targets, start[:-1].copy(), target, distance)
+    order = (
+        np.lexsort((distance, np.repeat(np.arange(len(sizes)), sizes))) if nearest_first else ...
+    )
+    return Buckets(frozen(start), frozen(target[order]), frozen(distance[order]))
+
+
+@kernel
+def _fill(stars: Labels, targets: Rows, cursor: Counts, target: Indices, distance: Weights) -> None:
+    """With no room in `target`, this only counts."""
+    for place in range(len(targets)):
+        begin, end = hub_span(stars, targets[place], True)
+        for i in range(begin, end):
+            hub = stars.hub[i] - stars.turn
+            if len(target):
+                target[cursor[hub]], distance[cursor[hub]] = place, stars.distance[i]
+            cursor[hub] += 1
+
+
+@kernel
+def fill_table(
+    stars: Labels, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
+) -> None:
+    for row in range(len(sources)):
+        lengths = table[row]
+        for place in range(len(targets)):
+            lengths[place] = 0.0 if targets[place] == sources[row] else np.inf
+        begin, end = hub_span(stars, sources[row], False)
+        for i in range(begin, end):
+            hub, way = stars.hub[i], stars.distance[i]
+            for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
+                at = np.uint32(buckets.target[j])
+                lengths[at] = min(lengths[at], way + buckets.distance[j])
+
+
+@kernel
+def find_nearest(
+    stars: Labels,
+    buckets: Buckets,
+    sources: Rows,
+    own: Indices,
+    within: float,
+    found: Indices,
+    lengths: DistanceTable,
+) -> None:
+    """Keep each row of `found` sorted by length, and then by place. `own` is each source's place.
+
+    One of the k nearest is among the first k of the bucket of its best hub.
+    """
+    k = found.shape[1]
+    for row in range(len(sources)):
+        if own[row] >= 0:
+            found[row, 0], lengths[row, 0] = own[row], 0.0
+        begin, end = hub_span(stars, sources[row], False)
+        for i in range(begin, end):
+            first, stop = buckets.start[stars.hub[i]], buckets.start[stars.hub[i] + 1]
+            for j in range(first, min(stop, first + k)):
+                length = stars.distance[i] + buckets.distance[j]
+                if length > min(within, lengths[row, k - 1]):
+                    break
+                _insert(found[row], lengths[row], buckets.target[j], length)
+
+
+@helper
+def _insert(found: Indices, lengths: Weights, target: int, length: float) -> None:
+    """It takes the slot that this target already has, or else the last."""
+    slot = 0
+    while slot < len(found) - 1 and found[slot] != target:
+        slot += 1
+    if (length, target) < (lengths[slot], found[slot]):
+        while slot and (length, target) < (lengths[slot - 1], found[slot - 1]):
+            found[slot], lengths[slot], slot = found[slot - 1], lengths[slot - 1], slot - 1
+        found[slot], lengths[slot] = target, length
