@@ -8,6 +8,7 @@ from navspan.errors import InputError
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats.attributed import Attributed
 from navspan.metrics import Graph
+from navspan.support.tokens import name_token
 
 
 def read(text: str, context: LoadContext) -> Graph:
@@ -28,7 +29,16 @@ def read(text: str, context: LoadContext) -> Graph:
         raise context.error(fault, above + (error.getLineNumber() or 1)) from None
     except DefusedXmlException:
         raise handler.error("XML entities and outside references are not read") from None
+    _restore_ids(handler.found)
     return handler.found.graph(context)
+
+
+def _restore_ids(found: Attributed) -> None:
+    """An id that is the escaped form of its node's label stands for that label."""
+    labels = {name_token(x["label"]): x["label"] for _, x in found.nodes if "label" in x}
+    for _, element in (*found.nodes, *found.edges):
+        for part in element.keys() & {"id", "source", "target"}:
+            element[part] = labels.get(element[part], element[part])
 
 
 class _Handler(ContentHandler):

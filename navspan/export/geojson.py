@@ -25,7 +25,7 @@ def write_geojson(
         properties.update(zip(columns, values, strict=True))
         feature = {
             "type": "Feature",
-            "geometry": _line(place[a], place[b]),
+            "geometry": _line([*place[a]], [*place[b]]),
             "properties": properties,
         }
         file.write(f"{',' if i else ''}\n{json.dumps(feature, ensure_ascii=False)}")
@@ -35,6 +35,9 @@ def write_geojson(
 def _line(a: list[float], b: list[float]) -> dict[str, Any] | None:
     if math.isnan(sum(a + b)):
         return None
+    for end, other in (a, b), (b, a):  # the antimeridian itself is on both sides
+        if abs(end[0]) == 180:
+            end[0] = math.copysign(180, other[0])
     if abs(a[0] - b[0]) <= 180:
         return {"type": "LineString", "coordinates": [a, b]}
     before, after, side = 180 - abs(a[0]), 180 - abs(b[0]), math.copysign(180, a[0])

@@ -3,7 +3,7 @@
 import math
 import re
 from typing import TextIO
-from xml.sax.saxutils import quoteattr
+from xml.sax.saxutils import escape
 
 from navspan.errors import InputError
 from navspan.export.table import each_edge
@@ -12,6 +12,7 @@ from navspan.support.arrays import (
     Array,
     Rows,
 )
+from navspan.support.tokens import name_token
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -19,17 +20,22 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def write_graphml(
     file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]
 ) -> None:
-    names, axes = [_attribute(str(point)) for point in metric.ids], _axes(metric)
+    texts, axes = [*map(str, metric.ids)], _axes(metric)
+    names = [f'"{name_token(text)}"' for text in texts]
+    labeled = any(name[1:-1] != text for name, text in zip(names, texts, strict=True))
     file.write('<?xml version="1.0" encoding="utf-8"?>\n')
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for owner, keys in ("node", axes), ("edge", columns):
         for key in keys:
             kind = "long" if key in ("path", "step") else "double"
             file.write(f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n')
+    if labeled:
+        file.write('<key id="label" for="node" attr.name="label" attr.type="string"/>\n')
     file.write(f'<graph edgedefault="{"directed" if metric.directed else "undirected"}">\n')
     for row, name in enumerate(names):
         place = [] if metric.coordinates is None else metric.coordinates[row].tolist()
-        file.write(f"<node id={name}>{_data(axes, place)}</node>\n")
+        label = f'<data key="label">{_text(texts[row])}</data>' if labeled else ""
+        file.write(f"<node id={name}>{label}{_data(axes, place)}</node>\n")
     for a, b, *values in each_edge(u, v, columns):
         file.write(
             f"<edge source={names[a]} target={names[b]}>{_data([*columns], values)}</edge>\n"
@@ -49,7 +55,7 @@ def _data(keys: list[str], values: list[float]) -> str:
     return "".join(f'<data key="{key}">{x!r}</data>' for key, x in pairs if not math.isnan(x))
 
 
-def _attribute(text: str) -> str:
+def _text(text: str) -> str:
     if _NOT_XML.search(text):
         raise InputError(f"XML cannot hold the control character in the id {text!r}: export CSV")
-    return quoteattr(text)
+    return escape(text, {"\r": "&#13;"})

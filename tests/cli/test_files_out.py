@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -42,7 +43,9 @@ def test_a_spreadsheet_sees_no_formula(spanner, tmp_path):
 
 def test_networkx_reads_the_graphml(spanner, tmp_path):
     navspan.write_edges(spanner, tmp_path / "out.graphml")
-    edges = networkx.read_graphml(tmp_path / "out.graphml").edges(data="weight")
+    graph = networkx.read_graphml(tmp_path / "out.graphml")
+    assert all(re.fullmatch(r"[\w.:-]+", node) for node in graph)
+    edges = networkx.relabel_nodes(graph, dict(graph.nodes(data="label"))).edges(data="weight")
     assert {(frozenset((a, b)), weight) for a, b, weight in edges} == edge_set(spanner, spanner.ids)
 
 
@@ -53,6 +56,13 @@ def test_geojson_keeps_a_path_in_order_and_cuts_it_at_the_antimeridian(tmp_path)
     (feature,) = json.loads((tmp_path / "out.geojson").read_text())["features"]
     assert feature["geometry"]["coordinates"] == [[[170, 0], [180, 5]], [[-180, 5], [-170, 10]]]
     assert feature["properties"].items() >= {"source": "a", "target": "<b>", "step": 0}.items()
+
+
+@pytest.mark.parametrize("ends", [[180, -170], [-170, 180], [-180, 170], [180, -180]])
+def test_an_end_on_the_antimeridian_makes_no_empty_part(tmp_path, ends):
+    navspan.write_edges(navspan.build(navspan.GeoPoints([0, 10], ends)), tmp_path / "out.geojson")
+    line = json.loads((tmp_path / "out.geojson").read_text())["features"][0]["geometry"]
+    assert line["type"] == "LineString" and np.ptp(line["coordinates"], axis=0)[0] <= 10
 
 
 def test_ids_stay_text_in_an_svg(spanner, tmp_path):
