@@ -1,4 +1,4 @@
-# Neo4j Community on loopback. `navspan db start` sets the variables; see docs/server.md.
+# Neo4j Community on loopback, for `docker compose up` by hand; see docs/server.md.
 services:
   neo4j:
     image: neo4j:${NAVSPAN_DB_VERSION:-5.26.30}
@@ -13,6 +13,8 @@ services:
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
       NEO4J_server_bolt_telemetry_enabled: "false"
+      NEO4J_db_tx__log_preallocate: "false"
+      NEO4J_db_tx__log_rotation_retention__policy: "keep_none"
       # Neo4j 5 rejects these keys. Without a value here, each is passed on only if it is set.
       NEO4J_db_query_default__language:
       NEO4J_dbms_fleet__manager_enabled:

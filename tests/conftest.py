@@ -39,7 +39,7 @@ def pytest_collection_modifyitems(items):
     """What a test needs shows in its fixtures, so only `slow` is marked by hand."""
     for item in items:
         needs = set(item.fixturenames)
-        if needs & {"neo4j_server", "own_server", "server"}:
+        if needs & {"neo4j_server", "own_server", "mortal_server", "server", "engine"}:
             item.add_marker("neo4j")
         if "data" in needs:
             item.add_marker("data")

@@ -120,6 +120,11 @@ def test_saved_password_is_given_for_the_running_server_alone(server, monkeypatc
     assert saved_password(f"bolt://localhost:{port}") is None
 
 
+def test_browser_is_not_added_to_a_running_server(server):
+    with pytest.raises(InputError, match="without Browser: stop it first"):
+        server.start(browser=True)
+
+
 def test_a_home_keeps_its_engine(server):
     with pytest.raises(InputError, match="has engine java; use another home"):
         server.start(engine="docker")

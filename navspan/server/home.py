@@ -22,10 +22,16 @@ class Launch:
     port: int
     pid: int | None = None
     created: float | None = None
+    image: str | None = None  # None is the official one
+    browser_port: int | None = None
 
     @property
     def uri(self) -> str:
         return f"bolt://{HOST}:{self.port}"
+
+    @property
+    def browser(self) -> str | None:
+        return f"http://{HOST}:{self.browser_port}/browser/" if self.browser_port else None
 
 
 class Home:
@@ -56,7 +62,8 @@ class Home:
             raise StoreError(f"cannot read {self.launch_file}: {error}") from error
 
     def record(self, launch: Launch) -> None:
-        write_private(self.launch_file, json.dumps(asdict(launch)))
+        known = {key: value for key, value in asdict(launch).items() if value is not None}
+        write_private(self.launch_file, json.dumps(known))
 
     def create_password(self) -> None:
         if not self.password_file.exists():

@@ -16,35 +16,41 @@ _POM = """\
   <packaging>pom</packaging>
   <dependencies>
     <dependency>
-      <groupId>org.neo4j</groupId>
-      <artifactId>neo4j</artifactId>
+      <groupId>{group}</groupId>
+      <artifactId>{artifact}</artifactId>
       <version>{version}</version>
     </dependency>
   </dependencies>
 </project>
 """
+_BROWSER = "org.neo4j.client", "neo4j-browser", "5.24.0"
 
 
-def jar_folder(version: str, cache: Path, log: Path) -> Path:
-    """The folder of this version's jars. It appears by one rename, so if it exists it is whole."""
+def jar_folders(version: str, browser: bool, cache: Path, log: Path) -> list[Path]:
+    wanted = [("org.neo4j", "neo4j", version), *[_BROWSER] * browser]
+    return [_jar_folder(*each, cache, log) for each in wanted]
+
+
+def _jar_folder(group: str, artifact: str, version: str, cache: Path, log: Path) -> Path:
+    """It appears by one rename, so if it exists it is whole."""
     from filelock import FileLock
 
-    folder = cache / "jars" / f"neo4j-{version}"
+    folder = cache / "jars" / f"{artifact}-{version}"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{folder}.lock"):
         if not folder.exists():
             with tempfile.TemporaryDirectory(dir=folder.parent) as project:
-                _fetch(version, Path(project), log).rename(folder)
+                _fetch(group, artifact, version, Path(project), log).rename(folder)
     return folder
 
 
-def _fetch(version: str, project: Path, log: Path) -> Path:
+def _fetch(group: str, artifact: str, version: str, project: Path, log: Path) -> Path:
     maven = shutil.which("mvn")
     if maven is None:
-        raise Unavailable(f"fetching Neo4j {version} needs Maven, and mvn is not on the PATH")
-    logging.getLogger("navspan").info("fetching Neo4j %s with Maven", version)
+        raise Unavailable(f"fetching {artifact} {version} needs Maven, and mvn is not on the PATH")
+    logging.getLogger("navspan").info("fetching %s %s with Maven", artifact, version)
     pom, jars = project / "pom.xml", project / "jars"
-    pom.write_text(_POM.format(version=version))
+    pom.write_text(_POM.format(group=group, artifact=artifact, version=version))
     command = [
         *(maven, "--batch-mode", "--quiet", "--file", str(pom), "dependency:copy-dependencies"),
         "-DincludeScope=runtime",
@@ -52,5 +58,5 @@ def _fetch(version: str, project: Path, log: Path) -> Path:
         f"-DoutputDirectory={jars}",
     ]
     if not succeeds(command, log):
-        raise Unavailable(f"Maven could not fetch Neo4j {version}: {diagnosis(log)}")
+        raise Unavailable(f"Maven could not fetch {artifact} {version}: {diagnosis(log)}")
     return jars

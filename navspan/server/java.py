@@ -3,44 +3,19 @@
 import os
 import re
 import shutil
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from navspan.errors import StoreError
 from navspan.server import process
-from navspan.server.connection import HOST
 from navspan.server.home import Home, Launch, write_private
-from navspan.server.jars import jar_folder
+from navspan.server.jars import jar_folders
 from navspan.server.releases import RELEASES
+from navspan.server.settings import IMPORT_HEAP, JAVA_FLAGS, settings_of
 from navspan.server.tools import Unavailable, diagnosis, output_of, succeeds
 
-_FLAGS = [
-    "-XX:+UseParallelGC",  # a bulk write wants throughput, not short pauses
-    "-XX:+UnlockExperimentalVMOptions",
-    "-XX:+TrustFinalNonStaticFields",
-    "-Djava.net.preferIPv4Stack=true",
-    "-Dio.netty.tryReflectionSetAccessible=true",
-    "--add-opens=java.base/java.io=ALL-UNNAMED",
-    "--add-opens=java.base/java.nio=ALL-UNNAMED",
-    "--add-opens=java.base/java.util.concurrent=ALL-UNNAMED",
-    "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
-    "--enable-native-access=ALL-UNNAMED",
-]
-
-_SETTINGS = {
-    "server.default_listen_address": HOST,
-    "server.bolt.enabled": "true",
-    "server.http.enabled": "false",
-    "server.https.enabled": "false",
-    "dbms.security.auth_enabled": "true",
-    "dbms.usage_report.enabled": "false",
-    "client.allow_telemetry": "false",
-    "server.bolt.telemetry.enabled": "false",
-    "server.memory.pagecache.size": "512m",
-    # Recovery needs only the logs since the last checkpoint; the defaults keep gigabytes.
-    "db.tx_log.preallocate": "false",
-    "db.tx_log.rotation.retention_policy": "keep_none",
-}
+_ADMIN = "org.neo4j.cli.AdminTool"
 
 
 @dataclass(frozen=True)
@@ -48,20 +23,17 @@ class Java:
     home: Home
     cache: Path
 
-    def launch(self, version: str, port: int, heap: str) -> Launch:
-        java = _find_java(version)
-        jars = jar_folder(version, self.cache, self.home.log)
-        jvm = [java, *_FLAGS, "-cp", str(jars / "*")]
-        root = self.home.path / "neo4j"
-        _configure(root, version, port)
+    def launch(self, launch: Launch, heap: str) -> Launch:
+        jvm, root = self._prepare(launch), self._root
         # Neo4j reads this file when it creates its users. Without it, the password is "neo4j".
         if not (root / "data" / "dbms" / "auth.ini").exists():
-            self._set_password(jvm, root)
+            self._set_password(jvm)
         command = [
-            *(*jvm, f"-Xms{heap}", f"-Xmx{heap}", RELEASES[version].main_class),
+            *(*jvm, f"-Xms{heap}", f"-Xmx{heap}", RELEASES[launch.version].main_class),
             *(f"--home-dir={root}", f"--config-dir={root / 'conf'}", "--console-mode"),
         ]
-        return Launch("java", version, port, *process.spawn(command, root, self.home.log))
+        pid, created = process.spawn(command, root, self.home.log)
+        return replace(launch, pid=pid, created=created)
 
     def is_running(self, launch: Launch) -> bool:
         return process.find(launch.pid, launch.created) is not None
@@ -69,16 +41,43 @@ class Java:
     def stop(self, launch: Launch) -> None:
         process.end(launch.pid, launch.created)
 
-    def _set_password(self, jvm: list[str], root: Path) -> None:
-        arguments = root / "arguments"  # Java expands the file, so no process list shows it
-        tool = "org.neo4j.cli.AdminTool dbms set-initial-password"
-        write_private(arguments, f"{tool} {self.home.password()}")
-        env = os.environ | {"NEO4J_HOME": str(root), "NEO4J_CONF": str(root / "conf")}
+    def has_data(self) -> bool:
+        return (self._root / "data").exists()
+
+    def administer(self, launch: Launch, folder: Path, arguments: Sequence[str]) -> None:
+        """Run neo4j-admin on the home's data. `{files}` in an argument stands for the folder."""
+        command = [*self._prepare(launch), f"-Xmx{IMPORT_HEAP}", _ADMIN]
+        self._admin([*command, *(each.replace("{files}", ".") for each in arguments)], folder)
+
+    def erase(self) -> None:
+        shutil.rmtree(self._root, ignore_errors=True)
+
+    @property
+    def _root(self) -> Path:
+        return self.home.path / "neo4j"
+
+    def _prepare(self, launch: Launch) -> list[str]:
+        """Write the configuration, and return the start of a command line."""
+        java, browser = _find_java(launch.version), launch.browser_port is not None
+        folders = jar_folders(launch.version, browser, self.cache, self.home.log)
+        self._root.mkdir(mode=0o700, exist_ok=True)
+        (self._root / "conf").mkdir(exist_ok=True)
+        lines = (f"{key}={value}\n" for key, value in settings_of(launch).items())
+        (self._root / "conf" / "neo4j.conf").write_text("".join(lines))
+        return [java, *JAVA_FLAGS, "-cp", os.pathsep.join(str(jars / "*") for jars in folders)]
+
+    def _set_password(self, jvm: list[str]) -> None:
+        arguments = self._root / "arguments"  # Java expands the file, so no process list shows it
+        write_private(arguments, f"{_ADMIN} dbms set-initial-password {self.home.password()}")
         try:
-            if not succeeds([*jvm, f"@{arguments}"], self.home.log, env):
-                raise StoreError(f"Neo4j could not set its password: {diagnosis(self.home.log)}")
+            self._admin([*jvm, f"@{arguments}"], self._root)
         finally:
             arguments.unlink()
+
+    def _admin(self, command: list[str], folder: Path) -> None:
+        env = os.environ | {"NEO4J_HOME": str(self._root), "NEO4J_CONF": str(self._root / "conf")}
+        if not succeeds(command, self.home.log, env, folder):
+            raise StoreError(f"Neo4j's admin tool failed: {diagnosis(self.home.log)}")
 
 
 def _find_java(version: str) -> str:
@@ -89,18 +88,9 @@ def _find_java(version: str) -> str:
     if java is None:
         place = f"in JAVA_HOME ({java_home})" if java_home else "on the PATH"
         raise Unavailable(f"{need}, and there is no java {place}")
-    found = re.search(r'version "(?:1\.)?(\d+)', output_of(java, "-version") or "")
+    found = re.search(r'version "(?:1\.)?(\d+)', output_of(java, "-version", errors=True) or "")
     if found is None:
         raise Unavailable(f"{need}, and {java} does not run")
     if int(found[1]) < oldest:
         raise Unavailable(f"{need}, but {java} is Java {found[1]}; set JAVA_HOME to a newer one")
     return os.path.abspath(java)
-
-
-def _configure(root: Path, version: str, port: int) -> None:
-    ports = {f"server.bolt.{kind}_address": f"{HOST}:{port}" for kind in ("listen", "advertised")}
-    settings = _SETTINGS | RELEASES[version].settings | ports
-    root.mkdir(mode=0o700, exist_ok=True)
-    (root / "conf").mkdir(exist_ok=True)
-    lines = (f"{key}={value}\n" for key, value in settings.items())
-    (root / "conf" / "neo4j.conf").write_text("".join(lines))

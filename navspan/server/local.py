@@ -4,19 +4,22 @@ import logging
 import os
 import re
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from navspan.errors import InputError, StoreError
-from navspan.server.compose import Compose, docker_answers
 from navspan.server.connection import HOST, USERNAME, Connection, answers, free_port
+from navspan.server.container import PROGRAMS, Container, engine_answers
 from navspan.server.home import Home, Launch
+from navspan.server.image import build_image
 from navspan.server.java import Java
 from navspan.server.releases import DEFAULT_VERSION, RELEASES
 from navspan.server.tools import diagnosis
 from navspan.support.folders import cache_folder, data_folder
 
-_BOLT_PORT = 7687
+_BOLT_PORT, _BROWSER_PORT = 7687, 7474
 _START_SECONDS = 300  # recovery after a crash replays the transaction log first
 
 
@@ -29,6 +32,8 @@ class Status:
     pid: int | None = None
     version: str | None = None
     engine: str | None = None
+    browser: str | None = None
+    container: str | None = None
 
 
 class LocalServer:
@@ -50,9 +55,10 @@ class LocalServer:
 
     def __init__(self, home: Path | None = None, *, cache: Path | None = None) -> None:
         self.home = Home(Path(home or os.environ.get("NAVSPAN_DB_HOME") or data_folder() / "db"))
-        self._engines: dict[str, Java | Compose] = {
-            "java": Java(self.home, (cache or cache_folder()).resolve()),
-            "docker": Compose(self.home),
+        self._cache = (cache or cache_folder()).resolve()
+        self._engines: dict[str, Java | Container] = {
+            "java": Java(self.home, self._cache),
+            **{program: Container(self.home, program) for program in PROGRAMS},
         }
 
     def start(
@@ -62,34 +68,70 @@ class LocalServer:
         *,
         version: str | None = None,
         engine: str | None = None,
+        image: str | None = None,
+        browser: bool = False,
     ) -> Connection:
         """Start the server unless it runs already, and return once it answers a query.
 
         Without a port it takes the home's last one, at first 7687, or any if that is taken; port
-        0 means any. A home keeps the version and the engine ("docker" or "java") it began with.
+        0 means any. A home keeps the version and the engine ("docker", "podman" or "java") that it
+        began with, and its image until it is given another. `browser` also serves Neo4j Browser.
         """
         self._check(port, heap, version, engine)
         with self.home.locked():
             last = self.home.last_launch()
-            if last is None:
-                self.home.create_password()
-                version = version or DEFAULT_VERSION
-                engine = engine or ("docker" if docker_answers() else "java")
-            else:
-                version = self._kept("version", last.version, version)
-                engine = self._kept("engine", last.engine, engine)
-                if connection := self._await(last):
-                    return connection
-            port = _choose_port(port, last.port if last else _BOLT_PORT)
-            return self._launch(engine, version, port, heap)
+            plan = self._plan(last, version, engine, image)
+            if last and (connection := self._await(last)):
+                if browser and not last.browser:
+                    raise InputError("the server is running without Browser: stop it first")
+                return connection
+            return self._launch(_with_ports(plan, port, browser), heap)
+
+    def start_filled(
+        self, folder: Path, arguments: Sequence[str], port: int | None, heap: str, **options: Any
+    ) -> Connection:
+        """Like `start` for a home without data, after running neo4j-admin on these files."""
+        browser = options.pop("browser", False)
+        with self.home.locked():
+            plan = _with_ports(self.check_empty(port, heap, **options), port, browser)
+            engine = self._engines[plan.engine]
+            try:
+                engine.administer(plan, folder, arguments)
+            except BaseException:
+                engine.erase()  # all of it is from this import
+                raise
+            return self._launch(plan, heap)
+
+    def check_empty(
+        self,
+        port: int | None,
+        heap: str,
+        version: str | None = None,
+        engine: str | None = None,
+        image: str | None = None,
+    ) -> Launch:
+        self._check(port, heap, version, engine)
+        plan = self._plan(None, version, engine, image)
+        if self.home.last_launch() or any(
+            self._engines[x].has_data() for x in {"java", plan.engine}
+        ):
+            cure = "name a new --home, or add to this one with `navspan copy`"
+            raise InputError(f"{self.home.path} has a database already: {cure}")
+        return plan
+
+    def build_image(self, tag: str, engine: str, base: str | None, version: str | None) -> None:
+        self._check(None, "1g", version, engine)
+        build_image(engine, tag, base, version or DEFAULT_VERSION, self._cache)
 
     def status(self) -> Status:
         last = self.home.last_launch()
         if last is None:
             return Status(False)
-        if not self._engines[last.engine].is_running(last):
+        engine = self._engines[last.engine]
+        if not engine.is_running(last):
             return Status(False, version=last.version, engine=last.engine)
-        return Status(True, last.uri, last.pid, last.version, last.engine)
+        container = engine.name if isinstance(engine, Container) else None
+        return Status(True, last.uri, last.pid, last.version, last.engine, last.browser, container)
 
     def stop(self) -> bool:
         """Stop the server and keep its data. Returns whether it was running."""
@@ -112,22 +154,36 @@ class LocalServer:
         if engine is not None and engine not in self._engines:
             raise InputError(f"the engine must be {' or '.join(self._engines)}, not {engine!r}")
 
-    def _kept(self, name: str, kept: str, asked: str | None) -> str:
+    def _plan(
+        self, last: Launch | None, version: str | None, engine: str | None, image: str | None
+    ) -> Launch:
+        """The next launch, with the ports of the last one."""
+        if last is None:
+            engine = engine or ("docker" if engine_answers("docker") else "java")
+            usual = os.environ.get("NAVSPAN_DB_IMAGE") or None
+            last = Launch(engine, version or DEFAULT_VERSION, _BOLT_PORT, image=usual)
+        self._keep("version", last.version, version)
+        self._keep("engine", last.engine, engine)
+        if image and last.engine == "java":
+            raise InputError("an image needs --engine docker or podman")
+        return replace(last, image=None if last.engine == "java" else image or last.image)
+
+    def _keep(self, name: str, kept: str, asked: str | None) -> None:
         if asked not in (None, kept):
             raise InputError(f"{self.home.path} has {name} {kept}; use another home for {asked}")
-        return kept
 
-    def _launch(self, engine: str, version: str, port: int, heap: str) -> Connection:
-        logging.getLogger("navspan").info("starting Neo4j %s on port %d", version, port)
+    def _launch(self, plan: Launch, heap: str) -> Connection:
+        logging.getLogger("navspan").info("starting Neo4j %s on port %d", plan.version, plan.port)
         self.home.log.write_text("")  # so that an old error is never blamed for a new failure
-        launch = self._engines[engine].launch(version, port, heap)
+        self.home.create_password()
+        launch = self._engines[plan.engine].launch(plan, heap)
         connection = None
         try:
             self.home.record(launch)
             connection = self._await(launch)
         finally:
             if connection is None:
-                self._engines[engine].stop(launch)
+                self._engines[plan.engine].stop(launch)
         if connection is None:
             raise StoreError(f"Neo4j exited while starting: {diagnosis(self.home.log)}")
         return connection
@@ -155,8 +211,9 @@ def saved_password(uri: str) -> str | None:
     return server.home.password() if server.status().uri == named else None
 
 
-def _choose_port(asked: int | None, usual: int) -> int:
-    port = free_port(usual if asked is None else asked)
+def _with_ports(plan: Launch, asked: int | None, browser: bool) -> Launch:
+    port = free_port(plan.port if asked is None else asked)
     if asked and port != asked:
         raise StoreError(f"port {asked} is taken or reserved; choose another with --port")
-    return port
+    usual = 0 if asked == 0 or port == _BROWSER_PORT else plan.browser_port or _BROWSER_PORT
+    return replace(plan, port=port, browser_port=free_port(usual) if browser else None)

@@ -5,29 +5,36 @@ import subprocess
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from navspan.errors import StoreError
 
 
 class Unavailable(StoreError):
-    """This machine lacks what a server needs: Docker, or Java, Maven and the jars."""
+    """This machine lacks a container engine and its image, or Java, Maven and the jars."""
 
 
-def output_of(*command: str) -> str | None:
-    """All that a quick command prints, or None if it is missing, fails or hangs."""
+def output_of(*command: str, errors: bool = False) -> str | None:
+    """A quick command's output, or None if it is missing, fails or hangs.
+
+    Standard error counts only with `errors`, since a warning there is no answer.
+    """
+    stderr = subprocess.STDOUT if errors else subprocess.DEVNULL
     try:
         return subprocess.check_output(
-            command, stdin=subprocess.DEVNULL, stderr=subprocess.STDOUT, text=True, timeout=30
+            command, stdin=subprocess.DEVNULL, stderr=stderr, text=True, timeout=30
         )
     except (OSError, subprocess.SubprocessError):
         return None
 
 
-def succeeds(command: Sequence[str], log: Path, env: Mapping[str, str] | None = None) -> bool:
+def succeeds(
+    command: Sequence[str], log: Path, env: Mapping[str, str] | None = None, cwd: Path | None = None
+) -> bool:
     """Run a command to its end, adding what it prints to the log."""
     with log.open("ab") as file:
-        code = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=file, stderr=file, env=env)
-    return code == 0
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file}
+        return subprocess.call(command, env=env, cwd=cwd, **streams) == 0
 
 
 def diagnosis(log: Path) -> str:

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import inputs
 import psutil
 import pytest
+import servers
 from databases import connect
 from definition import same_answers
 from relay import Relay
@@ -89,9 +90,9 @@ def test_kill_9_of_the_client(database, name, old, new, client, action, after, s
     assert 0 < before < len(seen) - 1 and seen[before:] == [after] * (len(seen) - before)
 
 
-def test_kill_9_of_the_server(own_server, tmp_path, monkeypatch, name, old, new):
+def test_kill_9_of_the_server(mortal_server, tmp_path, monkeypatch, name, old, new):
     monkeypatch.setattr(connection, "_RETRY_SECONDS", 0.1)
-    database = connect(own_server.start(), tmp_path, monkeypatch)
+    database = connect(mortal_server.start(), tmp_path, monkeypatch)
     reset(database, name, old)
     with Relay(database.uri) as relay:
         navspan.open_store(relay.uri).save(name, new, replace=True)
@@ -101,7 +102,7 @@ def test_kill_9_of_the_server(own_server, tmp_path, monkeypatch, name, old, new)
 
         def kill(number, fatal=fatal):
             if number == fatal:
-                os.kill(own_server.status().pid, signal.SIGKILL)
+                servers.kill(mortal_server)
 
         with Relay(database.uri, kill) as cut, navspan.open_store(cut.uri) as store:
             try:
@@ -110,7 +111,7 @@ def test_kill_9_of_the_server(own_server, tmp_path, monkeypatch, name, old, new)
             except StoreError as error:
                 assert "lost Neo4j" in str(error)
                 expected = "old"
-        assert own_server.start(heap="512m").uri == database.uri
+        assert mortal_server.start(heap="512m").uri == database.uri
         database.reconnect()
         seen.append(state(database.store, name, old, new))
         assert seen[-1] == expected
