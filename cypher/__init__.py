@@ -88,7 +88,12 @@ def _typed(kind: str, value: Any) -> Any:
 
 @cache
 def catalogue() -> dict[str, Query]:
-    return {name: Query(name, text) for name, text in _texts("queries").items()}
+    """Here too, a line `// use: NAME` stands for another query."""
+    texts = _texts("queries")
+    return {
+        name: Query(name, re.sub(r"// use: (\S+)", lambda use: texts[use[1]].rstrip(";\n"), text))
+        for name, text in texts.items()
+    }
 
 
 def catalogue_query(name: str) -> Query:

@@ -37,6 +37,7 @@ _NODE = _record("level:i4 inlabel:i4 ascendant:i4 rung:i4 reach:i4 foot:i4 jumps
 FACTS = (
     Stored("geographic", "metric.geographic", bool),
     Stored("source", "metric.source", str, ""),
+    Stored("origin", "metric.origin", str, ""),  # 0.1 neither writes nor needs it
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("rooted", "index.cover.rooted", bool),

@@ -6,4 +6,4 @@ MATCH (p:NavNode {build: s.build})
 WHERE 0 <= p.number < s.points
 RETURN p.id AS id, COUNT { (p)-[:NAV_EDGE]-() } AS degree
 ORDER BY degree DESC, id
-LIMIT $limit;
+LIMIT toInteger($limit);

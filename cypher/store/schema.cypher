@@ -18,8 +18,8 @@ CREATE POINT INDEX nav_point_location IF NOT EXISTS FOR (p:NavPoint) ON (p.locat
 // name: nav_subgraph_member
 CREATE INDEX nav_subgraph_member IF NOT EXISTS FOR ()-[r:NAV_IN]-() ON (r.subgraph)
 
-// name: online_indexes
-SHOW INDEXES YIELD name, state WHERE state = 'ONLINE' RETURN name
+// name: indexes
+SHOW INDEXES YIELD name, state, type, labelsOrTypes, properties, owningConstraint
 
 // name: await_index
 CALL db.awaitIndex($name, 600)

@@ -1,4 +1,4 @@
-// The user's own data. Labels, types and property names are parameters, so they stay text.
+// The user's own data. Labels, types and property names are parameters or quoted, so they stay text.
 
 // name: their_points
 MATCH (n:$($label))

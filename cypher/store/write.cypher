@@ -17,7 +17,8 @@ WITH i, ends[$rows.tail[i]] AS a, ends[$rows.head[i]] AS b
 // use: each_node
 WITH i, $rows.coordinates[i] AS c
 CREATE (:NavNode:NavPoint {
-  build: $build, number: $rows.number[i], id: $rows.id[i],
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
+  id: $rows.id[i],
   // each: PROPERTY: $rows.PROPERTY[i],
   location: CASE
     WHEN c IS NULL OR any(x IN c WHERE isNaN(x)) THEN null
@@ -31,14 +32,16 @@ RETURN count(*) AS count
 // name: write_trees
 // use: each_node
 CREATE (:NavNode:NavTree {
-  build: $build, number: $rows.number[i], tree: $rows.tree[i], size: $rows.size[i]
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
+  tree: $rows.tree[i], size: $rows.size[i]
 })
 RETURN count(*) AS count
 
 // name: write_vertices
 // use: each_node
 CREATE (:NavNode:NavVertex {
-  build: $build, number: $rows.number[i], tree: $rows.tree[i], vertex: $rows.vertex[i],
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
+  tree: $rows.tree[i], vertex: $rows.vertex[i],
   row: $rows.row[i], required: $rows.required[i], deputies: $rows.deputies[i]
 })
 RETURN count(*) AS count
@@ -46,14 +49,18 @@ RETURN count(*) AS count
 // name: write_calls
 // use: each_node
 CREATE (:NavNode:NavCall {
-  build: $build, number: $rows.number[i], tree: $rows.tree[i], hops: $rows.hops[i],
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
+  tree: $rows.tree[i], hops: $rows.hops[i],
   level: $rows.level[i], base: $rows.base[i]
 })
 RETURN count(*) AS count
 
 // name: write_parts
 // use: each_node
-CREATE (:NavNode:NavPart {build: $build, number: $rows.number[i], cut: $rows.cut[i]})
+CREATE (:NavNode:NavPart {
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
+  cut: $rows.cut[i]
+})
 RETURN count(*) AS count
 
 // name: write_edges

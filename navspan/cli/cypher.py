@@ -1,5 +1,7 @@
 """`navspan cypher`: the catalogue of queries."""
 
+import json
+
 import click
 
 import navspan
@@ -36,7 +38,11 @@ def cypher(
         print_records(listed, keys, as_json)
         return
     if show:
-        click.echo(catalogue_query(query).text, nl=False)
+        found = catalogue_query(query)
+        if given:
+            values = found.arguments(_parameters(given)).items()
+            click.echo(f":param {{{', '.join(f'{k}: {json.dumps(x)}' for k, x in values)}}};")
+        click.echo(found.text, nl=False)
         return
     columns, rows = store.cypher_table(query, _parameters(given))
     if as_json:

@@ -1,5 +1,6 @@
 """Commands on what is stored: list, info, check, drop, copy, export and plot."""
 
+import json
 from dataclasses import asdict
 
 import click
@@ -51,19 +52,28 @@ def info(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool)
 @click.option("--pairs", type=int, help="Sample about this many pairs if there are more.")
 @click.option("--all", "every", is_flag=True, help="Check every pair, however many.")
 @click.option("--seed", default=0, show_default=True, help="For the sample.")
+@click.option("--from", "database", metavar="URI", help="The Neo4j that has the spanner's data.")
 @json_option
 @with_store
 def check(
-    store: "navspan.Store", name: str, pairs: int | None, every: bool, seed: int, as_json: bool
+    store: "navspan.Store",
+    name: str,
+    pairs: int | None,
+    every: bool,
+    seed: int,
+    database: str | None,
+    as_json: bool,
 ) -> None:
     """Verify a stored spanner from the definition. Exits with 1 on a breach.
 
     Each path must consist of spanner edges with true weights, within the hops and the stretch.
+    A spanner of your own Neo4j data also fails if that data has changed since the build.
     """
     spanner = store.open(name, verify=True)
     report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed)
+    changed = _has_changed(store, spanner, database)
     if as_json:
-        print_json({"ok": report.ok, **asdict(report)})
+        print_json({"ok": report.ok and not changed, **asdict(report), "data_changed": changed})
     else:
         sample = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
         whole = report.sources == len(spanner.metric.required_rows())
@@ -71,15 +81,32 @@ def check(
         if report.faults_sampled:
             faults = f", with faults sampled on {report.fault_trials} paths"
         click.echo(
-            f"{'OK' if report.ok else 'BREACH'}: "
+            f"{'BREACH' if not report.ok else 'STALE' if changed else 'OK'}: "
             f"{f'all {report.pairs:,} pairs' if whole else sample}{faults}; "
             f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "
             f"most hops {report.most_hops} of {spanner.hops}"
         )
         for breach in report.breaches:
             click.echo(breach)
-    if not report.ok:
+        if changed:
+            click.echo("Your data has changed since the build: load it again, with --replace")
+    if changed or not report.ok:
         raise SystemExit(1)
+
+
+def _has_changed(
+    store: "navspan.Store", spanner: "navspan.Spanner", database: str | None
+) -> bool | None:
+    """An address that was only read from a store is never sent the user's password."""
+    if database is not None:
+        with navspan.open_store(database) as other:
+            return other.has_changed(spanner)
+    if not spanner.metric.origin:
+        return None
+    if (location := json.loads(spanner.metric.origin)["location"]) == store.location:
+        return store.has_changed(spanner)
+    click.echo(f"Not compared with its data, which was read from {location}: see --from", err=True)
+    return None
 
 
 @click.command()

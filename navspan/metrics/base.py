@@ -62,6 +62,8 @@ class Metric(ABC):
     measured: bool = False
     #: How a loader read it, in one line.
     source: str = ""
+    #: For the user's own Neo4j data: JSON that says how to read it again.
+    origin: str = ""
 
     def __len__(self) -> int:
         return len(self.ids)

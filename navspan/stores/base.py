@@ -175,6 +175,10 @@ class Store(ABC):
         """The rows of a read query, taken as a table in a file would be, with the same options."""
         raise self._needs_neo4j("--query")
 
+    def has_changed(self, spanner: Spanner) -> bool:
+        """Whether the `load_` call that gave the spanner its metric would now give another one."""
+        raise self._needs_neo4j("comparing a spanner with its data")
+
     def cypher_table(self, query: str, parameters: Metadata) -> Columns:
         """Like `cypher`, but the columns have names even where there is no row."""
         raise self._needs_neo4j("Cypher")

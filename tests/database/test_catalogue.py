@@ -236,3 +236,26 @@ def test_parameters_are_checked(ask, database):
             ask(query, **given)
     with pytest.raises(navspan.UnknownName, match="no spanner 'nothing'"):
         database.store.cypher("integrity", name="nothing")
+
+
+def test_the_pictures(ask, spanner):
+    hops = ask("show-path", source=0, target=90)
+    assert [hops[0]["a"], *(hop["b"] for hop in hops)] == ask("path", source=0, target=90)[0]["ids"]
+    nearest = [row["id"] for row in ask("point-edges", id=7)][:5]
+    assert [row["b"] for row in ask("show-point", id=7, limit=5)] == nearest
+    assert len(ask("show-subgraph", subgraph="way")) == len(ask("subgraph", subgraph="way"))
+    assert len(ask("show-tree", limit=999)) == len(ask("cover-tree")) + len(ask("recursion-tree"))
+
+
+@pytest.mark.parametrize(
+    ("query", "given", "reason"),
+    [
+        ("contracted-tree", {"call": 0}, "3 hops or more"),
+        ("cover-tree", {"tree": 9999}, "numbered from 0 to"),
+        ("path", {"source": 0, "target": 1, "avoid": [1]}, "an end of the path is avoided"),
+        ("region", {"west": 0, "south": 0, "east": 0, "north": 0}, "no edge has both ends"),
+    ],
+)
+def test_no_rows_come_with_a_reason(ask, query, given, reason):
+    with pytest.warns(navspan.NavspanWarning, match=reason):
+        assert ask(query, **given) == []

@@ -10,6 +10,7 @@ from definition import same_answers
 import navspan
 from navspan import StoreError
 from navspan.stores.neo4j import clearing, connection
+from navspan.stores.neo4j.connection import check_version
 
 #: What dropping a matrix of 5,000 points has to clear, made on the server since that is quicker.
 DEAD_MATRIX = """
@@ -95,3 +96,22 @@ def test_local_copies_go_by_build_and_are_bounded(database, name, tmp_path, monk
     for letter in "abc":
         database.store.save(name + letter, small())
     assert len(copies()) == 2 and first not in copies()
+
+
+def test_an_equivalent_index_under_another_name_will_do(own_server, tmp_path, monkeypatch, name):
+    database = connect(own_server.start(), tmp_path, monkeypatch)
+    database.run("CREATE INDEX mine FOR (n:NavNode) ON (n.build, n.number)")
+    database.run("CREATE CONSTRAINT also FOR (s:NavSpanner) REQUIRE s.name IS UNIQUE")
+    database.store.save(name, small(1))
+    assert same_answers(database.store.open(name, verify=True), small(1))
+    other = navspan.open_store(database.uri, database="absent")
+    with other, pytest.raises(navspan.StoreError, match="absent"):
+        other.list()
+    database.close(name)
+
+
+def test_an_old_server_is_named():
+    for agent in "Neo4j/5.26.0", "Neo4j/5.27-aura", "Neo4j/2026.08.1":
+        check_version(agent, "here")
+    with pytest.raises(navspan.StoreError, match=r"is Neo4j/5\.20\.0, and navspan needs"):
+        check_version("Neo4j/5.20.0", "here")

@@ -1,9 +1,11 @@
 """The user's own nodes are read, and never changed."""
 
 import pytest
+from neo4j.vector import Vector
 
 import navspan
 from navspan import InputError
+from navspan.stores.neo4j import sources
 
 CITIES = """
 CREATE (a:Point:Tree {test: $name, key: '007', x: 0, y: 0,
@@ -133,3 +135,47 @@ def test_their_one_way_streets_with_coordinates_and_a_tree_that_joins_to_them(
         MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g), (p)-[r:NAV_IN {subgraph: g.key}]->(q)
         RETURN collect(EXISTS { ({key: p.id})-[{km: r.weight}]->({key: q.id}) })"""
     assert database.value(joined, name=name) == [True, True]
+
+
+def test_a_label_or_type_is_found_without_a_scan(database, label, monkeypatch):
+    connection, asked = database.store._connection, []
+    ask = connection.ask
+    monkeypatch.setattr(connection, "ask", lambda *given: asked.append(given) or ask(*given))
+    database.store.load_graph(label, "km", "key", label)
+    with database.driver.session() as session:
+        plans = str([session.run(f"EXPLAIN {text}", x).consume().plan for text, x in asked])
+    assert len(asked) == 2 and "AllNodesScan" not in plans and "AllRelationshipsScan" not in plans
+
+
+def test_an_escaped_backtick_stays_text(database):
+    with pytest.raises(InputError, match="no node has the label"):
+        database.store.load_points("x\\u0060) RETURN 1 AS a, 2 AS b, [3] AS c //", ["x"])
+
+
+def test_a_vector_is_a_list():
+    assert sources._flattened(["v"], [[Vector([1.0, 2.5], "f32")]]) == (["v1", "v2"], [[1, 2.5]])
+
+
+@pytest.mark.parametrize("source", ["type", "label", "query"])
+def test_check_tells_when_the_data_has_changed(database, name, cli, source):
+    kind, here = name.replace("-", "_"), ("--store", database.uri)
+    database.run(f"CREATE (:{kind} {{k: 1, x: 0}})-[:{kind} {{km: 2}}]->(:{kind} {{k: 2, x: 2}})")
+    given = {
+        "type": ["--type", kind, "--weight", "km", "--id", "k"],
+        "label": ["--label", kind, "--property", "x", "--id", "k"],
+        "query": [
+            "--query",
+            f"MATCH (n:{kind}) RETURN n.k AS id, n.x AS x, 0 AS y ORDER BY rand()",
+        ],
+    }[source]
+    cli("load", "--name", name, *given, *here)
+    database.empty_cache()
+    assert cli.json("check", name, *here)["data_changed"] is False
+    join = f"""MATCH (s:NavSpanner {{name: $name}}) MATCH (p:NavPoint {{build: s.build}})
+        MATCH (c:{kind} {{k: toInteger(p.id)}}) RETURN count(c)"""
+    assert database.value(join, name=name) == 2
+    database.run(f"MATCH ()-[r:{kind}]->(b) SET r.km = 3, b.x = 3")
+    assert database.store.has_changed(database.store.open(name))
+    assert "STALE" in cli("check", name, *here, code=1).stdout
+    database.run(f"MATCH (n:{kind}) DETACH DELETE n")
+    assert database.store.has_changed(database.store.open(name))

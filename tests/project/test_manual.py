@@ -126,3 +126,13 @@ def test_links_lead_somewhere(path):
         assert found.exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in found.read_text("utf-8").lower()
+
+
+def test_the_driver_example(cli, database, name):
+    database.run("CREATE (:City {code: 1, name: 'A'}), (:City {code: 2, name: 'B'})")
+    database.store.save(name, navspan.build(navspan.Points([0, 1], [1, 2])))
+    Path("path.cypher").write_text(cli("cypher", "path", "--show").stdout)
+    scope = {"driver": database.driver}
+    exec(blocks(page("cypher"), "python").replace('"roads"', repr(name)), scope)
+    database.run("MATCH (c:City) WHERE c.code IN [1, 2] AND c.name IN ['A', 'B'] DELETE c")
+    assert [city[0] for city in scope["cities"]] == ["A", "B"]

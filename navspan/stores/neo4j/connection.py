@@ -108,8 +108,7 @@ class Connection:
         delay, deadline = _FIRST_RETRY_SECONDS, None
         with self._translated():
             if not self._reached:  # fails at once, where a transaction would retry
-                self._driver.verify_connectivity()
-                self._reached = True
+                self._greet()
             while True:
                 try:
                     return self._attempt(work, mode, commit)
@@ -123,6 +122,22 @@ class Connection:
                         raise
                 time.sleep(delay * random.uniform(0.8, 1.2))
                 delay *= 2
+
+    def _greet(self) -> None:
+        """Ask the database that will be used, since the user may have no right to any other."""
+        try:
+            with self._driver.session(
+                database=self.database, default_access_mode="READ"
+            ) as session:
+                agent = session.run("RETURN 1").consume().server.agent
+        except exceptions.ConfigurationError as error:
+            if "notification" not in str(error).lower():
+                raise
+            agent = "Neo4j/5.6 or older"  # later ones can filter notifications
+        except exceptions.TransientError:  # it is there, and a transaction will wait for it
+            return
+        check_version(agent, self.uri)
+        self._reached = True
 
     def _attempt(self, work: Callable[[Transaction], T], mode: str, commit: bool) -> T:
         """All sessions share bookmarks, so on a cluster each read sees the writes before it."""
@@ -176,6 +191,12 @@ class Connection:
             hint = "" if self._reached else "; `navspan db start` runs a local one"
             self._reached = False
             raise StoreError(f"{verb} Neo4j at {self.uri}: {_first_cause(error)}{hint}") from error
+
+
+def check_version(agent: str, uri: str) -> None:
+    found = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
+    if found and (int(found[1]), int(found[2])) < (5, 26):
+        raise StoreError(f"the server at {uri} is {agent}, and navspan needs Neo4j 5.26 or later")
 
 
 def _is_about(error: Exception, subject: str) -> bool:

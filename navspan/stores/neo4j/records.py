@@ -57,7 +57,21 @@ def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
         *_recursion(index, numbers, spanner.hops),
         *_contracted(index, numbers),
     ]
+    ids = found[0].columns["id"]
+    for table in found:
+        if table.is_nodes:
+            table.columns["nav_name"] = _captions(table, ids)
     return sorted(found, key=lambda table: not table.is_nodes)
+
+
+def _captions(table: Table, ids: list[str]) -> list[str]:
+    """Neo4j Browser shows a property whose name ends in "name"."""
+    if table.name == "points":
+        return ids
+    if table.name == "vertices":
+        return [f"at {ids[row]}" for row in table.columns["row"].tolist()]
+    numbers = table.columns["tree" if table.name == "trees" else "number"]
+    return [f"{table.name[:-1]} {number}" for number in numbers.tolist()]
 
 
 class _Numbers:

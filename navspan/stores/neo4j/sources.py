@@ -1,10 +1,12 @@
 """Metrics from the user's own nodes and relationships, which are only ever read."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from neo4j.spatial import Point
+from neo4j.vector import Vector
 
 from navspan.cypher import statement
 from navspan.errors import InputError
@@ -17,6 +19,7 @@ from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.metrics import Metric
 from navspan.metrics.repairs import one_way_arcs
+from navspan.stores.base import Columns
 from navspan.stores.neo4j.connection import Connection, Row
 
 _GEOGRAPHIC = (4326, 4979)
@@ -30,7 +33,7 @@ def read_points(
     if not names:
         raise InputError("name the property, or properties, that hold the coordinates")
     parameters = {"label": label, "id": id, "properties": names}
-    _, rows = connection.ask(statement("their_points"), parameters)
+    _, rows = _ask(connection, "their_points", parameters)
     if not rows:
         raise InputError(f"no node has the label {label!r}")
     for element, key, values in rows:
@@ -55,10 +58,8 @@ def read_graph(
     properties: Sequence[str],
     options: Row,
 ) -> Metric:
-    weight, names = (
-        None if weight == "none" else weight,
-        [properties] if isinstance(properties, str) else list(properties),
-    )
+    weight = None if weight == "none" else weight
+    names = [properties] if isinstance(properties, str) else list(properties)
     parameters = {
         "type": type,
         "weight": weight,
@@ -66,13 +67,13 @@ def read_graph(
         "labels": [label] if label else [],
         "properties": names,
     }
-    _, links = connection.ask(statement("their_links"), parameters)
+    _, links = _ask(connection, "their_links", parameters)
     if not links:
         among = f" between nodes labeled {label!r}" if label else ""
         raise InputError(f"no relationship has the type {type!r}{among}")
     nodes = {end[0]: end[1:] for link in links for end in link[:2]}
     if label:  # also the nodes that no relationship touches
-        rows = connection.ask(statement("their_points"), parameters | {"label": label})[1]
+        rows = _ask(connection, "their_points", parameters | {"label": label})[1]
         nodes |= {element: rest for element, *rest in rows}
     for element, (key, _) in nodes.items():
         _check_id(element, key, id)
@@ -115,11 +116,32 @@ def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) ->
     return vertices
 
 
-def read_query(connection: Connection, query: str, parameters: Row, options: Options) -> Metric:
+def read_query(connection: Connection, query: str, parameters: Row, options: Row) -> Metric:
     columns, rows = connection.ask(query, parameters)
     if not rows:
         raise InputError("the query returned no rows")
-    return from_records(*_flattened(columns, rows), options, "a Cypher query")
+    return from_records(*_flattened(columns, rows), Options.named(options), "a Cypher query")
+
+
+READERS: dict[str, Callable[..., Metric]] = {
+    "points": read_points,
+    "graph": read_graph,
+    "query": read_query,
+}
+
+
+def _ask(connection: Connection, name: str, parameters: Row) -> Columns:
+    """A label or type that is a parameter scans the whole database, so it is quoted if it can be.
+
+    Cypher reads escapes such as \\u0060 even between backticks, so a backslash stays a parameter.
+    """
+
+    def quoted(dynamic: re.Match[str]) -> str:
+        text = str(parameters[dynamic[1]])
+        is_safe = text and text.isprintable() and "\\" not in text
+        return f"`{text.replace('`', '``')}`" if is_safe else dynamic[0]
+
+    return connection.ask(re.sub(r"\$\(\$(\w+)\)", quoted, statement(name)), parameters)
 
 
 def _origin(id: str | None) -> str:
@@ -132,7 +154,7 @@ def _check_id(element: str, key: Any, id: str | None) -> None:
 
 
 def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], list[list[Any]]]:
-    """Spread each POINT or list over columns of numbers."""
+    """Spread each POINT, VECTOR or list over columns of numbers."""
     names: list[str] = []
     flat: list[list[Any]] = [[] for _ in rows]
     for name, cells in zip(columns, zip(*rows, strict=True), strict=True):
@@ -149,6 +171,8 @@ def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], li
 def _spread(name: str, cell: Any) -> dict[str, Any]:
     if isinstance(cell, Point):
         return dict(zip(("lon", "lat") if cell.srid in _GEOGRAPHIC else "xyz", cell, strict=False))
+    if isinstance(cell, Vector):
+        cell = cell.to_native()
     if isinstance(cell, list):
         return {f"{name}{i}": value for i, value in enumerate(cell, 1)}
     if cell is not None and not isinstance(cell, str | int | float):

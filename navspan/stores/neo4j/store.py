@@ -1,5 +1,6 @@
 """The Neo4j store: spanners as graphs, with a local copy that makes the second open instant."""
 
+import json
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -7,14 +8,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
 from navspan.applications.subgraph import Subgraph
 from navspan.cypher import catalogue_query
-from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName
-from navspan.graphs.rooted import depths
-from navspan.loaders.options import Options
+from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
 from navspan.metrics import Metric
+from navspan.metrics.comparing import is_same
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 from navspan.spanner.walks import ONLY_RELAYS
@@ -29,19 +27,19 @@ from navspan.stores.base import (
     taken,
 )
 from navspan.stores.neo4j import sources, subgraphs
+from navspan.stores.neo4j.answers import plain, why_empty
 from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
-from navspan.stores.neo4j.digest import facts_digest, spanner_digest
+from navspan.stores.neo4j.digest import facts_digest
 from navspan.stores.neo4j.reading import read_spanner
-from navspan.stores.neo4j.records import Table, tables
+from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.writing import lock_spanner, writing
 from navspan.stores.reference import refer
 
 T = TypeVar("T")
 
 _PATIENCE_SECONDS = 60  # for which a read starts again while its spanner keeps changing
-_LONGEST_ID = 4000  # bytes; an index key has about twice that
 
 
 class Neo4jStore(Store):
@@ -55,7 +53,7 @@ class Neo4jStore(Store):
     def load_points(
         self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
     ) -> Metric:
-        return sources.read_points(self._connection, label, properties, id, options)
+        return self._load("points", label=label, properties=properties, id=id, options=options)
 
     def load_graph(
         self,
@@ -69,10 +67,30 @@ class Neo4jStore(Store):
         **options: Any,
     ) -> Metric:
         options |= {"one_way": "keep"} if directed else {}
-        return sources.read_graph(self._connection, type, weight, id, label, properties, options)
+        given = {"type": type, "weight": weight, "id": id, "label": label, "properties": properties}
+        return self._load("graph", **given, options=options)
 
     def load_query(self, query: str, parameters: Row | None = None, **options: Any) -> Metric:
-        return sources.read_query(self._connection, query, parameters or {}, Options.named(options))
+        return self._load("query", query=query, parameters=parameters or {}, options=options)
+
+    def _load(self, reader: str, **arguments: Any) -> Metric:
+        metric = sources.READERS[reader](self._connection, **arguments)
+        with suppress(TypeError):  # a parameter that JSON cannot hold
+            origin = {"location": self.location, "reader": reader, "arguments": arguments}
+            metric.origin = json.dumps(origin)
+        return metric
+
+    def has_changed(self, spanner: Spanner) -> bool:
+        expect(spanner, Spanner)
+        if not spanner.metric.origin:
+            raise InputError("this spanner does not record a read of Neo4j that could be repeated")
+        origin = json.loads(spanner.metric.origin)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                now = self._load(origin["reader"], **origin["arguments"])
+        except InputError:  # it could be read then
+            return True
+        return not is_same(spanner.metric, now)
 
     def cypher_table(self, query: str, parameters: Row) -> Columns:
         found = catalogue_query(query)
@@ -84,10 +102,12 @@ class Neo4jStore(Store):
                 self._check_named(self._existing(name), arguments)
             return self._connection.ask(found.text, arguments)
 
-        table = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
+        columns, rows = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
+        if name and not rows and (reason := why_empty(query, self._existing(name), arguments)):
+            warnings.warn(f"no rows: {reason}", NavspanWarning, stacklevel=3)
         if arguments.get("avoid") and self._hides_points(arguments["name"]):
             warnings.warn(ONLY_RELAYS, NavspanWarning, stacklevel=3)
-        return table
+        return columns, [[*map(plain, row)] for row in rows]
 
     def subgraphs(self, name: str) -> list[Metadata]:
         return self._steadily(name, partial(super().subgraphs, name), subgraphs=True)
@@ -194,13 +214,8 @@ class Neo4jStore(Store):
         return self._referring(spanner, facts)
 
     def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
-        facts, records = packed.facts, tables(spanner, packed.arrays)
+        facts, records = packed.facts, sealed_tables(spanner, packed)
         name, build = facts["name"], facts["build"]
-        longest = max(records[0].columns["id"], key=lambda text: len(text.encode()))
-        if len(longest.encode()) > _LONGEST_ID:
-            raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
-        facts |= _graph_facts(spanner, packed, records)
-        facts["seal"] = facts_digest(facts)
 
         def is_done(run: Transaction) -> bool:
             return lock_spanner(run, name, create=True)["build"] == build
@@ -270,20 +285,3 @@ def _tell_detached(name: str, attached: list[Row]) -> None:
         listed = ", ".join(f"{row['count']:,} of type {row['type']!r}" for row in attached)
         message = f"the old points of {name!r} took your relationships to them along: {listed}"
         warnings.warn(message, NavspanWarning, stacklevel=4)
-
-
-def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Metadata:
-    """What the NavSpanner node holds beyond `Spanner.info`."""
-    ids, cover = spanner.ids, spanner.index.cover
-    given = "text" if isinstance(ids[0], str) else "integers"
-    climb = spanner.hops if spanner.hops > 2 else 1
-    if cover.rooted:
-        climb = int(depths(cover.forest.parent, np.ones(len(cover.forest.parent))).max(initial=1))
-    return {
-        "ids": "rows" if isinstance(ids, range) else given,
-        "climb": climb,
-        "vertices": sum(len(table) for table in records if table.name == "vertices"),
-        "nodes": sum(len(table) for table in records if table.is_nodes),
-        "relationships": sum(len(table) for table in records if not table.is_nodes),
-        "digest": spanner_digest(ids, packed.arrays, spanner.arcs),
-    }

@@ -13,11 +13,11 @@ from typing import Any, TypeVar
 import numpy as np
 import psutil
 
-from navspan.cypher import statement_names
 from navspan.errors import StoreError
 from navspan.stores.neo4j.clearing import BATCH, VALUES, machine, running, sweep, tidy
 from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
 from navspan.stores.neo4j.records import Table
+from navspan.stores.neo4j.schema import ensure_schema
 from navspan.support.progress import progress
 
 T = TypeVar("T")
@@ -101,7 +101,7 @@ def _width(table: Table) -> int:
 @contextmanager
 def writing(connection: Connection, key: str, build: str) -> Iterator[Writer]:
     """A writer of a whole build if `key` is the build, and otherwise of a subgraph of it."""
-    _ensure_schema(connection)
+    ensure_schema(connection)
     tidy(connection)
     owner = {"machine": machine(), "pid": os.getpid(), "started": psutil.Process().create_time()}
     running.add(key)
@@ -117,21 +117,3 @@ def writing(connection: Connection, key: str, build: str) -> Iterator[Writer]:
     finally:
         running.discard(key)
     tidy(connection)
-
-
-def _ensure_schema(connection: Connection) -> None:
-    wanted = [name for name in statement_names() if name.startswith("nav_")]
-    online = {row["name"] for row in connection.read("online_indexes")}
-    for name in wanted:
-        if name not in online:
-            _create_index(connection, name)
-
-
-def _create_index(connection: Connection, name: str) -> None:
-    with suppress(StoreError):  # another process may be creating it, and then this one waits
-        connection.write(lambda run: run(name))
-    try:
-        connection.read("await_index", name=name)
-    except StoreError:  # it is not there, so creating it again gives the real cause
-        connection.write(lambda run: run(name))
-        connection.read("await_index", name=name)

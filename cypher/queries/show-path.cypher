@@ -1,0 +1,13 @@
+// To look at: the path that the query `path` finds, with its relays.
+CALL () {
+// use: path
+}
+MATCH (s:NavSpanner {name: $name})
+UNWIND range(1, hops) AS hop
+MATCH (a:NavPoint {build: s.build, id: ids[hop - 1]})
+MATCH (b:NavPoint {build: s.build, id: ids[hop]})
+WITH s, hop, a, b
+MATCH (a)-[e:NAV_EDGE]-(b)
+WHERE s.directed IS NULL OR startNode(e) = a
+RETURN a, e, b
+ORDER BY hop;

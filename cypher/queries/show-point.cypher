@@ -1,0 +1,9 @@
+// To look at: a point with its nearest neighbours in the spanner.
+// $name (text): the spanner
+// $id (text): the point
+// $limit (integer, default 50): the most neighbours
+MATCH (s:NavSpanner {name: $name})
+MATCH (a:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(b)
+RETURN a, e, b
+ORDER BY e.weight, b.id
+LIMIT toInteger($limit);

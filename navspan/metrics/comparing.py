@@ -1,0 +1,25 @@
+"""Whether two readings of some data gave the same metric."""
+
+import numpy as np
+
+from navspan.metrics.base import Metric
+from navspan.metrics.linked import LinkedMetric
+from navspan.support.arrays import distinct_edges
+
+
+def is_same(a: Metric, b: Metric) -> bool:
+    """The same ids, coordinates and distances, in any order of the rows."""
+    if (a.kind, a.directed, {*a.ids}) != (b.kind, b.directed, {*b.ids}):
+        return False
+    in_b = b.rows(a.ids)
+    if a.coordinates is not None and b.coordinates is not None:
+        if not np.array_equal(a.coordinates, b.coordinates[in_b], equal_nan=True):
+            return False
+    elif not isinstance(a, LinkedMetric):
+        rows = np.arange(len(a), dtype=np.int32)
+        return np.allclose(a.distances_from(rows, rows), b.distances_from(in_b, in_b), 1e-12, 0)
+    if isinstance(a, LinkedMetric) and isinstance(b, LinkedMetric):
+        u, v, weight = a.edges()
+        ours = distinct_edges(in_b[u], in_b[v], weight, a.directed)
+        return all(map(np.array_equal, ours, distinct_edges(*b.edges(), b.directed)))
+    return True
