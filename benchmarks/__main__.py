@@ -23,6 +23,7 @@ GROUPS = {
     "updates": overlay.updates,
     "cliffs": cliffs.cliffs,
     "neo4j": database.neo4j_store,
+    "bulk": database.bulk,
 }
 
 if __name__ == "__main__":

@@ -6,11 +6,12 @@ import statistics
 import tempfile
 
 import neo4j
-from servers import throwaway_server
+from servers import throwaway_home, throwaway_server
 
 import navspan
 from benchmarks.tools import random_pairs, real, report, timed
 from navspan.cypher import catalogue_query
+from navspan.stores.neo4j.bulk import fill
 
 _BARE_NODES = "UNWIND $rows AS row CREATE (:Bare {key: row})"
 _BARE_LINKS = """
@@ -73,3 +74,20 @@ def _bare_rate(driver: neo4j.Driver, spanner: navspan.Spanner) -> float:
             batch = rows[first : first + 20_000]
             seconds += timed(lambda q=query, b=batch: driver.execute_query(q, rows=b))[0]
     return (len(spanner) + len(links)) / seconds
+
+
+def bulk() -> None:
+    """Both routes start from a new home and a spanner in a folder, and end with its indexes."""
+    with tempfile.TemporaryDirectory() as place, navspan.open_store(place) as folder:
+        records = folder.save("chip", navspan.build(real("points/pla85900.tsp.gz")))["edges"]
+        os.environ["NAVSPAN_CACHE"] = place
+        with throwaway_home("java") as server:
+            fast, login = timed(lambda: fill(server, folder, "chip", 0, "1g", engine="java"))
+            with navspan.open_store(login.uri, password=login.password) as store:
+                assert navspan.check(store.open("chip", verify=True), 100_000).ok
+        with throwaway_home("java") as server:
+            start, login = timed(lambda: server.start(0, "1g", engine="java"))
+            with navspan.open_store(login.uri, password=login.password) as store:
+                slow, _ = timed(lambda: folder.copy("chip", store))
+    figure = f"{fast:.0f} s with the start; a start {start:.0f} s and a save {slow:.0f} s"
+    report(f"pla85900 in bulk, {records:,} edges", f"{figure}; {(start + slow) / fast:.1f} times")

@@ -2,12 +2,18 @@
 
 import json
 import shlex
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from navspan.cli.options import json_option
+import navspan
+from navspan.cli.options import json_option, with_store
+
+if TYPE_CHECKING:
+    from navspan.server import Connection, LocalServer
 
 _home = click.option(
     "--home",
@@ -17,28 +23,39 @@ _home = click.option(
 )
 
 
+_version = click.option(
+    "--neo4j", "version", metavar="VERSION", help="5.26.30 (default) or 2026.08.1."
+)
+_STARTING = [
+    _home,
+    click.option("--port", type=int, help="Bolt port; 0 for any. Default: the last one, or 7687."),
+    click.option("--heap", default="1g", show_default=True, metavar="SIZE", help="Java heap."),
+    _version,
+    click.option(
+        "--engine",
+        type=click.Choice(["docker", "podman", "java"]),
+        help="Default: docker if it answers, else java.",
+    ),
+    click.option("--image", help="Default: NAVSPAN_DB_IMAGE, else the official one."),
+    click.option("--browser", is_flag=True, help="Also serve Neo4j Browser."),
+    json_option,
+]
+
+
+def _starting(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_STARTING):
+        command = option(command)
+    return command
+
+
 @click.group()
 def db() -> None:
-    """Run a local Neo4j, on Docker or on Java."""
+    """Run a local Neo4j, on Docker, Podman or Java."""
 
 
 @db.command()
-@_home
-@click.option("--port", type=int, help="Bolt port; 0 for any. Default: the last one, or 7687.")
-@click.option("--heap", default="1g", show_default=True, metavar="SIZE", help="Java heap.")
-@click.option("--neo4j", "version", metavar="VERSION", help="5.26.30 (default) or 2026.08.1.")
-@click.option(
-    "--engine", type=click.Choice(["docker", "java"]), help="Default: docker if it answers."
-)
-@json_option
-def start(
-    home: Path | None,
-    port: int | None,
-    heap: str,
-    version: str | None,
-    engine: str | None,
-    as_json: bool,
-) -> None:
+@_starting
+def start(home: Path | None, as_json: bool, **options: Any) -> None:
     """Start the server and print how to connect.
 
     The output is shell code: eval "$(navspan db start)" makes the server the default store.
@@ -47,14 +64,64 @@ def start(
     from navspan.server import LocalServer
 
     server = LocalServer(home)
-    connection = server.start(port, heap, version=version, engine=engine)
+    _print_login(server, server.start(**options), as_json)
+
+
+@db.command("import")
+@click.argument("name")
+@_starting
+@with_store
+def import_(
+    store: "navspan.Store", name: str, home: Path | None, as_json: bool, **options: Any
+) -> None:
+    """Fill a new home with a stored spanner, by Neo4j's offline importer, and start it.
+
+    This is several times as fast as a normal save. A home that has a database is refused.
+    """
+    from navspan.server import LocalServer
+    from navspan.stores.neo4j.bulk import fill
+
+    server = LocalServer(home)
+    _print_login(server, fill(server, store, name, **options), as_json)
+
+
+@db.command("export")
+@click.argument("name")
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="A new folder.")
+@with_store
+def export_(store: "navspan.Store", name: str, out: Path) -> None:
+    """Write a stored spanner as files for Neo4j's offline importer."""
+    from navspan.stores.neo4j.bulk import export
+
+    export(name, store.open(name), out)
+    click.echo(f"In {out}, run `neo4j-admin database import full @import.args`; then schema.cypher")
+
+
+@db.command()
+@click.argument("tag")
+@click.option("--engine", required=True, type=click.Choice(["docker", "podman"]), help="Its owner.")
+@click.option("--base", metavar="IMAGE", help="A Debian image. Default: debian:bookworm-slim.")
+@_version
+def image(tag: str, engine: str, base: str | None, version: str | None) -> None:
+    """Build an image of Neo4j from a base image and Maven's jars, for `start --image`."""
+    from navspan.server import LocalServer
+
+    LocalServer().build_image(tag, engine, base, version)
+    click.echo(f"Built {tag}")
+
+
+def _print_login(server: "LocalServer", connection: "Connection", as_json: bool) -> None:
+    found, secret = server.status(), shlex.quote(str(server.home.password_file))
     if as_json:
-        click.echo(json.dumps(asdict(connection) | asdict(server.status())))
+        click.echo(json.dumps(asdict(connection) | asdict(found)))
         return
     click.echo("# Neo4j is running. To make it the default store:")
     click.echo(f"export NEO4J_URI={connection.uri}")
     click.echo(f"export NEO4J_USERNAME={connection.username}")
-    click.echo(f'export NEO4J_PASSWORD="$(cat {shlex.quote(str(server.home.password_file))})"')
+    click.echo(f'export NEO4J_PASSWORD="$(cat {secret})"')
+    if found.browser:  # on standard error, so that it is seen under eval
+        login = f"log in as {connection.username}, with the password in {secret}"
+        click.echo(f"Neo4j Browser is at {found.browser} ; {login}", err=True)
 
 
 @db.command()
@@ -69,8 +136,10 @@ def status(home: Path | None, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(asdict(found)))
     elif found.running:
-        runner = f"{found.engine}, pid {found.pid}" if found.pid else found.engine
+        runner = f"{found.engine}, {f'pid {found.pid}' if found.pid else found.container}"
         click.echo(f"Neo4j {found.version} is running at {found.uri} ({runner})")
+        if found.browser:
+            click.echo(f"Neo4j Browser is at {found.browser}")
     else:
         click.echo(f"Neo4j is not running in {server.home.path}")
 

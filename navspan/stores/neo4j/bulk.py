@@ -1,0 +1,129 @@
+"""A first load through Neo4j's offline importer: the records of a normal save, as CSV files."""
+
+import json
+import re
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from navspan.cypher import statement
+from navspan.errors import InputError
+from navspan.server import Connection as Login
+from navspan.server import LocalServer
+from navspan.spanner import Spanner
+from navspan.spanner.packing import Packed, pack
+from navspan.stores.base import Metadata, Store
+from navspan.stores.neo4j.connection import Connection
+from navspan.stores.neo4j.copies import LocalCopies
+from navspan.stores.neo4j.records import Table
+from navspan.stores.neo4j.schema import ensure_schema, schema_names
+from navspan.stores.neo4j.sealing import sealed_tables
+from navspan.stores.neo4j.subgraphs import write_subgraph
+from navspan.support.arrays import Array
+from navspan.support.progress import progress
+
+_BLOCK = 100_000
+_TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double", "U": "string", "O": "string"}
+_ENDS = {"tail": ":START_ID", "head": ":END_ID", "node": ":ID"}
+
+
+def fill(
+    server: LocalServer, store: Store, name: str, port: int | None, heap: str, **options: Any
+) -> Login:
+    """Start a new server with this spanner, its indexes and its subgraphs."""
+    server.check_empty(port, heap, **{key: options[key] for key in options.keys() - {"browser"}})
+    spanner = store.open(name)
+    saved = {x["name"]: store.open_subgraph(name, x["name"]) for x in store.subgraphs(name)}
+    with server.home.locked():  # which creates it
+        scratch = tempfile.TemporaryDirectory(dir=server.home.path)
+    with scratch:
+        folder = Path(scratch.name, "import")
+        packed = export(name, spanner, folder)
+        arguments = (folder / "import.args").read_text().replace("=./", "={files}/").split()
+        command = ["database", "import", "full", "--report-file=import.report", *arguments]
+        login = server.start_filled(folder, command, port, heap, **options)
+    with closing(Connection(login.uri, login.username, login.password, "neo4j")) as connection:
+        ensure_schema(connection)
+        for key, subgraph in saved.items():
+            write_subgraph(connection, packed.facts, key, subgraph, False)
+    LocalCopies().keep(packed)
+    return login
+
+
+def export(name: str, spanner: Spanner, folder: Path) -> Packed:
+    """Write the CSV files, `schema.cypher`, and last of all the importer's `import.args`."""
+    packed = pack(spanner)
+    packed.facts.update(name=name, build=uuid.uuid4().hex)
+    tables = [table for table in sealed_tables(spanner, packed) if len(table)]
+    # A node's number is also its id in the new database, which spares the importer a lookup.
+    tables.sort(key=lambda table: table.columns["number"][0] if table.is_nodes else np.inf)
+    texts = [*map(str, spanner.ids), *map(str, packed.facts.values())]
+    arguments = ["neo4j", "--id-type=actual", "--bad-tolerance=0"]
+    arguments += ["--multiline-fields=true"] * any("\n" in text or "\r" in text for text in texts)
+    try:
+        folder.mkdir(parents=True)
+        with progress("exporting", sum(map(len, tables)), "records") as bar:
+            for i, (option, columns) in enumerate(_files(tables, packed.facts)):
+                _write(folder / f"{i}.csv", columns, bar)
+                arguments.append(f"{option}=./{i}.csv")
+        (folder / "schema.cypher").write_text("".join(f"{statement(x)};\n" for x in schema_names()))
+        (folder / "import.args").write_text("\n".join(arguments) + "\n")
+    except OSError as error:
+        raise InputError(f"cannot write {folder}: {error.strerror}") from error
+    return packed
+
+
+def _files(tables: list[Table], facts: Metadata) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each file's option and columns. Labels and types are those of the write statements."""
+    for table in tables:
+        text, columns = statement(f"write_{table.name}"), dict(table.columns)
+        kind = re.findall(r"CREATE \((?:a\)-\[)?:([\w:]+)", text)[0]
+        if table.is_nodes:
+            columns |= {"node": columns["number"], "build": [facts["build"]] * len(table)}
+            if "coordinates" in columns and columns["coordinates"].shape[1] in (2, 3):
+                columns["location"] = _locations(columns["coordinates"], facts["geographic"])
+        yield f"--{'nodes' if table.is_nodes else 'relationships'}={kind}", columns
+    own = {key: np.array([value]) for key, value in facts.items() if value is not None}
+    yield "--nodes=NavSpanner", own | {"node": np.array([facts["nodes"]])}
+
+
+def _locations(coordinates: Array, geographic: bool) -> list[str | None]:
+    axes = ("longitude", "latitude") if geographic else "xyz"[: coordinates.shape[1]]
+    form = "{" + ", ".join(f"{axis}: %r" for axis in axes) + "}"
+    known = np.isnan(coordinates).sum(axis=1) == 0
+    return [
+        form % (*at,) if ok else None for at, ok in zip(coordinates.tolist(), known, strict=True)
+    ]
+
+
+def _write(path: Path, columns: dict[str, Any], bar: Any) -> None:
+    count = len(next(iter(columns.values())))
+    width = sum(np.size(column[0]) for column in columns.values())
+    step = max(1, 4 * _BLOCK // width)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_heading(name, column) for name, column in columns.items()) + "\n")
+        for first in range(0, count, step):
+            cells = (_cells(column[first : first + step]) for column in columns.values())
+            file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+            bar.update(min(step, count - first))
+
+
+def _heading(name: str, column: Any) -> str:
+    if isinstance(column, list):
+        return f"{name}:{'point' if name == 'location' else 'string'}"
+    return _ENDS.get(name) or f"{name}:{_TYPES[column.dtype.kind]}{'[]' * (column.ndim - 1)}"
+
+
+def _cells(column: Any) -> Iterable[str]:
+    if isinstance(column, list) or column.dtype.kind in "UO":
+        return ("" if x is None else '"' + x.replace('"', '""') + '"' for x in column)
+    if column.ndim > 1:
+        flat = iter(_cells(column.ravel()))
+        return map(";".join, zip(*[flat] * column.shape[1], strict=True))
+    is_plain = column.dtype.kind != "b" and np.isfinite(column).all()
+    return map(repr if is_plain else json.dumps, column.tolist())  # Java spells NaN as JSON does
