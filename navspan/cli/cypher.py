@@ -41,7 +41,7 @@ def cypher(
         found = catalogue_query(query)
         if given:
             values = found.arguments(_parameters(given)).items()
-            click.echo(f":param {{{', '.join(f'{k}: {json.dumps(x)}' for k, x in values)}}};")
+            click.echo(f":param {{{', '.join(f'{k}: {json.dumps(x)}' for k, x in values)}}}")
         click.echo(found.text, nl=False)
         return
     columns, rows = store.cypher_table(query, _parameters(given))

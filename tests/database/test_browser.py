@@ -39,13 +39,11 @@ def log_in(page, server):
 def run(page, text):
     """The frame that answers this command."""
     editor = page.locator("#monaco-main-editor textarea")
-    for command in ":clear", text:
-        editor.focus()
-        page.keyboard.press("Control+a")
-        editor.evaluate(PASTE, command)
-        page.keyboard.press("Control+Enter")
-        expect(page.get_by_test_id("frame")).to_have_count(int(command != ":clear"), timeout=60_000)
-    return page.get_by_test_id("frame")
+    editor.focus()
+    page.keyboard.press("Control+a")
+    editor.evaluate(PASTE, text)
+    page.keyboard.press("Control+Enter")
+    return page.get_by_test_id("frame").filter(has_text=text.partition("\n")[0][:40]).first
 
 
 PASTE = """(editor, text) => {
@@ -55,7 +53,7 @@ PASTE = """(editor, text) => {
 }"""
 
 
-def test_the_catalogue_in_browser(engine, page, tmp_path, monkeypatch):
+def test_the_catalogue_in_browser(engine, page, cli, tmp_path, monkeypatch):
     tree, asked = inputs.points("uniform", 60), []
     named = navspan.Points(tree.coordinates, [f"p{row}" for row in range(60)])
     spanner = navspan.build(navspan.minimum_spanning_tree(navspan.build(named)).as_tree(), hops=3)
@@ -67,9 +65,11 @@ def test_the_catalogue_in_browser(engine, page, tmp_path, monkeypatch):
         database.store.save_subgraph("s", "way", spanner.path("p0", "p9"))
         call = database.value("MATCH (c:NavCall)-[:NAV_CONTRACTED]->() RETURN c.number")
         log_in(page, server)
+        printed = cli("cypher", "top-hubs", "--param", "name=s", "--show").stdout.partition("\n")[0]
+        run(page, printed).get_by_text("Successfully set").wait_for()
         run(
             page,
-            f":param {{name: 's', id: 'p0', source: 'p0', target: 'p9', avoid: [], call: {call}, "
+            f":param {{id: 'p0', name: 's', source: 'p0', target: 'p9', avoid: [], call: {call}, "
             "tree: 0, limit: 5.0, subgraph: 'way', west: -9e9, south: -9e9, east: 9e9, north: 9e9}",
         ).get_by_text("Successfully set").wait_for()
         # The containers serve the same page, so one query is enough there.
