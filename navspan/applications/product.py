@@ -27,7 +27,7 @@ from navspan.support.arrays import (
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 from navspan.trees.navigator import Navigator, find_path
-from navspan.trees.preprocess import preprocess
+from navspan.trees.preprocess import Derive, Preprocessed, preprocess
 from navspan.trees.terms import Program
 
 _COMPILED = ("sum", "min", "max")
@@ -40,15 +40,21 @@ class _Identity(Enum):
     NONE = "none"
 
 
+def preprocessed(tree: Tree, hops: int, derive: Derive | None = None) -> Preprocessed:
+    required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
+    return preprocess(tree.parent, required, whole_number("hops", hops, 2, MOST_HOPS), derive)
+
+
 class Factoring:
     """Each path of a tree as at most k terms, and each term as two earlier ones (see `terms`)."""
 
-    def __init__(self, tree: Tree, hops: int) -> None:
+    def __init__(self, tree: Tree, hops: int, prepared: Preprocessed | None = None) -> None:
+        """Given the tree's navigator, the terms are just its slots, and there are no steps."""
         expect(tree, Tree)
         self.tree, self.hops = tree, whole_number("hops", hops, 2, MOST_HOPS)
-        required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
         program = Program(len(tree))
-        self._navigator, _, self._term = preprocess(tree.parent, required, hops, program.derive)
+        self._navigator, _, term, slots = prepared or preprocessed(tree, hops, program.derive)
+        self._term = 2 * np.arange(slots[-1]) if prepared else term
         self._root, self.steps = roots(tree.parent), program.steps()
 
     def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Indices, Mask]:

@@ -31,9 +31,9 @@ def index_cover(cover: Cover, hops: int, weigh: Callable[[Rows, Rows], Weights])
     deep = deep_trees(forest, hops)
     if deep.any():
         required = is_required(forest) & deep[forest.tree]
-        navigator, shortcuts, _ = preprocess(forest.parent, required, hops)
+        navigator, shortcuts, *_ = preprocess(forest.parent, required, hops)
     else:
-        navigator, shortcuts, _ = preprocess(np.empty(0, np.int32), np.empty(0, np.bool_), hops)
+        navigator, shortcuts, *_ = preprocess(np.empty(0, np.int32), np.empty(0, np.bool_), hops)
     weight = weigh(forest.point[shortcuts.tail], forest.point[shortcuts.head])
     return Index(cover, frozen(deep), navigator, shortcuts, frozen(weight))
 

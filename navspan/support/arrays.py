@@ -89,6 +89,11 @@ def check_weights(weight: Weights, count: int) -> None:
             raise InputError("the weights add up to more than 1e300: scale them down")
 
 
+def places(mask: Mask) -> Indices:
+    """Where the mask is set, in half the memory that numpy takes."""
+    return np.flatnonzero(mask).astype(np.int32)
+
+
 def starts(sizes: Counts) -> Offsets:
     """Offsets of consecutive blocks of these sizes, with the total last."""
     start = np.zeros(len(sizes) + 1, np.int64)

@@ -13,6 +13,7 @@ from navspan.support.arrays import (
     Counts,
     Indices,
     Mask,
+    places,
 )
 from navspan.support.jit import kernel
 
@@ -35,7 +36,7 @@ def prune(parent: Indices, required: Mask) -> tuple[Indices, Indices]:
     """The required vertices and their LCAs, and each one's nearest ancestor among them."""
     kept, above = required.copy(), np.empty_like(parent)
     _prune(parent, kept, above, np.zeros(len(parent), np.int32))
-    return np.flatnonzero(kept).astype(np.int32), above
+    return places(kept), above
 
 
 @kernel
@@ -111,5 +112,5 @@ class Contracted(NamedTuple):
 
 def contract(parent: Indices, cut: Mask) -> Contracted:
     is_top = (parent < 0) | cut | cut[parent]
-    part, top = regions(parent, is_top), np.flatnonzero(is_top)
+    part, top = regions(parent, is_top), places(is_top)
     return Contracted(part, top, np.where(parent[top] < 0, -1, part[parent[top]]))

@@ -18,8 +18,10 @@ from navspan.support.arrays import (
     Counts,
     Indices,
     Mask,
+    Offsets,
     Records,
     frozen,
+    places,
     ranks_within,
     starts,
 )
@@ -46,6 +48,7 @@ class Preprocessed(NamedTuple):
     navigator: Navigator
     shortcuts: Shortcuts
     term: Indices  # per slot, if there was a `derive`
+    first_slot: Offsets  # per entry
 
 
 class _Origins(NamedTuple):
@@ -65,6 +68,7 @@ def preprocess(
     layer = Subtrees(restricted(parent, order), required[order], order, 0 * order, 2 * order)
     while len(layer.parent):
         layer, hops = builder.add_layer(layer, hops), hops - 2
+    del order
     return builder.finish()
 
 
@@ -83,7 +87,7 @@ class _Builder:
 
     def add_layer(self, subtrees: Subtrees, hops: int) -> Subtrees:
         """Run all rounds for this k, and return the trees for k - 2."""
-        origins = _Origins(np.array([-1]), np.array([0]), np.array([-1]))
+        origins = _Origins(*np.array([[-1], [0], [-1]], np.int32))
         self.handed = [subtrees.only(np.empty(0, np.int32))]
         while len((subtrees := self._pruned(subtrees)).parent):
             subtrees, origins = self._round(subtrees, origins, hops)
@@ -92,7 +96,7 @@ class _Builder:
     def _round(self, subtrees: Subtrees, origins: _Origins, hops: int) -> tuple[Subtrees, _Origins]:
         is_root = subtrees.parent < 0
         subtree = regions(subtrees.parent, is_root)
-        size = np.bincount(subtree[subtrees.required])
+        size = np.bincount(subtree[subtrees.required]).astype(np.int32)
         base = size == 1 if hops == 2 else hop_diameters(subtrees.parent) <= hops
         cut = decompose(
             subtrees.parent, subtrees.required, *_limits(size, base, hops).take(subtree, axis=1)
@@ -110,11 +114,19 @@ class _Builder:
 
         inner = cut | base[subtree]
         self.entry["call"][subtrees.entry[inner]] = call[inner]
-        self._keep_edges(subtrees, np.flatnonzero(base[subtree] & ~is_root), columns)
+        self._keep_edges(subtrees, places(base[subtree] & ~is_root), columns)
         if hops > 2:
             self._join_cuts(subtrees, cut, columns, hops)
-        split = np.flatnonzero(~base[subtree])
-        return self._split(subtrees.only(split), cut[split], call[split], columns[split], hops)
+        split = places(~base[subtree])
+        if len(split) < len(cut):
+            subtrees, cut, call, columns = (
+                subtrees.only(split),
+                cut[split],
+                call[split],
+                columns[split],
+            )
+        del split, subtree, inner, is_root  # this is the peak of a build's memory
+        return self._split(subtrees, cut, call, columns, hops)
 
     def _pruned(self, subtrees: Subtrees) -> Subtrees:
         return subtrees if subtrees.required.all() else self._prune(subtrees)[0]
@@ -144,7 +156,7 @@ class _Builder:
         if hops > 3:
             self.handed.append(skeleton)
             return
-        cuts = np.flatnonzero(skeleton.required)
+        cuts = places(skeleton.required)
         tree = regions(skeleton.parent, skeleton.parent < 0)[cuts]
         cuts = cuts[np.argsort(tree, kind="stable")]
         rank = ranks_within(np.bincount(tree))
@@ -159,16 +171,16 @@ class _Builder:
         """E'': join each component to its border cuts. Return the components."""
         tree = contract(subtrees.parent, cut)
         borders, part_column = self._join_borders(subtrees, cut, tree, columns[tree.top])
-        number = np.full(len(tree.top), -1)
+        number = np.full(len(tree.top), -1, np.int32)
         if hops > 2:
-            number = _total(self.parts) + np.arange(len(tree.top))
+            number = _total(self.parts) + np.arange(len(tree.top), dtype=np.int32)
             parts = np.zeros(len(tree.top), PART)
             parts["entry"] = np.where(cut[tree.top], subtrees.entry[tree.top], -1)
             parts["column"], parts["call"] = part_column, call[tree.top]
             self.parts.append(parts)
             self.part_parents.append(np.where(tree.parent < 0, -1, number[tree.parent]))
             self.entry["part"][subtrees.entry[cut]] = number[tree.part[cut]]
-        components = subtrees._replace(origin=tree.part).only(np.flatnonzero(~cut))
+        components = subtrees._replace(origin=tree.part).only(places(~cut))
         return components, _Origins(call[tree.top], columns[tree.top] + borders, number)
 
     def _join_borders(
@@ -176,18 +188,18 @@ class _Builder:
     ) -> tuple[Counts, Indices]:
         """Return, per part, its number of border cuts and the column of its edge to its parent."""
         is_cut = cut[tree.top]
-        lower = np.flatnonzero((tree.parent >= 0) & (is_cut != is_cut[tree.parent]))
+        lower = places((tree.parent >= 0) & (is_cut != is_cut[tree.parent]))
         component = np.where(is_cut[lower], tree.parent[lower], lower)
-        order = np.argsort(component, kind="stable")
-        lower, component = lower[order], component[order]
+        lower, component = lower[np.argsort(component, kind="stable")], np.sort(component)
         border = tree.top[np.where(is_cut[lower], lower, tree.parent[lower])]
-        borders = np.bincount(component, minlength=len(is_cut))
+        borders = np.bincount(component, minlength=len(is_cut)).astype(np.int32)
         part_column = np.zeros(len(is_cut), np.int32)
         part_column[lower] = columns[component] + ranks_within(borders)
 
-        members = np.flatnonzero(subtrees.required & ~cut)
+        members = places(subtrees.required & ~cut)
         part = tree.part[members]
-        edge = np.repeat(starts(borders)[part], borders[part]) + ranks_within(borders[part])
+        edge = ranks_within(borders[part])
+        edge += np.repeat(starts(borders).astype(edge.dtype)[part], borders[part])
         tail = np.repeat(members, borders[part])
         self._add_slots(subtrees, tail, border[edge], part_column[lower][edge])
         return borders, part_column
@@ -205,28 +217,34 @@ class _Builder:
         return layer._replace(parent=parent, entry=entry, origin=0 * entry)
 
     def finish(self) -> Preprocessed:
+        shortcuts, terms, start = self._laid_out()
+        self.slots = []
+        self.calls, self.call_parents = [_joined(self.calls)], [np.concatenate(self.call_parents)]
+        navigator = Navigator(
+            frozen(self.entry),
+            frozen(self.base_parent),
+            frozen(self.calls[0]),
+            index_ancestors(self.call_parents[0]),
+            frozen(_joined(self.parts)),
+            index_ancestors(np.concatenate(self.part_parents)),
+        )
+        return Preprocessed(navigator, shortcuts, terms, start)
+
+    def _laid_out(self) -> tuple[Shortcuts, Indices, Offsets]:
+        """Give each entry its row, and put the slots in their places."""
         count, least = np.zeros(len(self.entry), np.int64), np.full(len(self.entry), _NO_LIMIT)
         for entry, column, _, _ in self.slots:
             np.add.at(count, entry, 1)
             np.minimum.at(least, entry, column.astype(least.dtype))
-        start = starts(count)
-        row = start[:-1] - np.where(count > 0, least, 0)  # a Steiner vertex inherits no columns
-        self.entry["row"] = row
+        start, row = starts(count), self.entry["row"]
+        row[:] = start[:-1] - np.where(count > 0, least, 0)  # a Steiner vertex inherits no columns
         heads, terms = np.empty(start[-1], np.int32), np.empty(start[-1] if self.derive else 0, int)
         for entry, column, head, term in self.slots:
             heads[row[entry] + column] = head
             if self.derive:
                 terms[row[entry] + column] = term
-        navigator = Navigator(
-            frozen(self.entry),
-            frozen(self.base_parent),
-            frozen(_joined(self.calls)),
-            index_ancestors(np.concatenate(self.call_parents)),
-            frozen(_joined(self.parts)),
-            index_ancestors(np.concatenate(self.part_parents)),
-        )
         tails = np.repeat(self.entry["vertex"], count)
-        return Preprocessed(navigator, Shortcuts(frozen(tails), frozen(heads)), terms)
+        return Shortcuts(frozen(tails), frozen(heads)), terms, start
 
 
 def _limits(size: Counts, base: Mask, hops: int) -> Counts:

@@ -11,8 +11,8 @@ from navspan.support import limits, progress
 rng = np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("cover", ["robust", "ramsey"])
-def test_a_quadratic_cover_on_too_many_points(cover):
+def test_a_quadratic_cover_on_too_many_points():
+    cover = "ramsey"
     with pytest.raises(LimitError, match="10,001 points.*use the hub cover.*--max-points"):
         navspan.build(inputs.points("uniform", 10_001), cover=cover)
     with pytest.raises(LimitError, match="limit of 29"):

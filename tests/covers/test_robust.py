@@ -40,3 +40,8 @@ def test_every_pair_has_a_tree_that_survives_the_worst_leaves(name, stretch):
                 best[x, y] = best[y, x] = min(best[x, y], worst_way(true, leaves, path))
     np.fill_diagonal(best, 0)
     assert (best <= stretch * SLACK * true).all()
+
+
+def test_coinciding_points_cost_a_few_vertices_each():
+    spanner = navspan.build(navspan.Points([0] * 6000 + [1] * 6000), 2, cover="robust")
+    assert spanner.info()["overlap"] < 2 and navspan.check(spanner, 50_000).ok

@@ -2,7 +2,10 @@
 
 Pairs of net clusters are taken from short to long. Each goes to the first *colour*, the paper's
 set of a pairing cover, in which a new root over the subtrees that hold its points is still robust.
-The paper secures that by spacing; here it is checked, which needs far fewer colours.
+The paper secures that by spacing; here it is certified from bounds, which needs far fewer colours.
+
+The *climb* of a vertex bounds the way up to it from a leaf, whichever leaves stand for the
+vertices. So it also bounds the distance between any two leaves under it.
 """
 
 from typing import NamedTuple
@@ -10,57 +13,50 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import BuildOptions, Cover
-from navspan.covers.nets import farthest_first
-from navspan.covers.robust.dumbbells import Clusters, dumbbells, net_clusters
-from navspan.geometry.space import Space
-from navspan.metrics import Metric
-from navspan.support.arrays import (
-    Counters,
-    DistanceTable,
-    Indices,
-    Rows,
-    Weights,
-    counters,
-    frozen,
-)
+from navspan.covers.robust.clusters import Clusters, net_clusters
+from navspan.covers.robust.dumbbells import dumbbells
+from navspan.metrics import Matrix
+from navspan.metrics.points import CoordinateMetric
+from navspan.support.arrays import Counters, Indices, Rows, Weights, counters, frozen
 from navspan.support.jit import helper, kernel
-from navspan.support.limits import check_table
+from navspan.support.limits import check_memory
 from navspan.support.progress import in_steps
 from navspan.trees.forest import sorted_forest
 
-_PAIR_SHARE = 0.97  # of the slack goes to a pair itself, and the rest lets subtrees hang under it
-_ATTEMPTS = 8  # full checks for one pair, before it takes a colour that its points are new to
+_VERTEX_BYTES = 190  # at the peak of the navigator's preprocessing
+_ADVICE = "raise --stretch, or use the hub cover"
 
 
 class _Forests(NamedTuple):
-    top: Indices  # per point and colour: the root above the point so far, or -1
-    climb: Weights  # per point and colour: the most that its way to that root can weigh
+    top: Indices  # per point and colour: a vertex above the point, or -1
     parent: Indices  # per vertex, as are the next two
     point: Rows  # -1 at an inner vertex
-    leaves: Indices  # a ring through each tree's leaves; an inner vertex points into its ring
+    climb: Weights
     counts: Counters  # of the `vertices` and `colours` so far
 
 
-def robust_cover(metric: Metric, options: BuildOptions) -> Cover:
-    count = len(metric)
-    check_table(count, options.max_points, "the robust cover", "use the hub cover")
-    table = frozen(metric.distances_from(np.arange(count), np.arange(count)))
-    order = farthest_first(Space(table))
-    clusters = net_clusters(table, order[0])
-    stretch = 1 + _PAIR_SHARE * (options.stretch - 1)
-    pairs = dumbbells(table, clusters, stretch, options.work_edges)
-    twins = np.flatnonzero((clusters.left < 0) & (clusters.end - clusters.first > 1))
-    pairs = np.concatenate([np.column_stack([twins, twins]), pairs])
-    ends = clusters.point[clusters.first[pairs]]
-    pairs = pairs[np.argsort(table[ends[:, 0], ends[:, 1]], kind="stable")]
-    parent, point = _merge_all(table, clusters, pairs, options.stretch)
+class _Pairs(NamedTuple):
+    clusters: Indices
+    spare: Weights
+    width: Weights  # no two of its points are farther apart
 
-    # Early points of the greedy order stand for many vertices, so the trees share their edges.
+
+def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Cover:
+    count, tree = len(metric), net_clusters(metric.space)
+    ends, spare = dumbbells(metric.space, tree, options.stretch, options.work_edges)
+    width = metric.distances(*tree.cluster["centre"][ends].T) + tree.cluster["radius"][ends].sum(1)
+    width = np.maximum(width, 2 * tree.cluster["radius"][ends].max(1))
+    order = np.argsort(width, kind="stable")
+    parent, point = _merge_all(tree, _Pairs(ends[order], spare[order], width[order]))
+    check_memory(_VERTEX_BYTES * len(parent), _ADVICE)
+
+    # Points of coarse nets stand for many vertices, so the trees share their edges.
+    order = np.argsort(-tree.scale, kind="stable").astype(np.int32)
     deputies = np.full((len(parent), min(options.faults + 1, count)), count, np.int32)
     is_leaf = point >= 0
     deputies[is_leaf, 0] = np.argsort(order)[point[is_leaf]]
     _choose_deputies(parent, deputies)
-    deputies = np.append(order, -1)[deputies]
+    deputies = np.append(order, -1).astype(np.int32)[deputies]
     forest, number = sorted_forest(count, parent, deputies[:, 0], is_leaf, metric.distances)
     cover = Cover(forest, options.stretch)
     if not options.faults:
@@ -69,170 +65,98 @@ def robust_cover(metric: Metric, options: BuildOptions) -> Cover:
     return cover._replace(deputies=frozen(deputies[inner[np.argsort(number[inner])]], np.int32))
 
 
-def _merge_all(
-    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float
-) -> tuple[Indices, Rows]:
+def _merge_all(tree: Clusters, pairs: _Pairs) -> tuple[Indices, Rows]:
     """The parent and point of each vertex. Children come before their parents."""
-    room, count = (clusters.end - clusters.first)[pairs].sum() + len(pairs), len(table)
-    forests = _Forests(
-        np.full((count, 0), -1, np.int32),
-        np.zeros((count, 0)),
-        np.full(room, -1, np.int32),
-        np.full(room, -1, np.int32),
-        np.empty(room, np.int32),
-        counters(vertices=0, colours=0),
-    )
+    room = (tree.cluster["end"] - tree.cluster["first"])[pairs.clusters].sum() + len(pairs.spare)
+    vertices = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
+    top = np.empty((len(tree.point), 0), np.int32)
+    forests = _Forests(top, *vertices, counters(vertices=0, colours=0))
 
     def step(first: int, stop: int) -> int:
         nonlocal forests
-        if forests.counts.colours == forests.top.shape[1]:
-            more = (0, 0), (0, 64 + forests.counts.colours // 2)
-            top = np.pad(forests.top, more, constant_values=-1)
-            forests = forests._replace(top=top, climb=np.pad(forests.climb, more))
-        return first + _place_all(table, clusters, pairs[first:stop], stretch, forests)
+        if (colours := forests.counts.colours) == forests.top.shape[1]:
+            check_memory(1.5 * forests.top.nbytes, _ADVICE)
+            more = (0, 0), (0, 64 + colours // 2)
+            forests = forests._replace(top=np.pad(forests.top, more, constant_values=-1))
+        return _place_all(tree, pairs, forests, first, stop)
 
-    in_steps("robust cover", len(pairs), "pairs", step, most=4096)
+    in_steps("robust cover", len(pairs.spare), "pairs", step, most=4096)
     return forests.parent[: forests.counts.vertices], forests.point[: forests.counts.vertices]
 
 
-class _Merge(NamedTuple):
-    """The would-be tree for one pair in one colour."""
-
-    members: Rows  # the points of its leaves, subtree by subtree
-    border: Indices  # where each subtree starts among them
-    subtree: Indices  # per point: which one it lies in, or -1
-
-
 @kernel
-def _place_all(
-    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float, forests: _Forests
-) -> int:
-    count = len(table)
-    merge = _Merge(np.empty(count, np.int32), np.zeros(count + 1, np.int32), np.full(count, -1))
-    for i in range(len(pairs)):
+def _place_all(tree: Clusters, pairs: _Pairs, forests: _Forests, first: int, stop: int) -> int:
+    for i in range(first, stop):
         if forests.counts.colours == forests.top.shape[1]:
             return i
-        a, b = pairs[i, 0], pairs[i, 1]
-        xs = clusters.point[clusters.first[a] : clusters.end[a]]
-        ys = clusters.point[clusters.first[b] : clusters.end[b]]
-        colour = _first_fit(table, xs, ys, stretch, forests, merge)
+        a, b = tree.cluster[pairs.clusters[i, 0]], tree.cluster[pairs.clusters[i, 1]]
+        xs, ys = tree.point[a.first : a.end], tree.point[b.first : b.end]
+        colour = _first_fit(forests, xs, ys, pairs.spare[i])
         forests.counts.colours = max(forests.counts.colours, colour + 1)
-        _add_root(table, forests, merge, colour, _gather(forests, merge, colour, xs, ys))
-    return len(pairs)
+        _add_root(forests, colour, xs, ys, pairs.width[i])
+    return stop
 
 
 @helper
-def _first_fit(
-    table: DistanceTable, xs: Rows, ys: Rows, stretch: float, forests: _Forests, merge: _Merge
-) -> int:
-    slack, attempts = (stretch - 1) * table[xs[0], ys[0]], 0
+def _first_fit(forests: _Forests, xs: Rows, ys: Rows, spare: float) -> int:
+    """Each end climbs its subtree and strays from itself by as much; the relay strays twice."""
     for colour in range(forests.counts.colours):
-        climb = max(
-            _worst_climb(forests, colour, xs, slack), _worst_climb(forests, colour, ys, slack)
-        )
-        if climb < 0:
-            return colour
-        if 3 * climb <= slack and attempts < _ATTEMPTS:
-            attempts += 1
-            subtrees = _gather(forests, merge, colour, xs, ys)
-            if _is_robust(table, xs, ys, stretch, forests.climb[:, colour], merge, subtrees):
+        if 4 * _root_climb(forests, colour, ys[0]) <= spare:
+            one = _worst_climb(forests, colour, xs, spare / 4)
+            other = one if one == np.inf else _worst_climb(forests, colour, ys, spare / 4)
+            if 2 * (one + other + max(one, other)) <= spare:
                 return colour
     return forests.counts.colours
 
 
 @helper
 def _worst_climb(forests: _Forests, colour: int, points: Rows, enough: float) -> float:
-    """-1 if the colour has none of the points yet."""
-    worst = -1.0
-    for p in points:
-        if forests.top[p, colour] >= 0:
-            worst = max(worst, forests.climb[p, colour])
-            if 3 * worst > enough:
-                break
+    """Neighbours share subtrees, so long strides come soonest upon one that is too high."""
+    worst, stride = 0.0, 1 + len(points) // 16
+    for offset in range(stride):
+        for i in range(offset, len(points), stride):
+            worst = max(worst, _root_climb(forests, colour, points[i]))
+            if worst > enough:
+                return np.inf
     return worst
 
 
 @helper
-def _gather(forests: _Forests, merge: _Merge, colour: int, xs: Rows, ys: Rows) -> int:
-    """Fill `merge` with the subtrees that hold the points, and return how many they are."""
-    for i in range(merge.border[-1]):  # the last cell remembers the previous size
-        merge.subtree[merge.members[i]] = -1
-    size, subtrees = 0, 0
-    for i in range(len(xs) + len(ys)):
-        p = xs[i] if i < len(xs) else ys[i - len(xs)]
-        if merge.subtree[p] >= 0:
-            continue
-        merge.border[subtrees] = size
-        top = forests.top[p, colour]
-        leaf = first = forests.leaves[top] if top >= 0 else -1
-        while True:
-            member = forests.point[leaf] if top >= 0 else p
-            merge.members[size], merge.subtree[member] = member, subtrees
-            size += 1
-            leaf = forests.leaves[leaf] if top >= 0 else first
-            if leaf == first:
-                break
-        subtrees += 1
-    merge.border[subtrees] = merge.border[-1] = size
-    return subtrees
+def _root_climb(forests: _Forests, colour: int, point: int) -> float:
+    root = _root(forests, colour, point)
+    return forests.climb[root] if root >= 0 else 0.0
 
 
 @helper
-def _is_robust(
-    table: DistanceTable,
-    xs: Rows,
-    ys: Rows,
-    stretch: float,
-    climb: Weights,
-    merge: _Merge,
-    subtrees: int,
-) -> bool:
-    """Definition 4.1 for the pairs of xs and ys, whatever leaves stand for the vertices."""
-    for i in range(merge.border[subtrees]):
-        z = merge.members[i]
-        for x in xs:
-            way = climb[x] + _farthest(table, merge, merge.subtree[x], z)
-            for y in ys:
-                rest = climb[y] + _farthest(table, merge, merge.subtree[y], z)
-                if way + rest > stretch * table[x, y] or merge.subtree[x] == merge.subtree[y]:
-                    return False
-    return True
+def _root(forests: _Forests, colour: int, point: int) -> int:
+    top = forests.top[point, colour]
+    while top >= 0 and forests.parent[top] >= 0:
+        top = forests.parent[top]
+    return top
 
 
 @helper
-def _farthest(table: DistanceTable, merge: _Merge, subtree: int, z: int) -> float:
-    farthest = 0.0
-    for i in range(merge.border[subtree], merge.border[subtree + 1]):
-        farthest = max(farthest, table[z, merge.members[i]])
-    return farthest
+def _add_root(forests: _Forests, colour: int, xs: Rows, ys: Rows, width: float) -> None:
+    for points in xs, ys:
+        for point in points:
+            if forests.top[point, colour] < 0:
+                forests.top[point, colour] = _new_vertex(forests, point)
+    root, below = _new_vertex(forests, -1), 0.0
+    for points in xs, ys:
+        for point in points:
+            child = _root(forests, colour, point)
+            if child != root:
+                forests.parent[child], below = root, max(below, forests.climb[child])
+            forests.top[point, colour] = root
+    forests.climb[root] = width + 3 * below
 
 
 @helper
-def _add_root(
-    table: DistanceTable, forests: _Forests, merge: _Merge, colour: int, subtrees: int
-) -> None:
-    size, ring = merge.border[subtrees], -1
-    for subtree in range(subtrees):
-        p = merge.members[merge.border[subtree]]
-        if forests.top[p, colour] < 0:
-            forests.top[p, colour] = leaf = forests.counts.vertices
-            forests.point[leaf], forests.leaves[leaf] = p, leaf
-            forests.counts.vertices += 1
-    root = forests.counts.vertices
+def _new_vertex(forests: _Forests, point: int) -> int:
+    vertex = forests.counts.vertices
+    forests.parent[vertex], forests.point[vertex], forests.climb[vertex] = -1, point, 0.0
     forests.counts.vertices += 1
-    for subtree in range(subtrees):
-        child = forests.top[merge.members[merge.border[subtree]], colour]
-        forests.parent[child], leaf = root, forests.leaves[child]
-        if ring >= 0:  # swapping two successors joins two rings
-            forests.leaves[ring], forests.leaves[leaf] = forests.leaves[leaf], forests.leaves[ring]
-        ring = leaf
-        step = 0.0
-        for i in range(size):
-            step = max(step, _farthest(table, merge, subtree, merge.members[i]))
-        for i in range(merge.border[subtree], merge.border[subtree + 1]):
-            forests.top[merge.members[i], colour] = root
-            forests.climb[merge.members[i], colour] += step
-    forests.leaves[root] = ring
+    return vertex
 
 
 @kernel

@@ -1,112 +1,95 @@
-"""The net hierarchy of the robust cover, and the pairs of its clusters that are to be joined."""
+"""The pairs of clusters that the robust cover joins.
 
-from typing import NamedTuple
+The *spare* of a pair is the least of t d(x, y) - d(x, z) - d(z, y), over x in one cluster, y in the
+other and z in either. Where it is not negative, any of the pair's points is a good relay for it.
+"""
 
 import numpy as np
 
-from navspan.support.arrays import (
-    Counts,
-    DistanceTable,
-    Indices,
-    Rows,
-    Weights,
-)
+from navspan.covers.robust.clusters import Clusters
+from navspan.geometry.space import Space, distance
+from navspan.support.arrays import Indices, Records, Weights
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
+from navspan.support.threads import in_slices
+
+_RESERVE = 0.02  # of a pair's slack must be spare, so that subtrees can hang under it
+_ACCURACY = 0.7  # of the true spare is certified
+_STEPS = 2000  # for one pair, which keeps its cost constant; one that needs more is split
+_SPLIT, _APART = -1.0, -2.0
 
 
-class Clusters(NamedTuple):
-    """A binary tree over the points. Cluster c holds point[first[c]:end[c]]."""
-
-    point: Rows
-    first: Indices
-    end: Indices
-    left: Indices  # -1 where the points coincide; the right child is left + 1
-    diameter: Weights
-
-
-def net_clusters(table: DistanceTable, root: int) -> Clusters:
-    """Split each cluster between its net point, which comes first, and its farthest point."""
-    point = np.roll(np.arange(len(table), dtype=np.int32), -root)
-    spans, left, diameter = [(0, len(table))], [], []
-    for first, end in spans:  # the list grows as it is read
-        members = point[first:end].copy()
-        diameter.append(_diameter(table, members))
-        left.append(len(spans) if diameter[-1] > 0 else -1)
-        if diameter[-1] > 0:
-            own = table[members[0], members]
-            far = own.argmax()
-            moves = table[members[far], members] < own
-            side = np.where(moves, 2, 0)
-            side[far] = 1
-            point[first:end] = members[np.argsort(side, kind="stable")]
-            border = first + int(np.count_nonzero(side == 0))
-            spans += [(first, border), (border, end)]
-    firsts, ends = np.array(spans).T.copy()
-    return Clusters(point, firsts, ends, np.array(left), np.array(diameter))
-
-
-@kernel
-def _diameter(table: DistanceTable, members: Rows) -> float:
-    widest = 0.0
-    for a in members:
-        for b in members:
-            widest = max(widest, table[a, b])
-    return widest
-
-
-def dumbbells(table: DistanceTable, clusters: Clusters, stretch: float, max_edges: int) -> Indices:
-    """Pairs of clusters such that every two points are split by one, or coincide in one cluster.
-
-    Each pair is robust by itself: any of its points is a good relay between its two heads.
-    """
-    inner = clusters.left[clusters.left >= 0]
-    pending, accepted, total = np.column_stack([inner, inner + 1]), [], 0
-    size = clusters.end - clusters.first
+def dumbbells(
+    space: Space, tree: Clusters, stretch: float, max_edges: int
+) -> tuple[Indices, Weights]:
+    """Pairs, with a lower bound on each spare. Connected points are split by one, or coincide."""
+    cluster = tree.cluster
+    left, radius, size = cluster["left"], cluster["radius"], cluster["end"] - cluster["first"]
+    twins, inner = np.flatnonzero((left < 0) & (size > 1)).astype(np.int32), left[left >= 0]
+    pairs = [np.column_stack([twins, twins])]
+    spares: list[Weights] = [np.zeros(len(twins))]
+    pending, total = np.column_stack([inner, inner + 1]), 0
     while len(pending):
-        verdict = np.empty(len(pending), np.int8)
-        _classify_pairs(table, clusters, pending, stretch, verdict)
-        accepted.append(pending[verdict == 1])
-        a, b = pending[verdict == 0].T
-        total += size[accepted[-1]].sum()
+        spare = _spares(space, cluster, pending, stretch)
+        pairs.append(pending[spare >= 0])
+        spares.append(spare[spare >= 0])
+        a, b = pending[spare == _SPLIT].T
+        total += size[pairs[-1]].sum()
         check_edges((total + size[a].sum() + size[b].sum()) / 2, max_edges, "raise --stretch")
-        wider = clusters.diameter[a] >= clusters.diameter[b]
-        child, other = clusters.left[np.where(wider, a, b)], np.where(wider, b, a)
+        wider = radius[a] >= radius[b]
+        child, other = left[np.where(wider, a, b)], np.where(wider, b, a)
         pending = np.column_stack([np.concatenate([child, child + 1]), np.tile(other, 2)])
-    return np.concatenate([np.empty((0, 2), np.int64), *accepted])
+    return np.concatenate(pairs), np.concatenate(spares)
+
+
+def _spares(space: Space, cluster: Records, pairs: Indices, stretch: float) -> Weights:
+    out = np.empty(len(pairs))
+    in_slices(len(out), lambda i: _judge(space, cluster, pairs[i], stretch, out[i]), 1024, "pairs")
+    return out
 
 
 @kernel
-def _classify_pairs(
-    table: DistanceTable, clusters: Clusters, pairs: Indices, stretch: float, verdict: Counts
-) -> None:
-    """1 for a robust pair, 0 for one to split, and -1 for one that is not connected."""
+def _judge(space: Space, cluster: Records, pairs: Indices, stretch: float, out: Weights) -> None:
+    stack = np.empty((_STEPS + 3, 3), np.int32)
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]
-        xs = clusters.point[clusters.first[a] : clusters.end[a]]
-        ys = clusters.point[clusters.first[b] : clusters.end[b]]
-        widest = max(clusters.diameter[a], clusters.diameter[b])
-        if table[xs[0], ys[0]] == np.inf:
-            verdict[i] = -1 if widest < np.inf else 0
-        elif widest == 0:
-            verdict[i] = 1
+        apart = distance(space, cluster[a].centre, cluster[b].centre)
+        if max(cluster[a].radius, cluster[b].radius) == np.inf:
+            out[i] = _SPLIT
+        elif apart == np.inf:
+            out[i] = _APART
         else:
-            verdict[i] = (
-                widest < np.inf
-                and _relays(table, xs, ys, clusters.diameter[a], stretch)
-                and _relays(table, ys, xs, clusters.diameter[b], stretch)
-            )
+            stack[0, 0], stack[0, 1], stack[0, 2] = a, a, b
+            stack[1, 0], stack[1, 1], stack[1, 2] = b, b, a
+            out[i] = _spare(space, cluster, stack, stretch, (stretch - 1) * apart)
 
 
 @helper
-def _relays(table: DistanceTable, xs: Rows, ys: Rows, diameter: float, stretch: float) -> bool:
-    """Whether every z in xs keeps every x in xs and y in ys within the stretch."""
-    for x in xs:
-        for y in ys:
-            bound = stretch * table[x, y]
-            if table[x, y] + 2 * diameter <= bound:
-                continue
-            for z in xs:
-                if table[x, z] + table[y, z] > bound:
-                    return False
-    return True
+def _spare(space: Space, cluster: Records, stack: Indices, stretch: float, slack: float) -> float:
+    """Branch and bound. Each row of the stack is a cluster for x, for z on its side, and for y."""
+    size, least_seen, certified = 2, slack, slack
+    for _ in range(_STEPS):
+        size -= 1
+        x, z, y = cluster[stack[size, 0]], cluster[stack[size, 1]], cluster[stack[size, 2]]
+        direct, leg = distance(space, x.centre, y.centre), distance(space, x.centre, z.centre)
+        seen = (stretch - 1) * direct - (leg + (distance(space, z.centre, y.centre) - direct))
+        least_seen = min(least_seen, seen)
+        if least_seen < _RESERVE * slack:
+            return _SPLIT
+        # Move the three points to the centres; or else let the detour be twice the first leg.
+        bound = max(
+            seen - (stretch + 1) * (x.radius + y.radius) - 2 * z.radius,
+            (stretch - 1) * (direct - x.radius - y.radius) - 2 * (leg + x.radius + z.radius),
+        )
+        if bound >= _ACCURACY * least_seen:
+            certified = min(certified, bound)
+            if size == 0:
+                return certified
+            continue
+        widest = 0 if x.radius >= max(z.radius, y.radius) else 1 if z.radius >= y.radius else 2
+        for role in range(3):
+            stack[size + 1, role] = stack[size, role]
+        stack[size, widest] = cluster[stack[size, widest]].left
+        stack[size + 1, widest] = stack[size, widest] + 1
+        size += 2
+    return _SPLIT
