@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.applications.product import TreeProduct
+from navspan.applications.maxima import SlotMaxima
+from navspan.applications.product import Factoring, TreeProduct, preprocessed
 from navspan.applications.repair import MstRepair  # noqa: F401 (pickles of 0.1 seek it here)
 from navspan.errors import InputError, NoPath, expect
 from navspan.metrics import Tree
@@ -14,6 +15,7 @@ from navspan.metrics.ids import Id
 from navspan.support.arrays import (
     Array,
     Mask,
+    Rows,
     as_floats,
 )
 
@@ -25,24 +27,42 @@ class MstVerifier:
         tree: the tree.
         hops: of the spanner on which the heaviest edge of a path is found.
         weights: anything ordered, for each row, in place of the tree's own weights.
+        method: "sort", or "komlos" for the form of Theorem 5.7.
 
     Raises:
         InputError: if the weights do not fit the tree.
         NoPath: from `heaviest`, for vertices in different trees.
 
-    Cost: one sort of the weights, and then one comparison for each query.
+    Cost: one sort of the weights, and then one comparison for each query. With "komlos", a few
+    comparisons for each vertex, and then hops - 1 for a query, or hops if that is odd.
 
     >>> verifier = MstVerifier(Tree([-1, 0, 1], [0, 5, 2], ids="abc"))
     >>> verifier.heaviest("a", "c")[:2], verifier.improves("a", "c", 4)
     (('b', 'a'), True)
     """
 
-    def __init__(self, tree: Tree, hops: int = 2, *, weights: Sequence[Any] | None = None) -> None:
+    _maxima: SlotMaxima | None = None
+
+    def __init__(
+        self,
+        tree: Tree,
+        hops: int = 2,
+        *,
+        weights: Sequence[Any] | None = None,
+        method: str = "sort",
+    ) -> None:
+        if method not in ("sort", "komlos"):
+            raise InputError(f"method must be sort or komlos, not {method!r}")
         expect(tree, Tree)
         self._tree, child = tree, tree.edges()[0]
         self._weights: Any = tree.weight if weights is None else weights
         if len(self._weights) != len(tree):
             raise InputError(f"there are {len(tree)} vertices but {len(self._weights)} weights")
+        if method == "komlos":
+            prepared = preprocessed(tree, hops)
+            self._slots = Factoring(tree, hops, prepared)
+            self._maxima = SlotMaxima(tree, prepared, self._weights)
+            return
         if weights is None:
             self._order = child[np.argsort(tree.weight[child], kind="stable")]
         else:
@@ -53,10 +73,12 @@ class MstVerifier:
 
     def heaviest(self, a: Id, b: Id) -> tuple[Id, Id, Any] | None:
         """The ends and weight of the heaviest edge between two ids; None if they are one."""
-        rank = int(self._top_rank(a, b))
-        if rank < 0:
+        ids = self._tree.ids
+        (child,), (joined,) = self._heaviest_rows(self._tree.row(a), self._tree.row(b))
+        if not joined:
+            raise NoPath(f"no path joins {a!r} and {b!r}")
+        if child < 0:
             return None
-        child, ids = self._order[rank], self._tree.ids
         return ids[child], ids[self._tree.parent[child]], self._weights[child]
 
     def improves(self, a: Id, b: Id, weight: Any) -> bool:
@@ -69,11 +91,21 @@ class MstVerifier:
 
     def batch(self, u: ArrayLike, v: ArrayLike, weight: ArrayLike) -> Mask:
         """`improves` for each edge between rows u[i] and v[i], on numeric weights."""
-        rank, given = self._top_rank.batch(u, v), _exact(weight, "weight")
-        if given.shape != rank.shape or (given != given).any():
-            raise InputError(f"expected {len(rank)} weights, none of them NaN")
-        ranked = np.append(_exact(self._weights, "weights")[self._order], -np.inf)
-        return np.isnan(rank) | (given < ranked[np.nan_to_num(rank, nan=-1).astype(np.int64)])
+        (child, joined), given = self._heaviest_rows(u, v), _exact(weight, "weight")
+        if given.shape != child.shape or (given != given).any():
+            raise InputError(f"expected {len(child)} weights, none of them NaN")
+        return ~joined | (given < np.append(_exact(self._weights, "weights"), -np.inf)[child])
+
+    def _heaviest_rows(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Mask]:
+        """Per pair: the lower end of its heaviest edge or -1, and whether it is connected."""
+        if self._maxima is None:
+            rank = self._top_rank.batch(u, v)
+            child = np.full(len(rank), -1)
+            child[rank >= 0] = self._order[rank[rank >= 0].astype(np.int64)]
+            return child, ~np.isnan(rank)
+        names, joined = self._slots.factors(u, v)
+        ways = ([name >> 1 for name in row if name >= 0] for row in names.tolist())
+        return np.array([self._maxima.heaviest(way) if way else -1 for way in ways], int), joined
 
 
 def _exact(values: Any, what: str) -> Array:

@@ -1,0 +1,72 @@
+"""Theorem 5.7: the heaviest edge of a path, without sorting all the edges."""
+
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from navspan.graphs.rooted import roots
+from navspan.metrics import Tree
+from navspan.support.arrays import owners
+from navspan.trees.komlos import path_maxima
+from navspan.trees.preprocess import Preprocessed
+
+
+class SlotMaxima:
+    """The heaviest tree edge under each slot, and what saves a comparison on a path of k slots.
+
+    At even k, such a path has two slots in a row that lie in one recursion tree for k = 2, whose
+    maxima are sorted, or that go the same way in a base case, whose joint maximum is known.
+    """
+
+    def __init__(self, tree: Tree, prepared: Preprocessed, weights: Any) -> None:
+        self._weights = weights
+        nav, (tail, head) = prepared.navigator, prepared.shortcuts
+        self._edge = path_maxima(tree.parent, tail, head, self._lighter)
+        call = nav.entry["call"][owners(prepared.first_slot)]
+        top = roots(nav.recursion.node["parent"])[call]
+        self._group = np.where(nav.call["hops"][call] == 2, top, -1).tolist()
+        self._rank = self._ranked()
+        self._joint = self._joined(prepared)
+
+    def heaviest(self, slots: list[int]) -> int:
+        """The lower vertex of the heaviest edge under these slots of a path."""
+        edges = [self._edge[slot] for slot in slots]
+        for i, (a, b) in enumerate(pairwise(slots)):
+            if (known := self._known(a, b)) is not None:
+                edges[i : i + 2] = [known]
+                break
+        return reduce(self._heavier, edges)
+
+    def _known(self, a: int, b: int) -> int | None:
+        if (group := self._group[a]) == self._group[b] >= 0:
+            return max(self._edge[a], self._edge[b], key=lambda edge: self._rank[group, edge])
+        return self._joint.get((min(a, b), max(a, b)))
+
+    def _ranked(self) -> dict[tuple[int, int], int]:
+        groups: dict[int, set[int]] = {}
+        for group, edge in zip(self._group, self._edge, strict=True):
+            if group >= 0:
+                groups.setdefault(group, set()).add(edge)
+        return {
+            (group, edge): rank
+            for group, edges in groups.items()
+            for rank, edge in enumerate(sorted(sorted(edges), key=self._weights.__getitem__))
+        }
+
+    def _joined(self, prepared: Preprocessed) -> dict[tuple[int, int], int]:
+        """An entry's last slot is its edge in the base case."""
+        above = prepared.navigator.base_parent
+        lower = np.flatnonzero((above >= 0) & (above[above] >= 0))
+        a, b = (prepared.first_slot[each + 1] - 1 for each in (lower, above[lower]))
+        pairs = zip(np.minimum(a, b).tolist(), np.maximum(a, b).tolist(), strict=True)
+        return {(a, b): self._heavier(self._edge[a], self._edge[b]) for a, b in pairs}
+
+    def _heavier(self, e: int, f: int) -> int:
+        return f if self._lighter(e, f) else e
+
+    def _lighter(self, e: int, f: int) -> bool:
+        """One comparison. Of equal weights the earlier edge is the lighter, as in a stable sort."""
+        weights = self._weights
+        return bool(weights[e] < weights[f] if e > f else e < f and not weights[f] < weights[e])
