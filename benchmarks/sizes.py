@@ -1,7 +1,6 @@
 """Edges, bits and operations."""
 
 import math
-from functools import cmp_to_key
 
 import numpy as np
 
@@ -92,7 +91,7 @@ def _routing_row(title: str, spanner: navspan.Spanner) -> None:
     sizes, (a, b) = scheme.sizes(), random_pairs(len(ids), 300)
     joined = np.isfinite(spanner.distances(a, b))
     packets = [
-        (navspan.Router(scheme.table(ids[u])), scheme.label(ids[v]))
+        (navspan.Router(scheme.table(ids[u])), navspan.Router.decode(scheme.label(ids[v])))
         for u, v in zip(a[joined], b[joined], strict=True)
     ]
     decision = best(lambda: [router.decide(label) for router, label in packets]) / len(packets)
@@ -101,7 +100,7 @@ def _routing_row(title: str, spanner: navspan.Spanner) -> None:
     ]
     growth = sizes["max_label_bits"] / math.log2(len(ids)) ** 2
     report(
-        title, f"{' | '.join(bits)} | {scheme.header_bits} | {decision * 1e6:.0f} µs | {growth:.1f}"
+        title, f"{' | '.join(bits)} | {scheme.header_bits} | {decision * 1e6:.1f} µs | {growth:.1f}"
     )
 
 
@@ -120,6 +119,3 @@ def operations() -> None:
         report(
             f"TreeProduct on a path of 10⁵, k={hops}", f"{per_edge:.1f} operations a spanner edge"
         )
-    calls[0] = 0
-    navspan.MstVerifier(tree, weights=list(map(cmp_to_key(minus), tree.weight)))
-    report("MstVerifier on the same", f"{calls[0] / count:.1f} comparisons per vertex")

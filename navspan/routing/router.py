@@ -1,6 +1,7 @@
 """One node of the network. It needs only the standard library and the bytes of its table."""
 
 from collections.abc import Container
+from functools import lru_cache
 from typing import NamedTuple
 
 from navspan.errors import InputError, NoPath
@@ -23,6 +24,17 @@ class Decision(NamedTuple):
     header: int | None = None
 
 
+class _Label(NamedTuple):
+    record: Record
+    address: Bits | None  # in its one tree
+
+
+@lru_cache(maxsize=4096)
+def _decoded(label: bytes) -> _Label:
+    record = decode(LABEL, label)
+    return _Label(record, _address(record.chains[0])[0] if record.chains else None)
+
+
 class Router:
     """One node, which decides from its table, a label and a header, and from nothing else.
 
@@ -33,7 +45,8 @@ class Router:
         InputError: if a table or label is damaged, or belongs to another network.
         NoPath: from `decide`, if the node has no live route.
 
-    Cost: a decision is linear in the size of the label.
+    Cost: on a decoded label, a decision takes constant time for trees and Ramsey covers, and is
+    otherwise linear in the label.
 
     >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
     >>> Router(scheme.table("a")).decide(scheme.label("b")).port
@@ -45,11 +58,16 @@ class Router:
         self._hubs = {hub.row: hub for hub in self._table.hubs}
         self._chains = {chain.tree: (chain, *_address(chain)) for chain in self._table.chains}
 
+    @staticmethod
+    def decode(label: bytes) -> _Label:
+        """A label in the form that routers decide on. The last few thousand are remembered."""
+        return (_decoded if isinstance(label, bytes) else _decoded.__wrapped__)(label)
+
     def decide(
-        self, label: bytes, header: int | None = None, dead: Container[int] = ()
+        self, label: bytes | _Label, header: int | None = None, dead: Container[int] = ()
     ) -> Decision:
         """The next step toward the label's node. `dead` holds this node's own dead ports."""
-        target = decode(LABEL, label)
+        target, address = label if isinstance(label, _Label) else self.decode(label)
         if target.layout != self._table.layout:
             raise InputError("the label belongs to another network than this table")
         if target.node == self._table.node:
@@ -59,7 +77,7 @@ class Router:
         elif target.layout.scheme == HUBS:
             decision = self._by_hubs(target, dead)
         else:
-            decision = self._by_tree(target)
+            decision = self._by_tree(target, address)
         if decision is None or decision.port in dead:
             raise NoPath(f"node {self._table.node} has no live route to node {target.node}")
         return decision
@@ -78,13 +96,12 @@ class Router:
                 best, least = Decision(own.port, hub.port), own.distance + hub.distance
         return best
 
-    def _by_tree(self, target: Record) -> Decision | None:
+    def _by_tree(self, target: Record, other: Bits | None) -> Decision | None:
         """By the cut vertex at the LCA in the recursion tree, which two addresses give at once."""
-        if not target.chains or target.chains[0].tree not in self._chains:
+        if other is None or target.chains[0].tree not in self._chains:
             return None
         theirs = target.chains[0]
         ours, address, ends = self._chains[theirs.tree]
-        other, _ = _address(theirs)
         differing = (address.value ^ other.value) | 1 << min(address.size, other.size)
         level = (ends & ((differing & -differing) - 1)).bit_count()
         first, second = ours.ports[level], theirs.ports[level]

@@ -155,3 +155,13 @@ def test_unfit_spanners_and_ports_are_named():
         RoutingScheme(spanner, ([0, 0, 1], [1, 2, 0], [1, 2, 1]))
     with pytest.raises(InputError, match="'a' has the port 1 twice"):
         RoutingScheme(spanner, ([0, 0, 1, 2], [1, 2, 0, 0], [1, 1, 1, 1]))
+
+
+def test_a_decoded_label_is_not_read_again(monkeypatch):
+    scheme = navspan.RoutingScheme(navspan.build(inputs.tree("random", 80)))
+    routers = [navspan.Router(scheme.table(row)) for row in range(80)]
+    expected = [router.decide(bytearray(scheme.label(7))) for router in routers]
+    label = navspan.Router.decode(scheme.label(7))
+    for name in "decode", "_address":
+        monkeypatch.delattr(f"navspan.routing.router.{name}")
+    assert [router.decide(label) for router in routers] == expected
