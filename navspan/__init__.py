@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree
     from navspan.plot import draw, draw_reports
     from navspan.routing import Decision, Router, RoutingScheme
-    from navspan.spanner import CheckReport, Path, Spanner, build, check
+    from navspan.spanner import CheckReport, Explanation, Path, Spanner, build, check, explain
     from navspan.stores import Store, open_store
 
 __version__ = "0.1.0"
@@ -43,6 +43,7 @@ forward_moved_modules()
 __all__ = [
     "CheckReport",
     "Decision",
+    "Explanation",
     "GeoPoints",
     "Graph",
     "InputError",
@@ -71,6 +72,7 @@ __all__ = [
     "check",
     "draw",
     "draw_reports",
+    "explain",
     "load",
     "minimum_spanning_tree",
     "open_store",
@@ -91,7 +93,7 @@ _MODULES = {
     "routing": "Decision Router RoutingScheme",
     "stores": "Store open_store",
     "metrics": "GeoPoints Graph Matrix Metric Points Tree",
-    "spanner": "CheckReport Path Spanner build check",
+    "spanner": "explain Explanation CheckReport Path Spanner build check",
 }
 
 

@@ -9,7 +9,20 @@ from typing import Any
 import click
 
 from navspan import __version__
-from navspan.cli import compute, cypher, db, demo, load, manage, places, query, report, route, trees
+from navspan.cli import (
+    compute,
+    cypher,
+    db,
+    demo,
+    explain,
+    load,
+    manage,
+    places,
+    query,
+    report,
+    route,
+    trees,
+)
 from navspan.errors import NavspanError, NavspanWarning
 
 
@@ -62,7 +75,7 @@ def main() -> None:
     """
 
 
-for _module in compute, cypher, demo, load, manage, places, query, report, route, trees:
+for _module in compute, cypher, demo, explain, load, manage, places, query, report, route, trees:
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             main.add_command(_command)

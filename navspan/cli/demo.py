@@ -7,13 +7,13 @@ from navspan.cli.options import with_store
 from navspan.cli.printing import arrows
 from navspan.errors import NavspanError
 
-_NAME = "demo-airports"
+_NAME, _TREE = "demo-airports", "demo-mst"
 
 
 @click.command()
 @with_store
 def demo(store: "navspan.Store") -> None:
-    """Tell the whole story on the world's airports, stored as demo-airports."""
+    """Tell the whole story on the world's airports, stored as demo-airports and demo-mst."""
     spanner = navspan.build(_airports(), stretch=1.25, hops=2)
     store.save(_NAME, spanner, replace=True)
     spanner, pairs = store.open(_NAME), len(spanner) * (len(spanner) - 1) // 2
@@ -37,7 +37,16 @@ def demo(store: "navspan.Store") -> None:
         "Navigating that tree at 3 hops, the longest leg from JFK to SYD is "
         f"{leg[0]} to {leg[1]}, {leg[2]:,.0f} km."
     )
-    click.echo(f"Stored in {store.location}. Try: navspan path {_NAME} LHR NRT")
+    store.save(_TREE, tree := navspan.build(mst.as_tree(), hops=3), replace=True)
+    click.echo(
+        f"As the spanner {_TREE!r}, it has {tree.edge_count:,} edges, a deep recursion tree, and "
+        "contracted trees."
+    )
+    click.echo(f"Stored in {store.location}. Try:")
+    click.echo(f"  navspan path {_NAME} LHR NRT")
+    click.echo(f"  navspan explain {_TREE} JFK SYD --out explained.png")
+    if "://" in store.location:
+        click.echo(f"  navspan cypher show-tree --param name={_TREE} --show  # for Neo4j Browser")
 
 
 def _airports() -> "navspan.GeoPoints":

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -163,14 +164,19 @@ def export(
         navspan.write_edges(saved.expand() if expand else saved, out, format)
 
 
+def _tree_option(flag: str, help: str) -> Any:
+    return click.option(flag, metavar="[T]", is_flag=False, flag_value="largest", help=help)
+
+
 @click.command()
 @click.argument("name")
 @click.option("--out", required=True, metavar="FILE", help="A .png or .svg file.")
 @click.option("--path", "ends", nargs=2, metavar="A B", help="Draw this path on top.")
 @subgraph_option
 @expand_option
-@click.option("--tree", type=int, metavar="T", help="Draw cover tree T instead.")
-@click.option("--recursion", type=int, metavar="T", help="Draw its recursion tree instead.")
+@_tree_option("--tree", "Draw cover tree T instead; without T, the largest.")
+@_tree_option("--recursion", "Draw its recursion tree instead.")
+@_tree_option("--contracted", "Draw the contracted tree of its first call instead.")
 @with_store
 def plot(
     store: "navspan.Store",
@@ -179,10 +185,9 @@ def plot(
     ends: tuple[str, str] | None,
     subgraph: str | None,
     expand: bool,
-    tree: int | None,
-    recursion: int | None,
+    **trees: str | None,
 ) -> None:
-    """Draw a spanner, a saved subgraph, a cover tree or a recursion tree.
+    """Draw a spanner, a saved subgraph, or a cover tree, recursion tree or contracted tree.
 
     \b
         navspan plot airports --path JFK SYD --out airports.png
@@ -194,4 +199,5 @@ def plot(
         if not (path or saved):
             raise InputError("--expand needs a --path or a --subgraph")
         path, saved = path and spanner.expand(path), saved and saved.expand()
-    navspan.draw(spanner, out, path=path, subgraph=saved, tree=tree, recursion=recursion)
+    chosen: dict[str, Any] = {key: int(x) if x.isdecimal() else x for key, x in trees.items() if x}
+    navspan.draw(spanner, out, path=path, subgraph=saved, **chosen)

@@ -1,37 +1,60 @@
 """Pictures, with matplotlib from the extra `plot`."""
 
+import io
 import os
+import warnings
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from navspan.applications.report import Report
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import InputError, NavspanError, expect
-from navspan.spanner import Path, Spanner
+from navspan.errors import InputError, NavspanError, NavspanWarning, expect
+from navspan.spanner import Explanation, Path, Spanner
+from navspan.spanner.explaining import base_case_advice
 from navspan.support.output import chosen_format, replacing
 
 __all__ = ["draw", "draw_reports"]
 
 
+_LARGEST = "largest"
+
+
+class Picture:
+    """What a notebook shows."""
+
+    def __init__(self, figure: Any) -> None:
+        self.figure = figure
+
+    def _repr_png_(self) -> bytes:
+        self.figure.savefig(image := io.BytesIO(), format="png", dpi=90)
+        return image.getvalue()
+
+
 def draw(
     spanner: Spanner,
-    out: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
     *,
     path: Path | None = None,
     subgraph: Subgraph | None = None,
-    tree: int | None = None,
-    recursion: int | None = None,
-) -> None:
-    """Draw a spanner, or else one of its subgraphs, cover trees or recursion trees.
+    tree: int | str | None = None,
+    recursion: int | str | None = None,
+    contracted: int | str | None = None,
+    explanation: Explanation | None = None,
+) -> Picture | None:
+    """Draw a spanner, or else one of its subgraphs or trees, or how it found a path.
 
     Args:
         spanner: what to draw.
-        out: a .png or .svg file.
+        out: a .png or .svg file. Without one, it returns a picture that a notebook shows.
         path: a Path to draw on top.
         subgraph: draw this in place of the spanner's edges.
-        tree: draw the cover tree of this number.
-        recursion: draw the recursion tree of the cover tree of this number.
+        tree: draw the cover tree of this number, or the "largest".
+        recursion: draw the recursion tree of that cover tree.
+        contracted: draw the contracted tree of its first call.
+        explanation: draw what `explain` gave, with its trees side by side.
 
     Raises:
         InputError: if more than one thing is chosen, or the file cannot be written.
@@ -42,26 +65,40 @@ def draw(
     >>> draw(build(Points([[0, 0], [1, 2], [3, 1]])), "spanner.svg")
     """
     expect(spanner, Spanner)
-    for given, kind in (path, Path), (subgraph, Subgraph):
+    for given, kind in (path, Path), (subgraph, Subgraph), (explanation, Explanation):
         if given is not None:
             expect(given, kind)
-    format = picture_format(out)
-    if sum(choice is not None for choice in (subgraph, tree, recursion)) > 1:
+    format = picture_format("picture.png" if out is None else out)
+    if sum(x is not None for x in (subgraph, tree, recursion, contracted, explanation)) > 1:
         raise InputError("draw one of a subgraph, a cover tree and a recursion tree at a time")
-    if path is not None and recursion is not None:
-        raise InputError("a path cannot be drawn on a recursion tree")
-    trees = len(spanner.index.cover.forest.root)
-    for number in tree, recursion:
-        if number is not None and not 0 <= number < trees:
-            raise InputError(f"there is no tree {number}: the cover has {trees}, numbered from 0")
-    from navspan.plot.network import network_figure
-    from navspan.plot.recursion import recursion_figure
+    if path is not None and (recursion, contracted, explanation) != (None,) * 3:
+        raise InputError("a path cannot be drawn on a recursion tree or a contracted tree")
+    from navspan.plot import figures
 
-    if recursion is None:
-        figure = network_figure(spanner, path, subgraph, tree)
+    if explanation is not None:
+        figure = figures.explanation_figure(spanner, explanation)
+    elif recursion is not None:
+        figure = figures.recursion_figure(spanner, _chosen(spanner, recursion, True))
+    elif contracted is not None:
+        figure = figures.contracted_figure(spanner, _chosen(spanner, contracted, True))
     else:
-        figure = recursion_figure(spanner, recursion)
+        number = None if tree is None else _chosen(spanner, tree, False)
+        figure = figures.network_figure(spanner, path, subgraph, number)
+    if out is None:
+        return Picture(figure)
     _save(figure, out, format)
+    return None
+
+
+def _chosen(spanner: Spanner, tree: int | str, for_recursion: bool) -> int:
+    forest = spanner.index.cover.forest
+    trees = len(forest.root)
+    number = int(np.bincount(forest.tree).argmax()) if tree == _LARGEST and trees else tree
+    if isinstance(number, str) or not 0 <= number < trees:
+        raise InputError(f"there is no tree {tree}: the cover has {trees}, numbered from 0")
+    if for_recursion and (advice := base_case_advice(spanner, number)):
+        warnings.warn(advice, NavspanWarning, stacklevel=3)
+    return number
 
 
 def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> None:

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba_array
 from navspan.applications.subgraph import Subgraph
 from navspan.metrics import Graph, Tree
 from navspan.plot.layout import lines, positions
-from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, new_axes
+from navspan.plot.style import ACCENT, EDGE, FAINT, INK, LABEL_BOX, caption, entitle, new_axes
 from navspan.spanner import Path, Spanner
 from navspan.support.arrays import (
     Coordinates,
@@ -24,7 +24,11 @@ _MOST_LABELS = 60
 
 
 def network_figure(
-    spanner: Spanner, path: Path | None, subgraph: Subgraph | None, tree: int | None
+    spanner: Spanner,
+    path: Path | None,
+    subgraph: Subgraph | None,
+    tree: int | None,
+    axes: Any = None,
 ) -> Any:
     metric, page = spanner.metric, positions(spanner.metric)
     u, v, weight, title, marked = _chosen_edges(spanner, subgraph, tree)
@@ -41,7 +45,8 @@ def network_figure(
     on_edge = np.isin(np.arange(len(page)), [u, v])
     if path is None and len(u):
         page = _near(page, on_edge)
-    axes = _frame(page, metric.geographic, title)
+    axes = _frame(axes, page, metric.geographic)
+    entitle(axes, title)
     drawn = LineCollection(
         lines(page, u, v, metric.geographic), zorder=1, **_pens(weight, len(page))
     )
@@ -111,11 +116,11 @@ def _labelled(page: Coordinates, marked: Rows, on_edge: Mask) -> list[int]:
     return rows
 
 
-def _frame(page: Coordinates, geographic: bool, title: str) -> Any:
+def _frame(axes: Any, page: Coordinates, geographic: bool) -> Any:
     known = page[~np.isnan(page).any(axis=1)] if not np.isnan(page).all() else np.zeros((1, 2))
     (width, height), middle = np.ptp(known, axis=0), (known[:, 1].min() + known[:, 1].max()) / 2
     aspect = 1 / max(np.cos(np.radians(middle)), 0.2) if geographic else 1
-    axes = new_axes(title, float(np.clip(13 * aspect * height / (width or 1) + 0.5, 3, 12)))
+    axes = axes or new_axes(float(np.clip(13 * aspect * height / (width or 1) + 0.5, 3, 12)))[0]
     axes.set_aspect(aspect, adjustable="datalim")
     axes.margins(0.015)
     return axes

@@ -1,5 +1,6 @@
 """What all pictures share."""
 
+import textwrap
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -8,11 +9,18 @@ INK, EDGE, ACCENT, FAINT = "#16202c", "#2368a8", "#d9381e", "#a9b3bf"
 LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
 
 
-def new_axes(title: str, height: float) -> Any:
-    axes = Figure(figsize=(13, height), layout="constrained").add_subplot()
-    axes.set_title(title, loc="left", color=INK, parse_math=False)
-    axes.set_axis_off()
-    return axes
+def new_axes(height: float, count: int = 1) -> list[Any]:
+    """Panels side by side."""
+    figure = Figure(figsize=(13 if count == 1 else 6 * count, height), layout="constrained")
+    panels = [figure.add_subplot(1, count, i + 1) for i in range(count)]
+    for axes in panels:
+        axes.set_axis_off()
+    return panels
+
+
+def entitle(axes: Any, title: str) -> None:
+    width = 130 if len(axes.figure.axes) == 1 else 55
+    axes.set_title(textwrap.fill(title, width), loc="left", color=INK, parse_math=False)
 
 
 def caption(point: object) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from navspan.metrics.ids import Id
+from navspan.support.notebooks import html_table
 
 
 @dataclass(slots=True)
@@ -32,6 +33,10 @@ class Path:
         """A pickle of 0.1 lacks the last two fields."""
         for name, value in {"avoided": (), "stops": (), **state[1]}.items():
             setattr(self, name, value)
+
+    def _repr_html_(self) -> str:
+        way = " → ".join(map(str, self.ids))
+        return html_table({"path": way, "hops": self.hops, "length": self.length})
 
     @property
     def hops(self) -> int:

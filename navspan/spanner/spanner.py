@@ -35,6 +35,7 @@ from navspan.support.arrays import (
     owners,
 )
 from navspan.support.jit import compiled, interpreted
+from navspan.support.notebooks import html_table
 from navspan.support.threads import in_slices
 
 _NOBODY = frozen([], np.int32)
@@ -91,6 +92,9 @@ class Spanner:
             f"<Spanner of {len(self):,} points and {self.edge_count:,} edges: "
             f"stretch {self.stretch:g}, {self.hops} hops, {self.faults} faults>"
         )
+
+    def _repr_html_(self) -> str:
+        return html_table(self.info())
 
     @property
     def ids(self) -> Sequence[Id]:

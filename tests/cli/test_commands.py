@@ -173,6 +173,8 @@ def test_demo(cli):
     assert "JFK -> " in told and "longest leg from JFK to SYD" in told
     longest = cli.json("along", "demo-airports", "JFK", "SYD", "--op", "max", "--subgraph", "mst")
     assert f"{longest['value']:,.0f} km" in told.splitlines()[3]
+    explained = cli.json("explain", "demo-mst", "JFK", "SYD")
+    assert not explained["advice"] and len(explained["steps"][0]["via"]) == 2
 
 
 @pytest.mark.parametrize(

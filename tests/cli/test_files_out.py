@@ -90,6 +90,23 @@ def test_every_kind_of_picture(cli, shape, count, hops, tmp_path):
     for options in [], ["--path", 0, 0], ["--subgraph", "mst"], ["--tree", 0], ["--recursion", 0]:
         cli("plot", "net", "--out", "out.png", *options)
         assert imread(tmp_path / "out.png")[60:, :, :3].min() < 0.7  # ink below the title
+    cli("plot", "net", "--out", "out.png", "--contracted")
+    end = navspan.open_store().open("net").nearest([0], range(count), None)[0][-1][0]
+    assert "hop" in cli("explain", "net", 0, end, "--out", "out.svg").stdout
+    assert "recursion tree of cover tree" in (tmp_path / "out.svg").read_text()
+
+
+def test_a_base_case_is_said_to_be_one(cli):
+    navspan.open_store().save("net", navspan.build(inputs.metric("uniform", 30)))
+    assert "try --cover ramsey" in cli("plot", "net", "--recursion", "--out", "out.png").stderr
+    assert "try --cover ramsey" in cli("explain", "net", 0, 9).stdout
+
+
+def test_a_notebook_shows_ids_as_text(spanner):
+    for shown in spanner.path("007", "<b>x</b>"), navspan.explain(spanner, "007", "<b>x</b>"):
+        assert "&lt;b&gt;x" in shown._repr_html_() and "<b>" not in shown._repr_html_()
+    assert f"<td>{spanner.edge_count}</td>" in spanner._repr_html_()
+    assert navspan.draw(spanner, tree="largest")._repr_png_().startswith(b"\x89PNG")
 
 
 def test_an_edge_follows_the_great_circle_and_breaks_at_the_rim():
