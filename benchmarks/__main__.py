@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 
-from benchmarks import cliffs, database, overlay, peers, scale, sizes
+from benchmarks import cliffs, database, overlay, paper, peers, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
@@ -19,6 +19,8 @@ GROUPS = {
     "covers": sizes.covers,
     "routing": sizes.routing,
     "operations": sizes.operations,
+    "robust": paper.robust,
+    "growth": paper.growth,
     "greedy": overlay.greedy,
     "updates": overlay.updates,
     "cliffs": cliffs.cliffs,

@@ -72,6 +72,11 @@ def test_the_relay_network(cli):
     assert shell_examples_hold(page("overlay"))
 
 
+@pytest.mark.slow
+def test_the_guide_to_the_paper(cli):
+    assert shell_examples_hold(page("paper"))
+
+
 def test_the_road_network(cli, data):
     Path("homes.csv").write_text(blocks(page("roads"), "csv"))
     Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))
