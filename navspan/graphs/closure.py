@@ -3,7 +3,7 @@
 import numpy as np
 
 from navspan.support.arrays import DistanceTable
-from navspan.support.jit import kernel
+from navspan.support.jit import helper, kernel
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
@@ -37,17 +37,28 @@ def _add_links(rows: DistanceTable, first: DistanceTable, second: DistanceTable)
 
 
 def _relax_block(table: DistanceTable, first: int, end: int) -> None:
-    for pivot in range(first, end):
-        _relax(table[first:end], table[pivot : pivot + 1].copy(), pivot)
-    pivots = table[first:end].copy()
-    in_slices(len(table), lambda rows: _relax(table[rows], pivots, first), grain=512)
+    """Only the upper half is kept up, so a pivot's row is pieced together from its column."""
+    pivots = np.minimum(table[first:end], table[:, first:end].T)
+    for pivot in range(end - first):
+        np.minimum(pivots, pivots[:, first + pivot, None] + pivots[pivot], out=pivots)
+    pivots = np.resize(pivots, (_PIVOTS, len(table)))
+    in_slices(len(table), lambda rows: _relax(table, pivots, rows.start, rows.stop), grain=256)
 
 
 @kernel
-def _relax(rows: DistanceTable, pivots: DistanceTable, first: int) -> None:
-    for i in range(len(rows)):
-        for k in range(len(pivots)):
-            way = rows[i, first + k]
-            for j in range(rows.shape[1]):
-                through = way + pivots[k, j]
-                rows[i, j] = through if through < rows[i, j] else rows[i, j]
+def _relax(table: DistanceTable, pivots: DistanceTable, first: int, stop: int) -> None:
+    """Four pivots to a pass, which spares most loads and stores of the row."""
+    for i in range(first, stop):
+        row = table[i, i:]
+        for k in range(0, _PIVOTS, 4):
+            p, q, r, s = pivots[k, i:], pivots[k + 1, i:], pivots[k + 2, i:], pivots[k + 3, i:]
+            a, b, c, d = p[0], q[0], r[0], s[0]
+            for j in range(len(row)):
+                through = _less(_less(a + p[j], b + q[j]), _less(c + r[j], d + s[j]))
+                row[j] = _less(through, row[j])
+
+
+@helper
+def _less(x: float, y: float) -> float:
+    """Unlike `min`, this is one vector instruction."""
+    return x if x < y else y

@@ -54,7 +54,7 @@ def _doubt_zeros(table: DistanceTable, repairs: list[str]) -> None:
     zero = table == 0
     a, b = np.divmod(np.flatnonzero(zero)[:: 1 + zero.sum() // _TESTED_ZEROS], len(table) or 1)
     ours, theirs = np.fmax(table[a], table.T[a]), np.fmax(table[b], table.T[b])
-    if not (np.abs(ours - theirs) > 0.25 * np.fmax(ours, theirs)).any():
+    if not (np.fmin(ours, theirs) < 0.75 * np.fmax(ours, theirs))[np.isfinite(ours + theirs)].any():
         return
     count = f"{np.count_nonzero(zero):,} entries off the diagonal are zero"
     if 4 * zero.sum() >= np.isfinite(table).sum():
