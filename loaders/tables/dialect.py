@@ -17,6 +17,7 @@ from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 from navspan.metrics.repairs import counted
 
 HEAD = 60  # the number of rows from which a table's layout is worked out
+_PLAIN_WIDTH = 50
 _TITLES = 20  # the most rows above it
 
 # In order of preference: a comma may be a decimal mark, and a space may be part of a name.
@@ -37,6 +38,7 @@ class Sheet:
     titles: Sequence[Row] = ()  # what stands above the table
     whole: bool = False  # whether the head is all of it
     headed: bool = False  # whether the first row is known to name the columns
+    text: str = ""  # that it was split from
 
     @classmethod
     def of(
@@ -81,9 +83,28 @@ class Sheet:
 
     def table(self) -> Table:
         width = self.width
-        table = Table.of_rows(self.context, (self.names or [""] * width)[:width], self.rows())
+        header, plain = (self.names or [""] * width)[:width], self._plain_cells(width)
+        if plain is None:
+            table = Table.of_rows(self.context, header, self.rows())
+        else:
+            cells, first = [*chain(*(row for _, row in self.head)), *plain], self.head[-1][0] + 1
+            lines = [*(line for line, _ in self.head), *range(first, first + len(plain) // width)]
+            table = Table(self.context, header, lines, lambda i: cells[i::width])
         table.doubted = self.doubted
         return table
+
+    def _plain_cells(self, width: int) -> list[str] | None:
+        """Those below the head, at a stroke, if all rows are full and have no quotes or padding."""
+        if self.whole or self.delimiter in " " or '"' in self.text:
+            return None
+        if not self.text or not self.head or any(len(row) != width for _, row in self.head):
+            return None
+        mark, last = re.escape(self.delimiter), self.head[-1][0]
+        body = "".join(self.text.split("\n", last)[last:]).replace("\r\n", "\n").removesuffix("\n")
+        row = mark.join([rf"(?!\s)[^{mark}\r\n]++(?<!\s)"] * min(width, _PLAIN_WIDTH))
+        if width > _PLAIN_WIDTH or not re.fullmatch(rf"{row}(?:\n{row})*+", body):
+            return None
+        return body.replace("\n", self.delimiter).split(self.delimiter)
 
 
 def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
@@ -95,7 +116,9 @@ def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
         text = text[stated.end() - 1 :]
     delimiter = _given_delimiter(context) or (stated[1] if stated else _likely_delimiter(text))
     context.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
-    return Sheet.of(context, _rows(text, delimiter, context, strip), delimiter)
+    sheet = Sheet.of(context, _rows(text, delimiter, context, strip), delimiter)
+    sheet.text = text
+    return sheet
 
 
 def _given_delimiter(context: LoadContext) -> str | None:

@@ -162,3 +162,18 @@ def test_nothing_is_silently_wrong(tmp_path, kind):
     shares = Counter(verdict for _, verdict, _ in found)
     print(kind, dict(shares))
     assert shares["right"] > 0.65 * len(found)
+
+
+@pytest.mark.parametrize("odd", ["a b,1,2", " a,1,2", "", "a,1", "a,1,2,", "a,,2", "a,1,x"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_plain_rows_are_read_as_quoted_ones_are(tmp_path, odd, end):
+    def outcome(name):
+        rows = [f"{name},x,y", *(f"p{i},{i},{i % 7}" for i in range(200)), odd, "last,3,9"]
+        (tmp_path / "a.csv").write_bytes(end.join(rows).encode())
+        try:
+            points = navspan.load(tmp_path / "a.csv")
+        except navspan.InputError as error:
+            return str(error)
+        return points.ids, points.coordinates.tolist()
+
+    assert outcome("id") == outcome('"id"')
