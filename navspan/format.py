@@ -4,7 +4,7 @@ Both stores and pickles go by this table. A `name` and a `type` never change onc
 A `place` follows the code.
 
 A value that a later format adds has a `default`, and is left out where it has that. So a spanner is
-stored in the oldest format that can hold it, and a release refuses only what it would misread.
+stored in the oldest format that has its values, and a release refuses only what it would misread.
 """
 
 from collections.abc import Container, Iterator, Mapping
@@ -40,7 +40,7 @@ FACTS = (
     Stored("origin", "metric.origin", str, ""),  # 0.1 neither writes nor needs it
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
-    Stored("rooted", "index.cover.rooted", bool),
+    Stored("rooted", "rooted", bool),
     Stored("stretch", "terms.stretch", float),
     Stored("hops", "terms.hops", int),
     Stored("faults", "terms.faults", int),
@@ -94,13 +94,23 @@ ARRAYS = (
     Stored("index.slot_weight", "index.shortcut_weight", "<f8"),
 )
 
+#: In a folder, these stand for the whole index of a cover of stars that any point may relay in.
+#: Points and places leave out the distances.
+STARS = (
+    Stored("stars.start", "stars.start", "<i8", since=2),
+    Stored("stars.hub", "stars.hub", "<i4", (), since=2),
+    Stored("stars.distance", "stars.distance", "<f8", (), since=2),
+    Stored("stars.centre", "stars.centre", "<i4", (), since=2),
+)
+_ALL = (*FACTS, *ARRAYS, *STARS)
+
 #: The newest format that this release reads and writes.
-FORMAT = max(stored.since for stored in (*FACTS, *ARRAYS))
+FORMAT = max(stored.since for stored in _ALL)
 
 
 def format_of(names: Container[str]) -> int:
     """The oldest format that has all of these values."""
-    return max(stored.since for stored in (*FACTS, *ARRAYS) if stored.name in names)
+    return max(stored.since for stored in _ALL if stored.name in names)
 
 
 def values_of(owner: object, table: tuple[Stored, ...], prefix: str = "") -> dict[str, Any]:
@@ -119,7 +129,7 @@ def places_of(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """By place under `prefix`, these stored values and the defaults of those that are absent."""
     return {
         place: _typed(stored, value)
-        for stored, place in _under((*FACTS, *ARRAYS), prefix)
+        for stored, place in _under(_ALL, prefix)
         if (value := values.get(stored.name, stored.default)) is not None
     }
 

@@ -1,8 +1,9 @@
 """`navspan load`: read an input, build its spanner, and store it."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import fields
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import click
 import navspan
 from navspan.cli.options import json_option, replace_option, with_store
 from navspan.cli.printing import print_csv, print_facts
-from navspan.errors import InputError
+from navspan.errors import InputError, NavspanError
 from navspan.loaders import read_ids
 from navspan.loaders.options import Options, flag
 from navspan.support.output import replacing
@@ -41,6 +42,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--trees", type=int, help="For ramsey: a number of trees in place of a stretch.")
 @click.option("--seed", default=0, show_default=True, help="For the randomised covers.")
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
+@click.option("--scheduler", metavar="ADDRESS", help="Build points or places on a Dask cluster.")
 @replace_option
 @click.option("--update", is_flag=True, help="Replace the spanner, but keep its terms and links.")
 @click.option("--changes", metavar="FILE", help="With --update: list the changed links as CSV.")
@@ -60,6 +62,7 @@ def load(
     update: bool,
     changes: str | None,
     relays: str | None,
+    scheduler: str | None,
     as_json: bool,
     **given: Any,
 ) -> None:
@@ -91,13 +94,29 @@ def load(
     if metric.source:
         click.echo(f"Read {metric.source}", err=True)
     terms |= {"like": old, "relays": relays and read_ids(relays, metric)}
-    spanner = navspan.build(metric, **terms, max_points=options.get("max_points"))
+    with _cluster(scheduler) as client:
+        spanner = navspan.build(
+            metric, **terms, max_points=options.get("max_points"), executor=client
+        )
     info = (
         store.save(name, spanner, replace)
         if old is None
         else _swap(store, name, old, spanner, changes)
     )
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
+
+
+def _cluster(address: str | None) -> AbstractContextManager[Any]:
+    if address is None:
+        return nullcontext()
+    if find_spec("distributed") is None:
+        raise NavspanError("--scheduler needs Dask: install navspan with the extra [dask]")
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
 def _swap(

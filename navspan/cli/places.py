@@ -100,7 +100,7 @@ def table(
     spanner = _opened(store, name)
     u = _places(spanner.metric, sources)
     v = u if targets is None else _places(spanner.metric, targets)
-    blocks = table_blocks(spanner.stars, spanner.distances, u.rows, v.rows)
+    blocks = table_blocks(spanner.star_labels, spanner.distances, u.rows, v.rows)
     lengths = (row.tolist() for row in chain.from_iterable(blocks))
     rows = ((cell(label), *map(repr, row)) for label, row in zip(u.labels, lengths, strict=True))
     with csv_output(out) as file:

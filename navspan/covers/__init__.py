@@ -1,5 +1,6 @@
 """Tree covers. Each turns a metric into one forest, and all feed the same navigator."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,12 +10,13 @@ from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
 from navspan.covers.separator.cover import separator_cover
-from navspan.errors import InputError
+from navspan.errors import InputError, NavspanWarning
+from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
 
 
 class _Method(NamedTuple):
-    candidates: Callable[[Any, BuildOptions], Iterator[Cover]]
+    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Labels]]
     kinds: tuple[str, ...]  # of the metrics that it suits
     features: tuple[str, ...] = ()  # the keys of `_features` that it can give
 
@@ -53,14 +55,21 @@ def _features(metric: Metric, options: BuildOptions) -> list[str]:
 
 
 def default_cover(metric: Metric, options: BuildOptions) -> str:
-    """The hub cover, unless only the greedy one gives what is asked, or gains from the hops."""
+    """The hub cover, unless only the greedy one gives what is asked."""
+    if set(_features(metric, options)) & set(_OVERLAY):
+        return "greedy"
     small = metric.kind in _POINT_SETS and len(metric) <= (options.max_points or GREEDY_POINTS)
-    gains = small and 0 < options.faults < MOST_CLASSES and options.hops >= 4
-    return "greedy" if gains or set(_features(metric, options)) & set(_OVERLAY) else "hub"
+    if small and 0 < options.faults < MOST_CLASSES and options.hops >= 4:
+        message = "with faults, the hub cover keeps to 2 hops; --cover greedy saves edges with more"
+        warnings.warn(message, NavspanWarning, stacklevel=4)
+    return "hub"
 
 
-def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover]:
-    """One or more covers that meet the options. The one with the fewest edges is to be used."""
+def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:
+    """One or more covers that meet the options. The one with the fewest edges is to be used.
+
+    A cover of stars may come as its hub lists alone.
+    """
     features = _features(metric, options)
     for feature in features:
         if feature in ("--faults", *_OVERLAY) and metric.kind not in _POINT_SETS:

@@ -1,6 +1,6 @@
 """What a cover is asked for, and what it hands to the navigator."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class BuildOptions(NamedTuple):
     max_degree: int | None = None
     relays: Rows | None = None
     like: Wiring | None = None
+    executor: Any = None
 
     @property
     def star_edges(self) -> int:

@@ -1,20 +1,87 @@
-"""Hub lists as a forest."""
+"""A cover of stars needs only its hub lists. This makes all the rest from them."""
 
 import numpy as np
 
 from navspan.graphs.labels import Labels
+from navspan.metrics import Metric
 from navspan.support.arrays import (
+    Counts,
     Indices,
+    Offsets,
     Rows,
+    frozen,
     owners,
     starts,
 )
+from navspan.support.intrinsics import prefetch
+from navspan.support.jit import kernel
+from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest, finished_forest
+
+_STEP = 1 << 24
+
+
+def with_distances(labels: Labels, metric: Metric) -> Labels:
+    if len(labels.distance) == len(labels.hub):
+        return labels
+    distance = metric.distances(owners(labels.start), labels.centre[labels.hub])
+    return labels._replace(distance=frozen(distance))
+
+
+def star_sizes(labels: Labels) -> Counts:
+    size, hub = np.zeros(len(labels.centre), np.int32), frozen(labels.hub)
+    for first in range(0, len(hub), _STEP):
+        _count(hub[first : first + _STEP], size)
+    return size
+
+
+@kernel
+def _count(hub: Indices, size: Counts) -> None:
+    for each in hub:
+        size[each] += 1
+
+
+def star_degrees(labels: Labels) -> Counts:
+    """The edges at each point. Two hubs in each other's stars have only one between them."""
+    number = np.full(len(labels.start) - 1, -1, np.int32)
+    number[labels.centre] = np.arange(len(labels.centre))
+    degree, (start, hub, _, centre) = np.diff(labels.start), map(frozen, labels[:4])
+    degree[labels.centre] += star_sizes(labels) - 1
+    in_slices(
+        len(number), lambda i: _uncount_mutual(start, hub, centre, number, degree, i.start, i.stop)
+    )
+    return degree
+
+
+@kernel
+def _uncount_mutual(
+    start: Offsets,
+    hub: Indices,
+    centre: Rows,
+    number: Indices,
+    degree: Counts,
+    first: int,
+    stop: int,
+) -> None:
+    """A hub's place in its own star goes too."""
+    for point in range(first, stop):
+        own, hubs = number[point], hub[start[point] : start[point + 1]]
+        if own >= 0:
+            for each in hubs:
+                prefetch(start, centre[each])
+            for each in hubs:
+                for at in range(start[centre[each]], start[centre[each] + 1], 16):
+                    prefetch(hub, at)
+            for each in hubs:
+                found = 0
+                for at in range(np.uint64(start[centre[each]]), np.uint64(start[centre[each] + 1])):
+                    found += hub[at] == own
+                degree[point] -= found
 
 
 def without_lone_hubs(labels: Labels) -> Labels:
     """Drop each hub that only its own point has, and number the others afresh in the same order."""
-    shared = np.bincount(labels.hub, minlength=len(labels.centre)) > 1
+    shared = star_sizes(labels) > 1
     if labels.turn:  # a hub's two trees stay or go together
         shared = np.tile(shared[: labels.turn] | shared[labels.turn :], 2)
     if shared.all():
@@ -23,7 +90,7 @@ def without_lone_hubs(labels: Labels) -> Labels:
     lone = labels.start.searchsorted(np.flatnonzero(~kept), side="right") - 1
     sizes = np.diff(labels.start) - np.bincount(lone, minlength=len(labels.start) - 1)
     number = np.cumsum(shared, dtype=np.int32) - 1
-    lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept]
+    lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept[: len(labels.distance)]]
     return Labels(*lists, labels.centre[shared], int(shared[: labels.turn].sum()))
 
 

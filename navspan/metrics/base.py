@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
-from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
@@ -144,7 +143,8 @@ class Metric(ABC):
 
     def located(self, places: Iterable[Place]) -> Rows:
         """`locate` for each, as rows that a query may name. One id stands for a list of it."""
-        listed: list[Any] = [places] if isinstance(places, str | Integral) else list(places)
+        is_many = isinstance(places, Iterable) and not isinstance(places, str)
+        listed: list[Any] = [*places] if is_many else [places]
         is_tuple = np.array([self._are_coordinates(place) for place in listed], np.bool_)
         rows = np.empty(len(listed), np.int32)
         rows[~is_tuple] = self.rows(compress(listed, ~is_tuple))

@@ -12,7 +12,7 @@ import numpy as np
 from navspan.applications.report import Report
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError, NavspanError, NavspanWarning, expect
-from navspan.spanner import Explanation, Path, Spanner
+from navspan.spanner import Explanation, Path, Spanner, explain
 from navspan.spanner.explaining import base_case_advice
 from navspan.support.output import chosen_format, replacing
 
@@ -76,6 +76,8 @@ def draw(
     from navspan.plot import figures
 
     if explanation is not None:
+        if explanation != explain(spanner, explanation.path.ids[0], explanation.path.ids[-1]):
+            raise InputError("this explanation is of another spanner")
         figure = figures.explanation_figure(spanner, explanation)
     elif recursion is not None:
         figure = figures.recursion_figure(spanner, _chosen(spanner, recursion, True))
@@ -94,11 +96,15 @@ def _chosen(spanner: Spanner, tree: int | str, for_recursion: bool) -> int:
     forest = spanner.index.cover.forest
     trees = len(forest.root)
     number = int(np.bincount(forest.tree).argmax()) if tree == _LARGEST and trees else tree
-    if isinstance(number, str) or not 0 <= number < trees:
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, int | np.integer)
+        or not 0 <= number < trees
+    ):
         raise InputError(f"there is no tree {tree}: the cover has {trees}, numbered from 0")
-    if for_recursion and (advice := base_case_advice(spanner, number)):
+    if for_recursion and (advice := base_case_advice(spanner, int(number))):
         warnings.warn(advice, NavspanWarning, stacklevel=3)
-    return number
+    return int(number)
 
 
 def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> None:
@@ -117,6 +123,8 @@ def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> 
     >>> draw_reports({"line": report(build(Points([0, 1, 2])))}, "loads.svg")
     """
     expect(reports, Mapping)
+    for each in reports.values():
+        expect(each, Report)
     format = picture_format(out)
     from navspan.plot.loads import loads_figure
 

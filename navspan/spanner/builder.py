@@ -1,21 +1,26 @@
 """metric -> tree cover -> navigator -> Spanner."""
 
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from operator import attrgetter
+from typing import Any
 
 from navspan.covers import candidate_covers, default_cover
 from navspan.covers.base import BuildOptions, Cover
+from navspan.covers.stars import star_degrees
 from navspan.errors import InputError, NavspanWarning, expect
+from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
-from navspan.spanner.arcs import degrees, list_arcs
-from navspan.spanner.index import index_cover
+from navspan.spanner.arcs import degrees
+from navspan.spanner.index import Index, index_cover
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
 from navspan.support.limits import check_edges, default_max_edges
+from navspan.support.tasks import checked_executor
 
 MOST_HOPS = 100
 _DRIFT = 1.2  # times the size of a fresh build, beyond which an update says so
@@ -35,6 +40,7 @@ def build(
     like: Spanner | None = None,
     max_edges: int | None = None,
     max_points: int | None = None,
+    executor: Any = None,
 ) -> Spanner:
     """A sparse network in which every connected pair has a path of few hops and bounded stretch.
 
@@ -45,8 +51,7 @@ def build(
         hops: a path has at most this many edges. The default is 2.
         faults: both bounds still hold when any this many other points are avoided.
         cover: "hub", "greedy", "robust", "separator" or "ramsey". The default is "greedy" for
-            max_degree, relays, like, a measured matrix, or faults at 4 hops or more, and
-            otherwise "hub".
+            max_degree, relays, like or a measured matrix, and otherwise "hub".
         seed: the same input and seed give the same spanner.
         trees: for "ramsey", a number of trees in place of a stretch.
         max_degree: no point gets more edges than this.
@@ -54,6 +59,8 @@ def build(
         like: an earlier spanner, whose edges are kept where their ends still exist. Its stretch,
             hops, faults, cap and relays become the defaults.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
+        executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
+            cover of points or places. The default is all local cores; the result is the same.
 
     Raises:
         InputError: if an argument is out of range, or the cover does not suit the metric.
@@ -74,7 +81,7 @@ def build(
         expect(like, Spanner)
         old = like.terms
     stretch = old.stretch if stretch is None else stretch
-    if not isinstance(stretch, Real) or not 1 <= stretch < math.inf:
+    if not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
     limit = default_max_edges(len(metric)) if max_edges is None else max_edges
     limit = min(whole_number("max_edges", limit, 1), 2**30)  # vertices are numbered in 32 bits
@@ -89,6 +96,7 @@ def build(
         _optional("max_points", max_points),
         _optional("max_degree", (old.degree_cap or None) if max_degree is None else max_degree),
         None if relays is None else metric.rows_of(relays),
+        executor=checked_executor(executor),
     )
     return (
         _built(metric, cover, options) if like is None else _updated(metric, cover, options, like)
@@ -110,15 +118,24 @@ def _built(
     return spanner
 
 
-def _span(metric: Metric, name: str, cover: Cover, options: BuildOptions) -> Spanner:
+def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOptions) -> Spanner:
+    stretch = options.stretch if isinstance(cover, Labels) else cover.stretch
+    terms = SpannerInfo(stretch, options.hops, options.faults, name, options.seed, 0)
+    index = cover if isinstance(cover, Labels) else _indexed(metric, cover, options)
+    if isinstance(index, Labels) and not metric.directed:
+        degree = star_degrees(index)
+    else:
+        degree = degrees(Spanner(metric, index, terms).arcs)
+    sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
+    return Spanner(metric, index, SpannerInfo(*terms[:5], *sizes))
+
+
+def _indexed(metric: Metric, cover: Cover, options: BuildOptions) -> Index:
     index = index_cover(cover, options.hops, metric.distances)
     if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
         pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
         check_edges(pairs, options.work_edges, "lower --faults or raise --stretch")
-    degree = degrees(list_arcs(index, metric.distances))
-    sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
-    terms = SpannerInfo(cover.stretch, options.hops, options.faults, name, options.seed, *sizes)
-    return Spanner(metric, index, terms)
+    return index
 
 
 def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spanner) -> Spanner:

@@ -42,8 +42,8 @@ class Explanation:
         steps: each call of FindPath, with its `hops`, `ends`, `call`, `level`, `base` and `via`.
         advice: if the tree is a base case, what would show more.
 
-    >>> explain(build(Points([0, 1, 2], ids="abc")), "a", "c").path.ids
-    ['a', 'b', 'c']
+    >>> explain(build(Points([0, 1, 2], ids="abc")), "a", "c").path.length
+    2.0
     """
 
     path: Path

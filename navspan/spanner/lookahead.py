@@ -10,8 +10,8 @@ from navspan.spanner.index import Index
 from navspan.support.arrays import (
     Rows,
 )
+from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper
-from navspan.support.prefetch import prefetch
 from navspan.trees.navigator import find_cuts, locate
 
 BLOCK = 32

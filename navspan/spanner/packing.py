@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
 from navspan.errors import StoreError
-from navspan.format import ARRAYS, FACTS, FORMAT, format_of, places_of, values_of
+from navspan.format import ARRAYS, FACTS, FORMAT, STARS, format_of, places_of, values_of
+from navspan.graphs.labels import Labels
 from navspan.metrics import KINDS, Metric
 from navspan.metrics.base import blank
 from navspan.metrics.ids import Id
@@ -22,16 +23,25 @@ class Packed(NamedTuple):
     arrays: dict[str, Array]
 
 
-def pack(spanner: Spanner) -> Packed:
-    facts, arrays = values_of(spanner, FACTS) | spanner.info(), values_of(spanner, ARRAYS)
-    if spanner.index.cover.forest.stars:
-        del arrays[_DEPTH]
+def pack(spanner: Spanner, compact: bool = False) -> Packed:
+    """`compact` keeps only the hub lists, where all the rest follows from them."""
+    facts = values_of(spanner, FACTS) | spanner.info()
+    if compact and spanner.stars and not len(spanner.relay_class):
+        arrays = values_of(spanner.metric, ARRAYS, "metric.") | values_of(spanner, STARS)
+    else:
+        arrays = values_of(spanner, ARRAYS)
+        if spanner.index.cover.forest.stars:
+            del arrays[_DEPTH]
     return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
 
 
 def unpack(packed: Packed) -> Spanner:
     """Released pickles call this function by its name."""
     facts, ids, arrays = packed
+    if "stars.start" in arrays:
+        metric, lists = metric_of({**facts, **arrays}, ids), places_of(arrays, "stars.")
+        turn = len(lists["centre"]) // 2 * metric.directed
+        return Spanner(metric, Labels(**lists, turn=turn), terms_of(facts))
     values = {**facts, _DEPTH: arrays[_WEIGHT], **arrays}
     derived = {f"cover.{key}": value for key, value in cover_facts(facts).items()}
     index = assembled(
@@ -56,7 +66,7 @@ def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
 
 def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a cover that are stored in other places."""
-    return {"stretch": facts["stretch"], "directed": facts.get("directed", False)}
+    return {key: facts.get(key, False) for key in ("stretch", "rooted", "directed")}
 
 
 def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:

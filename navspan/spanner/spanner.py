@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -9,17 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from navspan.covers.base import Cover
+from navspan.covers.stars import star_forest
 from navspan.errors import InputError, NavspanWarning, NoPath, expect
 from navspan.graphs.dijkstra import Adjacency, sparse_matrix
-from navspan.graphs.labels import NONE_BARRED, Labels, label_distances
+from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
 from navspan.spanner.arcs import degrees, list_arcs, reverse_duplicates
 from navspan.spanner.general_query import Faults, general_paths
-from navspan.spanner.index import Index
+from navspan.spanner.index import Index, index_cover
+from navspan.spanner.lists import HubLists, lists_of, walk_chosen_trees
 from navspan.spanner.path import Path
-from navspan.spanner.rooted_query import rooted_paths, star_hub, star_paths
 from navspan.spanner.tables import nearest_targets, nearest_terms, table_blocks
 from navspan.spanner.walks import ONLY_RELAYS, expanded
 from navspan.spanner.wiring import Changes, changes
@@ -34,10 +37,10 @@ from navspan.support.arrays import (
     frozen,
     owners,
 )
-from navspan.support.jit import compiled, interpreted
 from navspan.support.notebooks import html_table
 from navspan.support.threads import in_slices
 
+_GRAIN = 1 << 15  # pairs of stars, which take a millisecond
 _NOBODY = frozen([], np.int32)
 _NO_ARCS = Adjacency(frozen([], np.int64), _NOBODY, frozen([], np.float64))
 
@@ -79,10 +82,11 @@ class Spanner:
     #: If it came from a store: a function that opens it again, and that function's arguments.
     reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
 
-    def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
-        self.metric, self.index, self.terms = metric, index, terms
+    def __init__(self, metric: Metric, index: Index | Labels, terms: SpannerInfo) -> None:
+        """Stars may come as their hub lists, which answer queries without a forest."""
+        self.metric, self.terms, self._given = metric, terms, index
         self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms[:6]
-        self._asked_before = False
+        self.rooted = isinstance(index, Labels) or index.cover.rooted
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -106,9 +110,13 @@ class Spanner:
         may = self.may_relay
         return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
 
+    @property
+    def relay_class(self) -> Rows:
+        return _NOBODY if isinstance(self._given, Labels) else self._given.cover.relay_class
+
     @cached_property
     def may_relay(self) -> Mask:
-        classes = self.index.cover.relay_class
+        classes = self.relay_class
         return frozen(classes >= 0 if len(classes) else np.ones(len(self), np.bool_))
 
     def info(self) -> dict[str, Any]:
@@ -118,7 +126,11 @@ class Spanner:
         edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
         where they apply.
         """
-        forest, terms, relays = self.index.cover.forest, self.terms, self.relays
+        given, terms, relays = self._given, self.terms, self.relays
+        if isinstance(given, Labels):
+            trees, vertices = len(given.centre), len(given.hub)
+        else:
+            trees, vertices = len(given.cover.forest.root), len(given.cover.forest.parent)
         optional = {
             "degree_cap": terms.degree_cap,
             "measured": self.metric.measured,
@@ -129,8 +141,8 @@ class Spanner:
             "points": len(self),
             **dict(zip(terms._fields[:6], terms, strict=False)),
             "max_degree": terms.max_degree or int(degrees(self.arcs).max()),
-            "trees": len(forest.root),
-            "overlap": len(forest.parent) / len(self),
+            "trees": trees,
+            "overlap": vertices / len(self),
             **{key: value for key, value in optional.items() if value},
             **({} if relays is None else {"relays": len(relays)}),
         }
@@ -146,7 +158,7 @@ class Spanner:
         metric = self.metric
         u, v, ids = metric.locate(a), metric.locate(b), metric.ids
         if self.stars and u != v and avoid.__class__ is tuple and not avoid:
-            hub, length = self._star_hub(u, v)
+            hub, length = self.stars.one(u, v)
             if hub >= 0:
                 rows = [u, v] if hub in (u, v) else [u, hub, v]
                 return Path([ids[row] for row in rows], length, rows)
@@ -155,7 +167,8 @@ class Spanner:
         if lengths[0] == np.inf:
             ends = f"{ids[u]!r} {'to' if metric.directed else 'and'} {ids[v]!r}"
             if len(dead) > self.faults and self.distances(u, v)[0] < np.inf:
-                advice = "--expand" if metric.kind in ("graph", "tree") else "a larger --faults"
+                linked = metric.kind in ("graph", "tree")
+                advice = "--expand, or expand(path, avoid)" if linked else "a larger --faults"
                 raise NoPath(f"found no path between {ends} round the avoided points: try {advice}")
             raise NoPath(f"no path joins {ends} at all")
         rows = [row for row in table[0].tolist() if row >= 0]
@@ -178,8 +191,12 @@ class Spanner:
         if not (stars := self.stars):
             return self.paths(u, v)[1]
         first, second = as_pairs(u, v, len(self))
-        out = np.empty(len(first))
-        in_slices(len(out), lambda i: label_distances(stars, first[i], second[i], out[i]))
+        out, choose, no_hubs = (
+            np.empty(len(first)),
+            stars.chooser(len(first)),
+            np.empty(0, np.int32),
+        )
+        in_slices(len(out), lambda i: choose(first[i], second[i], no_hubs, out[i]), _GRAIN)
         return out
 
     def paths_between(
@@ -209,7 +226,7 @@ class Spanner:
         """
         u, v = self.metric.located(sources), self.metric.located(targets)
         table, first = np.empty((len(u), len(v))), 0
-        for block in table_blocks(self.stars, self.distances, u, v):
+        for block in table_blocks(self.star_labels, self.distances, u, v):
             table[first : (first := first + len(block))] = block
         return table
 
@@ -232,7 +249,7 @@ class Spanner:
             nearest_terms(k, within, len(v)),
         )
         answers: list[list[tuple[Id, float]]] = []
-        for found, lengths in nearest_targets(self.stars, self.distances, u, v, *terms):
+        for found, lengths in nearest_targets(self.star_labels, self.distances, u, v, *terms):
             reached = np.isfinite(lengths)
             pairs = list(zip(ids[found[reached]].tolist(), lengths[reached].tolist(), strict=True))
             answers += (
@@ -240,12 +257,15 @@ class Spanner:
             )
         return answers
 
-    def expand(self, path: Path) -> Path:
+    def expand(self, path: Path, avoid: Iterable[Id] | None = None) -> Path:
         """The path as a walk over the input's own links, without a loop, and its true length.
 
-        If the path avoids points, this is the shortest walk between its ends that avoids them too.
+        With ids to `avoid`, by default those that the path avoids, this is the shortest walk
+        between its ends that passes none of them.
         """
         expect(path, Path)
+        if avoid is not None:
+            path = replace(path, avoided=tuple(self.ids[row] for row in self.metric.rows_of(avoid)))
         if not (walk := expanded(self.metric, [path])[0]):
             ends = f"{path.ids[0]!r} and {path.ids[-1]!r}"
             raise NoPath(f"no walk joins {ends}{' round the avoided points' * bool(path.avoided)}")
@@ -265,32 +285,32 @@ class Spanner:
         """The edges as a NetworkX graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
-    def _star_hub(self, u: int, v: int) -> tuple[int, float]:
-        """A command's one query need not wait for numba. From the second on, it is compiled."""
-        assert self.stars
-        if self._asked_before:
-            return self._compiled_star_hub(*self.stars, u, v)
-        self._asked_before = True
-        hub, length = interpreted(star_hub)(*self.stars, u, v)
-        return int(hub), float(length)
+    @cached_property
+    def index(self) -> Index:
+        if not isinstance(self._given, Labels):
+            return self._given
+        forest = star_forest(self._lists.labels())
+        cover = Cover(forest, self.stretch, rooted=True, directed=self.metric.directed)
+        return index_cover(cover, self.hops, self.metric.distances)
 
     @cached_property
-    def _compiled_star_hub(self) -> Callable[..., tuple[int, float]]:
-        return compiled(star_hub)
-
-    @cached_property
-    def stars(self) -> Labels | None:
+    def stars(self) -> HubLists | None:
         """The hub lists, if the cover is all stars."""
-        return self._lists if self.index.cover.rooted and self.index.cover.forest.stars else None
+        return self._lists if self._is_stars() else None
+
+    def _is_stars(self) -> bool:
+        return isinstance(self._given, Labels) or (self.rooted and self._given.cover.forest.stars)
 
     @cached_property
-    def _lists(self) -> Labels:
-        """Each point's trees, with its depth in each."""
-        cover, forest = self.index.cover, self.index.cover.forest
-        turn = len(forest.root) // 2 * cover.directed
-        return Labels(
-            forest.start, forest.tree, forest.depth, frozen(forest.point[forest.root]), turn
-        )
+    def _lists(self) -> HubLists:
+        labels = self._given if isinstance(self._given, Labels) else lists_of(self._given.cover)
+        return HubLists(labels, self.metric, self._is_stars())
+
+    @cached_property
+    def star_labels(self) -> Labels | None:
+        """The stars with their distances, for tables, unless those would take gigabytes."""
+        stars = self.stars
+        return stars.labels() if stars and len(stars.hub) - len(stars.distance) < 1 << 27 else None
 
     @cached_property
     def arcs(self) -> Adjacency:
@@ -301,19 +321,22 @@ class Spanner:
     ) -> tuple[Rows, Weights, Weights]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
         first, second = self.metric.query_pairs(u, v)
-        solve = self._solver(self.dead_rows(avoid, first, second))
+        solve = self._solver(len(first), self.dead_rows(avoid, first, second))
         rows = np.full((len(first), self.hops + 1), -1, np.int32)
         weights, length = np.zeros((len(first), self.hops * legs)), np.empty(len(first))
-        in_slices(len(first), lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]))
+        in_slices(
+            len(first),
+            lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]),
+            _GRAIN if self.stars else 8192,
+        )
         return rows, weights, length
 
-    def _solver(self, dead: Rows) -> Callable[..., None]:
+    def _solver(self, pairs: int, dead: Rows) -> Callable[..., None]:
         if stars := self.stars:
-            barred = frozen(np.isin(stars.centre, dead)) if len(dead) else NONE_BARRED
-            return partial(star_paths, stars, barred)
+            return partial(stars.star_paths, stars.chooser(pairs, dead))
         cover = self.index.cover
         if cover.rooted and not len(dead):
-            return partial(rooted_paths, self._lists, cover.forest)
+            return partial(walk_chosen_trees, cover.forest, self._lists.chooser(pairs))
         arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
         return partial(general_paths, self.index, Faults(dead, arcs))
 

@@ -75,4 +75,6 @@ def nearest_terms(k: int | None, within: float | None, targets: int) -> tuple[in
         raise InputError(f"k must be a whole number of at least 1, not {k!r}")
     if within is not None and not (isinstance(within, Real) and within >= 0):
         raise InputError(f"within must be a length of at least 0, not {within!r}")
-    return max(1, min(k or targets, targets)), np.inf if within is None else float(within)
+    return max(1, min(k or targets, targets)), np.inf if within is None else float(
+        min(within, 1e308)
+    )

@@ -6,18 +6,24 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from navspan.covers.stars import star_degrees
 from navspan.errors import NavspanWarning, expect
 from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.labels import Labels
 from navspan.graphs.lookup import edge_weights
+from navspan.metrics import Metric
+from navspan.metrics.points import CoordinateMetric
 from navspan.spanner.builder import whole_number
 from navspan.spanner.index import most_hops
 from navspan.spanner.judge import BREACHES, Promise, count_relays, judge_paths
 from navspan.spanner.spanner import Spanner
-from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, starts
+from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, spans, starts
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
 _PAIRS = 40_000_000  # checked by default; fewer where each query has many trees to navigate
+_MOST_LISTED = 30_000_000  # edges
+_BLOCK = 100_000  # targets, where that is passed
 _FAULT_TRIALS = 300
 
 
@@ -80,24 +86,26 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     exhaustive = len(rows) * (len(rows) - 1) // (1 if directed else 2) <= budget
     sources = rows if exhaustive else rows[: -(-budget // len(rows))]
     checker = _Checker(spanner, CheckReport(exhaustive=exhaustive, sources=len(sources)))
-    step, place = max(1, 500_000 // len(spanner)), np.full(len(spanner), -1)
+    place = np.full(len(spanner), -1)
     place[rows] = np.arange(len(rows))
-    with progress("check", len(sources), "sources") as bar:
-        for first in range(0, len(sources), step):
-            some = sources[first : first + step]
-            checker.sweep(
-                some, (np.not_equal if directed else np.greater)(place, place[some, None])
-            )
-            bar.update(len(some))
+    with progress("check", len(sources) * len(spanner), "pairs") as bar:
+        for targets in checker.blocks():
+            checker.focus(sources, targets)
+            for first in range(0, len(sources), step := max(1, 500_000 // len(targets))):
+                some = sources[first : first + step]
+                partners = (np.not_equal if directed else np.greater)(
+                    place[targets], place[some, None]
+                )
+                checker.sweep(some, targets, partners & (place[targets] >= 0))
+                bar.update(partners.size)
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
             checker.kill_relays(*rng.choice(rows, 2, replace=False))
-    return checker.finished(sources)
+    return checker.finished()
 
 
 def _default_pairs(spanner: Spanner) -> int:
-    cover = spanner.index.cover
-    if cover.rooted or len(cover.home):
+    if spanner.rooted or spanner.cover == "ramsey":
         return _PAIRS
     return int(_PAIRS / max(1.0, spanner.info()["overlap"] ** 0.5))
 
@@ -107,25 +115,46 @@ class _Checker:
         self.spanner, self.report = spanner, report
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
-        edges, room = spanner.edges(), most_hops(spanner.index)
-        if len(edges[0]) != spanner.edge_count:
-            report.breaches.append(f"it has {len(edges[0]):,} edges, not {spanner.edge_count:,}")
-        degree = np.bincount(np.concatenate(edges[:2]), minlength=len(spanner))
+        self.stars = spanner.stars if _is_huge(spanner) else None
+        edges = None if self.stars else spanner.edges()
+        if edges is None:
+            assert self.stars
+            degree = star_degrees(self.stars.compact)
+        else:
+            degree = np.bincount(np.concatenate(edges[:2]), minlength=len(spanner))
+        if (count := degree.sum() // 2) != spanner.edge_count:
+            report.breaches.append(f"it has {count:,} edges, not {spanner.edge_count:,}")
         if 0 < (cap := spanner.terms.degree_cap) < degree.max():
             busiest = spanner.ids[int(degree.argmax())]
             report.breaches.append(
                 f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}"
             )
-        terms = spanner.stretch, spanner.hops, spanner.may_relay, not spanner.metric.measured
-        self.promise = Promise(_from_lesser_end(degree, edges, spanner.metric.directed), *terms)
-        self.tail, head = owners(self.promise.edges.start), self.promise.edges.target
-        twice = (np.diff(self.tail) == 0) & (np.diff(head) == 0)
-        self._note("an edge is listed twice", twice, self.tail, head)
         # An index that can give more hops than are promised needs the room to show them.
-        wider = Spanner(spanner.metric, spanner.index, spanner.terms._replace(hops=room))
-        self.asked = wider if room > spanner.hops else spanner
+        room, self.asked = 2 if self.stars else most_hops(spanner.index), spanner
+        if room > spanner.hops:
+            self.asked = Spanner(spanner.metric, spanner.index, spanner.terms._replace(hops=room))
         report.faults_sampled = bool(spanner.faults) and room > 2
-        self.arcs = self._real_arcs() if spanner.faults and room <= 2 else None
+        if edges is not None:
+            self._know(_from_lesser_end(degree, edges, spanner.metric.directed))
+            self.arcs = self._real_arcs() if spanner.faults and room <= 2 else None
+
+    def _know(self, edges: Adjacency) -> None:
+        spanner, tail = self.spanner, owners(edges.start)
+        terms = spanner.stretch, spanner.hops, spanner.may_relay, not spanner.metric.measured
+        self.promise = Promise(edges, *terms)
+        twice = (np.diff(tail) == 0) & (np.diff(edges.target) == 0)
+        self._note("an edge is listed twice", twice, tail, edges.target)
+
+    def blocks(self) -> list[Rows]:
+        rows = np.arange(len(self.spanner), dtype=np.int32)
+        return np.array_split(rows, -(-len(rows) // _BLOCK) if self.stars else 1)
+
+    def focus(self, u: Rows, v: Rows) -> None:
+        """Of huge stars, only the edges of the ends in hand are listed. Paths have no others."""
+        if self.stars:
+            edges = _edges_to_hubs(self.stars.compact, np.union1d(u, v), self.spanner.metric)
+            self._know(edges)
+            self.arcs = edges if self.spanner.faults else None
 
     def _real_arcs(self) -> Adjacency:
         """The arcs by which relays are found, with NaN for the weight of one that is no edge."""
@@ -133,17 +162,19 @@ class _Checker:
         weight = edge_weights(self.promise.edges, owners(arcs.start), arcs.target)
         return arcs._replace(weight=frozen(weight))
 
-    def sweep(self, sources: Rows, partners: Mask) -> None:
-        """Each source's edges, and its pairs with the points that its row of the mask marks."""
-        count, metric = len(self.spanner), self.spanner.metric
-        true = metric.distances_from(sources, np.arange(count)).ravel()
-        u, v = np.repeat(sources, count), np.tile(np.arange(count), len(sources))
+    def sweep(self, sources: Rows, targets: Rows, partners: Mask) -> None:
+        """Each source's edges to the targets, and its pairs with those that its row marks."""
+        metric = self.spanner.metric
+        true = metric.distances_from(sources, targets).ravel()
+        u, v = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
         weight = edge_weights(self.promise.edges, u, v)
         edge = np.flatnonzero(~np.isnan(weight))
         real = metric.link_weights(u[edge], v[edge]) if metric.measured else true[edge]
         wrong = ~np.isclose(weight[edge], real, rtol=1e-9, atol=0)
         self._note("an edge's weight is not the true distance", wrong, u[edge], v[edge])
         asked = partners.ravel()
+        steiner = False if metric.required is None else ~metric.required[v[edge]]
+        self.report.edges_weighed += int(np.count_nonzero(asked[edge] | steiner))
         u, v, true = frozen(u[asked], np.int32), frozen(v[asked], np.int32), true[asked]
         self._judge(u, v, true, [])
         if not metric.directed:
@@ -156,6 +187,7 @@ class _Checker:
         dead: list[int] = []
         u, v = frozen([a], np.int32), frozen([b], np.int32)
         true = self.spanner.metric.distances(u, v)
+        self.focus(u, v)
         with warnings.catch_warnings(action="ignore", category=NavspanWarning):
             for _ in range(self.spanner.faults):
                 path = self.asked.paths(u, v, dead)[0][0]
@@ -192,19 +224,29 @@ class _Checker:
             self.counts[breach] += int(bad.sum())
             self.examples.setdefault(breach, f"{ids[u[first]]!r} to {ids[v[first]]!r}")
 
-    def finished(self, sources: Rows) -> CheckReport:
-        report, is_source = self.report, np.zeros(len(self.spanner), np.bool_)
-        is_source[sources] = True
-        weighed = is_source[self.tail] | is_source[self.promise.edges.target] & (
-            not self.promise.edges.directed
-        )
-        report.edges_weighed = int(weighed.sum())
+    def finished(self) -> CheckReport:
+        report = self.report
         report.exhaustive &= not report.faults_sampled
         report.breaches += [
             f"{breach}: {count:,} times, such as {self.examples[breach]}"
             for breach, count in self.counts.items()
         ]
         return report
+
+
+def _is_huge(spanner: Spanner) -> bool:
+    plain = spanner.cover == "hub" and isinstance(spanner.metric, CoordinateMetric)
+    return plain and spanner.edge_count > _MOST_LISTED
+
+
+def _edges_to_hubs(stars: Labels, rows: Rows, metric: Metric) -> Adjacency:
+    sizes = np.zeros(len(metric), np.int64)
+    sizes[rows] = stars.start[rows + 1] - stars.start[rows]
+    tail = np.repeat(rows, sizes[rows])
+    head = stars.centre[stars.hub[spans(stars.start[rows], sizes[rows])]]
+    if (np.diff(stars.centre) < 0).any():
+        head = head[np.lexsort((head, tail))]
+    return Adjacency(frozen(starts(sizes)), frozen(head), frozen(metric.distances(tail, head)))
 
 
 def _from_lesser_end(degree: Counts, edges: Edges, directed: bool) -> Adjacency:

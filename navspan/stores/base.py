@@ -49,6 +49,7 @@ class Store(ABC):
     """
 
     location: str
+    _compact = False
 
     def __enter__(self) -> Self:
         return self
@@ -77,7 +78,7 @@ class Store(ABC):
         """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
         expect(spanner, Spanner)
         self.check_free(name, replace)
-        packed = pack(spanner)
+        packed = pack(spanner, self._compact)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
         _tell_lost(name, "replacing", self._write(spanner, packed, replace))
         return _shown(packed.facts)

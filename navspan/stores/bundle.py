@@ -18,6 +18,7 @@ from navspan.stores.base import Damaged, Metadata, canonical, check_format
 from navspan.support.arrays import Array
 from navspan.support.threads import cores
 
+MAPS_FILES = os.name != "nt"  # Windows could neither replace nor delete a mapped one
 _MAGIC = b"NAVSPAN\0"
 _PREAMBLE = struct.Struct("<8sQQQQ")  # magic, format, and the header's offset, length and checksum
 _ALIGNMENT = 64
@@ -68,7 +69,11 @@ def read_bundle(path: Path) -> tuple[Metadata, dict[str, Array]]:
     """Kernels do not check their indices, so every byte is verified before one is used."""
     with path.open("rb") as file:
         header = _header(file, path)
-        memory = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        file.seek(0)
+        content = (
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if MAPS_FILES else file.read()
+        )
+    memory = memoryview(content)
     arrays, blocks = {}, []
     for name, entry in header["arrays"].items():
         dtype, shape = _dtype(entry["dtype"]), entry["shape"]

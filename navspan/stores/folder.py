@@ -1,12 +1,14 @@
 """The embedded store: one file for each spanner and subgraph, put in place by a rename.
 
 Writers take turns under one lock, which the system frees if its holder dies. So whatever partial
-file a writer finds is garbage. Readers need no lock: a mapped file outlives its name.
+file a writer finds is garbage. Readers need no lock: a mapped file outlives its name, and
+where it would not, they read a copy.
 """
 
 import hashlib
 import os
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,16 +17,20 @@ from navspan.applications.subgraph import Subgraph
 from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
+from navspan.stores import bundle
 from navspan.stores.base import Metadata, Store, checked_name, outdated, taken
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
 from navspan.stores.reference import refer
 
+_PATIENCE_SECONDS = 30
 _STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"
 _SPANNER_FILE = re.compile(rf"{_STEM}\.navspan")
 _SUBGRAPH_FILE = re.compile(rf"({_STEM})\.([0-9a-f]{{32}})\.{_STEM}\.subgraph")
 
 
 class FolderStore(Store):
+    _compact = True
+
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._folder = Path(folder).expanduser().absolute()
         self.location = str(self._folder)
@@ -70,7 +76,7 @@ class FolderStore(Store):
 
     def _drop(self, name: str) -> list[str]:
         with self._locked():
-            self._file(name).unlink(missing_ok=True)
+            _patiently(self._file(name).unlink, True)
             return self._sweep(name)
 
     def _tidy(self) -> None:
@@ -110,7 +116,7 @@ class FolderStore(Store):
 
     def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
         with self._locked(), suppress(FileNotFoundError):
-            self._subgraph_file(facts, name).unlink()
+            _patiently(self._subgraph_file(facts, name).unlink)
             return True
         return False
 
@@ -135,7 +141,7 @@ class FolderStore(Store):
         partial = self._folder / "navspan.partial"
         try:
             write(partial)
-            partial.replace(path)
+            _patiently(partial.replace, path)
         finally:
             partial.unlink(missing_ok=True)
         with suppress(OSError):  # not every system can sync a folder
@@ -153,8 +159,19 @@ class FolderStore(Store):
             owner = self._folder / f"{stem}.navspan"
             if not owner.exists() or _summary(owner).get("build", build) != build:
                 lost += [_summary(path)["name"]] if stem == _stem(name) else []
-                path.unlink()
+                _patiently(path.unlink)
         return lost
+
+
+def _patiently(change: Callable[..., object], *arguments: object) -> None:
+    """Windows refuses to replace or delete a file for as long as a reader is copying it."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS * (not bundle.MAPS_FILES)
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            change(*arguments)
+            return
+        time.sleep(0.05)
+    change(*arguments)
 
 
 def _stem(name: str) -> str:

@@ -96,8 +96,8 @@ def compacted(arena: Arena) -> Arena:
     live = live[np.argsort(arena.head["start"][live])]
     start = starts(arena.head["room"][live])
     need, key, value = start[-1] + arena.pool.wanted, arena.key, arena.value
-    if 1.25 * need + len(arena.head) > len(key):  # fresh pages cost as much as the copy
-        room = 3 * need // 2 + 4 * len(arena.head)
+    if 1.6 * need + len(arena.head) > len(key):  # fresh pages cost as much as the copy
+        room = 5 * need // 2 + 4 * len(arena.head)
         key, value = np.empty(room, np.int32), np.empty(room, np.float64)
     _copy_lists(arena, live, start, key, value)
     arena.head["start"][live] = start[:-1]
@@ -105,11 +105,23 @@ def compacted(arena: Arena) -> Arena:
 
 
 def flattened(arena: Arena) -> tuple[Offsets, Indices, Weights]:
-    """The lists end to end: their offsets, keys and values."""
-    start = starts(arena.head["size"])
+    return gathered(arena, np.arange(len(arena.head)))
+
+
+def gathered(arena: Arena, lists: Indices) -> tuple[Offsets, Indices, Weights]:
+    """These lists end to end: their offsets, keys and values."""
+    start = starts(arena.head["size"][lists])
     key, value = np.empty(start[-1], np.int32), np.empty(start[-1], np.float64)
-    _copy_lists(arena, np.arange(len(arena.head)), start, key, value)
+    _copy_lists(arena, lists.astype(np.int64), start, key, value)
     return start, key, value
+
+
+def arena_of(count: int, lists: Indices, start: Offsets, key: Indices, value: Weights) -> Arena:
+    """So many lists, of which these hold what `gathered` gave."""
+    head = np.zeros(count, _HEAD)
+    head["start"][lists] = start[:-1]
+    head["size"][lists] = head["room"][lists] = np.diff(start)
+    return Arena(head, key.copy(), value.copy(), counters(used=len(key), wanted=0))
 
 
 @kernel
@@ -117,6 +129,6 @@ def _copy_lists(arena: Arena, lists: Indices, start: Offsets, key: Indices, valu
     """The pool may be the arena's own, if the lists are in their order there."""
     for j in range(len(lists)):
         head = arena.head[lists[j]]
-        for i in range(head.size):
-            key[start[j] + i] = arena.key[head.start + i]
-            value[start[j] + i] = arena.value[head.start + i]
+        source, target = np.uint64(head.start), np.uint64(start[j])
+        for i in range(np.uint64(head.size)):
+            key[target + i], value[target + i] = arena.key[source + i], arena.value[source + i]

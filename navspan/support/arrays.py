@@ -112,6 +112,11 @@ def ranks_within(sizes: Counts) -> Counts:
     return np.arange(start[-1]) - np.repeat(start[:-1], sizes)
 
 
+def spans(first: Indices, sizes: Counts) -> Indices:
+    """So many consecutive numbers from each of the firsts, end to end."""
+    return (np.repeat(first, sizes) + ranks_within(sizes)).astype(first.dtype)
+
+
 def pair_keys(u: Rows, v: Rows, directed: bool = False) -> Indices:
     """One integer for each pair of rows, which is unordered unless `directed`."""
     first, second = (u, v) if directed else (np.minimum(u, v), np.maximum(u, v))

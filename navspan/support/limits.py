@@ -8,11 +8,11 @@ from pathlib import Path
 from navspan.errors import LimitError
 
 TABLE_POINTS = 10_000  # for work on an n-by-n table
-_EDGE_BYTES = 40  # at the peak of a build
+EDGE_BYTES = 40  # at the peak of a build
 
 
 def default_max_edges(points: int) -> int:
-    return min(max(500 * points, 5_000_000), 200_000_000)
+    return min(max(500 * points, 5_000_000), 1_000_000_000)
 
 
 def check_edges(edges: float, max_edges: int, advice: str) -> None:
@@ -42,15 +42,15 @@ def check_memory(needed: float, advice: str) -> None:
         )
 
 
-def check_forecast(edges: float, max_edges: int, advice: str) -> None:
+def check_forecast(edges: float, max_edges: int, advice: str, each: int = EDGE_BYTES) -> None:
     check_edges(
         edges, max_edges, f"a sample foretells about {float(f'{edges:.2g}'):,.0f}; {advice}"
     )
-    check_memory(edges * _EDGE_BYTES, advice)
+    check_memory(edges * each, advice)
 
 
-def edges_that_fit(max_edges: int) -> float:
-    return min(max_edges, free_memory() / _EDGE_BYTES)
+def edges_that_fit(max_edges: int, each: int = EDGE_BYTES) -> float:
+    return min(max_edges, free_memory() / each)
 
 
 def free_memory() -> float:
@@ -79,9 +79,11 @@ def forecast(measure: Callable[[int], float], points: int, limit: float, most: i
         size *= 4
         seen.append(measure(size) / size)
         before, step = max(seen[-2] - seen[-3], 1e-9), max(seen[-1] - seen[-2], 0)
+        # After a flat or falling step, any rise would look like a steep curve.
+        growth = max(1, min(step / before, (seen[-1] / max(seen[-2], 1e-9)) ** 2, 4))
         value, reached = seen[-1], float(size)
         while reached < points:
-            step *= min(max(seen[-1] - seen[-2], before) / before, 4)
+            step *= growth
             value += step * min(math.log(points / reached, 4), 1)
             reached *= 4
         if 4 * size > most or not limit / 2 < value * points < 8 * limit:

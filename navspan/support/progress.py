@@ -4,12 +4,20 @@ Python sees a signal only between two calls of a kernel, so no call may last lon
 """
 
 import os
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from typing import Any, Self
 
 _QUIET_SECONDS = 1.0
 _STEP_SECONDS = 0.1
+_task = threading.local()
+
+
+def work_until(abandoned: threading.Event) -> None:
+    """Make this thread a worker: it shows no bar, and its steps end when the work is abandoned."""
+    _task.abandoned = abandoned
 
 
 class progress:
@@ -33,7 +41,10 @@ class progress:
 
     def update(self, count: int = 1) -> None:
         self.n += count
-        if self._bar is not None:
+        if hasattr(_task, "abandoned"):
+            if _task.abandoned.is_set():
+                raise CancelledError
+        elif self._bar is not None:
             self._bar.update(count)
         elif time.monotonic() - self._began > _QUIET_SECONDS:
             from tqdm import tqdm

@@ -82,7 +82,7 @@ def test_the_same_input_and_seed_give_the_same_spanner(cover, monkeypatch):
     [
         ("roads", {"cover": "robust"}, "does not suit graph input; these do: hub, separator, rams"),
         ("uniform", {"cover": "separator"}, "these do: hub, greedy, robust, ramsey"),
-        ("uniform", {"cover": "greedy"}, "no cover 'greedy'"),
+        ("uniform", {"cover": "lazy"}, "no cover 'lazy'"),
         ("uniform", {"trees": 3}, "not take --trees; these do: ramsey"),
         ("uniform", {"cover": "ramsey", "trees": 3, "stretch": 2}, "not both"),
         ("uniform", {"cover": "ramsey", "faults": 1}, "does not take --faults"),

@@ -110,7 +110,9 @@ def test_check_verifies_the_cap_and_the_relays():
 
 def test_faults_gain_from_more_hops():
     points = inputs.points("uniform", 1200)
-    two, four = (navspan.build(points, hops=hops, faults=1) for hops in (2, 4))
+    two, four = navspan.build(points, faults=1), navspan.build(points, None, 4, 1, "greedy")
+    with pytest.warns(navspan.NavspanWarning, match="--cover greedy saves edges"):
+        assert navspan.build(points, hops=4, faults=1).edge_count == two.edge_count
     assert four.edge_count < 0.7 * two.edge_count and navspan.check(four, 100_000).ok
 
 

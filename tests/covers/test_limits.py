@@ -7,6 +7,7 @@ import pytest
 import navspan
 from navspan import LimitError
 from navspan.support import limits, progress
+from navspan.support.limits import forecast
 
 rng = np.random.default_rng(0)
 
@@ -120,3 +121,8 @@ def test_long_work_comes_back_to_python_and_shows_a_bar(monkeypatch, capsys):
 def test_maximum_flows_have_a_limit():
     with pytest.raises(LimitError, match="5,001 points.*max_points"):
         navspan.MaxFlows([0], [5000], [1])
+
+
+def test_a_dip_in_the_samples_foretells_no_explosion():
+    each = {256: 28.6, 1024: 27.3, 4096: 31.9}
+    assert forecast(lambda size: size * each[size], 10**6, 10**12, 4096) < 100 * 10**6

@@ -14,7 +14,7 @@ from navspan.server import LocalServer
 DOCS = Path(__file__).parents[2] / "docs"
 PUBLIC = {name: getattr(navspan, name) for name in navspan.__all__} | {"LocalServer": LocalServer}
 ERRORS = [name for name, x in PUBLIC.items() if inspect.isclass(x) and issubclass(x, Exception)]
-PLAIN_DATA = "CheckReport", "Decision", "Path", "Report"
+PLAIN_DATA = "CheckReport", "Decision", "Explanation", "Path", "Report"
 NOT_CONSTRUCTED = "Metric", "Spanner", "Store"
 
 

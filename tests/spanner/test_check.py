@@ -10,9 +10,9 @@ from navspan.spanner import verify
 from navspan.spanner.packing import pack, unpack
 
 
-def altered(facts=(), **arrays):
+def altered(facts=(), hops=2, **arrays):
     """A spanner with some of its stored facts or arrays changed."""
-    packed = pack(navspan.build(inputs.points("uniform", 200), 2))
+    packed = pack(navspan.build(inputs.points("uniform", 200), 2, hops))
     packed.facts.update(facts)
     for name, change in arrays.items():
         key = next(key for key in packed.arrays if key.endswith(name))
@@ -40,7 +40,7 @@ def test_a_sample_says_how_large_it_was():
         ({"facts": {"stretch": 1.1}}, "stretch is exceeded"),
         ({"facts": {"faults": 2}}, "wrongly joined or apart"),
         ({"coordinates": np.flipud}, "not the true distance"),
-        ({"coordinates": lambda x: x * 2}, "shorter than the true distance"),
+        ({"coordinates": lambda x: x * 2, "hops": 4}, "shorter than the true distance"),
     ],
 )
 def test_a_false_claim_is_a_breach(change, breach):

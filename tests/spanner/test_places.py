@@ -172,3 +172,13 @@ def test_the_lca_command_gives_the_support(cli):
 def test_nearest_names_a_bad_term(terms):
     with pytest.raises(InputError, match=f"{next(iter(terms))} must be"):
         navspan.build(navspan.Points([0, 1])).nearest([0], [1], **terms)
+
+
+def test_a_walk_goes_round_a_point_that_no_path_can_avoid():
+    spanner = navspan.build(navspan.Graph([0, 1, 0, 3], [1, 2, 3, 2], [1, 1, 2, 2]))
+    assert spanner.expand(spanner.path(0, 2), avoid=[1]).ids == [0, 3, 2]
+
+
+def test_a_place_in_a_list_must_be_an_id():
+    with pytest.raises(InputError):
+        navspan.build(navspan.Points([0, 1])).table(None, None)

@@ -42,7 +42,7 @@ def since_format_2():
         "support": navspan.build(navspan.Tree([-1, *range(9)], range(10), support=range(10))),
         "updated": navspan.build(inputs.pings(22), like=capped),
         "relays": navspan.build(places, relays=range(0, 30, 3)),
-        "classes": navspan.build(inputs.points("uniform", 40), 3, hops=4, faults=1),
+        "classes": navspan.build(inputs.points("uniform", 40), 3, 4, 1, "greedy"),
     }
 
 

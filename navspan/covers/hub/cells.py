@@ -44,7 +44,7 @@ _CHAIN = 3  # lopsided splits in a row
 _BANDS = 4  # to a doubling of the radius
 
 
-class _Rule(NamedTuple):
+class Rule(NamedTuple):
     stretch: float
     sphere: bool
     copies: int  # different certifying hubs that each pair needs
@@ -61,55 +61,47 @@ class _Pair(NamedTuple):
     stretch: float  # on the sphere, times the arc-to-chord ratio of the nearest two points
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
     pending: Arena  # per unvisited cell: (partner, the distance between the centres)
-    given: Indices  # rows of (cell, hub): the result
-    counts: Counters  # `rows` of `given` in use and `wanted` beyond those, and see `CellHubs`
+    given: Indices  # rows of (cell, hub), with repeats. That a leaf is its own hub is not listed.
+    counts: Counters  # `rows` of `given` in use and `wanted` beyond those, and see `new_state`
     turn: Indices  # per cell: when it is visited
     twins: Counts  # per hub: how many points stand there
+    own: int  # the cells from this one on are only partners: their inner pairs are another task's
     near: Weights  # per hub: its distance from the cell in hand, or infinity if that lacks it
     far: Weights  # the same for the partner in hand
     shortlist: Indices
 
 
-class CellHubs(NamedTuple):
-    given: Indices  # rows of (cell, hub), with repeats. That a leaf is its own hub is not listed.
-    memberships: int  # the same, counted for each point of the cell
-    most_pending: int  # pairs of cells at one time, which take most of the working memory
-
-
-def cell_hubs(tree: SplitTree, sphere: bool, options: BuildOptions) -> CellHubs:
-    count, cells = len(tree.points), len(tree.cell)
+def rule_of(tree: SplitTree, sphere: bool, options: BuildOptions) -> Rule:
     margin = 1e-7 if sphere else 1e-10  # chords lose half their digits near the antipode
-    dimension = 2 if sphere else tree.points.shape[1]
-    separation = _separation(options.stretch, dimension)
-    rule = _Rule(options.stretch * (1 - margin), sphere, options.faults + 1, separation)
-    order, leaf = _visiting_order(tree), tree.cell[tree.cell["right"] < 0]
-    state = _State(
-        new_arena(cells),
-        new_arena(cells),
-        np.empty((0, 2), np.int32),
-        counters(rows=0, wanted=0, memberships=0, pending=0, most_pending=0),
-        np.empty(cells, np.int32),
-        np.zeros(count, np.int32),
-        np.full(count, np.inf),
-        np.full(count, np.inf),
-        np.empty(count + 1, np.uint64),
+    separation = _separation(options.stretch, 2 if sphere else tree.points.shape[1])
+    return Rule(options.stretch * (1 - margin), sphere, options.faults + 1, separation)
+
+
+def new_state(turn: Indices, twins: Counts, own: int) -> State:
+    """`memberships` counts each row for each point of its cell. `most_pending` governs memory."""
+    counts = counters(rows=0, wanted=0, memberships=0, pending=0, most_pending=0)
+    scratch = np.full(len(twins), np.inf), np.full(len(twins), np.inf)
+    lists, given = (new_arena(len(turn)), new_arena(len(turn))), np.empty((0, 2), np.int32)
+    return State(
+        *lists, given, counts, turn, twins, own, *scratch, np.empty(len(twins) + 1, np.uint64)
     )
-    state.turn[order] = np.arange(cells)
-    state.twins[leaf["first"]] = leaf["end"] - leaf["first"]
+
+
+def visit(tree: SplitTree, rule: Rule, state: State, order: Indices, max_edges: int) -> State:
+    """The state after these cells."""
 
     def step(first: int, stop: int) -> int:
         nonlocal state
         state = _with_room(state)
         done = _visit_all(tree, rule, state, order, first, stop)
-        check_edges(state.counts.memberships, options.work_edges, "raise --stretch")
+        check_edges(state.counts.memberships, max_edges, "raise --stretch")
         return done
 
-    in_steps("hub cover", cells, "cells", step)
-    counts = state.counts
-    return CellHubs(state.given[: counts.rows], counts.memberships, counts.most_pending)
+    in_steps("hub cover", len(order), "cells", step)
+    return state._replace(given=state.given[: state.counts.rows])
 
 
 def _separation(stretch: float, dimension: int) -> float:
@@ -118,7 +110,7 @@ def _separation(stretch: float, dimension: int) -> float:
     return float(planar if dimension <= 2 else planar * 0.7)
 
 
-def _visiting_order(tree: SplitTree) -> Indices:
+def visiting_order(tree: SplitTree) -> Indices:
     """By falling radius, in bands. Inside a band, tree order keeps neighbours in the cache."""
     with np.errstate(divide="ignore"):
         band = np.floor(_BANDS * np.log2(tree.cell["radius"]))
@@ -135,7 +127,7 @@ def _cap_by_parent(cell: Records, band: Floats) -> None:
             band[right] = min(band[right], band[index])
 
 
-def _with_room(state: _State) -> _State:
+def _with_room(state: State) -> State:
     hubs, pending = with_room(state.hubs), with_room(state.pending)
     given, used, wanted = state.given, state.counts.rows, state.counts.wanted
     if used + wanted > len(given):
@@ -146,7 +138,7 @@ def _with_room(state: _State) -> _State:
 
 @kernel
 def _visit_all(
-    tree: SplitTree, rule: _Rule, state: _State, order: Indices, first: int, stop: int
+    tree: SplitTree, rule: Rule, state: State, order: Indices, first: int, stop: int
 ) -> int:
     for turn in range(first, stop):
         if not _has_room(state, order[turn], rule.copies):
@@ -156,7 +148,7 @@ def _visit_all(
 
 
 @helper
-def _has_room(state: _State, a: int, copies: int) -> bool:
+def _has_room(state: State, a: int, copies: int) -> bool:
     begin, end = arena_span(state.pending, a)
     additions = (end - begin) * copies
     hubs = arena_bound(state.hubs, a, additions) + 2 * (state.hubs.head[a].size + additions + 8)
@@ -171,7 +163,7 @@ def _has_room(state: _State, a: int, copies: int) -> bool:
 
 
 @helper
-def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
+def _visit(tree: SplitTree, rule: Rule, state: State, a: int) -> None:
     hubs, pending, radius = state.hubs, state.pending, tree.cell[a].radius
     begin, end = arena_span(hubs, a)
     for i in range(begin, end):
@@ -198,7 +190,7 @@ def _visit(tree: SplitTree, rule: _Rule, state: _State, a: int) -> None:
 
 
 @helper
-def _pair(rule: _Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
+def _pair(rule: Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
     stretch = rule.stretch * (_arc_over_chord(apart - a_radius - b_radius) if rule.sphere else 1.0)
     return _Pair(as_int64(a), as_int64(b), a_radius, b_radius, apart, 1 / apart, stretch)
 
@@ -212,7 +204,7 @@ def _arc_over_chord(chord: float) -> float:
 
 @helper
 def _hubs_certified(
-    rule: _Rule, state: _State, pair: _Pair, hub: int, to_a: float, to_b: float
+    rule: Rule, state: State, pair: _Pair, hub: int, to_a: float, to_b: float
 ) -> int:
     """How many of the pair's `copies` the hub supplies, from these distances to the centres."""
     if (to_a == 0 and pair.a_radius == 0) or (to_b == 0 and pair.b_radius == 0):
@@ -246,7 +238,7 @@ def _leg_bound(own: float, other: float, radius: float, stretch: float) -> float
 
 
 @helper
-def _certify_pair(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> bool:
+def _certify_pair(tree: SplitTree, rule: Rule, state: State, pair: _Pair) -> bool:
     """Certify the pair, with new hubs if it is well separated. False means: split it."""
     leaves = pair.a_radius == 0
     if not leaves and pair.apart <= pair.a_radius + pair.b_radius:
@@ -277,7 +269,7 @@ def _certify_pair(tree: SplitTree, rule: _Rule, state: _State, pair: _Pair) -> b
 
 @helper
 def _cheapest_hub(
-    tree: SplitTree, rule: _Rule, state: _State, pair: _Pair, missing: int
+    tree: SplitTree, rule: Rule, state: State, pair: _Pair, missing: int
 ) -> tuple[int, int]:
     """The best certifying hub that one cell lacks, among their hubs and middle points."""
     hubs, a, b = state.hubs, tree.cell[pair.a], tree.cell[pair.b]
@@ -323,7 +315,7 @@ def _own_hub(tree: SplitTree, index: int) -> int:
 
 
 @helper
-def _add_hub(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
+def _add_hub(tree: SplitTree, state: State, pair: _Pair, hub: int) -> None:
     if state.near[hub] == np.inf:
         state.near[hub] = _record(tree, state, pair.a, hub)
     begin, end = arena_span(state.hubs, pair.b)
@@ -334,7 +326,7 @@ def _add_hub(tree: SplitTree, state: _State, pair: _Pair, hub: int) -> None:
 
 
 @helper
-def _record(tree: SplitTree, state: _State, cell: int, hub: int) -> float:
+def _record(tree: SplitTree, state: State, cell: int, hub: int) -> float:
     distance = euclidean(tree.points, hub, tree.centre, cell)
     arena_append(state.hubs, cell, hub, distance)
     state.given[state.counts.rows, 0], state.given[state.counts.rows, 1] = cell, hub
@@ -344,7 +336,7 @@ def _record(tree: SplitTree, state: _State, cell: int, hub: int) -> float:
 
 
 @helper
-def _split(tree: SplitTree, state: _State, a: int, begin: int, end: int, reach: float) -> None:
+def _split(tree: SplitTree, state: State, a: int, begin: int, end: int, reach: float) -> None:
     """Hand the cell's hubs, and its partners in the slots begin to end - 1, to its children."""
     hubs, pending, right = state.hubs, state.pending, tree.cell[a].right
     first, last = arena_span(hubs, a)
@@ -361,11 +353,12 @@ def _split(tree: SplitTree, state: _State, a: int, begin: int, end: int, reach: 
                 arena_append(hubs, child, hubs.key[i], distance)
         for i in range(begin, end):
             _enqueue_pair(tree, state, child, as_int64(pending.key[i]))
-    _enqueue_pair(tree, state, a + 1, as_int64(right))
+    if a < state.own:
+        _enqueue_pair(tree, state, a + 1, as_int64(right))
 
 
 @helper
-def _enqueue_pair(tree: SplitTree, state: _State, a: int, b: int) -> None:
+def _enqueue_pair(tree: SplitTree, state: State, a: int, b: int) -> None:
     if state.turn[a] > state.turn[b]:
         a, b = b, a
     arena_append(state.pending, a, b, euclidean(tree.centre, a, tree.centre, b))

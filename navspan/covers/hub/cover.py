@@ -8,7 +8,7 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.deepen import STAR_SHARE, deepened
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
-from navspan.covers.stars import star_forest
+from navspan.covers.stars import with_distances, without_lone_hubs
 from navspan.errors import LimitError
 from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
@@ -16,7 +16,7 @@ from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest
 
 
-def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
+def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels]:
     """The stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those for every smaller k, so more hops never cost more edges.
@@ -25,10 +25,8 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
         yield _own_cover(metric, options)
         return
     stars = _hubs(metric, options)
-    yield Cover(star_forest(stars), options.stretch, rooted=True, directed=metric.directed)
-    if (
-        options.faults or metric.directed
-    ):  # a relay inside a tree would be one more point that can fail
+    yield without_lone_hubs(stars)
+    if options.faults or metric.directed:  # a relay in a tree would be one more point that can fail
         return
     tight = options.stretch
     for levels in range(2, min(options.hops // 2, max(STAR_SHARE)) + 1):
@@ -38,6 +36,7 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover]:
                 stars, tight = _hubs(metric, options._replace(stretch=wanted)), wanted
             except LimitError:  # the candidates so far are within the limit
                 return
+        stars = with_distances(stars, metric)
         yield Cover(deepened(stars, levels, options.stretch / tight), options.stretch, rooted=True)
 
 

@@ -6,24 +6,19 @@ from functools import cache
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.cells import CellHubs, cell_hubs
+from navspan.covers.hub.assembly import hub_lists
+from navspan.covers.hub.blocks import cell_hubs, share_in_memory, whole_state
 from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.geometry.split_tree import SplitTree, split_tree
 from navspan.graphs.labels import Labels
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
-    Indices,
-    Offsets,
-    Records,
-    Rows,
+    Counters,
     frozen,
-    owners,
-    ranks_within,
-    starts,
 )
-from navspan.support.jit import kernel
 from navspan.support.limits import (
+    EDGE_BYTES,
     TABLE_POINTS,
     check_edges,
     check_forecast,
@@ -31,12 +26,14 @@ from navspan.support.limits import (
     check_points,
     edges_that_fit,
     forecast,
+    free_memory,
 )
 
 _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 _PAIRWISE_POINTS = 50_000
-_PAIR_BYTES = 60  # for a pending pair of cells, with the slack of its pool
+_PAIR_BYTES = 90  # for a pending pair of cells, with the slack of its pool
+_LIST_BYTES = 12  # for a membership of a star, at the peak of a build
 _CELL_BYTES = 2e9  # if cells need more, single pairs are taken where they can be
 _SAMPLE_PAIRS = 3_000_000  # pending at once, which bounds the time that a sample takes
 _ADVICE = "raise --stretch, or use fewer points or dimensions"
@@ -60,13 +57,7 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
         if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
             return pairwise_hubs(metric.space, options)
         check_memory(memory, _ADVICE)
-    cell, hub = _with_twins(
-        tree, cell_hubs(tree, metric.geographic, options).given, options.faults + 1
-    )
-    centre, hub = _numbered(tree.row[hub], len(metric))
-    order = np.argsort(hub)
-    start, hub = _lists(tree, cell[order], hub[order])
-    return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)
+    return hub_lists(tree, cell_hubs(tree, metric.geographic, options), options.faults + 1)
 
 
 def _suits_single_pairs(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
@@ -102,63 +93,16 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
     shuffled = np.random.default_rng(0).permutation(len(metric))
 
     @cache
-    def sample(size: int) -> CellHubs:
+    def sample(size: int) -> Counters:
         tree = split_tree(metric.space.vectors[shuffled[:size]])
-        return cell_hubs(tree, metric.geographic, options)
+        return whole_state(tree, metric.geographic, options).counts
 
     count = len(metric)
     most = min(count // 8, 1 << 17, _SAMPLE_PAIRS * 4096 // max(sample(4096).most_pending, 1))
-    limit = edges_that_fit(options.star_edges)
+    each = _LIST_BYTES if options.hops < 4 or options.faults else EDGE_BYTES
+    limit = edges_that_fit(options.star_edges, each)
     edges = forecast(lambda size: sample(size).memberships, count, limit, most)
-    check_forecast(edges, options.star_edges, _ADVICE)
-    return forecast(lambda size: sample(size).most_pending * _PAIR_BYTES, count, _CELL_BYTES, most)
-
-
-def _with_twins(tree: SplitTree, given: Indices, copies: int) -> tuple[Indices, Indices]:
-    """Rows of (cell, position of a point). Up to `copies` points of a hub's leaf stand for it."""
-    leaf = np.flatnonzero(tree.cell["right"] < 0).astype(np.int32)
-    first = tree.cell["first"][leaf]
-    twins = np.zeros(len(tree.points), np.int32)
-    twins[first] = tree.cell["end"][leaf] - first
-    used = twins > 1
-    used[given[:, 1]] = True
-    cell = np.concatenate([given[:, 0], leaf[used[first]]])
-    hub = np.concatenate([given[:, 1], first[used[first]]])
-    if copies == 1:
-        return cell, hub
-    times = np.minimum(twins[hub], copies)
-    return np.repeat(cell, times), np.repeat(hub, times) + ranks_within(times)
-
-
-def _numbered(row: Rows, count: int) -> tuple[Rows, Indices]:
-    """Hubs are numbered in the order of their rows, so each point's edges come out sorted."""
-    used = np.zeros(count, np.bool_)
-    used[row] = True
-    return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[row]
-
-
-def _lists(tree: SplitTree, cell: Indices, hub: Indices) -> tuple[Offsets, Indices]:
-    """Each row's hubs, sorted and without repeats, from (cell, hub) pairs sorted by hub."""
-    count = len(tree.points)
-    cursor, lists = np.zeros(count, np.int64), np.empty(0, np.int32)
-    _fill_lists(tree.cell, cell, hub, np.full(count, -1, np.int32), cursor, lists)
-    sizes = np.empty_like(cursor)
-    sizes[tree.row] = cursor
-    start = starts(sizes)
-    lists = np.empty(start[-1], np.int32)
-    _fill_lists(tree.cell, cell, hub, np.full(count, -1, np.int32), start[tree.row], lists)
-    return start, lists
-
-
-@kernel
-def _fill_lists(
-    cells: Records, cell: Indices, hub: Indices, last: Indices, cursor: Indices, lists: Indices
-) -> None:
-    """With no room in `lists`, this only counts."""
-    for i in range(len(cell)):
-        for position in range(cells[cell[i]].first, cells[cell[i]].end):
-            if last[position] != hub[i]:
-                last[position] = hub[i]
-                if len(lists):
-                    lists[cursor[position]] = hub[i]
-                cursor[position] += 1
+    check_forecast(edges, options.star_edges, _ADVICE, each)
+    pair_bytes = _PAIR_BYTES * share_in_memory(count)
+    room = _CELL_BYTES if count <= (options.max_points or _PAIRWISE_POINTS) else free_memory()
+    return forecast(lambda size: sample(size).most_pending * pair_bytes, count, room, most)

@@ -48,7 +48,6 @@ def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Co
     width = np.maximum(width, 2 * tree.cluster["radius"][ends].max(1))
     order = np.argsort(width, kind="stable")
     parent, point = _merge_all(tree, _Pairs(ends[order], spare[order], width[order]))
-    check_memory(_VERTEX_BYTES * len(parent), _ADVICE)
 
     # Points of coarse nets stand for many vertices, so the trees share their edges.
     order = np.argsort(-tree.scale, kind="stable").astype(np.int32)
@@ -68,6 +67,7 @@ def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Co
 def _merge_all(tree: Clusters, pairs: _Pairs) -> tuple[Indices, Rows]:
     """The parent and point of each vertex. Children come before their parents."""
     room = (tree.cluster["end"] - tree.cluster["first"])[pairs.clusters].sum() + len(pairs.spare)
+    check_memory(_VERTEX_BYTES * room, _ADVICE)
     vertices = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
     top = np.empty((len(tree.point), 0), np.int32)
     forests = _Forests(top, *vertices, counters(vertices=0, colours=0))

@@ -1,0 +1,195 @@
+"""A table that finds two points' common hubs without a merge, for large batches.
+
+Each hub has a *colour* that no other hub of any of its members has, and a *tag* from 1 among the
+hubs of that colour. A point's row holds the tag and the distance of its hub of each colour, so one
+vector comparison of two rows finds their common hubs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.graphs.labels import Labels, hub_span
+from navspan.support.arrays import Array, Counts, Indices, Offsets, Rows, Weights, frozen, starts
+from navspan.support.intrinsics import LANES, equal_lanes, lowest_bit, prefetch
+from navspan.support.jit import helper, kernel
+from navspan.support.threads import in_slices
+
+_WORDS = 8  # of 64 colours each
+_MOST_TAGS = 2**16 - 1
+_BLOCK = 16  # pairs whose cache misses wait side by side
+
+
+class Colours(NamedTuple):
+    tag: Indices
+    distance: Weights
+    width: int  # of a row
+    sides: int  # rows for each point: a directed graph has one to leave by and one to arrive by
+    hub: Indices  # by first[colour] + tag
+    first: Offsets
+
+
+def colour_table(labels: Labels, most_bytes: float) -> Colours | None:
+    """None if it would be too large, or mostly empty."""
+    sides, hubs = 1 + bool(labels.turn), labels.turn or len(labels.centre)
+    start = np.empty(sides * (len(labels.start) - 1) + 1, np.int64)
+    _split_sides(labels, sides, start)
+    hub = frozen(labels.hub % hubs if labels.turn else labels.hub)
+    colour, tag, used = _coloured(start, hub, hubs)
+    width, rows = -(-int(np.count_nonzero(used)) // LANES) * LANES, len(start) - 1
+    if used.sum() < hubs or 10 * width * rows > min(most_bytes, 160 * len(hub) + 640 * rows):
+        return None
+    first, hub_of = starts(used) - 1, np.empty(hubs, np.int32)
+    hub_of[first[colour] + tag] = np.arange(hubs)
+    cells = _aligned(rows * width, np.uint16), _aligned(rows * width, np.float64)
+    table = Colours(*cells, width, sides, hub_of, first)
+    known = start, hub, labels.distance, colour, tag
+    in_slices(rows, lambda part: _fill(table, *known, part.start, part.stop))
+    return table
+
+
+def _aligned(count: int, kind: type) -> Array:
+    """Zeros that start at a cache line."""
+    raw = np.zeros(count * np.dtype(kind).itemsize + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][: len(raw) - 64].view(kind)
+
+
+def _coloured(start: Offsets, hub: Indices, hubs: int) -> tuple[Indices, Indices, Counts]:
+    """The largest stars go first, so the hubs that most pairs share lie in a row's first lines."""
+    size = np.bincount(hub, minlength=hubs)
+    member, colour, tag = (np.zeros(count, np.int32) for count in (len(hub), hubs, hubs))
+    _transpose(start, hub, starts(size), member)
+    taken, used = np.zeros((len(start), _WORDS), np.int64), np.zeros(64 * _WORDS, np.int64)
+    _colour(np.argsort(-size, kind="stable"), starts(size), member, taken, colour, tag, used)
+    return colour, tag, used
+
+
+@kernel
+def _split_sides(labels: Labels, sides: int, start: Offsets) -> None:
+    for row in range(len(start) - 1):
+        start[row], start[row + 1] = hub_span(labels, row // sides, row % sides == 1)
+
+
+@kernel
+def _transpose(start: Offsets, hub: Indices, cursor: Offsets, member: Rows) -> None:
+    for row in range(len(start) - 1):
+        for i in range(start[row], start[row + 1]):
+            member[cursor[hub[i]]] = row
+            cursor[hub[i]] += 1
+
+
+@kernel
+def _colour(
+    order: Indices,
+    start: Offsets,
+    member: Rows,
+    taken: Indices,
+    colour: Indices,
+    tag: Indices,
+    used: Counts,
+) -> None:
+    """The spare last row of `taken` marks the colours that have run out of tags."""
+    for hub in order:
+        for word in range(_WORDS):
+            barred = taken[-1, word]
+            for i in range(start[hub], start[hub + 1]):
+                barred |= taken[member[i], word]
+            if barred != -1:
+                bit = lowest_bit(~barred)
+                for i in range(start[hub], start[hub + 1]):
+                    taken[member[i], word] |= 1 << bit
+                colour[hub] = 64 * word + bit
+                used[colour[hub]] += 1
+                tag[hub] = used[colour[hub]]
+                taken[-1, word] |= (tag[hub] == _MOST_TAGS) << bit
+                break
+
+
+@kernel
+def _fill(
+    table: Colours,
+    start: Offsets,
+    hub: Indices,
+    distance: Weights,
+    colour: Indices,
+    tag: Indices,
+    first: int,
+    stop: int,
+) -> None:
+    for row in range(first, stop):
+        for i in range(start[row], start[row + 1]):
+            cell = row * table.width + colour[hub[i]]
+            table.tag[cell], table.distance[cell] = tag[hub[i]], distance[i]
+
+
+@kernel
+def choose_by_colour(table: Colours, u: Rows, v: Rows, hub: Indices, length: Weights) -> None:
+    """As `choose_by_merge`. Each pass over a block asks memory for what the next one reads."""
+    for first in range(0, len(u), _BLOCK):
+        stop = min(first + _BLOCK, len(u))
+        for i in range(stop, min(stop + _BLOCK, len(u))):
+            a, b = _rows(table, u[i], v[i])
+            for lane in range(0, table.width, LANES):
+                prefetch(table.tag, a + lane)
+                prefetch(table.tag, b + lane)
+        for i in range(first, stop):
+            _fetch_distances(table, *_rows(table, u[i], v[i]))
+        for i in range(first, stop):
+            a, b = _rows(table, u[i], v[i])
+            if len(hub):
+                hub[i], length[i] = _best(table, a, b)
+            else:
+                length[i] = _least(table, a, b)
+            if u[i] == v[i]:
+                length[i] = 0.0
+
+
+@helper
+def _rows(table: Colours, u: int, v: int) -> tuple[int, int]:
+    return u * table.sides * table.width, ((v + 1) * table.sides - 1) * table.width
+
+
+@helper
+def _common(table: Colours, a: int, b: int, lane: int) -> int:
+    """A bit for each of the next 64 colours in which the two rows have the same hub."""
+    bits = equal_lanes(table.tag, a + lane, b + lane)
+    if lane + LANES < table.width:
+        bits |= equal_lanes(table.tag, a + lane + LANES, b + lane + LANES) << LANES
+    return bits
+
+
+@helper
+def _fetch_distances(table: Colours, a: int, b: int) -> None:
+    bits = _common(table, a, b, 0)
+    for line in range(0, 48, 8):
+        needed = line if bits >> line & 255 else 0
+        prefetch(table.distance, a + needed)
+        prefetch(table.distance, b + needed)
+
+
+@helper
+def _least(table: Colours, a: int, b: int) -> float:
+    least = np.inf
+    for lane in range(0, table.width, 2 * LANES):
+        bits = _common(table, a, b, lane)
+        while bits:
+            colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
+            total = table.distance[np.uint64(a + colour)] + table.distance[np.uint64(b + colour)]
+            least = total if total < least else least
+    return least
+
+
+@helper
+def _best(table: Colours, a: int, b: int) -> tuple[int, float]:
+    """Of equal ways it takes the lowest hub, as a merge does."""
+    best, least = -1, np.inf
+    for lane in range(0, table.width, 2 * LANES):
+        bits = _common(table, a, b, lane)
+        while bits:
+            colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
+            cell = np.uint64(a + colour)
+            total = table.distance[cell] + table.distance[np.uint64(b + colour)]
+            hub = table.hub[np.uint64(table.first[np.uint64(colour)] + table.tag[cell])]
+            better = (total < least) | ((total == least) & (hub < best))
+            best, least = hub if better else best, total if total < least else least
+    return best, least

@@ -1,0 +1,56 @@
+"""Independent tasks, on local threads or on a cluster."""
+
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from navspan.errors import InputError
+from navspan.support.progress import work_until
+from navspan.support.threads import cores
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def checked_executor(executor: Any) -> Any:
+    if executor is None or isinstance(executor, Executor) or hasattr(executor, "get_executor"):
+        return executor
+    kind = type(executor).__name__
+    raise InputError(f"executor must be a Dask client or a concurrent.futures one, not {kind}")
+
+
+def results_of(work: Callable[[T], R], tasks: Iterable[T], executor: Any = None) -> Iterator[R]:
+    """The results in order. Tasks are made only as workers are about to need them."""
+    if executor is None:
+        abandoned = threading.Event()
+        with ThreadPoolExecutor(cores(), initializer=work_until, initargs=(abandoned,)) as pool:
+            try:
+                yield from _in_order(work, tasks, pool, cores() + 1)
+            finally:
+                abandoned.set()
+    elif isinstance(executor, Executor):
+        yield from _in_order(work, tasks, executor, 2 * cores())
+    else:  # Dask runs the tasks of a lost worker again
+        window = 2 * max(sum(executor.nthreads().values()), 1)
+        yield from _in_order(work, tasks, executor.get_executor(pure=False), window)
+
+
+def _in_order(
+    work: Callable[[T], R], tasks: Iterable[T], executor: Executor, window: int
+) -> Iterator[R]:
+    running: deque[Future[R]] = deque()
+    try:
+        for task in tasks:
+            with warnings.catch_warnings():  # a task carries its data, to outlive a worker
+                warnings.filterwarnings("ignore", "Sending large graph")
+                running.append(executor.submit(work, task))
+            if len(running) >= window:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        for future in running:
+            future.cancel()

@@ -1,0 +1,79 @@
+"""Hub lists: the colour table and the compact form give what the plain merge gives."""
+
+import inputs
+import numpy as np
+import pytest
+
+import navspan
+from navspan.spanner import colours, lists, verify
+from navspan.spanner.packing import pack, unpack
+from navspan.stores import bundle
+
+SHAPES = ["uniform", "grid", "duplicates", "poles", "matrix", "zeros", "sparse", "directed"]
+
+
+def built(shape, **terms):
+    return navspan.build(
+        inputs.digraph(90) if shape == "directed" else inputs.metric(shape, 90), **terms
+    )
+
+
+def answers(spanner):
+    u, v = np.divmod(np.arange(90 * 90), 90)
+    return [*spanner.navigate(u, v), spanner.distances(u, v)]
+
+
+@pytest.mark.parametrize("hops", [2, 4])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_colour_table_agrees_with_the_merge(shape, hops, monkeypatch):
+    spanner = built(shape, hops=hops)
+    merged = answers(spanner)
+    assert "_by_colour" not in vars(spanner._lists)
+    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
+    assert all(map(np.array_equal, answers(spanner), merged)) and spanner._lists._by_colour
+
+
+def test_more_colours_than_one_word_and_more_hubs_than_one_colour(monkeypatch):
+    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
+    complete = navspan.build(inputs.points("uniform", 150), 1)
+    assert navspan.check(complete).ok and complete._lists._by_colour.args[0].width > 128
+    count = 2 * (colours._MOST_TAGS + 9)
+    rows = np.arange(0, count, 2)
+    pairs = navspan.build(navspan.Graph(rows, rows + 1, rows + 1.0))
+    assert (pairs.distances(rows, rows + 1) == rows + 1).all() and pairs._lists._by_colour
+    assert np.isinf(pairs.distances(0, rows[1:])).all()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_compact_form_is_the_same_spanner(shape):
+    spanner = built(shape)
+    full, compact = pack(spanner), pack(spanner, compact=True)
+    for each in unpack(full), unpack(compact):
+        assert all(map(np.array_equal, answers(each), answers(spanner)))
+        assert each.info() == spanner.info() and len(each.edges()[0]) == spanner.edge_count
+        assert all(np.array_equal(x, full.arrays[name]) for name, x in pack(each).arrays.items())
+    assert compact.facts["format"] == 2
+    sizes = [sum(x.nbytes for x in each.arrays.values()) for each in (compact, full)]
+    assert shape != "uniform" or sizes[0] < sizes[1] / 2
+
+
+def test_huge_stars_are_checked_in_blocks(monkeypatch):
+    spanner = built("uniform", faults=1)
+    whole = navspan.check(spanner)
+    monkeypatch.setattr(verify, "_MOST_LISTED", 0)
+    monkeypatch.setattr(verify, "_BLOCK", 25)
+    assert navspan.check(spanner) == whole
+    packed = pack(spanner, compact=True)
+    packed.facts["stretch"] = 1.01
+    assert "stretch is exceeded" in " ".join(navspan.check(unpack(packed)).breaches)
+
+
+def test_where_mapped_files_cannot_be_replaced_none_is_mapped(tmp_path, monkeypatch):
+    monkeypatch.setattr(bundle, "MAPS_FILES", False)
+    monkeypatch.delattr(bundle.mmap, "mmap")
+    store, spanner = navspan.open_store(tmp_path), built("uniform")
+    store.save("s", spanner)
+    opened = store.open("s")
+    store.save("s", built("grid"), replace=True)
+    store.drop("s")
+    assert all(map(np.array_equal, answers(opened), answers(spanner)))
