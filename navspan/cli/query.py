@@ -18,7 +18,7 @@ from navspan.cli.options import (
     with_store,
 )
 from navspan.cli.places import place_of
-from navspan.cli.printing import arrows, csv_output, print_csv, print_json, shown
+from navspan.cli.printing import arrows, csv_output, print_json, shown
 from navspan.errors import NoPath
 
 
@@ -104,30 +104,30 @@ def paths(
 
     A pair with no path has the length inf, or null in JSON.
     """
+    from navspan.export.paths import write_paths
     from navspan.loaders import read_pairs
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric)
-    ids, hops = spanner.ids, spanner.hops
-    ways: list[tuple[float, list[Any]]]
     if expand:
         result: Any = _walks(spanner, u.tolist(), v.tolist(), avoid)
-        ways = [(math.inf, []) if walk is None else (walk.length, walk.ids) for walk in result]
-        hops = max([hops, *(len(way) - 1 for _, way in ways)])
+        rows, lengths = _as_arrays(result, spanner.hops)
     else:
-        result, lengths = spanner.paths(u, v, spanner.metric.rows(avoid))
-        stops = ([ids[row] for row in rows if row >= 0] for rows in result.tolist())
-        ways = list(zip(lengths.tolist(), stops, strict=True))
+        rows, lengths = result = spanner.paths(u, v, spanner.metric.rows(avoid))
     if save is not None:
         store.save_subgraph(name, save, result, replace)
-    found = [(ids[a], ids[b], *way) for a, b, way in zip(u.tolist(), v.tolist(), ways, strict=True)]
-    columns = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, hops))]
     if out is not None or not as_json:
         with csv_output(out) as file:
-            print_csv(columns, (_padded(*each, hops) for each in found), file)
+            write_paths(file, spanner.ids, u, v, rows, lengths)
     if as_json:
+        ids = spanner.ids
+        stops = ([ids[row] for row in way if row >= 0] for way in rows.tolist())
+        found = zip(u.tolist(), v.tolist(), lengths.tolist(), stops, strict=True)
         print_json(
-            [dict(zip(("source", "target", "length", "ids"), x, strict=True)) for x in found]
+            [
+                {"source": ids[a], "target": ids[b], "length": x, "ids": way}
+                for a, b, x, way in found
+            ]
         )
 
 
@@ -146,7 +146,12 @@ def _walks(
     return expanded(spanner.metric, paths)
 
 
-def _padded(a: Any, b: Any, length: float, stops: list[Any], hops: int) -> list[Any]:
-    relays = stops[1:-1]
-    blanks = [None] * (hops - 1 - len(relays))
-    return [a, b, length, len(stops) - 1 if stops else None, *relays, *blanks]
+def _as_arrays(walks: "list[navspan.Path | None]", hops: int) -> tuple[Any, Any]:
+    """In the form that `Spanner.paths` gives."""
+    import numpy as np
+
+    rows = np.full((len(walks), 1 + max([hops, *(walk.hops for walk in walks if walk)])), -1)
+    for row, walk in zip(rows, walks, strict=True):
+        if walk:
+            row[: len(walk.rows)] = walk.rows
+    return rows, np.array([walk.length if walk else math.inf for walk in walks])

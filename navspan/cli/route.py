@@ -10,6 +10,7 @@ import navspan
 from navspan.cli.options import avoid_option, json_option, with_store
 from navspan.cli.printing import arrows, print_csv, print_facts, print_json, shown
 from navspan.errors import InputError
+from navspan.support.spreadsheet import write_columns
 
 _ports_option = click.option(
     "--ports", metavar="FILE", help="Port numbers, as rows of source, target and port."
@@ -94,6 +95,7 @@ def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_js
 
 
 def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
+    from navspan.export.paths import id_cells
     from navspan.support.progress import progress
 
     ids = scheme.spanner.ids
@@ -104,11 +106,11 @@ def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
             bar.update()
     with (folder / "nodes.csv").open("w", encoding="utf-8", newline="") as file:
         print_csv(["row", "id"], enumerate(ids), file)
-    links = zip(*(column.tolist() for column in scheme.ports()), strict=True)
+    u, v, port = scheme.ports()
+    cells, parts = id_cells(ids, u), (slice(i, i + 50_000) for i in range(0, len(u), 50_000))
+    blocks = ([*cells[[u[i], v[i]]].tolist(), [*map(str, port[i].tolist())]] for i in parts)
     with (folder / "ports.csv").open("w", encoding="utf-8", newline="") as file:
-        print_csv(
-            ["source", "target", "port"], ((ids[a], ids[b], port) for a, b, port in links), file
-        )
+        write_columns(file, ["source", "target", "port"], blocks)
     return len(ids)
 
 

@@ -55,8 +55,8 @@ class Ports:
     def listed(self) -> tuple[Rows, Rows, Indices]:
         return self._link >> 32, self._link & _LOW, self._port.copy()
 
-    def between(self, nodes: Rows | int, neighbours: Rows | int) -> list[int]:
-        return self._port[self._link.searchsorted(_keys(nodes, neighbours))].tolist()
+    def between(self, nodes: Rows | int, neighbours: Rows | int) -> Indices:
+        return self._port[self._link.searchsorted(_keys(nodes, neighbours))]
 
     def behind(self, node: int) -> dict[int, int]:
         """The neighbour behind each of the node's ports."""

@@ -14,11 +14,12 @@ from navspan.routing.chains import Chains
 from navspan.routing.next_hops import NextHops
 from navspan.routing.ports import Ports
 from navspan.routing.router import Decision, Router
-from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Chain, Hub, Layout, Record, encode
+from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Bits, Chain, Layout, Record, encode
 from navspan.spanner import Path, Spanner
 from navspan.support.arrays import (
     Indices,
     Rows,
+    owners,
 )
 
 
@@ -48,10 +49,9 @@ class RoutingScheme:
         if spanner.hops != 2 and not spanner.stars:
             raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
         self.spanner, self._ports = spanner, Ports(spanner, ports)
-        cover = spanner.index.cover
-        one_tree = spanner.metric.kind == "tree" or len(cover.home) > 0
+        one_tree = spanner.metric.kind == "tree" or spanner.cover == "ramsey"
         self._chains = Chains(spanner.index) if one_tree and spanner.hops == 2 else None
-        key_bits = max(len(spanner), len(cover.forest.root)).bit_length()
+        key_bits = max(len(spanner), spanner.info()["trees"]).bit_length()
         scheme = TREES if self._chains else HUBS
         self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
 
@@ -126,9 +126,23 @@ class RoutingScheme:
         arcs = self.spanner.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs = arcs.target[own]  # a router never passes through one that is infinitely far
-        distance = np.where(self.spanner.may_relay[hubs], arcs.weight[own], np.inf).tolist()
-        listed = map(Hub, hubs.tolist(), self._ports_for(kind, row, hubs), distance)
-        return encode(kind, Record(self._layout, row, list(listed), []))
+        distance = np.where(self.spanner.may_relay[hubs], arcs.weight[own], np.inf)
+        fields = np.empty((len(hubs), 3), "<i8")
+        fields[:, 0], fields[:, 2] = hubs, distance.view(np.int64)
+        fields[:, 1] = self._arc_ports[kind][own] + 1
+        bits = np.unpackbits(fields.view(np.uint8), axis=1, bitorder="little")[:, self._used_bits]
+        packed = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+        return encode(kind, Record(self._layout, row, [], []), (len(hubs), Bits(packed, bits.size)))
+
+    @cached_property
+    def _arc_ports(self) -> dict[bytes, Indices]:
+        tail, head = owners(self.spanner.arcs.start), self.spanner.arcs.target
+        return {TABLE: self._ports.between(tail, head), LABEL: self._ports.between(head, tail)}
+
+    @cached_property
+    def _used_bits(self) -> Indices:
+        """Of a hub's row, port and distance, as three 64-bit words."""
+        return np.r_[: self._layout.key_bits, 64 : 64 + self._layout.port_bits, 128:192]
 
     def _chain_list(self, kind: bytes, row: int) -> list[Chain]:
         """A table has all the node's trees, but a label only its home tree."""
@@ -145,4 +159,4 @@ class RoutingScheme:
         return chains
 
     def _ports_for(self, kind: bytes, row: int, relays: Rows) -> list[int]:
-        return self._ports.between(*((row, relays) if kind == TABLE else (relays, row)))
+        return self._ports.between(*((row, relays) if kind == TABLE else (relays, row))).tolist()

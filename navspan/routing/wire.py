@@ -48,10 +48,13 @@ class Record(NamedTuple):
     chains: list[Chain]
 
 
-def encode(kind: bytes, record: Record) -> bytes:
+def encode(kind: bytes, record: Record, hubs: "tuple[int, Bits] | None" = None) -> bytes:
+    """`hubs` may give the number of hubs and their bits, in place of the record's own."""
     layout, bits = record.layout, Bits()
+    count, packed = hubs or (len(record.hubs), Bits())
     bits.put(record.node, layout.key_bits)
-    bits.put_gamma(len(record.hubs) + len(record.chains) + 1)
+    bits.put_gamma(count + len(record.chains) + 1)
+    bits.put(packed.value, packed.size)
     for hub in record.hubs:
         bits.put(hub.row, layout.key_bits)
         bits.put(hub.port + 1, layout.port_bits)

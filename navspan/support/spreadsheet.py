@@ -33,7 +33,18 @@ def write_csv(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[Any]
 
 
 def write_cells(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[str]]) -> None:
-    """For rows that are already made by `cell`. Lines end in CR LF, except on standard output."""
-    end = "\n" if file is sys.stdout else "\r\n"
+    """For rows that are already made by `cell`."""
+    end = _line_end(file)
     file.write(",".join(map(cell, columns)) + end)
     file.writelines(",".join(row) + end for row in rows)
+
+
+def write_columns(file: TextIO, columns: Sequence[Any], blocks: Iterable[list[list[str]]]) -> None:
+    """The same for blocks of rows, each given by its columns, which is several times as fast."""
+    write_cells(file, columns, ())
+    for block in blocks:
+        file.write(_line_end(file).join([*map(",".join, zip(*block, strict=True)), ""]))
+
+
+def _line_end(file: TextIO) -> str:
+    return "\n" if file is sys.stdout else "\r\n"
