@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 
-from benchmarks import cliffs, database, overlay, paper, peers, scale, sizes
+from benchmarks import cliffs, database, overlay, paper, peers, release, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
@@ -14,6 +14,8 @@ GROUPS = {
     "applications": peers.applications,
     "trees": scale.trees,
     "million": scale.million,
+    "release": release.release,
+    "huge": release.huge,
     "startup": scale.startup,
     "edges": sizes.edges,
     "covers": sizes.covers,
