@@ -30,7 +30,7 @@ def robust() -> None:
     for name in "points/pr2392.tsp", "points/usa13509.tsp", "points/pla85900.tsp.gz":
         (seconds, edges, _), memory = in_process(_robust, name)
         report(f"robust on {name}", f"{seconds:.1f} s, {memory:.1f} GB, {edges} edges per point")
-    for shape, count in ("uniform", 3000), ("collinear", 10_000):
+    for shape, count in ("uniform", 3000), ("uniform", 8000), ("collinear", 10_000):
         small, large = (_robust(shape, size)[0] for size in (count, 10 * count))
         report(f"robust, {count:,} {shape} points and ten times", f"{large / small:.1f} times")
 

@@ -50,7 +50,8 @@ def read(
         raise context.error("each row must hold two ids")
     table = sheet.table()
     ends = decide(context, "the pairs", _end_readings(table, metric)) or (0, 1)
-    u, v = (_rows(table, column, metric) for column in ends)
+    known = _Known(metric)
+    u, v = (_rows(table, column, known) for column in ends)
     weight = _weight_column(table, ends, weighted) if weighted else None
     found = u, v, None if weight is None else weights(table, weight)
     context.warn(stacklevel=4)
@@ -72,7 +73,9 @@ def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, i
         first = table.profile(0)
         if (first.counts or table.is_index(0)) and (0, 1) in scores and len(scores) > 1:
             scores[0, 1] -= 3 * (headed or known(0) < 1)
-        elif not headed and not is_unique(table, 0):  # then a third column is a weight
+        elif (
+            len(scores) > 1 and not headed and not is_unique(table, 0)
+        ):  # then a third column is a weight
             scores = dict(list(scores.items())[:1])
     for ends, found in scores.items():
         title = " and ".join(map(table.title, ends))
@@ -136,10 +139,19 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     )
 
 
-def _rows(table: Table, column: int, metric: Metric) -> Rows:
+class _Known(dict[str, int]):
+    """The row of each cell, which is looked up once."""
+
+    def __init__(self, metric: Metric) -> None:
+        self._metric = metric
+
+    def __missing__(self, cell: str) -> int:
+        return self.setdefault(cell, _row(cell, self._metric))
+
+
+def _rows(table: Table, column: int, known: _Known) -> Rows:
     cells = table.texts(column)
-    row = {cell: _row(cell, metric) for cell in set(cells)}
-    rows = np.fromiter(map(row.__getitem__, cells), np.int32, len(cells))
+    rows = np.fromiter(map(known.__getitem__, cells), np.int32, len(cells))
     table.reject(np.flatnonzero(rows < 0), lambda i: f"no point has the id {shown(cells[i])}")
     return rows
 

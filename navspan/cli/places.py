@@ -10,7 +10,7 @@ import navspan
 from navspan.cli.options import json_option, out_option, with_store
 from navspan.cli.printing import csv_output, print_csv, print_json, shown
 from navspan.errors import InputError, UnknownName
-from navspan.support.spreadsheet import cell, write_cells
+from navspan.support.spreadsheet import cell, float_cells, write_cells
 
 if TYPE_CHECKING:
     from navspan.loaders.places import Places
@@ -101,8 +101,8 @@ def table(
     u = _places(spanner.metric, sources)
     v = u if targets is None else _places(spanner.metric, targets)
     blocks = table_blocks(spanner.star_labels, spanner.distances, u.rows, v.rows)
-    lengths = (row.tolist() for row in chain.from_iterable(blocks))
-    rows = ((cell(label), *map(repr, row)) for label, row in zip(u.labels, lengths, strict=True))
+    lengths = map(float_cells, chain.from_iterable(blocks))
+    rows = ((cell(label), *row) for label, row in zip(u.labels, lengths, strict=True))
     with csv_output(out) as file:
         write_cells(file, ["", *v.labels], rows)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.metrics.ids import Id
 from navspan.support.arrays import Array, Rows, Weights
-from navspan.support.spreadsheet import cell, write_columns
+from navspan.support.spreadsheet import cell, float_cells, write_columns
 
 _BLOCK = 50_000
 
@@ -31,7 +31,7 @@ def write_paths(
     def blocks() -> Iterator[list[list[str]]]:
         for part in (slice(first, first + _BLOCK) for first in range(0, len(u), _BLOCK)):
             ends, vias = cells[[u[part], v[part]]].tolist(), cells[relays[part].T].tolist()
-            yield [*ends, [*map(repr, lengths[part].tolist())], hops[part].tolist(), *vias]
+            yield [*ends, float_cells(lengths[part]), hops[part].tolist(), *vias]
 
     names = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, width - 1))]
     write_columns(file, names, blocks())

@@ -28,6 +28,19 @@ def cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
 
 
+def float_cells(values: Any) -> list[str]:
+    """`repr` of each in a flat array, but several times as fast."""
+    import numpy as np
+    import orjson
+
+    values = np.ascontiguousarray(values, np.float64)
+    cells = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()[1:-1].split(",")
+    size = np.abs(values)
+    for i in np.flatnonzero(~((size >= 1e-4) & (size < 1e16))).tolist():  # JSON spells these anew
+        cells[i] = repr(values[i].item())
+    return cells[: len(values)]
+
+
 def write_csv(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[Any]]) -> None:
     write_cells(file, columns, (map(cell, row) for row in rows))
 

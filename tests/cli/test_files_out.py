@@ -14,7 +14,7 @@ import pytest
 
 import navspan
 from navspan.plot.layout import lines
-from navspan.support.spreadsheet import unguarded
+from navspan.support.spreadsheet import float_cells, unguarded
 
 
 def edge_set(graph, ids):
@@ -128,3 +128,10 @@ def test_line_ends_in_ids_stay_inside_their_cells(cli):
     assert [row[:3] for row in found] == [[ids[0], ids[1], "1.0"], [ids[0], ids[2], "3.0"]]
     cli("export", "odd", "--out", "edges.csv")
     assert sorted(navspan.load("edges.csv").ids) == sorted(ids)
+
+
+def test_floats_are_spelt_as_python_spells_them():
+    rng = np.random.default_rng(0)
+    values = [0.0, -0.0, 3.0, 1e-4, 1e15, 1e16, np.inf, np.nan]
+    values += (rng.normal(size=9999) * 10.0 ** rng.integers(-9, 20, 9999)).tolist()
+    assert float_cells(values) == [*map(repr, values)] and float_cells([]) == []

@@ -26,6 +26,7 @@ from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.subgraphs import write_subgraph
 from navspan.support.arrays import Array
 from navspan.support.progress import progress
+from navspan.support.spreadsheet import float_cells
 
 _BLOCK = 100_000
 _TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double", "U": "string", "O": "string"}
@@ -126,4 +127,6 @@ def _cells(column: Any) -> Iterable[str]:
         flat = iter(_cells(column.ravel()))
         return map(";".join, zip(*[flat] * column.shape[1], strict=True))
     is_plain = column.dtype.kind != "b" and np.isfinite(column).all()
+    if is_plain and column.dtype.kind == "f":
+        return float_cells(column)
     return map(repr if is_plain else json.dumps, column.tolist())  # Java spells NaN as JSON does
