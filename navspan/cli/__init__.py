@@ -1,9 +1,12 @@
 """The command line. Commands import the library when they run, so that --help is instant."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
 import warnings
+from functools import cache
 from typing import Any
 
 import click
@@ -30,6 +33,7 @@ class _Main(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Every expected failure, warning and notice is one line on standard error."""
         _accept_any_id(sys.stdout)
+        _spare_the_collector()
         log, notices = logging.getLogger("navspan"), _Notices()
         log.addHandler(notices)
         log.setLevel(logging.INFO)
@@ -46,6 +50,13 @@ class _Main(click.Group):
             raise click.ClickException(f"out of memory: {advice}") from None
         finally:
             log.removeHandler(notices)
+
+
+@cache
+def _spare_the_collector() -> None:
+    """Numba makes a few hundred thousand lasting objects, and walking them would be in vain."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _accept_any_id(stream: Any) -> None:
