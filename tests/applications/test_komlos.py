@@ -20,7 +20,9 @@ class Counted:
         return x - y
 
 
-@pytest.mark.parametrize("hops", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize(
+    "hops", [4, *(pytest.param(k, marks=pytest.mark.slow) for k in (2, 3, 5, 6))]
+)
 @pytest.mark.parametrize("shape", inputs.TREE_SHAPES)
 def test_it_finds_what_the_sort_finds_within_its_comparisons(shape, hops):
     tree = inputs.tree(shape, 150, hops, required=0.7 if hops > 4 else 1)

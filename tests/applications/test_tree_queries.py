@@ -34,6 +34,7 @@ def edges_between(tree):
 
 @pytest.mark.parametrize("hops", range(2, 7))
 @pytest.mark.parametrize("shape", inputs.TREE_SHAPES)
+@pytest.mark.slow
 def test_concatenation_in_both_directions_with_few_operations(shape, hops):
     for count, required in (1, 1), (2, 1), (9, 1), (50, 1), (90, 0.4):
         tree, op = inputs.tree(shape, count, hops, required), Counted(str.__add__)

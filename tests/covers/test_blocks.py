@@ -23,7 +23,7 @@ def same(a, b):
     return all(map(np.array_equal, a.edges(), b.edges()))
 
 
-@pytest.mark.parametrize("faults", [0, 1])
+@pytest.mark.parametrize("faults", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("shape", ["uniform", "clustered", "grid", "duplicates", "space", "poles"])
 def test_the_promise_holds_with_any_number_of_workers(shape, faults):
     points = inputs.points(shape, 900)

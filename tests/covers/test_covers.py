@@ -68,6 +68,7 @@ def test_each_point_has_a_home_tree_that_serves_all_its_pairs():
 
 
 @pytest.mark.parametrize("cover", SUITS)
+@pytest.mark.slow
 def test_the_same_input_and_seed_give_the_same_spanner(cover, monkeypatch):
     def built():
         return navspan.build(inputs.metric(SUITS[cover][0], 600), 3, 4, cover=cover, seed=5)

@@ -17,7 +17,7 @@ def worst_way(true, leaves, vertices):
 
 
 @pytest.mark.parametrize("name", ["uniform", "clustered", "grid", "duplicates", "globe", "matrix"])
-@pytest.mark.parametrize("stretch", [1.25, 2, 6])
+@pytest.mark.parametrize("stretch", [pytest.param(1.25, marks=pytest.mark.slow), 2, 6])
 def test_every_pair_has_a_tree_that_survives_the_worst_leaves(name, stretch):
     metric = inputs.metric(name, 60)
     forest = navspan.build(metric, stretch, cover="robust").index.cover.forest
