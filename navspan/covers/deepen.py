@@ -74,8 +74,8 @@ def deepened(
 
     A point hangs only from one of its root's `relay_class`. The `links` are used where possible.
     """
-    start, hub, distance, colour = map(frozen, without_lone_hubs(labels)[:4])
-    labels = Labels(start, hub, distance, colour)
+    start, hub, distance, centre = map(frozen, without_lone_hubs(labels)[:4])
+    labels = Labels(start, hub, distance, centre)
     count, point = len(labels.start) - 1, owners(labels.start)
     kept, priced = np.zeros(len(point), np.bool_), len(spread.price) > 0
     if links:
@@ -99,7 +99,7 @@ def deepened(
     in_steps(
         "deeper trees", count, "points", lambda a, b: _place_all(state, order[a:b], deepest[a:b])
     )
-    return finished_forest(labels.start, labels.hub, trees.parent, point, trees.weight)
+    return finished_forest(labels.start, labels.hub, trees.parent, point, trees.weight, trees.level)
 
 
 @kernel

@@ -35,15 +35,21 @@ class Forest(NamedTuple):
 
 
 def finished_forest(
-    start: Offsets, tree: Indices, parent: Indices, point: Rows, weight: Weights
+    start: Offsets,
+    tree: Indices,
+    parent: Indices,
+    point: Rows,
+    weight: Weights,
+    level: Indices | None = None,
 ) -> Forest:
-    """Add what follows from vertices that are already in order."""
+    """Add what follows from vertices that are already in order. Their levels spare a search."""
     tops = np.flatnonzero(parent < 0)
     root = np.empty(len(tops), np.int32)
     root[tree[tops]] = tops
     weight = frozen(weight)
     stars = np.count_nonzero(root[tree] == parent) + len(root) == len(parent)
-    depth = weight if stars else frozen(depths(parent, weight))
+    order = None if level is None else np.argsort(level, kind="stable").astype(np.int32)
+    depth = weight if stars else frozen(depths(parent, weight, order))
     links = (frozen(array, np.int32) for array in (tree, parent, point))
     tree, parent, point = links
     return Forest(frozen(start), tree, parent, point, weight, depth, frozen(root), bool(stars))
