@@ -14,7 +14,7 @@ from navspan.routing.chains import Chains
 from navspan.routing.next_hops import NextHops
 from navspan.routing.ports import Ports
 from navspan.routing.router import Decision, Router
-from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Bits, Chain, Layout, Record, encode
+from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Bits, Chain, Layout, chain_bits, encode
 from navspan.spanner import Path, Spanner
 from navspan.support.arrays import (
     Indices,
@@ -122,7 +122,8 @@ class RoutingScheme:
 
     def _encode(self, kind: bytes, row: int) -> bytes:
         if self._chains:
-            return encode(kind, Record(self._layout, row, [], self._chain_list(kind, row)))
+            chains = self._chain_list(kind, row)
+            return encode(kind, self._layout, row, len(chains), chain_bits(self._layout, chains))
         arcs = self.spanner.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs = arcs.target[own]  # a router never passes through one that is infinitely far
@@ -132,7 +133,7 @@ class RoutingScheme:
         fields[:, 1] = self._arc_ports[kind][own] + 1
         bits = np.unpackbits(fields.view(np.uint8), axis=1, bitorder="little")[:, self._used_bits]
         packed = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
-        return encode(kind, Record(self._layout, row, [], []), (len(hubs), Bits(packed, bits.size)))
+        return encode(kind, self._layout, row, len(hubs), Bits(packed, bits.size))
 
     @cached_property
     def _arc_ports(self) -> dict[bytes, Indices]:

@@ -48,26 +48,26 @@ class Record(NamedTuple):
     chains: list[Chain]
 
 
-def encode(kind: bytes, record: Record, hubs: "tuple[int, Bits] | None" = None) -> bytes:
-    """`hubs` may give the number of hubs and their bits, in place of the record's own."""
-    layout, bits = record.layout, Bits()
-    count, packed = hubs or (len(record.hubs), Bits())
-    bits.put(record.node, layout.key_bits)
-    bits.put_gamma(count + len(record.chains) + 1)
-    bits.put(packed.value, packed.size)
-    for hub in record.hubs:
-        bits.put(hub.row, layout.key_bits)
-        bits.put(hub.port + 1, layout.port_bits)
-        bits.put(int.from_bytes(_DOUBLE.pack(hub.distance), "little"), 64)
-    for chain in record.chains:
+def encode(kind: bytes, layout: Layout, node: int, count: int, entries: "Bits") -> bytes:
+    """`entries` holds the bits of so many hubs or chains."""
+    bits = Bits()
+    bits.put(node, layout.key_bits)
+    bits.put_gamma(count + 1)
+    bits.put(entries.value, entries.size)
+    body = _HEAD.pack(_MAGIC, VERSION, kind, *layout) + bits.to_bytes()
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+def chain_bits(layout: Layout, chains: list[Chain]) -> "Bits":
+    bits = Bits()
+    for chain in chains:
         bits.put(chain.tree, layout.key_bits)
         bits.put_gamma(len(chain.ports))
         for turn in chain.turns:
             bits.put_gamma(turn)
         for port in chain.ports:
             bits.put(0 if port is None else port + 1, layout.port_bits)
-    body = _HEAD.pack(_MAGIC, VERSION, kind, *layout) + bits.to_bytes()
-    return body + zlib.crc32(body).to_bytes(4, "little")
+    return bits
 
 
 def decode(kind: bytes, data: bytes) -> Record:
