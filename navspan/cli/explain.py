@@ -5,7 +5,7 @@ import click
 import navspan
 from navspan.cli.options import json_option, with_store
 from navspan.cli.places import place_of
-from navspan.cli.printing import print_json
+from navspan.cli.printing import print_json, shown
 
 
 @click.command()
@@ -33,4 +33,4 @@ def explain(
         path = {"ids": told.path.ids, "length": told.path.length, "hops": told.path.hops}
         print_json({**vars(told), "path": path, "steps": steps})
     else:
-        click.echo(told)
+        click.echo("\n".join(map(shown, str(told).split("\n"))))

@@ -102,6 +102,12 @@ def test_a_base_case_is_said_to_be_one(cli):
     assert "try --cover ramsey" in cli("explain", "net", 0, 9).stdout
 
 
+def test_an_id_cannot_move_the_cursor_in_an_explanation(cli):
+    navspan.open_store().save("net", navspan.build(navspan.Points([0, 1], ["a", "b\x07\rc"])))
+    told = cli("explain", "net", "a", "b\x07\rc").stdout
+    assert "FindPath" in told and told.replace("\n", "").isprintable()
+
+
 def test_a_notebook_shows_ids_as_text(spanner):
     for shown in spanner.path("007", "<b>x</b>"), navspan.explain(spanner, "007", "<b>x</b>"):
         assert "&lt;b&gt;x" in shown._repr_html_() and "<b>" not in shown._repr_html_()
