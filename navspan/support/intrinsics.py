@@ -14,7 +14,7 @@ class _Intrinsic:
         self.__wrapped__ = define  # which the kernel cache watches
 
     def __call__(self, *arguments: Any) -> Any:
-        raise NotImplementedError
+        raise TypeError(f"{self.__wrapped__.__name__} runs only inside a compiled kernel")
 
     @cached_property
     def _numba_type_(self) -> Any:
