@@ -13,6 +13,7 @@ from navspan.support.arrays import (
     Indices,
     Rows,
     Weights,
+    places,
 )
 from navspan.support.jit import helper, kernel
 
@@ -74,7 +75,7 @@ def tree_of_paths(spanner: Spanner, source: Rows) -> GrowingTree:
 def as_subgraph(
     spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Rows
 ) -> Subgraph:
-    metric, child = spanner.metric, np.flatnonzero(tree.parent >= 0).astype(np.int32)
+    metric, child = spanner.metric, places(tree.parent >= 0)
     required = metric.required_rows()
     depth, true = depths(tree.parent, tree.weight), metric.root_distances(source)
     parameters["root"] = metric.ids[metric.row(parameters["root"])]

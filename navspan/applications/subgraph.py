@@ -24,6 +24,7 @@ from navspan.support.arrays import (
     distinct_edges,
     frozen,
     owners,
+    places,
     ranks_within,
     starts,
 )
@@ -140,7 +141,7 @@ class Subgraph:
         if self.kind in ("spt", "slt"):  # u is the parent, so the roots are those that are never v
             tops = np.setdiff1d(self._edges[0], self._edges[1])
             parent, above = rooted_at((u, v, weight), len(metric), tops, metric.directed)
-            v = np.flatnonzero(parent >= 0).astype(np.int32)
+            v = places(parent >= 0)
             u, weight = parent[v], above[v]
         return Subgraph(metric, self.kind, parameters, (u, v, weight), self.stretch)
 

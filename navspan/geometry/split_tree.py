@@ -8,6 +8,7 @@ from navspan.geometry.distances import euclidean
 from navspan.support.arrays import (
     Coordinates,
     Counters,
+    Counts,
     Indices,
     Records,
     Rows,
@@ -51,6 +52,13 @@ def split_tree(vectors: Coordinates) -> SplitTree:
     tree = tree._replace(cell=cells[: counts.cells], centre=centres[: counts.cells])
     in_steps("split tree", len(tree.cell), "cells", lambda *span: _enclose_all(tree, *span))
     return tree
+
+
+def twin_counts(tree: SplitTree) -> Counts:
+    """For the first position of each leaf, how many points coincide there; 0 for the others."""
+    leaf, twins = tree.cell[tree.cell["right"] < 0], np.zeros(len(tree.points), np.int32)
+    twins[leaf["first"]] = leaf["end"] - leaf["first"]
+    return twins
 
 
 @kernel

@@ -32,8 +32,7 @@ def _add_links(rows: DistanceTable, first: DistanceTable, second: DistanceTable)
     for k in range(len(second)):
         for i in range(len(rows)):
             for j in range(rows.shape[1]):
-                through = first[i, k] + second[k, j]
-                rows[i, j] = through if through < rows[i, j] else rows[i, j]
+                rows[i, j] = _less(first[i, k] + second[k, j], rows[i, j])
 
 
 def _relax_block(table: DistanceTable, first: int, end: int) -> None:

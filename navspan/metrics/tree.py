@@ -28,6 +28,7 @@ from navspan.support.arrays import (
     as_rows,
     check_weights,
     frozen,
+    places,
 )
 from navspan.support.jit import kernel
 
@@ -128,7 +129,7 @@ class Tree(LinkedMetric):
         return tree
 
     def edges(self) -> Edges:
-        child = np.flatnonzero(self.parent >= 0).astype(np.int32)
+        child = places(self.parent >= 0)
         return child, self.parent[child], self.weight[child]
 
     def lca(self, *ids: Id | Iterable[Id]) -> Id:

@@ -13,6 +13,7 @@ from navspan.support.arrays import (
     Rows,
     Weights,
     frozen,
+    owners,
     starts,
 )
 from navspan.support.jit import helper, kernel
@@ -32,9 +33,7 @@ def buckets_of(stars: Labels, targets: Rows, nearest_first: bool = False) -> Buc
     start = starts(sizes)
     target, distance = np.empty(start[-1], np.int32), np.empty(start[-1])
     _fill(stars, targets, start[:-1].copy(), target, distance)
-    order = (
-        np.lexsort((distance, np.repeat(np.arange(len(sizes)), sizes))) if nearest_first else ...
-    )
+    order = np.lexsort((distance, owners(start))) if nearest_first else ...
     return Buckets(frozen(start), frozen(target[order]), frozen(distance[order]))
 
 

@@ -18,7 +18,7 @@ from navspan.geometry.space import Space
 from navspan.graphs.labels import Labels
 from navspan.metrics import Matrix
 from navspan.metrics.points import CoordinateMetric
-from navspan.support.arrays import Floats, Indices, Mask, Rows, distinct_edges, frozen
+from navspan.support.arrays import Floats, Indices, Mask, Rows, distinct_edges, frozen, places
 from navspan.support.limits import check_points
 from navspan.trees.forest import Forest
 
@@ -150,7 +150,7 @@ class _Designer:
         limits = Limits(self.options.work_edges, most, seeded)
         for each in range(self.options.faults + 1 if deep else 1):
             relay = classes == each
-            relays = np.flatnonzero(relay).astype(np.int32)
+            relays = places(relay)
             rules = Rules(self.space, self.links, stretch, relay, relays, prices, pricing.both_ways)
             runs.append(greedy_stars(self.pairs, rules, copies, self._seeds(relay, deep), limits))
         return joined([labels for labels, _ in runs]), max(degree for _, degree in runs)

@@ -4,9 +4,19 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from navspan.geometry.split_tree import SplitTree
+from navspan.geometry.split_tree import SplitTree, twin_counts
 from navspan.graphs.labels import Labels
-from navspan.support.arrays import Counts, Indices, Offsets, Records, Rows, frozen, spans, starts
+from navspan.support.arrays import (
+    Counts,
+    Indices,
+    Offsets,
+    Records,
+    Rows,
+    frozen,
+    places,
+    spans,
+    starts,
+)
 from navspan.support.jit import kernel
 from navspan.support.threads import in_slices
 
@@ -22,7 +32,7 @@ def hub_lists(tree: SplitTree, given: Iterable[Indices], copies: int) -> Labels:
     sizes, number = np.empty(count, np.int64), np.cumsum(ranges.is_hub, dtype=np.int32) - 1
     ranges.each(lambda part: ranges.count(part, sizes), "sorting hubs")
     start = starts(sizes)
-    hub, centre = np.empty(start[-1], np.int32), np.flatnonzero(ranges.is_hub).astype(np.int32)
+    hub, centre = np.empty(start[-1], np.int32), places(ranges.is_hub)
     ranges.each(lambda part: ranges.fill(part, number, start, hub), "listing hubs")
     return Labels(frozen(start), frozen(hub), np.empty(0), centre)
 
@@ -32,9 +42,8 @@ class _Ranges:
 
     def __init__(self, tree: SplitTree, copies: int) -> None:
         self._tree, self._copies, count = tree, copies, len(tree.points)
-        self._leaf = np.flatnonzero(tree.cell["right"] < 0).astype(np.int32)
-        first, self._twins = tree.cell["first"][self._leaf], np.zeros(count, np.int32)
-        self._twins[first] = tree.cell["end"][self._leaf] - first
+        self._leaf = places(tree.cell["right"] < 0)
+        self._twins = twin_counts(tree)
         self.keys: list[list[Indices]] = [[] for _ in range(((count - 1) >> _SHIFT) + 1)]
         self.is_hub = np.zeros(count, np.bool_)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from navspan.covers.base import BuildOptions
 from navspan.covers.hub.cells import Rule, State, new_state, rule_of, visit, visiting_order
-from navspan.geometry.split_tree import SplitTree
+from navspan.geometry.split_tree import SplitTree, twin_counts
 from navspan.support.arena import arena_of, gathered
 from navspan.support.arrays import Counts, Indices, Offsets, Weights, spans, starts
 from navspan.support.limits import check_edges
@@ -99,10 +99,10 @@ def finish_block(task: Task) -> Indices:
 
 
 def _start(tree: SplitTree) -> tuple[State, Indices]:
-    order, leaf = visiting_order(tree), tree.cell[tree.cell["right"] < 0]
-    turn, twins = np.empty(len(order), np.int32), np.zeros(len(tree.points), np.int32)
-    turn[order], twins[leaf["first"]] = np.arange(len(order)), leaf["end"] - leaf["first"]
-    return new_state(turn, twins, len(order)), order
+    order = visiting_order(tree)
+    turn = np.empty(len(order), np.int32)
+    turn[order] = np.arange(len(order))
+    return new_state(turn, twin_counts(tree), len(order)), order
 
 
 def _frontier(tree: SplitTree, state: State, visited: Indices) -> Indices:

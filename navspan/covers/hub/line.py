@@ -4,7 +4,7 @@ import numpy as np
 
 from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
-from navspan.support.arrays import Coordinates, Rows, owners, ranks_within, starts
+from navspan.support.arrays import Coordinates, Rows, owners, spans, starts
 
 
 def line_order(vectors: Coordinates, stretch: float) -> Rows | None:
@@ -29,13 +29,13 @@ def line_hubs(metric: Metric, order: Rows, copies: int) -> Labels:
     while len(first):
         taken = np.minimum(end - first, copies)
         middle = (first + end - taken) // 2
-        hubs.append(np.repeat(middle, taken) + ranks_within(taken))
+        hubs.append(spans(middle, taken))
         firsts.append(np.repeat(first, taken))
         sizes.append(np.repeat(end - first, taken))
         first, end = np.concatenate([first, middle + taken]), np.concatenate([middle, end])
         first, end = first[first < end], end[first < end]
     centre, size = order[np.concatenate(hubs)], np.concatenate(sizes)
-    point = order[np.repeat(np.concatenate(firsts), size) + ranks_within(size)]
+    point = order[spans(np.concatenate(firsts), size)]
     hub = owners(starts(size))[np.argsort(point, kind="stable")]
     start = starts(np.bincount(point, minlength=len(order)))
     return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)

@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.covers.robust.clusters import Clusters
 from navspan.geometry.space import Space, distance
-from navspan.support.arrays import Indices, Records, Weights
+from navspan.support.arrays import Indices, Records, Weights, places
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.threads import in_slices
@@ -25,7 +25,7 @@ def dumbbells(
     """Pairs, with a lower bound on each spare. Connected points are split by one, or coincide."""
     cluster = tree.cluster
     left, radius, size = cluster["left"], cluster["radius"], cluster["end"] - cluster["first"]
-    twins, inner = np.flatnonzero((left < 0) & (size > 1)).astype(np.int32), left[left >= 0]
+    twins, inner = places((left < 0) & (size > 1)), left[left >= 0]
     pairs = [np.column_stack([twins, twins])]
     spares: list[Weights] = [np.zeros(len(twins))]
     pending, total = np.column_stack([inner, inner + 1]), 0
