@@ -26,7 +26,7 @@ from navspan.support.arrays import (
 )
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
-from navspan.trees.navigator import Navigator, find_path
+from navspan.trees.navigator import Navigator, find_path, room_for_hops
 from navspan.trees.preprocess import Derive, Preprocessed, preprocess
 from navspan.trees.terms import Program
 
@@ -63,10 +63,12 @@ class Factoring:
         joined = self._root[first] == self._root[second]
         second = frozen(np.where(joined, second, first))
         names = np.full((len(first), self.hops), -1, np.int32)
-        in_slices(
-            len(first),
-            lambda i: _factor(self._navigator, self._term, first[i], second[i], names[i]),
-        )
+
+        def factor(part: slice) -> None:
+            hops = room_for_hops(self.hops + 1)
+            _factor(self._navigator, self._term, first[part], second[part], hops, names[part])
+
+        in_slices(len(first), factor)
         return names, joined
 
 
@@ -161,8 +163,9 @@ class TreeProduct:
 
 
 @kernel
-def _factor(navigator: Navigator, term: Indices, u: Rows, v: Rows, names: Indices) -> None:
-    hops = np.empty((names.shape[1] + 1, 2), np.int64)
+def _factor(
+    navigator: Navigator, term: Indices, u: Rows, v: Rows, hops: Indices, names: Indices
+) -> None:
     for i in range(len(u)):
         for j in range(find_path(navigator, as_int64(u[i]), as_int64(v[i]), hops)):
             names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)

@@ -113,20 +113,26 @@ def _partition_tree(table: DistanceTable, core: Rows, ratio: float, shift: float
         core = np.append(core, np.unique(np.isfinite(table[stranded]).argmax(axis=1)))
     parent = core[table[core].argmin(axis=0)].astype(np.int32)
     parent[core] = -1
-    _partition(table, core, ratio, shift, parent)
+    stack, radii = np.empty((len(core) + 1, 2), np.int64), np.empty(len(core) + 1)
+    _partition(table, core, ratio, shift, stack, radii, parent)
     return parent
 
 
 @kernel
 def _partition(
-    table: DistanceTable, core: Rows, ratio: float, shift: float, parent: Indices
+    table: DistanceTable,
+    core: Rows,
+    ratio: float,
+    shift: float,
+    stack: Indices,
+    radii: Weights,
+    parent: Indices,
 ) -> None:
     """Calinescu, Karloff and Rabani's partitions, at radii that fall by `ratio`.
 
     core[first:end] is a cluster, with its centre first. A point that the centre's shrunken ball
     leaves out becomes a centre under it, and takes the other such points within its own ball.
     """
-    stack, radii = np.empty((len(core) + 1, 2), np.int64), np.empty(len(core) + 1)
     stack[0, 0], stack[0, 1], radii[0], size = 0, len(core), np.inf, 1
     while size:
         size -= 1
@@ -135,7 +141,8 @@ def _partition(
         for i in range(first, end):
             widest = max(widest, table[centre, core[i]])
         if widest == 0:
-            parent[core[first + 1 : end]] = centre
+            for i in range(first + 1, end):
+                parent[core[i]] = centre
             continue
         radius = 1e300 if widest == np.inf else min(radius / ratio, widest * shift * 0.99)
         while first < end:
@@ -154,11 +161,12 @@ def _stretches(table: DistanceTable, parent: Indices, points: Rows, enough: floa
     """Each point's worst stretch to any other in the tree, or some value over `enough`."""
     worst, order = np.ones(len(points)), preorder(parent)
     weight = table[np.arange(len(parent)), parent]
-    in_slices(
-        len(points),
-        lambda part: _measure(table, parent, weight, order, points[part], enough, worst[part]),
-        grain=256,
-    )
+
+    def measure(part: slice) -> None:
+        way, seen = np.empty(len(parent)), np.full(len(parent), -1)
+        _measure(table, parent, weight, order, points[part], enough, way, seen, worst[part])
+
+    in_slices(len(points), measure, grain=256)
     return worst
 
 
@@ -170,9 +178,10 @@ def _measure(
     order: Indices,
     points: Rows,
     enough: float,
+    way: Weights,
+    seen: Rows,
     worst: Weights,
 ) -> None:
-    way, seen = np.empty(len(parent)), np.full(len(parent), -1)
     for i in range(len(points)):
         x = v = points[i]
         way[x], seen[x] = 0.0, x

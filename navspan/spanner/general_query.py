@@ -18,7 +18,7 @@ from navspan.support.arrays import (
     Weights,
 )
 from navspan.support.jit import helper, kernel
-from navspan.trees.navigator import find_path, walk_up
+from navspan.trees.navigator import find_path, room_for_hops, walk_up
 
 
 class Faults(NamedTuple):
@@ -32,19 +32,16 @@ class _Candidate(NamedTuple):
     legs: Weights
 
 
-@kernel
 def general_paths(
     index: Index, faults: Faults, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
     width = rows.shape[1]
-    candidate = _Candidate(
-        np.empty((width, 2), np.int64), np.empty(width, np.int32), np.empty(width)
-    )
+    candidate = _Candidate(room_for_hops(width), np.empty(width, np.int32), np.empty(width))
     _answer_all(index, faults, candidate, u, v, rows, legs, length)
 
 
-@helper
+@kernel
 def _answer_all(
     index: Index,
     faults: Faults,

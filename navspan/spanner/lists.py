@@ -22,6 +22,7 @@ from navspan.spanner.rooted_query import (
 from navspan.support.arrays import Indices, Rows, Weights, frozen
 from navspan.support.jit import compiled, interpreted
 from navspan.trees.forest import Forest
+from navspan.trees.navigator import room_for_hops
 
 #: choose(u, v, hub, length) writes each pair's best hub, unless `hub` is empty, and its length.
 Choose = Callable[[Rows, Rows, Indices, Weights], None]
@@ -40,7 +41,7 @@ def walk_chosen_trees(
     forest: Forest, choose: Choose, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     choose(u, v, tree := np.empty(len(u), np.int32), length)
-    rooted_paths(forest, u, v, tree, rows, legs, length)
+    rooted_paths(forest, u, v, tree, room_for_hops(rows.shape[1]), rows, legs, length)
 
 
 class HubLists:

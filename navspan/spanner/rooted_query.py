@@ -104,10 +104,17 @@ def _depth(stars: Labels, space: Space, point: int, hub: int) -> float:
 
 @kernel
 def rooted_paths(
-    forest: Forest, u: Rows, v: Rows, tree: Indices, rows: Rows, legs: Weights, length: Weights
+    forest: Forest,
+    u: Rows,
+    v: Rows,
+    tree: Indices,
+    hops: Indices,
+    rows: Rows,
+    legs: Weights,
+    length: Weights,
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
-    hops, start = np.empty((rows.shape[1], 2), np.int64), forest.start
+    start = forest.start
     for i in range(len(u)):
         if length[i] == np.inf:
             continue

@@ -12,8 +12,10 @@ from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINED = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
+#: Without `_nrt`, compiled code allocates nothing and counts no references. Those atomic updates
+#: would cost more than a whole query, make threads contend, and take long to compile.
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_INLINED = {"no_cpython_wrapper": True, "forceinline": True}
 _lock = threading.Lock()
 
 
@@ -23,11 +25,7 @@ def kernel(function: F) -> F:
 
 
 def helper(function: F) -> F:
-    """Compile a function into the kernels that call it. It must allocate nothing.
-
-    It counts no references: those atomic updates would cost more than a whole query, and make
-    threads contend for the arrays they share.
-    """
+    """Compile a function into the kernels that call it."""
     return cast(F, _Deferred(function, _INLINED))
 
 

@@ -67,6 +67,11 @@ class Shortcuts(NamedTuple):
     head: Indices
 
 
+def room_for_hops(count: int) -> Indices:
+    """What `walk_up` and `find_path` write into."""
+    return np.empty((count, 2), np.int64)
+
+
 @helper
 def walk_up(parent: Indices, a: int, b: int, hops: Indices, first: int) -> int:
     """A base case: walk from a to b by their LCA, and return the end of the rows written.

@@ -44,13 +44,18 @@ def dumbbells(
 
 def _spares(space: Space, cluster: Records, pairs: Indices, stretch: float) -> Weights:
     out = np.empty(len(pairs))
-    in_slices(len(out), lambda i: _judge(space, cluster, pairs[i], stretch, out[i]), 1024, "pairs")
+
+    def judge(part: slice) -> None:
+        _judge(space, cluster, pairs[part], stretch, np.empty((_STEPS + 3, 3), np.int32), out[part])
+
+    in_slices(len(out), judge, 1024, "pairs")
     return out
 
 
 @kernel
-def _judge(space: Space, cluster: Records, pairs: Indices, stretch: float, out: Weights) -> None:
-    stack = np.empty((_STEPS + 3, 3), np.int32)
+def _judge(
+    space: Space, cluster: Records, pairs: Indices, stretch: float, stack: Indices, out: Weights
+) -> None:
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]
         apart = distance(space, cluster[a].centre, cluster[b].centre)

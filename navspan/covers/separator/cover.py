@@ -15,6 +15,7 @@ from navspan.covers.separator.portals import portals
 from navspan.graphs.rooted import preorder
 from navspan.metrics import Graph
 from navspan.support.arrays import (
+    Counts,
     Indices,
     Mask,
     Rows,
@@ -75,8 +76,8 @@ def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Indices, Weights
         distance, parent, _ = dijkstra(
             matrix, indices=sources, min_only=True, return_predecessors=True
         )
-        parent, path = np.maximum(parent, -1), np.zeros(len(component), np.bool_)
-        _mark_heavy_paths(parent, preorder(parent), _visible(matrix, parent, distance), path)
+        parent = np.maximum(parent, -1)
+        path = _heavy_paths(parent, _visible(matrix, parent, distance))
         rest, whole = _keep(matrix, component, ~path)
         piece = connected_components(rest, directed=False)[1]
         cost = np.bincount(whole, np.bincount(piece)[piece], minlength=count)  # sizes, squared
@@ -95,10 +96,18 @@ def _visible(matrix: Any, parent: Indices, distance: Weights) -> Mask:
     return (weight == 0) | (weight > _RESOLUTION * distance)
 
 
-@kernel
-def _mark_heavy_paths(parent: Indices, order: Indices, visible: Mask, path: Mask) -> None:
+def _heavy_paths(parent: Indices, visible: Mask) -> Mask:
     """From each root, follow the largest subtree down to a leaf: that passes the centroid."""
     size, heavy = np.ones(len(parent), np.int32), np.full(len(parent), -1, np.int32)
+    path = np.zeros(len(parent), np.bool_)
+    _mark_heavy_paths(parent, preorder(parent), visible, size, heavy, path)
+    return path
+
+
+@kernel
+def _mark_heavy_paths(
+    parent: Indices, order: Indices, visible: Mask, size: Counts, heavy: Indices, path: Mask
+) -> None:
     for v in order[::-1]:
         up = parent[v]
         if up >= 0:
