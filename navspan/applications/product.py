@@ -21,7 +21,6 @@ from navspan.support.arrays import (
     Rows,
     Weights,
     as_floats,
-    as_int64,
     frozen,
 )
 from navspan.support.jit import helper, kernel
@@ -167,7 +166,7 @@ def _factor(
     navigator: Navigator, term: Indices, u: Rows, v: Rows, hops: Indices, names: Indices
 ) -> None:
     for i in range(len(u)):
-        for j in range(find_path(navigator, as_int64(u[i]), as_int64(v[i]), hops)):
+        for j in range(find_path(navigator, u[i], v[i], hops)):
             names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)
 
 

@@ -14,7 +14,6 @@ from navspan.support.arrays import (
     Mask,
     Rows,
     Weights,
-    as_int64,
     frozen,
     owners,
     pair_keys,
@@ -145,7 +144,7 @@ def _root(trees: _Trees, member: int) -> int:
 @helper
 def _place(state: _State, own: int, deepest: int) -> None:
     """Give the point one more link, which puts it into this tree and perhaps into others."""
-    trees, root = state.trees, as_int64(state.trees.parent[own])
+    trees, root = state.trees, state.trees.parent[own]
     parent, length = root, state.labels.distance[own]
     if len(trees.next_open) and not trees.kept[own]:
         parent, length = _best_parent(state, own, deepest)
@@ -161,7 +160,7 @@ def _place(state: _State, own: int, deepest: int) -> None:
 def _best_parent(state: _State, own: int, deepest: int) -> tuple[int, float]:
     """The member of the tree that takes the point into most trees for its price, and the link."""
     trees, direct = state.trees, state.labels.distance[own]
-    member = best = as_int64(trees.parent[own])
+    member = best = trees.parent[own]
     most, best_length = 0.0, direct
     while member >= 0:
         point, length = trees.point[member], direct

@@ -21,7 +21,7 @@ Array = NDArray[Any]  # where any type will do
 Counters = Any  # see `counters`
 Edges = tuple[Rows, Rows, Weights]
 
-as_int64: Any = np.int64  # in a kernel: an index as the one type that helpers are compiled for
+as_int64: Any = np.int64  # in a kernel: an unsigned index as a plain integer again
 
 
 def counters(**initial: int) -> Counters:

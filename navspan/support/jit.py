@@ -21,12 +21,12 @@ _lock = threading.Lock()
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, on first use, and cache it on disk if possible."""
-    return cast(F, _Kernel(function, {}))
+    return cast(F, _Kernel(function))
 
 
 def helper(function: F) -> F:
     """Compile a function into the kernels that call it."""
-    return cast(F, _Deferred(function, _INLINED))
+    return cast(F, _Deferred(function))
 
 
 def interpreted(function: F) -> F:
@@ -42,9 +42,9 @@ def compiled(function: F) -> F:
 class _Deferred:
     """Compiled code sees the compiled function, and Python the plain one."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self._function, self._options, self._dispatcher = function, options, None
+        self._function, self._dispatcher = function, None
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
@@ -60,7 +60,9 @@ class _Deferred:
             return self._dispatcher
 
     def _new_dispatcher(self) -> Any:
-        return _numba().njit(**_COMMON, **self._options)(self._function)
+        from navspan.support.helper_compiler import HelperDispatcher
+
+        return HelperDispatcher(self._function, _COMMON | _INLINED)
 
 
 class _Kernel(_Deferred):
@@ -70,7 +72,7 @@ class _Kernel(_Deferred):
     def _new_dispatcher(self) -> Any:
         from navspan.support.kernel_cache import KernelCache
 
-        dispatcher = super()._new_dispatcher()
+        dispatcher = _numba().njit(**_COMMON)(self._function)
         with suppress(RuntimeError):  # there is no writable folder, so it stays in memory
             cache = KernelCache(self._function, (_COMMON, _INLINED))
             dispatcher._cache = cache  # noqa: SLF001 (numba has no public way to set a cache)

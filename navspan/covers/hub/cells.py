@@ -33,7 +33,6 @@ from navspan.support.arrays import (
     Indices,
     Records,
     Weights,
-    as_int64,
     counters,
 )
 from navspan.support.jit import helper, kernel
@@ -192,7 +191,7 @@ def _visit(tree: SplitTree, rule: Rule, state: State, a: int) -> None:
 @helper
 def _pair(rule: Rule, a: int, b: int, a_radius: float, b_radius: float, apart: float) -> _Pair:
     stretch = rule.stretch * (_arc_over_chord(apart - a_radius - b_radius) if rule.sphere else 1.0)
-    return _Pair(as_int64(a), as_int64(b), a_radius, b_radius, apart, 1 / apart, stretch)
+    return _Pair(a, b, a_radius, b_radius, apart, 1 / apart, stretch)
 
 
 @helper
@@ -352,9 +351,9 @@ def _split(tree: SplitTree, state: State, a: int, begin: int, end: int, reach: f
                 distance = euclidean(tree.points, hubs.key[i], tree.centre, child)
                 arena_append(hubs, child, hubs.key[i], distance)
         for i in range(begin, end):
-            _enqueue_pair(tree, state, child, as_int64(pending.key[i]))
+            _enqueue_pair(tree, state, child, pending.key[i])
     if a < state.own:
-        _enqueue_pair(tree, state, a + 1, as_int64(right))
+        _enqueue_pair(tree, state, a + 1, right)
 
 
 @helper
