@@ -10,13 +10,13 @@ from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
 from navspan.covers.separator.cover import separator_cover
+from navspan.covers.stars import Stars
 from navspan.errors import InputError, NavspanWarning
-from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
 
 
 class _Method(NamedTuple):
-    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Labels]]
+    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Stars]]
     kinds: tuple[str, ...]  # of the metrics that it suits
     features: tuple[str, ...] = ()  # the keys of `_features` that it can give
 
@@ -65,7 +65,7 @@ def default_cover(metric: Metric, options: BuildOptions) -> str:
     return "hub"
 
 
-def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:
+def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Stars]:
     """One or more covers that meet the options. The one with the fewest edges is to be used.
 
     A cover of stars may come as its hub lists alone.

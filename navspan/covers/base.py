@@ -1,5 +1,6 @@
 """What a cover is asked for, and what it hands to the navigator."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class BuildOptions(NamedTuple):
     relays: Rows | None = None
     like: Wiring | None = None
     executor: Any = None
+    spool: Path | None = None
 
     @property
     def star_edges(self) -> int:

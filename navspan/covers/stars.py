@@ -1,5 +1,7 @@
 """A cover of stars needs only its hub lists. This makes all the rest from them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from navspan.graphs.labels import Labels
@@ -19,6 +21,18 @@ from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest, finished_forest
 
 _STEP = 1 << 24
+
+
+class Stars(NamedTuple):
+    """A cover that is all stars, none of them a lone hub."""
+
+    lists: Labels
+    degree: Counts  # the edges at each point
+
+
+def stars_of(labels: Labels) -> Stars:
+    labels = without_lone_hubs(labels)
+    return Stars(labels, star_degrees(labels))
 
 
 def with_distances(labels: Labels, metric: Metric) -> Labels:
@@ -43,13 +57,13 @@ def _count(hub: Indices, size: Counts) -> None:
 
 def star_degrees(labels: Labels) -> Counts:
     """The edges at each point. Two hubs in each other's stars have only one between them."""
-    number = np.full(len(labels.start) - 1, -1, np.int32)
-    number[labels.centre] = np.arange(len(labels.centre))
-    degree, (start, hub, _, centre) = np.diff(labels.start), map(frozen, labels[:4])
-    degree[labels.centre] += star_sizes(labels) - 1
-    in_slices(
-        len(number), lambda i: _uncount_mutual(start, hub, centre, number, degree, i.start, i.stop)
-    )
+    degree, hubs = np.diff(labels.start), labels.turn or len(labels.centre)
+    number = np.full(len(degree), -1, np.int32)
+    number[labels.centre[:hubs]] = np.arange(hubs)
+    np.add.at(degree, labels.centre, star_sizes(labels) - 1)
+    start, hub, _, centre = map(frozen, labels[:4])
+    lists = start, hub, centre, labels.turn
+    in_slices(len(number), lambda i: _uncount_mutual(*lists, number, degree, i.start, i.stop))
     return degree
 
 
@@ -58,12 +72,13 @@ def _uncount_mutual(
     start: Offsets,
     hub: Indices,
     centre: Rows,
+    turn: int,
     number: Indices,
     degree: Counts,
     first: int,
     stop: int,
 ) -> None:
-    """A hub's place in its own star goes too."""
+    """A hub's place in its own star goes too. An arc can recur only on the other side."""
     for point in range(first, stop):
         own, hubs = number[point], hub[start[point] : start[point + 1]]
         if own >= 0:
@@ -73,9 +88,9 @@ def _uncount_mutual(
                 for at in range(start[centre[each]], start[centre[each] + 1], 16):
                     prefetch(hub, at)
             for each in hubs:
-                found = 0
+                found, mirror = 0, own + turn * (each < turn)
                 for at in range(np.uint64(start[centre[each]]), np.uint64(start[centre[each] + 1])):
-                    found += hub[at] == own
+                    found += hub[at] == mirror
                 degree[point] -= found
 
 

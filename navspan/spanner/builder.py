@@ -1,21 +1,23 @@
 """metric -> tree cover -> navigator -> Spanner."""
 
 import math
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 from navspan.covers import candidate_covers, default_cover
 from navspan.covers.base import BuildOptions, Cover
-from navspan.covers.stars import star_degrees
+from navspan.covers.stars import Stars
 from navspan.errors import InputError, NavspanWarning, expect
 from navspan.graphs.labels import Labels
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
-from navspan.spanner.arcs import degrees
+from navspan.spanner.arcs import degrees, list_arcs
 from navspan.spanner.index import Index, index_cover
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
@@ -41,6 +43,7 @@ def build(
     max_edges: int | None = None,
     max_points: int | None = None,
     executor: Any = None,
+    spool: str | os.PathLike[str] | None = None,
 ) -> Spanner:
     """A sparse network in which every connected pair has a path of few hops and bounded stretch.
 
@@ -61,6 +64,8 @@ def build(
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
             cover of points or places. The default is all local cores; the result is the same.
+        spool: a folder in which the results of those tasks are kept, in place of memory. They
+            take up its disk for as long as the spanner exists, and leave no file behind.
 
     Raises:
         InputError: if an argument is out of range, or the cover does not suit the metric.
@@ -97,6 +102,7 @@ def build(
         _optional("max_degree", (old.degree_cap or None) if max_degree is None else max_degree),
         None if relays is None else metric.rows_of(relays),
         executor=checked_executor(executor),
+        spool=_folder(spool),
     )
     return (
         _built(metric, cover, options) if like is None else _updated(metric, cover, options, like)
@@ -118,16 +124,16 @@ def _built(
     return spanner
 
 
-def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOptions) -> Spanner:
-    stretch = options.stretch if isinstance(cover, Labels) else cover.stretch
-    terms = SpannerInfo(stretch, options.hops, options.faults, name, options.seed, 0)
-    index = cover if isinstance(cover, Labels) else _indexed(metric, cover, options)
-    if isinstance(index, Labels) and not metric.directed:
-        degree = star_degrees(index)
+def _span(metric: Metric, name: str, cover: Cover | Stars, options: BuildOptions) -> Spanner:
+    index: Index | Labels
+    if isinstance(cover, Stars):
+        (index, degree), stretch = cover, options.stretch
     else:
-        degree = degrees(Spanner(metric, index, terms).arcs)
+        index, stretch = _indexed(metric, cover, options), cover.stretch
+        degree = degrees(list_arcs(index, metric.distances))
+    terms = stretch, options.hops, options.faults, name, options.seed
     sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
-    return Spanner(metric, index, SpannerInfo(*terms[:5], *sizes))
+    return Spanner(metric, index, SpannerInfo(*terms, *sizes))
 
 
 def _indexed(metric: Metric, cover: Cover, options: BuildOptions) -> Index:
@@ -171,6 +177,12 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
             stacklevel=3,
         )
     return Spanner(metric, spanner.index, spanner.terms._replace(fresh_density=fresh))
+
+
+def _folder(spool: object) -> Path | None:
+    if spool is not None and not isinstance(spool, str | os.PathLike):
+        raise InputError(f"spool must be the path of a folder, not {type(spool).__name__}")
+    return None if spool is None else Path(spool).expanduser().absolute()
 
 
 def _optional(name: str, value: object) -> int | None:

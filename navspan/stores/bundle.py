@@ -5,7 +5,7 @@ import math
 import mmap
 import os
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,6 +16,7 @@ from xxhash import xxh3_64_intdigest as checksum
 from navspan.spanner.packing import Packed
 from navspan.stores.base import Damaged, Metadata, canonical, check_format
 from navspan.support.arrays import Array
+from navspan.support.spool import give_back
 from navspan.support.threads import cores
 
 MAPS_FILES = os.name != "nt"  # Windows could neither replace nor delete a mapped one
@@ -31,20 +32,27 @@ def write_bundle(path: Path, facts: Metadata, arrays: Mapping[str, Array]) -> No
         file.write(bytes(_PREAMBLE.size))
         for name, array in arrays.items():
             file.write(bytes(-file.tell() % _ALIGNMENT))
-            raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
             listed[name] = {
                 "dtype": array.dtype.descr if array.dtype.names else array.dtype.str,
                 "shape": array.shape,
                 "offset": file.tell(),
-                "checksums": [checksum(raw[i : i + _BLOCK]) for i in range(0, len(raw), _BLOCK)],
+                "checksums": list(_write_blocks(file, array)),
             }
-            file.write(raw)
         header, offset = canonical({"facts": facts, "arrays": listed}), file.tell()
         file.write(header)
         file.seek(0)
         file.write(_PREAMBLE.pack(_MAGIC, version, offset, len(header), checksum(header)))
         file.flush()
         os.fsync(file.fileno())
+
+
+def _write_blocks(file: BinaryIO, array: Array) -> Iterator[int]:
+    """Yield the checksum of each block."""
+    raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+    for first in range(0, len(raw), _BLOCK):
+        file.write(block := raw[first : first + _BLOCK])
+        yield checksum(block)
+        give_back(array)
 
 
 def write_packed(path: Path, packed: Packed) -> None:

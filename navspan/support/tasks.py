@@ -3,12 +3,13 @@
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing
 from typing import Any, TypeVar
 
 from navspan.errors import InputError
-from navspan.support.progress import work_until
+from navspan.support.progress import progress, work_until
 from navspan.support.threads import cores
 
 T = TypeVar("T")
@@ -22,8 +23,23 @@ def checked_executor(executor: Any) -> Any:
     raise InputError(f"executor must be a Dask client or a concurrent.futures one, not {kind}")
 
 
-def results_of(work: Callable[[T], R], tasks: Iterable[T], executor: Any = None) -> Iterator[R]:
+def results_of(
+    work: Callable[[T], R], tasks: Iterable[T], count: int, label: str, executor: Any = None
+) -> Iterator[R]:
     """The results in order. Tasks are made only as workers are about to need them."""
+    if count == 1:
+        yield from map(work, tasks)
+        return
+    results = _from_workers(work, tasks, executor)
+    with closing(results), progress(label, count, "tasks") as bar:
+        for result in results:
+            yield result
+            bar.update()
+
+
+def _from_workers(
+    work: Callable[[T], R], tasks: Iterable[T], executor: Any
+) -> Generator[R, None, None]:
     if executor is None:
         abandoned = threading.Event()
         with ThreadPoolExecutor(cores(), initializer=work_until, initargs=(abandoned,)) as pool:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import navspan
-from navspan.covers.hub import assembly, blocks
+from navspan.covers.hub import assembly, blocks, runs
 
 
 @pytest.fixture(autouse=True)
@@ -25,12 +25,24 @@ def same(a, b):
 
 @pytest.mark.parametrize("faults", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("shape", ["uniform", "clustered", "grid", "duplicates", "space", "poles"])
-def test_the_promise_holds_with_any_number_of_workers(shape, faults):
+def test_the_promise_holds_with_any_number_of_workers(shape, faults, tmp_path):
     points = inputs.points(shape, 900)
     spanner = navspan.build(points, faults=faults)
     assert navspan.check(spanner).ok
     with ThreadPoolExecutor(1) as alone:
-        assert same(navspan.build(points, faults=faults, executor=alone), spanner)
+        assert same(navspan.build(points, faults=faults, executor=alone, spool=tmp_path), spanner)
+    assert spanner.info()["max_degree"] == np.bincount(np.concatenate(spanner.edges()[:2])).max()
+
+
+def test_merged_runs_are_the_same_stars_without_overlap():
+    def members(rows):
+        return [(hub, at) for hub, first, end in rows.tolist() for at in range(first, end)]
+
+    hub, first, size = np.random.default_rng(0).integers([9, 99, 8], size=(200, 3), dtype="i4").T
+    given = np.column_stack([hub, first, first + size + 1])
+    pieces = runs.cut(runs.merged(given), 3)
+    assert members(pieces) == sorted(set(members(given)))
+    assert (pieces[:, 1] >> 3 == (pieces[:, 2] - 1) >> 3).all()
 
 
 def test_a_task_has_only_the_points_near_its_block(monkeypatch):
@@ -47,9 +59,11 @@ def test_a_task_has_only_the_points_near_its_block(monkeypatch):
     assert len(sizes) == 16 and max(sizes) < 2000
 
 
-def test_a_wrong_executor_or_scheduler_is_named(cli, tmp_path):
+def test_a_wrong_executor_spool_or_scheduler_is_named(cli, tmp_path):
     with pytest.raises(navspan.InputError, match="executor must be"):
         navspan.build(inputs.points("uniform", 9), executor="dask")
+    with pytest.raises(navspan.InputError, match="spool must be the path of a folder"):
+        navspan.build(inputs.points("uniform", 9), spool=True)
     (tmp_path / "a.csv").write_text("x,y\n0,0\n1,1\n")
     assert "cannot reach a Dask scheduler" in cli.error("load", "a.csv", "--scheduler", "no://1")
 
@@ -59,7 +73,7 @@ def test_a_dask_cluster_that_loses_a_worker(cli, monkeypatch):
     from distributed import Client, LocalCluster
 
     points, killed = inputs.points("uniform", 6000), []
-    threaded, add = navspan.build(points), assembly._Ranges.add
+    threaded, add = navspan.build(points), assembly.Assembly.add
     quiet = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     quiet["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
     with (
@@ -74,7 +88,7 @@ def test_a_dask_cluster_that_loses_a_worker(cli, monkeypatch):
                 os.kill(min(pids.values()), signal.SIGKILL)
             add(*arguments)
 
-        monkeypatch.setattr(assembly._Ranges, "add", add_and_kill)
+        monkeypatch.setattr(assembly.Assembly, "add", add_and_kill)
         assert same(navspan.build(points, executor=client), threaded)
         assert any(killed) and len(killed) > 20
         np.save("points.npy", points.coordinates)

@@ -59,6 +59,14 @@ def test_real_streets(data, name):
         assert follows_arcs(metric, walk) and walk.length == pytest.approx(path.length)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_size_is_that_of_the_listed_arcs(seed):
+    spanner = navspan.build(inputs.digraph(40, seed))
+    u, v, _ = spanner.edges()
+    assert spanner.edge_count == len(u)
+    assert spanner.info()["max_degree"] == np.bincount(np.concatenate([u, v])).max()
+
+
 def test_a_shortest_path_tree_leads_away_from_its_root():
     for seed in range(8):
         spanner = navspan.build(inputs.digraph(40, seed))

@@ -1,117 +1,153 @@
-"""From the hubs of cells to each point's sorted list, one range of positions at a time."""
+"""From runs to each point's sorted list of hubs, with only a few ranges of them in memory.
 
-from collections.abc import Callable, Iterable
+The lists are made for one *range* of positions at a time, but are wanted in the order of the rows.
+So each goes first to its *region* of the result, which belongs to a range of rows. Then each region
+is put in order by itself.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.geometry.split_tree import SplitTree, twin_counts
+from navspan.covers.hub.runs import cut, merged
+from navspan.covers.stars import Stars
 from navspan.graphs.labels import Labels
-from navspan.support.arrays import (
-    Counts,
-    Indices,
-    Offsets,
-    Records,
-    Rows,
-    frozen,
-    places,
-    spans,
-    starts,
-)
+from navspan.support.arrays import Counts, Indices, Offsets, Rows, frozen, places, starts
 from navspan.support.jit import kernel
-from navspan.support.threads import in_slices
+from navspan.support.spool import Buckets, FileArray
+from navspan.support.tasks import results_of
 
-_SHIFT = 15  # a range has 2 ** _SHIFT positions, so that its lists stay in the cache
-
-
-def hub_lists(tree: SplitTree, given: Iterable[Indices], copies: int) -> Labels:
-    """Without distances. Hubs are numbered in the order of their rows, so edges come out sorted."""
-    count, ranges = len(tree.points), _Ranges(tree, copies)
-    for rows in given:
-        ranges.add(rows[:, 0], rows[:, 1])
-    ranges.add_own_hubs()
-    sizes, number = np.empty(count, np.int64), np.cumsum(ranges.is_hub, dtype=np.int32) - 1
-    ranges.each(lambda part: ranges.count(part, sizes), "sorting hubs")
-    start = starts(sizes)
-    hub, centre = np.empty(start[-1], np.int32), places(ranges.is_hub)
-    ranges.each(lambda part: ranges.fill(part, number, start, hub), "listing hubs")
-    return Labels(frozen(start), frozen(hub), np.empty(0), centre)
+_SHIFT = 15  # a range has 2 ** _SHIFT points, so that its lists stay in the cache
 
 
-class _Ranges:
-    """For each range of positions: keys of a hub's row and a cell that reaches into the range."""
+class _Listed(NamedTuple):
+    lists: Indices  # by region, and in each by position
+    border: Offsets  # of the regions in `lists`
+    degree: Counts
 
-    def __init__(self, tree: SplitTree, copies: int) -> None:
-        self._tree, self._copies, count = tree, copies, len(tree.points)
-        self._leaf = places(tree.cell["right"] < 0)
-        self._twins = twin_counts(tree)
-        self.keys: list[list[Indices]] = [[] for _ in range(((count - 1) >> _SHIFT) + 1)]
-        self.is_hub = np.zeros(count, np.bool_)
 
-    def add(self, cell: Indices, hub: Indices) -> None:
-        """Up to `copies` points of a hub's leaf stand for it."""
-        if self._copies > 1:
-            times = np.minimum(self._twins[hub], self._copies)
-            cell, hub = np.repeat(cell, times), spans(hub, times)
-        row, cells = self._tree.row[hub], self._tree.cell
-        self.is_hub[row] = True
-        first, last = cells["first"][cell] >> _SHIFT, (cells["end"][cell] - 1) >> _SHIFT
-        key, part = (
-            np.repeat(row.astype(np.int64) << 32 | cell, last - first + 1),
-            spans(first, last - first + 1),
+class Assembly:
+    """Hubs are numbered in the order of their rows, so edges come out sorted."""
+
+    def __init__(self, row: Rows, spool: Path | None) -> None:
+        self._row, self._spool, self._parts = row, spool, ((len(row) - 1) >> _SHIFT) + 1
+        self._by_member, self._by_hub = (Buckets(self._parts, 3, spool) for _ in range(2))
+        self._is_hub = np.zeros(len(row), np.bool_)  # per row
+
+    def add(self, runs: Indices) -> None:
+        self._is_hub[self._row[runs[:, 0]]] = True
+        self._by_hub.add(runs[:, 0] >> _SHIFT, runs)
+        pieces = cut(runs, _SHIFT)
+        self._by_member.add(pieces[:, 1] >> _SHIFT, pieces)
+
+    def stars(self) -> Stars:
+        """Their lists have no distances."""
+        start = starts(self._sizes())
+        hub = FileArray(self._spool) if self._spool else np.empty(start[-1], np.int32)
+        degree = self._distribute(start, hub)
+        self._sort_regions(start, hub)
+        whole = hub.mapped() if isinstance(hub, FileArray) else frozen(hub)
+        return Stars(Labels(frozen(start), whole, np.empty(0), places(self._is_hub)), degree)
+
+    def _each(
+        self, work: Callable[..., Any], given: Callable[[int], tuple[Any, ...]], label: str
+    ) -> Iterator[tuple[slice, Any]]:
+        """Threads do the work, and this one alone reads and writes the spool."""
+        spans = [slice(part << _SHIFT, (part + 1) << _SHIFT) for part in range(self._parts)]
+        tasks = ((span, *given(part)) for part, span in enumerate(spans))
+        return zip(
+            spans, results_of(lambda task: work(*task), tasks, len(spans), label), strict=True
         )
-        sizes = np.bincount(part, minlength=len(self.keys))
-        key = key[np.argsort(part.astype(np.uint16), kind="stable")]
-        for keys, some in zip(self.keys, np.split(key, sizes.cumsum()[:-1]), strict=True):
-            keys.append(some.copy())
 
-    def add_own_hubs(self) -> None:
-        first = self._tree.cell["first"][self._leaf]
-        used = self.is_hub[self._tree.row[first]] | (self._twins[first] > 1)
-        self.add(self._leaf[used], first[used])
+    def _sizes(self) -> Counts:
+        def count(span: slice, runs: Indices) -> Counts:
+            _, first, end = (merged(runs) - span.start).T
+            points = len(self._row[span])
+            change = np.bincount(first, minlength=points + 1) - np.bincount(
+                end, minlength=points + 1
+            )
+            return change.cumsum()[:-1]
 
-    def each(self, work: Callable[[int], None], label: str) -> None:
-        parts = range(len(self.keys))
-        in_slices(len(parts), lambda some: [*map(work, parts[some])], 1, label)
+        size = np.empty(len(self._row), np.int32)
+        for span, found in self._each(count, lambda i: (self._by_member.rows(i),), "counting hubs"):
+            size[self._row[span]] = found
+        return size
 
-    def count(self, part: int, sizes: Counts) -> None:
-        self.keys[part] = [np.sort(np.concatenate(self.keys[part]))]
-        rows = self._rows(part)
-        cursor = np.zeros(len(rows), np.int64)
-        _list_hubs(
-            self._tree.cell, self.keys[part][0], part << _SHIFT, cursor, np.empty(0, np.int32)
-        )
-        sizes[rows] = cursor
+    def _distribute(self, start: Offsets, hub: Indices | FileArray) -> Counts:
+        """Write each list to its region, and return the degrees."""
+        number = (np.cumsum(self._is_hub, dtype=np.int32) - 1)[self._row]
+        cursor, degree = start[: -1 : 1 << _SHIFT].copy(), np.empty(len(self._row), np.int32)
+        for span, (lists, border, found) in self._each(
+            partial(self._listed, start, number),
+            lambda i: (self._by_member.pop(i), self._by_hub.pop(i)),
+            "listing hubs",
+        ):
+            degree[self._row[span]] = found
+            for region in np.flatnonzero(size := np.diff(border)):
+                piece = lists[border[region] : border[region + 1]]
+                hub[cursor[region] : cursor[region] + len(piece)] = piece
+            cursor += size
+        return degree
 
-    def fill(self, part: int, number: Indices, start: Offsets, hub: Indices) -> None:
-        rows = self._rows(part)
-        local = starts(start[rows + 1] - start[rows])
-        lists = np.empty(local[-1], np.int32)
-        _list_hubs(self._tree.cell, self.keys[part].pop(), part << _SHIFT, local[:-1], lists)
-        _scatter(lists, rows, number, start, hub)
+    def _listed(
+        self, start: Offsets, number: Indices, span: slice, runs: Indices, stars: Indices
+    ) -> _Listed:
+        rows, runs = self._row[span], merged(runs)
+        size, region = start[rows + 1] - start[rows], rows >> _SHIFT
+        order = np.argsort(region, kind="stable")
+        local, end = starts(size[order]), np.empty(len(rows), np.int64)
+        end[order], lists = local[:-1], np.empty(local[-1], np.int32)
+        _list_hubs(runs[np.argsort(self._row[runs[:, 0]])], span.start, end, lists)
+        degree = size - self._is_hub[rows]
+        _add_members(merged(stars), span.start, end - size, end, lists, degree)
+        border = local[starts(np.bincount(region, minlength=self._parts))]
+        return _Listed(number.take(lists), border, degree)
 
-    def _rows(self, part: int) -> Rows:
-        return self._tree.row[part << _SHIFT : (part + 1) << _SHIFT]
+    def _sort_regions(self, start: Offsets, hub: Indices | FileArray) -> None:
+        position = np.empty_like(self._row)
+        position[self._row] = np.arange(len(position), dtype=np.int32)
+        border = np.append(start[: -1 : 1 << _SHIFT], start[-1])
+
+        def in_order(span: slice, lists: Indices) -> Indices:
+            local, out = start[span.start : span.stop + 1] - start[span.start], np.empty_like(lists)
+            _scatter(lists, np.argsort(position[span]), local, out)
+            return out
+
+        regions = [slice(*ends) for ends in pairwise(border)]
+        done = self._each(in_order, lambda i: (hub[regions[i]],), "sorting lists")
+        for region, (_, lists) in zip(regions, done, strict=True):
+            hub[region] = lists
 
 
 @kernel
-def _list_hubs(cells: Records, keys: Indices, offset: int, cursor: Offsets, lists: Rows) -> None:
-    """With no room in `lists`, this only counts. One hub's cells come in preorder."""
-    last, covered = -1, 0
-    for key in keys:
-        row, cell = key >> 32, cells[key & 0xFFFFFFFF]
-        first = max(cell.first - offset, covered if row == last else 0)
-        end = min(cell.end - offset, len(cursor))
-        for position in range(first, end):
-            if len(lists):
-                lists[cursor[position]] = row
-            cursor[position] += 1
-        last, covered = row, max(first, end)
+def _list_hubs(runs: Indices, offset: int, cursor: Offsets, lists: Indices) -> None:
+    for i in range(len(runs)):
+        for point in range(runs[i, 1] - offset, runs[i, 2] - offset):
+            lists[cursor[point]] = runs[i, 0]
+            cursor[point] += 1
 
 
 @kernel
-def _scatter(lists: Rows, rows: Rows, number: Indices, start: Offsets, hub: Indices) -> None:
-    read = 0
+def _add_members(
+    runs: Indices, offset: int, begin: Offsets, end: Offsets, lists: Indices, degree: Counts
+) -> None:
+    """A hub has one more edge for each member of its star that is not one of its own hubs."""
+    for i in range(len(runs)):
+        point, first, stop = runs[i, 0] - offset, runs[i, 1], runs[i, 2]
+        members = stop - first
+        for at in range(np.uint64(begin[point]), np.uint64(end[point])):
+            members -= (first <= lists[at]) & (lists[at] < stop)
+        degree[point] += members
+
+
+@kernel
+def _scatter(lists: Indices, rows: Rows, start: Offsets, out: Indices) -> None:
+    read = np.uint64(0)
     for row in rows:
-        for i in range(start[row], start[row + 1]):
-            hub[i] = number[lists[read]]
-            read += 1
+        for i in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+            out[i] = lists[read]
+            read += np.uint64(1)

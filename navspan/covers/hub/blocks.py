@@ -8,17 +8,18 @@ on the points alone, so the result is the same for any workers.
 
 from collections.abc import Iterator
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from navspan.covers.base import BuildOptions
 from navspan.covers.hub.cells import Rule, State, new_state, rule_of, visit, visiting_order
+from navspan.covers.hub.runs import memberships, runs_of
 from navspan.geometry.split_tree import SplitTree, twin_counts
 from navspan.support.arena import arena_of, gathered
 from navspan.support.arrays import Counts, Indices, Offsets, Weights, spans, starts
 from navspan.support.limits import check_edges
-from navspan.support.progress import progress
 from navspan.support.tasks import results_of
 from navspan.support.threads import cores
 
@@ -31,7 +32,7 @@ Lists = tuple[Offsets, Indices, Weights]
 class Task(NamedTuple):
     """Whole subtrees, numbered afresh: the block's, then its partners'. Other hubs come last."""
 
-    tree: SplitTree
+    tree: SplitTree  # its `row` is each position in the whole tree
     rule: Rule
     turn: Indices
     twins: Counts
@@ -39,13 +40,17 @@ class Task(NamedTuple):
     tops: Indices
     hubs: Lists  # for each of the tops, as are the pending pairs
     pending: Lists
-    cell: Indices  # the number of each cell in the whole tree; `tree.row` is that of each position
     max_edges: int
 
 
 def block_count(points: int) -> int:
     """Even, so that two cores finish together."""
     return 1 if points <= BLOCK_POINTS else 2 * -(-points // (2 * BLOCK_POINTS))
+
+
+def spool_of(points: int, options: BuildOptions) -> Path | None:
+    """The result of a single task is small, and stays in memory."""
+    return options.spool if block_count(points) > 1 else None
 
 
 def share_in_memory(points: int) -> float:
@@ -59,43 +64,49 @@ def whole_state(tree: SplitTree, sphere: bool, options: BuildOptions) -> State:
     return visit(tree, rule_of(tree, sphere, options), state, order, options.work_edges)
 
 
-def cell_hubs(tree: SplitTree, sphere: bool, options: BuildOptions) -> Iterator[Indices]:
-    """Rows of (cell, hub), as each task delivers them."""
-    if (blocks := block_count(len(tree.points))) == 1:
-        yield whole_state(tree, sphere, options).given
-        return
+def hub_runs(tree: SplitTree, sphere: bool, options: BuildOptions) -> Iterator[Indices]:
+    """The runs of all stars, as each task delivers them."""
     (state, order), rule = _start(tree), rule_of(tree, sphere, options)
+    visited = order if block_count(len(tree.points)) == 1 else _top(tree, state, order)
+    state = visit(tree, rule, state, visited, options.work_edges)
+    position = np.arange(len(tree.points), dtype=np.int32)
+    yield runs_of(tree, state.given, state.twins, rule.copies, position)
+    if len(visited) < len(order):
+        yield from _block_runs(tree, rule, state, visited, options)
+
+
+def _top(tree: SplitTree, state: State, order: Indices) -> Indices:
     size = tree.cell["end"] - tree.cell["first"]
     large = state.turn[(size > BLOCK_POINTS) & (tree.cell["right"] >= 0)]
-    visited = order[: max(len(order) // _TOP_SHARE, large.max(initial=0) + 1)]
-    state = visit(tree, rule, state, visited, options.work_edges)
-    yield state.given
+    return order[: max(len(order) // _TOP_SHARE, large.max(initial=0) + 1)]
+
+
+def _block_runs(
+    tree: SplitTree, rule: Rule, state: State, visited: Indices, options: BuildOptions
+) -> Iterator[Indices]:
     frontier, total = _frontier(tree, state, visited), state.counts.memberships
-    borders = tree.cell["first"][frontier].searchsorted(
-        np.linspace(0, len(tree.points), blocks + 1)
-    )
-    after = np.append(np.sort(visited), len(order))
+    even = np.linspace(0, len(tree.points), block_count(len(tree.points)) + 1)
+    borders = np.unique(tree.cell["first"][frontier].searchsorted(even))
+    after = np.append(np.sort(visited), len(tree.cell))
     tasks = (
         _task(tree, rule, state, frontier, after, slice(a, b), options.work_edges)
-        for a, b in pairwise(np.unique(borders))
+        for a, b in pairwise(borders)
     )
-    with progress("hub cover", blocks, "tasks") as bar:
-        for given in results_of(finish_block, tasks, options.executor):
-            total += size[given[:, 0]].sum()
-            check_edges(total, options.work_edges, "raise --stretch")
-            yield given
-            bar.update()
+    for runs in results_of(finish_block, tasks, len(borders) - 1, "hub cover", options.executor):
+        total += memberships(runs)
+        check_edges(total, options.work_edges, "raise --stretch")
+        yield runs
 
 
 def finish_block(task: Task) -> Indices:
-    cells = len(task.cell)
+    cells = len(task.turn)
     state = new_state(task.turn, task.twins, task.own)._replace(
         hubs=arena_of(cells, task.tops, *task.hubs),
         pending=arena_of(cells, task.tops, *task.pending),
     )
     order = np.argsort(task.turn).astype(np.int32)
     given = visit(task.tree, task.rule, state, order, task.max_edges).given
-    return np.column_stack([task.cell[given[:, 0]], task.tree.row[given[:, 1]]])
+    return runs_of(task.tree, given, task.twins, task.rule.copies, task.tree.row)
 
 
 def _start(tree: SplitTree) -> tuple[State, Indices]:
@@ -145,7 +156,6 @@ def _task(
         new_tops,
         (hub_start, _places(position, hub), distance),
         (pending_start, new_tops[_places(tops, partner)].astype(np.int32), apart),
-        index,
         max_edges,
     )
 

@@ -8,15 +8,14 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.deepen import STAR_SHARE, deepened
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
-from navspan.covers.stars import with_distances, without_lone_hubs
+from navspan.covers.stars import Stars, stars_of, with_distances
 from navspan.errors import LimitError
-from navspan.graphs.labels import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest
 
 
-def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels]:
+def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Stars]:
     """The stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those for every smaller k, so more hops never cost more edges.
@@ -25,7 +24,7 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels
         yield _own_cover(metric, options)
         return
     stars = _hubs(metric, options)
-    yield without_lone_hubs(stars)
+    yield stars
     if options.faults or metric.directed:  # a relay in a tree would be one more point that can fail
         return
     tight = options.stretch
@@ -36,15 +35,16 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels
                 stars, tight = _hubs(metric, options._replace(stretch=wanted)), wanted
             except LimitError:  # the candidates so far are within the limit
                 return
-        stars = with_distances(stars, metric)
-        yield Cover(deepened(stars, levels, options.stretch / tight), options.stretch, rooted=True)
+        stars = stars._replace(lists=with_distances(stars.lists, metric))
+        forest = deepened(stars.lists, levels, options.stretch / tight)
+        yield Cover(forest, options.stretch, rooted=True)
 
 
-def _hubs(metric: Metric, options: BuildOptions) -> Labels:
+def _hubs(metric: Metric, options: BuildOptions) -> Stars:
     if isinstance(metric, Graph):
-        return metric.hub_labels(options.work_edges)
+        return stars_of(metric.hub_labels(options.work_edges))
     if isinstance(metric, Matrix):
-        return pairwise_hubs(metric.space, options)
+        return stars_of(pairwise_hubs(metric.space, options))
     assert isinstance(metric, CoordinateMetric)
     return point_hubs(metric, options)
 

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.assembly import hub_lists
-from navspan.covers.hub.blocks import cell_hubs, share_in_memory, whole_state
+from navspan.covers.hub.assembly import Assembly
+from navspan.covers.hub.blocks import hub_runs, share_in_memory, spool_of, whole_state
 from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
+from navspan.covers.stars import Stars, stars_of
 from navspan.geometry.split_tree import SplitTree, split_tree
-from navspan.graphs.labels import Labels
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
     Counters,
@@ -28,19 +28,21 @@ from navspan.support.limits import (
     forecast,
     free_memory,
 )
+from navspan.support.spool import check_room
 
 _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 _PAIRWISE_POINTS = 50_000
 _PAIR_BYTES = 90  # for a pending pair of cells, with the slack of its pool
-_LIST_BYTES = 12  # for a membership of a star, at the peak of a build
+_LIST_BYTES = 12  # for a membership of a star, at the peak of a build, in memory or in the spool
+_SPOOLED_BYTES = 3  # what is left of that in memory, which is in truth spent on the points
 _CELL_BYTES = 2e9  # if cells need more, single pairs are taken where they can be
 _SAMPLE_PAIRS = 3_000_000  # pending at once, which bounds the time that a sample takes
 _ADVICE = "raise --stretch, or use fewer points or dimensions"
 _SMALL = 30_000  # points, which in few dimensions are built sooner than they are judged
 
 
-def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
+def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Stars:
     """By pairs of cells, unless they would certify too little or take too much memory."""
     vectors, tight = metric.space.vectors, options.stretch <= 1.02
     if (
@@ -48,16 +50,19 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
         and not metric.geographic
         and (order := line_order(vectors, options.stretch)) is not None
     ):
-        return line_hubs(metric, order, options.faults + 1)
+        return stars_of(line_hubs(metric, order, options.faults + 1))
     tree, awkward = metric.split_tree(), tight or vectors.shape[1] > 3
     if awkward and _suits_single_pairs(metric, tree, options):
-        return pairwise_hubs(metric.space, options)
+        return stars_of(pairwise_hubs(metric.space, options))
     if len(metric) > (TABLE_POINTS if awkward else _SMALL):
         memory = _forecast(metric, options)
         if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
-            return pairwise_hubs(metric.space, options)
+            return stars_of(pairwise_hubs(metric.space, options))
         check_memory(memory, _ADVICE)
-    return hub_lists(tree, cell_hubs(tree, metric.geographic, options), options.faults + 1)
+    assembly = Assembly(tree.row, spool_of(len(metric), options))
+    for runs in hub_runs(tree, metric.geographic, options):
+        assembly.add(runs)
+    return assembly.stars()
 
 
 def _suits_single_pairs(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
@@ -99,10 +104,13 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
 
     count = len(metric)
     most = min(count // 8, 1 << 17, _SAMPLE_PAIRS * 4096 // max(sample(4096).most_pending, 1))
-    each = _LIST_BYTES if options.hops < 4 or options.faults else EDGE_BYTES
+    spool, deep = spool_of(count, options), options.hops >= 4 and not options.faults
+    each = EDGE_BYTES if deep else _SPOOLED_BYTES if spool else _LIST_BYTES
     limit = edges_that_fit(options.star_edges, each)
     edges = forecast(lambda size: sample(size).memberships, count, limit, most)
     check_forecast(edges, options.star_edges, _ADVICE, each)
+    if spool:
+        check_room(spool, edges * _LIST_BYTES)
     pair_bytes = _PAIR_BYTES * share_in_memory(count)
     room = _CELL_BYTES if count <= (options.max_points or _PAIRWISE_POINTS) else free_memory()
     return forecast(lambda size: sample(size).most_pending * pair_bytes, count, room, most)
