@@ -95,14 +95,11 @@ def load(
         click.echo(f"Read {metric.source}", err=True)
     terms |= {"like": old, "relays": relays and read_ids(relays, metric)}
     with _cluster(scheduler) as client:
-        spanner = navspan.build(
-            metric, **terms, max_points=options.get("max_points"), executor=client
-        )
-    info = (
-        store.save(name, spanner, replace)
-        if old is None
-        else _swap(store, name, old, spanner, changes)
-    )
+        terms |= {"max_points": options.get("max_points"), "executor": client}
+        if old is None:
+            info = store.build(name, metric, replace, **terms)
+        else:
+            info = _swap(store, name, old, navspan.build(metric, **terms), changes)
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
 
 

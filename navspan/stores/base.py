@@ -8,6 +8,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from operator import itemgetter
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from navspan.applications.subgraph import Subgraph, weights_on
 from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
 from navspan.format import FORMAT
 from navspan.metrics import Metric
-from navspan.spanner import Spanner
+from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed, pack
 
 Metadata = dict[str, Any]
@@ -50,6 +51,7 @@ class Store(ABC):
 
     location: str
     _compact = False
+    _spool: Path | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -82,6 +84,11 @@ class Store(ABC):
         packed.facts.update(name=name, build=uuid.uuid4().hex)
         _tell_lost(name, "replacing", self._write(spanner, packed, replace))
         return _shown(packed.facts)
+
+    def build(self, name: str, metric: Metric, replace: bool = False, **terms: Any) -> Metadata:
+        """`navspan.build` with these `terms`, and `save`. A large build streams into a folder."""
+        self.check_free(name, replace)  # before the long work
+        return self.save(name, build(metric, **{"spool": self._spool, **terms}), replace)
 
     def open(self, name: str, *, verify: bool = False) -> Spanner:
         """The spanner, checked against its checksum. `verify` also bypasses any local copy."""

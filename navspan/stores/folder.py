@@ -32,7 +32,7 @@ class FolderStore(Store):
     _compact = True
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self._folder = Path(folder).expanduser().absolute()
+        self._folder = self._spool = Path(folder).expanduser().absolute()
         self.location = str(self._folder)
         if os.path.exists(self._folder) and not os.path.isdir(self._folder):
             raise StoreError(f"{self.location} is a file, but a store is a folder or a Neo4j URI")

@@ -47,6 +47,15 @@ def test_a_reopened_spanner_gives_identical_answers(store, name, shape, terms):
     assert Promise(opened).holds(avoid=list(range(opened.faults))) >= 1
 
 
+def test_building_into_the_store(store, name):
+    points = inputs.points("uniform", 60)
+    assert store.build(name, points, stretch=2) == store.info(name)
+    assert same_answers(store.open(name), navspan.build(points, 2))
+    with pytest.raises(InputError, match="exists"):  # and not about the stretch, which comes later
+        store.build(name, points, stretch=0)
+    assert store.build(name, points, replace=True, hops=3)["hops"] == 3
+
+
 @pytest.mark.parametrize(
     "metric",
     [
