@@ -10,6 +10,7 @@ from navspan.support.arrays import (
     Counters,
     Counts,
     Indices,
+    Offsets,
     Records,
     Rows,
     counters,
@@ -41,17 +42,31 @@ class SplitTree(NamedTuple):
     centre: Coordinates
 
 
-def split_tree(vectors: Coordinates) -> SplitTree:
+def split_tree(vectors: Coordinates, border: Offsets | None = None) -> SplitTree:
+    """With a `border`, a forest: one tree for each of those blocks of the points, in turn."""
     count, dimension = vectors.shape
+    border = np.array([0, count]) if border is None else border
     cells, centres = np.zeros(2 * count, _CELL), np.empty((2 * count, dimension))
     tree = SplitTree(vectors.copy(), np.arange(count, dtype=np.int32), cells, centres)
-    stack, counts = np.empty((count + 1, 3), np.int64), counters(waiting=1, cells=0)
-    stack[0] = 0, count, -1
+    stack, counts = np.empty((count + 1, 3), np.int64), counters(waiting=len(border) - 1, cells=0)
+    stack[: counts.waiting].T[:] = border[-2::-1], border[:0:-1], np.full(counts.waiting, -1)
     while counts.waiting:
         _grow(tree, stack, counts)
     tree = tree._replace(cell=cells[: counts.cells], centre=centres[: counts.cells])
     in_steps("split tree", len(tree.cell), "cells", lambda *span: _enclose_all(tree, *span))
     return tree
+
+
+def pruned(tree: SplitTree, inner: Indices) -> tuple[SplitTree, Indices]:
+    """Only the root and the children of these cells, and their old numbers.
+
+    A cell that has lost its children is still no leaf, though its `right` means nothing.
+    """
+    inner = inner[tree.cell["right"][inner] >= 0]
+    kept = np.sort(np.concatenate([[0], inner + 1, tree.cell["right"][inner]]))
+    cell = tree.cell[kept]
+    cell["right"] = np.where(cell["right"] < 0, -1, kept.searchsorted(cell["right"]))
+    return tree._replace(cell=cell, centre=tree.centre[kept]), kept
 
 
 def twin_counts(tree: SplitTree) -> Counts:

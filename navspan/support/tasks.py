@@ -27,7 +27,7 @@ def results_of(
     work: Callable[[T], R], tasks: Iterable[T], count: int, label: str, executor: Any = None
 ) -> Iterator[R]:
     """The results in order. Tasks are made only as workers are about to need them."""
-    if count == 1:
+    if count <= 1:
         yield from map(work, tasks)
         return
     results = _from_workers(work, tasks, executor)

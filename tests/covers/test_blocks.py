@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import navspan
-from navspan.covers.hub import assembly, blocks, runs
+from navspan.covers.hub import assembly, blocks, runs, top
+from navspan.geometry.split_tree import split_tree
 
 
 @pytest.fixture(autouse=True)
@@ -45,13 +46,23 @@ def test_merged_runs_are_the_same_stars_without_overlap():
     assert (pieces[:, 1] >> 3 == (pieces[:, 2] - 1) >> 3).all()
 
 
+@pytest.mark.parametrize("shape", ["clustered", "grid", "duplicates"])
+def test_the_sorted_points_of_cells_grow_the_same_cells_again(shape):
+    whole = split_tree(inputs.points(shape, 300).coordinates)
+    right = whole.cell["right"][0]
+    again = split_tree(whole.points, np.array([0, whole.cell["first"][right], 300]))
+    assert (again.row == np.arange(300)).all() and np.array_equal(again.centre, whole.centre[1:])
+    for field in "radius", "first", "end", "middle", "core", "chain":
+        assert np.array_equal(again.cell[field], whole.cell[field][1:])
+
+
 def test_a_task_has_only_the_points_near_its_block(monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_POINTS", 500)
-    monkeypatch.setattr(blocks, "_TOP_SHARE", 8)
+    monkeypatch.setattr(top, "TOP_SHARE", 8)
     finish, sizes = blocks.finish_block, []
 
     def watched(task):
-        sizes.append(len(task.tree.points))
+        sizes.append(len(task.points))
         return finish(pickle.loads(pickle.dumps(task)))
 
     monkeypatch.setattr(blocks, "finish_block", watched)

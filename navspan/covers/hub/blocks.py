@@ -1,9 +1,9 @@
 """The cells' work, split into independent tasks.
 
-The largest cells are visited first, in one piece. The unvisited cells that this leaves, the
-*frontier*, are grouped into *blocks* of neighbours. A block's task finishes the pairs that are
-filed under its cells, and gets only those cells, their partners and their hubs. The split depends
-on the points alone, so the result is the same for any workers.
+The top of the tree is visited first, in one piece. Its frontier is grouped into *blocks* of
+neighbours. A block's task finishes the pairs that are filed under its cells. It gets only the
+points of those cells and of their partners, and grows the rest of the tree from them. The split
+depends on the points alone, so the result is the same for any workers.
 """
 
 from collections.abc import Iterator
@@ -14,32 +14,47 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.cells import Rule, State, new_state, rule_of, visit, visiting_order
+from navspan.covers.hub.assembly import Assembly
+from navspan.covers.hub.cells import Rule, State, new_state, rule_of, visit
 from navspan.covers.hub.runs import memberships, runs_of
-from navspan.geometry.split_tree import SplitTree, twin_counts
+from navspan.covers.hub.top import TOP_SHARE, Top, bands, top_of, visiting_order
+from navspan.covers.stars import Stars
+from navspan.geometry.split_tree import SplitTree, split_tree
+from navspan.metrics.points import CoordinateMetric
 from navspan.support.arena import arena_of, gathered
-from navspan.support.arrays import Counts, Indices, Offsets, Weights, spans, starts
+from navspan.support.arrays import (
+    Coordinates,
+    Counters,
+    Counts,
+    Floats,
+    Indices,
+    Offsets,
+    Weights,
+    places,
+    spans,
+    starts,
+)
 from navspan.support.limits import check_edges
 from navspan.support.tasks import results_of
 from navspan.support.threads import cores
 
 BLOCK_POINTS = 250_000
-_TOP_SHARE = 128  # one cell in so many is visited before the split
 
 Lists = tuple[Offsets, Indices, Weights]
 
 
 class Task(NamedTuple):
-    """Whole subtrees, numbered afresh: the block's, then its partners'. Other hubs come last."""
+    """Its *roots* are the frontier cells of the block and of its partners, in order."""
 
-    tree: SplitTree  # its `row` is each position in the whole tree
-    rule: Rule
-    turn: Indices
+    points: Coordinates  # those of each root, and then the other hubs
+    position: Indices  # of each, among all points
     twins: Counts
-    own: int
-    tops: Indices
-    hubs: Lists  # for each of the tops, as are the pending pairs
-    pending: Lists
+    border: Offsets  # of the roots in `points`
+    band: Floats  # per root
+    hubs: Lists  # per root
+    own: slice  # the roots of the block
+    pending: Lists  # for each of those; a partner is named by its place among the roots
+    rule: Rule
     max_edges: int
 
 
@@ -55,42 +70,37 @@ def spool_of(points: int, options: BuildOptions) -> Path | None:
 
 def share_in_memory(points: int) -> float:
     """Of the pending pairs of one piece: those of the frontier, and of the running tasks."""
-    return min(1, 8 / _TOP_SHARE + cores() / block_count(points))
+    return min(1, 8 / TOP_SHARE + cores() / block_count(points))
 
 
-def whole_state(tree: SplitTree, sphere: bool, options: BuildOptions) -> State:
-    """All cells visited in one piece."""
-    state, order = _start(tree)
-    return visit(tree, rule_of(tree, sphere, options), state, order, options.work_edges)
+def cell_stars(metric: CoordinateMetric, options: BuildOptions) -> Stars:
+    top = top_of(metric.split_tree(), BLOCK_POINTS)
+    assembly = Assembly(top.tree.row, spool_of(len(metric), options))
+    for runs in _all_runs(top, rule_of(top.tree, metric.geographic, options), options):
+        assembly.add(runs)
+    return assembly.stars()
 
 
-def hub_runs(tree: SplitTree, sphere: bool, options: BuildOptions) -> Iterator[Indices]:
-    """The runs of all stars, as each task delivers them."""
-    (state, order), rule = _start(tree), rule_of(tree, sphere, options)
-    visited = order if block_count(len(tree.points)) == 1 else _top(tree, state, order)
-    state = visit(tree, rule, state, visited, options.work_edges)
-    position = np.arange(len(tree.points), dtype=np.int32)
-    yield runs_of(tree, state.given, state.twins, rule.copies, position)
-    if len(visited) < len(order):
-        yield from _block_runs(tree, rule, state, visited, options)
+def counts_in_one_piece(tree: SplitTree, sphere: bool, options: BuildOptions) -> Counters:
+    rule = rule_of(tree, sphere, options)
+    return _visited(top_of(tree, len(tree.points)), rule, options.work_edges).counts
 
 
-def _top(tree: SplitTree, state: State, order: Indices) -> Indices:
-    size = tree.cell["end"] - tree.cell["first"]
-    large = state.turn[(size > BLOCK_POINTS) & (tree.cell["right"] >= 0)]
-    return order[: max(len(order) // _TOP_SHARE, large.max(initial=0) + 1)]
+def _visited(top: Top, rule: Rule, max_edges: int) -> State:
+    order = visiting_order(top.band)
+    state = new_state(order, top.twins, (0, len(order)))
+    return visit(top.tree, rule, state, order[: top.visited], max_edges)
 
 
-def _block_runs(
-    tree: SplitTree, rule: Rule, state: State, visited: Indices, options: BuildOptions
-) -> Iterator[Indices]:
-    frontier, total = _frontier(tree, state, visited), state.counts.memberships
-    even = np.linspace(0, len(tree.points), block_count(len(tree.points)) + 1)
+def _all_runs(top: Top, rule: Rule, options: BuildOptions) -> Iterator[Indices]:
+    """Those of the top, and then those of each task as it delivers them."""
+    tree, count, state = top.tree, len(top.twins), _visited(top, rule, options.work_edges)
+    yield runs_of(tree, state.given, top.twins, rule.copies, np.arange(count, dtype=np.int32))
+    frontier, total = places(state.turn >= top.visited), state.counts.memberships
+    even = np.linspace(0, count, block_count(count) + 1)
     borders = np.unique(tree.cell["first"][frontier].searchsorted(even))
-    after = np.append(np.sort(visited), len(tree.cell))
     tasks = (
-        _task(tree, rule, state, frontier, after, slice(a, b), options.work_edges)
-        for a, b in pairwise(borders)
+        _task(top, rule, state, frontier[a:b], options.work_edges) for a, b in pairwise(borders)
     )
     for runs in results_of(finish_block, tasks, len(borders) - 1, "hub cover", options.executor):
         total += memberships(runs)
@@ -99,63 +109,37 @@ def _block_runs(
 
 
 def finish_block(task: Task) -> Indices:
-    cells = len(task.turn)
-    state = new_state(task.turn, task.twins, task.own)._replace(
-        hubs=arena_of(cells, task.tops, *task.hubs),
-        pending=arena_of(cells, task.tops, *task.pending),
+    """The points come sorted by cell, so the same cells grow again, and no point moves."""
+    tree = split_tree(task.points, task.border)
+    roots = tree.cell["first"].searchsorted(task.border).astype(np.int32)  # and the end of the last
+    order = visiting_order(bands(tree, roots[:-1], task.band))
+    own = int(roots[task.own.start]), int(roots[task.own.stop])
+    start, partner, apart = task.pending
+    state = new_state(order, task.twins, own)._replace(
+        hubs=arena_of(len(order), roots[:-1], *task.hubs),
+        pending=arena_of(len(order), roots[task.own], start, roots[partner], apart),
     )
-    order = np.argsort(task.turn).astype(np.int32)
-    given = visit(task.tree, task.rule, state, order, task.max_edges).given
-    return runs_of(task.tree, given, task.twins, task.rule.copies, task.tree.row)
+    given = visit(tree, task.rule, state, order, task.max_edges).given
+    return runs_of(tree, given, task.twins, task.rule.copies, task.position)
 
 
-def _start(tree: SplitTree) -> tuple[State, Indices]:
-    order = visiting_order(tree)
-    turn = np.empty(len(order), np.int32)
-    turn[order] = np.arange(len(order))
-    return new_state(turn, twin_counts(tree), len(order)), order
-
-
-def _frontier(tree: SplitTree, state: State, visited: Indices) -> Indices:
-    inner = visited[tree.cell["right"][visited] >= 0]
-    children = np.sort(np.concatenate([inner + 1, tree.cell["right"][inner]]))
-    return children[state.turn[children] >= len(visited)]
-
-
-def _task(
-    tree: SplitTree,
-    rule: Rule,
-    state: State,
-    frontier: Indices,
-    visited: Indices,
-    block: slice,
-    max_edges: int,
-) -> Task:
-    """`visited` is sorted, and ends with the number of cells."""
-    own = frontier[block]
-    pending_start, partner, apart = gathered(state.pending, own)
-    tops = np.concatenate([own, np.setdiff1d(partner, own)])
-    # In preorder, a subtree ends where the next visited or frontier cell starts.
-    ends = (x[x.searchsorted(tops, "right")] for x in (visited, np.append(frontier, visited[-1])))
-    cells, points = np.minimum(*ends) - tops, tree.cell["end"][tops] - tree.cell["first"][tops]
-    index, new_tops = spans(tops, cells), starts(cells)[:-1]
-    cell, position = tree.cell[index], spans(tree.cell["first"][tops], points)
-    cell["right"] += np.where(cell["right"] < 0, 0, np.repeat(new_tops - tops, cells))
-    shift = np.repeat(starts(points)[:-1] - tree.cell["first"][tops], cells)
-    for field in "first", "end", "middle", "core":
-        cell[field] += shift
-    hub_start, hub, distance = gathered(state.hubs, tops)
+def _task(top: Top, rule: Rule, state: State, block: Indices, max_edges: int) -> Task:
+    pending_start, partner, apart = gathered(state.pending, block)
+    roots = np.union1d(block, partner)
+    cell, own = top.tree.cell[roots], roots.searchsorted(block[0])
+    size = cell["end"] - cell["first"]
+    position, (hub_start, hub, distance) = spans(cell["first"], size), gathered(state.hubs, roots)
     position = np.concatenate([position, np.setdiff1d(hub, position)])
-    pending_start = np.pad(pending_start, (0, len(tops) - len(own)), "edge")
     return Task(
-        SplitTree(tree.points[position], position, cell, tree.centre[index]),
-        rule,
-        state.turn[index],
-        state.twins[position],
-        int(cells[: len(own)].sum()),
-        new_tops,
+        top.tree.points[position],
+        position,
+        top.twins[position],
+        starts(size),
+        top.band[roots],
         (hub_start, _places(position, hub), distance),
-        (pending_start, new_tops[_places(tops, partner)].astype(np.int32), apart),
+        slice(own, own + len(block)),
+        (pending_start, _places(roots, partner), apart),
+        rule,
         max_edges,
     )
 

@@ -29,9 +29,7 @@ from navspan.support.arena import (
 from navspan.support.arrays import (
     Counters,
     Counts,
-    Floats,
     Indices,
-    Records,
     Weights,
     counters,
 )
@@ -40,7 +38,6 @@ from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 
 _CHAIN = 3  # lopsided splits in a row
-_BANDS = 4  # to a doubling of the radius
 
 
 class Rule(NamedTuple):
@@ -67,7 +64,7 @@ class State(NamedTuple):
     counts: Counters  # `rows` of `given` in use and `wanted` beyond those, and see `new_state`
     turn: Indices  # per cell: when it is visited
     twins: Counts  # per hub: how many points stand there
-    own: int  # the cells from this one on are only partners: their inner pairs are another task's
+    own: tuple[int, int]  # cells outside this range are only partners, with no inner pairs here
     near: Weights  # per hub: its distance from the cell in hand, or infinity if that lacks it
     far: Weights  # the same for the partner in hand
     shortlist: Indices
@@ -79,8 +76,10 @@ def rule_of(tree: SplitTree, sphere: bool, options: BuildOptions) -> Rule:
     return Rule(options.stretch * (1 - margin), sphere, options.faults + 1, separation)
 
 
-def new_state(turn: Indices, twins: Counts, own: int) -> State:
+def new_state(order: Indices, twins: Counts, own: tuple[int, int]) -> State:
     """`memberships` counts each row for each point of its cell. `most_pending` governs memory."""
+    turn = np.empty(len(order), np.int32)
+    turn[order] = np.arange(len(order))
     counts = counters(rows=0, wanted=0, memberships=0, pending=0, most_pending=0)
     scratch = np.full(len(twins), np.inf), np.full(len(twins), np.inf)
     lists, given = (new_arena(len(turn)), new_arena(len(turn))), np.empty((0, 2), np.int32)
@@ -107,23 +106,6 @@ def _separation(stretch: float, dimension: int) -> float:
     """Found by measurement. More gives fewer edges up to a point, at a cost in time."""
     planar = min(max(7.9 / max(stretch - 1, 0.01) ** 0.6, 6), 48)
     return float(planar if dimension <= 2 else planar * 0.7)
-
-
-def visiting_order(tree: SplitTree) -> Indices:
-    """By falling radius, in bands. Inside a band, tree order keeps neighbours in the cache."""
-    with np.errstate(divide="ignore"):
-        band = np.floor(_BANDS * np.log2(tree.cell["radius"]))
-    _cap_by_parent(tree.cell, band)
-    return np.argsort(-band, kind="stable").astype(np.int32)
-
-
-@kernel
-def _cap_by_parent(cell: Records, band: Floats) -> None:
-    for index in range(len(cell)):
-        right = cell[index].right
-        if right >= 0:
-            band[index + 1] = min(band[index + 1], band[index])
-            band[right] = min(band[right], band[index])
 
 
 def _with_room(state: State) -> State:
@@ -352,7 +334,7 @@ def _split(tree: SplitTree, state: State, a: int, begin: int, end: int, reach: f
                 arena_append(hubs, child, hubs.key[i], distance)
         for i in range(begin, end):
             _enqueue_pair(tree, state, child, pending.key[i])
-    if a < state.own:
+    if state.own[0] <= a < state.own[1]:
         _enqueue_pair(tree, state, a + 1, right)
 
 

@@ -6,12 +6,11 @@ from functools import cache
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.assembly import Assembly
-from navspan.covers.hub.blocks import hub_runs, share_in_memory, spool_of, whole_state
+from navspan.covers.hub.blocks import cell_stars, counts_in_one_piece, share_in_memory, spool_of
 from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.stars import Stars, stars_of
-from navspan.geometry.split_tree import SplitTree, split_tree
+from navspan.geometry.split_tree import split_tree, twin_counts
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
     Counters,
@@ -51,27 +50,21 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Stars:
         and (order := line_order(vectors, options.stretch)) is not None
     ):
         return stars_of(line_hubs(metric, order, options.faults + 1))
-    tree, awkward = metric.split_tree(), tight or vectors.shape[1] > 3
-    if awkward and _suits_single_pairs(metric, tree, options):
+    awkward = tight or vectors.shape[1] > 3
+    if awkward and _suits_single_pairs(metric, options):
         return stars_of(pairwise_hubs(metric.space, options))
     if len(metric) > (TABLE_POINTS if awkward else _SMALL):
         memory = _forecast(metric, options)
         if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
             return stars_of(pairwise_hubs(metric.space, options))
         check_memory(memory, _ADVICE)
-    assembly = Assembly(tree.row, spool_of(len(metric), options))
-    for runs in hub_runs(tree, metric.geographic, options):
-        assembly.add(runs)
-    return assembly.stars()
+    return cell_stars(metric, options)
 
 
-def _suits_single_pairs(metric: CoordinateMetric, tree: SplitTree, options: BuildOptions) -> bool:
+def _suits_single_pairs(metric: CoordinateMetric, options: BuildOptions) -> bool:
     """Two samples tell how the edges grow. If they will pass the limit, this refuses at once."""
-    space, count = metric.space, len(metric)
-    dimension, distinct = (
-        space.vectors.shape[1],
-        tree.row[tree.cell["first"][tree.cell["right"] < 0]],
-    )
+    space, count, tree = metric.space, len(metric), metric.split_tree()
+    dimension, distinct = space.vectors.shape[1], tree.row[twin_counts(tree) > 0]
     exact = options.stretch < _CELL_STRETCH
     if len(distinct) <= _SAMPLE:
         return count <= (TABLE_POINTS if exact else 2 * _SAMPLE)
@@ -100,7 +93,7 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
     @cache
     def sample(size: int) -> Counters:
         tree = split_tree(metric.space.vectors[shuffled[:size]])
-        return whole_state(tree, metric.geographic, options).counts
+        return counts_in_one_piece(tree, metric.geographic, options)
 
     count = len(metric)
     most = min(count // 8, 1 << 17, _SAMPLE_PAIRS * 4096 // max(sample(4096).most_pending, 1))
