@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 
-from benchmarks import cliffs, database, overlay, paper, peers, release, scale, sizes
+from benchmarks import cliffs, database, huge, overlay, paper, peers, release, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
@@ -15,7 +15,8 @@ GROUPS = {
     "trees": scale.trees,
     "million": scale.million,
     "release": release.release,
-    "huge": release.huge,
+    "huge": huge.huge,
+    "cluster": huge.cluster,
     "startup": scale.startup,
     "edges": sizes.edges,
     "covers": sizes.covers,

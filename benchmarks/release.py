@@ -1,8 +1,6 @@
-"""This code beside navspan 0.1, each in its own process, and ten million points."""
+"""This code beside navspan 0.1, each in its own process."""
 
 import io
-import os
-import pickle
 import shutil
 import subprocess
 import tarfile
@@ -15,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import navspan
-from benchmarks.tools import best, command, in_process, random_pairs, real, report, timed
+from benchmarks.tools import best, command, in_process, random_pairs, real, report, timed, uniform
 
 _ROOT, _RELEASE = Path(__file__).parents[1], "f2b9fe3"
 
@@ -31,10 +29,6 @@ def _released() -> Iterator[Path]:
             (folder / package).rename(folder / "navspan" / package)
         shutil.copytree(_ROOT / "benchmarks", folder / "benchmarks", dirs_exist_ok=True)
         yield folder
-
-
-def _uniform(count: int) -> navspan.Points:
-    return navspan.Points(np.random.default_rng(0).random((count, 2)))
 
 
 def _batches() -> dict[str, float]:
@@ -55,8 +49,8 @@ def _batches() -> dict[str, float]:
 
 
 def _million() -> dict[str, float]:
-    navspan.build(_uniform(1000))
-    seconds, spanner = timed(lambda: navspan.build(_uniform(10**6)))
+    navspan.build(uniform(1000))
+    seconds, spanner = timed(lambda: navspan.build(uniform(10**6)))
     with tempfile.TemporaryDirectory() as folder:
         navspan.open_store(folder).save("big", spanner)
         size = sum(file.stat().st_size for file in Path(folder).iterdir())
@@ -68,9 +62,9 @@ def _commands() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         store, cities = ("--store", folder), real("points/usa13509.tsp")
         np.savetxt(f"{folder}/pairs.csv", random_pairs(len(cities), 10**6).T + 1, "%d", ",")
-        np.save(f"{folder}/first.npy", _uniform(1000).coordinates)
+        np.save(f"{folder}/first.npy", uniform(1000).coordinates)
         first = command("load", f"{folder}/first.npy", *store, NUMBA_CACHE_DIR=folder)
-        for name, metric in ("cities", cities), ("many", _uniform(10**5)):
+        for name, metric in ("cities", cities), ("many", uniform(10**5)):
             navspan.open_store(folder).save(name, navspan.build(metric))
         line = "paths", "cities", f"{folder}/pairs.csv", "--out", f"{folder}/out.csv", *store
         paths = min(command(*line) for _ in range(3))
@@ -84,7 +78,7 @@ def _commands() -> dict[str, float]:
 
 def _matrix() -> dict[str, float]:
     rows, noise = np.arange(5000), np.random.default_rng(0).random((5000, 5000))
-    table = np.hypot(*(x[:, None] - x for x in _uniform(len(rows)).coordinates.T))
+    table = np.hypot(*(x[:, None] - x for x in uniform(len(rows)).coordinates.T))
     table *= 1 + (noise + noise.T) / 10
     navspan.build(navspan.Matrix(table[:99, :99]))
     return {
@@ -103,35 +97,3 @@ def release() -> None:
                 old, _ = in_process(work)
             for what, now in in_process(work)[0].items():
                 report(what, f"{old[what]:,.1f} | {now:,.1f} | {old[what] / now:.2f}")
-
-
-def _huge(folder: str) -> tuple[float, float, float, int, int]:
-    from navspan.covers.hub import blocks
-
-    finish, sizes = blocks.finish_block, []
-
-    def weighed(task: Any) -> Any:
-        sizes.append(len(pickle.dumps(task)) if len(sizes) % 8 == 3 else 0)
-        return finish(task)
-
-    blocks.finish_block = weighed
-    build, spanner = timed(lambda: navspan.build(_uniform(10**7)))
-    save, _ = timed(lambda: navspan.open_store(folder).save("huge", spanner))
-    return build, save, spanner.edge_count / 1e7, len(sizes), max(sizes)
-
-
-def _checked(folder: str) -> tuple[float, int]:
-    seconds, found = timed(lambda: navspan.check(navspan.open_store(folder).open("huge"), 10**7))
-    assert found.ok
-    return seconds, found.pairs
-
-
-def huge() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        (build, save, edges, tasks, task), peak = in_process(_huge, folder)
-        size = sum(os.path.getsize(file) for file in Path(folder).iterdir()) / 1e9
-        figure = f"{edges:.1f} edges per point in {build:.0f} s and {peak:.1f} GB"
-        report("building 10⁷ uniform points", f"{figure}; {tasks} tasks of {task / 1e6:.0f} MB")
-        (seconds, pairs), peak = in_process(_checked, folder)
-        report("saving them", f"{size:.1f} GB in {save:.0f} s")
-        report("opening and checking them", f"{pairs:,} pairs in {seconds:.0f} s and {peak:.1f} GB")

@@ -39,6 +39,10 @@ def real(name: str, **options: str) -> navspan.Metric:
     return navspan.load(located(name), **options)
 
 
+def uniform(count: int) -> navspan.Points:
+    return navspan.Points(np.random.default_rng(0).random((count, 2)))
+
+
 def random_pairs(points: int, count: int) -> np.ndarray:
     return np.random.default_rng(0).integers(points, size=(2, count))
 
@@ -53,14 +57,18 @@ def command(*arguments: str, **environment: str) -> float:
     return timed(lambda: subprocess.run(line, env=env, check=True, capture_output=True))[0]
 
 
+def peak_memory() -> float:
+    """Of this process, in GB (Linux)."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
 def in_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    """The result of a call in a new process, and that process's peak memory in GB (Linux)."""
+    """The result of a call in a new process, and that process's peak memory."""
     script = (
         f"import json; from {function.__module__} import {function.__name__} as work; "
-        f"result = work(*{arguments!r}); "
-        "peak = open('/proc/self/status').read().split('VmHWM:')[1].split()[0]; "
-        "print(json.dumps([result, peak]))"
+        "from benchmarks.tools import peak_memory; "
+        f"print(json.dumps([work(*{arguments!r}), peak_memory()]))"
     )
     done = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE)
     result, peak = json.loads(done.stdout)
-    return result, int(peak) * 1024 / 1e9
+    return result, peak
