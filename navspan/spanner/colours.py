@@ -10,19 +10,30 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.labels import Labels, hub_span
-from navspan.support.arrays import Array, Counts, Indices, Offsets, Rows, Weights, frozen, starts
-from navspan.support.intrinsics import LANES, equal_lanes, lowest_bit, prefetch
+from navspan.support.arrays import (
+    Array,
+    Counts,
+    Indices,
+    Mask,
+    Offsets,
+    Rows,
+    Weights,
+    frozen,
+    starts,
+)
+from navspan.support.intrinsics import LANES, equal_lanes, least_sum, lowest_bit, prefetch
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 
 _WORDS = 8  # of 64 colours each
 _MOST_TAGS = 2**16 - 1
-_BLOCK = 16  # pairs whose cache misses wait side by side
+_AHEAD = 8  # pairs, whose cache misses wait side by side
 
 
 class Colours(NamedTuple):
     tag: Indices
     distance: Weights
+    wide: Mask  # per row: whether it may have a colour beyond the first 64
     width: int  # of a row
     sides: int  # rows for each point: a directed graph has one to leave by and one to arrive by
     hub: Indices  # by first[colour] + tag
@@ -42,9 +53,10 @@ def colour_table(labels: Labels, most_bytes: float) -> Colours | None:
     first, hub_of = starts(used) - 1, np.empty(hubs, np.int32)
     hub_of[first[colour] + tag] = np.arange(hubs)
     cells = _aligned(rows * width, np.uint16), _aligned(rows * width, np.float64)
-    table = Colours(*cells, width, sides, hub_of, first)
+    table = Colours(*cells, np.zeros(rows, np.bool_), width, sides, hub_of, first)
     known = start, hub, labels.distance, colour, tag
     in_slices(rows, lambda part: _fill(table, *known, part.start, part.stop))
+    table.wide[:] |= table.wide.mean() > 0.2  # a test that often fails costs more than it saves
     return table
 
 
@@ -120,33 +132,30 @@ def _fill(
         for i in range(start[row], start[row + 1]):
             cell = row * table.width + colour[hub[i]]
             table.tag[cell], table.distance[cell] = tag[hub[i]], distance[i]
+            table.wide[row] |= colour[hub[i]] >= 64
 
 
 @kernel
 def choose_by_colour(table: Colours, u: Rows, v: Rows, hub: Indices, length: Weights) -> None:
-    """As `choose_by_merge`. Each pass over a block asks memory for what the next one reads."""
-    for first in range(0, len(u), _BLOCK):
-        stop = min(first + _BLOCK, len(u))
-        for i in range(stop, min(stop + _BLOCK, len(u))):
-            a, b = _rows(table, u[i], v[i])
-            for lane in range(0, table.width, LANES):
-                prefetch(table.tag, a + lane)
-                prefetch(table.tag, b + lane)
-        for i in range(first, stop):
-            _fetch_distances(table, *_rows(table, u[i], v[i]))
-        for i in range(first, stop):
-            a, b = _rows(table, u[i], v[i])
-            if len(hub):
-                hub[i], length[i] = _best(table, a, b)
-            else:
-                length[i] = _least(table, a, b)
-            if u[i] == v[i]:
-                length[i] = 0.0
+    """As `choose_by_merge`. A pair's tags are fetched ahead, and then its distances."""
+    for i in range(len(u)):
+        if i + 2 * _AHEAD < len(u):
+            _fetch_tags(table, *_rows(table, u[i + 2 * _AHEAD], v[i + 2 * _AHEAD]))
+            _fetch_distances(table, *_rows(table, u[i + _AHEAD], v[i + _AHEAD]))
+        a, b, end = _rows(table, u[i], v[i])
+        if len(hub):
+            hub[i], least = _best(table, a, b, end, True)
+        else:
+            least = _best(table, a, b, end, False)[1]
+        length[i] = 0.0 if u[i] == v[i] else least
 
 
 @helper
-def _rows(table: Colours, u: int, v: int) -> tuple[int, int]:
-    return u * table.sides * table.width, ((v + 1) * table.sides - 1) * table.width
+def _rows(table: Colours, u: int, v: int) -> tuple[int, int, int]:
+    """Where the two rows start, and the colour from which on they share no hub."""
+    a, b = u * table.sides, (v + 1) * table.sides - 1
+    wide = table.wide[np.uint64(a)] & table.wide[np.uint64(b)]
+    return a * table.width, b * table.width, table.width if wide else 64
 
 
 @helper
@@ -159,37 +168,33 @@ def _common(table: Colours, a: int, b: int, lane: int) -> int:
 
 
 @helper
-def _fetch_distances(table: Colours, a: int, b: int) -> None:
+def _fetch_tags(table: Colours, a: int, b: int, end: int) -> None:
+    for lane in range(0, end, LANES):
+        prefetch(table.tag, a + lane)
+        prefetch(table.tag, b + lane)
+
+
+@helper
+def _fetch_distances(table: Colours, a: int, b: int, end: int) -> None:
     bits = _common(table, a, b, 0)
-    for line in range(0, 48, 8):
+    for line in range(0, 64, 8):
         needed = line if bits >> line & 255 else 0
         prefetch(table.distance, a + needed)
         prefetch(table.distance, b + needed)
 
 
 @helper
-def _least(table: Colours, a: int, b: int) -> float:
-    least = np.inf
-    for lane in range(0, table.width, 2 * LANES):
-        bits = _common(table, a, b, lane)
-        while bits:
-            colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
-            total = table.distance[np.uint64(a + colour)] + table.distance[np.uint64(b + colour)]
-            least = total if total < least else least
-    return least
-
-
-@helper
-def _best(table: Colours, a: int, b: int) -> tuple[int, float]:
-    """Of equal ways it takes the lowest hub, as a merge does."""
-    best, least = -1, np.inf
-    for lane in range(0, table.width, 2 * LANES):
-        bits = _common(table, a, b, lane)
+def _best(table: Colours, a: int, b: int, end: int, named: bool) -> tuple[int, float]:
+    """The hub counts only if it is to be `named`. Of equal ways it is the lowest, as in a merge."""
+    least, ties = least_sum(table.distance, a, b, _common(table, a, b, 0))
+    best = -1
+    for lane in range(0, end, 64):
+        bits = _common(table, a, b, lane) if lane else ties * named
         while bits:
             colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
             cell = np.uint64(a + colour)
             total = table.distance[cell] + table.distance[np.uint64(b + colour)]
             hub = table.hub[np.uint64(table.first[np.uint64(colour)] + table.tag[cell])]
-            better = (total < least) | ((total == least) & (hub < best))
+            better = (total < least) | ((total == least) & ((hub < best) | (best < 0)))
             best, least = hub if better else best, total if total < least else least
     return best, least

@@ -1,7 +1,8 @@
 """Processor instructions that numba has no word for. LLVM spells each out for any processor."""
 
+import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 LANES = 32
@@ -62,6 +63,43 @@ def equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
         )
 
     return types.int64(array, types.intp, types.intp), emit
+
+
+@_Intrinsic
+def least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> Any:
+    """The least array[first + i] + array[second + i] for a set bit i, and the bits that give it.
+
+    It is infinite if no bit is set. For 8 elements without a bit, the first 8 are read again.
+    """
+    from llvmlite import ir
+    from numba import types
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        byte, word, eight = ir.IntType(8), ir.IntType(64), ir.VectorType(ir.DoubleType(), 8)
+        order, sums = ir.VectorType(ir.IntType(32), 8), []
+
+        def lesser(x: Any, y: Any) -> Any:
+            return builder.select(builder.fcmp_ordered("<", x, y), x, y)
+
+        for lane in range(0, 64, 8):
+            mask = builder.trunc(builder.lshr(arguments[3], word(lane)), byte)
+            skip = builder.select(builder.icmp_unsigned("!=", mask, byte(0)), word(lane), word(0))
+            places = (builder.gep(data, [builder.add(at, skip)]) for at in arguments[1:3])
+            a, b = (builder.load(builder.bitcast(x, eight.as_pointer()), align=8) for x in places)
+            mask = builder.bitcast(mask, ir.VectorType(ir.IntType(1), 8))
+            sums.append(builder.select(mask, builder.fadd(a, b), eight([math.inf] * 8)))
+        least, ties = reduce(lesser, sums), word(0)
+        for step in 4, 2, 1:  # after these, every lane holds the least
+            swapped = builder.shuffle_vector(least, least, order([i ^ step for i in range(8)]))
+            least = lesser(least, swapped)
+        for lane, some in zip(range(0, 64, 8), sums, strict=True):
+            equal = builder.bitcast(builder.fcmp_ordered("==", some, least), byte)
+            ties = builder.or_(ties, builder.shl(builder.zext(equal, word), word(lane)))
+        found = builder.extract_element(least, word(0)), builder.and_(ties, arguments[3])
+        return context.make_tuple(builder, signature.return_type, found)
+
+    return types.Tuple([types.float64, types.int64])(array, *[types.int64] * 3), emit
 
 
 @_Intrinsic

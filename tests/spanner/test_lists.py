@@ -33,6 +33,21 @@ def test_the_colour_table_agrees_with_the_merge(shape, hops, monkeypatch):
     assert all(map(np.array_equal, answers(spanner), merged)) and spanner._lists._by_colour
 
 
+@pytest.mark.parametrize("count", [40, 70, 140])
+def test_rows_of_every_width_with_many_equal_ways(count, monkeypatch):
+    """A clique's vertices have up to `count` hubs. Most other vertices have few."""
+    u, v = np.triu_indices(count, 1)
+    tails = np.arange(count, 12 * count)
+    weight = np.random.default_rng(0).integers(2, 5, len(u) + len(tails))
+    graph = navspan.Graph(np.append(u, tails), np.append(v, tails % 9), weight)
+    spanner, pairs = navspan.build(graph), np.divmod(np.arange(4 * count**2), 2 * count)
+    merged = [*spanner.paths(*pairs), spanner.distances(*pairs)]
+    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
+    assert all(map(np.array_equal, [*spanner.paths(*pairs), spanner.distances(*pairs)], merged))
+    table = spanner._lists._by_colour.args[0]
+    assert table.wide.any() == (count > 64) and not table.wide.all()
+
+
 def test_more_colours_than_one_word_and_more_hubs_than_one_colour(monkeypatch):
     monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
     complete = navspan.build(inputs.points("uniform", 150), 1)
