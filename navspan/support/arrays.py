@@ -60,6 +60,8 @@ def as_integers(values: ArrayLike, what: str) -> Indices:
 
 def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Rows:
     """Rows that are safe to index `count` points with."""
+    if type(values) is int and 0 <= values < count:  # a single query would mostly wait for the rest
+        return frozen([values], np.int32)
     array = as_integers(values, what)
     if array.size and (array.min() < 0 or array.max() >= count):
         bad = array[(array < 0) | (array >= count)][0]

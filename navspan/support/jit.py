@@ -67,7 +67,7 @@ class _Deferred:
 
 class _Kernel(_Deferred):
     def __call__(self, *arguments: Any) -> Any:
-        return self.dispatcher()(*arguments)
+        return (self._dispatcher or self.dispatcher())(*arguments)
 
     def _new_dispatcher(self) -> Any:
         from navspan.support.kernel_cache import KernelCache
