@@ -83,10 +83,16 @@ class Spanner:
     reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
 
     def __init__(self, metric: Metric, index: Index | Labels, terms: SpannerInfo) -> None:
-        """Stars may come as their hub lists, which answer queries without a forest."""
-        self.metric, self.terms, self._given = metric, terms, index
+        """Stars may come as their hub lists. The lists and the index each follow from the other."""
+        self.metric, self.terms = metric, terms
         self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms[:6]
-        self.rooted = isinstance(index, Labels) or index.cover.rooted
+        if isinstance(index, Labels):
+            self._labels, self.relay_class = index, _NOBODY
+            self.rooted = self._all_stars = True
+        else:
+            self.index, self.relay_class = index, index.cover.relay_class
+            self.rooted = index.cover.rooted
+            self._all_stars = self.rooted and index.cover.forest.stars
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -110,10 +116,6 @@ class Spanner:
         may = self.may_relay
         return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
 
-    @property
-    def relay_class(self) -> Rows:
-        return _NOBODY if isinstance(self._given, Labels) else self._given.cover.relay_class
-
     @cached_property
     def may_relay(self) -> Mask:
         classes = self.relay_class
@@ -126,11 +128,7 @@ class Spanner:
         edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
         where they apply.
         """
-        given, terms, relays = self._given, self.terms, self.relays
-        if isinstance(given, Labels):
-            trees, vertices = len(given.centre), len(given.hub)
-        else:
-            trees, vertices = len(given.cover.forest.root), len(given.cover.forest.parent)
+        labels, terms, relays = self._labels, self.terms, self.relays
         optional = {
             "degree_cap": terms.degree_cap,
             "measured": self.metric.measured,
@@ -141,8 +139,8 @@ class Spanner:
             "points": len(self),
             **dict(zip(terms._fields[:6], terms, strict=False)),
             "max_degree": terms.max_degree or int(degrees(self.arcs).max()),
-            "trees": trees,
-            "overlap": vertices / len(self),
+            "trees": len(labels.centre),
+            "overlap": len(labels.hub) / len(self),
             **{key: value for key, value in optional.items() if value},
             **({} if relays is None else {"relays": len(relays)}),
         }
@@ -287,8 +285,6 @@ class Spanner:
 
     @cached_property
     def index(self) -> Index:
-        if not isinstance(self._given, Labels):
-            return self._given
         forest = star_forest(self._lists.labels())
         cover = Cover(forest, self.stretch, rooted=True, directed=self.metric.directed)
         return index_cover(cover, self.hops, self.metric.distances)
@@ -296,15 +292,15 @@ class Spanner:
     @cached_property
     def stars(self) -> HubLists | None:
         """The hub lists, if the cover is all stars."""
-        return self._lists if self._is_stars() else None
+        return self._lists if self._all_stars else None
 
-    def _is_stars(self) -> bool:
-        return isinstance(self._given, Labels) or (self.rooted and self._given.cover.forest.stars)
+    @cached_property
+    def _labels(self) -> Labels:
+        return lists_of(self.index.cover)
 
     @cached_property
     def _lists(self) -> HubLists:
-        labels = self._given if isinstance(self._given, Labels) else lists_of(self._given.cover)
-        return HubLists(labels, self.metric, self._is_stars())
+        return HubLists(self._labels, self.metric, self._all_stars)
 
     @cached_property
     def star_labels(self) -> Labels | None:
