@@ -28,7 +28,7 @@ class BuildOptions(NamedTuple):
     seed: int
     trees: int | None
     max_edges: int  # of the result
-    work_edges: int  # of any step on the way to it, such as the stars that deeper trees are made of
+    work_edges: int  # of any forest, and of the stars that deeper trees are made of
     max_points: int | None
     max_degree: int | None = None
     relays: Rows | None = None

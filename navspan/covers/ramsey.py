@@ -39,7 +39,8 @@ def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
     else:
         if options.trees > len(rows):
             raise InputError(f"{options.trees} trees are more than the {len(rows)} points")
-        check_edges(options.trees * (len(rows) - 1), options.max_edges, "lower --trees")
+        limit = min(options.max_edges, options.work_edges)
+        check_edges(options.trees * (len(rows) - 1), limit, "lower --trees")
         trees, home, stretch = _in_so_many(table, options.trees, rng)
     count, parent = len(rows), np.concatenate(trees)
     parent = np.where(parent < 0, -1, parent + np.arange(len(parent)) // count * count)

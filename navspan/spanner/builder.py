@@ -21,7 +21,7 @@ from navspan.spanner.arcs import degrees, list_arcs
 from navspan.spanner.index import Index, index_cover
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
-from navspan.support.limits import check_edges, default_max_edges
+from navspan.support.limits import FOREST_EDGES, check_edges, default_max_edges
 from navspan.support.tasks import checked_executor
 
 MOST_HOPS = 100
@@ -88,8 +88,8 @@ def build(
     stretch = old.stretch if stretch is None else stretch
     if not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
-    limit = default_max_edges(len(metric)) if max_edges is None else max_edges
-    limit = min(whole_number("max_edges", limit, 1), 2**30)  # vertices are numbered in 32 bits
+    usual = default_max_edges(len(metric))
+    limit = usual if max_edges is None else whole_number("max_edges", max_edges, 1)
     options = BuildOptions(
         float(stretch),
         whole_number("hops", old.hops if hops is None else hops, 2, MOST_HOPS),
@@ -97,7 +97,7 @@ def build(
         whole_number("seed", seed, 0, 2**63 - 1),
         _optional("trees", trees),
         limit,
-        max(limit, default_max_edges(len(metric))),
+        min(max(limit, usual), FOREST_EDGES),
         _optional("max_points", max_points),
         _optional("max_degree", (old.degree_cap or None) if max_degree is None else max_degree),
         None if relays is None else metric.rows_of(relays),

@@ -37,6 +37,7 @@ from navspan.support.arrays import (
     frozen,
     owners,
 )
+from navspan.support.limits import FOREST_EDGES, check_edges
 from navspan.support.notebooks import html_table
 from navspan.support.threads import in_slices
 
@@ -285,6 +286,7 @@ class Spanner:
 
     @cached_property
     def index(self) -> Index:
+        check_edges(len(self._labels.hub), FOREST_EDGES, "use fewer points")
         forest = star_forest(self._lists.labels())
         cover = Cover(forest, self.stretch, rooted=True, directed=self.metric.directed)
         return index_cover(cover, self.hops, self.metric.distances)

@@ -8,6 +8,7 @@ from pathlib import Path
 from navspan.errors import LimitError
 
 TABLE_POINTS = 10_000  # for work on an n-by-n table
+FOREST_EDGES = 2**30  # since its vertices are numbered in 32 bits
 EDGE_BYTES = 40  # at the peak of a build
 
 
@@ -17,10 +18,10 @@ def default_max_edges(points: int) -> int:
 
 def check_edges(edges: float, max_edges: int, advice: str) -> None:
     if edges > max_edges:
-        raise LimitError(
-            f"this needs more than {max_edges:,} edges: {advice}, "
-            "or raise the limit with --max-edges (max_edges=)"
-        )
+        other = "raise the limit with --max-edges (max_edges=)"
+        if max_edges == FOREST_EDGES:
+            other = "keep to queries on points or places at 2 hops, which alone may have more"
+        raise LimitError(f"this needs more than {max_edges:,} edges: {advice}, or {other}")
 
 
 def check_points(points: int, limit: int, what: str, advice: str) -> None:

@@ -6,6 +6,8 @@ import pytest
 
 import navspan
 from navspan import LimitError
+from navspan.spanner import builder
+from navspan.spanner import spanner as spanner_module
 from navspan.support import limits, progress
 from navspan.support.limits import forecast
 
@@ -51,6 +53,22 @@ def test_the_option_moves_the_limit(name):
     with pytest.raises(LimitError, match="more than 100 edges"):
         navspan.build(inputs.metric(name, 200), max_edges=100)
     assert navspan.build(inputs.metric(name, 200), max_edges=20_000).edge_count > 100
+
+
+def test_only_stars_of_points_pass_the_size_of_a_forest(monkeypatch, tmp_path):
+    for module in limits, builder, spanner_module:
+        monkeypatch.setattr(module, "FOREST_EDGES", 900)
+    points, store = inputs.points("uniform", 200), navspan.open_store(tmp_path)
+    assert store.build("big", points, max_edges=10**10)["edges"] > 900
+    big = store.open("big")
+    assert big.path(0, 1).length == big.table([0], [1])[0, 0] <= 1.25 * points.distances(0, 1)[0]
+    for too_large in (
+        big.edges,
+        lambda: navspan.build(points, hops=4, max_edges=10**10),
+        lambda: navspan.build(inputs.matrix(200), max_edges=10**10),
+    ):
+        with pytest.raises(LimitError, match="more than 900 edges.*points or places at 2 hops"):
+            too_large()
 
 
 @pytest.mark.parametrize("stretch", [1, 1.0001])

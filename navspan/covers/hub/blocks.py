@@ -94,17 +94,16 @@ def _visited(top: Top, rule: Rule, max_edges: int) -> State:
 
 def _all_runs(top: Top, rule: Rule, options: BuildOptions) -> Iterator[Indices]:
     """Those of the top, and then those of each task as it delivers them."""
-    tree, count, state = top.tree, len(top.twins), _visited(top, rule, options.work_edges)
+    limit = max(options.star_edges, options.work_edges)  # these stars need no forest
+    tree, count, state = top.tree, len(top.twins), _visited(top, rule, limit)
     yield runs_of(tree, state.given, top.twins, rule.copies, np.arange(count, dtype=np.int32))
     frontier, total = places(state.turn >= top.visited), state.counts.memberships
     even = np.linspace(0, count, block_count(count) + 1)
     borders = np.unique(tree.cell["first"][frontier].searchsorted(even))
-    tasks = (
-        _task(top, rule, state, frontier[a:b], options.work_edges) for a, b in pairwise(borders)
-    )
+    tasks = (_task(top, rule, state, frontier[a:b], limit) for a, b in pairwise(borders))
     for runs in results_of(finish_block, tasks, len(borders) - 1, "hub cover", options.executor):
         total += memberships(runs)
-        check_edges(total, options.work_edges, "raise --stretch")
+        check_edges(total, limit, "raise --stretch")
         yield runs
 
 
