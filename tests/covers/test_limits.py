@@ -6,6 +6,7 @@ import pytest
 
 import navspan
 from navspan import LimitError
+from navspan.covers.hub import points as hub_points
 from navspan.spanner import builder
 from navspan.spanner import spanner as spanner_module
 from navspan.support import limits, progress
@@ -53,6 +54,16 @@ def test_the_option_moves_the_limit(name):
     with pytest.raises(LimitError, match="more than 100 edges"):
         navspan.build(inputs.metric(name, 200), max_edges=100)
     assert navspan.build(inputs.metric(name, 200), max_edges=20_000).edge_count > 100
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stretch", [1.02, 1.25])
+def test_a_limit_raised_for_reading_does_not_choose_the_quadratic_method(monkeypatch, stretch):
+    for name in "_SMALL", "TABLE_POINTS", "_PAIRWISE_POINTS", "_CELL_BYTES":
+        monkeypatch.setattr(hub_points, name, 100)
+    points = inputs.points("uniform", 1300)
+    raised = navspan.build(points, stretch, max_points=10**8)
+    assert raised.edge_count == navspan.build(points, stretch).edge_count
 
 
 def test_only_stars_of_points_pass_the_size_of_a_forest(monkeypatch, tmp_path):

@@ -55,7 +55,7 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Stars:
         return stars_of(pairwise_hubs(metric.space, options))
     if len(metric) > (TABLE_POINTS if awkward else _SMALL):
         memory = _forecast(metric, options)
-        if memory > _CELL_BYTES and len(metric) <= (options.max_points or _PAIRWISE_POINTS):
+        if memory > _CELL_BYTES and _pairs_may_serve(len(metric), options):
             return stars_of(pairwise_hubs(metric.space, options))
         check_memory(memory, _ADVICE)
     return cell_stars(metric, options)
@@ -78,12 +78,17 @@ def _suits_single_pairs(metric: CoordinateMetric, options: BuildOptions) -> bool
     if growth > 1.7:
         advice = f"{cause} the spanner is nearly complete, so raise --stretch or drop dimensions"
         check_edges(whole * (len(distinct) / _SAMPLE) ** growth, options.star_edges, advice)
-    limit = options.max_points or _PAIRWISE_POINTS
     if exact or (dimension > 6 and growth > 1.45):
+        limit = options.max_points or _PAIRWISE_POINTS
         check_points(count, limit, f"{cause} the hub cover", "raise --stretch or drop dimensions")
         return True
     flat = growth < 1.2 and options.stretch <= 1.02
-    return count <= (limit if flat else options.max_points or TABLE_POINTS)
+    return _pairs_may_serve(count, options, _PAIRWISE_POINTS if flat else TABLE_POINTS)
+
+
+def _pairs_may_serve(count: int, options: BuildOptions, usual: int = _PAIRWISE_POINTS) -> bool:
+    """In place of cells. A huge `max_points` was given to read a file, and not to ask for this."""
+    return count <= min(options.max_points or usual, 10 * _PAIRWISE_POINTS)
 
 
 def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
@@ -105,5 +110,5 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
     if spool:
         check_room(spool, edges * _LIST_BYTES)
     pair_bytes = _PAIR_BYTES * share_in_memory(count)
-    room = _CELL_BYTES if count <= (options.max_points or _PAIRWISE_POINTS) else free_memory()
+    room = _CELL_BYTES if _pairs_may_serve(count, options) else free_memory()
     return forecast(lambda size: sample(size).most_pending * pair_bytes, count, room, most)
