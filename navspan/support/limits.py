@@ -87,5 +87,6 @@ def forecast(measure: Callable[[int], float], points: int, limit: float, most: i
             step *= growth
             value += step * min(math.log(points / reached, 4), 1)
             reached *= 4
-        if 4 * size > most or not limit / 2 < value * points < 8 * limit:
+        doubt = 8 * max(1, points / (1024 * size))  # noise in the growth compounds with each step
+        if 4 * size > most or not limit / 2 < value * points < doubt * limit:
             return value * points

@@ -93,10 +93,14 @@ class Buckets:
         return rows
 
 
-def check_room(spool: Path, needed: float) -> None:
+def free_disk(spool: Path) -> int:
+    """In bytes. The folder need not exist yet."""
     with _guarded(spool):
-        free = shutil.disk_usage(next(x for x in (spool, *spool.parents) if x.exists())).free
-    if needed > free:
+        return shutil.disk_usage(next(x for x in (spool, *spool.parents) if x.exists())).free
+
+
+def check_room(spool: Path, needed: float) -> None:
+    if needed > (free := free_disk(spool)):
         raise LimitError(
             f"this needs about {needed / 1e9:,.1f} GB of disk in {spool}, and {free / 1e9:,.1f} GB "
             "are free: make room there, or use another disk"

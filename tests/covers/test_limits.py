@@ -66,6 +66,12 @@ def test_a_limit_raised_for_reading_does_not_choose_the_quadratic_method(monkeyp
     assert raised.edge_count == navspan.build(points, stretch).edge_count
 
 
+def test_a_forecast_far_ahead_does_not_rest_on_noisy_small_samples():
+    per_point = {256: 15, 1024: 21.5, 4096: 31, 16384: 40, 65536: 49}
+    foretold = forecast(lambda size: size * per_point[size], 26_000_000, 1e9, 65536)
+    assert 80 < foretold / 26e6 < 100
+
+
 def test_only_stars_of_points_pass_the_size_of_a_forest(monkeypatch, tmp_path):
     for module in limits, builder, spanner_module:
         monkeypatch.setattr(module, "FOREST_EDGES", 900)

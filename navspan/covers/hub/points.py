@@ -27,7 +27,7 @@ from navspan.support.limits import (
     forecast,
     free_memory,
 )
-from navspan.support.spool import check_room
+from navspan.support.spool import check_room, free_disk
 
 _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
@@ -105,6 +105,8 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
     spool, deep = spool_of(count, options), options.hops >= 4 and not options.faults
     each = EDGE_BYTES if deep else _SPOOLED_BYTES if spool else _LIST_BYTES
     limit = edges_that_fit(options.star_edges, each)
+    if spool:
+        limit = min(limit, free_disk(spool) / _LIST_BYTES)
     edges = forecast(lambda size: sample(size).memberships, count, limit, most)
     check_forecast(edges, options.star_edges, _ADVICE, each)
     if spool:
