@@ -58,12 +58,19 @@ def _million() -> dict[str, float]:
     return {"s to build 10⁶ points": seconds, **sizes}
 
 
+def _first_run(*words: str) -> float:
+    """The best of three, each with an empty cache of kernels."""
+    with tempfile.TemporaryDirectory() as parent:
+        folders = (f"{parent}/{i}" for i in range(3))
+        return min(command(*words, "--store", x, NUMBA_CACHE_DIR=x) for x in folders)
+
+
 def _commands() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         store, cities = ("--store", folder), real("points/usa13509.tsp")
         np.savetxt(f"{folder}/pairs.csv", random_pairs(len(cities), 10**6).T + 1, "%d", ",")
         np.save(f"{folder}/first.npy", uniform(1000).coordinates)
-        first = command("load", f"{folder}/first.npy", *store, NUMBA_CACHE_DIR=folder)
+        first, demo = _first_run("load", f"{folder}/first.npy"), _first_run("demo")
         for name, metric in ("cities", cities), ("many", uniform(10**5)):
             navspan.open_store(folder).save(name, navspan.build(metric))
         line = "paths", "cities", f"{folder}/pairs.csv", "--out", f"{folder}/out.csv", *store
@@ -71,6 +78,7 @@ def _commands() -> dict[str, float]:
         tables = command("tables", "many", "--out", f"{folder}/tables", *store)
     return {
         "s for a first `load`, with compiling": first,
+        "s for a first `demo`, with compiling": demo,
         "s for `navspan paths` on a million pairs": paths,
         "s for `navspan tables` on 10⁵ points": tables,
     }
