@@ -65,12 +65,9 @@ class Assembly:
 
     def _sizes(self) -> Counts:
         def count(span: slice, runs: Indices) -> Counts:
-            _, first, end = (merged(runs) - span.start).T
-            points = len(self._row[span])
-            change = np.bincount(first, minlength=points + 1) - np.bincount(
-                end, minlength=points + 1
-            )
-            return change.cumsum()[:-1]
+            borders = (merged(runs)[:, 1:] - span.start).T
+            begun, ended = (np.bincount(x, minlength=len(self._row[span]) + 1) for x in borders)
+            return (begun - ended).cumsum()[:-1]
 
         size = np.empty(len(self._row), np.int32)
         for span, found in self._each(count, lambda i: (self._by_member.rows(i),), "counting hubs"):
@@ -96,14 +93,15 @@ class Assembly:
     def _listed(
         self, start: Offsets, number: Indices, span: slice, runs: Indices, stars: Indices
     ) -> _Listed:
+        """`runs` have their members in this range, and `stars` have their hubs in it."""
         rows, runs = self._row[span], merged(runs)
         size, region = start[rows + 1] - start[rows], rows >> _SHIFT
         order = np.argsort(region, kind="stable")
-        local, end = starts(size[order]), np.empty(len(rows), np.int64)
-        end[order], lists = local[:-1], np.empty(local[-1], np.int32)
-        _list_hubs(runs[np.argsort(self._row[runs[:, 0]])], span.start, end, lists)
+        local, begin = starts(size[order]), np.empty(len(rows), np.int64)
+        begin[order], lists = local[:-1], np.empty(local[-1], np.int32)
+        _list_hubs(runs[np.argsort(self._row[runs[:, 0]])], span.start, begin.copy(), lists)
         degree = size - self._is_hub[rows]
-        _add_members(merged(stars), span.start, end - size, end, lists, degree)
+        _add_members(merged(stars), span.start, begin, begin + size, lists, degree)
         border = local[starts(np.bincount(region, minlength=self._parts))]
         return _Listed(number.take(lists), border, degree)
 
