@@ -47,11 +47,16 @@ def _race(what: str, ours: float, theirs: float, peer: str = "pandana") -> None:
     report(what, f"{ours:.3g} s; {peer} {theirs:.3g} s; {theirs / ours:,.1f} times as fast")
 
 
+def _built_afresh(graph: navspan.Graph) -> navspan.Spanner:
+    """A graph keeps its labels, which are nearly all the work of a build."""
+    return navspan.build(navspan.Graph(*graph.edges(), graph.ids, directed=graph.directed))
+
+
 def roads() -> None:
     for name in "graphs/ChicagoRegional_net.tntp.gz", "graphs/DE.gr.gz":
         graph, short = real(name, one_way="keep"), name[7:].split(".")[0].removesuffix("_net")
         theirs, network = _network(graph)
-        _race(f"building {short}", best(partial(navspan.build, graph), 2), theirs)
+        _race(f"building {short}", best(partial(_built_afresh, graph), 2), theirs)
         spanner, (a, b) = navspan.build(graph), random_pairs(len(graph), 300_000)
         exact = spanner.distances(a, b)
         a, b, exact = (column[np.isfinite(exact)] for column in (a, b, exact))
