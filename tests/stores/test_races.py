@@ -1,4 +1,4 @@
-"""Eight threads save, drop, check and query one name. Every answer is that of one whole build."""
+"""Saves, drops and reads of one name overlap. Every answer is that of one whole build."""
 
 import random
 import time
@@ -68,3 +68,27 @@ def test_eight_threads_on_one_name(store, name):
 
     with ThreadPoolExecutor(8) as pool:
         assert sum(pool.map(work, range(8))) > 8
+
+
+def test_a_build_that_comes_and_goes_within_a_read_is_not_called_damaged(
+    database, name, monkeypatch
+):
+    store, spanner = database.store, navspan.build(inputs.points("uniform", 30))
+    store.save(name, spanner)
+    read, waiting = store._connection.read, ["versions", "read_points"]
+
+    def disturbed(key, **parameters):
+        """No spanner has the name just as the read begins, and none as it ends."""
+        if waiting[:1] != [key]:
+            return read(key, **parameters)
+        waiting.pop(0)
+        store.drop(name)
+        rows = read(key, **parameters)
+        if waiting:
+            store.save(name, spanner)
+        return rows
+
+    monkeypatch.setattr(store._connection, "read", disturbed)
+    with pytest.raises(UnknownName, match="no spanner"):
+        store.open(name, verify=True)
+    assert not waiting

@@ -121,7 +121,7 @@ class Neo4jStore(Store):
         Neo4j shows a query whatever is committed while it runs, so one that overlaps a change can
         see half of a build. It counts only if the versions before and after it are the same.
         """
-        versions = partial(self._connection.read, "versions", name=name, subgraphs=subgraphs)
+        versions = partial(self._versions, name, subgraphs)
         after, deadline = versions(), None
         while deadline is None or time.monotonic() < deadline:
             before = after
@@ -135,6 +135,14 @@ class Neo4jStore(Store):
                     return result
             deadline = deadline or time.monotonic() + _PATIENCE_SECONDS
         raise outdated({"name": name})
+
+    def _versions(self, name: str | None, subgraphs: bool) -> list[Row]:
+        """Never none for a name: a build could come and go between two such states, unseen."""
+        while True:
+            found = self._connection.read("versions", name=name, subgraphs=subgraphs)
+            if found or name is None:
+                return found
+            self._existing(name)  # which raises, unless it has just been saved
 
     def _hides_points(self, name: str) -> bool:
         kind = self._existing(name)["metric"]
