@@ -105,7 +105,7 @@ def without_lone_hubs(labels: Labels) -> Labels:
     lone = labels.start.searchsorted(np.flatnonzero(~kept), side="right") - 1
     sizes = np.diff(labels.start) - np.bincount(lone, minlength=len(labels.start) - 1)
     number = np.cumsum(shared, dtype=np.int32) - 1
-    lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept[: len(labels.distance)]]
+    lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept]
     return Labels(*lists, labels.centre[shared], int(shared[: labels.turn].sum()))
 
 
@@ -120,7 +120,7 @@ def star_parents(labels: Labels, point: Rows) -> Indices:
 
 
 def star_forest(labels: Labels) -> Forest:
-    labels = without_lone_hubs(labels)
+    """The lists must have their distances, and no lone hub."""
     point = owners(labels.start)
     parent = star_parents(labels, point)
     return finished_forest(labels.start, labels.hub, parent, point, labels.distance)

@@ -72,8 +72,8 @@ def hub_span(labels: Labels, point: int, arriving: bool) -> tuple[int, int]:
 
 
 @helper
-def best_common(labels: Labels, barred: Mask, u: int, v: int) -> tuple[float, int, int]:
-    """The shortest way from u to v by a hub, and that hub's place in each list.
+def best_common(labels: Labels, barred: Mask, u: int, v: int) -> tuple[float, int]:
+    """The shortest way from u to v by a hub, and that hub's place in the list of u.
 
     `barred` marks the hubs that are not to be used, or is empty.
     """
@@ -81,15 +81,15 @@ def best_common(labels: Labels, barred: Mask, u: int, v: int) -> tuple[float, in
     (begin, end), (other, other_end) = hub_span(labels, u, False), hub_span(labels, v, True)
     # Unsigned indices spare the test for negative ones, and the steps do not branch.
     i, i_end, j, j_end = np.uint64(begin), np.uint64(end), np.uint64(other), np.uint64(other_end)
-    best, best_i, best_j = np.inf, i, j
+    best, best_i = np.inf, i
     while i < i_end and j < j_end:
         a, b = hub[i], hub[j] - labels.turn
         total = distance[i] + distance[j]
         if (a == b) & (total < best) and not (len(barred) and barred[a]):
-            best, best_i, best_j = total, i, j
+            best, best_i = total, i
         i += np.uint64(a <= b)
         j += np.uint64(b <= a)
-    return best, as_int64(best_i), as_int64(best_j)
+    return best, as_int64(best_i)
 
 
 @kernel

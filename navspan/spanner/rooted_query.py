@@ -40,7 +40,7 @@ def choose_by_merge(
 @helper
 def _best_hub(lists: Labels, space: Space, barred: Mask, u: int, v: int) -> tuple[int, float]:
     if not len(space.vectors):
-        least, place, _ = best_common(lists, barred, u, v)
+        least, place = best_common(lists, barred, u, v)
         return (lists.hub[place] if least < np.inf else -1), least
     best, least, i, j = -1, np.inf, lists.start[u], lists.start[v]
     while i < lists.start[u + 1] and j < lists.start[v + 1]:

@@ -12,7 +12,7 @@ from navspan.covers.greedy.classes import spread_classes
 from navspan.covers.greedy.network import NEED, Rules
 from navspan.covers.greedy.pairs import Pairs
 from navspan.covers.greedy.stars import Limits, Overloaded, Unservable, greedy_stars, joined
-from navspan.covers.stars import star_forest
+from navspan.covers.stars import star_forest, without_lone_hubs
 from navspan.errors import InputError, LimitError
 from navspan.geometry.space import Space
 from navspan.graphs.labels import Labels
@@ -109,7 +109,7 @@ class _Designer:
                     *terms, pricing, self.count if pricing == _LEVEL else cap
                 )
                 if self._meets_cap(degree, pricing):
-                    return self._cover(star_forest(labels), classes)
+                    return self._cover(star_forest(without_lone_hubs(labels)), classes)
         raise Overloaded
 
     def deep(self, levels: int) -> Cover:
