@@ -6,7 +6,7 @@ A *run* is a row of (hub, first, end): the positions first to end - 1 all have t
 import numpy as np
 
 from navspan.geometry.split_tree import SplitTree
-from navspan.support.arrays import Counts, Indices, places, spans
+from navspan.support.arrays import Counts, Indices, pair_keys, places, spans
 
 
 def runs_of(
@@ -35,8 +35,7 @@ def merged(runs: Indices) -> Indices:
 
     With starts and ends sorted apart, a gap is where a start lies beyond the end before it.
     """
-    hub = runs[:, 0].astype(np.int64) << 32
-    first, end = np.sort(hub | runs[:, 1]), np.sort(hub | runs[:, 2])
+    first, end = (np.sort(pair_keys(runs[:, 0], runs[:, i], directed=True)) for i in (1, 2))
     gap = np.ones(len(runs) + 1, np.bool_)
     gap[1:-1] = first[1:] > end[:-1]
     first, end = first[gap[:-1]], end[gap[1:]]
