@@ -8,6 +8,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from clusters import two_workers
+
 import navspan
 from benchmarks.tools import in_process, peak_memory, report, timed, uniform
 from navspan.covers.hub import blocks
@@ -31,8 +33,6 @@ def _built(folder: str, executor: Any = None) -> dict[str, float]:
 
 
 def _on_dask(folder: str) -> dict[str, float]:
-    from distributed import Client, LocalCluster
-
     results_of, sizes = blocks.results_of, []
 
     def weighed(task: blocks.Task) -> blocks.Task:
@@ -40,12 +40,7 @@ def _on_dask(folder: str) -> dict[str, float]:
         return task
 
     blocks.results_of = lambda work, tasks, *rest: results_of(work, map(weighed, tasks), *rest)
-    quiet = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    quiet["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **quiet) as cluster,
-        Client(cluster) as client,
-    ):
+    with two_workers() as client:
         return _built(folder, client) | {
             "tasks": len(sizes),
             "task": sum(sizes) / len(sizes),

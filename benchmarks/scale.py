@@ -5,7 +5,17 @@ import tempfile
 import numpy as np
 
 import navspan
-from benchmarks.tools import best, command, in_process, per_point, random_pairs, real, report, timed
+from benchmarks.tools import (
+    best,
+    command,
+    in_process,
+    per_point,
+    random_pairs,
+    real,
+    report,
+    timed,
+    uniform,
+)
 
 
 def trees() -> None:
@@ -24,9 +34,8 @@ def trees() -> None:
 
 
 def build_one(source: int | str, folder: str | None = None) -> tuple[float, str]:
-    uniform = np.random.default_rng(0).random
-    metric = real(source) if isinstance(source, str) else navspan.Points(uniform((source, 2)))
-    navspan.build(navspan.Points(uniform((100, 2))))
+    metric = real(source) if isinstance(source, str) else uniform(source)
+    navspan.build(uniform(100))
     seconds, spanner = timed(lambda: navspan.build(metric))
     if folder:
         navspan.open_store(folder).save("big", spanner)

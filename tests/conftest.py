@@ -43,3 +43,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("neo4j")
         if "data" in needs:
             item.add_marker("data")
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """A few hundred points are built in tasks, and assembled in several ranges."""
+    monkeypatch.setattr("navspan.covers.hub.blocks.BLOCK_POINTS", 200)
+    monkeypatch.setattr("navspan.covers.hub.assembly._SHIFT", 7)

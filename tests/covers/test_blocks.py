@@ -8,16 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import inputs
 import numpy as np
 import pytest
+from clusters import two_workers
 
 import navspan
 from navspan.covers.hub import assembly, blocks, runs, top
 from navspan.geometry.split_tree import split_tree
 
-
-@pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_POINTS", 200)
-    monkeypatch.setattr(assembly, "_SHIFT", 7)
+pytestmark = pytest.mark.usefixtures("small_blocks")
 
 
 def same(a, b):
@@ -81,16 +78,9 @@ def test_a_wrong_executor_spool_or_scheduler_is_named(cli, tmp_path):
 
 @pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(cli, monkeypatch):
-    from distributed import Client, LocalCluster
-
     points, killed = inputs.points("uniform", 6000), []
     threaded, add = navspan.build(points), assembly.Assembly.add
-    quiet = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    quiet["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **quiet) as cluster,
-        Client(cluster) as client,
-    ):
+    with two_workers() as client:
         pids = client.run(os.getpid)
 
         def add_and_kill(*arguments):
@@ -103,5 +93,5 @@ def test_a_dask_cluster_that_loses_a_worker(cli, monkeypatch):
         assert same(navspan.build(points, executor=client), threaded)
         assert any(killed) and len(killed) > 20
         np.save("points.npy", points.coordinates)
-        cli("load", "points.npy", "--scheduler", cluster.scheduler_address)
+        cli("load", "points.npy", "--scheduler", client.cluster.scheduler_address)
     assert same(navspan.open_store().open("points"), threaded)

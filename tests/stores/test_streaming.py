@@ -13,7 +13,7 @@ import pytest
 from definition import same_answers
 
 import navspan
-from navspan.covers.hub import assembly, blocks, points
+from navspan.covers.hub import assembly, points
 
 #: Replaces the spanner by a build in tasks, after doing what the second argument says.
 BUILDING = """
@@ -29,11 +29,7 @@ except navspan.StoreError as error:
     print(error)
 """
 
-
-@pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_POINTS", 200)
-    monkeypatch.setattr(assembly, "_SHIFT", 7)
+pytestmark = pytest.mark.usefixtures("small_blocks")
 
 
 def nameless_bytes(folder):
