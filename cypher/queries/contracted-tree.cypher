@@ -3,7 +3,8 @@
 // $name (text): the spanner
 // $call (integer): the call's number, as recursion-tree gives it
 MATCH (s:NavSpanner {name: $name})
-MATCH (:NavNode {build: s.build, number: $call})-[:NAV_CONTRACTED]->()-[:NAV_SUBPART]->*(t)
+MATCH (c:NavNode {build: s.build, number: $call})-[:NAV_CONTRACTED]->()-[:NAV_SUBPART]->*(t)
+USING INDEX SEEK c:NavNode(build, number)
 OPTIONAL MATCH (t)-[:NAV_STANDS_FOR]->(x)
 RETURN t.number AS part, [(up)-[:NAV_SUBPART]->(t) | up.number][0] AS parent, t.cut AS cut,
   coalesce(x.id, [(x)-[:NAV_AT]->(p) | p.id][0]) AS id,

@@ -2,7 +2,8 @@
 // $name (text): the spanner
 // $tree (integer, default 0): the tree's number, as point-trees gives it
 MATCH (s:NavSpanner {name: $name})
-MATCH (:NavNode {build: s.build, number: s.points + s.vertices + $tree})-[:NAV_ROOT]->(root)
+MATCH (t:NavNode {build: s.build, number: s.points + s.vertices + $tree})-[:NAV_ROOT]->(root)
+USING INDEX SEEK t:NavNode(build, number)
 MATCH (root)<-[:NAV_PARENT {tree: $tree}]-*(v)
 WITH v, [(v)-[r:NAV_PARENT {tree: $tree}]->(up) | [up.number, r.weight]][0] AS edge
 RETURN v.number AS vertex, edge[0] AS parent, edge[1] AS weight,

@@ -2,6 +2,7 @@
 // $name (text): the spanner
 MATCH (s:NavSpanner {name: $name})
 MATCH (p:NavNode {build: s.build})
+USING INDEX SEEK p:NavNode(build, number)
 WHERE 0 <= p.number < s.points
 RETURN COUNT { (p)-[:NAV_EDGE]-() } AS degree, count(*) AS points
 ORDER BY degree;

@@ -3,6 +3,7 @@
 MATCH (s:NavSpanner {name: $name})
 CALL (s) {
   MATCH (n:NavNode {build: s.build})
+  USING INDEX SEEK n:NavNode(build, number)
   WHERE n.number >= 0
   RETURN count(n) AS nodes,
     count(CASE WHEN n:NavPoint THEN n.id END) AS points,
@@ -19,7 +20,10 @@ CALL (s) {
 }
 CALL (s) {
   MATCH (s)-[:NAV_SAVED]->(g)
-  RETURN sum(g.edges) AS promised, sum(COUNT { ()-[:NAV_IN {subgraph: g.key}]->() }) AS saved
+  RETURN sum(g.edges) AS promised, sum(COUNT {
+    MATCH ()-[r:NAV_IN {subgraph: g.key}]->()
+    USING INDEX SEEK r:NAV_IN(subgraph)
+  }) AS saved
 }
 UNWIND [
   ['points', s.points, points], ['edges', s.edges, edges], ['unsound edges', 0, unsound],

@@ -2,6 +2,7 @@
 // $name (text): the spanner
 // $id (text): the point
 MATCH (s:NavSpanner {name: $name})
-MATCH (:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(q)
+MATCH (p:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(q)
+USING INDEX SEEK p:NavPoint(build, id)
 RETURN q.id AS id, e.weight AS weight
 ORDER BY weight, id;

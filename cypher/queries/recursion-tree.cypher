@@ -4,6 +4,7 @@
 // $tree (integer, default 0): the tree's number, as point-trees gives it
 MATCH (s:NavSpanner {name: $name})
 MATCH (t:NavNode {build: s.build, number: s.points + s.vertices + $tree})
+USING INDEX SEEK t:NavNode(build, number)
 MATCH (t:NavTree)-[:NAV_RECURSION|NAV_SUBCALL]->+(c)
 RETURN c.number AS call, [(up)-[:NAV_SUBCALL]->(c) | up.number][0] AS parent,
   [(up:NavCall)-[:NAV_RECURSION]->(c) | up.number][0] AS cuts_of,

@@ -4,6 +4,7 @@
 // $limit (integer, default 50): the most neighbours
 MATCH (s:NavSpanner {name: $name})
 MATCH (a:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(b)
+USING INDEX SEEK a:NavPoint(build, id)
 RETURN a, e, b
 ORDER BY e.weight, b.id
 LIMIT toInteger($limit);

@@ -4,6 +4,7 @@
 // $limit (integer, default 300): the most edges
 MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g:NavSubgraph {name: $subgraph})
 MATCH (a)-[e:NAV_IN {subgraph: g.key}]->(b)
+USING INDEX SEEK e:NAV_IN(subgraph)
 RETURN a, e, b
 ORDER BY e.position
 LIMIT toInteger($limit);

@@ -4,6 +4,7 @@
 // $limit (integer, default 100): the most relationships of each of the three
 MATCH (s:NavSpanner {name: $name})
 MATCH (t:NavNode {build: s.build, number: s.points + s.vertices + $tree})
+USING INDEX SEEK t:NavNode(build, number)
 WHERE t:NavTree
 CALL (t) {
   MATCH way = (t)-[:NAV_ROOT]->()<-[:NAV_PARENT {tree: $tree}]-*()

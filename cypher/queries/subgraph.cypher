@@ -3,5 +3,6 @@
 // $subgraph (text): the subgraph's name
 MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g:NavSubgraph {name: $subgraph})
 MATCH (a)-[r:NAV_IN {subgraph: g.key}]->(b)
+USING INDEX SEEK r:NAV_IN(subgraph)
 RETURN a.id AS source, b.id AS target, r.weight AS weight, r.path AS path, r.step AS step
 ORDER BY r.position;

@@ -3,6 +3,7 @@
 // $limit (integer, default 10): how many
 MATCH (s:NavSpanner {name: $name})
 MATCH (p:NavNode {build: s.build})
+USING INDEX SEEK p:NavNode(build, number)
 WHERE 0 <= p.number < s.points
 RETURN p.id AS id, COUNT { (p)-[:NAV_EDGE]-() } AS degree
 ORDER BY degree DESC, id

@@ -83,11 +83,13 @@ SET g = $facts, s.revision = coalesce(s.revision, 0) + 1
 
 // name: count_numbers
 MATCH (n:NavNode {build: $build})
+USING INDEX SEEK n:NavNode(build, number)
 WHERE n.number >= 0
 RETURN coalesce(max(n.number) + 1, 0) AS count
 
 // name: delete_links
 MATCH (n:NavNode {build: $build})-[r]->()
+USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 WITH r LIMIT $limit
 DELETE r
@@ -95,6 +97,7 @@ RETURN count(*) AS count
 
 // name: weigh_nodes
 MATCH (n:NavNode {build: $build})
+USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 WITH n.number AS number, reduce(total = 0, key IN keys(n) | total + CASE
   WHEN n[key] IS :: LIST<ANY> THEN size(n[key])
@@ -106,6 +109,7 @@ RETURN collect(number) AS number, collect(values) AS values
 
 // name: delete_nodes
 MATCH (n:NavNode {build: $build})
+USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 WITH n LIMIT $limit
 DETACH DELETE n
@@ -113,6 +117,7 @@ RETURN count(*) AS count
 
 // name: delete_subgraph_links
 MATCH ()-[r:NAV_IN {subgraph: $key}]->()
+USING INDEX SEEK r:NAV_IN(subgraph)
 WITH r LIMIT $limit
 DELETE r
 RETURN count(*) AS count

@@ -3,6 +3,7 @@
 
 // name: page
 MATCH (n:NavNode {build: $build})
+USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 
 // name: spanners
@@ -64,6 +65,7 @@ MATCH (g:NavSubgraph {key: $key}) RETURN g.starts AS starts
 
 // name: read_members
 MATCH (a)-[r:NAV_IN {subgraph: $key}]->(b)
+USING INDEX SEEK r:NAV_IN(subgraph)
 WHERE $first <= r.position < $end
 WITH a, r, b ORDER BY r.position
 RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) AS weight,
@@ -71,5 +73,8 @@ RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) A
 
 // name: missing_points
 UNWIND $ids AS id
-WITH id WHERE NOT EXISTS { (:NavPoint {build: $build, id: id}) }
+WITH id WHERE NOT EXISTS {
+  MATCH (p:NavPoint {build: $build, id: id})
+  USING INDEX SEEK p:NavPoint(build, id)
+}
 RETURN id

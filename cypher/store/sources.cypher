@@ -17,5 +17,6 @@ RETURN
 // name: their_attachments
 MATCH (s:NavSpanner {name: $name})
 MATCH (n:NavNode {build: s.build})-[r]-()
+USING INDEX SEEK n:NavNode(build, number)
 WHERE 0 <= n.number < s.points AND NOT type(r) STARTS WITH 'NAV_'
 RETURN type(r) AS type, count(DISTINCT r) AS count

@@ -7,6 +7,7 @@ UNWIND range(0, size($rows.number) - 1) AS i
 // name: each_link
 UNWIND $rows.ends AS number
 MATCH (n:NavNode {build: $build, number: number})
+USING INDEX SEEK n:NavNode(build, number)
 WITH n ORDER BY number
 WITH collect(n) AS ends
 WHERE size(ends) = size($rows.ends)

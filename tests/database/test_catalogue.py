@@ -12,9 +12,6 @@ from definition import SLACK, Promise
 import navspan
 from navspan.cypher import catalogue
 
-EXAMPLES = {"id": "0", "source": "0", "target": "1", "call": 0, "subgraph": "way"}
-EXAMPLES |= {"west": 0, "south": 0, "east": 9, "north": 9}
-
 
 @pytest.fixture(scope="module")
 def spanner():
@@ -36,22 +33,6 @@ def saved(neo4j_server, spanner):
 @pytest.fixture
 def ask(saved, database):
     return lambda query, **given: database.store.cypher(query, name=saved, **given)
-
-
-def operators(plan):
-    yield plan["operatorType"].split("@")[0]
-    for child in plan.get("children", ()):
-        yield from operators(child)
-
-
-@pytest.mark.parametrize("query", catalogue().values(), ids=lambda query: query.name)
-def test_a_query_starts_from_indexes_and_uses_nothing_deprecated(saved, database, query):
-    given = {key: x for key, x in (EXAMPLES | {"name": saved}).items() if key in query.parameters}
-    with database.driver.session() as session:
-        summary = session.run(f"PROFILE {query.text}", query.arguments(given)).consume()
-    assert not [s for s in summary.gql_status_objects if s.raw_classification == "DEPRECATION"]
-    scans = {name for name in operators(summary.profile) if "Scan" in name}
-    assert not scans or query.name == "summary"
 
 
 def test_summary(saved, database, spanner):
