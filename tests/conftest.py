@@ -8,7 +8,6 @@ import pytest
 
 pytest.register_assert_rewrite("definition")
 pytest_plugins = ["servers", "databases", "commands"]
-_SERVERS = {"neo4j_server", "own_server", "mortal_server", "private_server", "server", "engine"}
 
 
 @pytest.fixture(scope="session")
@@ -40,7 +39,7 @@ def pytest_collection_modifyitems(items):
     """What a test needs shows in its fixtures, so only `slow` is marked by hand."""
     for item in items:
         needs = set(item.fixturenames)
-        if needs & _SERVERS:
+        if needs & {"neo4j_server", "own_server", "mortal_server", "server", "engine"}:
             item.add_marker("neo4j")
         if "data" in needs:
             item.add_marker("data")

@@ -25,15 +25,15 @@ NO_BATCH = {"page", "each_link", "count_numbers"}
 
 
 @pytest.fixture(scope="module")
-def private_server():
+def server():
     """No other test's spanners are in its statistics."""
-    with throwaway_server(best_engine()) as server:
-        yield server.start()
+    with throwaway_server(best_engine()) as started:
+        yield started
 
 
 @pytest.fixture
-def database(private_server, tmp_path, monkeypatch):
-    database = connect(private_server, tmp_path, monkeypatch)
+def database(server, tmp_path, monkeypatch):
+    database = connect(server.start(), tmp_path, monkeypatch)
     spanner = navspan.build(inputs.points("globe", 150))
     database.store.save("big", spanner)
     database.store.save_subgraph("big", "way", spanner.paths([0], [1]))
