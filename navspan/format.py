@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from navspan import __version__
+from navspan.errors import StoreError
 from navspan.support.arrays import frozen
 
 
@@ -111,6 +113,14 @@ FORMAT = max(stored.since for stored in _ALL)
 def format_of(names: Container[str]) -> int:
     """The oldest format that has all of these values."""
     return max(stored.since for stored in _ALL if stored.name in names)
+
+
+def refuse_newer(found: int, what: str) -> None:
+    if found > FORMAT:
+        raise StoreError(
+            f"{what} has format {found}, newer than format {FORMAT} of navspan {__version__}: "
+            "upgrade navspan"
+        )
 
 
 def values_of(owner: object, table: tuple[Stored, ...], prefix: str = "") -> dict[str, Any]:

@@ -4,8 +4,7 @@ import copyreg
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
-from navspan.errors import StoreError
-from navspan.format import ARRAYS, FACTS, FORMAT, STARS, format_of, places_of, values_of
+from navspan.format import ARRAYS, FACTS, STARS, format_of, places_of, refuse_newer, values_of
 from navspan.graphs.labels import Labels
 from navspan.metrics import KINDS, Metric
 from navspan.metrics.base import blank
@@ -52,8 +51,7 @@ def unpack(packed: Packed) -> Spanner:
 
 def unpack_checked(packed: Packed) -> Spanner:
     """For pickles of later formats. 0.1 has no such function, so it cannot misread them."""
-    if (found := packed.facts["format"]) > FORMAT:
-        raise StoreError(f"the pickle has format {found}, newer than {FORMAT}: upgrade navspan")
+    refuse_newer(packed.facts["format"], "the pickle")
     return unpack(packed)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from navspan.applications.subgraph import Subgraph, weights_on
 from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
-from navspan.format import FORMAT
+from navspan.format import refuse_newer
 from navspan.metrics import Metric
 from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed, pack
@@ -290,8 +290,7 @@ class Damaged(StoreError):
 def check_format(found: object, what: str) -> None:
     if not isinstance(found, int) or found < 1:
         raise Damaged(what, "it has no format version")
-    if found > FORMAT:
-        raise StoreError(f"{what} has format {found}, newer than format {FORMAT}: upgrade navspan")
+    refuse_newer(found, what)
 
 
 def taken(what: str, name: str) -> InputError:

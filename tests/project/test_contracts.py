@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 import inputs
@@ -56,3 +57,7 @@ def test_a_folder_store_has_the_methods_that_need_neo4j(tmp_path):
     ):
         with pytest.raises(navspan.InputError, match="needs a Neo4j URI"):
             call()
+
+
+def test_the_version_has_one_source(cli):
+    assert cli("--version").stdout.split()[-1] == navspan.__version__ == version("navspan")
