@@ -35,7 +35,9 @@ def read(text: str, context: LoadContext) -> Graph:
 
 def _restore_ids(found: Attributed) -> None:
     """An id that is the escaped form of its node's label stands for that label."""
-    labels = {name_token(x["label"]): x["label"] for _, x in found.nodes if "label" in x}
+    labels = {
+        x["id"]: x["label"] for _, x in found.nodes if name_token(x.get("label", "?")) == x["id"]
+    }
     for _, element in (*found.nodes, *found.edges):
         for part in element.keys() & {"id", "source", "target"}:
             element[part] = labels.get(element[part], element[part])

@@ -3,7 +3,7 @@
 import math
 import re
 from typing import TextIO
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
 from navspan.errors import InputError
 from navspan.export.table import each_edge
@@ -21,8 +21,8 @@ def write_graphml(
     file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]
 ) -> None:
     texts, axes = [*map(str, metric.ids)], _axes(metric)
-    names = [f'"{name_token(text)}"' for text in texts]
-    labeled = any(name[1:-1] != text for name, text in zip(names, texts, strict=True))
+    names = [quoteattr(_checked(text)) for text in texts]
+    labeled = any(name_token(text) != text for text in texts)  # for tools that show only labels
     file.write('<?xml version="1.0" encoding="utf-8"?>\n')
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for owner, keys in ("node", axes), ("edge", columns):
@@ -55,7 +55,11 @@ def _data(keys: list[str], values: list[float]) -> str:
     return "".join(f'<data key="{key}">{x!r}</data>' for key, x in pairs if not math.isnan(x))
 
 
-def _text(text: str) -> str:
+def _checked(text: str) -> str:
     if _NOT_XML.search(text):
         raise InputError(f"XML cannot hold the control character in the id {text!r}: export CSV")
+    return text
+
+
+def _text(text: str) -> str:
     return escape(text, {"\r": "&#13;"})
