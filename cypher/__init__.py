@@ -88,12 +88,16 @@ def _typed(kind: str, value: Any) -> Any:
 
 @cache
 def catalogue() -> dict[str, Query]:
-    """Here too, a line `// use: NAME` stands for another query."""
+    """Here a line `// use: NAME` stands for another query, or for a statement."""
     texts = _texts("queries")
-    return {
-        name: Query(name, re.sub(r"// use: (\S+)", lambda use: texts[use[1]].rstrip(";\n"), text))
-        for name, text in texts.items()
-    }
+
+    def whole(text: str) -> str:
+        return re.sub(r"// use: (\S+)", lambda use: used(use[1]), text)
+
+    def used(name: str) -> str:
+        return whole(texts[name]).rstrip(";\n") if name in texts else statement(name)
+
+    return {name: Query(name, whole(text)) for name, text in texts.items()}
 
 
 def catalogue_query(name: str) -> Query:

@@ -14,7 +14,7 @@ import numpy as np
 
 from navspan import __version__
 from navspan.errors import StoreError
-from navspan.support.arrays import frozen
+from navspan.support.arrays import TEXT, frozen
 
 
 class Stored(NamedTuple):
@@ -59,6 +59,7 @@ ARRAYS = (
     Stored("metric.coordinates", "metric.coordinates", "<f8", on_point="coordinates"),
     Stored("metric.required", "metric.required", "?", on_point="required"),
     Stored("metric.support", "metric.support", "<f8", since=2, on_point="support"),
+    Stored("metric.aliases", "metric.aliases", TEXT, since=3, on_point="alias"),
     Stored("metric._u", "metric._u", "<i4"),
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),

@@ -2,7 +2,9 @@
 // $name (text): the spanner
 // $id (text): the point
 MATCH (s:NavSpanner {name: $name})
-MATCH (p:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(q)
+WITH s, [$id] AS asked
+// use: name_points
+MATCH (p:NavPoint {build: s.build, id: named[0]})-[e:NAV_EDGE]-(q)
 USING INDEX SEEK p:NavPoint(build, id)
 RETURN q.id AS id, e.weight AS weight
 ORDER BY weight, id;

@@ -2,7 +2,9 @@
 // $name (text): the spanner
 // $id (text): the point
 MATCH (s:NavSpanner {name: $name})
-MATCH (p:NavPoint {build: s.build, id: $id})
+WITH s, [$id] AS asked
+// use: name_points
+MATCH (p:NavPoint {build: s.build, id: named[0]})
 USING INDEX SEEK p:NavPoint(build, id)
 CALL (p) {
   MATCH (p)-[r:NAV_PARENT]->() RETURN r.tree AS tree

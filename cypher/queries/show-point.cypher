@@ -3,7 +3,9 @@
 // $id (text): the point
 // $limit (integer, default 50): the most neighbours
 MATCH (s:NavSpanner {name: $name})
-MATCH (a:NavPoint {build: s.build, id: $id})-[e:NAV_EDGE]-(b)
+WITH s, [$id] AS asked
+// use: name_points
+MATCH (a:NavPoint {build: s.build, id: named[0]})-[e:NAV_EDGE]-(b)
 USING INDEX SEEK a:NavPoint(build, id)
 RETURN a, e, b
 ORDER BY e.weight, b.id

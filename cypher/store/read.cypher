@@ -71,10 +71,22 @@ WITH a, r, b ORDER BY r.position
 RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) AS weight,
   collect(r.path) AS path
 
+// name: name_points
+// `named` has the id of each of `asked`, which may be an integer or an alias.
+WITH *, [each IN asked | coalesce(CASE WHEN s.aliased THEN head(COLLECT {
+  MATCH (other:NavPoint {build: s.build, alias: toString(each)})
+  USING INDEX SEEK other:NavPoint(build, alias)
+  WHERE other.alias <> ''
+  RETURN other.id
+}) END, toString(each))] AS named
+
 // name: missing_points
-UNWIND $ids AS id
+MATCH (s:NavSpanner {name: $name})
+WITH s, $ids AS asked
+// use: name_points
+UNWIND named AS id
 WITH id WHERE NOT EXISTS {
-  MATCH (p:NavPoint {build: $build, id: id})
+  MATCH (p:NavPoint {build: s.build, id: id})
   USING INDEX SEEK p:NavPoint(build, id)
 }
 RETURN id

@@ -12,6 +12,9 @@ CREATE INDEX nav_node_number IF NOT EXISTS FOR (n:NavNode) ON (n.build, n.number
 // name: nav_point_id
 CREATE INDEX nav_point_id IF NOT EXISTS FOR (p:NavPoint) ON (p.build, p.id)
 
+// name: nav_point_alias
+CREATE INDEX nav_point_alias IF NOT EXISTS FOR (p:NavPoint) ON (p.build, p.alias)
+
 // name: nav_point_location
 CREATE POINT INDEX nav_point_location IF NOT EXISTS FOR (p:NavPoint) ON (p.location)
 

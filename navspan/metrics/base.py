@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
-from navspan.format import ARRAYS, FACTS, format_of, places_of, values_of
+from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
 from navspan.geometry.distances import check_degrees
 from navspan.geometry.snapping import Snapper
 from navspan.metrics.ids import Id, Place, RowFinder
 from navspan.support.arrays import (
+    Array,
     Coordinates,
     DistanceTable,
     Edges,
@@ -50,6 +51,8 @@ class Metric(ABC):
     kind: ClassVar[str]
 
     ids: Sequence[Id]
+    #: A second text for each point, or "", by which queries find it too. Answers give its id.
+    aliases: Array | None = None
     #: One row of coordinates a point, NaN where unknown; (longitude, latitude) if `geographic`.
     coordinates: Coordinates | None = None
     geographic: bool = False
@@ -72,7 +75,7 @@ class Metric(ABC):
 
     @cached_property
     def _finder(self) -> RowFinder:
-        return RowFinder(self.ids)
+        return RowFinder(self.ids, self.aliases)
 
     def row(self, point: Id) -> int:
         """The row of the point with this id."""
@@ -231,9 +234,12 @@ class Metric(ABC):
         return pairs
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """0.1 lacks `blank`, and so refuses a metric that it would misread."""
-        plain = format_of(values_of(self, (*FACTS, *ARRAYS), "metric.")) == 1
-        return copyreg.__newobj__ if plain else blank, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+        """Each release lacks the function that makes a metric which it would misread."""
+        format = format_of(values_of(self, (*FACTS, *ARRAYS), "metric."))
+        if format > 2:
+            return blank_of_format, (type(self), format), self.__getstate__()
+        make = copyreg.__newobj__ if format == 1 else blank  # type: ignore[attr-defined]
+        return make, (type(self),), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the stored values under their stored names, and no cache."""
@@ -259,3 +265,8 @@ class Metric(ABC):
 def blank(kind: type[Metric]) -> Metric:
     """A metric that is yet to be given its stored values."""
     return kind.__new__(kind)
+
+
+def blank_of_format(kind: type[Metric], format: int) -> Metric:
+    refuse_newer(format, "the pickle")
+    return blank(kind)

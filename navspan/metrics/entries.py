@@ -22,12 +22,20 @@ def labelled(table: Any, ids: Iterable[Any] | None) -> tuple[DistanceTable, Iter
     side, top = list(table.index), list(table.columns)
     column = {str(label): i for i, label in enumerate(top)}
     if set(map(str, side)) == set(column) and len(column) == len(top):
-        return values[:, [column[str(label)] for label in side]], side if ids is None else ids
-    unnamed = list(range(len(side)))
-    if unnamed not in (side, top):
-        odd = min(set(map(str, side)) ^ set(column), default="")
-        raise InputError(f"the rows and the columns must have the same labels, unlike {odd!r}")
-    return values, (top if side == unnamed else side) if ids is None else ids
+        values = values[:, [column[str(label)] for label in side]]
+    elif list(range(len(side))) not in (side, top):
+        _check_alignment(side, column, named=ids is not None)
+    labels = top if side == list(range(len(side))) and set(map(str, side)) != set(column) else side
+    distinct = len(set(map(str, labels))) == len(labels)
+    return values, labels if ids is None and distinct else ids
+
+
+def _check_alignment(side: list[Any], column: dict[str, int], *, named: bool) -> None:
+    """Labels of two sorts go by position. One that is on both sides says more."""
+    shared = {i: column[str(label)] for i, label in enumerate(side) if str(label) in column}
+    odd = set(map(str, side)) ^ set(column)
+    if shared and odd and not (named and all(i == j for i, j in shared.items())):
+        raise InputError(f"the rows and the columns must have the same labels, unlike {min(odd)!r}")
 
 
 def read_zeros(table: DistanceTable, missing: float | str | None, repairs: list[str]) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from navspan.errors import InputError, UnknownName
+from navspan.support.arrays import TEXT, Array, frozen
 
 Id = str | int
 Place = Id | tuple[float, ...]  # an id, or coordinates that stand for the nearest point
@@ -51,11 +52,33 @@ def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
     return kept
 
 
-class RowFinder:
-    """Finds rows by id. 7, 7.0 and "7" name the same point; "007" does not."""
+def colliding(ids: Sequence[Id], aliases: Sequence[Id]) -> list[int]:
+    """The rows whose alias is the id of another row."""
+    row = {str(point): i for i, point in enumerate(ids)}
+    return [i for i, alias in enumerate(aliases) if row.get(str(alias), i) != i]
 
-    def __init__(self, ids: Sequence[Id]) -> None:
-        self._ids = ids
+
+def usable_aliases(ids: Sequence[Id], aliases: Sequence[Id] | None) -> Array | None:
+    """Distinct texts of which none is another point's id, or None if they would add nothing.
+
+    Where most collide, the rest go too: a program that asks by them should fail, and not be
+    answered rightly now and then.
+    """
+    if aliases is None or 2 * len(lost := colliding(ids, aliases)) > len(ids):
+        return None
+    texts, own = list(map(str, aliases)), list(map(str, ids))
+    for row in lost:
+        texts[row] = ""
+    return (
+        frozen(texts, TEXT) if any(a and a != b for a, b in zip(texts, own, strict=True)) else None
+    )
+
+
+class RowFinder:
+    """Finds rows by id, or else by alias. 7, 7.0 and "7" name the same point; "007" does not."""
+
+    def __init__(self, ids: Sequence[Id], aliases: Array | None = None) -> None:
+        self._ids, self._aliases = ids, aliases
         self._scans_left = 8  # a command asks for a few ids, and a scan costs less than a table
 
     @cached_property
@@ -66,10 +89,16 @@ class RowFinder:
     def _by_plain_id(self) -> dict[str, int]:
         """-1 where several ids have the same plain spelling."""
         found: dict[str, int] = {}
-        for row, point in enumerate(self._ids):
+        for row, point in enumerate(self._ids if isinstance(self._ids[0], str) else ()):
             key = plain_id(str(point))
             found[key] = -1 if key in found else row
         return found
+
+    @cached_property
+    def _by_alias(self) -> dict[str, int]:
+        aliases = [] if self._aliases is None else self._aliases.tolist()
+        exact = {alias: row for row, alias in enumerate(aliases) if alias}
+        return {plain_id(alias): row for alias, row in exact.items()} | exact
 
     def row(self, point: Id) -> int:
         try:
@@ -81,11 +110,14 @@ class RowFinder:
                 return self._ids.index(key)
             return self._table[key]
         except (KeyError, ValueError):
-            if (
-                isinstance(self._ids[0], str)
-                and (row := self._by_plain_id.get(plain_id(str(point)), -1)) >= 0
+            text, plain = str(point), plain_id(str(point))
+            for table, key in (
+                (self._by_alias, text),
+                (self._by_plain_id, plain),
+                (self._by_alias, plain),
             ):
-                return row
+                if (row := table.get(key, -1)) >= 0:
+                    return row
             raise UnknownName(
                 f"no point has the id {str(point)!r}; ids look like {self._ids[0]!r}"
             ) from None

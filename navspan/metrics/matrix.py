@@ -12,7 +12,7 @@ from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.space import Space
 from navspan.graphs.closure import shortest_walks, two_link_walks
 from navspan.metrics.entries import labelled, read_zeros
-from navspan.metrics.ids import checked_ids
+from navspan.metrics.ids import checked_ids, usable_aliases
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     DistanceTable,
@@ -34,7 +34,8 @@ class Matrix(LinkedMetric):
     Args:
         distances: the table. NaN, infinity and masked cells are missing links, and so is one half
             that is all zeros. The diagonal becomes 0.
-        ids: a distinct id for each row. The default is a data frame's labels, or the row numbers.
+        ids: a distinct id for each row. The default is the row numbers, or a data frame's labels,
+            and then the row numbers are aliases.
         asymmetric: what two entries that differ give: their "mean", "min" or "max", or an "error".
         triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
             links for the distance, and "error" refuses the table. With "keep", every link weighs
@@ -69,10 +70,12 @@ class Matrix(LinkedMetric):
             raise InputError(f"asymmetric must be mean, min, max or error, not {asymmetric!r}")
         if triangle not in ("repair", "keep", "error"):
             raise InputError(f"triangle must be repair, keep or error, not {triangle!r}")
+        numbered = ids is None
         table, ids = labelled(distances, ids)
         if table.size and (table.ndim != 2 or table.shape[0] != table.shape[1]):
             raise InputError(f"a distance matrix must be square, not of shape {table.shape}")
         self.ids = checked_ids(ids, len(table) if table.size else 0)
+        self.aliases = usable_aliases(self.ids, range(len(self)) if numbered else None)
         check_table(len(table), max_points, "a matrix", "give points or a graph instead")
         repairs = [] if _repairs is None else _repairs
         read_zeros(table, missing, repairs)

@@ -116,7 +116,9 @@ class Tree(LinkedMetric):
             tops[component[graph.row(root)]] = graph.row(root)
         parent, weight = rooted_at(graph.edges(), len(graph), tops)
         place = {"coordinates": graph.coordinates, "geographic": graph.geographic}
-        return cls(parent, weight, graph.ids, **place)  # type: ignore[arg-type]
+        tree = cls(parent, weight, graph.ids, **place)  # type: ignore[arg-type]
+        tree.aliases = graph.aliases
+        return tree
 
     @classmethod
     def on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
@@ -124,6 +126,7 @@ class Tree(LinkedMetric):
         graph = Graph(
             *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
         )
+        graph.aliases = metric.aliases
         tree = cls.from_graph(graph, root)
         tree.required = metric.required
         return tree

@@ -146,7 +146,7 @@ def _indexed(metric: Metric, cover: Cover, options: BuildOptions) -> Index:
 
 def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spanner) -> Spanner:
     """The candidate that changes the fewest edges. It is set beside a fresh one if it has grown."""
-    row = matched_rows(old.ids, metric.ids)
+    row = matched_rows(old.metric, metric)
     if row.max() < 0:
         raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
     if old.metric.measured and not metric.measured:

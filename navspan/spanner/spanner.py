@@ -150,7 +150,7 @@ class Spanner:
         """The edges that this spanner has gained and lost against another. Points match by id."""
         expect(old, Spanner)
         self.metric.need_symmetry("a list of changes")
-        return changes(old.ids, old.edges(), self.ids, self.edges())
+        return changes(old.metric, old.edges(), self.metric, self.edges())
 
     def path(self, a: Place, b: Place, avoid: Iterable[Id] = ()) -> Path:
         """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from navspan.covers.base import Cover, Wiring
 from navspan.graphs.dijkstra import Adjacency
+from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.support.arrays import Edges, Mask, Rows, owners, pair_keys
 
@@ -19,14 +20,21 @@ class Changes(NamedTuple):
     kept: int
 
 
-def matched_rows(old: Sequence[Id], new: Sequence[Id]) -> Rows:
-    """The new row of each old point, or -1. As everywhere, 7 and "7" are one id."""
-    row = {str(point): i for i, point in enumerate(new)}
-    return np.array([row.get(str(point), -1) for point in old], np.int32)
+def matched_rows(old: Metric, new: Metric) -> Rows:
+    """The new row of each old point, or -1. As everywhere, 7 and "7" are one id.
+
+    Aliases match only where no id does, as when a file's other column has become the id.
+    """
+    for names in new.ids, () if new.aliases is None else new.aliases.tolist():
+        row = {str(point): i for i, point in enumerate(names)}
+        found = np.array([row.get(str(point), -1) for point in old.ids], np.int32)
+        if found.max() >= 0:
+            break
+    return found
 
 
-def changes(old_ids: Sequence[Id], old: Edges, new_ids: Sequence[Id], new: Edges) -> Changes:
-    row = matched_rows(old_ids, new_ids)
+def changes(old_metric: Metric, old: Edges, new_metric: Metric, new: Edges) -> Changes:
+    row, old_ids, new_ids = matched_rows(old_metric, new_metric), old_metric.ids, new_metric.ids
     before, after = pair_keys(row[old[0]], row[old[1]]), pair_keys(new[0], new[1])
     stays = np.isin(before, after)  # the key of an edge that has lost an end is negative
     added = _listed(new_ids, new, ~np.isin(after, before))

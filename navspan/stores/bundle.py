@@ -5,7 +5,7 @@ import math
 import mmap
 import os
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,7 +15,7 @@ from xxhash import xxh3_64_intdigest as checksum
 
 from navspan.spanner.packing import Packed
 from navspan.stores.base import Damaged, Metadata, canonical, check_format
-from navspan.support.arrays import Array
+from navspan.support.arrays import TEXT, Array
 from navspan.support.spool import give_back
 from navspan.support.threads import cores
 
@@ -30,9 +30,11 @@ def write_bundle(path: Path, facts: Metadata, arrays: Mapping[str, Array]) -> No
     listed, version = {}, facts.get("format", 1)
     with path.open("wb") as file:
         file.write(bytes(_PREAMBLE.size))
-        for name, array in arrays.items():
+        for name, given in arrays.items():
+            array = _as_json(given.tolist()) if given.dtype == TEXT else given
             file.write(bytes(-file.tell() % _ALIGNMENT))
             listed[name] = {
+                **({"text": True} if given.dtype == TEXT else {}),
                 "dtype": array.dtype.descr if array.dtype.names else array.dtype.str,
                 "shape": array.shape,
                 "offset": file.tell(),
@@ -44,6 +46,10 @@ def write_bundle(path: Path, facts: Metadata, arrays: Mapping[str, Array]) -> No
         file.write(_PREAMBLE.pack(_MAGIC, version, offset, len(header), checksum(header)))
         file.flush()
         os.fsync(file.fileno())
+
+
+def _as_json(values: Sequence[Any]) -> Array:
+    return np.frombuffer(json.dumps(values).encode(), np.uint8)
 
 
 def _write_blocks(file: BinaryIO, array: Array) -> Iterator[int]:
@@ -58,7 +64,7 @@ def _write_blocks(file: BinaryIO, array: Array) -> Iterator[int]:
 def write_packed(path: Path, packed: Packed) -> None:
     facts, ids, arrays = packed
     if not isinstance(ids, range):
-        arrays = {**arrays, "ids": np.frombuffer(json.dumps(ids).encode(), np.uint8)}
+        arrays = {**arrays, "ids": _as_json(ids)}
     write_bundle(path, facts, arrays)
 
 
@@ -94,7 +100,10 @@ def read_bundle(path: Path) -> tuple[Metadata, dict[str, Array]]:
         for (name, _, wanted), actual in zip(blocks, found, strict=True):
             if actual != wanted:
                 raise Damaged(str(path), f"the checksum of {name} does not match")
-    return header["facts"], arrays
+    texts = (name for name, entry in header["arrays"].items() if entry.get("text"))
+    return header["facts"], arrays | {
+        x: np.array(json.loads(arrays[x].tobytes()), TEXT) for x in texts
+    }
 
 
 def _header(file: BinaryIO, path: Path) -> dict[str, Any]:

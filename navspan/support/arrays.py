@@ -21,6 +21,8 @@ Array = NDArray[Any]  # where any type will do
 Counters = Any  # see `counters`
 Edges = tuple[Rows, Rows, Weights]
 
+TEXT = np.dtypes.StringDType()
+
 as_int64: Any = np.int64  # in a kernel: an unsigned index as a plain integer again
 
 

@@ -29,7 +29,7 @@ from navspan.support.progress import progress
 from navspan.support.spreadsheet import float_cells
 
 _BLOCK = 100_000
-_TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double", "U": "string", "O": "string"}
+_TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double", **dict.fromkeys("UOT", "string")}
 _ENDS = {"tail": ":START_ID", "head": ":END_ID", "node": ":ID"}
 
 
@@ -63,7 +63,8 @@ def export(name: str, spanner: Spanner, folder: Path) -> Packed:
     tables = [table for table in sealed_tables(spanner, packed) if len(table)]
     # A node's number is also its id in the new database, which spares the importer a lookup.
     tables.sort(key=lambda table: table.columns["number"][0] if table.is_nodes else np.inf)
-    texts = [*map(str, spanner.ids), *map(str, packed.facts.values())]
+    aliases = packed.arrays.get("metric.aliases", ())
+    texts = [*map(str, spanner.ids), *aliases, *map(str, packed.facts.values())]
     arguments = ["neo4j", "--id-type=actual", "--bad-tolerance=0"]
     arguments += ["--multiline-fields=true"] * any("\n" in text or "\r" in text for text in texts)
     try:
@@ -121,7 +122,7 @@ def _heading(name: str, column: Any) -> str:
 
 
 def _cells(column: Any) -> Iterable[str]:
-    if isinstance(column, list) or column.dtype.kind in "UO":
+    if isinstance(column, list) or column.dtype.kind in "UOT":
         return ("" if x is None else '"' + x.replace('"', '""') + '"' for x in column)
     if column.ndim > 1:
         flat = iter(_cells(column.ravel()))

@@ -10,9 +10,7 @@ from navspan.format import ARRAYS, FACTS
 from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics.ids import Id
 from navspan.stores.base import canonical
-from navspan.support.arrays import (
-    Array,
-)
+from navspan.support.arrays import TEXT, Array
 
 _PROMISED = (
     *("build", "metric", "points", "edges", "stretch", "hops", "faults", "cover", "seed"),
@@ -26,6 +24,9 @@ def digest(values: Any, arrays: Iterable[Any]) -> str:
     """It does not depend on the width of the integers, the sign of a zero or the bits of a NaN."""
     state = xxhash.xxh3_128(canonical(values))
     for array in arrays:
+        if getattr(array, "dtype", None) == TEXT:
+            state.update(canonical(array.tolist()))
+            continue
         plain = np.nan_to_num(np.asarray(array, "<f8") + 0.0, copy=False, nan=-1e308)
         state.update(canonical(plain.size))
         state.update(np.ascontiguousarray(plain).reshape(-1).data)

@@ -16,7 +16,8 @@ _LONGEST_ID = 4000  # bytes; an index key has about twice that
 def sealed_tables(spanner: Spanner, packed: Packed) -> list[Table]:
     """The records. `packed.facts` becomes the properties of the NavSpanner node."""
     records = tables(spanner, packed.arrays)
-    longest = max(records[0].columns["id"], key=lambda text: len(text.encode()))
+    points = records[0].columns
+    longest = max([*points["id"], *points.get("alias", ())], key=lambda text: len(text.encode()))
     if len(longest.encode()) > _LONGEST_ID:
         raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
     packed.facts.update(_graph_facts(spanner, packed, records))
@@ -33,6 +34,7 @@ def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Meta
         climb = int(depths(cover.forest.parent, np.ones(len(cover.forest.parent))).max(initial=1))
     return {
         "ids": "rows" if isinstance(ids, range) else given,
+        **({} if spanner.metric.aliases is None else {"aliased": True}),
         "climb": climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),

@@ -155,7 +155,7 @@ class Neo4jStore(Store):
         ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
         ids += arguments.get("avoid", [])
         missing = (
-            self._connection.read("missing_points", build=facts["build"], ids=ids) if ids else []
+            self._connection.read("missing_points", name=facts["name"], ids=ids) if ids else []
         )
         if missing:
             raise UnknownName(f"no point has the id {missing[0]['id']!r}")
