@@ -1,15 +1,16 @@
 """One load in progress: its options, and what it has to tell the user afterwards."""
 
+import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from navspan.errors import InputError, LimitError, NavspanWarning
-from navspan.loaders.options import Options, flag
+from navspan.loaders.options import Options, as_flags, flag
 from navspan.metrics import Graph, Metric, Tree
-from navspan.metrics.repairs import counted
+from navspan.metrics.repairs import Doubt, counted
 
 MAX_POINTS = 10_000_000
 
@@ -28,7 +29,17 @@ class LoadContext:
     facts: list[str] = field(default_factory=list)  # become the metric's `source`
     repairs: list[str] = field(default_factory=list)  # become the one warning
     guessed_encoding: bool = False
+    guessed: dict[str, Any] = field(default_factory=dict)  # the options that say what was chosen
+    earlier: dict[str, Any] = field(default_factory=dict)  # the same, of a load that this repeats
     _asked: set[str] = field(default_factory=set)
+
+    @classmethod
+    def repeating(cls, origin: str, options: dict[str, Any], reading: str) -> Self:
+        """With the options of an earlier metric's `reading`, where no others are given."""
+        before = json.loads(reading or '{"given": {}, "guessed": {}}')
+        kept = {name: x for name, x in before["given"].items() if name not in options}
+        earlier = before["guessed"] | kept
+        return cls(origin, Options.named(kept | options), earlier=earlier, _asked=set(kept))
 
     def option(self, name: str) -> Any:
         """An option's value. One that no reader asks for has no meaning for this input."""
@@ -39,9 +50,19 @@ class LoadContext:
         """An option's value as a hint, which does not count as using it."""
         return getattr(self._options, name)
 
+    def guess(self, **options: Any) -> None:
+        self.guessed |= {name: x for name, x in options.items() if not self.peek(name)}
+
+    def doubt(self, note: str, /, **options: str | bool) -> None:
+        """Warn of a guess, which these options would have made the user's own choice."""
+        self.repairs.append(Doubt(note, **options))
+
+    def forget(self, name: str) -> None:
+        self._options = replace(self._options, **{name: None})
+
     def companion(self, origin: str) -> Self:
         """The context of a second file that belongs to the same load."""
-        return replace(self, origin=origin, facts=[])
+        return replace(self, origin=origin, facts=[], guessed={})
 
     def error(self, fault: str, line: int | None = None) -> InputError:
         place = self.origin if line is None else f"{self.origin}, {self.unit} {line}"
@@ -79,18 +100,34 @@ class LoadContext:
         metric = self._of_kind(metric)
         self.check_points(len(metric))
         for name in self._options.given():
-            if name not in self._asked:
+            if name not in self._asked and name != "strict":
                 raise self.error(f"{flag(name)} has no meaning here ({', '.join(self.facts)})")
-        if self.guessed_encoding and not all(str(point).isascii() for point in metric.ids):
-            self.repairs.append("ids that are not UTF-8 were read as cp1252 (--encoding)")
+        self.doubt_encoding(metric.ids)
         metric.source = f"{', '.join(self.facts)}: {_summary(metric)}"
+        for doubt in self._open_doubts():
+            self.guess(**doubt.options)
+        metric.reading = json.dumps({"given": self._options.given(), "guessed": self.guessed})
         self.warn(stacklevel=4)
         return metric
 
+    def doubt_encoding(self, ids: Iterable[Any]) -> None:
+        if self.guessed_encoding and not all(str(point).isascii() for point in ids):
+            self.doubt("ids that are not UTF-8 were read as cp1252 (--encoding)", encoding="cp1252")
+
     def warn(self, stacklevel: int) -> None:
+        if self.option("strict") and (doubts := self._open_doubts()):
+            options = {name: x for doubt in doubts for name, x in doubt.options.items()}
+            accept = f"; to accept that, give {as_flags(options)}" if options else ""
+            raise self.error(
+                f"--strict refuses a doubt: {'; '.join(dict.fromkeys(doubts))}{accept}"
+            )
         if self.repairs:
             message = f"{self.origin}: {'; '.join(dict.fromkeys(self.repairs))}"
             warnings.warn(message, NavspanWarning, stacklevel=stacklevel)
+
+    def _open_doubts(self) -> list[Doubt]:
+        doubts = (note for note in self.repairs if isinstance(note, Doubt))
+        return [x for x in doubts if not (x.options and all(map(self.peek, x.options)))]
 
     def _of_kind(self, metric: Metric) -> Metric:
         kind = self.option("kind")

@@ -1,24 +1,37 @@
-"""The one way of deciding what a file means: weigh the readings, and never guess silently.
-
-A reading scores by the evidence for it, from names and values. About 10 is a name that says so,
-about 5 is a hint, and about 2 is only that nothing speaks against it.
-"""
+"""The one way of deciding what a file means: weigh the readings, and never guess silently."""
 
 from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from navspan.loaders.context import LoadContext
+from navspan.loaders.options import as_flags
 
 T = TypeVar("T")
 
+# The scores of a reading, by the evidence for it.
+CERTAIN = 20  # the user says so, or nothing else could look like this
+NAMED = 10  # a name says so
+MENTIONED = 7  # a word of a name says so
+HINTED = 5
+PLAUSIBLE = 4  # the values suit it
+POSSIBLE = 2  # nothing speaks against it
+
 CLEAR = 2  # a lead of this much leaves no doubt
+CLOSE = 1  # a lead that decides, but with a warning
 
 
 class Reading(NamedTuple, Generic[T]):
     value: T
     score: float
     title: str
-    option: str  # what a user gives to get this reading
+    options: dict[str, str]  # those that give this reading
+    #: Programs rely on it, since release 0.1 took it. It wins, and a better rival is a warning.
+    established: bool = False
+    remedy: str = ""  # what a user can do where no option gives it
+
+    @property
+    def advice(self) -> str:
+        return self.remedy or as_flags(self.options)
 
 
 def decide(
@@ -30,24 +43,28 @@ def decide(
 ) -> T | None:
     """The best reading, or None if none has a positive score.
 
-    A tie is refused. A close rival is a warning, and so is a winner that scores under `sure`. Both
-    name the option that settles it.
+    A tie is refused. A close rival is a doubt, and so is a winner that scores under `sure`. Both
+    name the options that settle it.
     """
-    ranked = sorted((each for each in readings if each.score > 0), key=lambda each: -each.score)
+    ranked = sorted((each for each in readings if each.score > 0), key=_rank, reverse=True)
     if not ranked:
         return None
-    best, rivals = ranked[0], [x for x in ranked[1:4] if ranked[0].score - x.score < CLEAR]
-    if rivals and rivals[0].score == best.score:
+    best = ranked[0]
+    rivals = [each for each in ranked[1:] if best.score - each.score < CLEAR][:3]
+    if rivals and _rank(rivals[0]) == _rank(best):
         titles = ", ".join(each.title for each in (best, *rivals))
-        options = " or ".join(each.option for each in (best, *rivals))
+        advice = " or ".join(each.advice for each in (best, *rivals))
         raise context.error(
-            f"cannot tell which to take for {role}, of {titles}: give {options}", line
+            f"cannot tell which to take for {role}, of {titles}: give {advice}", line
         )
+    took = f"took {best.title} for {role}"
     if rivals:
-        rival = rivals[0]
-        context.repairs.append(
-            f"took {best.title} for {role}, and not {rival.title} ({rival.option})"
-        )
+        context.doubt(f"{took}, and not {rivals[0].title} ({rivals[0].advice})", **best.options)
     elif best.score < sure:
-        context.repairs.append(f"took {best.title} for {role} ({best.option})")
+        context.doubt(f"{took} ({best.advice})", **best.options)
+    context.guess(**best.options)
     return best.value
+
+
+def _rank(reading: Reading[T]) -> tuple[bool, float]:
+    return reading.established, reading.score

@@ -47,7 +47,6 @@ def _from_geometry(frame: Any, context: LoadContext) -> Metric:
     geographic = kind == "places" or (kind != "points" and crs is not None and crs.is_geographic)
     if not geographic and kind is None and (crs is None or "Pseudo-Mercator" in crs.name):
         doubt = "has no crs" if crs is None else f"is in {crs.name}, which distorts lengths"
-        context.repairs.append(
-            f"the frame {doubt}; took x and y in a plane (see its set_crs and to_crs)"
-        )
+        note = f"the frame {doubt}; took x and y in a plane (see its set_crs and to_crs)"
+        context.doubt(note, kind="points")
     return geojson.from_features(features, geographic, context)

@@ -1,5 +1,6 @@
 """What a caller may say about a file. The command line makes one flag of each field."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
@@ -18,6 +19,12 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_flags(options: Mapping[str, Any]) -> str:
+    """As a shell takes them."""
+    words = ([flag(name)] if x is True else [flag(name), str(x)] for name, x in options.items())
+    return shlex.join(word for pair in words for word in pair)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """Each option that is left out is worked out from the file.
@@ -31,6 +38,7 @@ class Options:
         *("points", "places", "edges", "matrix", "tree"),
     )
     id: str | None = _option("The column of ids, or 'none' to number the rows from 0.")
+    alias: str | None = _option("A column of other names that find the points too, or 'none'.")
     lat: str | None = _option("The column of latitudes.")
     lon: str | None = _option("The column of longitudes.")
     axis_order: str | None = _option("The order in a column of both degrees.", "lat-lon", "lon-lat")
@@ -61,6 +69,7 @@ class Options:
     sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
     tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
+    strict: bool = _option("Refuse a file whose reading is in doubt.", type=bool)
     max_points: int | None = _option("Raise the limit on the number of points.", type=int)
     max_bytes: int | None = _option("Raise the limit on a file's unpacked size.", type=int)
 
@@ -88,11 +97,9 @@ class Options:
             plain[name] = _as_flag(name, value)
         return cls(**plain)
 
-    def given(self) -> list[str]:
-        """The names of the options that are set."""
-        return [
-            name for name, value in vars(self).items() if value is not None and value is not False
-        ]
+    def given(self) -> dict[str, Any]:
+        """The options that are set."""
+        return {name: x for name, x in vars(self).items() if x is not None and x is not False}
 
 
 def _as_flag(name: str, value: Any) -> Any:

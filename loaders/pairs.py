@@ -9,7 +9,7 @@ import numpy as np
 from navspan.errors import UnknownName
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
 from navspan.loaders.formats import recognised
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
@@ -27,6 +27,10 @@ from navspan.support.arrays import (
 )
 from navspan.support.spreadsheet import unguarded
 
+_TRIP_WORDS = (
+    *("id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route"),
+    *("order", "job", "od", "ride", "journey", "shipment"),
+)
 _HEADER_WORDS = (
     *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
     *("a", "first", "relay", "relays"),
@@ -60,26 +64,46 @@ def read(
 
 def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
     """By name, or else two successive columns of known ids, of which a trip's number is none."""
-
-    def known(column: int) -> float:
-        cells = table.column(column)[:200]
-        return sum(_row(cell, metric) >= 0 for cell in cells) / max(len(cells), 1)
-
-    headed = any(table.header)
-    scores = {ends: x + 10 * (min(map(known, ends)) >= 0.5) for ends, x in names.ends(table.header)}
-    if not scores:
-        columns = [i for i in table.others()[:20] if known(i) >= 0.5]
-        scores = {ends: 6.0 - rank for rank, ends in enumerate(pairwise(columns))}
-        first = table.profile(0)
-        if (first.counts or table.is_index(0)) and (0, 1) in scores and len(scores) > 1:
-            scores[0, 1] -= 3 * (headed or known(0) < 1)
-        elif (
-            len(scores) > 1 and not headed and not is_unique(table, 0)
-        ):  # then a third column is a weight
-            scores = dict(list(scores.items())[:1])
-    for ends, found in scores.items():
+    header, columns = table.header, _id_columns(table, metric)
+    plain = names.plain_ends(header)
+    named = dict(names.ends(header)) | ({plain: NAMED} if plain else {})
+    scores = {
+        ends: x + NAMED for ends, x in named.items() if {*ends} <= {*columns} and x >= MENTIONED
+    }
+    if plain:
+        scores[plain] = NAMED + NAMED
+    if not scores and not any(x >= MENTIONED for x in named.values()):
+        scores = _by_place(table, columns, metric)
+    for ends, score in (scores or named).items():
         title = " and ".join(map(table.title, ends))
-        yield Reading(ends, found, title, f"a header that names {title} source and target")
+        remedy = f"a header that names {title} source and target"
+        yield Reading(ends, score, title, {}, ends == plain, remedy)
+
+
+def _id_columns(table: Table, metric: Metric) -> list[int]:
+    """Those that mostly hold ids. Aliases count where ids alone make no pair."""
+    samples = {i: table.column(i)[:200] for i in table.others()[:20]}
+    for find in _own_row, _row:
+        known = {i: sum(find(x, metric) >= 0 for x in cells) for i, cells in samples.items()}
+        if len(columns := [i for i in samples if 2 * known[i] >= len(samples[i])]) > 1:
+            break
+    return columns
+
+
+def _by_place(table: Table, columns: list[int], metric: Metric) -> dict[tuple[int, int], float]:
+    """The first two. The next two are a rival if the first may only number the rows."""
+    header, pairs = table.header, list(pairwise(columns))
+    if len(pairs) < 2 or names.key(header[columns[2]]) in (*names.AMOUNT, *names.WEIGHT):
+        return dict.fromkeys(pairs[:1], MENTIONED)
+    first, words = columns[0], {*names.words(header[columns[0]])}
+    if table.profile(first).counts and any(
+        _row(x, metric) < 0 for x in table.profile(first).values
+    ):
+        return {pairs[1]: MENTIONED}
+    if any(header) and (table.is_index(first) or (words and words <= {*_TRIP_WORDS})):
+        return {pairs[1]: MENTIONED, pairs[0]: MENTIONED - CLOSE if words == {"id"} else 0}
+    doubtful = any(header) or is_unique(table, first)  # or else the third column is a weight
+    return {pairs[0]: MENTIONED, pairs[1]: MENTIONED - CLOSE if doubtful else 0}
 
 
 def read_column(text: str, context: LoadContext, metric: Metric) -> list[Id]:
@@ -115,6 +139,13 @@ def _row(cell: str, metric: Metric) -> int:
         with suppress(UnknownName):
             return metric.row(text)
     return -1
+
+
+def _own_row(cell: str, metric: Metric) -> int:
+    """The same, but not by an alias."""
+    row = _row(cell, metric)
+    by_alias = row >= 0 and metric.aliases is not None and metric.aliases[row] == cell.strip()
+    return -1 if by_alias and str(metric.ids[row]) != cell.strip() else row
 
 
 def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:

@@ -40,6 +40,7 @@ FACTS = (
     Stored("geographic", "metric.geographic", bool),
     Stored("source", "metric.source", str, ""),
     Stored("origin", "metric.origin", str, ""),  # 0.1 neither writes nor needs it
+    Stored("reading", "metric.reading", str, ""),  # nor does 0.2
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("rooted", "rooted", bool),

@@ -7,7 +7,7 @@ from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges, names
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.ids import is_unique
+from navspan.loaders.tables.ids import Naming, either
 from navspan.loaders.tables.vertices import listed
 from navspan.metrics import Graph
 
@@ -28,10 +28,14 @@ class Attributed:
         nodes = Table.of_mappings(context, ["id"], self.nodes)
         links = Table.of_mappings(context, ["source", "target"], self.edges)
         globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
-        scores = {nodes.header.index(label): 7.0}
-        if label == "id" and all(re.fullmatch(r"n?\d+", cell) for cell in nodes.column(0)[:100]):
-            named = names.named(nodes.header, names.LABEL)  # igraph numbers its vertices afresh
-            scores |= {column: 6 for column in named[:1] if is_unique(nodes, column)}
-        ids = nodes.choose("id", "the ids", scores) or 0
-        vertices = listed(nodes, 0, ids, "the file's nodes", globe=globe)
+        vertices = listed(nodes, 0, _naming(nodes, label), "the file's nodes", globe=globe)
         return edges.graph(links, [0, 1], vertices, directed=self.directed)
+
+
+def _naming(nodes: Table, label: str) -> Naming:
+    if nodes.is_settled("id"):
+        return Naming(nodes.settled("id") or 0)
+    column = nodes.header.index(label)
+    renumbered = all(re.fullmatch(r"n?\d+", cell) for cell in nodes.column(column)[:100])
+    named = names.named(nodes.header, names.LABEL) if renumbered else []  # as igraph writes them
+    return either(nodes, column, named[0] if named and label == "id" else column)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from navspan.loaders.context import LoadContext
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import CLOSE, PLAUSIBLE, Reading, decide
 from navspan.loaders.tables import kinds, matrix, records
 from navspan.loaders.tables.degrees import look_like_degrees
 from navspan.metrics import Metric, Points
@@ -42,10 +42,10 @@ def from_array(array: Array, context: LoadContext) -> Metric:
         matrix.from_condensed(array[:, 0]) if array.shape[1] == 1 and (array >= 0).all() else None
     )
     if kind is None:
-        score = matrix.square_score(array.astype(float)) if condensed is None else kinds.NUMBERS - 1
+        score = matrix.square_score(array.astype(float)) if condensed is None else PLAUSIBLE - CLOSE
         readings = [
-            Reading("matrix", score, "distances", "--kind matrix"),
-            Reading("", kinds.NUMBERS, "points", "--kind points"),
+            Reading("matrix", score, "distances", {"kind": "matrix"}),
+            Reading("", PLAUSIBLE, "points", {"kind": "points"}),
         ]
         kind = decide(context, "the array's kind", readings)
     if kind == "matrix":
@@ -53,7 +53,8 @@ def from_array(array: Array, context: LoadContext) -> Metric:
     # An array of two to four columns may also be edges, or have ids or degrees in it.
     doubtful = not kind and 2 <= array.shape[1] <= 4 and np.isfinite(array).all()
     if kind in ("", "points") and not (context.peek("columns") or context.peek("id")):
-        context.repairs += _doubts(array) if doubtful else []
+        for note in _doubts(array) if doubtful else ():
+            context.doubt(note, kind="points")
         with context.naming_errors():
             return Points(array)
     context.unit = "row"

@@ -9,7 +9,7 @@ from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import matrix, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import check_range
-from navspan.loaders.tables.ids import unique_ids
+from navspan.loaders.tables.ids import Naming, checked
 from navspan.metrics import Matrix, Metric
 
 Lines = list[tuple[int, str]]
@@ -85,8 +85,7 @@ def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metri
     if geographic:
         values = values[:, ::-1]
         check_range(table, values)
-    context.facts.append("ids from 'node'")
-    return points.located(table, values, unique_ids(table, 0), geographic)
+    return points.located(table, values, checked(table, Naming(0)), geographic)
 
 
 def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Matrix:

@@ -10,7 +10,7 @@ from typing import Any
 from navspan.errors import InputError, LimitError
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import CLOSE, PLAUSIBLE, Reading, decide
 from navspan.loaders.tables import kinds
 from navspan.loaders.tables.columns import Row
 from navspan.loaders.tables.dialect import Sheet
@@ -61,7 +61,12 @@ def _chosen_sheet(book: Any, context: LoadContext) -> Any:
         return found[0]
     filled = [(i, sheet) for i, sheet in enumerate(sheets, 1) if next(_rows(sheet), None)]
     readings = (
-        Reading(sheet, 4 + (i == filled[0][0]), shown(sheet.title), f"--sheet {i}")
+        Reading(
+            sheet,
+            PLAUSIBLE + (CLOSE if i == filled[0][0] else 0),
+            shown(sheet.title),
+            {"sheet": str(i)},
+        )
         for i, sheet in filled
     )
     return decide(context, "the sheet", readings) or sheets[0]

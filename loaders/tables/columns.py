@@ -1,7 +1,6 @@
 """Columns of text in which every row knows its line, so that every fault can name it."""
 
-import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from itertools import chain, compress
 from typing import NamedTuple, Self
 
@@ -92,17 +91,19 @@ class Table:
         listed = ", ".join(map(self.title, columns[:8]))
         return listed if len(columns) <= 8 else f"{listed} and {len(columns) - 8:,} more"
 
-    def find(self, name: str, option: str) -> int:
-        """The column that an option names: exactly, by its number, or loosely."""
+    def called(self, name: str) -> list[int]:
+        """The columns that a user means by this: exactly, by its number, or loosely."""
         everything = range(len(self.header))
-        found = (
+        return (
             [i for i in everything if self.header[i] == name]
             or [i for i in everything if str(i + 1) == name]
             or [i for i in everything if names.key(self.header[i]) == names.key(name) != ""]
         )
-        if not found:
+
+    def find(self, name: str, option: str) -> int:
+        if not (found := self.called(name)):
             raise self.context.error(
-                f"--{option} {name!r} is not among the columns {self.titles(everything)}"
+                f"--{option} {name!r} is not among the columns {self.titles(self.others())}"
             )
         return self.only(found, option)
 
@@ -112,19 +113,51 @@ class Table:
             raise self.context.error(f"say with --{option} which column to use, of {listed}")
         return found[0]
 
-    def reading(self, column: int, score: float, option: str) -> Reading[int]:
+    def spelling(self, column: int | None) -> str:
+        """What an option calls the column."""
+        if column is None:
+            return "none"
         name = self.header[column]
-        usable = name and self.header.count(name) == 1 and name.isprintable()
-        flag = f"--{option} {shlex.quote(name) if usable else column + 1}"
-        return Reading(column, score, self.title(column), flag)
+        plain = name.isprintable() and "," not in name and name == name.strip()
+        return name if name and plain and self.header.count(name) == 1 else str(column + 1)
+
+    def reading(
+        self, column: int, score: float, option: str, established: bool = False
+    ) -> Reading[int]:
+        return Reading(
+            column, score, self.title(column), {option: self.spelling(column)}, established
+        )
+
+    def is_settled(self, option: str) -> bool:
+        """Whether the user, or the load that this one repeats, has chosen the option's column."""
+        context = self.context
+        given, before = context.option(option), context.earlier.get(option)
+        if given is None:
+            return before in self.header and bool(before)
+        if given == before and not (self.called(given) or self.declined(option)):
+            context.doubt(f"there is no column {shown(given)}, which was the --{option} before")
+            context.forget(option)
+            return False
+        return True
+
+    def settled(self, option: str) -> int | None:
+        name = self.context.peek(option)
+        if name is None:
+            self.context.guess(**{option: (name := self.context.earlier[option])})
+        return None if self.declined(option) else self.find(name, option)
 
     def choose(
-        self, option: str, role: str, scores: Mapping[int, float], sure: float = 0
+        self,
+        option: str,
+        role: str,
+        scores: Mapping[int, float],
+        sure: float = 0,
+        established: Container[int] = (),
     ) -> int | None:
         """The column that the option names, or else the one that the scores decide on."""
-        if (name := self.context.option(option)) is not None:
-            return None if self.declined(option) else self.find(name, option)
-        readings = (self.reading(column, score, option) for column, score in scores.items())
+        if self.is_settled(option):
+            return self.settled(option)
+        readings = (self.reading(i, score, option, i in established) for i, score in scores.items())
         return decide(self.context, role, readings, sure)
 
     def profile(self, column: int) -> Profile:
@@ -177,6 +210,8 @@ class Table:
         count = len(self)
         cells = list(chain.from_iterable(map(self.column, columns)))
         mark = numerals.decimal_mark(cells, self.lines, self.context, "" if small else self.doubted)
+        if mark == ",":
+            self.context.guess(decimal=mark)
         values = numerals.parse(cells, mark, self.context)
         bad: dict[int, int] = {}
         for i in np.flatnonzero(~((values >= least) & (values <= numerals.LARGEST))).tolist():

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from navspan.geometry.crs import is_in_degrees
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import HINTED, NAMED, PLAUSIBLE, POSSIBLE, Reading, decide
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.numerals import is_numeral
@@ -19,6 +19,18 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEWO]?) *([-+\u2212]?){_PART} *[°º˚d:]? *"
     rf"(?:(?<![\d.,]){_PART} *['′’m:]? *(?:(?<![\d.,]){_PART} *(?:[\"″”]|'')?)?)? *([NSEWO]?)"
+)
+_HEMISPHERE = (
+    "hemisphere",
+    "hemi",
+    "hem",
+    "ns",
+    "ew",
+    "we",
+    "northsouth",
+    "eastwest",
+    "nors",
+    "eorw",
 )
 _SIDES = {"lat": ({"n", "north"}, {"s", "south"}), "lon": ({"e", "o", "east"}, {"w", "west"})}
 
@@ -60,7 +72,9 @@ def degree_columns(table: Table) -> tuple[int, int]:
     both, chosen = pair_columns(table) or wkt_columns(table), []
     for option, words, axis in ("lat", names.LATITUDE, "y"), ("lon", names.LONGITUDE, "x"):
         scores = {
-            i: 4 if i in both else max(names.score(name, words), names.score(name, [axis], 2, 0))
+            i: PLAUSIBLE
+            if i in both
+            else max(names.score(name, words), names.score(name, [axis], POSSIBLE, 0))
             for i, name in enumerate(table.header)
             if not _sides(table, i, option)
         }
@@ -102,14 +116,21 @@ def _pair_halves(table: Table, column: int) -> Table:
     halves, order = [list(half) for half in zip(*pairs, strict=True)], context.option("axis_order")
     if order is None:
         title = "".join(names.words(table.header[column], brackets=True))
-        lon_first = 10 * bool(re.search(r"(lon|lng).*lat|xy", title))
-        lon_first += 5 * any(cell.startswith("[") for cell in cells[:20])  # as GeoJSON has them
-        lon_first += 10 * any(re.search(r"[EW]", cell) for cell in halves[0][:20])
-        lat_first = 5 + 10 * bool(re.search(r"lat.*(lon|lng)", title))
-        readings = [
-            Reading("lat-lon", lat_first, "latitude first", "--axis-order lat-lon"),
-            Reading("lon-lat", lon_first, "longitude first", "--axis-order lon-lat"),
+        lon_first = [
+            (NAMED, re.search(r"(lon|lng).*lat|xy", title)),
+            (HINTED, any(cell.startswith("[") for cell in cells[:20])),  # as GeoJSON has them
+            (NAMED, any(re.search(r"[EW]", cell) for cell in halves[0][:20])),
         ]
+        lat_first = [(HINTED, True), (NAMED, re.search(r"lat.*(lon|lng)", title))]
+        readings = (
+            Reading(
+                order, sum(score for score, holds in signs if holds), words, {"axis_order": order}
+            )
+            for order, words, signs in (
+                ("lat-lon", "latitude first", lat_first),
+                ("lon-lat", "longitude first", lon_first),
+            )
+        )
         order = decide(context, f"the order in {table.title(column)}", readings)
     context.facts.append(f"in the order {order}")
     return table.derived(["", ""], halves if order == "lon-lat" else halves[::-1])
@@ -143,22 +164,40 @@ def _sides(table: Table, column: int, option: str) -> bool:
 
 def _signed(table: Table, option: str, column: int, values: Floats) -> Floats:
     """With the hemisphere that another column gives, or this one's name."""
-    negative, role = _SIDES[option][1], f"the hemispheres of {table.title(column)}"
+    context, negative = table.context, _SIDES[option][1]
+    if context.option("signed") or (values < 0).any():
+        return values
     # One that holds N alone may be a flag, but then it changes nothing.
     beside = [i for i in table.others(column)[:200] if _sides(table, i, option)]
     beside = [i for i in beside if negative & {cell.casefold() for cell in table.column(i)}]
-    if table.context.option("signed") or (values < 0).any():
-        return values
+    role = f"the hemispheres of {table.title(column)}"
+    if sides := [i for i in beside if _names_hemispheres(table, i, option)]:
+        side = min(sides, key=lambda i: abs(i - column - 0.4))
+        context.repairs.append(f"took {table.title(side)} for {role} (--signed)")
+        southern = [cell.casefold() in negative for cell in table.column(side)]
+        return np.where(southern, -values, values)
     if beside:
-        side = min(beside, key=lambda i: abs(i - column - 0.4))
-        table.context.repairs.append(f"took {table.title(side)} for {role} (--signed)")
-        return np.where(
-            [cell.casefold() in negative for cell in table.column(side)], -values, values
-        )
-    if negative & set(names.words(table.header[column], brackets=True)[1:]):
-        table.context.repairs.append(f"took its name for {role} (--signed)")
+        note = f"did not take {table.title(beside[0])} for {role}: if it is, name it 'hemisphere'"
+        context.doubt(f"{note}, and otherwise give --signed", signed=True)
+    elif _is_named_negative(table.header[column], negative):
+        context.repairs.append(f"took its name for {role} (--signed)")
         return -values
     return values
+
+
+def _names_hemispheres(table: Table, column: int, option: str) -> bool:
+    """By its name, or since the other axis has such a column too. A region may be N or S."""
+    name, other = table.header[column], "lon" if option == "lat" else "lat"
+    words = (*_HEMISPHERE, *(names.LATITUDE if option == "lat" else names.LONGITUDE))
+    paired = any(_sides(table, i, other) for i in table.others(column) if abs(i - column) <= 2)
+    return not name or paired or bool(names.score(name, words))
+
+
+def _is_named_negative(name: str, negative: set[str]) -> bool:
+    """A lone letter needs brackets or a degree sign, since lat_s may be a source's latitude."""
+    marked = re.search(r"[(\[°]|deg", name, re.IGNORECASE)
+    found = negative.intersection(names.words(name, brackets=True)[1:])
+    return any(marked or word != "s" for word in found)
 
 
 def check_range(table: Table, values: Coordinates) -> None:

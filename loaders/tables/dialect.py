@@ -116,6 +116,7 @@ def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
         text = text[stated.end() - 1 :]
     delimiter = _given_delimiter(context) or (stated[1] if stated else _likely_delimiter(text))
     context.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
+    context.guess(delimiter={"\t": "tab", " ": "space"}.get(delimiter, delimiter))
     sheet = Sheet.of(context, _rows(text, delimiter, context, strip), delimiter)
     sheet.text = text
     return sheet
@@ -145,6 +146,11 @@ def _likely_delimiter(text: str) -> str:
         widths = Counter(len(row) for row in rows if sum(map(bool, row)) > 1)
         return max(widths.values(), default=0)
 
+    for mark in ",;":  # a spreadsheet's one column, beside some empty ones
+        if all(re.fullmatch(rf"[^,;\t]*[^,;\s]{mark}+", line) for line in lines) and not (
+            agreement(" ") == len(lines) and all(re.search(r"\d \d", x) for x in lines[1:])
+        ):
+            return mark
     return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else " "
 
 
@@ -219,6 +225,7 @@ def settle_header(sheet: Sheet) -> None:
         sheet.take_header()
     else:
         sheet.context.facts.append("no header")
+    sheet.context.guess(header="no" if sheet.header is None else "yes")
 
 
 def _starts_with_header(sheet: Sheet) -> bool:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, PLAUSIBLE, Reading, decide
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column, weights
 from navspan.metrics import GeoPoints, Graph
-from navspan.metrics.ids import plain_id
+from navspan.metrics.ids import plain_id, usable_aliases
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 
@@ -37,19 +37,47 @@ class Arcs(NamedTuple):
 
 def end_readings(table: Table) -> Iterator[Reading[Ends]]:
     """By the names of two columns or, under names that say nothing, by their values."""
-    named = [(ends, score) for ends, score in names.ends(table.header) if _may_be_ends(table, ends)]
-    first = int(len(table.header) > 2 and table.is_index(0))
-    placed = {(0, 1), (first, first + 1)} if len(table.header) > 1 and not named else set()
-    for ends, score in named or [(ends, _score_by_values(table, ends)) for ends in sorted(placed)]:
-        source, target = (
-            table.reading(i, 0, x).option for i, x in zip(ends, ("source", "target"), strict=True)
-        )
-        yield Reading(ends, score, " and ".join(map(table.title, ends)), f"{source} {target}")
+    header = table.header
+    plain = names.plain_ends(header)
+    scores = {ends: score for ends, score in names.ends(header) if _may_be_ends(table, ends)}
+    if plain:
+        scores[plain] = max(scores.get(plain, 0), MENTIONED + CLOSE)
+    first = int(len(header) > 2 and table.is_index(0))
+    if not scores and len(header) > 1:
+        scores = {
+            ends: _score_by_values(table, ends) for ends in sorted({(0, 1), (first, first + 1)})
+        }
+        if _is_weighed_pair(table):
+            plain, scores[0, 1] = (0, 1), max(scores[0, 1], _weighed_pair_score(table))
+    for ends, score in scores.items():
+        options = dict(zip(("source", "target"), map(table.spelling, ends), strict=True))
+        yield Reading(ends, score, " and ".join(map(table.title, ends)), options, ends == plain)
+
+
+def share_ids(table: Table, ends: Ends) -> bool:
+    return not table.profile(ends[0]).values.isdisjoint(table.profile(ends[1]).values)
 
 
 def _may_be_ends(table: Table, ends: Ends) -> bool:
     exact = all(len(names.words(table.header[i])) == 1 for i in ends)
-    return exact or all(table.profile(i).whole or not table.profile(i).numeric for i in ends)
+    return exact or all(_may_be_ids(table, i) for i in ends)
+
+
+def _may_be_ids(table: Table, column: int) -> bool:
+    return table.profile(column).whole or not table.profile(column).numeric
+
+
+def _is_weighed_pair(table: Table) -> bool:
+    """Three columns, of which the last is called a weight."""
+    if len(table.header) != 3 or names.mentioning(table.header, names.COMMON_WEIGHT) != [2]:
+        return False
+    return not table.is_index(0) and (
+        share_ids(table, (0, 1)) or _may_be_ids(table, 0) and _may_be_ids(table, 1)
+    )
+
+
+def _weighed_pair_score(table: Table) -> float:
+    return MENTIONED if share_ids(table, (0, 1)) or not table.profile(1).numeric else HINTED
 
 
 def _score_by_values(table: Table, ends: Ends) -> float:
@@ -58,16 +86,18 @@ def _score_by_values(table: Table, ends: Ends) -> float:
     if a.numeric != b.numeric or (a.numeric and not (a.whole and b.whole)):
         return 0
     if table.is_index(ends[0]):
-        return 0 if any(table.header) else 4 * (len(table.header) <= 4)
+        return PLAUSIBLE if not any(table.header) and len(table.header) <= 4 else 0
     weighed = names.mentioning(table.header, names.WEIGHT)
+    shared, spare = share_ids(table, ends), len(table.header) - ends[1] - 1
+    followed = bool(weighed) and min(weighed) > ends[1]
     if len(names.named([table.header[i] for i in ends], [*names.ID, *names.LABEL])) == 1:
-        return 0
-    shared, spare = not a.values.isdisjoint(b.values), len(table.header) - ends[1] - 1
-    if weighed and min(weighed) > ends[1] and (shared or spare == 1):
-        return 8
+        return MENTIONED if followed and shared and not a.numeric else 0
+    if followed and (shared or spare == 1):
+        return MENTIONED + CLOSE
     if not a.numeric:
-        return 7 if spare <= 1 else 4 * shared
-    return (4 if spare <= 2 else 3 * shared) - ends[0] * (not any(table.header)) / 2
+        return MENTIONED if spare <= 1 else PLAUSIBLE if shared else 0
+    score = PLAUSIBLE if spare <= 2 else PLAUSIBLE - CLOSE if shared else 0
+    return score - CLOSE / 2 if ends[0] and not any(table.header) else score
 
 
 def read_edges(table: Table) -> Graph:
@@ -140,7 +170,9 @@ def graph_of(context: LoadContext, arcs: Arcs, vertices: Vertices, *, directed: 
             "coordinates": vertices.coordinates,
             "geographic": vertices.geographic,
         }
-        return Graph(*arcs[:3], vertices.ids, **place, directed=rule == "keep")
+        metric = Graph(*arcs[:3], vertices.ids, **place, directed=rule == "keep")
+    metric.aliases = usable_aliases(metric.ids, vertices.aliases)
+    return metric
 
 
 def _reverse_column(table: Table, weight: int) -> int | None:
@@ -193,8 +225,7 @@ def _implied_lengths(
     context.facts.append(f"each edge weighs {rule}")
     if (count := np.count_nonzero(u != v)) and context.option("weight") is None:
         beside = f", and not {table.titles(unused)}" if unused else ""
-        option = table.reading(unused[0], 0, "weight").option if unused else "--weight"
-        context.repairs.append(
-            f"took {rule} for {counted(count, 'edge')} of no weight{beside} ({option})"
-        )
+        option = table.reading(unused[0], 0, "weight").advice if unused else "--weight"
+        note = f"took {rule} for {counted(count, 'edge')} of no weight{beside} ({option})"
+        context.doubt(note, weight="none")
     return lengths

@@ -1,57 +1,145 @@
-"""Which column tells a table's points apart."""
+"""Which column tells a table's points apart, and which gives them aliases."""
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from navspan.loaders.context import shown
+from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, NAMED, POSSIBLE
+from navspan.loaders.options import as_flags
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.numerals import is_numeral
-from navspan.metrics.ids import plain_id
+from navspan.metrics.ids import colliding, plain_id
 
 _TRIED = 50  # how many columns are tried as ids
-_NAMED = 10  # the score of a column that is called an id, whose repeats are an error
+_TEXT, _LABEL, _FIRST = POSSIBLE + 1, MENTIONED - 0.5, 2.5  # the last is added for the first place
+_FEATURE_ID = "feature id"
+
+Column = int | None  # None stands for the row numbers
 
 
-def find_ids(table: Table, used: Sequence[int]) -> list[str] | None:
-    """The ids, from a column that is not among the `used`. None stands for the row numbers."""
-    context, spare = table.context, table.others(*used)[:_TRIED]
-    scores = {column: _score(table, column) for column in spare}
-    unique = {
-        i: x - i / 100 for i, x in scores.items() if x >= _NAMED or (x and is_unique(table, i))
-    }
-    column = table.choose("id", "the ids", unique)
-    if context.peek("id") is None:
-        best = max(scores, key=scores.__getitem__, default=None)
-        if best is not None and scores[best] > max(unique.values(), default=0) + 1:
-            kept = (
-                "the rows are numbered from 0" if column is None else f"took {table.title(column)}"
-            )
-            lack = (
-                "no column is a unique id" if column is None else "the likeliest ids are not unique"
-            )
-            context.repairs.append(f"{lack} ({_repeat(table, best)}), so {kept} (--id)")
-    if column is None:
+class Naming(NamedTuple):
+    ids: Column
+    aliases: Column = None
+    numbered: bool = False  # whether the row numbers are the aliases
+
+    def cells(self, table: Table) -> tuple[list[str] | None, Sequence[str | int] | None]:
+        """The ids and the aliases of the rows that are left."""
+        ids = None if self.ids is None else table.kept(table.column(self.ids))
+        if self.aliases is not None:
+            return ids, table.kept(table.column(self.aliases))
+        return ids, range(len(ids)) if ids and self.numbered else None
+
+
+def find_ids(table: Table, used: Sequence[int]) -> Naming:
+    """From the columns that are not among the `used`."""
+    spare = table.others(*used)[:_TRIED]
+    if table.is_settled("id"):
+        column = table.settled("id")
+        rivals = [i for i in spare if table.header[i] == _FEATURE_ID != table.spelling(column)]
+        is_id = column is not None and table.header[column] == "id"
+        return checked(table, Naming(column, rivals[0] if rivals and is_id else None))
+    by_place, by_name = _first_fitting(table, spare), _best_named(table, spare)
+    if by_name is not None and _tells_nothing(table, by_place):
+        by_place, by_name = by_name, by_place
+    return checked(table, either(table, by_place, by_name))
+
+
+def either(table: Table, first: Column, second: Column) -> Naming:
+    """Two columns that may both be the ids. The second gives aliases, unless they collide."""
+    context = table.context
+    context.guess(id=table.spelling(first))
+    if first == second or (second is not None and not is_unique(table, second)):
+        return Naming(first)
+    naming = Naming(first, second, numbered=second is None)
+    ids, aliases = naming.cells(table)
+    if aliases and colliding(ids or range(len(aliases)), aliases):
+        titles = ["the row numbers" if i is None else table.title(i) for i in (first, second)]
+        context.doubt(
+            f"took {titles[0]} for the ids, and not {titles[1]}, in which the same ids mean other "
+            f"points ({as_flags({'id': table.spelling(second)})})",
+            id=table.spelling(first),
+        )
+    return naming
+
+
+def checked(table: Table, naming: Naming) -> Naming:
+    """With the aliases that the user asks for. Repeated ids are an error."""
+    context = table.context
+    if table.is_settled("alias"):
+        naming = Naming(naming.ids, table.settled("alias"))
+    if naming.ids is None:
         context.facts.append("ids are row numbers")
-        return None
-    context.facts.append(f"ids from {table.title(column)}")
-    return unique_ids(table, column)
+    else:
+        context.facts.append(f"ids from {table.title(naming.ids)}")
+        unique_ids(table, naming.ids)
+    if naming.aliases is None:
+        return naming
+    if not is_unique(table, naming.aliases):
+        if context.peek("alias"):
+            raise context.error(f"aliases must be unique, but {_repeat(table, naming.aliases)}")
+        return Naming(naming.ids)
+    context.facts.append(f"aliases from {table.title(naming.aliases)}")
+    context.guess(alias=table.spelling(naming.aliases))
+    return naming
+
+
+def _first_fitting(table: Table, spare: list[int]) -> Column:
+    """A column that is called an id; else the first column, a label or text, if it is unique."""
+    header = table.header
+    evident = [i for i in spare if header[i] == _FEATURE_ID and is_unique(table, i)]
+    evident += [i for i in names.named(header, names.ID) if i in spare]
+    labels = names.named(header, [*names.LABEL[:2], *names.CODE, *names.LABEL[2:]])
+    likely = [0, *labels, *(i for i in spare if not table.profile(i).numeric)]
+    fitting = (i for i in likely if i in spare and _may_name(table, i) and is_unique(table, i))
+    return evident[0] if evident else next(fitting, None)
+
+
+def _tells_nothing(table: Table, column: Column) -> bool:
+    """Row numbers, and amounts that happen to be distinct."""
+    if column is None or table.is_index(column) and table.profile(column).counts:
+        return table.header[column or 0] != _FEATURE_ID or "0" in table.profile(column or 0).values
+    name = table.header[column]
+    is_amount = table.profile(column).numeric and names.key(name) in (*names.AMOUNT, *names.WEIGHT)
+    return is_amount or (table.is_index(column) and name != _FEATURE_ID)
+
+
+def _best_named(table: Table, spare: list[int]) -> Column:
+    scores = {column: _score(table, column) for column in spare}
+    unique = {i: x for i, x in scores.items() if x >= NAMED or (x and is_unique(table, i))}
+    column = max(unique, key=unique.__getitem__, default=None)
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best is not None and scores[best] > max(unique.values(), default=0) + CLOSE:
+        lack = "no column is a unique id" if column is None else "the likeliest ids are not unique"
+        kept = "the rows are numbered from 0" if column is None else f"took {table.title(column)}"
+        note = f"{lack} ({_repeat(table, best)}), so {kept} (--id)"
+        table.context.doubt(note, id=table.spelling(column))
+    return column
 
 
 def _score(table: Table, column: int) -> float:
     """Numbers need a name or the first place, since a count can be unique by chance."""
     name, profile = table.header[column], table.profile(column)
     if names.key(name) in names.ID:
-        return _NAMED + 4 * (len(names.ID) - names.ID.index(names.key(name)))
+        return NAMED + len(names.ID) - names.ID.index(names.key(name))
     if table.is_index(column):
-        return 1 if profile.counts else 2
-    if profile.numeric and any(is_numeral(cell) and not cell.isdigit() for cell in profile.values):
+        return POSSIBLE - CLOSE if profile.counts else POSSIBLE
+    if not _may_name(table, column):
         return 0
-    by_name = max(names.score(name, names.LABEL, 6.5, 5), names.score(name, names.NAMING, 5, 5))
+    label, naming = (
+        names.score(name, names.LABEL, _LABEL, HINTED),
+        names.score(name, names.NAMING, HINTED, HINTED),
+    )
     first = column == 0 or (column == 1 and table.is_index(0))
-    return max(by_name, 0 if profile.numeric else 3) + 2.5 * first
+    return max(label, naming, 0 if profile.numeric else _TEXT) + (_FIRST if first else 0)
+
+
+def _may_name(table: Table, column: int) -> bool:
+    profile = table.profile(column)
+    return not (profile.numeric and any(is_numeral(x) and not x.isdigit() for x in profile.values))
 
 
 def is_unique(table: Table, column: int) -> bool:

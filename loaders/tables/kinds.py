@@ -1,16 +1,27 @@
 """CSV, TSV and whitespace tables: whether they hold points, places, edges or a matrix."""
 
 from dataclasses import replace
+from typing import Any
 
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
-from navspan.loaders.evidence import CLEAR, Reading, decide
+from navspan.loaders.evidence import (
+    CERTAIN,
+    CLEAR,
+    CLOSE,
+    MENTIONED,
+    NAMED,
+    PLAUSIBLE,
+    Reading,
+    decide,
+)
 from navspan.loaders.tables import edges, matrix, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, settle_header, split
+from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
 
-NUMBERS = 4  # the score of points in a table that says nothing
+_KNOWN_NAMES = (NAMED + CERTAIN) / 2  # outweighs any numbers, but not a matrix's own labels
 _KIND_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".xy": "points", ".xyz": "points"}
 _KIND_OF_OPTION = {
     **dict.fromkeys(("source", "target", "weight", "nodes"), "edges"),
@@ -33,6 +44,7 @@ def from_sheet(sheet: Sheet) -> Metric:
         raise context.error("there are no points: the table has no rows of data")
     table = sheet.table()
     kind = kind or decide(context, "the table's kind", _kind_readings(table))
+    context.guess(kind=kind)
     if kind == "places":
         return points.read_places(table)
     return points.read_points(table) if kind == "points" else edges.read_edges(table)
@@ -46,21 +58,27 @@ def stated_kind(context: LoadContext) -> str | None:
 def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.Layout] | None:
     if len(sheet.titles) == 1 and [len(cells) for _, cells in sheet.head[:2]] == [2, 3]:
         sheet = replace(sheet, head=[*sheet.titles, *sheet.head])  # a triangle's first label
-    readings: list[Reading[matrix.Layout | None]] = [
-        Reading(*each) for each in matrix.layouts(sheet)
-    ]
-    if stated:
-        readings.append(Reading(matrix.Layout(int(sheet.has_names), 0), 0.5, "", ""))
-        readings = (
-            [max(readings, key=lambda x: x.score)]
-            if max(x.score for x in readings) < NUMBERS
-            else readings
-        )
-    else:
+    readings: list[Reading[Any]] = list(matrix.layouts(sheet))
+    if not stated:
         named = sheet.context.peek("header") != "no" and _has_known_names(sheet.head[0][1])
-        readings.append(Reading(None, 15 if named else NUMBERS, "points", "--kind points"))
+        readings.append(
+            Reading(None, _KNOWN_NAMES if named else PLAUSIBLE, "points", {"kind": "points"})
+        )
+    elif (
+        best := max(readings, key=lambda x: x.score, default=None)
+    ) is None or best.score < PLAUSIBLE:
+        if _lists_pairs(sheet):
+            return None
+        return sheet, best.value if best and best.score else matrix.Layout(int(sheet.has_names), 0)
     layout = decide(sheet.context, "the table's kind", readings, line=sheet.head[0][0])
     return None if layout is None else (sheet, layout)
+
+
+def _lists_pairs(sheet: Sheet) -> bool:
+    """Whether it is a matrix in the long form: a row for each measurement."""
+    first, last = sheet.head[0][1], sheet.head[-1][1]
+    unlabelled = len(last) == 3 and not any(map(is_numeral, last[:2])) and is_numeral(last[2])
+    return any(names.ends(first)) or unlabelled or bool(sheet.context.peek("source"))
 
 
 def _has_known_names(cells: list[str]) -> bool:
@@ -69,24 +87,52 @@ def _has_known_names(cells: list[str]) -> bool:
 
 
 def _kind_readings(table: Table) -> list[Reading[str]]:
-    context, header = table.context, table.header
-    places = points.places_score(table)
+    header, places = table.header, points.places_score(table)
+    ends = max(edges.end_readings(table), key=lambda x: (x.established, x.score), default=None)
     scores = {
-        "edges": max((each.score for each in edges.end_readings(table)), default=0),
+        "edges": ends.score if ends else 0,
         "places": places,
-        "points": NUMBERS if places == 10 or not names.has_axes(header) else 10,
+        "points": NAMED if names.has_axes(header) and places != NAMED else PLAUSIBLE,
     }
-    if scores["edges"] > 4 and places == 7:  # such as from_lat, beside the ends
-        scores["edges"] = 10
-    if (
-        scores["edges"] == NUMBERS
-        and not all(map(str.isdigit, table.column(0)[:1]))
-        and table.profile(0).whole
-    ):
-        scores["edges"] -= 1  # whole numbers that are written as floats
-    if kind := _KIND_OF_SUFFIX.get(files.suffix(context)):
-        scores[kind] = max(scores[kind], NUMBERS + CLEAR)
-    readings = [Reading(kind, score, kind, f"--kind {kind}") for kind, score in scores.items()]
+    established = _named_kind(table, ends)
+    if established == "edges" and places == MENTIONED:  # such as from_lat, beside the ends
+        scores["edges"] = NAMED
+    if scores["edges"] == PLAUSIBLE and _has_whole_floats(table) and not established:
+        scores["edges"] -= CLOSE
+    if kind := _KIND_OF_SUFFIX.get(files.suffix(table.context)):
+        scores[kind] = max(scores[kind], PLAUSIBLE + CLEAR)
+    readings = [Reading(x, score, x, {"kind": x}, x == established) for x, score in scores.items()]
     if len(header) == 1 and matrix.from_condensed(table.peek_numbers([0])[:, 0]) is not None:
-        readings.append(Reading("matrix", NUMBERS - 1, "a condensed matrix", "--kind matrix"))
+        readings.append(
+            Reading("matrix", PLAUSIBLE - CLOSE, "a condensed matrix", {"kind": "matrix"})
+        )
     return readings
+
+
+def _named_kind(table: Table, ends: Reading[edges.Ends] | None) -> str | None:
+    """What the header says, where it is clear. Coordinates outweigh names such as valid_from."""
+    header = table.header
+    if names.plain_ends(header):
+        return None if names.has_axes(header) or names.named(header, names.LATITUDE) else "edges"
+    if ends and ends.score > PLAUSIBLE and points.places_score(table) == MENTIONED:
+        linked = ends.score >= MENTIONED and edges.share_ids(table, ends.value)
+        latitudes = names.mentioning(header, names.LATITUDE)
+        if (
+            linked
+            or len(latitudes) > 1
+            or any(names.end_of(header[i]) is not None for i in latitudes)
+        ):
+            return "edges"
+    if names.has_degrees(header) or (
+        points.places_score(table) >= MENTIONED
+        and names.mentioning(header, names.POSITION)
+        and not names.has_axes(header)
+    ):
+        return "places"
+    if names.has_axes(header):
+        return "points"
+    return "edges" if ends and ends.established else None
+
+
+def _has_whole_floats(table: Table) -> bool:
+    return table.profile(0).whole and not table.column(0)[0].isdigit()

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.evidence import Reading
+from navspan.loaders.evidence import CERTAIN, CLEAR, CLOSE, MENTIONED, NAMED, PLAUSIBLE, Reading
 from navspan.loaders.tables import numerals
 from navspan.loaders.tables.columns import Row, profile_of
 from navspan.loaders.tables.dialect import Sheet
 from navspan.metrics import Matrix
+from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import DistanceTable, Weights
 from navspan.support.limits import check_table
@@ -20,11 +21,27 @@ from navspan.support.limits import check_table
 _MISSING = ("", "-", "na", "n/a", "nan", "null", "inf", "infinity", "<na>", "none")
 
 
+# What each sign of distances adds to the score of a matrix.
+_SQUARE = _HOLLOW = PLAUSIBLE
+_MIRRORED = PLAUSIBLE - CLOSE
+
+
 class Layout(NamedTuple):
-    """Whether there are labels along the top, and down the side."""
+    """How many rows of labels there are along the top, and how many columns down the side."""
 
     top: int
     side: int
+    label: int = 0  # the column at the side that holds the ids
+
+
+_LAYOUTS = {
+    Layout(0, 0): "no labels",
+    Layout(0, 1): "labels at the side",
+    Layout(1, 0): "labels on top",
+    Layout(1, 1): "labels on top and at the side",
+    Layout(1, 2, 0): "labels on top and in the first of two columns",
+    Layout(1, 2, 1): "labels on top and in the second of two columns",
+}
 
 
 def matrix(
@@ -105,36 +122,51 @@ def square_score(block: DistanceTable, whole: bool = True, small: bool | None = 
     hollow = 2 * np.count_nonzero(diagonal) < count  # measured tables have a few entries there
     huge = width > 2 and np.ptp(diagonal) == 0 and not (top >= diagonal[0]).any()
     if count < width and whole:
-        return 7 * (hollow and width > 3)  # it has been cut short
+        return MENTIONED if hollow and width > 3 else 0  # it has been cut short
     known, lower = np.isfinite(top + top.T), np.tri(count, k=-1, dtype=np.bool_)
     mirrored = np.allclose(top[known], top.T[known], rtol=0.5 if hollow else 0.1, atol=0)
     halved = any((x[lower] == 0).all() and (x.T[lower] > 0).all() for x in (top, top.T))
-    square = 4 * (whole and not (width <= 3 if small is None else small))
-    return square + (4 + 2 * (not whole)) * (hollow or huge) + 3 * (mirrored or halved)
+    signs = [
+        (_SQUARE, whole and not (width <= 3 if small is None else small)),
+        (_HOLLOW if whole else _HOLLOW + CLEAR, hollow or huge),
+        (_MIRRORED, mirrored or halved),
+    ]
+    return sum(score for score, holds in signs if holds)
 
 
 def layouts(sheet: Sheet) -> Iterator[Reading[Layout]]:
     """Each way of taking labels off the sheet that leaves numbers, with the evidence for it."""
-    header = "yes" if sheet.headed else sheet.context.peek("header")
+    header, ids = "yes" if sheet.headed else sheet.context.peek("header"), sheet.context.peek("id")
     rows = [cells for _, cells in sheet.head]
-    for layout in map(Layout._make, product((0, 1), repeat=2)):
-        if header != ("no" if layout.top else "yes") and len(rows) > layout.top:
-            where = {(0, 0): "no labels", (1, 0): "labels on top", (0, 1): "labels at the side"}
-            option = f"--kind matrix --header {'yes' if layout.top else 'no'}"
-            title = f"distances with {where.get(layout, 'labels on top and at the side')}"
-            yield Reading(layout, _layout_score(sheet, rows, layout), title, option)
+    for layout, where in _LAYOUTS.items():
+        options = {"kind": "matrix", "header": "yes" if layout.top else "no"}
+        options["id"] = str(layout.label + 1) if layout.side else "none"
+        suits = ids in (None, options["id"]) or (
+            layout.side and rows[0][layout.label :][:1] == [ids]
+        )
+        if header in (None, options["header"]) and suits and len(rows) > layout.top:
+            score = _layout_score(sheet, rows, layout)
+            if layout.side < 2 or score == CERTAIN:
+                yield Reading(layout, score, f"distances with {where}", options)
 
 
 def _layout_score(sheet: Sheet, rows: list[list[str]], layout: Layout) -> float:
+    if min(map(len, rows[layout.top :])) < layout.side:
+        return 0
     body = [cells[layout.side :] for cells in rows[layout.top :]]
     above = _top_labels(rows, layout) if layout.top else []
-    beside = [cells[0] for cells in rows[layout.top :]] if layout.side else []
+    beside = [cells[layout.label] for cells in rows[layout.top :]] if layout.side else []
     sample = [cell for cells in body for cell in cells[:60] if cell.lower() not in _MISSING]
     rim = [cells[0] for cells in body if cells], body[0]
     texts = sum(not numerals.is_numeral(cell) for cell in sample)
     if texts > len(sample) // 20 + (len(sample) > 3) or any(map(_is_text, rim)) or not sample:
         return 0
-    if not all(
+    agreeing = (
+        len({*above}) == len(above)
+        and {*beside} <= {*above}
+        and not numerals.is_numeral(rows[0][0])
+    )
+    if not (beside and agreeing) and not all(
         _is_text(labels) or _are_numbers_as_labels(labels) for labels in (above, beside) if labels
     ):
         return 0
@@ -145,24 +177,31 @@ def _layout_score(sheet: Sheet, rows: list[list[str]], layout: Layout) -> float:
         named = all(
             _is_text(x) or profile_of(x).counts or above == beside for x in (above, beside) if x
         )
-        return 10 * (len(block) > 2 and named and len(above) == len(block) * layout.top)
+        return NAMED if len(block) > 2 and named and len(above) == len(block) * layout.top else 0
     width = len(above) or _width(body)
     block = np.array([np.pad(row, (0, width), constant_values=np.nan)[:width] for row in values])
     score = square_score(block, sheet.whole, len(rows) <= 3)
     if not (above and beside):
         return score
     if 2 * len({*map(_unmangled, above)} & {*map(_unmangled, beside)}) <= len(beside):
-        return min(score, 7 * (len(above) == len(beside)))
+        return min(score, MENTIONED) if len(above) == len(beside) else 0
+    if layout.side > 1:  # above a second label stands its title, and no entry or label
+        titled = rows[0][1] not in beside and not numerals.is_numeral(rows[0][1])
+        return CERTAIN if titled and len(above) >= len(beside) else 0
     # The first row of any symmetric matrix repeats its first column: numbers need more proof.
     if _is_text(above) or len(rows[0]) < len(rows[1]):
-        return 20
+        second_label = (
+            above[0] not in beside
+            and {*beside} <= {*above[1:]}
+            and (len(above) > len(beside) if sheet.whole else above[1:2] == beside[:1])
+        )
+        return NAMED if second_label else CERTAIN
     if len(beside) > len(above) or (above[0] == "0" and profile_of(above).counts):
-        return score + 2 * (
-            score > 4
-        )  # a data frame numbers its rows and columns whatever it holds
+        # A data frame numbers its rows and columns whatever it holds.
+        return score + CLEAR if score > PLAUSIBLE else score
     if numerals.is_numeral(rows[0][0]):
-        return (score - 1) * profile_of(above).counts
-    return score if rows[0][0] == body[0][0] else 20
+        return score - CLOSE if profile_of(above).counts else 0
+    return score if rows[0][0] == body[0][0] else CERTAIN
 
 
 def _is_text(cells: Sequence[str]) -> bool:
@@ -201,14 +240,17 @@ def read(sheet: Sheet, layout: Layout) -> Matrix:
     body = [(line, cells[side:]) for line, cells in sheet.head[layout.top :]]
     width = len(above) or _width([cells for _, cells in body])
     check_size(context, width)
-    context.option("header")
+    context.option("header"), context.option("id")
     mark, lines, labels = decimal_mark(context, body, sheet.doubted), [], {}
+    aliases: list[str] = []
     rows: list[Weights] = []
     for line, cells in islice(sheet.rows(), layout.top, None):
-        if side and (cells[0] in labels or not cells[0]):
-            raise context.error(f"the label {shown(cells[0])} is empty or repeated", line)
+        label = "".join(cells[layout.label :][:1])
+        if side and (label in labels or not label):
+            raise context.error(f"the label {shown(label)} is empty or repeated", line)
         check_size(context, len(rows))
-        labels[cells[0]] = line
+        labels[label] = line
+        aliases += cells[1 - layout.label :][: side == 2]
         lines.append(line)
         rows.append(distances(context, line, cells[side:], mark))
     table = from_triangle(rows)
@@ -220,7 +262,10 @@ def read(sheet: Sheet, layout: Layout) -> Matrix:
     if (side or above) and len(ids or ()) != len(table):
         raise context.error(f"a triangle of {len(table):,} points needs as many labels")
     context.facts.append("ids from the labels" if ids else "ids are row numbers")
-    return matrix(context, table, ids)
+    metric = matrix(context, table, ids)
+    if len(set(aliases) - {""}) == len(metric):
+        metric.aliases = usable_aliases(metric.ids, aliases)
+    return metric
 
 
 def _square(

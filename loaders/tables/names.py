@@ -6,8 +6,16 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
 
+from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, MENTIONED, NAMED
+
 ID = ("id", "nodeid", "node", "vertex", "osmid", "identifier", "pointid")
 LABEL = ("name", "label", "iata")
+CODE = ("code", "key")
+#: Words for a number that measures its row, and so is unique only by chance.
+AMOUNT = (
+    *("pop", "population", "count", "qty", "quantity", "amount", "demand", "capacity", "size"),
+    *("year", "elevation", "altitude", "height", "area", "value", "price", "volume", "flow", "n"),
+)
 #: Words of a column that may well tell its rows apart.
 NAMING = (
     *("id", "identifiant", "no", "nr", "number", "code", "key", "name", "nom", "title", "host"),
@@ -25,35 +33,24 @@ POSITION = (
     *("latlon", "latlng", "latlong", "lonlat", "lnglat", "longlat", "location", "position"),
     *("coordinates", "coords", "coordonnees", "koordinaten", "geopoint"),
 )
+COMMON_WEIGHT = ("weight", "length", "distance", "dist", "cost", "w", "km", "latency")
 WEIGHT = (
-    *("weight", "length", "distance", "dist", "cost", "w", "km", "latency", "len", "rtt", "ping"),
-    *(
-        "metres",
-        "meters",
-        "kilometres",
-        "kilometers",
-        "miles",
-        "feet",
-        "laenge",
-        "lange",
-        "distanz",
-    ),
+    *COMMON_WEIGHT,
+    *("len", "rtt", "ping", "metres", "meters", "kilometres", "kilometers", "miles", "feet"),
+    *("laenge", "lange", "distanz"),
 )
+DURATION = (
+    *("duration", "time", "traveltime", "seconds", "secs", "minutes", "mins", "hours", "delay"),
+    *("dauer", "fahrzeit", "duree"),
+)
+#: What a tool notes beside the time of a probe.
+RECEIVED = ("received", "rcvd", "recv", "rcv", "replies", "packetsreceived")
+LOSS = ("loss", "packetloss", "losspercent", "losspct")
+PROBE = (*RECEIVED, *LOSS, "sent", "seq", "ttl", "timestamp", "ts")
 #: Words that make a rate or a restriction of what sounds like a length.
 NO_WEIGHT = (
-    *("speed", "maxspeed", "velocity", "kmh", "kph", "mph", "h", "per", "limit", "max", "maximum"),
-    *(
-        "restriction",
-        "capacity",
-        "width",
-        "height",
-        "lanes",
-        "marker",
-        "post",
-        "reverse",
-        "id",
-        "key",
-    ),
+    *("speed", "maxspeed", "velocity", "kmh", "kph", "mph", "limit", "restriction", "capacity"),
+    *("width", "height", "lanes", "marker", "post", "reverse", "id", "key"),
 )
 AXES = (("x", "easting"), ("y", "northing"), ("z",))
 #: The words by which the names of an edge's two ends differ.
@@ -71,6 +68,13 @@ ENDS = (
     *(("start", "end"), ("tail", "head"), ("parent", "child"), ("init", "term"), ("von", "nach")),
     *(("fromnode", "tonode"), ("startnode", "endnode"), ("fromnodeid", "tonodeid")),
     *(("sourceid", "targetid"), ("fromid", "toid"), ("fnode", "tnode")),
+)
+#: Whole names that leave no doubt, in the order in which they count.
+PLAIN_ENDS = (
+    *(("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"), ("origin", "destination")),
+    *(("source", "destination"), ("start", "end"), ("tail", "head"), ("parent", "child")),
+    *(("node1", "node2"), ("id1", "id2"), ("sourceid", "targetid"), ("fromid", "toid")),
+    *(("fromnode", "tonode"), ("fromnodeid", "tonodeid"), ("startnode", "endnode")),
 )
 #: These say so only beside a word that names a thing, as in node1 and node2.
 _WEAK_ENDS = (("1", "2"), ("a", "b"), ("o", "d"), ("i", "j"), ("input", "target"))
@@ -91,7 +95,9 @@ def key(name: str) -> str:
     return "".join(words(re.sub(r"^\w+\.(?=[^\W\d])", "", name.strip())))
 
 
-def score(name: str, wanted: Sequence[str], exact: float = 10, mention: float = 7) -> float:
+def score(
+    name: str, wanted: Sequence[str], exact: float = NAMED, mention: float = MENTIONED
+) -> float:
     """For being one of these names, or for holding one as a word, as stop_lat does."""
     return exact if key(name) in wanted else mention * (not set(words(name)).isdisjoint(wanted))
 
@@ -117,14 +123,31 @@ def ends(names: Sequence[str]) -> Iterator[tuple[tuple[int, int], float]]:
         if len(first) != len(second) or len(differing) != 1 or shared & _MEASURES:
             continue
         if differing[0] in ENDS:
-            plain = 10 - (differing[0] == ("start", "end")) * 2
-            yield (
-                (a, b),
-                plain
-                - (0 if not shared else 1 if "id" in shared else 3 if shared & {*NAMING} else 5),
-            )
+            timely = CLEAR if differing[0] == ("start", "end") else 0
+            yield (a, b), _end_score(shared) - timely
         elif differing[0] in _WEAK_ENDS and shared & {*NAMING}:
-            yield (a, b), 7
+            yield (a, b), MENTIONED
+
+
+def _end_score(shared: set[str]) -> float:
+    """By the other words that both names have: from_id says more than valid_from."""
+    if not shared:
+        return NAMED
+    if "id" in shared:
+        return NAMED - CLOSE
+    return MENTIONED if shared & {*NAMING} else HINTED
+
+
+def plain_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    keys = [key(name) for name in names]
+    found = (pair for pair in PLAIN_ENDS if keys.count(pair[0]) == keys.count(pair[1]) == 1)
+    return next(((keys.index(a), keys.index(b)) for a, b in found), None)
+
+
+def end_of(name: str) -> int | None:
+    """0 if a word of the name marks the start of a trip, and 1 for its end."""
+    marks = (*ENDS, *_WEAK_ENDS[:3], ("pickup", "dropoff"), ("dep", "arr"))
+    return next((end for pair in marks for end in (0, 1) if pair[end] in words(name)), None)
 
 
 def has_degrees(names: Sequence[str]) -> bool:
@@ -144,7 +167,8 @@ def is_header(cells: Sequence[str]) -> bool:
     """Whether these cells name both ends of an edge, or both coordinates of a point."""
     apart = len({*mentioning(cells, LATITUDE), *mentioning(cells, LONGITUDE)}) > 1
     return (
-        any(found > 7 for _, found in ends(cells))
+        any(found > MENTIONED for _, found in ends(cells))
+        or plain_ends(cells) is not None
         or has_axes(cells)
         or (has_degrees(cells) and apart)
     )

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.evidence import (
+    CERTAIN,
+    CLEAR,
+    CLOSE,
+    HINTED,
+    MENTIONED,
+    NAMED,
+    PLAUSIBLE,
+    POSSIBLE,
+    Reading,
+    decide,
+)
+from navspan.loaders.options import as_flags
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import (
@@ -13,23 +25,25 @@ from navspan.loaders.tables.degrees import (
     wkt_columns,
     wkt_halves,
 )
-from navspan.loaders.tables.ids import find_ids, is_unique
+from navspan.loaders.tables.ids import Naming, find_ids, is_unique
 from navspan.metrics import GeoPoints, Metric, Points
+from navspan.metrics.ids import usable_aliases
 from navspan.support.arrays import Coordinates
 
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
-def located(
-    table: Table, coordinates: Coordinates, ids: list[str] | None, geographic: bool
-) -> Metric:
+def located(table: Table, coordinates: Coordinates, naming: Naming, geographic: bool) -> Metric:
     """The metric of the good rows. Geographic coordinates are (longitude, latitude)."""
-    if ids and ids[-1].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
-        table.reject([len(ids) - 1], lambda _: "this row is the total of the others")
+    last = [] if naming.ids is None else table.column(naming.ids)[-1:]
+    if last and last[0].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
+        table.reject([len(table) - 1], lambda _: "this row is the total of the others")
     table.close()
-    kept, ids = coordinates[table.good], None if ids is None else table.kept(ids)
+    kept, (ids, aliases) = coordinates[table.good], naming.cells(table)
     with table.context.naming_errors():
-        return GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
+        metric = GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
+    metric.aliases = usable_aliases(metric.ids, aliases)
+    return metric
 
 
 def _is_sum(rows: Coordinates) -> bool:
@@ -50,12 +64,14 @@ def read_points(table: Table, *, planar: bool = False) -> Metric:
     else:
         columns = columns or _numeric_columns(table)
         coordinates = table.numbers(columns)
+        context.guess(columns=",".join(map(table.spelling, columns)))
     context.facts.append(f"coordinates from {table.titles(columns)}")
     said = planar or context.peek("kind") or context.peek("columns")
     if not said and len(columns) == 2 and look_like_degrees(coordinates[table.good]):
-        context.repairs.append(
+        context.doubt(
             f"took {table.titles(columns)} for x and y in a plane (--kind points); "
-            f"for degrees give {_as_degrees(table, columns, coordinates)}"
+            f"for degrees give {_as_degrees(table, columns, coordinates)}",
+            kind="points",
         )
     return located(table, coordinates, find_ids(table, columns), geographic=False)
 
@@ -64,7 +80,7 @@ def _as_degrees(table: Table, columns: list[int], coordinates: Coordinates) -> s
     """x is the longitude, but columns without names come latitude first if they can."""
     lat_first = not names.has_axes(table.header) and np.nanmax(np.abs(coordinates[:, 0])) <= 90
     lat, lon = columns if lat_first else columns[::-1]
-    options = f"{table.reading(lat, 0, 'lat').option} {table.reading(lon, 0, 'lon').option}"
+    options = as_flags({"lat": table.spelling(lat), "lon": table.spelling(lon)})
     return options if names.has_axes(table.header) else f"{options}, or the other way round"
 
 
@@ -72,18 +88,19 @@ def places_score(table: Table) -> float:
     """How strongly the options, the header or the cells say that the table has degrees."""
     context, header = table.context, table.header
     if context.peek("lat") or context.peek("lon") or context.peek("kind") == "places":
-        return 20
+        return CERTAIN
     if context.peek("columns") or context.peek("kind") == "points":
         return 0
     if names.named(header, ["lat", "latitude", "lon", "longitude"]):
-        return 10
+        return NAMED
     if pair_columns(table) or names.has_degrees(header):
-        return 7
+        return MENTIONED
     for column in wkt_columns(table)[:1]:
         halves, stated = wkt_halves(table, column)
         if stated is not None:
-            return 12 * stated
-        return 5 * bool((np.abs(np.nan_to_num(halves.peek_numbers([0, 1]))) <= [180, 90]).all())
+            return NAMED + CLEAR if stated else 0
+        if (np.abs(np.nan_to_num(halves.peek_numbers([0, 1]))) <= [180, 90]).all():
+            return HINTED
     return 0
 
 
@@ -99,7 +116,8 @@ def axis_columns(table: Table) -> list[int]:
 def _numeric_columns(table: Table) -> list[int]:
     """In a table whose names say nothing, every column of numbers but those that name the rows."""
     context, header = table.context, table.header
-    taken = names.named(header, [*names.ID, *names.LABEL])
+    taken = names.named(header, [*names.ID, *names.LABEL, *names.CODE])
+    taken += table.called(context.peek("alias") or "")[:1] if any(header) else []
     taken += [i for i in table.others()[:3] if any(header) and table.is_index(i)]
     if (given := context.peek("id")) is not None and not table.declined("id"):
         taken.append(table.find(given, "id"))
@@ -112,7 +130,8 @@ def _numeric_columns(table: Table) -> list[int]:
             "give --columns, --lat and --lon, or --source and --target"
         )
     if any(map(str.isalpha, "".join(header[i] for i in found))) and not context.peek("kind"):
-        context.repairs.append(f"took {table.titles(found)} for coordinates (--columns, --lat)")
+        note = f"took {table.titles(found)} for coordinates (--columns, --lat)"
+        context.doubt(note, columns=",".join(map(table.spelling, found)))
     return found
 
 
@@ -129,12 +148,15 @@ def _without_keys(table: Table, columns: list[int]) -> list[int]:
         ):
             first = column == 0 and len(table.header) > 2
             if profile.counts and first:
-                table.context.repairs.append(
-                    f"{table.title(0)} counts the rows, and is no coordinate (--id, --columns)"
-                )
+                note = f"{table.title(0)} counts the rows, and is no coordinate (--id, --columns)"
+                table.context.doubt(note, id=table.spelling(0))
                 return _without_keys(table, columns[1:]) if len(columns) > 3 else columns[1:]
-            ids = table.reading(column, 3 if len(columns) > 2 else 2, "id")
-            readings = [Reading(0, 4, "a coordinate", "--id none"), ids._replace(title="the ids")]
-            decide(table.context, f"the role of {table.title(column)}", readings)
+            ids = table.reading(column, PLAUSIBLE - CLOSE if len(columns) > 2 else POSSIBLE, "id")
+            axis = Reading(0, PLAUSIBLE, "a coordinate", {"id": "none"})
+            decide(
+                table.context,
+                f"the role of {table.title(column)}",
+                [axis, ids._replace(title="the ids")],
+            )
             break
     return columns

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
+from navspan.loaders.evidence import NAMED
 from navspan.loaders.tables import degrees, dialect, names, points
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.ids import unique_ids
+from navspan.loaders.tables.ids import Naming, checked, unique_ids
 from navspan.support.arrays import Coordinates
 
 
@@ -18,6 +19,7 @@ class Vertices(NamedTuple):
     listing: str  # where they are listed, for the message about one that is not
     coordinates: Coordinates | None = None
     geographic: bool = False
+    aliases: Sequence[str | int] | None = None
 
 
 def numbered(context: LoadContext, count: int) -> Vertices:
@@ -27,19 +29,22 @@ def numbered(context: LoadContext, count: int) -> Vertices:
     return Vertices(ids, ids, f"the header's 1 to {count}")
 
 
-def listed(table: Table, key: int, label: int, listing: str, *, globe: bool = False) -> Vertices:
+def listed(
+    table: Table, key: int, naming: Naming, listing: str, *, globe: bool = False
+) -> Vertices:
     """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
     coordinates, geographic = None, globe or points.places_score(table) > 0
     if geographic:
         coordinates = degrees.degrees(table, *degrees.degree_columns(table), optional=True)
     elif axes := points.axis_columns(table):
         coordinates = table.numbers(axes, optional=True)
-    ids = unique_ids(table, label)
-    keys = ids if key == label else unique_ids(table, key)
-    table.context.facts.append(f"ids from {table.title(label)}")
+    naming = checked(table, naming)
+    if key != naming.ids:
+        unique_ids(table, key)
     table.close()
     coordinates = None if coordinates is None else coordinates[table.good]
-    return Vertices(table.kept(keys), table.kept(ids), listing, coordinates, geographic)
+    keys, (ids, aliases) = table.kept(table.column(key)), naming.cells(table)
+    return Vertices(keys, ids or keys, listing, coordinates, geographic, aliases)
 
 
 def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
@@ -57,7 +62,10 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
         rows.header = ["id", "x", "y", "z"][: rows.width]
     table = rows.table()
     first = int(table.is_index(0) and any(table.header) and not table.profile(1).numeric)
-    key = table.choose("id", "the ids", {[*names.named(table.header, names.ID), first][0]: 1}) or 0
+    key = (
+        table.choose("id", "the ids", {[*names.named(table.header, names.ID), first][0]: NAMED})
+        or 0
+    )
     context.facts.append(f"vertices from {Path(path).name}")
     context.guessed_encoding |= companion.guessed_encoding
-    return listed(table, key, key, path)
+    return listed(table, key, Naming(key), path)

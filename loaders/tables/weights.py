@@ -4,24 +4,50 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from navspan.loaders.context import shown
+from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, NAMED, PLAUSIBLE, POSSIBLE
 from navspan.loaders.tables import names, numerals
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.durations import seconds
 from navspan.support.arrays import Weights
+
+#: What tools write for a probe that got no answer.
+LOST = (
+    "",
+    "*",
+    "-",
+    "timeout",
+    "timed out",
+    "lost",
+    "unreachable",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "inf",
+)
 
 _WITH_UNIT = re.compile(r"(.*\d) ?([a-zµ]+)\.?", re.IGNORECASE)
 _UNITS = (
     {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "ft": 0.3048, "mi": 1609.344, "miles": 1609.344},
     {"us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600},
 )
-_SURE = 5
+_UNIT_WORDS = "|".join(
+    ["hr?", "hour", "sec(ond)?", "minute", "mile", "met(er|re)", *_UNITS[0], *_UNITS[1]]
+)
+_RATE = re.compile(rf"(\bper|/) ?({_UNIT_WORDS})\b|\b(km|m|mi) [hs]\b")
+_RESTRICTION = re.compile(r"\bmax(imum)? (weight|length)|(weight|length) max(imum)?\b")
+_TIMED = PLAUSIBLE  # a duration weighs the edges of a table, but not those of other formats
 
 
 def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> int | None:
     """A column whose name does not say that it is a length is taken only as a `guess`."""
     scores = {column: _score(table, column) for column in table.others(*ends)[:200]}
-    scores = {column: score for column, score in scores.items() if guess or score >= _SURE}
-    return table.choose("weight", "the weights", scores, _SURE * any(table.header))
+    scores = {column: score for column, score in scores.items() if guess or score >= HINTED}
+    common = [i for i in scores if names.score(table.header[i], names.COMMON_WEIGHT)]
+    return table.choose("weight", "the weights", scores, _TIMED if any(table.header) else 0, common)
 
 
 def unused_numbers(table: Table, ends: Sequence[int]) -> list[int]:
@@ -36,19 +62,57 @@ def unused_numbers(table: Table, ends: Sequence[int]) -> list[int]:
 
 def _score(table: Table, column: int) -> float:
     name = table.header[column]
-    words = set(names.words(name, brackets=True))
-    if words.intersection(names.NO_WEIGHT) or table.is_index(column):
+    words, key = set(names.words(name, brackets=True)), names.key(name)
+    if _is_no_length(name) or table.is_index(column):
         return 0
-    if names.key(name) in ("weight", "length"):  # a bad value in these is an error
-        return 10 + (names.key(name) == "weight")
+    if key in ("weight", "length"):  # a bad value in these is an error
+        return NAMED + CLOSE if key == "weight" else NAMED
+    by_name = names.score(name, names.WEIGHT, NAMED - CLOSE)
     if not _holds_numbers(table, column):
-        return 9 * (names.key(name) in ("distance", "cost"))
-    unit = 6 * bool(words.intersection(_UNITS[0]) and len(words) > 1)
-    return max(names.score(name, names.WEIGHT, 9, 7), unit, 2)
+        lasts = (by_name or words & {*names.DURATION}) and _holds_durations(table, column)
+        if key in ("distance", "cost") or lasts:
+            return by_name or _time_score(words)
+        return 0
+    if by_name:
+        return by_name - CLEAR if words & {"max", "maximum"} else by_name
+    if words.intersection(_UNITS[0]) and len(words) > 1:
+        return HINTED + CLOSE
+    if words & {*names.DURATION}:
+        return _time_score(words)
+    if key in names.PROBE:
+        return POSSIBLE - CLOSE
+    return _TIMED if key == "d" else POSSIBLE
+
+
+def _time_score(words: set[str]) -> float:
+    """A bare `time`, or one of departure, may say when and not how long."""
+    is_moment = words == {"time"} or words & {
+        "start",
+        "end",
+        "departure",
+        "arrival",
+        "stamp",
+        "date",
+    }
+    return POSSIBLE if is_moment else _TIMED
+
+
+def _is_no_length(name: str) -> bool:
+    words = names.words(name.replace("/", " per "), brackets=True)
+    phrase = " ".join(words)
+    return bool(
+        {*words} & {*names.NO_WEIGHT} or _RATE.search(phrase) or _RESTRICTION.search(phrase)
+    )
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
-    return numerals.mostly_numerals([_split(cell)[0] for cell in table.column(column)[:200]])
+    cells = [cell for cell in table.column(column)[:200] if cell.lower() not in LOST]
+    return numerals.mostly_numerals([_split(cell)[0] for cell in cells])
+
+
+def _holds_durations(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.column(column)[:200] if cell]
+    return 2 * sum(seconds(cell) is not None for cell in cells) > len(cells)
 
 
 def _split(cell: str) -> tuple[str, str]:
@@ -60,8 +124,10 @@ def _split(cell: str) -> tuple[str, str]:
 def weights(table: Table, column: int, least: float = 0) -> Weights:
     """Cells may carry a unit. Where they differ in it, all are converted to the commonest."""
     cells = table.column(column)
-    if not re.search(r"[a-df-zµ]", "".join(cells), re.IGNORECASE):
+    if not re.search(r"[a-df-zµ:]", "".join(cells), re.IGNORECASE):
         return table.numbers([column], least=least)[:, 0]
+    if any(seconds(cell) is not None and not _split(cell)[1] for cell in set(cells)):
+        return _durations(table, cells)
     numbers, units = zip(*map(_split, cells), strict=True)
     plain = table.derived([table.header[column] or str(column + 1)], [list(numbers)])
     values, usual = plain.numbers([0], least=least)[:, 0], Counter(units).most_common(1)[0][0]
@@ -71,3 +137,12 @@ def weights(table: Table, column: int, least: float = 0) -> Weights:
     if usual:
         table.context.facts.append(f"weights in {usual}")
     return values * [scale.get(unit, 0) / scale[usual] for unit in units]
+
+
+def _durations(table: Table, cells: list[str]) -> Weights:
+    known = {cell: seconds(cell) for cell in set(cells)}
+    values = np.array([known[cell] for cell in cells], float)
+    table.reject(np.flatnonzero(np.isnan(values)), lambda i: f"{shown(cells[i])} is no duration")
+    two_parts = all(cell.count(":") == 1 for cell in known)
+    table.context.facts.append(f"weights in {'the unit after the colon' if two_parts else 's'}")
+    return values

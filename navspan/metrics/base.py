@@ -64,6 +64,8 @@ class Metric(ABC):
     measured: bool = False
     #: How a loader read it, in one line.
     source: str = ""
+    #: As JSON, the options that a loader was `given`, and those that it `guessed`.
+    reading: str = ""
     #: For the user's own Neo4j data: JSON that says how to read it again.
     origin: str = ""
 

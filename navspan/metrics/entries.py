@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from navspan.errors import InputError
+from navspan.metrics.repairs import Doubt
 from navspan.support.arrays import DistanceTable, as_floats
 
 _TESTED_ZEROS = 200
+_TESTED_ENTRIES = 100_000
 
 
 def labelled(table: Any, ids: Iterable[Any] | None) -> tuple[DistanceTable, Iterable[Any] | None]:
@@ -48,26 +50,33 @@ def read_zeros(table: DistanceTable, missing: float | str | None, repairs: list[
             raise InputError(f"missing must be a number or 'none', not {missing!r}") from None
         return
     np.fill_diagonal(table, np.nan)
+    halved = False
     for half in (table, table.T) if missing is None and len(table) > 2 else ():
         lower = np.tri(len(table), k=-1, dtype=np.bool_)
         if (half[lower] == 0).all() and (half.T[lower] > 0).any():
-            half[lower] = np.nan
-    if missing is None:
-        _doubt_zeros(table, repairs)
+            half[lower], halved = np.nan, True
+    if missing is None and (note := _doubted_zeros(table)):
+        repairs.append(note if halved else Doubt(note, missing="none"))  # which fills that half
     np.fill_diagonal(table, diagonal)
 
 
-def _doubt_zeros(table: DistanceTable, repairs: list[str]) -> None:
+def _doubted_zeros(table: DistanceTable) -> str:
     """Points at distance zero are equally far from all others. If not, zero may mean no link."""
     zero = table == 0
     a, b = np.divmod(np.flatnonzero(zero)[:: 1 + zero.sum() // _TESTED_ZEROS], len(table) or 1)
     ours, theirs = np.fmax(table[a], table.T[a]), np.fmax(table[b], table.T[b])
     if not (np.fmin(ours, theirs) < 0.75 * np.fmax(ours, theirs))[np.isfinite(ours + theirs)].any():
-        return
-    count = f"{np.count_nonzero(zero):,} entries off the diagonal are zero"
-    if 4 * zero.sum() >= np.isfinite(table).sum():
-        raise InputError(
-            f"{count}, as in an adjacency matrix: give --missing 0 if that means no link, "
-            "or --missing none if they are distances"
-        )
-    repairs.append(f"{count}, and were taken for distances (--missing 0 if that means no link)")
+        return ""
+    return (
+        f"{np.count_nonzero(zero):,} entries off the diagonal are zero, and were taken for "
+        "distances (--missing 0 if that means no link, or --missing none if it does not)"
+    )
+
+
+def rounding_error(table: DistanceTable) -> float:
+    """The most that rounding can have moved an entry, going by the decimals that they have."""
+    sample = table[np.isfinite(table)][:: 1 + table.size // _TESTED_ENTRIES]
+    for decimals in range(12):
+        if np.allclose(sample, sample.round(decimals), rtol=1e-12, atol=0):
+            return 10.0**-decimals / 2
+    return 0.0

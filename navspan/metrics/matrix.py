@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.space import Space
 from navspan.graphs.closure import shortest_walks, two_link_walks
-from navspan.metrics.entries import labelled, read_zeros
+from navspan.metrics.entries import labelled, read_zeros, rounding_error
 from navspan.metrics.ids import checked_ids, usable_aliases
 from navspan.metrics.linked import LinkedMetric
+from navspan.metrics.repairs import Doubt, percent
 from navspan.support.arrays import (
     DistanceTable,
     Edges,
@@ -26,6 +27,7 @@ from navspan.support.arrays import (
 from navspan.support.limits import check_table
 
 _BLAMED_PAIRS = 2000
+_NOISE, _COARSE = 1e-4, 0.02  # a repair by less is never told, and one by more always
 
 
 class Matrix(LinkedMetric):
@@ -112,7 +114,8 @@ class Matrix(LinkedMetric):
         if rule == "error":
             self._refuse(differing, "differs from the way back; see --asymmetric")
         if count := np.count_nonzero(differing) // 2:
-            repairs.append(f"{count:,} asymmetric pairs took their {rule} (--asymmetric)")
+            note = f"{count:,} asymmetric pairs took their {rule} (--asymmetric)"
+            repairs.append(Doubt(note, asymmetric=rule))
         links = {"min": low, "max": high}[rule] if rule in ("min", "max") else (low + high) / 2
         links[np.isnan(links)] = np.inf
         return links
@@ -136,15 +139,23 @@ class Matrix(LinkedMetric):
         missing = np.isinf(self.links)
         if rule == "error":
             self._refuse(shorter & ~missing, "breaks the triangle inequality; see --triangle")
-        if count := np.count_nonzero(shorter & ~missing) // 2:
-            repairs.append(
-                f"{count:,} pairs that break the triangle inequality took their shortest path, "
-                f"{self._damage(table, shorter & ~missing)} "
+        broken = shorter & ~missing
+        if broken.any() and not self._is_rounding(table, broken):
+            note = (
+                f"{np.count_nonzero(broken) // 2:,} pairs that break the triangle inequality took "
+                f"their shortest path, {self._damage(table, broken)} "
                 "(--triangle keep gives every link its measured weight)"
             )
+            repairs.append(Doubt(note, triangle=rule))
         if count := np.count_nonzero(missing) // 2:
             repairs.append(f"{count:,} empty pairs are missing links")
         return np.where(shorter, table, self.links) if shorter.any() else self.links
+
+    def _is_rounding(self, table: DistanceTable, broken: Mask) -> bool:
+        """Whether the repair moves no entry by more than the rounding of a triangle's sides can."""
+        entry = self.links[broken]
+        slack = np.clip(3.01 * rounding_error(self.links), _NOISE * entry, _COARSE * entry)
+        return bool((entry - table[broken] <= slack).all())
 
     def _damage(self, table: DistanceTable, broken: Mask) -> str:
         """How far the repair moved these entries, and which points give most of the shortcuts."""
@@ -154,7 +165,7 @@ class Matrix(LinkedMetric):
         blame = np.bincount((self.links[a] + self.links[b]).argmin(axis=1)) / len(a)
         worst = [row for row in np.argsort(-blame, kind="stable")[:3] if blame[row]]
         points = ", ".join(f"{self.ids[row]!r} ({blame[row]:.0%})" for row in worst)
-        moved = f"a median of {1 - np.median(kept):.0%} and up to {1 - kept.min():.0%}"
+        moved = f"a median of {percent(1 - np.median(kept))} and up to {percent(1 - kept.min())}"
         return f"which is shorter by {moved}, most often by way of {points}"
 
     @property

@@ -1,11 +1,27 @@
 """What is said of a list of edges that does not quite make a graph, whatever it came from."""
 
-from typing import SupportsIndex
+from typing import Self, SupportsIndex
 
 import numpy as np
 
 from navspan.graphs.dijkstra import sparse_matrix
 from navspan.support.arrays import Edges, Mask, Rows, Weights, distinct_edges, pair_keys
+
+
+class Doubt(str):
+    """A note on a reading that may not be the user's. Its `options` would fix that reading."""
+
+    options: dict[str, str | bool]
+
+    def __new__(cls, text: str, /, **options: str | bool) -> Self:
+        doubt = super().__new__(cls, text)
+        doubt.options = options
+        return doubt
+
+
+def percent(share: float) -> str:
+    """Never 0% for something."""
+    return f"{share:.0%}" if share >= 0.01 or not share else f"{100 * share:.1g}%"
 
 
 def counted(count: SupportsIndex, noun: str) -> str:
@@ -33,10 +49,9 @@ def both_ways_notes(arcs: Edges, count: int, option: str) -> list[str]:
         if alone
         else "gave both directions the lighter weight"
     )
-    effect = (
-        f"which shortens {changed:.0%} of {counted(found.size - len(sources), 'sampled distance')}"
-    )
-    return [f"{done}, {effect} ({option} follows the arcs)"]
+    sample = counted(found.size - len(sources), "sampled distance")
+    effect = f"which shortens {percent(changed) if changed else 'none'} of {sample}"
+    return [Doubt(f"{done}, {effect} ({option} follows the arcs)", one_way="both")]
 
 
 def dropped_notes(u: Rows, v: Rows, lengths: Weights, directed: bool) -> list[str]:

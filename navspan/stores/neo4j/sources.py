@@ -14,6 +14,7 @@ from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.edges import Arcs, graph_of
+from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
@@ -108,7 +109,7 @@ def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) ->
     rows = (
         (i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)
     )
-    vertices = listed(Table.of_rows(context, columns, rows), 0, 0, "the nodes")
+    vertices = listed(Table.of_rows(context, columns, rows), 0, Naming(0), "the nodes")
     context.facts.pop()
     if names and (vertices.coordinates is None or np.isnan(vertices.coordinates).all()):
         given = ", ".join(map(repr, names))
