@@ -1,6 +1,7 @@
 """One load in progress: its options, and what it has to tell the user afterwards."""
 
 import json
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,6 +27,7 @@ class LoadContext:
     _options: Options
     unit: str = "line"  # what positions in the input count
     can_skip: bool = True  # whether the caller offers --skip-bad-rows
+    is_side: bool = False  # whether it is a side file, which has only --encoding and --sheet
     facts: list[str] = field(default_factory=list)  # become the metric's `source`
     repairs: list[str] = field(default_factory=list)  # become the one warning
     guessed_encoding: bool = False
@@ -58,7 +60,7 @@ class LoadContext:
         self.repairs.append(Doubt(note, **options))
 
     def forget(self, name: str) -> None:
-        self._options = replace(self._options, **{name: None})
+        self._options = Options.named(self._options.given() | {name: None})
 
     def companion(self, origin: str) -> Self:
         """The context of a second file that belongs to the same load."""
@@ -66,7 +68,27 @@ class LoadContext:
 
     def error(self, fault: str, line: int | None = None) -> InputError:
         place = self.origin if line is None else f"{self.origin}, {self.unit} {line}"
-        return InputError(f"{place}: {fault}")
+        return InputError(f"{place}: {self._fit_advice(fault)}")
+
+    def _fit_advice(self, message: str) -> str:
+        if not (self.is_side and re.search(r"[ (]--(?!encoding|sheet)[a-z]", message)):
+            return message
+        return (
+            f"{message}; since only `load` has that option, rename the columns of this file, "
+            "as to id, lat and lon"
+        )
+
+    @contextmanager
+    def naming_remembered(self) -> Iterator[None]:
+        """A fault may come of an option that the user did not give this time."""
+        kept = {name: self.peek(name) for name in sorted(self._asked)}
+        try:
+            yield
+        except InputError as error:
+            if not kept:
+                raise
+            note = f"--update remembers {as_flags(kept)}, and --replace does not"
+            raise type(error)(f"{error}; {note}") from None
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:
@@ -122,7 +144,7 @@ class LoadContext:
                 f"--strict refuses a doubt: {'; '.join(dict.fromkeys(doubts))}{accept}"
             )
         if self.repairs:
-            message = f"{self.origin}: {'; '.join(dict.fromkeys(self.repairs))}"
+            message = f"{self.origin}: {self._fit_advice('; '.join(dict.fromkeys(self.repairs)))}"
             warnings.warn(message, NavspanWarning, stacklevel=stacklevel)
 
     def _open_doubts(self) -> list[Doubt]:
@@ -134,6 +156,12 @@ class LoadContext:
         if kind == "tree" and isinstance(metric, Graph):
             with self.naming_errors():
                 return Tree.from_graph(metric)
+        if (
+            kind == "edges"
+            and metric.kind == "matrix"
+            and any(map(self.peek, ("triangle", "repeats")))
+        ):
+            return metric
         if kind and metric.kind != {"edges": "graph"}.get(kind, kind):
             raise self.error(f"--kind {kind} does not suit {_summary(metric)}")
         return metric

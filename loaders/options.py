@@ -57,6 +57,14 @@ class Options:
         "What an arc without a way back does (default: counts in both directions).",
         *("both", "keep", "drop", "error"),
     )
+    direction: str | None = _option("The column that says which edges are one-way, or 'none'.")
+    join: str | None = _option(
+        "Join lines across gaps of up to so many metres, or units of a plane."
+    )
+    repeats: str | None = _option(
+        "What several measurements of one pair give (default: median).",
+        *("median", "mean", "min", "max"),
+    )
     asymmetric: str | None = _option(
         "What two differing entries of a matrix give (default: mean).",
         *("mean", "min", "max", "error"),
@@ -65,7 +73,7 @@ class Options:
         "What to do where a matrix breaks the triangle inequality (default: repair).",
         *("repair", "keep", "error"),
     )
-    missing: str | None = _option("The entry of a matrix that means no link, such as 0, or 'none'.")
+    missing: str | None = _option("The entry or weight that means no link, such as 0, or 'none'.")
     sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
     tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
@@ -108,6 +116,6 @@ def _as_flag(name: str, value: Any) -> Any:
         return "yes" if value else "no"
     if name == "columns" and isinstance(value, list | tuple):
         return ",".join(map(str, value))
-    if name in ("missing", "sheet", "tree") and isinstance(value, int | float):
+    if name in ("missing", "sheet", "tree", "join") and isinstance(value, int | float):
         return str(value)
     return fspath(value) if isinstance(value, PathLike) else value

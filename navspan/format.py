@@ -61,6 +61,7 @@ ARRAYS = (
     Stored("metric.required", "metric.required", "?", on_point="required"),
     Stored("metric.support", "metric.support", "<f8", since=2, on_point="support"),
     Stored("metric.aliases", "metric.aliases", TEXT, since=3, on_point="alias"),
+    Stored("metric.zones", "metric.zones", "?", since=3, on_point="zone"),
     Stored("metric._u", "metric._u", "<i4"),
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),

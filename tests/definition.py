@@ -32,6 +32,11 @@ def true_distances(metric, sources=None):
         np.fill_diagonal(entry, 0)
         two_links = np.array([(entry[row, :, None] + entry).min(axis=0) for row in rows])
         return np.where(np.isinf(entry[rows]), two_links, entry[rows])
+    if metric.zones is not None:  # only the source's own arcs may leave a zone
+        u, v, weight = metric.edges()
+        kept = (~metric.zones[u] | (u == row) for row in rows)
+        found = zip(rows, kept, strict=True)
+        return np.array([walks(len(metric), u[k], v[k], weight[k], row, True) for row, k in found])
     if metric.kind != "places":
         return walks(len(metric), *metric.edges(), rows, metric.directed)
     lat, east = np.radians(metric.lat), np.radians((metric.lon - metric.lon[rows, None]) % 360)

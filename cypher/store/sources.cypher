@@ -12,7 +12,8 @@ WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
 RETURN
   [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
   [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
-  CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight
+  CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight,
+  [key IN keys(r) WHERE key =~ $ways | [key, toStringOrNull(r[key])]] AS ways
 
 // name: their_attachments
 MATCH (s:NavSpanner {name: $name})

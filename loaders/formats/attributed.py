@@ -9,7 +9,7 @@ from navspan.loaders.tables import edges, names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming, either
 from navspan.loaders.tables.vertices import listed
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 
 Element = tuple[int, dict[str, str]]  # a line number and attributes
 
@@ -23,13 +23,21 @@ class Attributed:
     attributes: dict[str, str] = field(default_factory=dict)
     directed: bool = False
 
-    def graph(self, context: LoadContext, label: str = "id") -> Graph:
+    def graph(self, context: LoadContext, label: str = "id") -> Metric:
         """The graph whose ids are the attribute `label`, unless --id names another."""
         nodes = Table.of_mappings(context, ["id"], self.nodes)
-        links = Table.of_mappings(context, ["source", "target"], self.edges)
+        links = Table.of_mappings(context, ["source", "target"], [*map(_oriented, self.edges)])
         globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
         vertices = listed(nodes, 0, _naming(nodes, label), "the file's nodes", globe=globe)
         return edges.graph(links, [0, 1], vertices, directed=self.directed)
+
+
+def _oriented(edge: Element) -> Element:
+    """In an undirected graph, OSMnx notes a street's own ends as `from` and `to`."""
+    line, data = edge
+    if (data.get("to"), data.get("from")) == (data.get("source", ""), data.get("target", "")):
+        return line, data | {"source": data["from"], "target": data["to"]}
+    return edge
 
 
 def _naming(nodes: Table, label: str) -> Naming:

@@ -7,10 +7,10 @@ from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import dialect, edges, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file
-from navspan.metrics import Graph, Metric
+from navspan.metrics import Metric
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("cedge")
     table = _table(text, context, ["edge", "source", "target", "length"])
     vertices = node_file(context, Path(files.plain_name(context)).stem + ".cnode")

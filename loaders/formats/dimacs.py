@@ -8,10 +8,10 @@ from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.vertices import node_file, numbered
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("DIMACS")
     rows = _rows(text)
     line, first = next(rows, (1, [""]))

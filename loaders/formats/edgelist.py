@@ -9,13 +9,13 @@ from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")  # as numpy 2 prints its scalars
 _LONGEST = 100_000  # characters of attributes
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("NetworkX edge list")
     lines = [(number, line) for number, line in files.numbered_lines(text) if line[0] != "#"]
     rows = [(number, _edge(line, number, context)) for number, line in lines]

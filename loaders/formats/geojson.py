@@ -1,4 +1,4 @@
-"""GeoJSON: points as places, and lines as a road graph. A height plays no part."""
+"""GeoJSON: points as places, and lines as a road graph."""
 
 import json
 from typing import Any

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats.attributed import Attributed
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _MAX_DEPTH = 100
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("GML")
     found = Attributed()
     graphs = 0

@@ -7,11 +7,11 @@ from xml.sax import ContentHandler, SAXParseException
 from navspan.errors import InputError
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats.attributed import Attributed
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 from navspan.support.tokens import name_token
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     from defusedxml import DefusedXmlException
     from defusedxml.sax import make_parser
 
@@ -93,4 +93,5 @@ class _Handler(ContentHandler):
         elif tag in self.defaults:
             # Last, so that data of the same name cannot replace the graph's own structure.
             structure = ["id"] if tag == "node" else ["source", "target"]
+            structure += ["directed"] if tag == "edge" and "directed" in given else []
             self.owners.pop().update({part: given.get(part, "") for part in structure})

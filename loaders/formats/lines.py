@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from navspan.loaders.formats.junctions import Segments, network
 from navspan.loaders.tables import names, numerals
+from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import check_range
-from navspan.loaders.tables.edges import Arcs, graph_of
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import weights
 from navspan.metrics import GeoPoints, Graph, Points
-from navspan.support.arrays import Coordinates, Indices, Weights
+from navspan.metrics.direction import Way
+from navspan.support.arrays import Floats, Indices, Weights
 
-_FORWARD, _BACKWARD = ("yes", "true", "1", "f", "ft"), ("-1", "reverse", "t", "tf")
+_LEVELS = {"bridge": 1, "tunnel": -1}
 
 
 def parts(feature: Any) -> list[Any]:
@@ -28,25 +30,23 @@ def parts(feature: Any) -> list[Any]:
 def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     """Every position is a vertex, so that a route keeps the shape of its streets."""
     context = table.context
-    ends, owner = _segments(features, table)
+    segments, way = _segments(features, table), read_ways(table)
     table.close()
     table.forbid_skipping()
-    ends, owner = ends[table.good[owner]], owner[table.good[owner]]
+    segments = Segments._make(column[table.good[segments.owner]] for column in segments)
     if geographic:
-        at = Table(context, [], [table.lines[i] for i in owner.repeat(2).tolist()], lambda _: [])
-        check_range(at, ends.reshape(-1, 2))
-        ends[..., 0][ends[..., 0] == -180] = 180
-    places, first, vertex = np.unique(
-        ends.reshape(-1, 2), axis=0, return_index=True, return_inverse=True
-    )
-    order = np.argsort(first)  # the vertices are numbered as they appear
-    places, (u, v) = places[order], np.argsort(order)[vertex.reshape(-1, 2)].T
+        lines = [table.lines[i] for i in segments.owner.repeat(2).tolist()]
+        check_range(Table(context, [], lines, lambda _: []), segments.position.reshape(-1, 2))
+        segments.position[..., 0][segments.position[..., 0] == -180] = 180
+    places, _, u, v, owner = network(context, segments, geographic)
     with context.naming_errors():
         space = GeoPoints(places[:, 1], places[:, 0]) if geographic else Points(places)
-    lengths = _weighed(table, owner, space.distances(u, v), geographic)
-    arcs, directed = _directed(table, Arcs(u, v, lengths, owner + 1))
+    lengths, back = _weighed(table, owner, space.distances(u, v), geographic)
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
-    graph = graph_of(context, arcs, vertices, directed=directed)
+    way = np.where((owner < 0) | (way[owner] == Way.UNSAID), Way.BOTH, way[owner])
+    graph = graph_of(
+        context, Arcs(u, v, lengths, owner + 1), way, vertices, directed=False, back=back
+    )
     sizes = np.bincount(graph.components())
     if len(sizes) > 1:
         share = sizes.max() / len(graph)
@@ -57,22 +57,36 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     return graph
 
 
-def _segments(features: list[Any], table: Table) -> tuple[Coordinates, Indices]:
-    """The two positions of each segment, and its feature."""
-    found, owner = [np.empty((0, 2, 2))], []
+def _segments(features: list[Any], table: Table) -> Segments:
+    found, owner, layers = [np.empty((0, 2, 4))], [], _layers(table)
     for i, feature in enumerate(features):
         lines = [_positions(line, table) for line in parts(feature)]
         if not lines or any(line is None for line in lines):
             table.reject([i], lambda _: "the geometry is not a line of two or more positions")
             continue
-        for line in filter(lambda line: line is not None, lines):
+        for line in lines:
+            line[1:-1, 3] = layers[i]
             found.append(np.stack([line[:-1], line[1:]], axis=1))
             owner += [i] * len(found[-1])
-    return np.concatenate(found), np.array(owner, np.int64)
+    ends = np.concatenate(found)
+    return Segments(ends[..., :2], ends[..., 2], ends[..., 3], np.array(owner, np.int64))
+
+
+def _layers(table: Table) -> Floats:
+    """As OpenStreetMap has them: a bridge is above the ground, unless its `layer` says more."""
+    layers = np.zeros(len(table))
+    for name, level in _LEVELS.items():
+        for column in names.named(table.header, [name]):
+            cells = np.char.lower(np.array(table.column(column), str))
+            layers[~np.isin(cells, ["", "no", "n", "false", "f", "0"])] = level
+    for column in names.named(table.header, ["layer"]):
+        stated = table.peek_numbers([column])[:, 0]
+        layers = np.where(np.isfinite(stated) & (layers != 0) & (stated != 0), stated, layers)
+    return layers
 
 
 def _positions(line: Any, table: Table) -> Any:
-    """None if it is malformed."""
+    """Rows of x, y, the height or NaN, and room for a layer. None if it is malformed."""
     if not isinstance(line, list) or len(line) < 2:
         return None
     cells = [
@@ -83,27 +97,35 @@ def _positions(line: Any, table: Table) -> Any:
         if isinstance(x, str)
     ]
     values = numerals.parse(cells, ".", table.context)
-    return (
-        values.reshape(-1, 2) if len(cells) == 2 * len(line) and np.isfinite(values).all() else None
-    )
+    if len(cells) != 2 * len(line) or not np.isfinite(values).all():
+        return None
+    rows = np.full((len(line), 4), np.nan)
+    rows[:, :2] = values.reshape(-1, 2)
+    if all(len(position) > 2 and isinstance(position[2], str) for position in line):
+        heights = numerals.parse([position[2] for position in line], ".", table.context)
+        rows[:, 2] = np.where(np.isfinite(heights), heights, np.nan)
+    return rows
 
 
-def _weighed(table: Table, owner: Indices, lengths: Weights, geographic: bool) -> Weights:
-    """A property that --weight names is shared among its line's segments by their lengths."""
+def _weighed(
+    table: Table, owner: Indices, lengths: Weights, geographic: bool
+) -> tuple[Weights, Weights | None]:
+    """A property that --weight names is shared among its line's segments by their lengths.
+
+    The second result is for the way back, if that has a property of its own.
+    """
     column = table.choose("weight", "the weights", {})
     if column is None:
-        table.context.facts.append(f"lines weighed by their length{' in km' * geographic}")
-        return lengths
+        table.context.facts.append(f"lines weighed by their length{' in km' if geographic else ''}")
+        return lengths, None
     table.context.facts.append(f"weights from {table.title(column)}")
-    share = lengths + (np.bincount(owner, lengths)[owner] == 0)
-    return weights(table, column)[owner] * share / np.bincount(owner, share)[owner]
+    line = owner + 1  # line 0 has the edges over gaps, which weigh nothing
+    share = lengths + (np.bincount(line, lengths)[line] == 0)
+    share /= np.bincount(line, share)[line]
 
+    def shared(column: int, least: float) -> Weights:
+        return np.append(0, weights(table, column, least))[line] * share
 
-def _directed(table: Table, arcs: Arcs) -> tuple[Arcs, bool]:
-    """With a property `oneway`, the others go both ways. Without it, every line does."""
-    found = names.named(table.header, ["oneway"])
-    way = np.char.lower(np.array(table.column(found[0]) if found else [""] * len(table)))[
-        arcs.line - 1
-    ]
-    kept = np.concatenate([~np.isin(way, _BACKWARD), ~np.isin(way, _FORWARD)])
-    return arcs.and_back(arcs.length).only(kept), bool(found)
+    if (back := reverse_column(table, column)) is None:
+        return shared(column, 0), None
+    return shared(column, -np.inf), shared(back, -np.inf)

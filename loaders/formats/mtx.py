@@ -13,7 +13,7 @@ from navspan.loaders.formats import npy
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.vertices import node_file, numbered
-from navspan.metrics import Graph, Metric
+from navspan.metrics import Metric
 
 
 def read(text: str, context: LoadContext) -> Metric:
@@ -46,7 +46,7 @@ def read(text: str, context: LoadContext) -> Metric:
 
 def _sparse(
     context: LoadContext, rows: Iterator[Row], sizes: list[int], weighted: bool, *, directed: bool
-) -> Graph:
+) -> Metric:
     table = Table.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
     context.check_promise(sizes[2], len(table), "entries")
     vertices = node_file(context) or numbered(context, sizes[0])

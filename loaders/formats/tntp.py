@@ -8,7 +8,7 @@ from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file, numbered
-from navspan.metrics import Graph
+from navspan.metrics import Metric
 
 # Files spell these in many ways, but keep their order.
 _COLUMNS = [
@@ -18,7 +18,7 @@ _COLUMNS = [
 _TAG = re.compile(r"<([^>]*)>\s*(.*)")
 
 
-def read(text: str, context: LoadContext) -> Graph:
+def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("TNTP")
     tags: dict[str, str] = {}
     lines: list[tuple[int, str]] = []
@@ -44,7 +44,8 @@ def read(text: str, context: LoadContext) -> Graph:
         named_ids = {*table.column(0), *table.column(1)}
         sparse = len(named_ids) <= nodes and not named_ids <= set(counting.keys)
         vertices = None if sparse else counting
-    return edges.graph(table, [0, 1], vertices, directed=True)
+    first = context.whole(tags.get("FIRST THRU NODE") or "1", "<FIRST THRU NODE>")
+    return edges.graph(table, [0, 1], vertices, directed=True, first_passable=first)
 
 
 def _cells(line: str, width: int) -> list[str]:

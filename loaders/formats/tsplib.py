@@ -102,4 +102,6 @@ def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Ma
     context.check_promise(int(given.sum()), sum(map(len, rows)), "distances")
     table = np.full((count, count), np.nan)
     table[given] = np.concatenate([[], *rows])
-    return matrix.matrix(context, table, [str(i + 1) for i in range(count)], "none")
+    return matrix.matrix(
+        context, table, [str(i + 1) for i in range(count)], context.option("missing") or "none"
+    )

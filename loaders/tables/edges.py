@@ -2,37 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, PLAUSIBLE, Reading, decide
-from navspan.loaders.tables import names
+from navspan.loaders.tables import names, probes
+from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column, weights
-from navspan.metrics import GeoPoints, Graph
-from navspan.metrics.ids import plain_id, usable_aliases
-from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs
-from navspan.support.arrays import Indices, Mask, Rows, Weights
+from navspan.metrics import GeoPoints, Metric
+from navspan.metrics.ids import plain_id
+from navspan.metrics.repairs import counted
+from navspan.support.arrays import Rows, Weights
 
 Ends = tuple[int, int]
-
-
-class Arcs(NamedTuple):
-    u: Rows
-    v: Rows
-    length: Weights
-    line: Indices
-
-    def only(self, kept: Mask) -> "Arcs":
-        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.line[kept])
-
-    def and_back(self, length: Weights) -> "Arcs":
-        """These, and then each of them turned round with this length."""
-        u, v = np.concatenate([self.u, self.v]), np.concatenate([self.v, self.u])
-        return Arcs(u, v, np.concatenate([self.length, length]), np.tile(self.line, 2))
 
 
 def end_readings(table: Table) -> Iterator[Reading[Ends]]:
@@ -100,7 +85,7 @@ def _score_by_values(table: Table, ends: Ends) -> float:
     return score - CLOSE / 2 if ends[0] and not any(table.header) else score
 
 
-def read_edges(table: Table) -> Graph:
+def read_edges(table: Table) -> Metric:
     context, width = table.context, len(table.header)
     ends: list[int] = []
     if not (context.peek("source") and context.peek("target")):
@@ -124,60 +109,41 @@ def graph(
     *,
     directed: bool | None,
     guess: bool = False,
-) -> Graph:
+    first_passable: int = 0,
+) -> Metric:
     """Without `vertices`, they are the ids that the edges name, in order of appearance.
 
     `directed` is None where the format does not say, so that --one-way makes arcs of the rows.
+    Vertices that are numbered below `first_passable` are zones.
     """
-    weight = weight_column(table, ends, guess=guess)
-    back = None if weight is None else _reverse_column(table, weight)
+    context, weight = table.context, weight_column(table, ends, guess=guess)
+    back, as_matrix = reverse_column(table, weight), probes.wants_matrix(context)
     columns = [i for i in (weight, back) if i is not None]
-    lengths = [weights(table, i, 0 if back is None else -np.inf) for i in columns]
+    lost = np.zeros(len(table), np.bool_)
+    if weight is not None and back is None:
+        lost = probes.lost_rows(table, weight, ends)
+    lengths = [weights(table, i, 0 if back is None else -np.inf, lost) for i in columns]
+    way = np.zeros(len(table), np.int8) if as_matrix else read_ways(table)
     vertices, u, v = _end_rows(table, ends, vertices)
     table.close()
-    u, v, line = u[table.good], v[table.good], np.array(table.lines, int)[table.good]
-    lengths = [column[table.good] for column in lengths]
+    if first_passable > 1:
+        zones = np.array(
+            [x.isdecimal() and len(x) < 30 and int(x) < first_passable for x in vertices.keys]
+        )
+        vertices = vertices._replace(zones=zones if zones.any() else None)
+    kept = table.good & ~lost
+    u, v, lengths = u[kept], v[kept], [column[kept] for column in lengths]
     if weight is None:
         lengths = [_implied_lengths(table, unused_numbers(table, ends), u, v, vertices)]
     else:
-        table.context.facts.append(f"weights from {table.titles(columns)}")
-    arcs = Arcs(u, v, lengths[0], line)
-    if back is not None:  # as in pgRouting, where a negative cost means no way in that direction
-        arcs = arcs.and_back(lengths[1])
-        arcs = arcs.only(arcs.length >= 0)
-    elif directed is False and table.context.peek("one_way") == "keep":
-        arcs = arcs.and_back(arcs.length)
-    return graph_of(table.context, arcs, vertices, directed=bool(directed) or back is not None)
-
-
-def graph_of(context: LoadContext, arcs: Arcs, vertices: Vertices, *, directed: bool) -> Graph:
-    rule = context.option("one_way")
-    if rule in ("drop", "error") and (alone := one_way_arcs(arcs.u, arcs.v)).any():
-        if rule == "error":
-            raise context.error(
-                "this arc has no way back; see --one-way", arcs.line[alone.argmax()]
-            )
-        context.repairs.append(
-            f"dropped {counted(np.count_nonzero(alone), 'one-way arc')} (--one-way)"
-        )
-        arcs = arcs.only(~alone)
-    elif rule != "keep" and (rule or directed):
-        context.repairs += both_ways_notes(arcs[:3], len(vertices.ids), "--one-way keep")
-    context.repairs += dropped_notes(*arcs[:3], rule == "keep")
-    context.facts += ["directed"] * (rule == "keep")
-    with context.naming_errors():
-        place: dict[str, Any] = {
-            "coordinates": vertices.coordinates,
-            "geographic": vertices.geographic,
-        }
-        metric = Graph(*arcs[:3], vertices.ids, **place, directed=rule == "keep")
-    metric.aliases = usable_aliases(metric.ids, vertices.aliases)
-    return metric
-
-
-def _reverse_column(table: Table, weight: int) -> int | None:
-    name = names.key(table.header[weight])
-    return next(iter(names.named(table.header, [f"reverse{name}"])), None) if name else None
+        context.facts.append(f"weights from {table.titles(columns)}")
+    rows, returns = Arcs(u, v, lengths[0], np.array(table.lines, int)[kept]), lengths[1:]
+    if as_matrix:
+        arcs = rows.and_back(returns[0]) if returns else rows
+        return probes.measured(context, arcs.only(arcs.length >= 0), vertices)
+    return graph_of(
+        context, rows, way[kept], vertices, directed=directed, back=next(iter(returns), None)
+    )
 
 
 def _end_rows(

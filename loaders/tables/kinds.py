@@ -15,7 +15,7 @@ from navspan.loaders.evidence import (
     Reading,
     decide,
 )
-from navspan.loaders.tables import edges, matrix, names, points
+from navspan.loaders.tables import edges, matrix, names, points, probes
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet, settle_header, split
 from navspan.loaders.tables.numerals import is_numeral
@@ -37,7 +37,12 @@ def read(text: str, context: LoadContext) -> Metric:
 def from_sheet(sheet: Sheet) -> Metric:
     """A matrix is decided on first, since it alone has labels where others have a header."""
     context, kind = sheet.context, stated_kind(sheet.context)
-    if kind in (None, "matrix") and (found := _matrix_layout(sheet, kind is not None)):
+    listed = any(map(context.peek, ("source", "target", "weight")))
+    if (
+        kind in (None, "matrix")
+        and not listed
+        and (found := _matrix_layout(sheet, kind is not None))
+    ):
         return matrix.read(*found)
     settle_header(sheet)
     if not sheet.head:
@@ -45,6 +50,8 @@ def from_sheet(sheet: Sheet) -> Metric:
     table = sheet.table()
     kind = kind or decide(context, "the table's kind", _kind_readings(table))
     context.guess(kind=kind)
+    if kind == "edges" and probes.wants_matrix(context):
+        context.guess(kind="matrix")
     if kind == "places":
         return points.read_places(table)
     return points.read_points(table) if kind == "points" else edges.read_edges(table)
@@ -78,7 +85,7 @@ def _lists_pairs(sheet: Sheet) -> bool:
     """Whether it is a matrix in the long form: a row for each measurement."""
     first, last = sheet.head[0][1], sheet.head[-1][1]
     unlabelled = len(last) == 3 and not any(map(is_numeral, last[:2])) and is_numeral(last[2])
-    return any(names.ends(first)) or unlabelled or bool(sheet.context.peek("source"))
+    return any(names.ends(first)) or unlabelled
 
 
 def _has_known_names(cells: list[str]) -> bool:

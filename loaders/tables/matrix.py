@@ -56,7 +56,7 @@ def matrix(
             ids,
             asymmetric=context.option("asymmetric") or "mean",
             triangle=context.option("triangle") or "repair",
-            missing=context.option("missing") or missing,
+            missing=missing or context.option("missing"),
             max_points=context.option("max_points"),
             _repairs=context.repairs,
         )

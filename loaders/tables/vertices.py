@@ -10,7 +10,7 @@ from navspan.loaders.evidence import NAMED
 from navspan.loaders.tables import degrees, dialect, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming, checked, unique_ids
-from navspan.support.arrays import Coordinates
+from navspan.support.arrays import Coordinates, Mask
 
 
 class Vertices(NamedTuple):
@@ -20,6 +20,7 @@ class Vertices(NamedTuple):
     coordinates: Coordinates | None = None
     geographic: bool = False
     aliases: Sequence[str | int] | None = None
+    zones: Mask | None = None
 
 
 def numbered(context: LoadContext, count: int) -> Vertices:

@@ -11,7 +11,7 @@ from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, NAMED, PLAUSIBLE, POS
 from navspan.loaders.tables import names, numerals
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.durations import seconds
-from navspan.support.arrays import Weights
+from navspan.support.arrays import Mask, Weights
 
 #: What tools write for a probe that got no answer.
 LOST = (
@@ -121,15 +121,29 @@ def _split(cell: str) -> tuple[str, str]:
     return (found[1], found[2].lower()) if found and known else (cell, "")
 
 
-def weights(table: Table, column: int, least: float = 0) -> Weights:
-    """Cells may carry a unit. Where they differ in it, all are converted to the commonest."""
+def weights(table: Table, column: int, least: float = 0, unread: Mask | None = None) -> Weights:
+    """Cells may carry a unit. Where they differ in it, all are converted to the commonest.
+
+    The result is of no use in the rows that are to stay `unread`.
+    """
     cells = table.column(column)
+    if unread is not None and unread.any():
+        filler = "0" if unread.all() else cells[unread.argmin()]
+        cells = [
+            filler if skip else cell for cell, skip in zip(cells, unread.tolist(), strict=True)
+        ]
+    title = [table.header[column] or str(column + 1)]
     if not re.search(r"[a-df-zµ:]", "".join(cells), re.IGNORECASE):
-        return table.numbers([column], least=least)[:, 0]
+        own = (
+            table
+            if unread is None or not unread.any()
+            else table.derived(table.header, [cells] * (column + 1))
+        )
+        return own.numbers([column], least=least)[:, 0]
     if any(seconds(cell) is not None and not _split(cell)[1] for cell in set(cells)):
         return _durations(table, cells)
     numbers, units = zip(*map(_split, cells), strict=True)
-    plain = table.derived([table.header[column] or str(column + 1)], [list(numbers)])
+    plain = table.derived(title, [list(numbers)])
     values, usual = plain.numbers([0], least=least)[:, 0], Counter(units).most_common(1)[0][0]
     scale = next((units for units in _UNITS if usual in units), {usual: 1})
     odd = (i for i, unit in enumerate(units) if unit not in scale)

@@ -74,7 +74,8 @@ def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterat
     for feature in features:
         if feature in ("--faults", *_OVERLAY) and metric.kind not in _POINT_SETS:
             raise InputError(
-                f"{feature} works for points, places and matrices, not for a {metric.kind}"
+                f"{feature} works for points, places and matrices, not for a {metric.kind}; "
+                "--triangle keep reads a table of measured links as a matrix"
             )
     suited = ", ".join(key for key, method in _METHODS.items() if metric.kind in method.kinds)
     if name not in _METHODS:

@@ -18,9 +18,20 @@ class Snapper:
 
     def nearest(self, coordinates: Coordinates) -> tuple[Rows, Weights]:
         chord, found = self._tree.query(self._vectors(coordinates))
+        return self._rows[np.minimum(found, len(self._rows) - 1)], self._length(chord)
+
+    def apart(self, a: Coordinates, b: Coordinates) -> Weights:
+        return self._length(np.linalg.norm(self._vectors(a) - self._vectors(b), axis=1))
+
+    @property
+    def extent(self) -> float:
+        """The diagonal of the box round the points."""
+        return float(self._length(np.linalg.norm([self._tree.maxes - self._tree.mins], axis=1))[0])
+
+    def _length(self, chord: Weights) -> Weights:
         if self._geographic:
-            return self._rows[found], 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
-        return self._rows[np.minimum(found, len(self._rows) - 1)], chord * self._scale
+            return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
+        return chord * self._scale
 
     def _vectors(self, coordinates: Coordinates) -> Coordinates:
         return unit_vectors(*coordinates.T) if self._geographic else coordinates / self._scale

@@ -98,11 +98,12 @@ def label_distances(labels: Labels, u: Rows, v: Rows, out: Weights) -> None:
         out[i] = 0.0 if u[i] == v[i] else best_common(labels, NONE_BARRED, u[i], v[i])[0]
 
 
-def shortest_path_labels(matrix: Any, max_edges: int, directed: bool) -> Labels:
+def shortest_path_labels(matrix: Any, max_edges: int, directed: bool, passable: Mask) -> Labels:
+    """A vertex that is not `passable` is a hub only of the paths that begin at it."""
     count = matrix.shape[0]
     if count > _SMALL:
         check_forecast(_forecast(matrix, max_edges, directed), max_edges, _ADVICE)
-    return _all_labels(matrix, max_edges, directed)
+    return _all_labels(matrix, max_edges, directed, passable)
 
 
 def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
@@ -116,7 +117,8 @@ def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
     ball = breadth_first_order(matrix, members[len(members) // 2], False, False)
 
     def sample(size: int) -> float:
-        return len(_all_labels(matrix[ball[:size]][:, ball[:size]], max_edges, directed).hub)
+        part = matrix[ball[:size]][:, ball[:size]]
+        return len(_all_labels(part, max_edges, directed, np.ones(size, np.bool_)).hub)
 
     return forecast(sample, len(ball), edges_that_fit(max_edges), min(len(ball) // 8, 1 << 16))
 
@@ -127,17 +129,19 @@ class _Work(NamedTuple):
     graphs: tuple[Adjacency, Adjacency]  # against the arcs, and along them
     sides: int
     order: Rows
+    passable: Mask
     search: Search
     via: Weights  # per hub: the root's distance by it, during a search
     reached: Rows
 
 
-def _all_labels(matrix: Any, max_edges: int, directed: bool) -> Labels:
+def _all_labels(matrix: Any, max_edges: int, directed: bool, passable: Mask) -> Labels:
     graph, count, sides = adjacency(matrix), matrix.shape[0], 1 + directed
     graphs = adjacency(matrix.T.tocsr()) if directed else graph, graph
-    order = importance_order(_undirected(graph) if directed else graph)
+    order = importance_order(_undirected(graph, passable) if directed else graph)
+    order = order[np.argsort(~passable[order], kind="stable")]
     scratch = new_search(graph), np.full(count, np.inf), np.empty(count, np.int32)
-    work, lists = _Work(graphs, sides, order, *scratch), new_arena(sides * count)
+    work, lists = _Work(graphs, sides, order, frozen(passable), *scratch), new_arena(sides * count)
 
     def step(first: int, stop: int) -> int:
         nonlocal lists
@@ -154,8 +158,10 @@ def _all_labels(matrix: Any, max_edges: int, directed: bool) -> Labels:
     return Labels(*lists_by_point, frozen(np.tile(order, sides)), count * directed)
 
 
-def _undirected(graph: Adjacency) -> Adjacency:
-    u, v, weight = distinct_edges(owners(graph.start), graph.target, graph.weight)
+def _undirected(graph: Adjacency, passable: Mask) -> Adjacency:
+    tail = owners(graph.start)
+    kept = passable[tail] & passable[graph.target]
+    u, v, weight = distinct_edges(tail[kept], graph.target[kept], graph.weight[kept])
     return adjacency(sparse_matrix(len(graph.start) - 1, u, v, weight))
 
 
@@ -193,6 +199,8 @@ def _pruned_dijkstra(work: _Work, lists: Arena, root: int, side: int) -> int:
         if v != root and _is_covered(lists, work.sides * v + side, work.via, distance * _TIE):
             continue
         work.reached[count], count = v, count + 1
+        if not work.passable[v] and (v != root or side == 0):
+            continue
         for arc in range(graph.start[v], graph.start[v + 1]):
             size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
     return count

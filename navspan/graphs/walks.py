@@ -10,7 +10,7 @@ from navspan.support.progress import progress
 
 
 def shortest_walks(
-    forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, dead: Rows
+    forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, dead: Rows, passable: Mask
 ) -> list[Rows]:
     """The rows from each u to its v, past none of the dead. They are none if there is no walk."""
     count, walks = len(forward.start) - 1, [u[:0]] * len(u)
@@ -19,7 +19,7 @@ def shortest_walks(
     order = np.lexsort((shared, from_u))
     borders = np.flatnonzero(np.diff(shared[order] + count * from_u[order])) + 1
     search, parent = new_search(forward), np.empty(count, np.int32)
-    wanted, live = np.zeros(count, np.bool_), np.ones(count, np.bool_)
+    wanted, live = np.zeros(count, np.bool_), passable.copy()
     live[dead] = False
     with progress("walks", len(u), "hops") as bar:
         for group in np.split(order, borders) if len(u) else ():
@@ -55,9 +55,11 @@ def _search(
         if distance > search.distance[v]:
             continue
         left, wanted[v] = left - wanted[v], False
+        if v != root and not live[v]:  # a walk may end here, but not pass
+            continue
         for arc in range(graph.start[v], graph.start[v + 1]):
             other, way = graph.target[arc], distance + graph.weight[arc]
-            if live[other] and way < search.distance[other]:
+            if (live[other] or wanted[other]) and way < search.distance[other]:
                 size, parent[other] = relax(search, size, other, way), v
     for i in range(len(ends)):
         v, wanted[ends[i]] = ends[i] if search.distance[ends[i]] < np.inf else -1, False

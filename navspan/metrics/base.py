@@ -12,9 +12,8 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
-from navspan.geometry.distances import check_degrees
-from navspan.geometry.snapping import Snapper
 from navspan.metrics.ids import Id, Place, RowFinder
+from navspan.metrics.placing import Placer
 from navspan.support.arrays import (
     Array,
     Coordinates,
@@ -26,7 +25,6 @@ from navspan.support.arrays import (
     Weights,
     as_floats,
     as_pairs,
-    frozen,
 )
 from navspan.support.threads import in_slices
 
@@ -60,6 +58,8 @@ class Metric(ABC):
     required: Mask | None = None
     #: Whether the distance from a to b may differ from the way back.
     directed: bool = False
+    #: In a directed graph, the vertices at which a walk may begin or end, but which none passes.
+    zones: Mask | None = None
     #: Whether each link weighs what was measured, so that a detour may be shorter than it.
     measured: bool = False
     #: How a loader read it, in one line.
@@ -99,11 +99,13 @@ class Metric(ABC):
         lon: ArrayLike | None = None,
         at: ArrayLike | None = None,
         offsets: bool = False,
+        connected: bool = False,
     ) -> Any:
         """The id of the nearest point or vertex to a place, or a list of ids for many places.
 
         Give `lat` and `lon`, or else `at` for coordinates in the metric's own plane or space. With
-        `offsets`, it also returns how far off each one is, in km for degrees.
+        `offsets`, it also returns how far off each one is, in km for degrees. With `connected`, it
+        passes over one-way dead ends and tiny islands, as queries do.
         """
         if (at is None) == (lat is None) or (lat is None) != (lon is None):
             raise InputError("give lat and lon, or else at")
@@ -111,34 +113,24 @@ class Metric(ABC):
         if np.shape(degrees[0]) != np.shape(degrees[1]):
             raise InputError("lat and lon must be of one length")
         given = as_floats(at, "at") if at is not None else as_floats(degrees, "lat and lon").T
-        rows, off = self.nearest_rows(np.atleast_2d(given), degrees=at is None)
+        rows, off = self.nearest_rows(np.atleast_2d(given), at is None, connected)
         ids = [self.ids[row] for row in rows.tolist()]
         found = (ids, off) if given.ndim > 1 else (ids[0], float(off[0]))
         return found if offsets else found[0]
 
-    def nearest_rows(self, coordinates: Coordinates, degrees: bool) -> tuple[Rows, Weights]:
-        """The points nearest to rows of (longitude, latitude) or coordinates, and how far off."""
-        snapper = self._snapper
-        assert self.coordinates is not None
-        if degrees != self.geographic:
-            own = "degrees, so give lat and lon" if self.geographic else "not known to be degrees"
-            raise InputError(f"the coordinates of these points are {own}")
-        if (
-            coordinates.shape[1:] != self.coordinates.shape[1:]
-            or not np.isfinite(coordinates).all()
-        ):
-            raise InputError(f"each place needs {self.coordinates.shape[1]} finite coordinates")
-        if degrees:
-            check_degrees(*coordinates.T)
-        rows, offsets = snapper.nearest(coordinates)
-        return frozen(rows, np.int32), offsets
+    def nearest_rows(
+        self,
+        coordinates: Coordinates,
+        degrees: bool,
+        connected: bool = True,
+        labels: Sequence[Id] | None = None,
+    ) -> tuple[Rows, Weights]:
+        """The points for rows of (longitude, latitude) or coordinates, and how far off they are."""
+        return self._placer.place(coordinates, degrees, connected, labels)
 
     @cached_property
-    def _snapper(self) -> Snapper:
-        rows, known = self.required_rows(), self.coordinates
-        if known is None or not len(rows := rows[np.isfinite(known[rows]).all(axis=1)]):
-            raise InputError("these points have no coordinates to snap to: see --nodes")
-        return Snapper(known, rows, self.geographic)
+    def _placer(self) -> Placer:
+        return Placer(self)
 
     def locate(self, place: Place) -> int:
         """The row of an id, or of the point nearest to a tuple of coordinates."""
@@ -150,19 +142,20 @@ class Metric(ABC):
         """`locate` for each, as rows that a query may name. One id stands for a list of it."""
         is_many = isinstance(places, Iterable) and not isinstance(places, str)
         listed: list[Any] = [*places] if is_many else [places]
-        is_tuple = np.array([self._are_coordinates(place) for place in listed], np.bool_)
+        given = np.array([self._are_coordinates(place) for place in listed], np.bool_)
         rows = np.empty(len(listed), np.int32)
-        rows[~is_tuple] = self.rows(compress(listed, ~is_tuple))
-        if is_tuple.any():
-            given = as_floats([*compress(listed, is_tuple)], "coordinates")
-            rows[is_tuple] = self.nearest_rows(
-                given[:, :: -1 if self.geographic else 1], self.geographic
-            )[0]
+        rows[~given] = self.rows(compress(listed, ~given))
+        if given.any():
+            at = as_floats([*compress(listed, given)], "coordinates")
+            at = at[:, ::-1] if self.geographic else at
+            rows[given] = self.nearest_rows(at, self.geographic)[0]
         return self.query_pairs(rows, rows)[0]
 
     def _are_coordinates(self, place: Place) -> bool:
         """NetworkX's nodes may be tuples, which become ids such as "(0, 1)"."""
-        return isinstance(place, tuple) and not str(self.ids[0]).startswith("(")
+        if isinstance(place, tuple):
+            return not str(self.ids[0]).startswith("(")
+        return isinstance(place, list) or (isinstance(place, np.ndarray) and place.ndim == 1)
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """The true distance from row u[i] to row v[i], for each i. These are rows, and not ids."""
@@ -222,6 +215,18 @@ class Metric(ABC):
     def components(self) -> Indices:
         """A number for each point, equal where points are connected."""
         return np.zeros(len(self), np.int32)
+
+    def strong_components(self) -> Indices:
+        """The same, where each of two points can reach the other."""
+        return self.components()
+
+    def link_ends(self) -> tuple[Rows, Rows]:
+        """The ends of the input's own links, if it is made of some."""
+        return np.empty(0, np.int32), np.empty(0, np.int32)
+
+    @property
+    def passable(self) -> Mask:
+        return np.ones(len(self), np.bool_) if self.zones is None else ~self.zones
 
     def required_rows(self) -> Rows:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)

@@ -11,7 +11,7 @@ from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
-from navspan.metrics.networkx import node_places, weighted_edges
+from navspan.metrics.networkx import followed_arcs, node_places, weighted_edges
 from navspan.metrics.repairs import both_ways_notes, dropped_notes
 from navspan.support.arrays import (
     Edges,
@@ -102,19 +102,22 @@ class Graph(LinkedMetric):
         """Any NetworkX graph, with its nodes as ids and their coordinates.
 
         If no edge has `weight`, each counts 1. The edges of a directed graph count both ways
-        unless `directed` is set. One warning lists whatever was repaired.
+        unless `directed` is set, which also follows attributes such as `oneway`. One warning lists
+        whatever was repaired.
         """
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
         repairs: list[str] = []
         u, v, lengths = weighted_edges(graph, weight, repairs)
         coordinates, geographic = node_places(graph)
-        directed = directed and graph.is_directed()
+        arcs, stated = followed_arcs(graph, (u, v, lengths), strict=directed)
+        directed = directed and (graph.is_directed() or stated)
+        edges = arcs if directed else (u, v, lengths)
         metric = cls(
-            u, v, lengths, graph, coordinates=coordinates, geographic=geographic, directed=directed
+            *edges, graph, coordinates=coordinates, geographic=geographic, directed=directed
         )
-        if graph.is_directed() and not directed:
-            repairs += both_ways_notes((u, v, lengths), len(metric), "directed=True")
+        if (graph.is_directed() or stated) and not directed:
+            repairs += both_ways_notes(arcs, len(metric), "directed=True")
         if repairs := repairs + dropped_notes(u, v, lengths, directed):
             warnings.warn("; ".join(repairs), NavspanWarning, stacklevel=2)
         return metric
@@ -126,19 +129,15 @@ class Graph(LinkedMetric):
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self.sparse, limit, self.directed)
+            self._labels = shortest_path_labels(self.sparse, limit, self.directed, self.passable)
         return self._labels
 
     def root_distances(self, root: Indices) -> Weights:
         """One search costs less than the labels, which a reopened graph does not have yet."""
-        from scipy.sparse.csgraph import dijkstra
-
         others = root != np.arange(len(self))  # a lone root may still reach the others' trees
         if not others.any():
             return np.zeros(len(self))
-        return np.where(
-            others, dijkstra(self.sparse, indices=np.unique(root[others]), min_only=True), 0
-        )
+        return np.where(others, self._searched(np.unique(root[others]), min_only=True), 0)
 
     def _prepare(self) -> None:
         self.hub_labels()

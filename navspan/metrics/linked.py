@@ -65,9 +65,19 @@ class LinkedMetric(Metric):
         self.geographic = geographic
 
     def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+        return self._searched(sources)[:, targets]
+
+    def _searched(self, sources: Rows, *, min_only: bool = False) -> DistanceTable:
+        """Dijkstra's distances. The arcs out of a zone leave from a copy, which nothing enters."""
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(self.sparse, indices=sources)[:, targets]
+        if self.zones is None:
+            return dijkstra(self.sparse, indices=sources, min_only=min_only)
+        count, (u, v, weight) = len(self), self.edges()
+        start = np.arange(count) + count * self.zones
+        split = sparse_matrix(2 * count, start[u], v, weight, True)
+        found = dijkstra(split, indices=start[sources], min_only=min_only)
+        return np.minimum(found[..., :count], found[..., count:])
 
     @property
     def hides_points(self) -> bool:
@@ -76,7 +86,7 @@ class LinkedMetric(Metric):
     def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
         forward = adjacency(self.sparse)
         backward = adjacency(self.sparse.T.tocsr()) if self.directed else forward
-        return shortest_walks(forward, backward, u, v, dead)
+        return shortest_walks(forward, backward, u, v, dead, self.passable)
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         return edge_weights(adjacency(self.sparse, self.directed), u, v)
@@ -85,6 +95,14 @@ class LinkedMetric(Metric):
         from scipy.sparse.csgraph import connected_components
 
         return connected_components(self.sparse, directed=False)[1]
+
+    def strong_components(self) -> Indices:
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.sparse, connection="strong")[1]
+
+    def link_ends(self) -> tuple[Rows, Rows]:
+        return self.edges()[:2]
 
     def _spanning_edges(self) -> Edges:
         self.need_symmetry("a minimum spanning tree")

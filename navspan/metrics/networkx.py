@@ -7,6 +7,8 @@ import numpy as np
 
 from navspan.errors import InputError
 from navspan.geometry.crs import is_in_degrees
+from navspan.metrics import direction
+from navspan.metrics.direction import Way
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import Coordinates, Edges, as_floats
 
@@ -30,6 +32,36 @@ def weighted_edges(graph: Any, weight: str, repairs: list[str]) -> Edges:
             )
     u, v = (np.array([row[edge[end]] for edge in edges], np.int64) for end in (0, 1))
     return u, v, as_floats([1 if bare else data[weight] for _, _, data in edges], "weight")
+
+
+def followed_arcs(graph: Any, edges: Edges, *, strict: bool) -> tuple[Edges, bool]:
+    """The ways in which the edges may be taken, and whether any attribute had a say in that.
+
+    An undirected graph forgets which end came first, so only OSMnx's `from` can tell it.
+    """
+    (u, v, weight), rows = edges, list(graph.edges(data=True))
+    header = list(dict.fromkeys(key for _, _, data in rows for key in data if isinstance(key, str)))
+
+    def column(i: int) -> list[str]:
+        return [str(data.get(header[i], "")) for _, _, data in rows]
+
+    way = direction.implied_ways(header, column, len(rows))
+    for i in direction.telling_columns(header, column):
+        found = direction.ways_in(header[i], cells := column(i))
+        if strict and (found == Way.UNKNOWN).any():
+            value = cells[found.tolist().index(Way.UNKNOWN)]
+            raise InputError(f"in {header[i]!r}, {value!r} is no direction such as yes, no or -1")
+        way = direction.overruled(way, found)
+    if not graph.is_directed():
+        if not all("from" in data for _, _, data in rows):
+            return edges, False
+        turned = np.array([data["from"] != a for a, _, data in rows], np.bool_)
+        u, v = np.where(turned, v, u), np.where(turned, u, v)
+    unsaid = np.isin(way, [Way.UNSAID, Way.UNKNOWN])
+    way[unsaid] = Way.FORWARD if graph.is_directed() else Way.BOTH
+    along, back = direction.open_ways(u, v, way, lists_arcs=graph.is_directed())
+    ends = np.append(u[along], v[back]), np.append(v[along], u[back])
+    return (*ends, np.append(weight[along], weight[back])), not unsaid.all()
 
 
 def _is_number(value: Any) -> bool:

@@ -46,6 +46,29 @@ def since_format_2():
     }
 
 
+def since_format_3():
+    files = {
+        "aliases": ("zip,city,lat,lon", *(f"{i}01,town {i},{i},{i * i % 17}" for i in range(12))),
+        "zones": (
+            *(
+                "<NUMBER OF NODES> 12",
+                "<NUMBER OF LINKS> 24",
+                "<FIRST THRU NODE> 3",
+                "<END OF METADATA>",
+            ),
+            "~ init_node term_node capacity length",
+            *(f"{i % 12 + 1} {(i + i // 12 * 4 + 1) % 12 + 1} 9 {1 + i % 3} ;" for i in range(24)),
+        ),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, lines in files.items():
+            Path(folder, name).write_text("\n".join(lines))
+        return {
+            "aliases": navspan.build(navspan.load(Path(folder, "aliases"))),
+            "zones": navspan.build(navspan.load(Path(folder, "zones"), one_way="keep")),
+        }
+
+
 def answers(thing):
     """Plain values that show all of any public object."""
     match thing:
@@ -90,6 +113,7 @@ def _objects():
     return (
         found
         | since_format_2()
+        | since_format_3()
         | {
             "pings": inputs.pings(20),
             "built places": places,

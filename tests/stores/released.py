@@ -10,7 +10,7 @@ from pathlib import Path
 
 import inputs
 import numpy as np
-from pickles import released_info, since_format_2
+from pickles import released_info, since_format_3
 from servers import throwaway_server
 
 import navspan
@@ -41,7 +41,7 @@ def answers(store, name):
 
 def _fill(store):
     """One spanner with subgraphs, and one for each thing that the newest format adds."""
-    spanners = {"places": navspan.build(inputs.hostile(), faults=1), **since_format_2()}
+    spanners = {"places": navspan.build(inputs.hostile(), faults=1), **since_format_3()}
     for name, spanner in spanners.items():
         store.save(name, spanner)
     store.save_subgraph("places", "mst", navspan.minimum_spanning_tree(spanners["places"]))

@@ -11,6 +11,7 @@ from definition import same_answers
 
 import navspan
 from navspan import StoreError
+from navspan.format import FORMAT
 
 #: Replaces the spanner, and kills itself just before its n-th operation on a file in the store.
 DYING = """
@@ -94,10 +95,10 @@ def test_a_damaged_subgraph_leaves_the_spanner_usable(folder, tmp_path, old):
 
 def test_a_newer_format_is_neither_read_nor_destroyed(folder, tmp_path, old):
     file = file_of(tmp_path)
-    newer = file.read_bytes()[:8] + b"\3" + file.read_bytes()[9:]
+    newer = file.read_bytes()[:8] + bytes([FORMAT + 1]) + file.read_bytes()[9:]
     file.write_bytes(newer)
     for action in folder.open, folder.drop, lambda name: folder.save(name, old, replace=True):
-        with pytest.raises(StoreError, match="format 3.*upgrade navspan"):
+        with pytest.raises(StoreError, match=f"format {FORMAT + 1}.*upgrade navspan"):
             action("net")
     folder.save("other", old)
     assert file.read_bytes() == newer and file_of(tmp_path, "*.subgraph")

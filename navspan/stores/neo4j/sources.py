@@ -12,13 +12,14 @@ from navspan.cypher import statement
 from navspan.errors import InputError
 from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
+from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.edges import Arcs, graph_of
 from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
-from navspan.metrics import Metric
+from navspan.loaders.tables.weights import weights
+from navspan.metrics import Metric, direction
 from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.base import Columns
 from navspan.stores.neo4j.connection import Connection, Row
@@ -67,6 +68,7 @@ def read_graph(
         "id": id,
         "labels": [label] if label else [],
         "properties": names,
+        "ways": _way_pattern(weight, options.get("direction")),
     }
     _, links = _ask(connection, "their_links", parameters)
     if not links:
@@ -78,15 +80,6 @@ def read_graph(
         nodes |= {element: rest for element, *rest in rows}
     for element, (key, _) in nodes.items():
         _check_id(element, key, id)
-    for a, b, length in links:
-        if (
-            isinstance(length, bool)
-            or not isinstance(length, int | float)
-            or not 0 <= length < np.inf
-        ):
-            raise InputError(
-                f"{a[1]!r} to {b[1]!r} has {length!r} as its {weight!r}, which is no length"
-            )
     origin = f"{len(links):,} Neo4j relationships of type {type!r}"
     context = LoadContext(origin, Options.named(options), unit="row", can_skip=False)
     context.facts += [
@@ -94,14 +87,36 @@ def read_graph(
         f"weighing {repr(weight) if weight else 1}",
         f"with ids from {_origin(id)}",
     ]
+    ways = [(i, {key: x or "" for key, x in link[3]}) for i, link in enumerate(links, 1)]
+    table = Table.of_mappings(context, [weight or ""], ways)
+    back = reverse_column(table, 0)
+    _check_lengths(links, weight, 0 if back is None else -1e290)
     elements = sorted(nodes, key=lambda element: str(nodes[element][0]))
     row = {element: i for i, element in enumerate(elements)}
     u, v = (np.array([row[link[end][0]] for link in links]) for end in (0, 1))
     arcs = Arcs(u, v, np.array([link[2] for link in links], float), np.arange(1, len(u) + 1))
     # Where no relationship has a twin the other way, their direction is only Neo4j's formality.
-    two_way = not one_way_arcs(u[u != v], v[u != v]).all()
+    directed = None if one_way_arcs(u[u != v], v[u != v]).all() else True
     vertices = _vertices(context, names, [nodes[element] for element in elements])
-    return context.finish(graph_of(context, arcs, vertices, directed=two_way))
+    returns = None if back is None else weights(table, back, -np.inf)
+    graph = graph_of(context, arcs, read_ways(table), vertices, directed=directed, back=returns)
+    return context.finish(graph)
+
+
+def _way_pattern(weight: str | None, given: str | None) -> str:
+    """For the names of the properties that may tell a relationship's direction."""
+    words = *direction.ONE_WAY, *direction.TWO_WAY, *direction.VAGUE, *direction.IMPLIED
+    own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in (weight, given) if name]
+    return "(?i)" + "|".join([*("[_ -]?".join(word) for word in words), "cost", "rev.*", *own])
+
+
+def _check_lengths(links: list[list[Any]], weight: str | None, least: float) -> None:
+    for a, b, length, _ in links:
+        is_number = isinstance(length, int | float) and not isinstance(length, bool)
+        if not is_number or not least <= length < np.inf:
+            raise InputError(
+                f"{a[1]!r} to {b[1]!r} has {length!r} as its {weight!r}, which is no length"
+            )
 
 
 def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) -> Vertices:
