@@ -25,8 +25,8 @@ def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
     repaired.
 
     Args:
-        path: the file, which may be gzipped; "-" for standard input; or a data frame of pandas or
-            GeoPandas.
+        path: the file, which may be gzipped; "-" for standard input; or a data frame of pandas,
+            GeoPandas or Polars.
         options: the flags of `navspan load`, such as `id="name"`; docs/formats.md lists them.
 
     Raises:
@@ -40,12 +40,11 @@ def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
     >>> load("two.csv").ids
     ['a', 'b']
     """
+    from navspan.loaders import frames
     from navspan.loaders.context import LoadContext
     from navspan.loaders.formats import read_metric
 
-    if hasattr(path, "itertuples"):
-        from navspan.loaders import frames
-
+    if frames.is_frame(path):
         context = LoadContext("a data frame", Options.named(options))
         return context.finish(frames.read(path, context))
     if not isinstance(path, str | PathLike):
@@ -54,37 +53,56 @@ def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
     return context.finish(read_metric(context))
 
 
+def load_again(path: str, options: dict[str, Any], reading: str) -> "Metric":
+    """`load`, with the options of an earlier metric's `reading` where no others are given."""
+    from navspan.loaders.context import LoadContext
+    from navspan.loaders.formats import read_metric
+
+    context = LoadContext.repeating(path, options, reading)
+    with context.naming_remembered():
+        return context.finish(read_metric(context))
+
+
 def read_pairs(
     path: str | PathLike[str],
     metric: "Metric",
     *,
     weighted: bool | str = False,
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> "tuple[Rows, Rows, Weights | None]":
-    """The rows u and v of `metric` for a table of id pairs, in the file's order.
+    """The rows u and v of `metric` for a table of pairs of ids or places, in the file's order.
 
     The third result is the weight column, if `weighted` is set and the table has one. A text
     there is the name that the column has under a header.
     """
-    from navspan.loaders.context import LoadContext
-    from navspan.loaders.pairs import read
+    from navspan.loaders import pairs, sides
 
-    context = LoadContext(str(path), Options(encoding=encoding), can_skip=False)
-    return read(context, metric, weighted)
+    return pairs.read(sides.SideFile.at(path, encoding, sheet), metric, weighted)
 
 
-def read_ids(path: str | PathLike[str], metric: "Metric") -> "list[Id]":
+def read_ids(
+    path: str | PathLike[str],
+    metric: "Metric",
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> "list[Id]":
     """The ids of `metric` in a file that has one on each line, or in one column of a table."""
-    from navspan.loaders import files, pairs
-    from navspan.loaders.context import LoadContext
+    from navspan.loaders import places, sides
 
-    context = LoadContext(str(path), Options(), can_skip=False)
-    return pairs.read_column(files.read_text(context), context, metric)
+    return places.read_ids(sides.SideFile.at(path, encoding, sheet), metric)
 
 
-def read_places(path: str | PathLike[str], metric: "Metric") -> "Places":
-    """The same, or else the points nearest to the coordinates in a file."""
-    from navspan.loaders import places
-    from navspan.loaders.context import LoadContext
+def read_places(
+    path: str | PathLike[str],
+    metric: "Metric",
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    connected: bool = True,
+) -> "Places":
+    """The same, or else the points that the coordinates in a file stand for."""
+    from navspan.loaders import places, sides
 
-    return places.read(LoadContext(str(path), Options(), can_skip=False), metric)
+    return places.read(sides.SideFile.at(path, encoding, sheet), metric, connected)

@@ -99,6 +99,8 @@ def read_text(context: LoadContext) -> str:
 
 def _decoded(data: bytes, context: LoadContext) -> str:
     encoding = context.option("encoding") or _marked_encoding(data)
+    if context.is_side and not data.isascii() and _is_utf8(data):
+        encoding = "utf-8"  # one option serves all the files of a command
     if encoding is None:
         with suppress(UnicodeDecodeError):
             return data.decode()
@@ -114,6 +116,12 @@ def _decoded(data: bytes, context: LoadContext) -> str:
         raise context.error(fault, line) from None
     except (LookupError, ValueError):
         raise context.error(f"there is no encoding {encoding!r}; see --encoding") from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    with suppress(UnicodeDecodeError):
+        return "\0" not in data.decode()
+    return False
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -7,6 +7,7 @@ from navspan.loaders.context import LoadContext
 _AS_TABLE = "save it as CSV"
 _AS_GEOJSON = "convert it to GeoJSON"
 _AS_GRAPHML = "convert it to GraphML"
+_FROM_PBF = f"make XML of it with `osmium cat -o map.osm`, and {_AS_GRAPHML} with OSMnx"
 _BINARY = {
     b"\xd0\xcf\x11\xe0": ("an old Excel workbook", f"{_AS_TABLE} or .xlsx"),
     b"\xfd7zXZ": ("packed with xz", "unpack it"),
@@ -23,8 +24,8 @@ _BINARY = {
     b"\x80\x05\x95": ("a Python pickle", _AS_TABLE),
     b"\0\0\x27\x0a": ("a shapefile", _AS_GEOJSON),
     b"SQLite format 3": ("an SQLite database or a GeoPackage", f"{_AS_TABLE} or GeoJSON"),
-    b"\0\0\0\x0d\x0a\x09OSM": ("an OpenStreetMap extract", f"{_AS_GRAPHML} with OSMnx"),
-    b"\0\0\0\x0e\x0a\x09OSM": ("an OpenStreetMap extract", f"{_AS_GRAPHML} with OSMnx"),
+    b"\0\0\0\x0d\x0a\x09OSM": ("an OpenStreetMap extract", _FROM_PBF),
+    b"\0\0\0\x0e\x0a\x09OSM": ("an OpenStreetMap extract", _FROM_PBF),
     b"NAVSPAN\0": ("a stored spanner", "name its folder with --store"),
 }
 _XML = r"(<[?!][^>]*>\s*)*<"

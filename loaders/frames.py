@@ -1,4 +1,4 @@
-"""Data frames of pandas and GeoPandas, which are known by their methods and never imported."""
+"""Data frames of pandas, GeoPandas and Polars. They are known by their methods, not imported."""
 
 from typing import Any
 
@@ -9,10 +9,31 @@ from navspan.metrics import Metric
 from navspan.metrics.entries import labelled
 
 
+def is_frame(value: Any) -> bool:
+    return any(hasattr(type(value), method) for method in ("itertuples", "iter_rows", "to_crs"))
+
+
+def as_frame(value: Any) -> Any:
+    """A GeoSeries is a frame of one column."""
+    return (
+        value if hasattr(value, "columns") else value.to_frame("geometry").set_geometry("geometry")
+    )
+
+
+def in_degrees(value: Any) -> Any:
+    frame = as_frame(value)
+    is_projected = getattr(frame, "active_geometry_name", None) and frame.crs is not None
+    return frame.to_crs(4326) if is_projected and not frame.crs.is_geographic else frame
+
+
 def read(frame: Any, context: LoadContext) -> Metric:
     """What its CSV or GeoJSON would give. An index that only numbers the rows is left out."""
     context.facts.append(context.origin)
     context.unit = "row"
+    if hasattr(type(frame), "iter_rows"):
+        unnamed = frame.columns == [f"column_{i}" for i in range(frame.width)]
+        return records.read(context, None if unnamed else frame.columns, frame.iter_rows())
+    frame = as_frame(frame)
     if context.peek("kind") in (None, "matrix") and _is_labelled_square(frame):
         with context.naming_errors():
             values, ids = labelled(frame, None)

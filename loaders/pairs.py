@@ -1,5 +1,6 @@
-"""Tables of pairs of ids, to be looked up in a metric."""
+"""Tables of ids and of pairs of them, to be looked up in a metric."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, pairwise
@@ -10,10 +11,10 @@ from navspan.errors import UnknownName
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
-from navspan.loaders.formats import recognised
-from navspan.loaders.tables import names
+from navspan.loaders.sides import SideFile
+from navspan.loaders.tables import names, trips
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.dialect import Sheet, split
+from navspan.loaders.tables.dialect import Sheet
 from navspan.loaders.tables.ids import is_unique
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.loaders.tables.weights import weight_column, weights
@@ -27,6 +28,7 @@ from navspan.support.arrays import (
 )
 from navspan.support.spreadsheet import unguarded
 
+_SAMPLED = 1000  # rows
 _TRIP_WORDS = (
     *("id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route"),
     *("order", "job", "od", "ride", "journey", "shipment"),
@@ -37,29 +39,42 @@ _HEADER_WORDS = (
 )
 
 
-def read(
-    context: LoadContext, metric: Metric, weighted: bool | str
-) -> tuple[Rows, Rows, Weights | None]:
-    text = files.read_text(context)
-    if (format := recognised(text, files.suffix(context))).has_edges:
-        graph = context.finish(format.read(text, context))
+def read(file: SideFile, metric: Metric, weighted: bool | str) -> tuple[Rows, Rows, Weights | None]:
+    context = file.context
+    if file.format.has_edges:
+        graph = context.finish(file.format.read(file.content, context))
         u, v, lengths = _graph_edges(context, graph, metric)
         return u, v, lengths if weighted is True else None
-    sheet = split(text, context, strip=False)
-    if _starts_with_header(sheet, metric):
+    with file.doubting_encoding():
+        found = _table_pairs(file.sheet(strip=False), metric, weighted)
+    context.warn(stacklevel=4)
+    return found
+
+
+def _table_pairs(
+    sheet: Sheet, metric: Metric, weighted: bool | str
+) -> tuple[Rows, Rows, Weights | None]:
+    context, placed = sheet.context, trips.end_columns(sheet.head[0][1])
+    if placed or _starts_with_header(sheet, metric):
         sheet.take_header()
     else:  # what looked like a title is half a pair if it names a point
         sheet.head[:0] = [row for row in sheet.titles if any(_row(c, metric) >= 0 for c in row[1])]
     if sheet.width < 2:
         raise context.error("each row must hold two ids")
     table = sheet.table()
+    if placed and not _has_named_ids(table, metric, placed):
+        return *trips.read(table, placed, metric), None
     ends = decide(context, "the pairs", _end_readings(table, metric)) or (0, 1)
     known = _Known(metric)
     u, v = (_rows(table, column, known) for column in ends)
     weight = _weight_column(table, ends, weighted) if weighted else None
-    found = u, v, None if weight is None else weights(table, weight)
-    context.warn(stacklevel=4)
-    return found
+    return u, v, None if weight is None else weights(table, weight)
+
+
+def _has_named_ids(table: Table, metric: Metric, placed: list[trips.Axes]) -> bool:
+    """Beside the coordinates of trips may stand the ids of their ends."""
+    columns = {*_id_columns(table, metric)}.difference(*placed)
+    return any({*ends} <= columns for ends, _ in [*names.ends(table.header), ((0, 1), 0)])
 
 
 def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
@@ -106,21 +121,31 @@ def _by_place(table: Table, columns: list[int], metric: Metric) -> dict[tuple[in
     return {pairs[0]: MENTIONED, pairs[1]: MENTIONED - CLOSE if doubtful else 0}
 
 
-def read_column(text: str, context: LoadContext, metric: Metric) -> list[Id]:
+def read_column(file: SideFile, metric: Metric) -> list[Id]:
     """A line that is an id as a whole is not cut up. There may be a header."""
-    rows = [(number, [line]) for number, line in files.numbered_lines(text)]
-    if any(_row(line, metric) < 0 for _, (line,) in rows[1:] or rows):
-        rows = list(split(text, context).rows())
-    known = [[_row(cell, metric) for cell in cells] for _, cells in rows]
-    column = int(
-        np.bincount([i for row in known for i, x in enumerate(row) if x >= 0] or [0]).argmax()
-    )
-    found = [row[column] if column < len(row) else -1 for row in known]
+    lines = files.numbered_lines(file.content) if isinstance(file.content, str) else ()
+    rows = [(number, [line]) for number, line in lines]
+    if not rows or any(_row(line, metric) < 0 for _, (line,) in rows[1:] or rows):
+        rows = list(file.sheet().rows())
+    column = _best_column([cells for _, cells in rows], metric)
+    found = [_row(cells[column], metric) if column < len(cells) else -1 for _, cells in rows]
     headed = found[0] < 0 and len(found) > 1 and bool(names.mentioning(rows[0][1], _HEADER_WORDS))
-    for (line, cells), row in zip(rows[headed:], found[headed:], strict=True):
-        if row < 0:
-            raise context.error(f"no point has the id {shown(' '.join(cells))}", line)
+    with file.doubting_encoding():
+        for (line, cells), row in zip(rows[headed:], found[headed:], strict=True):
+            if row < 0:
+                fault = f"no point has the id {shown(' '.join(cells).strip())}"
+                raise file.context.error(fault, line)
+    file.context.warn(stacklevel=5)
     return [metric.ids[row] for row in found[headed:]]
+
+
+def _best_column(rows: list[list[str]], metric: Metric) -> int:
+    """The one that names the most points. Ids count for more than aliases."""
+    tally: Counter[int] = Counter()
+    for cells in rows[:_SAMPLED]:
+        for i, cell in enumerate(cells):
+            tally[i] += 2 * _SAMPLED * (_row(cell, metric) >= 0) + (_own_row(cell, metric) >= 0)
+    return max(sorted(tally), key=tally.__getitem__)
 
 
 def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:

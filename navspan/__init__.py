@@ -23,11 +23,11 @@ if TYPE_CHECKING:
         Subgraph,
         TreeProduct,
         minimum_spanning_tree,
-        report,
         shallow_light_tree,
         shortest_path_tree,
-        sparsify,
     )
+    from navspan.applications.report import report
+    from navspan.applications.sparsify import sparsify
     from navspan.export import write_edges
     from navspan.loaders import load
     from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree

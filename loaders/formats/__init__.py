@@ -47,14 +47,15 @@ FORMATS = {
     ),
     "cnode": Format("formats.cedge:read_nodes", suffixes=(".cnode",)),
     "cedge": Format("formats.cedge:read", suffixes=(".cedge",), has_edges=True),
-    "nexus": Format("formats.nexus:read", r"\A#NEXUS"),
+    "nexus": Format("formats.nexus:read", r"\A(\[([^][]|\[[^][]*\])*+\]\s*)*+#NEXUS"),
     "newick": Format(
         "formats.newick:read", r"\A(\d[\d \t]*\r?\n\s*)?(\[[^]]*\]\s*)*+\(", (".nwk",)
     ),
     "phylip": Format(
         "formats.phylip:read",
-        r"\A\d+[ \t]*\r?\n(?=[^\s,;]*[a-z])[^\n,;]{1,200}?"
-        r"([ \t]0(\.0*)?(e[-+]0+)?\s|\n.*[ \t][\d.])",
+        r"\A\d+[ \t]*\r?\n(?= *[^\s,;]*[a-z])[^\n,;]{1,200}?"
+        r"([ \t]0(\.0*)?(e[-+]0+)?\s|\n.*[ \t][\d.])"
+        r"|\A\d+\s*\n\s*\d+\s*\n *\d+[ \t]+[\d.e+-]+\s*\n *\d+([ \t]+[\d.e+-]+){2}\s*$",
         (".phy", ".phylip"),
     ),
     "npy": Format("formats.npy:read", b"\x93NUMPY"),
@@ -63,27 +64,31 @@ FORMATS = {
 
 
 def read_metric(context: "LoadContext") -> "Metric":
+    format, content = opened(context)
+    return format.read(content, context)
+
+
+def opened(context: "LoadContext") -> tuple[Format, Any]:
+    """The file's format, and its bytes or its text."""
     from navspan.loaders import files, foreign
 
-    data, name = files.read_bytes(context), context.option("format")
-    for key, format in FORMATS.items():
-        if isinstance(format.sign, bytes) and (
-            name == key or (name is None and data.startswith(format.sign))
-        ):
-            return format.read(data, context)
-    text = files.decode(data, context)
-    del data  # a large file should not be held twice
+    content: Any = files.read_bytes(context)
+    signs = ((key, x.sign) for key, x in FORMATS.items() if isinstance(x.sign, bytes))
+    name = context.option("format") or next((k for k, x in signs if content.startswith(x)), None)
+    if name is None or isinstance(FORMATS[name].sign, str):
+        content = files.decode(content, context)
     if name is None:
-        foreign.refuse_text(text, context)
-    format = FORMATS[name] if name else recognised(text, files.suffix(context))
-    return format.read(text, context)
+        foreign.refuse_text(content, context)
+        name = _recognised(content, files.suffix(context))
+    context.guess(format=name)
+    return FORMATS[name], content
 
 
-def recognised(text: str, suffix: str) -> Format:
+def _recognised(text: str, suffix: str) -> str:
     start = text[: 1 << 16].lstrip()
     for name, format in FORMATS.items():
         loose = name == "newick" and suffix in (".csv", ".tsv")  # a cell may begin with a bracket
         sign = format.sign if isinstance(format.sign, str) and not loose else ""
         if sign and re.search(sign, start, re.MULTILINE | re.IGNORECASE):
-            return format
-    return next((each for each in FORMATS.values() if suffix in each.suffixes), FORMATS["table"])
+            return name
+    return next((name for name, x in FORMATS.items() if suffix in x.suffixes), "table")

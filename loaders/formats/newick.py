@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import numerals
 from navspan.metrics import Tree
+from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import (
     Floats,
@@ -27,6 +29,7 @@ _COMMENTED = re.compile(
 _COUNTS = re.compile(r"\A\s*\d[\d \t]*(?=\n)")  # of the tips and trees, as PAML and PHYLIP write
 
 Tokens = Iterator[tuple[int, str]]
+T = TypeVar("T")
 
 
 @dataclass(slots=True)
@@ -41,13 +44,13 @@ class _Vertex:
 
 def read(text: str, context: LoadContext) -> Tree:
     trees = statements(_COUNTS.sub("", text))
-    return tree_of(chosen(context, [("", tokens) for tokens in trees]), {}, context, "Newick")
+    tokens = chosen(context, [("", x) for x in trees], [x[0][0] for x in trees])
+    return tree_of(tokens, {}, context, "Newick")
 
 
-def statements(text: str) -> list[list[tuple[int, str]]]:
+def statements(text: str, line: int = 1) -> list[list[tuple[int, str]]]:
     """The tokens up to each semicolon, with their lines. A wrapped name or length is made whole."""
     found: list[list[tuple[int, str]]] = [[]]
-    line = 1
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token == ";":
@@ -62,16 +65,14 @@ def is_comment(token: str) -> bool:
     return token[0] == "[" and len(token) > 1
 
 
-def chosen(
-    context: LoadContext, trees: list[tuple[str, list[tuple[int, str]]]]
-) -> list[tuple[int, str]]:
-    """The tokens of the tree that --tree names, or of the only one."""
+def chosen(context: LoadContext, trees: list[tuple[str, T]], lines: list[int]) -> T:
+    """The tree that --tree names, or the only one."""
     wanted = context.option("tree")
     if not trees:
         raise context.error("the file holds no tree")
     if wanted is None and len(trees) > 1:
         fault = f"the file holds {len(trees):,} trees: choose one with --tree 1 to {len(trees)}"
-        raise context.error(fault, trees[1][1][0][0])
+        raise context.error(fault, lines[1])
     named = [tokens for name, tokens in trees if name == wanted]
     numbered = [tokens for i, (_, tokens) in enumerate(trees, 1) if str(i) == (wanted or "1")]
     if not (named or numbered):
@@ -80,10 +81,15 @@ def chosen(
 
 
 def tree_of(
-    tokens: list[tuple[int, str]], taxa: dict[str, str], context: LoadContext, format: str
+    tokens: list[tuple[int, str]],
+    taxa: dict[str, str],
+    context: LoadContext,
+    format: str,
+    aliased: bool = False,
 ) -> Tree:
-    """`taxa` translates the names of the tips."""
+    """`taxa` translates the names of the tips. If `aliased`, those as written find them too."""
     vertices = _parsed(iter(tokens), context)
+    keys = [x.label if x.tip and x.label in taxa else "" for x in vertices]
     for vertex in vertices:
         if vertex.tip and vertex.label:
             vertex.label = taxa.get(vertex.label, vertex.label)
@@ -93,7 +99,9 @@ def tree_of(
     lengths, ids = _lengths(vertices, context), _ids(vertices, context)
     with context.naming_errors():
         required = tips if context.option("tips_only") else None
-        return Tree(parent, lengths, ids, required, support=_support(vertices, context))
+        tree = Tree(parent, lengths, ids, required, support=_support(vertices, context))
+    tree.aliases = usable_aliases(tree.ids, keys) if aliased and any(keys) else None
+    return tree
 
 
 def _parsed(tokens: Tokens, context: LoadContext) -> list[_Vertex]:

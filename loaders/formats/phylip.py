@@ -14,10 +14,12 @@ _STRICT_NAME = 10  # characters, which may hold spaces and may touch the first d
 
 def read(text: str, context: LoadContext) -> Matrix:
     context.facts.append("PHYLIP distances")
-    (number, first), *lines = files.numbered_lines(text)
+    (number, first), *stripped = files.numbered_lines(text)
+    written = text.split("\n")
+    indented = [(number, written[number - 1]) for number, _ in stripped]
     count = context.whole(first, "the number of taxa", number)
     matrix.check_size(context, count)
-    for strict in False, True:
+    for lines, strict in (stripped, False), (indented, True), (stripped, True):
         # Square, then the lower and upper triangles without and with their diagonals.
         for start, step in (count, 0), (0, 1), (1, 1), (count - 1, -1), (count, -1):
             if rows := _rows(lines, [start + step * i for i in range(count)], strict):

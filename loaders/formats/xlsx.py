@@ -1,24 +1,42 @@
 """Excel workbooks, through openpyxl from the extra `excel`. A sheet is read as any table is."""
 
+import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from importlib.util import find_spec
 from io import BytesIO
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 from navspan.errors import InputError, LimitError
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.evidence import CLOSE, PLAUSIBLE, Reading, decide
+from navspan.loaders.evidence import CLOSE, HINTED, POSSIBLE, Reading, decide
 from navspan.loaders.tables import kinds
 from navspan.loaders.tables.columns import Row
 from navspan.loaders.tables.dialect import Sheet
+from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
+
+_INDEXES = "workbook.xml", "_rels/workbook.xml.rels"
+# A streamed sheet tells of neither merged cells nor formulas, so they are found in its XML.
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_FORMULA = re.compile(
+    rb'<c r="(\w+)"([^>]*)><f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?',
+)
 
 
 def read(data: bytes, context: LoadContext) -> Metric:
-    _check_archive(data, context)
+    table = sheet(data, context)
+    try:
+        return kinds.from_sheet(table)
+    except InputError as error:
+        causes = [note for note in context.repairs if note.startswith("the formula")]
+        raise type(error)("; ".join([str(error), *causes])) from None
+
+
+def sheet(data: bytes, context: LoadContext) -> Sheet:
+    archive = _archive(data, context)
     if find_spec("openpyxl") is None:
         raise context.error("a workbook needs openpyxl: install navspan with the extra [excel]")
     import openpyxl
@@ -27,26 +45,30 @@ def read(data: bytes, context: LoadContext) -> Metric:
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions
             book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-            sheet = _chosen_sheet(book, context)
-            rows = list(_rows(sheet))
-    except InputError:
+            chosen = _chosen_sheet(book, context)
+            rows, xml = dict(_rows(chosen)), _source(archive, chosen.title)
+        _unmerge(rows, xml)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no class of its own for a damaged file
         raise context.error(f"the workbook is damaged ({shown(str(error))})") from None
-    context.facts.append(f"sheet {shown(sheet.title)} of a workbook")
-    return kinds.from_sheet(Sheet.of(context, iter(_without_margin(rows))))
+    _doubt_formulas(xml, context)
+    context.facts.append(f"sheet {shown(chosen.title)} of a workbook")
+    return Sheet.of(context, _without_margin(rows))
 
 
-def _check_archive(data: bytes, context: LoadContext) -> None:
+def _archive(data: bytes, context: LoadContext) -> ZipFile:
     try:
-        members = zipfile.ZipFile(BytesIO(data)).infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        archive = ZipFile(BytesIO(data))
+        members = archive.infolist()
+    except (BadZipFile, ValueError, NotImplementedError, OSError):
         members = []
     if not any(member.filename.startswith("xl/workbook.x") for member in members):
         raise context.error("this zip archive is no whole .xlsx: unpack it, or save it as CSV")
     limit = context.option("max_bytes") or files.MAX_BYTES
     if sum(member.file_size for member in members) > limit:
         raise LimitError(f"{context.origin}: it unpacks to over {limit:,} bytes; see --max-bytes")
+    return archive
 
 
 def _chosen_sheet(book: Any, context: LoadContext) -> Any:
@@ -59,29 +81,72 @@ def _chosen_sheet(book: Any, context: LoadContext) -> Any:
             listed = ", ".join(shown(sheet.title) for sheet in sheets)
             raise context.error(f"--sheet {name!r} is not among the sheets {listed}")
         return found[0]
-    filled = [(i, sheet) for i, sheet in enumerate(sheets, 1) if next(_rows(sheet), None)]
+    filled = [(i, x) for i, x in enumerate(sheets, 1) if next(_rows(x), None)]
+    visible = [i for i, x in filled if x.sheet_state == "visible"] or [i for i, _ in filled]
+    scores = dict.fromkeys(visible, HINTED) | dict.fromkeys(visible[:1], HINTED + CLOSE)
     readings = (
-        Reading(
-            sheet,
-            PLAUSIBLE + (CLOSE if i == filled[0][0] else 0),
-            shown(sheet.title),
-            {"sheet": str(i)},
-        )
-        for i, sheet in filled
+        Reading(x, scores.get(i, POSSIBLE), shown(x.title), {"sheet": str(i)}) for i, x in filled
     )
     return decide(context, "the sheet", readings) or sheets[0]
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
+    """Each ends at its last value, however far to the right a cell has a style."""
     sheet.reset_dimensions()  # some writers state a wrong size
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells = ["" if value is None else str(value).strip() for value in values]
-        if any(cells):
+        left, cells = len(values) - values.count(None), []
+        for value in values:
+            if not left:
+                break
+            left -= value is not None
+            cells.append("" if value is None else str(value).strip())
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
             yield number, cells
 
 
-def _without_margin(rows: list[Row]) -> list[Row]:
-    """A table need not begin in column A, and a row ends at its last value."""
-    left = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    width = max((len(cells) for _, cells in rows), default=0)
-    return [(number, (cells + [""] * (width - len(cells)))[left:]) for number, cells in rows]
+def _source(archive: ZipFile, title: str) -> bytes:
+    from defusedxml.ElementTree import fromstring
+
+    book, links = (fromstring(archive.read(f"xl/{x}")) for x in _INDEXES)
+    entry = next(x for x in book.iterfind(".//{*}sheet") if x.get("name") == title)
+    link = next(value for key, value in entry.items() if key.endswith("}id"))
+    path = next(x.get("Target") for x in links if x.get("Id") == link)
+    return archive.read(path[1:] if path.startswith("/") else f"xl/{path}")
+
+
+def _unmerge(rows: dict[int, list[str]], xml: bytes) -> None:
+    """A merged value holds for each of its rows. Text across columns is a title, and stays one."""
+    from openpyxl.utils import range_boundaries
+
+    width, last = max(map(len, rows.values()), default=0), max(rows, default=0)
+    for merged in _MERGED.findall(xml):
+        left, top, right, bottom = range_boundaries(merged.decode())
+        if value := "".join(rows.get(top, [])[left - 1 : left]):
+            right = min(right, width) if is_numeral(value) else left
+            for cells in filter(None, map(rows.get, range(top, min(bottom, last) + 1))):
+                cells += [""] * (right - len(cells))
+                cells[left - 1 : right] = [value] * (right - left + 1)
+
+
+def _doubt_formulas(xml: bytes, context: LoadContext) -> None:
+    """A program that writes formulas cannot work them out, and saves nothing or 0 for each."""
+    found = _FORMULA.findall(xml)
+    bare = [cell for cell, kind, value in found if not value and b't="str"' not in kind]
+    zeros = [cell for cell, _, value in found if value == b"0"]
+    if cells := bare or (zeros if len(zeros) == len(found) > 1 else []):
+        more = f" and {len(cells) - 1:,} more" * (len(cells) > 1)
+        context.doubt(
+            f"the formula in {cells[0].decode()}{more} has no saved value"
+            f"{'' if bare else ' but 0'}: open the workbook in a spreadsheet program, and save it"
+        )
+
+
+def _without_margin(rows: dict[int, list[str]]) -> Iterator[Row]:
+    """A table need not begin in column A, and a lone note far to its right does not widen it."""
+    starts = (next(i for i, cell in enumerate(cells) if cell) for cells in rows.values())
+    widths = sorted(map(len, rows.values())) or [0]
+    left, width = min(starts, default=0), min(widths[-1], 100 + 4 * widths[len(widths) // 2])
+    for number, cells in rows.items():
+        yield number, (cells + [""] * (width - len(cells)))[left:]

@@ -168,7 +168,8 @@ def _signed(table: Table, option: str, column: int, values: Floats) -> Floats:
     if context.option("signed") or (values < 0).any():
         return values
     # One that holds N alone may be a flag, but then it changes nothing.
-    beside = [i for i in table.others(column)[:200] if _sides(table, i, option)]
+    labels = names.named(table.header, [*names.ID, *names.LABEL])
+    beside = [i for i in table.others(column, *labels)[:200] if _sides(table, i, option)]
     beside = [i for i in beside if negative & {cell.casefold() for cell in table.column(i)}]
     role = f"the hemispheres of {table.title(column)}"
     if sides := [i for i in beside if _names_hemispheres(table, i, option)]:

@@ -45,7 +45,17 @@ def find_ids(table: Table, used: Sequence[int]) -> Naming:
     by_place, by_name = _first_fitting(table, spare), _best_named(table, spare)
     if by_name is not None and _tells_nothing(table, by_place):
         by_place, by_name = by_name, by_place
+    if by_name == by_place:
+        by_name = _colliding_twin(table, by_place, spare)
     return checked(table, either(table, by_place, by_name))
+
+
+def _colliding_twin(table: Table, column: Column, spare: list[int]) -> Column:
+    """As stop_id is to stop_code, if it gives the same ids to other rows. Else the column."""
+    if column is None or "id" in (words := {*names.words(table.header[column])}):
+        return column
+    twins = (i for i in spare if {*names.words(table.header[i])} - words == {"id"})
+    return next((i for i in twins if colliding(table.column(column), table.column(i))), column)
 
 
 def either(table: Table, first: Column, second: Column) -> Naming:
@@ -57,6 +67,8 @@ def either(table: Table, first: Column, second: Column) -> Naming:
     naming = Naming(first, second, numbered=second is None)
     ids, aliases = naming.cells(table)
     if aliases and colliding(ids or range(len(aliases)), aliases):
+        if second == 0 and not table.header[0] and any(table.header):  # a data frame's index
+            return Naming(first)
         titles = ["the row numbers" if i is None else table.title(i) for i in (first, second)]
         context.doubt(
             f"took {titles[0]} for the ids, and not {titles[1]}, in which the same ids mean other "

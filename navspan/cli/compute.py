@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 import navspan
-from navspan.cli.options import expand_option, json_option, save_options, with_store
+from navspan.cli.options import (
+    expand_option,
+    json_option,
+    save_options,
+    side_options,
+    side_reading,
+    with_store,
+)
 from navspan.cli.printing import print_facts
 
 
@@ -76,9 +83,10 @@ def slt(spanner: "navspan.Spanner", root: str, alpha: float) -> "navspan.Subgrap
 @click.command()
 @click.argument("name")
 @click.argument("edges")
+@side_options
 @_reported
 def sparsify(spanner: "navspan.Spanner", edges: str) -> "navspan.Subgraph":
     """Replace each edge in a file by its path in the spanner."""
     from navspan.loaders import read_pairs
 
-    return navspan.sparsify(spanner, *read_pairs(edges, spanner.metric)[:2])
+    return navspan.sparsify(spanner, *read_pairs(edges, spanner.metric, **side_reading())[:2])

@@ -12,8 +12,9 @@ import click
 import navspan
 from navspan.cli.options import json_option, replace_option, with_store
 from navspan.cli.printing import print_csv, print_facts
+from navspan.cli.reading import show_reading
 from navspan.errors import InputError, NavspanError
-from navspan.loaders import read_ids
+from navspan.loaders import load_again, read_ids
 from navspan.loaders.options import Options, flag
 from navspan.support.output import replacing
 
@@ -43,6 +44,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--seed", default=0, show_default=True, help="For the randomised covers.")
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
 @click.option("--scheduler", metavar="ADDRESS", help="Build points or places on a Dask cluster.")
+@click.option("--dry-run", is_flag=True, help="Only show how the input is read.")
 @replace_option
 @click.option("--update", is_flag=True, help="Replace the spanner, but keep its terms and links.")
 @click.option("--changes", metavar="FILE", help="With --update: list the changed links as CSV.")
@@ -58,6 +60,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 def load(
     store: "navspan.Store",
     name: str | None,
+    dry_run: bool,
     replace: bool,
     update: bool,
     changes: str | None,
@@ -81,6 +84,10 @@ def load(
     sources = sources or origin.keys() & {"label"}  # otherwise a label only narrows a type
     if len(sources) != 1:
         raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
+    source = sources.pop()
+    if dry_run and not update:
+        show_reading(_read(store, source, origin, options, None), as_json)
+        return
     if name is None and origin.get("file", "-") == "-":
         raise InputError("give the spanner a --name")
     name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
@@ -88,12 +95,12 @@ def load(
         raise InputError("--changes needs --update")
     store.check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
-    if old is not None and old.metric.measured:
-        options.setdefault("triangle", "keep")
-    metric = _read(store, sources.pop(), origin, options)
-    if metric.source:
-        click.echo(f"Read {metric.source}", err=True)
-    terms |= {"like": old, "relays": relays and read_ids(relays, metric)}
+    metric = _read(store, source, origin, options, None if old is None else old.metric)
+    if dry_run:
+        show_reading(metric, as_json)
+        return
+    encoding = options.get("encoding")
+    terms |= {"like": old, "relays": relays and read_ids(relays, metric, encoding=encoding)}
     with _cluster(scheduler) as client:
         terms |= {"max_points": options.get("max_points"), "executor": client}
         if old is None:
@@ -140,22 +147,43 @@ def _swap(
 
 
 def _read(
-    store: "navspan.Store", source: str, origin: dict[str, Any], options: dict[str, Any]
+    store: "navspan.Store",
+    source: str,
+    origin: dict[str, Any],
+    options: dict[str, Any],
+    earlier: "navspan.Metric | None",
 ) -> "navspan.Metric":
+    _check_meaning(source, origin, options)
+    if earlier is not None and earlier.measured:
+        options = {"triangle": "keep", **options}
+    if source == "file":
+        metric = load_again(origin["file"], options, earlier.reading if earlier else "")
+    else:
+        metric = _from_store(store, source, origin, options)
+    if metric.source:
+        click.echo(f"Read {metric.source}", err=True)
+    return metric
+
+
+def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any]) -> None:
+    of_nodes = {"database", "properties", "id", "lat", "lon"}
     meaningful = {
         "file": options.keys(),
         "from_subgraph": set(),
         "query": {"database", *options},
-        "type": {"database", "label", "id", "weight", "properties", "one_way", "lat", "lon"},
-        "label": {"database", "properties", "id", "kind", "lat", "lon", "skip_bad_rows"},
+        "type": of_nodes | {"label", "weight", "one_way", "direction"},
+        "label": of_nodes | {"kind", "skip_bad_rows"},
     }[source]
-    for key in (origin.keys() | options.keys()) - {source, "max_points", *meaningful}:
+    for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:
         spelt = {"properties": "--property", "database": "--from"}.get(key, flag(key))
         raise InputError(
             f"{spelt} has no meaning with {'a file' if source == 'file' else flag(source)}"
         )
-    if source == "file":
-        return navspan.load(origin["file"], **options)
+
+
+def _from_store(
+    store: "navspan.Store", source: str, origin: dict[str, Any], options: dict[str, Any]
+) -> "navspan.Metric":
     if source == "from_subgraph":
         return store.open_subgraph(*origin["from_subgraph"]).as_tree()
     with navspan.open_store(origin.get("database", store.location)) as database:

@@ -20,6 +20,22 @@ subgraph_option = click.option("--subgraph", metavar="S", help="Use this saved s
 replace_option = click.option("--replace", is_flag=True, help="Overwrite one of the same name.")
 
 
+def side_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options for files of ids, places or pairs, which `side_reading` then gives."""
+
+    def keep(context: click.Context, option: click.Parameter, value: str | None) -> None:
+        context.meta.setdefault("navspan.side", {})[option.name] = value
+
+    helps = {"--sheet": "The sheet of a workbook.", "--encoding": "Of a file that is not UTF-8."}
+    for name, text in helps.items():
+        command = click.option(name, expose_value=False, callback=keep, help=text)(command)
+    return command
+
+
+def side_reading() -> dict[str, Any]:
+    return click.get_current_context().meta.get("navspan.side", {})
+
+
 def save_options(command: Callable[..., None]) -> Callable[..., None]:
     save = click.option("--save", metavar="S", help="Keep the result as a subgraph of this name.")
     return save(replace_option(command))

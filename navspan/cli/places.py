@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import navspan
-from navspan.cli.options import json_option, out_option, with_store
+from navspan.cli.options import json_option, out_option, side_options, side_reading, with_store
 from navspan.cli.printing import csv_output, print_csv, print_json, shown
 from navspan.errors import InputError, UnknownName
 from navspan.support.spreadsheet import cell, float_cells, write_cells
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from navspan.loaders.places import Places
 
 
-def place_of(metric: "navspan.Metric", word: str) -> "Places":
+def place_of(metric: "navspan.Metric", word: str, connected: bool = True) -> "Places":
     """An id or, after an @, coordinates: latitude first for places, and otherwise x first."""
     import numpy as np
 
@@ -31,10 +31,11 @@ def place_of(metric: "navspan.Metric", word: str) -> "Places":
         given = np.array([word[1:].split(",")], float)[:, :: -1 if metric.geographic else 1]
     except ValueError:
         raise InputError(f"{word!r} is no id, and no coordinates such as @52.52,13.40") from None
-    return _told(metric, Places([word], *metric.nearest_rows(given, metric.geographic)), word)
+    found = metric.nearest_rows(given, metric.geographic, connected)
+    return _told(metric, Places([word], *found), word)
 
 
-def _places(metric: "navspan.Metric", word: str | None) -> "Places":
+def _places(metric: "navspan.Metric", word: str | None, connected: bool = True) -> "Places":
     """Those in a file, one place, or by default all points."""
     from navspan.loaders import read_places
     from navspan.loaders.places import Places
@@ -44,11 +45,9 @@ def _places(metric: "navspan.Metric", word: str | None) -> "Places":
         return Places(
             [metric.ids[row] for row in rows.tolist()], metric.query_pairs(rows, rows)[0], None
         )
-    return (
-        place_of(metric, word)
-        if word.startswith("@")
-        else _told(metric, read_places(word, metric), word)
-    )
+    if word.startswith("@"):
+        return place_of(metric, word, connected)
+    return _told(metric, read_places(word, metric, connected=connected, **side_reading()), word)
 
 
 def _told(metric: "navspan.Metric", places: "Places", origin: str) -> "Places":
@@ -85,6 +84,7 @@ _sources = click.option(
 @click.option(
     "--to", "targets", metavar="FILE", help="The same for the targets. Default: the sources."
 )
+@side_options
 @out_option
 @with_store
 def table(
@@ -117,6 +117,7 @@ def table(
     "-k", "k", type=int, help="How many for each source. Default: 1, or all with --within."
 )
 @click.option("--within", type=float, metavar="LENGTH", help="Only those that are at most so far.")
+@side_options
 @out_option
 @json_option
 @with_store
@@ -166,13 +167,17 @@ def _nearest_rows(
 @click.command()
 @click.argument("name")
 @click.argument("places")
+@click.option("--connected", is_flag=True, help="Pass over dead ends and tiny islands.")
+@side_options
 @out_option
 @json_option
 @with_store
-def snap(store: "navspan.Store", name: str, places: str, out: str | None, as_json: bool) -> None:
+def snap(
+    store: "navspan.Store", name: str, places: str, connected: bool, out: str | None, as_json: bool
+) -> None:
     """Print, as CSV, the nearest point to each place in a file, or to @LAT,LON."""
     metric = store.open(name).metric
-    found = _places(metric, places)
+    found = _places(metric, places, connected)
     if found.offsets is None:
         raise InputError(f"{places} has no columns of coordinates, such as lat and lon")
     rows = zip(

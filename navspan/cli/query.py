@@ -15,6 +15,8 @@ from navspan.cli.options import (
     json_option,
     out_option,
     save_options,
+    side_options,
+    side_reading,
     with_store,
 )
 from navspan.cli.places import place_of
@@ -83,6 +85,7 @@ def path_to_show(
 @click.command()
 @click.argument("name")
 @click.argument("pairs")
+@side_options
 @avoid_option
 @expand_option
 @out_option
@@ -100,7 +103,7 @@ def paths(
     replace: bool,
     as_json: bool,
 ) -> None:
-    """Print, as CSV, the path for each pair of ids in a file.
+    """Print, as CSV, the path for each pair of ids or places in a file.
 
     A pair with no path has the length inf, or null in JSON.
     """
@@ -108,7 +111,7 @@ def paths(
     from navspan.loaders import read_pairs
 
     spanner = store.open(name)
-    u, v, _ = read_pairs(pairs, spanner.metric)
+    u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
     if expand:
         result: Any = _walks(spanner, u.tolist(), v.tolist(), avoid)
         rows, lengths = _as_arrays(result, spanner.hops)

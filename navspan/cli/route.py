@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import navspan
-from navspan.cli.options import avoid_option, json_option, with_store
+from navspan.cli.options import avoid_option, json_option, side_options, side_reading, with_store
 from navspan.cli.printing import arrows, print_csv, print_facts, print_json, shown
 from navspan.errors import InputError
 from navspan.support.spreadsheet import write_columns
@@ -23,7 +23,7 @@ def _scheme(store: "navspan.Store", name: str, ports: str | None) -> "navspan.Ro
     spanner = store.open(name)
     if ports is None:
         return navspan.RoutingScheme(spanner)
-    u, v, port = read_pairs(ports, spanner.metric, weighted="port")
+    u, v, port = read_pairs(ports, spanner.metric, weighted="port", **side_reading())
     if port is None or (port % 1).any():
         raise InputError(f"{ports} needs a third column, port, of whole numbers")
     return navspan.RoutingScheme(spanner, (u, v, port.clip(-1, 2**32).astype(int)))
@@ -35,6 +35,7 @@ def _scheme(store: "navspan.Store", name: str, ports: str | None) -> "navspan.Ro
 @click.argument("b")
 @avoid_option
 @_ports_option
+@side_options
 @json_option
 @with_store
 def route(
@@ -73,6 +74,7 @@ def route(
 @click.argument("name")
 @click.option("--out", required=True, metavar="DIR", help="A new or empty folder.")
 @_ports_option
+@side_options
 @json_option
 @with_store
 def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_json: bool) -> None:

@@ -5,7 +5,7 @@ import math
 import click
 
 import navspan
-from navspan.cli.options import json_option, subgraph_option, with_store
+from navspan.cli.options import json_option, side_options, side_reading, subgraph_option, with_store
 from navspan.cli.printing import print_facts, print_json, print_records
 from navspan.errors import InputError
 
@@ -44,6 +44,7 @@ def along(
 @click.command("verify-mst")
 @click.argument("name")
 @click.argument("edges")
+@side_options
 @subgraph_option
 @json_option
 @with_store
@@ -57,7 +58,7 @@ def verify_mst(
     from navspan.loaders import read_pairs
 
     tree, hops = _tree(store, name, subgraph)
-    u, v, weight = read_pairs(edges, tree, weighted=True)
+    u, v, weight = read_pairs(edges, tree, weighted=True, **side_reading())
     if weight is None and subgraph is None:
         raise InputError(f"{edges} needs a third column, of weights")
     weight = store.open(name).metric.distances(u, v) if weight is None else weight

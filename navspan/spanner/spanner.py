@@ -66,7 +66,8 @@ class Spanner:
     Every connected pair gets a path of at most `hops` spanner edges and at most `stretch` times
     its distance, also with any `faults` other points avoided. `paths` and `distances` take
     rows. The other queries take ids, or coordinates as a tuple (latitude first, for places), which
-    stand for the nearest point. It never changes, so threads may share it.
+    stand for the nearest point. Many places may also be an array of such rows, or a data frame.
+    It never changes, so threads may share it.
 
     Raises:
         UnknownName: from a query, for an id that no point has.
@@ -120,7 +121,7 @@ class Spanner:
     @cached_property
     def may_relay(self) -> Mask:
         classes = self.relay_class
-        return frozen(classes >= 0 if len(classes) else np.ones(len(self), np.bool_))
+        return frozen(classes >= 0 if len(classes) else self.metric.passable)
 
     def info(self) -> dict[str, Any]:
         """Its promise and its size.
@@ -204,7 +205,7 @@ class Spanner:
         """`paths` by ids: a Path for each pair, or None where there is none."""
         metric, ids = self.metric, self.ids
         dead = metric.rows_of(avoid)
-        rows, lengths = self.paths(metric.located(sources), metric.located(targets), dead)
+        rows, lengths = self.paths(self._rows(sources), self._rows(targets), dead)
         avoided, listed = (
             tuple(ids[row] for row in dead),
             ([x for x in row if x >= 0] for row in rows.tolist()),
@@ -216,14 +217,21 @@ class Spanner:
 
     def distances_between(self, sources: Iterable[Place], targets: Iterable[Place]) -> Weights:
         """`distances` by ids."""
-        return self.distances(self.metric.located(sources), self.metric.located(targets))
+        return self.distances(self._rows(sources), self._rows(targets))
+
+    def _rows(self, places: Iterable[Place]) -> Rows:
+        if isinstance(places, list | tuple | range | str | np.ndarray):
+            return self.metric.located(places)
+        from navspan.loaders.places import rows_of
+
+        return rows_of(places, self.metric)
 
     def table(self, sources: Iterable[Place], targets: Iterable[Place]) -> DistanceTable:
         """The lengths of the paths from each of these ids to each of those, with a row per source.
 
         At a stretch above 1 these are the spanner's paths, and not the true distances.
         """
-        u, v = self.metric.located(sources), self.metric.located(targets)
+        u, v = self._rows(sources), self._rows(targets)
         table, first = np.empty((len(u), len(v))), 0
         for block in table_blocks(self.star_labels, self.distances, u, v):
             table[first : (first := first + len(block))] = block
@@ -241,8 +249,8 @@ class Spanner:
         Each is an id and the path's length, which is at most `within`. With k=None there is no
         limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
         """
-        u = self.metric.located(sources)
-        v = frozen(list(dict.fromkeys(self.metric.located(among))), np.int32)
+        u = self._rows(sources)
+        v = frozen(list(dict.fromkeys(self._rows(among))), np.int32)
         ids, terms = (
             np.array([self.ids[row] for row in v], object),
             nearest_terms(k, within, len(v)),

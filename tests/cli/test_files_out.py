@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -44,8 +43,8 @@ def test_a_spreadsheet_sees_no_formula(spanner, tmp_path):
 def test_networkx_reads_the_graphml(spanner, tmp_path):
     navspan.write_edges(spanner, tmp_path / "out.graphml")
     graph = networkx.read_graphml(tmp_path / "out.graphml")
-    assert all(re.fullmatch(r"[\w.:-]+", node) for node in graph)
-    edges = networkx.relabel_nodes(graph, dict(graph.nodes(data="label"))).edges(data="weight")
+    assert dict(graph.nodes(data="label")) == {point: point for point in spanner.ids}
+    edges = graph.edges(data="weight")
     assert {(frozenset((a, b)), weight) for a, b, weight in edges} == edge_set(spanner, spanner.ids)
 
 

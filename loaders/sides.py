@@ -1,0 +1,48 @@
+"""Side files, which name some points of a metric. They come in the formats that `load` reads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from navspan.errors import InputError
+from navspan.loaders import formats
+from navspan.loaders.context import LoadContext
+from navspan.loaders.formats import FORMATS, Format
+from navspan.loaders.options import Options
+from navspan.loaders.tables.dialect import Sheet, split
+
+
+class SideFile(NamedTuple):
+    context: LoadContext
+    format: Format
+    content: Any
+
+    @classmethod
+    def at(cls, path: Any, encoding: str | None, sheet: str | int | None) -> "SideFile":
+        options = Options.named({"encoding": encoding, "sheet": sheet})
+        context = LoadContext(str(path), options, can_skip=False, is_side=True)
+        return cls(context, *formats.opened(context))
+
+    @property
+    def is_table(self) -> bool:
+        return self.format in (FORMATS["table"], FORMATS["xlsx"])
+
+    def sheet(self, *, strip: bool = True) -> Sheet:
+        """Any text may be a table, since ids can look like the start of another format."""
+        if self.format is FORMATS["xlsx"]:
+            from navspan.loaders.formats import xlsx
+
+            return xlsx.sheet(self.content, self.context)
+        if not isinstance(self.content, str):
+            raise self.context.error("expected a table of ids")
+        return split(self.content, self.context, strip=strip)
+
+    @contextmanager
+    def doubting_encoding(self) -> Iterator[None]:
+        """An id may be unknown only because it was decoded wrongly."""
+        try:
+            yield
+        except InputError as error:
+            if not self.context.guessed_encoding:
+                raise
+            raise type(error)(f"{error}; the file was read as cp1252 (--encoding)") from None

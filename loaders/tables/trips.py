@@ -1,0 +1,31 @@
+"""Pairs of places that a table gives by the coordinates of both ends."""
+
+from navspan.loaders.tables import names
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.degrees import degrees
+from navspan.metrics import Metric
+from navspan.support.arrays import Rows
+
+Axes = tuple[int, int]  # the columns of longitude and latitude, or of x and y
+
+
+def end_columns(header: list[str]) -> list[Axes]:
+    """Those of the start and of the end, as from_lat and to_lat name them, or none."""
+    for axes in (names.LONGITUDE, names.LATITUDE), names.AXES[:2]:
+        found = {
+            (names.end_of(name), axis): i
+            for i, name in reversed(list(enumerate(header)))
+            for axis, words in enumerate(axes)
+            if names.score(name, words)
+        }
+        if all((end, axis) in found for end in (0, 1) for axis in (0, 1)):
+            return [(found[end, 0], found[end, 1]) for end in (0, 1)]
+    return []
+
+
+def read(table: Table, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
+    geographic = metric.geographic or bool(names.score(table.header[ends[0][1]], names.LATITUDE))
+    places = [degrees(table, *axes) if geographic else table.numbers(axes) for axes in ends]
+    with table.context.naming_errors():
+        u, v = (metric.nearest_rows(at, geographic)[0] for at in places)
+    return u, v
