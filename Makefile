@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Each worker starts one Neo4j for all its tests, and keeps a file's tests with their shared builds.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test quick lint bench
+.PHONY: demo test quick lint compat bench
 
 demo: $(VENV)/.demo
 	$(BIN)/navspan demo --store .navspan
@@ -23,6 +23,9 @@ lint: $(VENV)/.test
 	cp -R navspan build/typed/ && cp -R loaders cypher docker build/typed/navspan/
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p navspan
+
+compat: $(VENV)/.test
+	$(BIN)/python -m compat $(if $(ON),--on $(ON))
 
 bench: $(VENV)/.bench
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

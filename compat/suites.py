@@ -1,0 +1,99 @@
+"""A release's own tests, run on today's package.
+
+This is also the pytest plugin of that run. A test that needs a private name is skipped once that
+name is gone, and one that a correction outdates has to fail.
+"""
+
+import ast
+import importlib
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Generator, Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, NoReturn
+
+import pytest
+
+from compat.corrections import CORRECTIONS
+from compat.releases import RELEASES, checkout, environment
+
+_PUBLIC_MODULES = ("navspan", "navspan.cli", "navspan.server")
+#: Tests of the release's own source, pages and private structures, and of the server's life cycle.
+_NOT_PROGRAMS = (
+    *("tests/trees", "tests/test_server.py", "tests/test_container.py"),
+    *(f"tests/project/test_{x}.py" for x in ("contracts", "install", "kernel_cache", "layers")),
+    *(f"tests/database/test_{x}.py" for x in ("browser", "interruptions", "plans", "recovery")),
+    *("tests/stores/test_format.py", "tests/covers/test_blocks.py"),
+    "tests/stores/test_released_formats.py",  # today's own copy reads the same files
+)
+_DESCRIPTIONS = "not (is_described or in_the_reference or in_the_schema or lead_ or every_option)"
+
+
+def breaches(release: str, tried: str | None, more: list[str]) -> Iterator[str]:
+    folder = checkout(RELEASES[release])
+    command = [sys.executable, "-m", "pytest", "-q", "-rfE", "-p", "compat.suites"]
+    command += ["--numprocesses=2", "--dist=loadfile", "-k", _DESCRIPTIONS]
+    command += [*(f"--ignore={path}" for path in _NOT_PROGRAMS), *more]
+    # The real files are in the comparison of readings, and building them again shows no more.
+    settings = environment(tried) | {"NAVSPAN_RELEASE": release, "NAVSPAN_DATA": ""}
+    if subprocess.run(command, cwd=folder, env=settings).returncode:
+        yield f"the tests of {release} fail"
+
+
+class Gone:
+    """Stands for a private name that today's package lacks."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __call__(self, *arguments: Any, **more: Any) -> NoReturn:
+        pytest.skip(f"{self._name} was private")
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("_") or name == "pytestmark":  # pytest looks at every global
+            raise AttributeError(name)
+        self()
+
+
+def _private_imports(folder: Path) -> Iterator[tuple[str, str]]:
+    for path in folder.glob("tests/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            module = isinstance(node, ast.ImportFrom) and node.module or ""
+            if module.startswith("navspan") and module not in _PUBLIC_MODULES:
+                yield from ((module, each.name) for each in node.names)
+
+
+def pytest_load_initial_conftests() -> None:
+    for module, name in sorted(set(_private_imports(Path.cwd()))):
+        try:
+            exec(f"from {module} import {name}", {})
+        except ModuleNotFoundError:
+            sys.modules[module] = type(sys)(module)
+        except ImportError:
+            pass
+        else:
+            continue
+        setattr(importlib.import_module(module), name, Gone(f"{module}.{name}"))
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    for correction in CORRECTIONS:
+        for item in items if os.environ["NAVSPAN_RELEASE"] in correction.releases else ():
+            if any(fnmatchcase(item.name, pattern) for pattern in correction.tests):
+                item.add_marker(pytest.mark.xfail(reason=correction.reason, strict=True))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call() -> Generator[None, None, None]:
+    """A member is public if the release's manual names it."""
+    try:
+        yield
+    except AttributeError as error:
+        name = re.findall(r"has no attribute '(\w+)'", str(error))
+        manual = checkout(RELEASES[os.environ["NAVSPAN_RELEASE"]]) / "docs" / "api.md"
+        if not name or re.search(rf"`[\w.]*\b{name[0]}\b", manual.read_text("utf-8")):
+            raise
+        pytest.skip(f"{name[0]} was private")
