@@ -19,6 +19,16 @@ CORRECTIONS = [
     Correction(("0.1",), "It left pgRouting's reverse_cost unread.", ("reverse_cost",)),
     Correction(("0.1",), "It took a frame's index for half of a pair.", ("pairs_after_an_index",)),
     Correction(
+        ("0.1", "0.2"),
+        "The format that these tests take for a future one now exists.",
+        tests=("test_a_newer_format_is_neither_read_nor_destroyed",),
+    ),
+    Correction(
+        ("0.2",),
+        "It respelt ids in GraphML, which 0.1 and other tools take as they are.",
+        tests=("test_networkx_reads_the_graphml",),
+    ),
+    Correction(
         ("0.2",),
         "It departed from a reading of 0.1 that was right.",
         (

@@ -35,7 +35,7 @@ _TRIP_WORDS = (
 )
 _HEADER_WORDS = (
     *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
-    *("a", "first", "relay", "relays"),
+    *("a", "first", "relay", "relays", "location"),
 )
 
 
@@ -74,7 +74,7 @@ def _table_pairs(
 def _has_named_ids(table: Table, metric: Metric, placed: list[trips.Axes]) -> bool:
     """Beside the coordinates of trips may stand the ids of their ends."""
     columns = {*_id_columns(table, metric)}.difference(*placed)
-    return any({*ends} <= columns for ends, _ in [*names.ends(table.header), ((0, 1), 0)])
+    return any({*ends} <= columns for ends, _ in names.ends(table.header))
 
 
 def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:

@@ -25,7 +25,8 @@ def read(file: SideFile, metric: Metric, connected: bool) -> Places:
     if not file.is_table:
         return _snapped(context, file.format.read(file.content, context), metric, connected)
     sheet = file.sheet()
-    if _names_coordinates(sheet.head[0][1]):
+    lists_ids = sheet.width == 1 and not any("," in x[0] or "(" in x[0] for _, x in sheet.head)
+    if _names_coordinates(sheet.head[0][1]) and not lists_ids:
         return _snapped(context, kinds.from_sheet(sheet), metric, connected)
     ids = read_column(file, metric)
     return Places(ids, metric.located(ids), None)

@@ -78,7 +78,9 @@ def _layers(table: Table) -> Floats:
     for name, level in _LEVELS.items():
         for column in names.named(table.header, [name]):
             cells = np.char.lower(np.array(table.column(column), str))
-            layers[~np.isin(cells, ["", "no", "n", "false", "f", "0"])] = level
+            layers[~np.isin(cells, ["", "no", "n", "false", "f", "0", "0.0", "nan", "none"])] = (
+                level
+            )
     for column in names.named(table.header, ["layer"]):
         stated = table.peek_numbers([column])[:, 0]
         layers = np.where(np.isfinite(stated) & (layers != 0) & (stated != 0), stated, layers)

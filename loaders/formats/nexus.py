@@ -12,8 +12,9 @@ from navspan.loaders.tables import matrix
 from navspan.metrics import Matrix, Metric
 
 _QUOTED = r"'(?:[^']|'')*+'"
+_DOUBLE = r'"[^"\n]*"'
 _WORD = re.compile(rf"""{_QUOTED}|"[^"]*"|=|[^\s,=]+""")
-_MARK = re.compile(rf"(?<![^\s(),:=\];]){_QUOTED}|[\[;]")
+_MARK = re.compile(rf"(?<![^\s(),:=\];])({_QUOTED}|{_DOUBLE})|[\[;]")
 _BRACKET = re.compile(r"[\[\]]")
 _COMMENT = re.compile(rf"({_QUOTED})|\[[^\]]*\]")
 

@@ -124,7 +124,8 @@ def _unmerge(rows: dict[int, list[str]], xml: bytes) -> None:
     for merged in _MERGED.findall(xml):
         left, top, right, bottom = range_boundaries(merged.decode())
         if value := "".join(rows.get(top, [])[left - 1 : left]):
-            right = min(right, width) if is_numeral(value) else left
+            is_entry = is_numeral(value) and sum(map(bool, rows[top])) > 1
+            right = min(right, width) if is_entry else left
             for cells in filter(None, map(rows.get, range(top, min(bottom, last) + 1))):
                 cells += [""] * (right - len(cells))
                 cells[left - 1 : right] = [value] * (right - left + 1)

@@ -40,7 +40,8 @@ class Arcs(NamedTuple):
 def reverse_column(table: Table, weight: int | None) -> int | None:
     """The weights of the ways back. As in pgRouting, a negative one in either means no way."""
     name = "" if weight is None else names.key(table.header[weight])
-    found = names.named(table.header, [f"reverse{name}", f"{name}reverse", f"rev{name}"])
+    others = [f"{name}reverse", f"rev{name}"] if table.context.peek("one_way") == "keep" else []
+    found = names.named(table.header, [f"reverse{name}", *others])
     return found[0] if name and found else None
 
 
@@ -50,15 +51,14 @@ def read_ways(table: Table) -> Indices:
         if (given := table.settled("direction")) is None:
             return np.full(len(table), Way.UNSAID, np.int8)
         return _flagged_ways(table, [given])
-    columns, signed = (
-        list(direction.telling_columns(table.header, table.column)),
-        _signed_ways(table),
-    )
-    if signed is not None and (not columns or (signed != Way.BOTH).any()):
-        return signed
+    columns = list(direction.telling_columns(table.header, table.column))
+    signed = _signed_ways(table)
     if not columns:
         _doubt_vague_columns(table)
-    return _flagged_ways(table, columns)
+    flagged = _flagged_ways(table, columns)
+    if signed is None:
+        return flagged
+    return np.where((signed == Way.BOTH) & (flagged != Way.UNSAID), flagged, signed)
 
 
 def _flagged_ways(table: Table, columns: list[int]) -> Indices:
@@ -71,7 +71,7 @@ def _flagged_ways(table: Table, columns: list[int]) -> Indices:
 def _known_ways(table: Table, column: int) -> Indices:
     context, cells = table.context, table.column(column)
     way = direction.ways_in(table.header[column], cells)
-    if context.peek("one_way") == "keep":
+    if context.peek("one_way") not in (None, "both"):
         context.facts.append(f"directions from {table.title(column)}")
         table.reject(
             np.flatnonzero(way == Way.UNKNOWN),
@@ -80,7 +80,8 @@ def _known_ways(table: Table, column: int) -> Indices:
                 "such as yes, no or -1 (--direction none leaves the column unread)"
             ),
         )
-        if {*cells} == {"T", "F"} and direction.plain_name(table.header[column]) == "oneway":
+        lettered = {*cells} <= {"T", "F", ""} and any(cells)
+        if lettered and not direction.is_boolean(table.header[column]):
             note = f"took F in {table.title(column)} for forward and T for backward"
             context.doubt(
                 f"{note}: for true and false, write those", direction=table.spelling(column)
@@ -91,9 +92,10 @@ def _known_ways(table: Table, column: int) -> Indices:
 def _signed_ways(table: Table) -> Indices | None:
     """From a cost and its reverse, whichever column gives the weights."""
     for column in table.others()[:200]:
-        if (back := reverse_column(table, column)) is not None:
+        is_weight = names.score(table.header[column], [*names.WEIGHT, *names.DURATION])
+        if is_weight and (back := reverse_column(table, column)) is not None:
             forward, backward = (
-                np.array([not _is_negative(cell) for cell in table.column(i)], np.bool_)
+                np.array([not _is_closed(cell) for cell in table.column(i)], np.bool_)
                 for i in (column, back)
             )
             if table.context.peek("one_way") == "keep":
@@ -106,8 +108,10 @@ def _signed_ways(table: Table) -> Indices | None:
     return None
 
 
-def _is_negative(cell: str) -> bool:
-    return cell[:1] in ("-", "\u2212") and bool(cell.strip("-\u22120.,"))
+def _is_closed(cell: str) -> bool:
+    """A negative or infinite cost, or none at all."""
+    negative = cell[:1] in ("-", "\u2212") and bool(cell.strip("-\u22120.,"))
+    return negative or cell.lower() in ("", "inf", "infinity", "nan", "na", "null")
 
 
 def _doubt_vague_columns(table: Table) -> None:

@@ -190,7 +190,7 @@ def _names_hemispheres(table: Table, column: int, option: str) -> bool:
     """By its name, or since the other axis has such a column too. A region may be N or S."""
     name, other = table.header[column], "lon" if option == "lat" else "lat"
     words = (*_HEMISPHERE, *(names.LATITUDE if option == "lat" else names.LONGITUDE))
-    paired = any(_sides(table, i, other) for i in table.others(column) if abs(i - column) <= 2)
+    paired = any(_sides(table, i, other) for i in table.others(column) if abs(i - column) == 2)
     return not name or paired or bool(names.score(name, words))
 
 

@@ -140,7 +140,7 @@ def weights(table: Table, column: int, least: float = 0, unread: Mask | None = N
             else table.derived(table.header, [cells] * (column + 1))
         )
         return own.numbers([column], least=least)[:, 0]
-    if any(seconds(cell) is not None and not _split(cell)[1] for cell in set(cells)):
+    if _are_durations(set(cells)):
         return _durations(table, cells)
     numbers, units = zip(*map(_split, cells), strict=True)
     plain = table.derived(title, [list(numbers)])
@@ -153,10 +153,21 @@ def weights(table: Table, column: int, least: float = 0, unread: Mask | None = N
     return values * [scale.get(unit, 0) / scale[usual] for unit in units]
 
 
+def _are_durations(cells: set[str]) -> bool:
+    """Unless each is a number with one unit, of which the table keeps the commonest."""
+    split = [_split(cell) for cell in cells if seconds(cell) is not None]
+    units = {unit for _, unit in split}
+    in_minutes = "m" in units and "h" in units  # and not in metres
+    return in_minutes or not all(unit and numerals.is_numeral(x) for x, unit in split)
+
+
 def _durations(table: Table, cells: list[str]) -> Weights:
     known = {cell: seconds(cell) for cell in set(cells)}
     values = np.array([known[cell] for cell in cells], float)
     table.reject(np.flatnonzero(np.isnan(values)), lambda i: f"{shown(cells[i])} is no duration")
     two_parts = all(cell.count(":") == 1 for cell in known)
+    if not all(":" in cell for cell in known):
+        short = (i for i, x in enumerate(cells) if x.count(":") == 1)
+        table.reject(short, lambda i: f"{shown(cells[i])} may be hours or minutes: add seconds")
     table.context.facts.append(f"weights in {'the unit after the colon' if two_parts else 's'}")
     return values

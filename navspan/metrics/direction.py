@@ -38,11 +38,16 @@ _MERGED = re.compile(r"\[((True|False)(, )?)+\]")  # OSMnx's, on an arc that it 
 
 
 def plain_name(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.rpartition(".")[2].partition(":")[0].casefold())
+    """Without a type, as Neo4j's CSV has it. oneway:bicycle stays another name."""
+    return re.sub(r":(boolean|string|int|long)$|[\W_]", "", name.rpartition(".")[2].casefold())
 
 
 def _plain(cell: str) -> str:
     return re.sub(r"(?<=\w)[-_ ]|[<>]", "", plain_id(cell.strip()).casefold())
+
+
+def is_boolean(name: str) -> bool:
+    return plain_name(name) in (*TWO_WAY, "directed", "isdirected", "isoneway")
 
 
 def ways_in(name: str, cells: Sequence[str]) -> Indices:
@@ -51,7 +56,7 @@ def ways_in(name: str, cells: Sequence[str]) -> Indices:
     words = {_plain(cell) for cell in spelt}
     yes, no = (Way.BOTH, Way.FORWARD) if plain_name(name) in TWO_WAY else (Way.FORWARD, Way.BOTH)
     meaning = _MEANING | dict.fromkeys(_TRUE, yes) | dict.fromkeys(_FALSE, no)
-    if spelt <= {"t", "f", ""} or plain_name(name) in (*TWO_WAY, *ONE_WAY[:2]):  # as PostgreSQL
+    if spelt <= {"t", "f", ""} or is_boolean(name):  # as PostgreSQL writes them
         meaning |= {"t": yes, "f": no}
     else:  # from and to, as in shapefiles
         meaning |= {"f": Way.FORWARD, "t": Way.BACKWARD}
@@ -67,12 +72,14 @@ def ways_in(name: str, cells: Sequence[str]) -> Indices:
 def telling_columns(header: Sequence[str], column: Callable[[int], Sequence[str]]) -> Iterator[int]:
     """The columns that tell the ways, of which a later one overrules an earlier."""
     keys = [plain_name(name) for name in header]
-    yield from (i for i, key in enumerate(keys) if key in VAGUE and _tells(set(column(i))))
+    yield from (i for i, key in enumerate(keys) if key in VAGUE and _tells(key, set(column(i))))
     yield from (i for name in (*TWO_WAY, *ONE_WAY) for i, key in enumerate(keys) if key == name)
 
 
-def _tells(cells: set[str]) -> bool:
+def _tells(key: str, cells: set[str]) -> bool:
     words = set(map(_plain, cells))
+    if key == "type" and not words <= _MEANING.keys():
+        return False
     evident = {*_WORDS[Way.BOTH][1:], "ft", "tf", "fromto", "tofrom", "oneway", "directed"}
     return bool(words & evident) or (
         "-1" in words and words <= {"-1", "0", "1", ""} and "0" in words
@@ -100,6 +107,7 @@ def open_ways(u: Rows, v: Rows, way: Indices, *, lists_arcs: bool) -> tuple[Mask
     Each then keeps to its own weight.
     """
     both = way == Way.BOTH
-    twinned = np.isin(pair_keys(v[both], u[both], True), pair_keys(u[both], v[both], True)).all()
-    forward = both | (way == Way.FORWARD)
-    return forward, (way == Way.BACKWARD) | (both & (not (lists_arcs and twinned)))
+    twinned = np.isin(pair_keys(v[both], u[both], True), pair_keys(u[both], v[both], True))
+    back = way == Way.BACKWARD
+    back[both] = ~twinned if lists_arcs else True
+    return both | (way == Way.FORWARD), back

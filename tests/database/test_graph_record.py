@@ -97,9 +97,9 @@ def test_a_damaged_local_copy_is_named_and_made_again(database, name, spanner, t
 
 def test_a_newer_format_is_neither_read_nor_destroyed(database, name, spanner):
     store = database.store
-    database.run(OURS + "SET s.format = 3", name=name)
+    database.run(OURS + "SET s.format = 99", name=name)
     for action in store.open, store.drop, lambda name: store.save(name, spanner, replace=True):
-        with pytest.raises(StoreError, match="format 3.*upgrade navspan"):
+        with pytest.raises(StoreError, match="format 99.*upgrade navspan"):
             action(name)
     database.run(OURS + "SET s.format = 1", name=name)
     assert same_answers(store.open(name, verify=True), spanner)

@@ -18,7 +18,9 @@ SAID = [
     ("ONE_WAY", "Y", "forward"),
     ("directed", "false", "both"),
     ("bidirectional", "false", "forward"),
+    ("is_oneway", "F", "both"),
     ("junction", "roundabout", "forward"),
+    ("highway", "motorway", "forward"),
 ]
 
 
@@ -74,6 +76,20 @@ def test_a_reverse_cost_gives_the_direction_of_another_weight(tmp_path):
     text = "source,target,metres,cost,reverse_cost\n0,1,2,7,-1\n1,2,5,7,7\n"
     metric, _ = load(tmp_path, text, one_way="keep", weight="metres")
     assert both_ways(metric) == WAYS["forward"] and both_ways(metric, "1", "2") == (5, 5)
+
+
+@pytest.mark.parametrize(
+    ("rows", "ways"),
+    [
+        ("oneway,oneway:bicycle\n0,1,2,yes,no", WAYS["forward"]),
+        ("cost,reverse_cost,oneway\n0,1,2,1,1,yes\n1,2,2,1,-1,yes", WAYS["forward"]),
+        ("cost,reverse_cost\n0,1,2,1,Infinity", WAYS["forward"]),
+        ("slope,reverse_slope\n0,1,2,-1,1", WAYS["forward"]),
+        ("oneway\n0,1,2,no\n1,0,5,no\n1,2,1,no", (2, 5)),
+    ],
+)
+def test_other_columns_and_rows_do_not_overrule_a_street(tmp_path, rows, ways):
+    assert both_ways(load(tmp_path, f"u,v,length,{rows}", one_way="keep")[0]) == ways
 
 
 def with_zones(seed, count=25):

@@ -22,6 +22,9 @@ QUIET = {
     "hours": ("from,to,time_h\nA,B,1.5\nB,C,2\n", "A", "C", 3.5),
     "neighbours": ("node,neighbor,cost\nA,B,2\nB,C,4\n", "A", "C", 6),
     "clock": ("from,to,duration\nA,B,0:10:00\nB,C,1:00:30\n", "A", "C", 4230),
+    "words": ("from,to,duration\nA,B,1h30m\nB,C,30m\nC,D,1 day 2s\n", "A", "D", 93_602),
+    "no reverse": ("from,to,cost,rev_cost\nA,B,3,3\nB,C,4,4\n", "A", "C", 7),
+    "quoted bracket": ('#NEXUS begin x; set y="[a"; end; begin trees; tree t=(a:1,b:2);', *"ab", 3),
     "ends with degrees": (
         "from_id,from_lon,from_lat,to_id,to_lon,to_lat,length\n1,7,5,2,7,6,30\n2,7,6,3,8,6,40\n",
         *("1", "3", 70),
@@ -60,6 +63,8 @@ WARNED = {
     "colliding": (PLACES.format("stop_code,stop_id", "1,2", "2,1"), "1", "2", DEGREE, "stop_id"),
     "zeros": (",a,b,c\na,0,0,0\nb,0,0,1\nc,0,1,0\n", "a", "b", 0, "--missing"),
     "lost": ("src,dst,rtt,received\na,b,9,3\na,b,0,0\n", "a", "b", 9, "1 lost probe"),
+    "loss": ("src,dst,rtt,loss\na,b,9,0%\na,b,0,100%\n", "a", "b", 9, "1 lost probe"),
+    "zone and side": ("id,zone,side,lat,lon\na,N,E,1,1\nb,S,W,2,1\n", *"ab", DEGREE, "'zone'"),
     "timeout": ("src,dst,rtt\na,b,9\nb,c,4\na,c,timeout\n", "a", "c", 13, "1 lost probe"),
 }
 
@@ -96,15 +101,26 @@ def test_an_update_reads_its_file_as_before(tmp_path, cli):
     assert "--update remembers --columns p,q" in cli.error("load", "net.csv", "--update")
 
 
+def test_an_update_keeps_the_column_that_was_guessed(tmp_path, cli):
+    (tmp_path / "net.csv").write_text("host,x,y\na,0,0\nb,0,300\n")
+    cli("load", "net.csv", "--cover", "greedy")
+    (tmp_path / "net.csv").write_text("id,host,x,y\n1,a,0,0\n2,b,0,300\n")
+    assert cli.json("load", "net.csv", "--update")["links_kept"] == 1
+
+
+def test_a_clock_beside_other_durations_is_not_guessed_at(tmp_path):
+    assert "hours or minutes" in refusal(tmp_path, "u,v,duration\nA,B,1:30\nB,C,45 min\n")
+
+
 def test_each_block_of_trees_has_its_own_translation(tmp_path):
     block = "begin trees; translate {}; tree {} = (1:1,2:2,3:4); end;"
     text = "#NEXUS " + block.format("1 A,2 B,3 C", "x") + block.format("1 C,2 A,3 B", "y")
     assert [distance(load(tmp_path, text, tree=x)[0], "A", "B") for x in "xy"] == [3, 6]
 
 
-@pytest.mark.parametrize(("rule", "entry"), [(None, 20), ("min", 10), ("mean", 30), ("max", 60)])
+@pytest.mark.parametrize(("rule", "entry"), [(None, 25), ("min", 10), ("mean", 30), ("max", 60)])
 def test_pings_in_the_long_form_are_built_as_measured(tmp_path, rule, entry):
-    text = "src,dst,rtt\na,b,10\na,b,60\na,b,20\na,b,\na,c,1\nc,b,2\na,d,3\nd,b,4\nc,d,9\n"
+    text = "src,dst,rtt\na,b,10\na,b,60\na,b,20\na,b,30\na,b,\na,c,1\nc,b,2\na,d,3\nd,b,4\nc,d,9\n"
     metric, warning = load(tmp_path, text, triangle="keep", repeats=rule)
     assert metric.measured and distance(metric, "a", "b") == entry
     assert ("repeated probes" in warning) == (rule is None)
@@ -169,7 +185,13 @@ def test_lines_that_nearly_meet_are_joined_on_request(tmp_path, start):
 
 @pytest.mark.parametrize(
     ("height", "about", "meet"),
-    [([6], {}, False), ([], {"bridge": "yes"}, False), ([0.5], {}, True), ([], {}, True)],
+    [
+        ([6], {}, False),
+        ([], {"bridge": "yes"}, False),
+        ([], {"tunnel": "yes"}, False),
+        ([0.5], {}, True),
+        ([], {"bridge": 0.0}, True),
+    ],
 )
 def test_a_bridge_is_no_junction(tmp_path, height, about, meet):
     road = [[x, 0, *[0] * len(height)] for x in (-1, 0, 1)]

@@ -47,6 +47,12 @@ def test_trips_may_be_given_by_coordinates(ring, tmp_path, header):
     assert np.array_equal(read_pairs(trips, ring.metric)[:2], [[0], [2]])
 
 
+def test_small_numbers_beside_a_trip_are_not_its_ends(tmp_path):
+    trips = written(tmp_path, "trip,riders,from_x,from_y,to_x,to_y\n1,2,0,0,3,0\n")
+    line = navspan.Points([[x, 0] for x in range(4)])
+    assert np.array_equal(read_pairs(trips, line)[:2], [[0], [3]])
+
+
 def test_pairs_come_before_their_amount(tmp_path):
     pairs = written(tmp_path, "depot,customer,qty\n1,3,2\n2,4,1\n3,5,4\n")
     assert np.array_equal(read_pairs(pairs, navspan.Points(range(9)))[:2], [[1, 2, 3], [3, 4, 5]])
