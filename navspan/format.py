@@ -51,6 +51,7 @@ FACTS = (
     Stored("seed", "terms.seed", int),
     Stored("edges", "terms.edges", int),
     Stored("max_degree", "terms.max_degree", int, 0),  # 0.1 neither writes nor needs it
+    Stored("absent_relays", "terms.absent_relays", str, ""),  # nor does 0.2
     Stored("degree_cap", "terms.degree_cap", int, 0, since=2),
     Stored("fresh_density", "terms.fresh_density", float, 0.0, since=2),
 )

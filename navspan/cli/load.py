@@ -1,7 +1,8 @@
 """`navspan load`: read an input, build its spanner, and store it."""
 
+import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import fields
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,6 +32,17 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def _cap(word: str) -> float:
+    return math.inf if word == "none" else int(word)
+
+
+def _check_apart(changes: str, inputs: list[str | None]) -> None:
+    for path in filter(None, inputs):
+        with suppress(OSError):
+            if Path(changes).samefile(path):
+                raise InputError(f"--changes {changes} would overwrite the input {path}")
+
+
 @click.command()
 @click.argument("file", required=False)
 @click.option("--name", metavar="N", help="The spanner's name. Default: the file's.")
@@ -38,10 +50,10 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--hops", type=int, help="The most edges on a path. Default: 2.")
 @click.option("--faults", type=int, help="How many points may be dead. Default: 0.")
 @click.option("--cover", help="hub (as a rule the default), greedy, robust, separator or ramsey.")
-@click.option("--max-degree", type=int, metavar="D", help="The most links at any one point.")
+@click.option("--max-degree", type=_cap, metavar="D", help="The most links at a point, or 'none'.")
 @click.option("--relays", metavar="FILE", help="The ids of the only points that may relay.")
 @click.option("--trees", type=int, help="For ramsey: a number of trees in place of a stretch.")
-@click.option("--seed", default=0, show_default=True, help="For the randomised covers.")
+@click.option("--seed", type=int, help="For the randomised covers. Default: 0.")
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
 @click.option("--scheduler", metavar="ADDRESS", help="Build points or places on a Dask cluster.")
 @click.option("--dry-run", is_flag=True, help="Only show how the input is read.")
@@ -93,6 +105,8 @@ def load(
     name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
     if changes is not None and not update:
         raise InputError("--changes needs --update")
+    if changes is not None:
+        _check_apart(changes, [origin.get("file"), relays, options.get("nodes")])
     store.check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
     metric = _read(store, source, origin, options, None if old is None else old.metric)

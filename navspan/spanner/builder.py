@@ -19,6 +19,7 @@ from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.spanner.arcs import degrees, list_arcs
 from navspan.spanner.index import Index, index_cover
+from navspan.spanner.relays import surviving_relays
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
 from navspan.support.limits import FOREST_EDGES, check_edges, default_max_edges
@@ -34,10 +35,10 @@ def build(
     hops: int | None = None,
     faults: int | None = None,
     cover: str | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     *,
     trees: int | None = None,
-    max_degree: int | None = None,
+    max_degree: float | None = None,
     relays: Iterable[Id] | None = None,
     like: Spanner | None = None,
     max_edges: int | None = None,
@@ -55,12 +56,12 @@ def build(
         faults: both bounds still hold when any this many other points are avoided.
         cover: "hub", "greedy", "robust", "separator" or "ramsey". The default is "greedy" for
             max_degree, relays, like or a measured matrix, and otherwise "hub".
-        seed: the same input and seed give the same spanner.
+        seed: the same input and seed give the same spanner. The default is 0.
         trees: for "ramsey", a number of trees in place of a stretch.
-        max_degree: no point gets more edges than this.
+        max_degree: no point gets more edges than this. `math.inf` lifts the cap of `like`.
         relays: the ids of the only points that may be inner points of a path.
         like: an earlier spanner, whose edges are kept where their ends still exist. Its stretch,
-            hops, faults, cap and relays become the defaults.
+            hops, faults, seed, cap and relays become the defaults.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
             cover of points or places. The default is all local cores; the result is the same.
@@ -88,25 +89,28 @@ def build(
     stretch = old.stretch if stretch is None else stretch
     if not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
+    cap = (old.degree_cap or None) if max_degree is None else max_degree
     usual = default_max_edges(len(metric))
     limit = usual if max_edges is None else whole_number("max_edges", max_edges, 1)
     options = BuildOptions(
         float(stretch),
         whole_number("hops", old.hops if hops is None else hops, 2, MOST_HOPS),
         whole_number("faults", old.faults if faults is None else faults, 0, 1000),
-        whole_number("seed", seed, 0, 2**63 - 1),
+        whole_number("seed", old.seed if seed is None else seed, 0, 2**63 - 1),
         _optional("trees", trees),
         limit,
         min(max(limit, usual), FOREST_EDGES),
         _optional("max_points", max_points),
-        _optional("max_degree", (old.degree_cap or None) if max_degree is None else max_degree),
+        _optional("max_degree", None if cap == math.inf else cap),
         None if relays is None else metric.rows_of(relays),
         executor=checked_executor(executor),
         spool=_folder(spool),
     )
-    return (
-        _built(metric, cover, options) if like is None else _updated(metric, cover, options, like)
-    )
+    if like is not None:
+        return _updated(metric, cover, options, like)
+    spanner = _built(metric, cover, options)
+    spanner.terms = spanner.terms._replace(absent_relays="" if relays is None else "[]")
+    return spanner
 
 
 def _built(
@@ -151,8 +155,17 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
         raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
     if old.metric.measured and not metric.measured:
         raise InputError('the earlier spanner has measured links: give triangle="keep" again')
-    if options.relays is None and old.relays is not None:
-        options = options._replace(relays=row[(row >= 0) & old.may_relay])
+    absent = "" if options.relays is None else "[]"
+    if options.relays is None:
+        relays, absent = surviving_relays(old, metric, row)
+        options = options._replace(relays=relays)
+    if name is None and old.cover != "greedy":
+        warnings.warn(
+            f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
+            f"--replace --cover {old.cover} builds it afresh",
+            NavspanWarning,
+            stacklevel=3,
+        )
     wiring = surviving_wiring(old.index.cover, old.arcs, row, len(metric))
     spanner = _built(
         metric,
@@ -176,7 +189,9 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
             NavspanWarning,
             stacklevel=3,
         )
-    return Spanner(metric, spanner.index, spanner.terms._replace(fresh_density=fresh))
+    spanner.terms = spanner.terms._replace(fresh_density=fresh, absent_relays=absent)
+    spanner.updates = old.stored_as or old.updates
+    return spanner
 
 
 def _folder(spool: object) -> Path | None:

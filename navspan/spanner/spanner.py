@@ -1,7 +1,7 @@
 """The spanner that users hold: a checked front on the query kernels."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -58,6 +58,15 @@ class SpannerInfo(NamedTuple):
     max_degree: int = 0  # the most edges at one point; 0 where a store of 0.1 did not say
     degree_cap: int = 0  # the most that were allowed, if there was a cap
     fresh_density: float = 0.0  # after an update: the edges per point of the last fresh build
+    absent_relays: str = ""  # if the relays were named: as JSON, those ids that are no points now
+
+
+class Stored(NamedTuple):
+    """One build under one name of one store."""
+
+    place: str
+    name: str
+    build: str
 
 
 class Spanner:
@@ -83,6 +92,9 @@ class Spanner:
 
     #: If it came from a store: a function that opens it again, and that function's arguments.
     reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
+    #: Where it was last opened or saved, and the same of the spanner that it is an update of.
+    stored_as: Stored | None = None
+    updates: Stored | None = None
 
     def __init__(self, metric: Metric, index: Index | Labels, terms: SpannerInfo) -> None:
         """Stars may come as their hub lists. The lists and the index each follow from the other."""
@@ -249,20 +261,23 @@ class Spanner:
         Each is an id and the path's length, which is at most `within`. With k=None there is no
         limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
         """
-        u = self._rows(sources)
-        v = frozen(list(dict.fromkeys(self._rows(among))), np.int32)
+        return list(self.each_nearest(self._rows(sources), self._rows(among), k, within))
+
+    def each_nearest(
+        self, u: Rows, among: Rows, k: int | None, within: float | None
+    ) -> Iterator[list[tuple[Id, float]]]:
+        """`nearest` by rows, without holding all the answers."""
+        v = frozen(list(dict.fromkeys(among.tolist())), np.int32)
         ids, terms = (
             np.array([self.ids[row] for row in v], object),
             nearest_terms(k, within, len(v)),
         )
-        answers: list[list[tuple[Id, float]]] = []
         for found, lengths in nearest_targets(self.star_labels, self.distances, u, v, *terms):
             reached = np.isfinite(lengths)
             pairs = list(zip(ids[found[reached]].tolist(), lengths[reached].tolist(), strict=True))
-            answers += (
+            yield from (
                 pairs[a:b] for a, b in pairwise([0, *reached.sum(axis=1).cumsum().tolist()])
             )
-        return answers
 
     def expand(self, path: Path, avoid: Iterable[Id] | None = None) -> Path:
         """The path as a walk over the input's own links, without a loop, and its true length.

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from navspan.format import refuse_newer
 from navspan.metrics import Metric
 from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed, pack
+from navspan.spanner.spanner import Stored
 
 Metadata = dict[str, Any]
 Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
@@ -77,12 +79,21 @@ class Store(ABC):
         return _shown(self._existing(name))
 
     def save(self, name: str, spanner: Spanner, replace: bool = False) -> Metadata:
-        """Store the spanner, and return its `info`. Replacing one drops its subgraphs."""
+        """Store the spanner, and return its `info`. Replacing one drops its subgraphs.
+
+        An update, built `like` a stored spanner, replaces only that very build. If another has
+        taken its place meanwhile, this raises StoreError and changes nothing.
+        """
         expect(spanner, Spanner)
         self.check_free(name, replace)
         packed = pack(spanner, self._compact)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
-        _tell_lost(name, "replacing", self._write(spanner, packed, replace))
+        here, old = (place_of(self.location), name), spanner.updates
+        basis = old.build if replace and old and (old.place, old.name) == here else None
+        lost = self._write(spanner, packed, replace, basis)
+        spanner.stored_as = Stored(*here, packed.facts["build"])
+        spanner.updates = spanner.stored_as if basis else old
+        _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
 
     def build(self, name: str, metric: Metric, replace: bool = False, **terms: Any) -> Metadata:
@@ -257,8 +268,13 @@ class Store(ABC):
     def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]: ...
 
     @abstractmethod
-    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> builtins.list[str]:
-        """Return the names of the subgraphs that went with a replaced spanner."""
+    def _write(
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+    ) -> builtins.list[str]:
+        """Return the names of the subgraphs that went with a replaced spanner.
+
+        `basis` is the only build that may be replaced, if there is one.
+        """
 
     @abstractmethod
     def _drop(self, name: str) -> builtins.list[str]:
@@ -295,6 +311,23 @@ def check_format(found: object, what: str) -> None:
 
 def taken(what: str, name: str) -> InputError:
     return InputError(f"the {what} {name!r} exists: choose another name, or pass --replace")
+
+
+def place_of(location: str) -> str:
+    """The same text for the usual spellings of one store's address."""
+    if "://" not in location:
+        return os.path.realpath(location)
+    address = urlsplit(location)
+    host = {"localhost": "127.0.0.1"}.get(address.hostname or "", address.hostname)
+    return f"{host}:{address.port or 7687}"
+
+
+def check_basis(name: str, basis: str, current: str | None) -> None:
+    if current != basis:
+        raise StoreError(
+            f"the spanner {name!r} was {'replaced' if current else 'dropped'} while this update of "
+            "it was built, so nothing was changed: run the update again"
+        )
 
 
 def outdated(facts: Mapping[str, Any]) -> StoreError:

@@ -18,9 +18,10 @@ from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
 from navspan.stores import bundle
-from navspan.stores.base import Metadata, Store, checked_name, outdated, taken
+from navspan.stores.base import Metadata, Store, check_basis, checked_name, outdated, taken
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
 from navspan.stores.reference import refer
+from navspan.support.output import begin_like, keep_access
 
 _PATIENCE_SECONDS = 30
 _STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"
@@ -67,10 +68,14 @@ class FolderStore(Store):
                 raise self._unknown(name) from None
         return refer(unpack(packed), packed.facts, self.location), packed.facts
 
-    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
+    def _write(
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+    ) -> list[str]:
         name = packed.facts["name"]
         with self._locked():
             self.check_free(name, replace)
+            if basis:
+                check_basis(name, basis, (self._facts(name) or {}).get("build"))
             self._put(self._file(name), lambda partial: write_packed(partial, packed))
             return self._sweep(name)
 
@@ -140,7 +145,9 @@ class FolderStore(Store):
     def _put(self, path: Path, write: Callable[[Path], None]) -> None:
         partial = self._folder / "navspan.partial"
         try:
+            begin_like(partial, path)
             write(partial)
+            keep_access(partial, path)
             _patiently(partial.replace, path)
         finally:
             partial.unlink(missing_ok=True)

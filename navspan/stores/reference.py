@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from navspan.spanner import Spanner
-from navspan.stores.base import Metadata, outdated
+from navspan.spanner.spanner import Stored
+from navspan.stores.base import Metadata, outdated, place_of
 
 
 def refer(
@@ -15,6 +16,7 @@ def refer(
 ) -> Spanner:
     """The password is left out: a worker has its own in NEO4J_PASSWORD."""
     spanner.reference = reopen, (location, username, database, facts["name"], facts["build"])
+    spanner.stored_as = Stored(place_of(location), facts["name"], facts["build"])
     return spanner
 
 

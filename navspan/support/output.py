@@ -1,33 +1,111 @@
-"""Files for users, which appear whole or not at all."""
+"""Files and folders for users, which appear whole or not at all."""
 
 import os
+import re
+import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from navspan.errors import InputError
+from navspan.support.machine import machine
+
+_PARTIAL = re.compile(r"\.navspan-(\d+)-([0-9a-f]{16})-[0-9a-f]{32}\.partial")
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only if the block succeeds."""
     target = Path(path)
-    try:
+    with _naming_errors(path):
         if target.exists() and not target.is_file():  # a pipe or a device must not be renamed over
             yield target
             return
         target = target.resolve()
-        partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-        try:
+        with _partial_in(target.parent) as partial:
+            begin_like(partial, target)
             yield partial
+            keep_access(partial, target)
             partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def new_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A folder to fill, which becomes `path` only if the block succeeds. That may be empty."""
+    target = Path(path).resolve()
+    with _naming_errors(path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _clear_partials(target)
+        if target.exists() and any(target.iterdir()):
+            raise InputError(f"cannot write into {path}: File exists, and is not empty")
+        fixed = target.exists() and not _can_be_replaced(target)
+        with _partial_in(target if fixed else target.parent) as partial:
+            partial.mkdir(0o700 if target.exists() else 0o777)
+            yield partial
+            for entry in sorted(partial.iterdir()) if fixed else ():
+                entry.rename(target / entry.name)
+            if not fixed:
+                keep_access(partial, target)
+                partial.replace(target)
+
+
+def _can_be_replaced(folder: Path) -> bool:
+    in_use = os.name == "nt" or folder.is_mount() or folder == Path.cwd()
+    return not in_use and os.access(folder.parent, os.W_OK)
+
+
+def begin_like(partial: Path, target: Path) -> None:
+    """What will replace a private file is never open to others."""
+    partial.touch(0o600 if target.exists() else 0o666)
+
+
+def keep_access(partial: Path, target: Path) -> None:
+    with suppress(FileNotFoundError):
+        old = target.stat()
+        with suppress(AttributeError, PermissionError):
+            os.chown(partial, -1, old.st_gid)
+            os.chown(partial, old.st_uid, -1)
+        with suppress(PermissionError):  # some file systems have no modes
+            shutil.copymode(target, partial)
+
+
+@contextmanager
+def _naming_errors(path: object) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+@contextmanager
+def _partial_in(folder: Path) -> Iterator[Path]:
+    """Its name tells the writer, so that the next one can clear it after a kill."""
+    _clear_partials(folder)
+    partial = folder / f".navspan-{os.getpid()}-{machine()}-{uuid.uuid4().hex}.partial"
+    try:
+        yield partial
+    finally:
+        _remove(partial)
+
+
+def _clear_partials(folder: Path) -> None:
+    import psutil
+
+    with suppress(OSError):
+        for path in folder.glob(".navspan-*.partial"):
+            writer = _PARTIAL.fullmatch(path.name)
+            if writer and writer[2] == machine() and not psutil.pid_exists(int(writer[1])):
+                _remove(path)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def chosen_format(path: str | os.PathLike[str], format: str | None, known: tuple[str, ...]) -> str:

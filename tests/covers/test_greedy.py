@@ -130,7 +130,7 @@ def test_an_update_keeps_the_terms_and_the_links(terms):
     changes = new.changes(old)
     assert keeps_promise(new) and new.terms[:3] == old.terms[:3]
     assert degrees(new).max() <= terms.get("max_degree", 400)
-    assert new.relays is None or {*new.relays} == {*range(6, 400, 3)}
+    assert new.relays == ([*range(399, 5, -3)] if "relays" in terms else None)
     assert len(changes.added) < 0.1 * new.edge_count
     assert all(min(a, b) < 4 for a, b, _ in changes.removed)
     assert changes.kept + len(changes.added) == new.edge_count

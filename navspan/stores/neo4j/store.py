@@ -21,6 +21,7 @@ from navspan.stores.base import (
     Damaged,
     Metadata,
     Store,
+    check_basis,
     check_format,
     no_subgraph,
     outdated,
@@ -221,7 +222,9 @@ class Neo4jStore(Store):
         self._copies.keep(pack(spanner)._replace(facts=facts))
         return self._referring(spanner, facts)
 
-    def _write(self, spanner: Spanner, packed: Packed, replace: bool) -> list[str]:
+    def _write(
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+    ) -> list[str]:
         facts, records = packed.facts, sealed_tables(spanner, packed)
         name, build = facts["name"], facts["build"]
 
@@ -232,6 +235,8 @@ class Neo4jStore(Store):
             old = run("retire_build", name=name)
             if old and not replace:
                 raise taken("spanner", name)
+            if basis:
+                check_basis(name, basis, old[0]["build"] if old else None)
             run("publish_spanner", name=name, facts=facts)
             for row in old:
                 self._copies.forget(row["build"])
