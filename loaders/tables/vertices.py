@@ -1,8 +1,11 @@
 """The vertices of a graph, from a header, a node file or a table of attributes."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
@@ -11,6 +14,8 @@ from navspan.loaders.tables import degrees, dialect, names, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming, checked, unique_ids
 from navspan.support.arrays import Coordinates, Mask
+
+_DIMACS = re.compile(r"^p +aux +sp +co\b|\A(c\b.*\n)*v +\d+ +-?\d+ +-?\d+\s*$", re.MULTILINE)
 
 
 class Vertices(NamedTuple):
@@ -57,7 +62,11 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
     if path is None:
         return None
     companion = context.companion(path)
-    rows = dialect.split(files.read_text(companion), companion)
+    text = files.read_text(companion)
+    context.facts.append(f"vertices from {Path(path).name}")
+    if _DIMACS.search(text, 0, 4096):
+        return _dimacs_vertices(text, companion)
+    rows = dialect.split(text, companion)
     dialect.settle_header(rows)
     if rows.header is None and rows.width in (3, 4):
         rows.header = ["id", "x", "y", "z"][: rows.width]
@@ -67,6 +76,17 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
         table.choose("id", "the ids", {[*names.named(table.header, names.ID), first][0]: NAMED})
         or 0
     )
-    context.facts.append(f"vertices from {Path(path).name}")
     context.guessed_encoding |= companion.guessed_encoding
     return listed(table, key, Naming(key), path)
+
+
+def _dimacs_vertices(text: str, context: LoadContext) -> Vertices:
+    """A `.co` file. Road networks have millionths of degrees, and other graphs a plane."""
+    rows = ((n, line.split()[1:]) for n, line in files.numbered_lines(text) if line[0] == "v")
+    table = Table.of_rows(context, ["id", "x", "y"], rows)
+    found = listed(table, 0, Naming(0), context.origin)
+    assert found.coordinates is not None
+    reach = np.abs(found.coordinates).max(axis=0, initial=0)
+    if reach.max() < 2e6 or (reach > [180e6, 90e6]).any():
+        return found
+    return found._replace(coordinates=found.coordinates / 1e6, geographic=True)

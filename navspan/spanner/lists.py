@@ -96,4 +96,4 @@ class HubLists:
 
     @cached_property
     def _compiled_star_hub(self) -> Callable[..., tuple[int, float]]:
-        return compiled(star_hub)
+        return compiled(star_hub, *self._plain, 0, 0)

@@ -1,35 +1,16 @@
 """Processor instructions that numba has no word for. LLVM spells each out for any processor."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
+
+from navspan.support.arrays import Array, Indices, Weights
+from navspan.support.jit import intrinsic
 
 LANES = 32
 
 
-class _Intrinsic:
-    """It is for compiled code alone. The function gives its signature and its code."""
-
-    def __init__(self, define: Callable[..., Any]) -> None:
-        self.__wrapped__ = define  # which the kernel cache watches
-
-    def __call__(self, *arguments: Any) -> Any:
-        raise TypeError(f"{self.__wrapped__.__name__} runs only inside a compiled kernel")
-
-    @cached_property
-    def _numba_type_(self) -> Any:
-        from numba import extending
-        from numba.core.registry import cpu_target
-
-        intrinsic = extending.intrinsic(self.__wrapped__)
-        cpu_target.typing_context.refresh()
-        return cpu_target.typing_context.resolve_value_type(intrinsic)
-
-
-@_Intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """A hint that this element will be read soon. It is harmless at any index."""
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     from llvmlite import ir
     from numba import types
 
@@ -44,9 +25,12 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.intp), emit
 
 
-@_Intrinsic
-def equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
-    """For LANES 16-bit elements from each place on: a bit for each that is equal and not 0."""
+@intrinsic(_prefetch)
+def prefetch(array: Array, index: int) -> None:
+    """A hint that this element will be read soon. It is harmless at any index."""
+
+
+def _equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
     from llvmlite import ir
     from numba import types
 
@@ -65,12 +49,18 @@ def equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
     return types.int64(array, types.intp, types.intp), emit
 
 
-@_Intrinsic
-def least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> Any:
-    """The least array[first + i] + array[second + i] for a set bit i, and the bits that give it.
+@intrinsic(_equal_lanes)
+def equal_lanes(array: Indices, first: int, second: int) -> int:
+    """For LANES 16-bit elements from each place on: a bit for each that is equal and not 0."""
+    bits = 0
+    for i in range(LANES):
+        if array[first + i] == array[second + i] != 0:
+            bits |= 1 << i
+    return bits
 
-    It is infinite if no bit is set. For 8 elements without a bit, the first 8 are read again.
-    """
+
+def _least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> Any:
+    """For 8 elements without a bit, the first 8 are read again."""
     from llvmlite import ir
     from numba import types
 
@@ -102,9 +92,24 @@ def least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> An
     return types.Tuple([types.float64, types.int64])(array, *[types.int64] * 3), emit
 
 
-@_Intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    """The index of the lowest set bit."""
+@intrinsic(_least_sum)
+def least_sum(array: Weights, first: int, second: int, bits: int) -> tuple[float, int]:
+    """The least array[first + i] + array[second + i] for a set bit i, and the bits that give it.
+
+    It is infinite if no bit is set.
+    """
+    least, ties = math.inf, 0
+    for i in range(64):
+        if bits >> i & 1:
+            total = array[first + i] + array[second + i]
+            if total < least:
+                least, ties = total, 0
+            if total == least:
+                ties |= 1 << i
+    return least, ties
+
+
+def _lowest_bit(typing: Any, bits: Any) -> Any:
     from llvmlite import ir
     from numba import types
 
@@ -112,3 +117,12 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit
+
+
+@intrinsic(_lowest_bit)
+def lowest_bit(bits: int) -> int:
+    """The index of the lowest set bit."""
+    index = 0
+    while index < 64 and not bits >> index & 1:
+        index += 1
+    return index

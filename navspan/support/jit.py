@@ -1,22 +1,27 @@
 """The one place that sets how numba compiles.
 
-Numba takes a second to start, so it is imported only when a kernel first runs.
+Numba takes a second to start, so it is imported only when a kernel first runs. The cache on disk,
+the compiler of helpers and the intrinsics use private names of numba. If anything about them fails,
+every kernel is compiled again by plain `njit`, which is slower and gives the same answers.
 """
 
 import logging
 import threading
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, update_wrapper
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
+
+from navspan.errors import NavspanError, NavspanWarning
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_PLAIN = {"nogil": True, "error_model": "numpy"}
 #: Without `_nrt`, compiled code allocates nothing and counts no references. Those atomic updates
 #: would cost more than a whole query, make threads contend, and take long to compile.
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_TUNED = _PLAIN | {"no_cfunc_wrapper": True, "_nrt": False}
 _INLINED = {"no_cpython_wrapper": True, "forceinline": True}
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 
 def kernel(function: F) -> F:
@@ -26,7 +31,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function into the kernels that call it."""
-    return cast(F, _Deferred(function))
+    return cast(F, _Helper(function))
+
+
+def intrinsic(define: Callable[..., Any]) -> Callable[[F], F]:
+    """A helper for which `define` gives a signature and faster code, as numba's intrinsics do."""
+    return lambda function: cast(Any, _Intrinsic(function, define))
 
 
 def interpreted(function: F) -> F:
@@ -34,68 +44,114 @@ def interpreted(function: F) -> F:
     return cast(Any, function).__wrapped__
 
 
-def compiled(function: F) -> F:
-    """A kernel without the deferring wrapper, for calls that take a microsecond."""
-    return cast(Any, function).dispatcher()
+def compiled(function: F, *example: Any) -> F:
+    """A kernel for arguments of just these types, for calls that take under a microsecond."""
+    function(*example)
+    return cast(Any, function).dispatcher().compile(tuple(map(_numba().typeof, example)))
 
 
-class _Deferred:
+class _Helper:
     """Compiled code sees the compiled function, and Python the plain one."""
+
+    tuned: ClassVar[bool] = True
+    made: ClassVar[list["_Helper"]] = []
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self._function, self._dispatcher = function, None
+        self._function, self.found = function, None
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
 
-    @property
-    def _numba_type_(self) -> Any:
-        return self.dispatcher()._numba_type_
-
     def dispatcher(self) -> Any:
         with _lock:
-            if self._dispatcher is None:
-                self._dispatcher = self._new_dispatcher()
-            return self._dispatcher
+            if self.found is None:
+                plain = _numba().njit(**_PLAIN)
+                self.found = self._tuned() if _Helper.tuned else plain(self._function)
+                self.made.append(self)
+            return self.found
 
-    def _new_dispatcher(self) -> Any:
+    def numba_type(self) -> Any:
+        return _numba().typeof(self.dispatcher())
+
+    def _tuned(self) -> Any:
         from navspan.support.helper_compiler import HelperDispatcher
 
-        return HelperDispatcher(self._function, _COMMON | _INLINED)
+        return HelperDispatcher(self._function, _TUNED | _INLINED)
 
 
-class _Kernel(_Deferred):
+class _Intrinsic(_Helper):
+    def __init__(self, function: Callable[..., Any], define: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.__wrapped__ = define  # which the kernel cache watches
+
+    def numba_type(self) -> Any:
+        if not _Helper.tuned:
+            return super().numba_type()
+        from numba.core.registry import cpu_target
+
+        defined = self.dispatcher()
+        cpu_target.typing_context.refresh()
+        return cpu_target.typing_context.resolve_value_type(defined)
+
+    def _tuned(self) -> Any:
+        return _numba().extending.intrinsic(self.__wrapped__)
+
+
+class _Kernel(_Helper):
     def __call__(self, *arguments: Any) -> Any:
-        return (self._dispatcher or self.dispatcher())(*arguments)
+        """A kernel raises nothing once it runs, so a failure has changed none of its arrays."""
+        was_tuned = _Helper.tuned
+        try:
+            return (self.found or self.dispatcher())(*arguments)
+        except Exception as error:
+            if not was_tuned or isinstance(error, MemoryError | TimeoutError | NavspanError):
+                raise
+            _fall_back(error)
+        return self.dispatcher()(*arguments)
 
-    def _new_dispatcher(self) -> Any:
+    def _tuned(self) -> Any:
         from navspan.support.kernel_cache import KernelCache
 
-        dispatcher = _numba().njit(**_COMMON)(self._function)
-        with suppress(RuntimeError):  # there is no writable folder, so it stays in memory
-            cache = KernelCache(self._function, (_COMMON, _INLINED))
+        dispatcher = _numba().njit(**_TUNED)(self._function)
+        try:
+            cache = KernelCache(self._function, (_TUNED, _INLINED), _tell_of_compiling)
+        except RuntimeError:  # there is no writable folder, so it stays in memory
+            _tell_of_compiling()
+        else:
             dispatcher._cache = cache  # noqa: SLF001 (numba has no public way to set a cache)
         return dispatcher
+
+
+def _fall_back(error: Exception) -> None:
+    with _lock:
+        if not _Helper.tuned:
+            return
+        _Helper.tuned = False
+        for each in _Helper.made:
+            each.found = None
+    cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:100]}"
+    warnings.warn(
+        f"numba {_numba().__version__} does not work as navspan expects ({cause}). The answers are "
+        "the same, but each run compiles anew: upgrade navspan, or install an earlier numba",
+        NavspanWarning,
+        stacklevel=3,
+    )
+
+
+@cache
+def _tell_of_compiling() -> None:
+    logging.getLogger("navspan").info("Compiling for this machine, on first use only")
 
 
 @cache
 def _numba() -> Any:
     import numba
-    from numba.core import event
+    import numba.extending
 
-    class Notice(event.Listener):
-        """Say once why the first run is slow. Loading from the cache raises no such event."""
-
-        given = False
-
-        def on_start(self, started: Any) -> None:
-            if not self.given and started.data["dispatcher"].__module__.startswith("navspan"):
-                self.given = True
-                logging.getLogger("navspan").info("Compiling for this machine, on first use only")
-
-        def on_end(self, ended: Any) -> None:
-            """Nothing is said at the end."""
-
-    event.register("numba:compile", Notice())
+    if numba.config.DISABLE_JIT:
+        raise NavspanError(
+            "navspan's kernels must be compiled, and NUMBA_DISABLE_JIT forbids that: unset it"
+        )
+    numba.extending.typeof_impl.register(_Helper)(lambda value, context: value.numba_type())
     return numba

@@ -27,7 +27,10 @@ _DIGEST_BYTES = 32
 class KernelCache(NullCache):
     """Raises RuntimeError if there is no writable folder, as numba's cache does."""
 
-    def __init__(self, function: Callable[..., Any], options: object) -> None:
+    def __init__(
+        self, function: Callable[..., Any], options: object, on_miss: Callable[[], None]
+    ) -> None:
+        self._on_miss = on_miss
         self._codec = CompileResultCacheImpl(function)
         self._folder = Path(self._codec.locator.get_cache_path())
         self._stem = f"{function.__module__}.{function.__qualname__}"
@@ -41,6 +44,7 @@ class KernelCache(NullCache):
             checksum, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
             if checksum == self._checksum(payload):
                 return self._codec.rebuild(context, pickle.loads(payload))
+        self._on_miss()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

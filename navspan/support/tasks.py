@@ -9,6 +9,7 @@ from contextlib import closing
 from typing import Any, TypeVar
 
 from navspan.errors import InputError
+from navspan.support.cluster import Cluster
 from navspan.support.progress import progress, work_until
 from navspan.support.threads import cores
 
@@ -50,12 +51,16 @@ def _from_workers(
     elif isinstance(executor, Executor):
         yield from _in_order(work, tasks, executor, 2 * cores())
     else:  # Dask runs the tasks of a lost worker again
-        window = 2 * max(sum(executor.nthreads().values()), 1)
-        yield from _in_order(work, tasks, executor.get_executor(pure=False), window)
+        cluster = Cluster(executor)
+        yield from _in_order(work, tasks, cluster.executor, 2 * cluster.threads, cluster.result)
 
 
 def _in_order(
-    work: Callable[[T], R], tasks: Iterable[T], executor: Executor, window: int
+    work: Callable[[T], R],
+    tasks: Iterable[T],
+    executor: Executor,
+    window: int,
+    result: Callable[[Future[R]], R] = Future.result,
 ) -> Iterator[R]:
     running: deque[Future[R]] = deque()
     try:
@@ -64,9 +69,9 @@ def _in_order(
                 warnings.filterwarnings("ignore", "Sending large graph")
                 running.append(executor.submit(work, task))
             if len(running) >= window:
-                yield running.popleft().result()
+                yield result(running.popleft())
         while running:
-            yield running.popleft().result()
+            yield result(running.popleft())
     finally:
         for future in running:
             future.cancel()

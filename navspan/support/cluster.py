@@ -1,0 +1,76 @@
+"""A Dask cluster as an executor, which says what is wrong where Dask would wait for ever."""
+
+import os
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from navspan import __version__
+from navspan.errors import NavspanError
+
+_POLL_SECONDS = 2
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client, self._checked = client, set[str]()
+        wait = os.environ.get("NAVSPAN_WORKER_WAIT", "")
+        self._patience, self._last_seen = int(wait) if wait.isdecimal() else 15, time.monotonic()
+        self._compare("the Dask scheduler", client.run_on_scheduler(_probe()))
+        self._watch()
+        self.executor = client.get_executor(pure=False)
+        self.threads = max(sum(client.nthreads().values()), 1)
+
+    def result(self, future: Future[Any]) -> Any:
+        from distributed import KilledWorker
+
+        while True:
+            try:
+                return future.result(_POLL_SECONDS)
+            except TimeoutError:
+                self._watch()
+            except (KilledWorker, MemoryError):
+                raise NavspanError(
+                    "Dask workers died on a task of this build, as a rule for lack of memory: "
+                    "give each thread of a worker 2 GB"
+                ) from None
+            except Exception:
+                self._watch()
+                raise
+
+    def _watch(self) -> None:
+        """Workers may come and go. A worker that is near its limit of memory pauses."""
+        states = self._client.run_on_scheduler(
+            lambda dask_scheduler: {k: x.status.name for k, x in dask_scheduler.workers.items()}
+        )
+        if new := sorted(states.keys() - self._checked):
+            for address, found in self._client.run(
+                _probe(), workers=new, on_error="ignore"
+            ).items():
+                self._compare(f"the Dask worker {address}", found)
+                self._checked.add(address)
+        if "running" in states.values():
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen > self._patience:
+            fault = "has only workers that are out of memory" if states else "has no worker"
+            raise NavspanError(
+                f"the Dask cluster {fault}, after {self._patience} s: start some, or give "
+                "NAVSPAN_WORKER_WAIT more seconds"
+            )
+
+    def _compare(self, who: str, version: str | None) -> None:
+        if version != __version__:
+            has = "lacks navspan" if version is None else f"has navspan {version}"
+            raise NavspanError(f"{who} {has}: install navspan {__version__} there")
+
+
+def _probe() -> Any:
+    """A local function travels as its code, so it runs where navspan is missing too."""
+
+    def version() -> str | None:
+        try:
+            return __import__("navspan").__version__
+        except (ImportError, AttributeError):
+            return None
+
+    return version
