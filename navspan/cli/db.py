@@ -100,7 +100,7 @@ def export_(store: "navspan.Store", name: str, out: Path) -> None:
 @db.command()
 @click.argument("tag")
 @click.option("--engine", required=True, type=click.Choice(["docker", "podman"]), help="Its owner.")
-@click.option("--base", metavar="IMAGE", help="A Debian image. Default: debian:bookworm-slim.")
+@click.option("--base", metavar="IMAGE", help="A Debian image that has the version's Java.")
 @_version
 def image(tag: str, engine: str, base: str | None, version: str | None) -> None:
     """Build an image of Neo4j from a base image and Maven's jars, for `start --image`."""

@@ -73,8 +73,11 @@ class Container:
 
     def administer(self, launch: Launch, folder: Path, arguments: Sequence[str]) -> None:
         """Run neo4j-admin on the home's data. `{files}` in an argument stands for the folder."""
+        for path in folder, *folder.iterdir():  # the image's own user must read them
+            path.chmod(0o755 if path.is_dir() else 0o644)
         options = [
             "--rm",
+            f"--label={self._label}",
             "--network=none",
             f"--volume={folder}:/import:ro,z",
             *self._image(launch),
@@ -83,7 +86,8 @@ class Container:
         self._run([*options, "neo4j-admin", *given], {"HEAP_SIZE": IMPORT_HEAP})
 
     def erase(self) -> None:
-        self._remove_stopped()
+        for container in self._containers("--all"):
+            output_of(self.program, "rm", "--force", container)
         if self.has_data():
             self._command("volume", "rm", "--force", self._volume)
 

@@ -20,7 +20,11 @@ def build_image(program: str, tag: str, base: str | None, version: str, cache: P
     release, log = RELEASES[version], cache / "image.log"
     cache.mkdir(parents=True, exist_ok=True)
     log.write_text("")
-    given = {"BASE": base, "JAVA": release.oldest_java, "MAIN_CLASS": release.main_class}
+    given = {
+        "BASE": base or release.base,
+        "JAVA": release.oldest_java,
+        "MAIN_CLASS": release.main_class,
+    }
     options = [f"--build-arg={name}={value}" for name, value in given.items() if value]
     options += ["--network=host"] * shares_network(program)
     with tempfile.TemporaryDirectory() as folder:

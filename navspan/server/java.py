@@ -1,9 +1,11 @@
 """Neo4j as a process of the local Java."""
 
+import json
 import os
 import re
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -50,7 +52,16 @@ class Java:
         self._admin([*command, *(each.replace("{files}", ".") for each in arguments)], folder)
 
     def erase(self) -> None:
-        shutil.rmtree(self._root, ignore_errors=True)
+        """All but the logs. An admin tool whose starter was killed may still be at work."""
+        with suppress(OSError, ValueError):
+            process.end(*json.loads(self._admin_file.read_bytes()))
+        for path in self._root.glob("*"):
+            if path.name != "logs":
+                shutil.rmtree(path, ignore_errors=True)
+
+    @property
+    def _admin_file(self) -> Path:
+        return self._root / "admin.json"
 
     @property
     def _root(self) -> Path:
@@ -76,7 +87,11 @@ class Java:
 
     def _admin(self, command: list[str], folder: Path) -> None:
         env = os.environ | {"NEO4J_HOME": str(self._root), "NEO4J_CONF": str(self._root / "conf")}
-        if not succeeds(command, self.home.log, env, folder):
+
+        def note(pid: int) -> None:
+            self._admin_file.write_text(json.dumps(process.identity(pid)))
+
+        if not succeeds(command, self.home.log, env, folder, note):
             raise StoreError(f"Neo4j's admin tool failed: {diagnosis(self.home.log)}")
 
 

@@ -3,8 +3,10 @@
 import logging
 import os
 import re
+import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -79,6 +81,10 @@ class LocalServer:
         """
         self._check(port, heap, version, engine)
         with self.home.locked():
+            if self.home.importing.exists():
+                raise StoreError(
+                    f"an import into {self.home.path} was cut off: run `navspan db import` again"
+                )
             last = self.home.last_launch()
             plan = self._plan(last, version, engine, image)
             if last and (connection := self._await(last)):
@@ -88,21 +94,48 @@ class LocalServer:
             return self._launch(_with_ports(plan, port, browser), heap)
 
     def start_filled(
-        self, folder: Path, arguments: Sequence[str], port: int | None, heap: str, **options: Any
+        self,
+        export: Callable[[Path], Sequence[str]],
+        finish: Callable[[Connection], None],
+        port: int | None,
+        heap: str,
+        **options: Any,
     ) -> Connection:
-        """Like `start` for a home without data, after running neo4j-admin on these files."""
-        browser = options.pop("browser", False)
-        with self.home.locked():
-            plan = _with_ports(self.check_empty(port, heap, **options), port, browser)
-            engine = self._engines[plan.engine]
-            try:
-                engine.administer(plan, folder, arguments)
-            except BaseException:
-                engine.erase()  # all of it is from this import
-                raise
-            return self._launch(plan, heap)
+        """Like `start` for a home without data. It ends up whole, or as empty as it was.
 
-    def check_empty(
+        `export` writes files into a new folder, and returns neo4j-admin's arguments for them.
+        `finish` then completes the running database.
+        """
+        browser, work = options.pop("browser", False), self.home.importing
+        with self.home.locked():
+            self._undo_import()
+            plan = self._plan_for_empty(port, heap, **options)
+            try:
+                work.mkdir(0o700)
+                (work / "engine").write_text(plan.engine)
+                arguments = export(work / "files")
+                plan = _with_ports(plan, port, browser)
+                self._engines[plan.engine].administer(plan, work / "files", arguments)
+                shutil.rmtree(work / "files")
+                finish(connection := self._launch(plan, heap))
+            except BaseException:
+                self._undo_import()
+                raise
+            shutil.rmtree(work)
+            return connection
+
+    def _undo_import(self) -> None:
+        """The home had no data before an import began, so all that it has is from that."""
+        if not self.home.importing.exists():
+            return
+        if last := self.home.last_launch():
+            self._engines[last.engine].stop(last)
+        with suppress(FileNotFoundError, KeyError):
+            self._engines[(self.home.importing / "engine").read_text()].erase()
+        self.home.launch_file.unlink(missing_ok=True)
+        shutil.rmtree(self.home.importing)
+
+    def _plan_for_empty(
         self,
         port: int | None,
         heap: str,

@@ -23,9 +23,13 @@ def spawn(command: Sequence[str], folder: Path, log: Path) -> tuple[int, float]:
             stderr=file,
             start_new_session=True,
         )
-    created = _creation_time(psutil.Process(child.pid))
+    found = identity(child.pid)
     threading.Thread(target=child.wait, daemon=True).start()  # leave no zombie while we live
-    return child.pid, created
+    return found
+
+
+def identity(pid: int) -> tuple[int, float]:
+    return pid, _creation_time(psutil.Process(pid))
 
 
 def find(pid: int | None, created: float | None) -> psutil.Process | None:

@@ -8,6 +8,7 @@ DEFAULT_VERSION = "5.26.30"
 @dataclass(frozen=True)
 class Release:
     oldest_java: int
+    base: str  # an image whose packages have that Java
     main_class: str
     # Neo4j refuses to start on a key that it does not know, so these cannot be shared.
     settings: dict[str, str]
@@ -17,11 +18,13 @@ class Release:
 RELEASES = {
     DEFAULT_VERSION: Release(
         17,
+        "debian:bookworm-slim",
         "org.neo4j.server.CommunityEntryPoint",
         {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"},
     ),
     "2026.08.1": Release(
         21,
+        "debian:trixie-slim",
         "org.neo4j.server.Neo4jCommunity",
         {
             "db.query.default_language": "CYPHER_25",

@@ -3,7 +3,7 @@
 import re
 import subprocess
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,12 +29,21 @@ def output_of(*command: str, errors: bool = False) -> str | None:
 
 
 def succeeds(
-    command: Sequence[str], log: Path, env: Mapping[str, str] | None = None, cwd: Path | None = None
+    command: Sequence[str],
+    log: Path,
+    env: Mapping[str, str] | None = None,
+    cwd: Path | None = None,
+    started: Callable[[int], object] = int,
 ) -> bool:
-    """Run a command to its end, adding what it prints to the log."""
+    """Run a command to its end, adding what it prints to the log. `started` is told its pid."""
     with log.open("ab") as file:
         streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file}
-        return subprocess.call(command, env=env, cwd=cwd, **streams) == 0
+        with subprocess.Popen(command, env=env, cwd=cwd, **streams) as child:
+            try:
+                started(child.pid)
+                return child.wait() == 0
+            finally:
+                child.kill()
 
 
 def diagnosis(log: Path) -> str:

@@ -1,10 +1,13 @@
 """The offline importer gives what a normal save gives."""
 
 import json
+import subprocess
+import sys
 from collections import Counter
 
 import inputs
 import numpy as np
+import pytest
 from databases import connect
 from servers import CACHE, HEAP, throwaway_home
 
@@ -14,6 +17,14 @@ NODES = "MATCH (n:NavNode {build: $build}) RETURN labels(n) AS labels, n {.*, bu
 LINKS = """MATCH (a:NavNode {build: $build})-[r]->(b)
 RETURN a.number, type(r), r {.*, subgraph: 0} AS link, b.number"""
 FACTS = "MATCH (s:NavSpanner {build: $build}) RETURN s {.*, name: 0, build: 0, seal: 0} AS facts"
+
+
+DYING = """
+import os, sys, navspan.cli, navspan.stores.neo4j.bulk as bulk
+def die(connection): {death}
+bulk.ensure_schema = die
+navspan.cli.main(["db", "import", "line", *sys.argv[1:]])
+"""
 
 
 def awkward(engine):
@@ -63,3 +74,26 @@ def test_an_export_overwrites_nothing(cli, tmp_path):
     cli("db", "export", "line", "--out", "files")
     assert "--nodes=NavSpanner=" in (tmp_path / "files" / "import.args").read_text()
     assert "File exists" in cli.error("db", "export", "line", "--out", "files")
+
+
+@pytest.mark.parametrize("death", ["raise KeyboardInterrupt", "os._exit(9)"])
+def test_an_import_that_is_cut_off_leaves_nothing_and_can_be_repeated(
+    cli, monkeypatch, death, engine
+):
+    if (engine == "java") != ("exit" in death):
+        pytest.skip("each engine meets one kind of death")
+    navspan.open_store().save("line", navspan.build(navspan.Points([0, 1, 3])))
+    monkeypatch.setenv("NAVSPAN_CACHE", str(CACHE))
+    with throwaway_home(engine) as server:
+        options = "--home", str(server.home.path), "--engine", engine, "--port", "0", "--heap", HEAP
+        script = DYING.format(death=death)
+        assert subprocess.run([sys.executable, "-c", script, *options], umask=0o077).returncode
+        if "exit" in death:
+            assert "was cut off: run `navspan db import` again" in cli.error(
+                "db", "start", *options
+            )
+            login = cli.json("db", "import", "line", *options)
+            assert "line" in navspan.open_store(login["uri"], password=login["password"])
+        else:
+            assert not server.status().running and not server._engines[engine].has_data()
+            assert server.home.log.read_text().count("Started.") == 1

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -12,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from navspan.cypher import statement
-from navspan.errors import InputError
 from navspan.server import Connection as Login
 from navspan.server import LocalServer
 from navspan.spanner import Spanner
@@ -25,6 +23,7 @@ from navspan.stores.neo4j.schema import ensure_schema, schema_names
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.subgraphs import write_subgraph
 from navspan.support.arrays import Array
+from navspan.support.output import new_folder
 from navspan.support.progress import progress
 from navspan.support.spreadsheet import float_cells
 
@@ -37,27 +36,30 @@ def fill(
     server: LocalServer, store: Store, name: str, port: int | None, heap: str, **options: Any
 ) -> Login:
     """Start a new server with this spanner, its indexes and its subgraphs."""
-    server.check_empty(port, heap, **{key: options[key] for key in options.keys() - {"browser"}})
     spanner = store.open(name)
     saved = {x["name"]: store.open_subgraph(name, x["name"]) for x in store.subgraphs(name)}
-    with server.home.locked():  # which creates it
-        scratch = tempfile.TemporaryDirectory(dir=server.home.path)
-    with scratch:
-        folder = Path(scratch.name, "import")
-        packed = export(name, spanner, folder)
+    exported: list[Packed] = []
+
+    def write_files(folder: Path) -> list[str]:
+        exported.append(export(name, spanner, folder))
         arguments = (folder / "import.args").read_text().replace("=./", "={files}/").split()
-        command = ["database", "import", "full", "--report-file=import.report", *arguments]
-        login = server.start_filled(folder, command, port, heap, **options)
-    with closing(Connection(login.uri, login.username, login.password, "neo4j")) as connection:
-        ensure_schema(connection)
-        for key, subgraph in saved.items():
-            write_subgraph(connection, packed.facts, key, subgraph, False)
-    LocalCopies().keep(packed)
+        # Neo4j 2026 fails on a report file without a folder. --verbose puts a trace in the log.
+        command = ["database", "import", "full", "--verbose", "--report-file=./import.report"]
+        return [*command, *arguments]
+
+    def finish(login: Login) -> None:
+        with closing(Connection(login.uri, login.username, login.password, "neo4j")) as connection:
+            ensure_schema(connection)
+            for key, subgraph in saved.items():
+                write_subgraph(connection, exported[0].facts, key, subgraph, False)
+
+    login = server.start_filled(write_files, finish, port, heap, **options)
+    LocalCopies().keep(exported[0])
     return login
 
 
-def export(name: str, spanner: Spanner, folder: Path) -> Packed:
-    """Write the CSV files, `schema.cypher`, and last of all the importer's `import.args`."""
+def export(name: str, spanner: Spanner, out: Path) -> Packed:
+    """Write the CSV files, `schema.cypher`, and the importer's `import.args`."""
     packed = pack(spanner)
     packed.facts.update(name=name, build=uuid.uuid4().hex)
     tables = [table for table in sealed_tables(spanner, packed) if len(table)]
@@ -67,16 +69,13 @@ def export(name: str, spanner: Spanner, folder: Path) -> Packed:
     texts = [*map(str, spanner.ids), *aliases, *map(str, packed.facts.values())]
     arguments = ["neo4j", "--id-type=actual", "--bad-tolerance=0"]
     arguments += ["--multiline-fields=true"] * any("\n" in text or "\r" in text for text in texts)
-    try:
-        folder.mkdir(parents=True)
+    with new_folder(out) as folder:
         with progress("exporting", sum(map(len, tables)), "records") as bar:
             for i, (option, columns) in enumerate(_files(tables, packed.facts)):
                 _write(folder / f"{i}.csv", columns, bar)
                 arguments.append(f"{option}=./{i}.csv")
         (folder / "schema.cypher").write_text("".join(f"{statement(x)};\n" for x in schema_names()))
         (folder / "import.args").write_text("\n".join(arguments) + "\n")
-    except OSError as error:
-        raise InputError(f"cannot write {folder}: {error.strerror}") from error
     return packed
 
 

@@ -4,11 +4,8 @@ One transaction swaps a spanner for a dead NavWrite. Its records then go in batc
 NavWrite goes last, so whatever is cut off is taken up by the next sweep.
 """
 
-import hashlib
 import os
-import socket
 import warnings
-from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +14,7 @@ import psutil
 
 from navspan.errors import NavspanWarning, StoreError
 from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
+from navspan.support.machine import machine
 from navspan.support.progress import progress
 
 BATCH = 20_000  # records in a transaction: it fits a 512 MB heap beside another writer's
@@ -90,14 +88,6 @@ def _light_ranges(connection: Connection, build: str, page: int) -> list[tuple[i
     batch = np.cumsum(found["values"], dtype=np.int64) // VALUES
     firsts = [found["number"][i] for i in np.flatnonzero(np.diff(batch, prepend=-1))]
     return list(pairwise([*firsts, page + BATCH]))
-
-
-def machine() -> str:
-    """Equal for two processes only if they see the same process ids."""
-    space = ""
-    with suppress(OSError), open("/proc/sys/kernel/random/boot_id") as boot:
-        space = boot.read() + os.readlink("/proc/self/ns/pid")
-    return hashlib.sha256((socket.gethostname() + space).encode()).hexdigest()[:16]
 
 
 def _has_died(write: Row) -> bool:

@@ -14,10 +14,11 @@ import numpy as np
 import psutil
 
 from navspan.errors import StoreError
-from navspan.stores.neo4j.clearing import BATCH, VALUES, machine, running, sweep, tidy
+from navspan.stores.neo4j.clearing import BATCH, VALUES, running, sweep, tidy
 from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
 from navspan.stores.neo4j.records import Table
 from navspan.stores.neo4j.schema import ensure_schema
+from navspan.support.machine import machine
 from navspan.support.progress import progress
 
 T = TypeVar("T")
