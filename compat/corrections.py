@@ -19,6 +19,28 @@ CORRECTIONS = [
     Correction(("0.1",), "It left pgRouting's reverse_cost unread.", ("reverse_cost",)),
     Correction(("0.1",), "It took a frame's index for half of a pair.", ("pairs_after_an_index",)),
     Correction(
+        ("0.1",),
+        "It kept the ids 2 and 2.0 apart, as a data frame writes one vertex.",
+        tests=("test_a_guess_is_a_warning*'2.0' apart*",),
+    ),
+    Correction(
+        ("0.1",),
+        "It refused what now works: lines in GeoJSON, the greedy cover, and larger inputs.",
+        tests=(
+            *("test_a_fault_is_named*not a Point*", "test_unsuitable_terms_are_named*terms2*"),
+            *("test_stretch_1_on_a_line", "test_a_quadratic_cover_on_too_many_points?robust?"),
+        ),
+    ),
+    Correction(
+        ("0.1",),
+        "A message says more, or a column of text is wider. The answers are the same.",
+        tests=(
+            *("test_one_way_arcs", "test_unsuitable_terms_are_named*terms[135]*"),
+            *("test_a_doubt_or_a_fault_is_named*parts29*", "test_the_tutorial"),
+            "test_a_false_claim_is_a_breach?change3*",
+        ),
+    ),
+    Correction(
         ("0.1", "0.2"),
         "The format that these tests take for a future one now exists.",
         tests=("test_a_newer_format_is_neither_read_nor_destroyed",),

@@ -30,12 +30,14 @@ _NOT_PROGRAMS = (
     "tests/stores/test_released_formats.py",  # today's own copy reads the same files
 )
 _DESCRIPTIONS = "not (is_described or in_the_reference or in_the_schema or lead_ or every_option)"
+#: These take a minute each on servers of their own, and today's tests repeat them.
+_REPEATED = "not (an_import_equals_a_save or eight_threads or nowhere_to_write)"
 
 
 def breaches(release: str, tried: str | None, more: list[str]) -> Iterator[str]:
     folder = checkout(RELEASES[release])
     command = [sys.executable, "-m", "pytest", "-q", "-rfE", "-p", "compat.suites"]
-    command += ["--numprocesses=2", "--dist=loadfile", "-k", _DESCRIPTIONS]
+    command += ["--numprocesses=2", "--dist=loadfile", "-k", f"{_DESCRIPTIONS} and {_REPEATED}"]
     command += [*(f"--ignore={path}" for path in _NOT_PROGRAMS), *more]
     # The real files are in the comparison of readings, and building them again shows no more.
     settings = environment(tried) | {"NAVSPAN_RELEASE": release, "NAVSPAN_DATA": ""}
