@@ -1,15 +1,19 @@
 """Inputs that are awkward for a build, at a usual size and at ten times it, under a memory cap."""
 
+import os
 import resource
 import signal
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import chdir
 from typing import Any
 
 import numpy as np
 
 import navspan
-from benchmarks.tools import in_process, per_point, report, timed
+from benchmarks.tools import in_process, per_point, random_pairs, report, timed
+from navspan.cli import main
 
 _CAP = 6 * 10**9
 _uniform = np.random.default_rng(0).random
@@ -36,6 +40,47 @@ def _applications(count: int) -> str:
     return f"lightness {navspan.shallow_light_tree(spanner, 0).lightness:.2f}"
 
 
+def _line(count: int) -> navspan.Graph:
+    return navspan.Graph(np.arange(count - 1), np.arange(1, count), 1 + _uniform(count - 1))
+
+
+def _expanded_tree(count: int) -> str:
+    tree = navspan.shortest_path_tree(navspan.build(_line(count)), 0).expand()
+    return f"{len(tree.edges()[0]):,} links"
+
+
+def _output(metric: navspan.Metric, command: str, table: np.ndarray, *words: str) -> str:
+    """A command's CSV, of which the last option takes a file with this table."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        navspan.open_store(".").build("net", metric)
+        np.savetxt("in.csv", table, "%d", ",")
+        main(
+            [command, "net", "--store", ".", "--out", "out", *words, "in.csv"],
+            standalone_mode=False,
+        )
+        return f"{os.path.getsize('out') / 1e6:,.0f} MB of CSV"
+
+
+def _within(count: int) -> str:
+    return _output(_line(count), "nearest", np.arange(300), "--within", "1e9", "--among")
+
+
+def _routes(count: int) -> str:
+    return _output(_line(2000), "paths", random_pairs(2000, count).T, "--expand")
+
+
+def _workbook(count: int) -> str:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in ["id", "x", "y"], *([i, 1000 * i, i % 7] for i in range(count)):
+        book.active.append(row)
+    book.active["XFD2"].font = openpyxl.styles.Font(bold=True)
+    with tempfile.NamedTemporaryFile(suffix=".xlsx") as file:
+        book.save(file.name)
+        return f"{len(navspan.load(file.name)):,} points"
+
+
 #: The work for a number of points, and the usual number.
 CASES: dict[str, tuple[Callable[[int], str], int]] = {
     "points in 5-D": (lambda n: _built(navspan.Points(_uniform((n, 5)))), 20_000),
@@ -54,6 +99,10 @@ CASES: dict[str, tuple[Callable[[int], str], int]] = {
     ),
     "`check` on points": (_checked, 10_000),
     "4 hops and a shallow-light tree": (_applications, 30_000),
+    "`spt --expand` on a line": (_expanded_tree, 10_000),
+    "`nearest --within` of 300 targets, for so many sources": (_within, 2000),
+    "`paths --expand` on a line of 2,000, for so many pairs": (_routes, 2000),
+    "a workbook with a style in column XFD": (_workbook, 20_000),
 }
 
 

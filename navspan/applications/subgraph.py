@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -132,9 +131,7 @@ class Subgraph:
         if len(self._paths):
             rows = _rows_of(metric, expanded(metric, self.paths()))
             return Subgraph(metric, self.kind, parameters, *_along(rows, metric.link_weights))
-        walks = metric.walks(*self._edges[:2], np.empty(0, np.int32))
-        links = [link for walk in walks for link in pairwise(walk.tolist())]
-        a, b = np.array(links, np.int32).reshape(-1, 2).T
+        a, b = metric.walked_links(*self._edges[:2])
         u, v, weight = distinct_edges(a, b, metric.link_weights(a, b), metric.directed)
         if self.kind == "mst":
             u, v, weight = kruskal(len(metric), u, v, weight)

@@ -26,10 +26,26 @@ from navspan.cli import (
     route,
     trees,
 )
+from navspan.cli.process import checked_output, unwinding_on_signals
 from navspan.errors import NavspanError, NavspanWarning
+
+#: What would need less memory, by command.
+_SMALLER = {
+    "load": "use fewer points or, unless they are a graph, a larger --stretch",
+    "paths": "give fewer pairs at a time, or leave out --save",
+    "table": "give fewer places in --to",
+    "nearest": "give fewer places in --among, or a smaller -k or --within",
+    "check": "ask for fewer --pairs",
+    "report": "ask for fewer --pairs, or compare fewer builds",
+    "cypher": "ask for fewer rows",
+}
 
 
 class _Main(click.Group):
+    def main(self, *arguments: Any, **more: Any) -> Any:
+        with unwinding_on_signals(), checked_output():
+            return super().main(*arguments, **more)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Every expected failure, warning and notice is one line on standard error."""
         _accept_any_id(sys.stdout)
@@ -46,7 +62,8 @@ class _Main(click.Group):
         except NavspanError as error:
             raise click.ClickException(str(error)) from None
         except MemoryError:
-            advice = "use fewer points or, unless they are a graph, a larger --stretch"
+            usual = "this command needs more for so large a spanner"
+            advice = _SMALLER.get(ctx.invoked_subcommand or "", usual)
             raise click.ClickException(f"out of memory: {advice}") from None
         finally:
             log.removeHandler(notices)

@@ -1,6 +1,7 @@
 """Commands on sets of places: table, nearest and snap."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, out_option, side_options, side_reading, with_store
-from navspan.cli.printing import csv_output, print_csv, print_json, shown
+from navspan.cli.printing import csv_output, print_csv, print_json_list, shown
 from navspan.errors import InputError, UnknownName
 from navspan.support.spreadsheet import cell, float_cells, write_cells
 
@@ -138,15 +139,14 @@ def nearest(
     \b
         navspan nearest roads --from homes.csv --among depots.csv -k 2
     """
+    from navspan.spanner.tables import nearest_terms
+
     spanner = _opened(store, name)
     u, v = _places(spanner.metric, sources), _places(spanner.metric, among)
     k = 1 if k is None and within is None else k
-    _print(
-        ["source", "target", "length", "rank"],
-        _nearest_rows(spanner, u, v, k, within),
-        out,
-        as_json,
-    )
+    nearest_terms(k, within, 1)  # so that an error comes before the header
+    rows = partial(_nearest_rows, spanner, u, v, k, within)
+    _print(["source", "target", "length", "rank"], rows, out, as_json)
 
 
 def _nearest_rows(
@@ -156,7 +156,7 @@ def _nearest_rows(
     labels: dict[Any, list[Any]] = {}
     for label, row in dict.fromkeys(zip(v.labels, v.rows.tolist(), strict=True)):
         labels.setdefault(spanner.ids[row], []).append(label)
-    answers = spanner.nearest([spanner.ids[row] for row in u.rows.tolist()], labels, k, within)
+    answers = spanner.each_nearest(u.rows, v.rows, k, within)
     for source, found in zip(u.labels, answers, strict=True):
         listed = [(label, length) for point, length in found for label in labels[point]][:k]
         yield from ((source, *each, rank) for rank, each in enumerate(listed, 1))
@@ -180,18 +180,16 @@ def snap(
     found = _places(metric, places, connected)
     if found.offsets is None:
         raise InputError(f"{places} has no columns of coordinates, such as lat and lon")
-    rows = zip(
-        found.labels, (metric.ids[row] for row in found.rows), found.offsets.tolist(), strict=True
-    )
-    _print(["place", "id", "offset"], rows, out, as_json)
+    columns = found.labels, [metric.ids[row] for row in found.rows], found.offsets.tolist()
+    _print(["place", "id", "offset"], lambda: zip(*columns, strict=True), out, as_json)
 
 
 def _print(
-    columns: list[str], rows: Iterator[tuple[Any, ...]], out: str | None, as_json: bool
+    columns: list[str], rows: Callable[[], Iterator[Any]], out: str | None, as_json: bool
 ) -> None:
-    listed = list(rows)
+    """The rows are made anew for each form, since there may be too many to hold."""
     if out is not None or not as_json:
         with csv_output(out) as file:
-            print_csv(columns, listed, file)
+            print_csv(columns, rows(), file)
     if as_json:
-        print_json([dict(zip(columns, row, strict=True)) for row in listed])
+        print_json_list(dict(zip(columns, row, strict=True)) for row in rows())

@@ -17,6 +17,14 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(_plain(value), default=str, allow_nan=False))
 
 
+def print_json_list(values: Iterable[Any]) -> None:
+    """As `print_json` prints a list, without holding it."""
+    sys.stdout.write("[")
+    for i, value in enumerate(values):
+        sys.stdout.write(", " * (i > 0) + json.dumps(_plain(value), default=str, allow_nan=False))
+    sys.stdout.write("]\n")
+
+
 def _plain(value: Any) -> Any:
     """JSON has no infinity, so a pair without a path has the length null."""
     if isinstance(value, Mapping):

@@ -1,10 +1,11 @@
 """`navspan path` and `navspan paths`."""
 
 import dataclasses
-import math
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,8 +21,13 @@ from navspan.cli.options import (
     with_store,
 )
 from navspan.cli.places import place_of
-from navspan.cli.printing import arrows, csv_output, print_json, shown
+from navspan.cli.printing import arrows, csv_output, print_json, print_json_list, shown
 from navspan.errors import NoPath
+
+if TYPE_CHECKING:
+    from navspan.export.paths import PathBlock
+
+_BLOCK_CELLS = 500_000
 
 
 @click.command()
@@ -107,54 +113,52 @@ def paths(
 
     A pair with no path has the length inf, or null in JSON.
     """
-    from navspan.export.paths import write_paths
+    from navspan.export.paths import PathBlock, write_paths
     from navspan.loaders import read_pairs
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
+    dead = spanner.metric.rows(avoid)
     if expand:
-        result: Any = _walks(spanner, u.tolist(), v.tolist(), avoid)
-        rows, lengths = _as_arrays(result, spanner.hops)
+        spanner.metric.query_pairs(u, v)
+        with warnings.catch_warnings(action="ignore" if spanner.metric.hides_points else None):
+            spanner.dead_rows(dead, u, v)
+        blocks: Any = partial(_walk_blocks, spanner, u, v, avoid)
     else:
-        rows, lengths = result = spanner.paths(u, v, spanner.metric.rows(avoid))
+        whole = spanner.paths(u, v, dead)
+        blocks = partial(iter, [PathBlock(u, v, *whole)])
     if save is not None:
-        store.save_subgraph(name, save, result, replace)
+        store.save_subgraph(name, save, _walks(spanner, u, v, avoid) if expand else whole, replace)
     if out is not None or not as_json:
-        with csv_output(out) as file:
-            write_paths(file, spanner.ids, u, v, rows, lengths)
+        with csv_output(out) as file:  # the header needs the longest walk, so they are found twice
+            width = max([spanner.hops + 1, *(block.rows.shape[1] for block in blocks())])
+            write_paths(file, spanner.ids, blocks(), width)
     if as_json:
-        ids = spanner.ids
-        stops = ([ids[row] for row in way if row >= 0] for way in rows.tolist())
-        found = zip(u.tolist(), v.tolist(), lengths.tolist(), stops, strict=True)
-        print_json(
-            [
-                {"source": ids[a], "target": ids[b], "length": x, "ids": way}
-                for a, b, x, way in found
-            ]
-        )
+        print_json_list(record for block in blocks() for record in block.records(spanner.ids))
 
 
 def _walks(
-    spanner: "navspan.Spanner", u: list[int], v: list[int], avoid: tuple[str, ...]
+    spanner: "navspan.Spanner", u: Any, v: Any, avoid: tuple[str, ...]
 ) -> "list[navspan.Path | None]":
     from navspan.spanner.walks import expanded
 
-    ends = [[spanner.ids[row] for row in rows] for rows in (u, v)]
-    if not (avoid and spanner.metric.hides_points):
-        paths = spanner.paths_between(ends[0], ends[1], avoid)
-    else:  # the walks go round the dead, whichever relays the paths have
-        with warnings.catch_warnings(action="ignore"):
-            spanner.dead_rows(spanner.metric.rows(avoid), *spanner.metric.query_pairs(u, v))
-        paths = [x and dataclasses.replace(x, avoided=avoid) for x in spanner.paths_between(*ends)]
+    ends = [[spanner.ids[row] for row in rows.tolist()] for rows in (u, v)]
+    with warnings.catch_warnings(action="ignore"):  # they were given for all the pairs
+        if not (avoid and spanner.metric.hides_points):
+            return expanded(spanner.metric, spanner.paths_between(ends[0], ends[1], avoid))
+    # The walks go round the dead, whichever relays the paths have.
+    paths = [x and dataclasses.replace(x, avoided=avoid) for x in spanner.paths_between(*ends)]
     return expanded(spanner.metric, paths)
 
 
-def _as_arrays(walks: "list[navspan.Path | None]", hops: int) -> tuple[Any, Any]:
-    """In the form that `Spanner.paths` gives."""
-    import numpy as np
+def _walk_blocks(
+    spanner: "navspan.Spanner", u: Any, v: Any, avoid: tuple[str, ...]
+) -> "Iterator[PathBlock]":
+    """Each has about `_BLOCK_CELLS` rows of points, to judge by the one before."""
+    from navspan.export.paths import PathBlock
 
-    rows = np.full((len(walks), 1 + max([hops, *(walk.hops for walk in walks if walk)])), -1)
-    for row, walk in zip(rows, walks, strict=True):
-        if walk:
-            row[: len(walk.rows)] = walk.rows
-    return rows, np.array([walk.length if walk else math.inf for walk in walks])
+    first, step = 0, 16
+    while first < len(u):
+        ends = u[first : first + step], v[first : first + step]
+        yield (block := PathBlock.of(*ends, _walks(spanner, *ends, avoid)))
+        first, step = first + step, min(4 * step, 1 + _BLOCK_CELLS // block.rows.shape[1])

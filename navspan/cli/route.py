@@ -10,6 +10,7 @@ import navspan
 from navspan.cli.options import avoid_option, json_option, side_options, side_reading, with_store
 from navspan.cli.printing import arrows, print_csv, print_facts, print_json, shown
 from navspan.errors import InputError
+from navspan.support.output import new_folder
 from navspan.support.spreadsheet import write_columns
 
 _ports_option = click.option(
@@ -83,16 +84,11 @@ def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_js
     nodes.csv gives the id of each row, and ports.csv the neighbour behind each port. With
     --json, ROW.json also gives the node's links and its next hops to each destination, by id.
     """
-    scheme, folder = _scheme(store, name, ports), Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if any(folder.iterdir()):
-            raise InputError(f"{out} is not empty")
+    with new_folder(out) as folder:
+        scheme = _scheme(store, name, ports)
         nodes = _export(scheme, folder)
         if as_json:
             _export_json(scheme, folder)
-    except OSError as error:
-        raise InputError(f"cannot write into {out}: {error.strerror}") from error
     print_facts({"folder": out, "nodes": nodes}, as_json)
 
 

@@ -1,15 +1,16 @@
 """A batch of paths as CSV, a column at a time, so that each id is quoted only once."""
 
-from collections.abc import Iterator, Sequence
-from typing import TextIO
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Self, TextIO
 
 import numpy as np
 
 from navspan.metrics.ids import Id
+from navspan.spanner import Path
 from navspan.support.arrays import Array, Rows, Weights
 from navspan.support.spreadsheet import cell, float_cells, write_columns
 
-_BLOCK = 50_000
+_CELLS = 150_000
 
 
 def id_cells(ids: Sequence[Id], *rows: Rows) -> Array:
@@ -21,17 +22,45 @@ def id_cells(ids: Sequence[Id], *rows: Rows) -> Array:
     return cells
 
 
-def write_paths(
-    file: TextIO, ids: Sequence[Id], u: Rows, v: Rows, rows: Rows, lengths: Weights
-) -> None:
-    cells, width = id_cells(ids, u, v, rows), rows.shape[1]
-    hops = np.array(["", *map(str, range(width))], object)[(rows >= 0).sum(axis=1)]
-    relays = np.where(rows[:, 2:] >= 0, rows[:, 1:-1], -1)
+class PathBlock(NamedTuple):
+    """Some pairs, with their paths as `Spanner.paths` gives them."""
 
-    def blocks() -> Iterator[list[list[str]]]:
-        for part in (slice(first, first + _BLOCK) for first in range(0, len(u), _BLOCK)):
-            ends, vias = cells[[u[part], v[part]]].tolist(), cells[relays[part].T].tolist()
-            yield [*ends, float_cells(lengths[part]), hops[part].tolist(), *vias]
+    u: Rows
+    v: Rows
+    rows: Rows
+    lengths: Weights
+
+    @classmethod
+    def of(cls, u: Rows, v: Rows, paths: Sequence[Path | None]) -> Self:
+        rows = np.full((len(paths), max([2, *(len(x.rows) for x in paths if x)])), -1, np.int32)
+        for row, path in zip(rows, paths, strict=True):
+            if path:
+                row[: len(path.rows)] = path.rows
+        return cls(u, v, rows, np.array([path.length if path else np.inf for path in paths]))
+
+    def records(self, ids: Sequence[Id]) -> Iterator[dict[str, Any]]:
+        for part in self.parts(self.rows.shape[1]):
+            for a, b, way, length in zip(*(column.tolist() for column in part), strict=True):
+                stops = [ids[row] for row in way if row >= 0]
+                yield {"source": ids[a], "target": ids[b], "length": length, "ids": stops}
+
+    def parts(self, width: int) -> Iterator["PathBlock"]:
+        for first in range(0, len(self.u), step := 1 + _CELLS // width):
+            yield PathBlock._make(column[first : first + step] for column in self)
+
+
+def write_paths(file: TextIO, ids: Sequence[Id], blocks: Iterable[PathBlock], width: int) -> None:
+    """No path has more than `width` points."""
+    counts = np.array(["", *map(str, range(width))], object)
+
+    def columns() -> Iterator[list[list[str]]]:
+        for block in blocks:
+            cells = id_cells(ids, block.u, block.v, block.rows)
+            for u, v, rows, lengths in block.parts(width):
+                relays = np.where(rows[:, 2:] >= 0, rows[:, 1:-1], -1)
+                hops, blank = counts[(rows >= 0).sum(axis=1)].tolist(), [""] * len(u)
+                vias = [*cells[relays.T].tolist(), *[blank] * (width - rows.shape[1])]
+                yield [*cells[[u, v]].tolist(), float_cells(lengths), hops, *vias]
 
     names = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, width - 1))]
-    write_columns(file, names, blocks())
+    write_columns(file, names, columns())

@@ -208,6 +208,10 @@ class Metric(ABC):
         """For each pair, a shortest walk over the input's links round the dead, or no rows."""
         return list(np.column_stack([u, v]))
 
+    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        """The links of all those walks, perhaps with repeats."""
+        return u, v
+
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         """The weight of the input's own link between each pair, or NaN."""
         return self.distances(u, v)

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.geometry.distances import check_degrees
-from navspan.graphs.dijkstra import adjacency, sparse_matrix
+from navspan.graphs.dijkstra import Adjacency, adjacency, sparse_matrix
 from navspan.graphs.kruskal import kruskal
 from navspan.graphs.lookup import edge_weights
-from navspan.graphs.walks import shortest_walks
+from navspan.graphs.walks import shortest_walks, walked_links
 from navspan.metrics.base import Metric
 from navspan.support.arrays import (
     DistanceTable,
@@ -84,9 +84,16 @@ class LinkedMetric(Metric):
         return True
 
     def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+        return shortest_walks(*self.both_ways, u, v, dead, self.passable)
+
+    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        return walked_links(*self.both_ways, u, v, self.passable)
+
+    @cached_property
+    def both_ways(self) -> tuple[Adjacency, Adjacency]:
+        """The links out of each point, and those into it."""
         forward = adjacency(self.sparse)
-        backward = adjacency(self.sparse.T.tocsr()) if self.directed else forward
-        return shortest_walks(forward, backward, u, v, dead, self.passable)
+        return forward, adjacency(self.sparse.T.tocsr()) if self.directed else forward
 
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         return edge_weights(adjacency(self.sparse, self.directed), u, v)

@@ -199,5 +199,12 @@ class Matrix(LinkedMetric):
                 walks[pair] = walk
         return walks
 
+    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        direct = self.links[u, v] <= self.table[u, v]
+        if direct.all():
+            return u, v
+        a, b = super().walked_links(u[~direct], v[~direct])
+        return np.append(u[direct], a), np.append(v[direct], b)
+
     def link_weights(self, u: Rows, v: Rows) -> Weights:
         return np.where(self.links[u, v] < np.inf, self.links[u, v], np.nan)

@@ -14,7 +14,7 @@ from navspan.support.threads import in_slices
 
 Distances = Callable[[Rows, Rows], Weights]
 
-_BLOCK_CELLS = 2_000_000
+_BLOCK_CELLS = 500_000
 _FEW = 32  # targets for each source, up to which they are kept in order as they are found
 
 
