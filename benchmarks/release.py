@@ -1,10 +1,11 @@
-"""This code beside navspan 0.1, each in its own process."""
+"""This code beside the last release, each in its own process."""
 
 import io
 import shutil
 import subprocess
 import tarfile
 import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
@@ -15,13 +16,13 @@ import numpy as np
 import navspan
 from benchmarks.tools import best, command, in_process, random_pairs, real, report, timed, uniform
 
-_ROOT, _RELEASE = Path(__file__).parents[1], "f2b9fe3"
+_ROOT, LAST, FIRST = Path(__file__).parents[1], "9713707", "f2b9fe3"
 
 
 @contextmanager
-def _released() -> Iterator[Path]:
+def released(commit: str) -> Iterator[Path]:
     """A folder in which `python -c` and `python -m` find the release."""
-    archive = subprocess.check_output(["git", "-C", _ROOT, "archive", _RELEASE])
+    archive = subprocess.check_output(["git", "-C", _ROOT, "archive", commit])
     with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         folder = Path(name)
         files.extractall(folder, filter="data")
@@ -45,6 +46,35 @@ def _batches() -> dict[str, float]:
                 f"{Path(name).name.split('.')[0]}, {hops} hops: ns for a pair in `{query.__name__}`"
             )
             found[what] = 1e3 * best(lambda query=query, pairs=pairs: query(*pairs), 9)
+    return found
+
+
+def _builds() -> dict[str, float]:
+    cities, found = real("points/usa13509.tsp"), {}
+    for hops in 2, 4:
+        found[f"ms to build usa13509 at {hops} hops"] = 1e3 * best(
+            lambda hops=hops: navspan.build(cities, hops=hops), 3
+        )
+    tree = navspan.Tree(np.arange(-1, 10**5 - 1) // 2, np.ones(10**5))
+    found["ms to build a tree of 10⁵ at 4 hops"] = 1e3 * best(
+        lambda: navspan.build(tree, hops=4), 3
+    )
+    return found
+
+
+def _single() -> dict[str, float]:
+    found = {}
+    for name, hops in (
+        ("graphs/DE.gr.gz", 2),
+        ("points/usa13509.tsp", 2),
+        ("points/usa13509.tsp", 4),
+    ):
+        spanner = navspan.build(real(name), hops=hops)
+        pairs = random_pairs(len(spanner), 21_000)
+        pairs = pairs[:, np.isfinite(spanner.distances(*pairs))][:, :20_000]
+        ids = [[spanner.ids[row] for row in end] for end in pairs]
+        what = f"{Path(name).name.split('.')[0]}, {hops} hops: ns for one `path`"
+        found[what] = 5e4 * best(lambda s=spanner, ids=ids: deque(map(s.path, *ids), 0))
     return found
 
 
@@ -96,12 +126,17 @@ def _matrix() -> dict[str, float]:
     }
 
 
-def release() -> None:
-    report("what", "0.1 | now | ratio")
-    works: list[Callable[[], Any]] = [_batches, _million, _commands, _matrix]
-    with _released() as folder:
+def beside(commit: str, *works: Callable[[], Any]) -> None:
+    """Each work gives figures by name, of which less is better."""
+    report("what", f"{commit} | now | ratio")
+    with released(commit) as folder:
         for work in works:
             with chdir(folder):
                 old, _ = in_process(work)
             for what, now in in_process(work)[0].items():
                 report(what, f"{old[what]:,.1f} | {now:,.1f} | {old[what] / now:.2f}")
+
+
+def release() -> None:
+    beside(LAST, _batches, _single, _builds, _million, _commands, _matrix)
+    beside(FIRST, _single)

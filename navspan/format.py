@@ -43,7 +43,8 @@ FACTS = (
     Stored("reading", "metric.reading", str, ""),  # nor does 0.2
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
-    Stored("rooted", "rooted", bool),
+    Stored("rooted", "index.rooted", bool),
+    Stored("shape", "index.shape", int, 0, since=3),
     Stored("stretch", "terms.stretch", float),
     Stored("hops", "terms.hops", int),
     Stored("faults", "terms.faults", int),
@@ -71,42 +72,53 @@ ARRAYS = (
     Stored("metric.parent", "metric.parent", "<i4"),
     Stored("metric.weight", "metric.weight", "<f8"),
     #
-    Stored("index.cover.forest.start", "index.cover.forest.start", "<i8"),
-    Stored("index.cover.forest.tree", "index.cover.forest.tree", "<i4"),
-    Stored("index.cover.forest.parent", "index.cover.forest.parent", "<i4"),
-    Stored("index.cover.forest.point", "index.cover.forest.point", "<i4"),
-    Stored("index.cover.forest.weight", "index.cover.forest.weight", "<f8"),
-    Stored("index.cover.forest.depth", "index.cover.forest.depth", "<f8"),
-    Stored("index.cover.forest.root", "index.cover.forest.root", "<i4"),
-    Stored("index.cover.home", "index.cover.home", "<i4", (), on_point="home"),
-    Stored("index.cover.relay_class", "index.cover.relay_class", "<i4", (), 2, on_point="relay"),
-    Stored("index.cover.deputies", "index.cover.deputies", "<i4"),
+    Stored("index.cover.forest.start", "index.navigation.cover.forest.start", "<i8"),
+    Stored("index.cover.forest.tree", "index.navigation.cover.forest.tree", "<i4"),
+    Stored("index.cover.forest.parent", "index.navigation.cover.forest.parent", "<i4"),
+    Stored("index.cover.forest.point", "index.navigation.cover.forest.point", "<i4"),
+    Stored("index.cover.forest.weight", "index.navigation.cover.forest.weight", "<f8"),
+    Stored("index.cover.forest.depth", "index.navigation.cover.forest.depth", "<f8"),
+    Stored("index.cover.forest.root", "index.navigation.cover.forest.root", "<i4"),
+    Stored("index.cover.home", "index.navigation.cover.home", "<i4", (), on_point="home"),
+    Stored(
+        "index.cover.relay_class",
+        "index.navigation.cover.relay_class",
+        "<i4",
+        (),
+        2,
+        on_point="relay",
+    ),
+    Stored("index.cover.deputies", "index.navigation.cover.deputies", "<i4"),
     #
-    Stored("index.deep", "index.deep", "?"),
-    Stored("index.navigator.entry", "index.navigator.entry", _ENTRY),
-    Stored("index.navigator.base_parent", "index.navigator.base_parent", "<i4"),
-    Stored("index.navigator.call", "index.navigator.call", _CALL),
-    Stored("index.navigator.recursion.node", "index.navigator.recursion.node", _NODE),
-    Stored("index.navigator.recursion.exit", "index.navigator.recursion.exit", "<i4"),
-    Stored("index.navigator.recursion.ladder", "index.navigator.recursion.ladder", "<i4"),
-    Stored("index.navigator.recursion.jump", "index.navigator.recursion.jump", "<i4"),
-    Stored("index.navigator.part", "index.navigator.part", _PART),
-    Stored("index.navigator.contracted.node", "index.navigator.contracted.node", _NODE),
-    Stored("index.navigator.contracted.exit", "index.navigator.contracted.exit", "<i4"),
-    Stored("index.navigator.contracted.ladder", "index.navigator.contracted.ladder", "<i4"),
-    Stored("index.navigator.contracted.jump", "index.navigator.contracted.jump", "<i4"),
-    Stored("index.shortcuts.tail", "index.shortcuts.tail", "<i4"),
-    Stored("index.shortcuts.head", "index.shortcuts.head", "<i4"),
-    Stored("index.slot_weight", "index.shortcut_weight", "<f8"),
+    Stored("index.deep", "index.navigation.deep", "?"),
+    Stored("index.navigator.entry", "index.navigation.navigator.entry", _ENTRY),
+    Stored("index.navigator.base_parent", "index.navigation.navigator.base_parent", "<i4"),
+    Stored("index.navigator.call", "index.navigation.navigator.call", _CALL),
+    Stored("index.navigator.recursion.node", "index.navigation.navigator.recursion.node", _NODE),
+    Stored("index.navigator.recursion.exit", "index.navigation.navigator.recursion.exit", "<i4"),
+    Stored(
+        "index.navigator.recursion.ladder", "index.navigation.navigator.recursion.ladder", "<i4"
+    ),
+    Stored("index.navigator.recursion.jump", "index.navigation.navigator.recursion.jump", "<i4"),
+    Stored("index.navigator.part", "index.navigation.navigator.part", _PART),
+    Stored("index.navigator.contracted.node", "index.navigation.navigator.contracted.node", _NODE),
+    Stored("index.navigator.contracted.exit", "index.navigation.navigator.contracted.exit", "<i4"),
+    Stored(
+        "index.navigator.contracted.ladder", "index.navigation.navigator.contracted.ladder", "<i4"
+    ),
+    Stored("index.navigator.contracted.jump", "index.navigation.navigator.contracted.jump", "<i4"),
+    Stored("index.shortcuts.tail", "index.navigation.shortcuts.tail", "<i4"),
+    Stored("index.shortcuts.head", "index.navigation.shortcuts.head", "<i4"),
+    Stored("index.slot_weight", "index.navigation.shortcut_weight", "<f8"),
 )
 
 #: In a folder, these stand for the whole index of a cover of stars that any point may relay in.
 #: Points and places leave out the distances.
 STARS = (
-    Stored("stars.start", "stars.start", "<i8", since=2),
-    Stored("stars.hub", "stars.hub", "<i4", (), since=2),
-    Stored("stars.distance", "stars.distance", "<f8", (), since=2),
-    Stored("stars.centre", "stars.centre", "<i4", (), since=2),
+    Stored("stars.start", "index.lists.start", "<i8", since=2),
+    Stored("stars.hub", "index.lists.hub", "<i4", (), since=2),
+    Stored("stars.distance", "index.lists.distance", "<f8", (), since=2),
+    Stored("stars.centre", "index.lists.centre", "<i4", (), since=2),
 )
 _ALL = (*FACTS, *ARRAYS, *STARS)
 

@@ -7,16 +7,20 @@ from typing import Any
 
 #: Each module that a released pickle may name, and where its classes are now.
 _MOVED = {
-    "navspan.metrics.labels": "navspan.graphs.labels",
+    "navspan.metrics.labels": "navspan.graphs.hubs",
+    "navspan.spanner.index": "navspan.index.navigation",
     "navspan.trees.ancestors": "navspan.graphs.ancestors",
 }
+
+
+_RENAMED = {"Index": "Navigation"}
 
 
 class _Forwarding(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):  # tools that scan sys.modules must not set off an import
             raise AttributeError(name)
-        return getattr(import_module(_MOVED[self.__name__]), name)
+        return getattr(import_module(_MOVED[self.__name__]), _RENAMED.get(name, name))
 
 
 def forward_moved_modules() -> None:

@@ -87,6 +87,8 @@ def _dimacs_vertices(text: str, context: LoadContext) -> Vertices:
     found = listed(table, 0, Naming(0), context.origin)
     assert found.coordinates is not None
     reach = np.abs(found.coordinates).max(axis=0, initial=0)
-    if reach.max() < 2e6 or (reach > [180e6, 90e6]).any():
+    if context.option("columns") or reach.max() < 2e6 or (reach > [180e6, 90e6]).any():
         return found
+    if "TIGER" not in text[:4096]:  # as the files of the ninth DIMACS challenge say
+        context.doubt("took x and y for millionths of degrees (--columns x,y keeps a plane)")
     return found._replace(coordinates=found.coordinates / 1e6, geographic=True)

@@ -150,7 +150,9 @@ class Subgraph:
 
 def weights_on(spanner: Spanner, u: Rows, v: Rows, on_links: bool) -> Weights:
     """The weights of these edges, which must be the spanner's or else its input's."""
-    weight = spanner.metric.link_weights(u, v) if on_links else edge_weights(spanner.arcs, u, v)
+    weight = (
+        spanner.metric.link_weights(u, v) if on_links else edge_weights(spanner.index.arcs, u, v)
+    )
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
         a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]
         what = "a link of this spanner's input" if on_links else "an edge of this spanner"

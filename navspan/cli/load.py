@@ -1,6 +1,7 @@
 """`navspan load`: read an input, build its spanner, and store it."""
 
 import math
+import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import fields
@@ -33,13 +34,13 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _cap(word: str) -> float:
-    return math.inf if word == "none" else int(word)
+    return math.inf if word == "none" else click.INT(word)
 
 
 def _check_apart(changes: str, inputs: list[str | None]) -> None:
     for path in filter(None, inputs):
         with suppress(OSError):
-            if Path(changes).samefile(path):
+            if os.path.samestat(os.stat(changes), os.stat(0 if path == "-" else path)):
                 raise InputError(f"--changes {changes} would overwrite the input {path}")
 
 

@@ -96,12 +96,10 @@ def table(
     \b
         navspan table roads --from homes.csv --to shops.csv --out lengths.csv
     """
-    from navspan.spanner.tables import table_blocks
-
     spanner = _opened(store, name)
     u = _places(spanner.metric, sources)
     v = u if targets is None else _places(spanner.metric, targets)
-    blocks = table_blocks(spanner.star_labels, spanner.distances, u.rows, v.rows)
+    blocks = spanner.index.table(u.rows, v.rows)
     lengths = map(float_cells, chain.from_iterable(blocks))
     rows = ((cell(label), *row) for label, row in zip(u.labels, lengths, strict=True))
     with csv_output(out) as file:
@@ -139,7 +137,7 @@ def nearest(
     \b
         navspan nearest roads --from homes.csv --among depots.csv -k 2
     """
-    from navspan.spanner.tables import nearest_terms
+    from navspan.spanner.spanner import nearest_terms
 
     spanner = _opened(store, name)
     u, v = _places(spanner.metric, sources), _places(spanner.metric, among)

@@ -84,8 +84,8 @@ def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_js
     nodes.csv gives the id of each row, and ports.csv the neighbour behind each port. With
     --json, ROW.json also gives the node's links and its next hops to each destination, by id.
     """
+    scheme = _scheme(store, name, ports)
     with new_folder(out) as folder:
-        scheme = _scheme(store, name, ports)
         nodes = _export(scheme, folder)
         if as_json:
             _export_json(scheme, folder)

@@ -10,13 +10,13 @@ from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
 from navspan.covers.separator.cover import separator_cover
-from navspan.covers.stars import Stars
 from navspan.errors import InputError, NavspanWarning
+from navspan.graphs.hubs import Labels
 from navspan.metrics import Metric
 
 
 class _Method(NamedTuple):
-    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Stars]]
+    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Labels]]
     kinds: tuple[str, ...]  # of the metrics that it suits
     features: tuple[str, ...] = ()  # the keys of `_features` that it can give
 
@@ -29,27 +29,37 @@ def _single(
 
 _POINT_SETS = ("points", "places", "matrix")
 _ALL = (*_POINT_SETS, "graph", "tree")
-_OVERLAY = ("--triangle keep", "--max-degree", "--relays", "--update")
+_OVERLAY = ("measured", "max_degree", "relays", "like")
+#: How a user asks for each feature.
+_FLAGS = {
+    "faults": "--faults",
+    "directed": "--one-way keep",
+    "trees": "--trees",
+    "measured": "--triangle keep",
+    "max_degree": "--max-degree",
+    "relays": "--relays",
+    "like": "--update",
+}
 
 #: All that does not combine is said here.
 _METHODS = {
-    "hub": _Method(hub_covers, _ALL, ("--faults", "--one-way keep")),
-    "greedy": _Method(greedy_covers, _POINT_SETS, ("--faults", *_OVERLAY)),
-    "robust": _Method(_single(robust_cover), _POINT_SETS, ("--faults",)),
+    "hub": _Method(hub_covers, _ALL, ("faults", "directed")),
+    "greedy": _Method(greedy_covers, _POINT_SETS, ("faults", *_OVERLAY)),
+    "robust": _Method(_single(robust_cover), _POINT_SETS, ("faults",)),
     "separator": _Method(_single(separator_cover), ("graph",)),
-    "ramsey": _Method(_single(ramsey_cover), _ALL, ("--trees",)),
+    "ramsey": _Method(_single(ramsey_cover), _ALL, ("trees",)),
 }
 
 
 def _features(metric: Metric, options: BuildOptions) -> list[str]:
     asked = {
-        "--faults": options.faults > 0,
-        "--one-way keep": metric.directed,
-        "--trees": options.trees is not None,
-        "--triangle keep": metric.measured,
-        "--max-degree": options.max_degree is not None,
-        "--relays": options.relays is not None,
-        "--update": options.like is not None,
+        "faults": options.faults > 0,
+        "directed": metric.directed,
+        "trees": options.trees is not None,
+        "measured": metric.measured,
+        "max_degree": options.max_degree is not None,
+        "relays": options.relays is not None,
+        "like": options.like is not None,
     }
     return [feature for feature, is_asked in asked.items() if is_asked]
 
@@ -65,16 +75,17 @@ def default_cover(metric: Metric, options: BuildOptions) -> str:
     return "hub"
 
 
-def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Stars]:
+def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:
     """One or more covers that meet the options. The one with the fewest edges is to be used.
 
     A cover of stars may come as its hub lists alone.
     """
     features = _features(metric, options)
     for feature in features:
-        if feature in ("--faults", *_OVERLAY) and metric.kind not in _POINT_SETS:
+        if feature in ("faults", *_OVERLAY) and metric.kind not in _POINT_SETS:
             raise InputError(
-                f"{feature} works for points, places and matrices, not for a {metric.kind}; "
+                f"{_FLAGS[feature]} works for points, places and matrices, "
+                f"not for a {metric.kind}; "
                 "--triangle keep reads a table of measured links as a matrix"
             )
     suited = ", ".join(key for key, method in _METHODS.items() if metric.kind in method.kinds)
@@ -85,5 +96,7 @@ def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterat
     for feature in features:
         if feature not in _METHODS[name].features:
             others = ", ".join(key for key, x in _METHODS.items() if feature in x.features)
-            raise InputError(f"the {name} cover does not take {feature}; these do: {others}")
+            raise InputError(
+                f"the {name} cover does not take {_FLAGS[feature]}; these do: {others}"
+            )
     return _METHODS[name].candidates(metric, options)

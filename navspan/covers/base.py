@@ -42,6 +42,15 @@ class BuildOptions(NamedTuple):
         return self.max_edges if self.hops < 4 or self.faults else self.work_edges
 
 
+class Shape:
+    """How the trees of a rooted cover keep to the hops. The numbers are stored."""
+
+    PLAIN = 0  # one undirected tree for each hub, or two stars in a directed graph
+    LAYERED = 1  # a point may stand again in a tree, as a Steiner vertex; or directed trees
+    SIDED = 2  # for an odd k: a hub has a tree of k // 2 levels, and a second with one level more
+    BRIDGED = 3  # for k = 3: trees of two levels, whose inner vertices are joined in pairs
+
+
 class Cover(NamedTuple):
     """A forest in which every pair of points shares a tree that keeps them within the stretch."""
 
@@ -59,3 +68,8 @@ class Cover(NamedTuple):
     #: Of a directed graph: the edges of the first half of the trees lead to the root, and those of
     #: the second half lead from it. Tree t and tree t + half have the same root.
     directed: bool = False
+    shape: int = Shape.PLAIN
+
+    @property
+    def has_sides(self) -> bool:
+        return self.directed or self.shape == Shape.SIDED

@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.covers.stars import star_parents, without_lone_hubs
 from navspan.geometry.space import Space, distance
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
 from navspan.support.arrays import (
     Counts,
     Floats,
@@ -73,8 +73,8 @@ def deepened(
 
     A point hangs only from one of its root's `relay_class`. The `links` are used where possible.
     """
-    start, hub, distance, centre = map(frozen, without_lone_hubs(labels)[:4])
-    labels = Labels(start, hub, distance, centre)
+    labels = without_lone_hubs(labels)
+    labels = Labels(*map(frozen, (labels.start, labels.hub, labels.distance, labels.centre)))
     count, point = len(labels.start) - 1, owners(labels.start)
     kept, priced = np.zeros(len(point), np.bool_), len(spread.price) > 0
     if links:

@@ -1,10 +1,9 @@
 """A cover of stars needs only its hub lists. This makes all the rest from them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from navspan.graphs.labels import Labels
+from navspan.covers.base import Cover
+from navspan.graphs.hubs import Labels
 from navspan.metrics import Metric
 from navspan.support.arrays import (
     Counts,
@@ -23,16 +22,12 @@ from navspan.trees.forest import Forest, finished_forest
 _STEP = 1 << 24
 
 
-class Stars(NamedTuple):
-    """A cover that is all stars, none of them a lone hub."""
-
-    lists: Labels
-    degree: Counts  # the edges at each point
-
-
-def stars_of(labels: Labels) -> Stars:
-    labels = without_lone_hubs(labels)
-    return Stars(labels, star_degrees(labels))
+def lists_of(cover: Cover) -> Labels:
+    """Each point's trees in a rooted cover, and its depth in each."""
+    forest, required = cover.forest, slice(cover.forest.start[-1])
+    arriving = len(forest.root) // 2 if cover.has_sides else 0
+    lists = forest.start, forest.tree[required], forest.depth[required]
+    return Labels(*lists, forest.point[forest.root], arriving)
 
 
 def with_distances(labels: Labels, metric: Metric) -> Labels:
@@ -57,12 +52,11 @@ def _count(hub: Indices, size: Counts) -> None:
 
 def star_degrees(labels: Labels) -> Counts:
     """The edges at each point. Two hubs in each other's stars have only one between them."""
-    degree, hubs = np.diff(labels.start), labels.turn or len(labels.centre)
+    degree, hubs = np.diff(labels.start), labels.arriving or len(labels.centre)
     number = np.full(len(degree), -1, np.int32)
     number[labels.centre[:hubs]] = np.arange(hubs)
     np.add.at(degree, labels.centre, star_sizes(labels) - 1)
-    start, hub, _, centre = map(frozen, labels[:4])
-    lists = start, hub, centre, labels.turn
+    lists = frozen(labels.start), frozen(labels.hub), frozen(labels.centre), labels.arriving
     in_slices(len(number), lambda i: _uncount_mutual(*lists, number, degree, i.start, i.stop))
     return degree
 
@@ -72,7 +66,7 @@ def _uncount_mutual(
     start: Offsets,
     hub: Indices,
     centre: Rows,
-    turn: int,
+    arriving: int,
     number: Indices,
     degree: Counts,
     first: int,
@@ -88,7 +82,7 @@ def _uncount_mutual(
                 for at in range(start[centre[each]], start[centre[each] + 1], 16):
                     prefetch(hub, at)
             for each in hubs:
-                found, mirror = 0, own + turn * (each < turn)
+                found, mirror = 0, own + arriving if each < arriving else own
                 for at in range(np.uint64(start[centre[each]]), np.uint64(start[centre[each] + 1])):
                     found += hub[at] == mirror
                 degree[point] -= found
@@ -97,8 +91,8 @@ def _uncount_mutual(
 def without_lone_hubs(labels: Labels) -> Labels:
     """Drop each hub that only its own point has, and number the others afresh in the same order."""
     shared = star_sizes(labels) > 1
-    if labels.turn:  # a hub's two trees stay or go together
-        shared = np.tile(shared[: labels.turn] | shared[labels.turn :], 2)
+    if labels.arriving:  # a hub's two trees stay or go together
+        shared = np.tile(shared[: labels.arriving] | shared[labels.arriving :], 2)
     if shared.all():
         return labels
     kept = shared[labels.hub]
@@ -106,7 +100,7 @@ def without_lone_hubs(labels: Labels) -> Labels:
     sizes = np.diff(labels.start) - np.bincount(lone, minlength=len(labels.start) - 1)
     number = np.cumsum(shared, dtype=np.int32) - 1
     lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept]
-    return Labels(*lists, labels.centre[shared], int(shared[: labels.turn].sum()))
+    return Labels(*lists, labels.centre[shared], int(shared[: labels.arriving].sum()))
 
 
 def star_parents(labels: Labels, point: Rows) -> Indices:

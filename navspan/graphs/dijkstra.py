@@ -24,6 +24,9 @@ class Adjacency(NamedTuple):
     directed: bool = False  # if not, an edge that is in one list leads both ways
 
 
+NO_ARCS = Adjacency(frozen([], np.int64), frozen([], np.int32), frozen([], np.float64))
+
+
 class Search(NamedTuple):
     distance: Weights  # infinite between searches
     touched: Indices  # the vertices that have a distance

@@ -14,7 +14,7 @@ from navspan.graphs.dijkstra import (
     reset,
     sparse_matrix,
 )
-from navspan.graphs.lookup import lower_bound
+from navspan.graphs.hubs import Labels
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -26,12 +26,9 @@ from navspan.support.arena import (
     with_room,
 )
 from navspan.support.arrays import (
-    Indices,
     Mask,
-    Offsets,
     Rows,
     Weights,
-    as_int64,
     distinct_edges,
     frozen,
     owners,
@@ -43,59 +40,7 @@ from navspan.support.progress import in_steps
 
 _SMALL = 40_000  # vertices, whose labels are built sooner than they are judged
 _ADVICE = "the graph has no small separators, so use a smaller or sparser part of it"
-NONE_BARRED = frozen([], np.bool_)
 _TIE = 1 + 1e-13  # walks of one length can differ by rounding
-
-
-class Labels(NamedTuple):
-    """Each point's hubs, by rising number, with its distance to each.
-
-    In a directed graph every hub has two numbers. Under `turn` are the hubs that a point reaches,
-    and `turn` higher are the same hubs as they reach it.
-    """
-
-    start: Offsets
-    hub: Indices
-    distance: Weights
-    centre: Rows  # the row of each hub number
-    turn: int = 0
-
-
-@helper
-def hub_span(labels: Labels, point: int, arriving: bool) -> tuple[int, int]:
-    """The hubs by which a path can leave the point, or arrive at it."""
-    begin, end = labels.start[point], labels.start[point + 1]
-    if not labels.turn:
-        return begin, end
-    middle = lower_bound(labels.hub, begin, end, labels.turn)
-    return (middle, end) if arriving else (begin, middle)
-
-
-@helper
-def best_common(labels: Labels, barred: Mask, u: int, v: int) -> tuple[float, int]:
-    """The shortest way from u to v by a hub, and that hub's place in the list of u.
-
-    `barred` marks the hubs that are not to be used, or is empty.
-    """
-    hub, distance = labels.hub, labels.distance
-    (begin, end), (other, other_end) = hub_span(labels, u, False), hub_span(labels, v, True)
-    # Unsigned indices spare the test for negative ones, and the steps do not branch.
-    i, i_end, j, j_end = np.uint64(begin), np.uint64(end), np.uint64(other), np.uint64(other_end)
-    best, best_i = np.inf, i
-    while i < i_end and j < j_end:
-        a, b = hub[i], hub[j] - labels.turn
-        total = distance[i] + distance[j]
-        if (a == b) & (total < best) and not (len(barred) and barred[a]):
-            best, best_i = total, i
-        i += np.uint64(a <= b)
-        j += np.uint64(b <= a)
-    return best, as_int64(best_i)
-
-
-@kernel
-def label_distances(labels: Labels, u: Rows, v: Rows, out: Weights) -> None:
-    for i in range(len(out)):
-        out[i] = 0.0 if u[i] == v[i] else best_common(labels, NONE_BARRED, u[i], v[i])[0]
 
 
 def shortest_path_labels(matrix: Any, max_edges: int, directed: bool, passable: Mask) -> Labels:

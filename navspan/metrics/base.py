@@ -134,7 +134,8 @@ class Metric(ABC):
 
     def locate(self, place: Place) -> int:
         """The row of an id, or of the point nearest to a tuple of coordinates."""
-        if self._are_coordinates(place):
+        kind = place.__class__
+        if kind is not int and kind is not str and self._are_coordinates(place):
             return int(self.located([place])[0])
         return self._finder.row(place)  # type: ignore[arg-type]
 

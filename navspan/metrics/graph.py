@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError, NavspanWarning
-from navspan.graphs.labels import Labels, label_distances, shortest_path_labels
+from navspan.graphs.hubs import Labels, Sides, label_distances, sides_of
+from navspan.graphs.labels import shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.metrics.networkx import followed_arcs, node_places, weighted_edges
@@ -139,11 +141,15 @@ class Graph(LinkedMetric):
             return np.zeros(len(self))
         return np.where(others, self._searched(np.unique(root[others]), min_only=True), 0)
 
+    @cached_property
+    def _sides(self) -> Sides:
+        return sides_of(self.hub_labels())
+
     def _prepare(self) -> None:
-        self.hub_labels()
+        self._sides  # noqa: B018
 
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
-        label_distances(self.hub_labels(), u, v, out)
+        label_distances(self._sides, u, v, out)
 
 
 def _implied_count(u: Rows, v: Rows) -> int:

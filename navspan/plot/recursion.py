@@ -18,14 +18,21 @@ _MOST_LABELS = 16  # on one level
 
 def top_call(spanner: Spanner, tree: int) -> int:
     """The root of the tree's recursion tree, or -1 if the navigator does not have it."""
-    nav, vertices = spanner.index.navigator, np.flatnonzero(spanner.index.cover.forest.tree == tree)
-    calls = nav.entry["call"][vertices] if spanner.index.deep[tree] else np.array([-1])
+    nav, vertices = (
+        spanner.index.navigation.navigator,
+        np.flatnonzero(spanner.index.cover.forest.tree == tree),
+    )
+    calls = nav.entry["call"][vertices] if spanner.index.navigation.deep[tree] else np.array([-1])
     return int(calls[calls >= 0].min()) if calls.max() >= 0 else -1
 
 
 def draw_recursion(axes: Any, spanner: Spanner, tree: int, marked: Mapping[int, str]) -> None:
     """`marked` gives a label to some calls, which are then always drawn."""
-    forest, nav, top = spanner.index.cover.forest, spanner.index.navigator, top_call(spanner, tree)
+    forest, nav, top = (
+        spanner.index.cover.forest,
+        spanner.index.navigation.navigator,
+        top_call(spanner, tree),
+    )
     title = f"recursion tree of cover tree {tree} at {spanner.hops} hops"
     if top < 0:
         root = caption(spanner.ids[forest.point[forest.root[tree]]])
@@ -45,7 +52,7 @@ def draw_recursion(axes: Any, spanner: Spanner, tree: int, marked: Mapping[int, 
 
 
 def draw_contracted(axes: Any, spanner: Spanner, call: int, marked: Mapping[int, str]) -> None:
-    nav = spanner.index.navigator
+    nav = spanner.index.navigation.navigator
     parts = np.flatnonzero(nav.part["call"] == call)
     if not len(parts):
         why = "a base case has none" if spanner.hops > 2 else "they are for 3 hops or more"
@@ -62,7 +69,7 @@ def draw_contracted(axes: Any, spanner: Spanner, call: int, marked: Mapping[int,
 
 
 def _id_of(spanner: Spanner, entry: int) -> str:
-    vertex = spanner.index.navigator.entry["vertex"][entry]
+    vertex = spanner.index.navigation.navigator.entry["vertex"][entry]
     return caption(spanner.ids[spanner.index.cover.forest.point[vertex]])
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.spanner.index import Index
+from navspan.index.navigation import Navigation
 from navspan.support.arrays import (
     Counts,
     Indices,
@@ -12,7 +12,7 @@ from navspan.support.arrays import (
 
 
 class Chains:
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: Navigation) -> None:
         self._index = index
         self._above = index.navigator.recursion.node["parent"]
         self._turn = _sibling_ranks(self._above, index.navigator.recursion.node["level"])

@@ -46,11 +46,11 @@ class RoutingScheme:
     ) -> None:
         expect(spanner, Spanner)
         spanner.metric.need_symmetry("routing")
-        if spanner.hops != 2 and not spanner.stars:
+        if spanner.hops != 2 and spanner.index.most_hops > 2:
             raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
         self.spanner, self._ports = spanner, Ports(spanner, ports)
         one_tree = spanner.metric.kind == "tree" or spanner.cover == "ramsey"
-        self._chains = Chains(spanner.index) if one_tree and spanner.hops == 2 else None
+        self._chains = Chains(spanner.index.navigation) if one_tree and spanner.hops == 2 else None
         key_bits = max(len(spanner), spanner.info()["trees"]).bit_length()
         scheme = TREES if self._chains else HUBS
         self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
@@ -117,14 +117,14 @@ class RoutingScheme:
 
     def path_through(self, ids: list[Id]) -> Path:
         rows = self.spanner.metric.rows(ids)
-        length = edge_weights(self.spanner.arcs, rows[:-1], rows[1:]).sum()
+        length = edge_weights(self.spanner.index.arcs, rows[:-1], rows[1:]).sum()
         return Path(ids, float(length), rows.tolist())
 
     def _encode(self, kind: bytes, row: int) -> bytes:
         if self._chains:
             chains = self._chain_list(kind, row)
             return encode(kind, self._layout, row, len(chains), chain_bits(self._layout, chains))
-        arcs = self.spanner.arcs
+        arcs = self.spanner.index.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs = arcs.target[own]  # a router never passes through one that is infinitely far
         distance = np.where(self.spanner.may_relay[hubs], arcs.weight[own], np.inf)
@@ -137,7 +137,7 @@ class RoutingScheme:
 
     @cached_property
     def _arc_ports(self) -> dict[bytes, Indices]:
-        tail, head = owners(self.spanner.arcs.start), self.spanner.arcs.target
+        tail, head = owners(self.spanner.index.arcs.start), self.spanner.index.arcs.target
         return {TABLE: self._ports.between(tail, head), LABEL: self._ports.between(head, tail)}
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The seam: a cover's forest goes through the navigator, and out comes a spanner."""
+"""The seam: a cover's forest gets its index, and out comes a spanner."""
 
 from navspan.spanner import packing  # noqa: F401 (it tells pickle how to save a Spanner)
 from navspan.spanner.builder import build

@@ -12,13 +12,11 @@ from typing import Any
 
 from navspan.covers import candidate_covers, default_cover
 from navspan.covers.base import BuildOptions, Cover
-from navspan.covers.stars import Stars
 from navspan.errors import InputError, NavspanWarning, expect
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
+from navspan.index import index_of
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
-from navspan.spanner.arcs import degrees, list_arcs
-from navspan.spanner.index import Index, index_cover
 from navspan.spanner.relays import surviving_relays
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
@@ -128,24 +126,14 @@ def _built(
     return spanner
 
 
-def _span(metric: Metric, name: str, cover: Cover | Stars, options: BuildOptions) -> Spanner:
-    index: Index | Labels
-    if isinstance(cover, Stars):
-        (index, degree), stretch = cover, options.stretch
-    else:
-        index, stretch = _indexed(metric, cover, options), cover.stretch
-        degree = degrees(list_arcs(index, metric.distances))
-    terms = stretch, options.hops, options.faults, name, options.seed
+def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOptions) -> Spanner:
+    stretch = getattr(cover, "stretch", options.stretch)  # a number of Ramsey trees sets its own
+    index = index_of(metric, cover, stretch, options.hops)
+    check_edges(index.listing_size, options.work_edges, "lower --faults or raise --stretch")
+    degree = index.degrees()
+    promise = stretch, options.hops, options.faults, name, options.seed
     sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
-    return Spanner(metric, index, SpannerInfo(*terms, *sizes))
-
-
-def _indexed(metric: Metric, cover: Cover, options: BuildOptions) -> Index:
-    index = index_cover(cover, options.hops, metric.distances)
-    if cover.deputies.size:  # nearly every shortcut has a leaf at one end, and many coincide
-        pairs = len(index.shortcut_weight) * cover.deputies.shape[1] / 4
-        check_edges(pairs, options.work_edges, "lower --faults or raise --stretch")
-    return index
+    return Spanner(metric, index, SpannerInfo(*promise, *sizes))
 
 
 def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spanner) -> Spanner:
@@ -159,14 +147,7 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
     if options.relays is None:
         relays, absent = surviving_relays(old, metric, row)
         options = options._replace(relays=relays)
-    if name is None and old.cover != "greedy":
-        warnings.warn(
-            f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
-            f"--replace --cover {old.cover} builds it afresh",
-            NavspanWarning,
-            stacklevel=3,
-        )
-    wiring = surviving_wiring(old.index.cover, old.arcs, row, len(metric))
+    wiring = surviving_wiring(old.index.cover, old.index.arcs, row, len(metric))
     spanner = _built(
         metric,
         name,
@@ -178,7 +159,7 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
         fresh = old.edge_count / len(old)
     if (
         density > _DRIFT * fresh
-        or spanner.terms[:3] != old.terms[:3]
+        or _promise(spanner) != _promise(old)
         or len(metric) < 0.9 * len(old)
     ):
         fresh = _built(metric, "greedy", options).edge_count / len(metric)
@@ -190,8 +171,19 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
             stacklevel=3,
         )
     spanner.terms = spanner.terms._replace(fresh_density=fresh, absent_relays=absent)
-    spanner.updates = old.stored_as or old.updates
+    spanner.lineage, spanner.is_update = dict(old.lineage), True
+    if name is None and old.cover != spanner.cover:
+        warnings.warn(
+            f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
+            f"--replace --cover {old.cover} builds it afresh",
+            NavspanWarning,
+            stacklevel=3,
+        )
     return spanner
+
+
+def _promise(spanner: Spanner) -> tuple[float, int, int]:
+    return spanner.stretch, spanner.hops, spanner.faults
 
 
 def _folder(spool: object) -> Path | None:

@@ -77,20 +77,26 @@ def explain(spanner: Spanner, a: Place, b: Place) -> Explanation:
     ['c']
     """
     expect(spanner, Spanner)
-    u, *_, v = 2 * spanner.path(a, b).rows
+    path = spanner.path(a, b)
+    u, v = path.rows[0], path.rows[-1]
     ids, forest = spanner.ids, spanner.index.cover.forest
     if u == v:
         return Explanation(Path([ids[u]], 0.0, [u]), None, "A point needs no tree to itself.", [])
     choices = [_Walk(spanner, x, y) for x, y in _candidates(spanner, u, v)]
     best = min(choices, key=_Walk.cost)
-    tree, path = int(forest.tree[best.ends[0]]), best.path()
+    tree = int(forest.tree[best.ends[0]])
+    if spanner.index.rooted:  # the index knows how the two climbs are joined
+        ends, via = (path.ids[0], path.ids[-1]), path.ids[1:-1]
+        best.steps = [Step(spanner.hops, ends, -1, 0, True, via)]
+    else:
+        path = best.path()
     reason = _reason(spanner, tree, len(choices), min(u, v))
     return Explanation(path, tree, reason, best.steps, base_case_advice(spanner, tree))
 
 
 def base_case_advice(spanner: Spanner, tree: int) -> str:
     """Empty, unless the whole tree is one call of the recursion."""
-    index, forest = spanner.index, spanner.index.cover.forest
+    index, forest = spanner.index.navigation, spanner.index.cover.forest
     if index.deep[tree]:
         calls = index.navigator.entry["call"][np.flatnonzero(forest.tree == tree)]
         if not index.navigator.call["base"][calls[calls >= 0]].all():
@@ -103,13 +109,14 @@ def base_case_advice(spanner: Spanner, tree: int) -> str:
 
 
 def _candidates(spanner: Spanner, u: int, v: int) -> Iterator[tuple[int, int]]:
-    """Pairs of their vertices in one tree, or in the two trees of one hub of a directed graph."""
+    """Pairs of their vertices in one tree, or in the two trees of a hub that has two sides."""
     cover, forest = spanner.index.cover, spanner.index.cover.forest
     xs, ys = (np.arange(forest.start[row], forest.start[row + 1]) for row in (u, v))
     if len(cover.home):
         xs = xs[forest.tree[xs] == cover.home[min(u, v)]]
-    turn = len(forest.root) // 2 * cover.directed
-    i, j = np.nonzero(forest.tree[xs][:, None] + turn == forest.tree[ys])
+    apart = forest.tree[ys] - forest.tree[xs][:, None]
+    wanted = len(forest.root) // 2 if cover.has_sides else 0
+    i, j = np.nonzero((apart if cover.directed else np.abs(apart)) == wanted)
     return zip(xs[i].tolist(), ys[j].tolist(), strict=True)
 
 
@@ -131,8 +138,8 @@ class _Walk:
     def __init__(self, spanner: Spanner, x: int, y: int) -> None:
         self._spanner, self._forest, self.ends = spanner, spanner.index.cover.forest, (x, y)
         self.steps: list[Step] = []
-        if spanner.index.deep[self._forest.tree[x]]:
-            self._vertices = self._find_path(spanner.index.navigator, x, y)
+        if spanner.index.navigation.deep[self._forest.tree[x]]:
+            self._vertices = self._find_path(spanner.index.navigation.navigator, x, y)
         else:
             self._vertices = _by_parents(self._forest.parent, x, y)
             ids = self._ids(self._vertices)
@@ -140,7 +147,7 @@ class _Walk:
             self.steps.append(Step(spanner.hops, (ids[0], ids[-1]), -1, 0, True, via))
 
     def cost(self) -> float:
-        if self._spanner.index.cover.rooted:
+        if self._spanner.index.rooted:
             return self._forest.depth[[*self.ends]].sum()
         return self.path().length
 
@@ -150,7 +157,7 @@ class _Walk:
         for row in self._forest.point[self._vertices].tolist():
             rows = [*rows[: rows.index(row) if row in rows else None], row]
         way = np.array(rows, np.int32)
-        length = sum(edge_weights(self._spanner.arcs, way[:-1], way[1:]).tolist(), 0.0)
+        length = sum(edge_weights(self._spanner.index.arcs, way[:-1], way[1:]).tolist(), 0.0)
         return Path([self._spanner.ids[row] for row in rows], length, rows)
 
     def _ids(self, vertices: Indices | list[int]) -> list[Id]:

@@ -4,12 +4,13 @@ import copyreg
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
-from navspan.format import ARRAYS, FACTS, STARS, format_of, places_of, refuse_newer, values_of
-from navspan.graphs.labels import Labels
+from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
+from navspan.graphs.hubs import Labels
+from navspan.index import index_of
+from navspan.index.navigation import Navigation
 from navspan.metrics import KINDS, Metric
 from navspan.metrics.base import blank
 from navspan.metrics.ids import Id
-from navspan.spanner.index import Index
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.support.arrays import Array
 
@@ -25,28 +26,28 @@ class Packed(NamedTuple):
 def pack(spanner: Spanner, compact: bool = False) -> Packed:
     """`compact` keeps only the hub lists, where all the rest follows from them."""
     facts = values_of(spanner, FACTS) | spanner.info()
-    if compact and spanner.stars and not len(spanner.relay_class):
-        arrays = values_of(spanner.metric, ARRAYS, "metric.") | values_of(spanner, STARS)
-    else:
-        arrays = values_of(spanner, ARRAYS)
-        if spanner.index.cover.forest.stars:
-            del arrays[_DEPTH]
+    arrays = values_of(spanner.metric, ARRAYS, "metric.") | spanner.index.arrays(compact)
     return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
 
 
 def unpack(packed: Packed) -> Spanner:
     """Released pickles call this function by its name."""
     facts, ids, arrays = packed
-    if "stars.start" in arrays:
-        metric, lists = metric_of({**facts, **arrays}, ids), places_of(arrays, "stars.")
-        turn = len(lists["centre"]) // 2 * metric.directed
-        return Spanner(metric, Labels(**lists, turn=turn), terms_of(facts))
-    values = {**facts, _DEPTH: arrays[_WEIGHT], **arrays}
+    metric, terms = metric_of({**facts, **arrays}, ids), terms_of(facts)
+    cover = _lists(metric, arrays) if "stars.start" in arrays else _navigation(facts, arrays)
+    return Spanner(metric, index_of(metric, cover, terms.stretch, terms.hops), terms)
+
+
+def _lists(metric: Metric, arrays: Mapping[str, Array]) -> Labels:
+    lists = places_of(arrays, "index.lists.")
+    return Labels(**lists, arriving=len(lists["centre"]) // 2 if metric.directed else 0)
+
+
+def _navigation(facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> Navigation:
+    """Stars are stored without their depths, which are their weights."""
+    places = places_of({_DEPTH: arrays[_WEIGHT], **arrays}, "index.navigation.")
     derived = {f"cover.{key}": value for key, value in cover_facts(facts).items()}
-    index = assembled(
-        Index, places_of(values, "index.") | derived | {"cover.forest.stars": _DEPTH not in arrays}
-    )
-    return Spanner(metric_of(values, ids), index, terms_of(facts))
+    return assembled(Navigation, places | derived | {"cover.forest.stars": _DEPTH not in arrays})
 
 
 def unpack_checked(packed: Packed) -> Spanner:
@@ -64,7 +65,8 @@ def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
 
 def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a cover that are stored in other places."""
-    return {key: facts.get(key, False) for key in ("stretch", "rooted", "directed")}
+    defaults = {"stretch": 1.0, "rooted": False, "directed": False, "shape": 0}
+    return {key: facts.get(key, default) for key, default in defaults.items()}
 
 
 def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:
@@ -86,7 +88,8 @@ def _reduced(spanner: Spanner) -> tuple[Any, ...]:
     if spanner.reference:
         return spanner.reference
     packed = pack(spanner)
-    return unpack if packed.facts["format"] == 1 else unpack_checked, (packed,)
+    state = {"lineage": dict(spanner.lineage), "is_update": spanner.is_update}
+    return unpack if packed.facts["format"] == 1 else unpack_checked, (packed,), state
 
 
 copyreg.pickle(Spanner, _reduced)

@@ -1,49 +1,40 @@
 """The spanner that users hold: a checked front on the query kernels."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
+from numbers import Integral, Real
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.covers.base import Cover
-from navspan.covers.stars import star_forest
 from navspan.errors import InputError, NavspanWarning, NoPath, expect
-from navspan.graphs.dijkstra import Adjacency, sparse_matrix
-from navspan.graphs.labels import Labels
+from navspan.graphs.dijkstra import sparse_matrix
+from navspan.index import Index
+from navspan.index.arcs import reverse_duplicates
+from navspan.index.base import NOBODY
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
-from navspan.spanner.arcs import degrees, list_arcs, reverse_duplicates
-from navspan.spanner.general_query import Faults, general_paths
-from navspan.spanner.index import Index, index_cover
-from navspan.spanner.lists import HubLists, lists_of, walk_chosen_trees
 from navspan.spanner.path import Path
-from navspan.spanner.tables import nearest_targets, nearest_terms, table_blocks
 from navspan.spanner.walks import ONLY_RELAYS, expanded
 from navspan.spanner.wiring import Changes, changes
 from navspan.support.arrays import (
     DistanceTable,
     Edges,
+    Indices,
     Mask,
     Rows,
     Weights,
-    as_pairs,
     as_rows,
     frozen,
     owners,
 )
-from navspan.support.limits import FOREST_EDGES, check_edges
 from navspan.support.notebooks import html_table
-from navspan.support.threads import in_slices
-
-_GRAIN = 1 << 15  # pairs of stars, which take a millisecond
-_NOBODY = frozen([], np.int32)
-_NO_ARCS = Adjacency(frozen([], np.int64), _NOBODY, frozen([], np.float64))
 
 
 class SpannerInfo(NamedTuple):
@@ -59,14 +50,6 @@ class SpannerInfo(NamedTuple):
     degree_cap: int = 0  # the most that were allowed, if there was a cap
     fresh_density: float = 0.0  # after an update: the edges per point of the last fresh build
     absent_relays: str = ""  # if the relays were named: as JSON, those ids that are no points now
-
-
-class Stored(NamedTuple):
-    """One build under one name of one store."""
-
-    place: str
-    name: str
-    build: str
 
 
 class Spanner:
@@ -92,21 +75,14 @@ class Spanner:
 
     #: If it came from a store: a function that opens it again, and that function's arguments.
     reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
-    #: Where it was last opened or saved, and the same of the spanner that it is an update of.
-    stored_as: Stored | None = None
-    updates: Stored | None = None
+    #: By store and name: the last build that it, or a spanner that it is an update of, had there.
+    lineage: Mapping[tuple[str, str], str] = MappingProxyType({})
+    is_update = False
 
-    def __init__(self, metric: Metric, index: Index | Labels, terms: SpannerInfo) -> None:
-        """Stars may come as their hub lists. The lists and the index each follow from the other."""
-        self.metric, self.terms = metric, terms
-        self.stretch, self.hops, self.faults, self.cover, self.seed, self.edge_count = terms[:6]
-        if isinstance(index, Labels):
-            self._labels, self.relay_class = index, _NOBODY
-            self.rooted = self._all_stars = True
-        else:
-            self.index, self.relay_class = index, index.cover.relay_class
-            self.rooted = index.cover.rooted
-            self._all_stars = self.rooted and index.cover.forest.stars
+    def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
+        self.metric, self.index, self.terms = metric, index, terms
+        self.stretch, self.hops, self.faults = terms.stretch, terms.hops, terms.faults
+        self.cover, self.seed, self.edge_count = terms.cover, terms.seed, terms.edges
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -130,6 +106,10 @@ class Spanner:
         may = self.may_relay
         return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
 
+    @property
+    def relay_class(self) -> Indices:
+        return self.index.relay_class
+
     @cached_property
     def may_relay(self) -> Mask:
         classes = self.relay_class
@@ -142,7 +122,8 @@ class Spanner:
         edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
         where they apply.
         """
-        labels, terms, relays = self._labels, self.terms, self.relays
+        (trees, vertices), terms, relays = self.index.sizes, self.terms, self.relays
+        always = "stretch", "hops", "faults", "cover", "seed", "edges"
         optional = {
             "degree_cap": terms.degree_cap,
             "measured": self.metric.measured,
@@ -151,10 +132,10 @@ class Spanner:
         return {
             "metric": self.metric.kind,
             "points": len(self),
-            **dict(zip(terms._fields[:6], terms, strict=False)),
-            "max_degree": terms.max_degree or int(degrees(self.arcs).max()),
-            "trees": len(labels.centre),
-            "overlap": len(labels.hub) / len(self),
+            **{key: getattr(terms, key) for key in always},
+            "max_degree": terms.max_degree or int(self.index.degrees().max()),
+            "trees": trees,
+            "overlap": vertices / len(self),
             **{key: value for key, value in optional.items() if value},
             **({} if relays is None else {"relays": len(relays)}),
         }
@@ -169,23 +150,24 @@ class Spanner:
         """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""
         metric = self.metric
         u, v, ids = metric.locate(a), metric.locate(b), metric.ids
-        if self.stars and u != v and avoid.__class__ is tuple and not avoid:
-            hub, length = self.stars.one(u, v)
-            if hub >= 0:
-                rows = [u, v] if hub in (u, v) else [u, hub, v]
+        if avoid.__class__ is tuple and not avoid:  # the usual query takes about a microsecond
+            rows, length = self.index.one(u, v)
+            if rows:
                 return Path([ids[row] for row in rows], length, rows)
-        dead = metric.rows_of(avoid)
-        table, _, lengths = self.navigate(u, v, dead, legs=False)
-        if lengths[0] == np.inf:
-            ends = f"{ids[u]!r} {'to' if metric.directed else 'and'} {ids[v]!r}"
-            if len(dead) > self.faults and self.distances(u, v)[0] < np.inf:
-                linked = metric.kind in ("graph", "tree")
-                advice = "--expand, or expand(path, avoid)" if linked else "a larger --faults"
-                raise NoPath(f"found no path between {ends} round the avoided points: try {advice}")
-            raise NoPath(f"no path joins {ends} at all")
-        rows = [row for row in table[0].tolist() if row >= 0]
-        avoided = tuple(ids[row] for row in dead)
-        return Path([ids[row] for row in rows], float(lengths[0]), rows, avoided)
+        named = metric.rows_of(avoid)
+        rows, length = self.index.one(u, v, self.dead_rows(named, *metric.query_pairs(u, v)))
+        if not rows:
+            raise self._no_path(u, v, len(named))
+        return Path([ids[row] for row in rows], length, rows, tuple(ids[row] for row in named))
+
+    def _no_path(self, u: int, v: int, avoided: int) -> NoPath:
+        metric = self.metric
+        ends = f"{self.ids[u]!r} {'to' if metric.directed else 'and'} {self.ids[v]!r}"
+        if avoided > self.faults and self.distances(u, v)[0] < np.inf:
+            linked = metric.kind in ("graph", "tree")
+            advice = "--expand, or expand(path, avoid)" if linked else "a larger --faults"
+            return NoPath(f"found no path between {ends} round the avoided points: try {advice}")
+        return NoPath(f"no path joins {ends} at all")
 
     def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:
         """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
@@ -200,16 +182,7 @@ class Spanner:
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """The lengths that `paths` would give. It takes rows: for ids see `distances_between`."""
-        if not (stars := self.stars):
-            return self.paths(u, v)[1]
-        first, second = as_pairs(u, v, len(self))
-        out, choose, no_hubs = (
-            np.empty(len(first)),
-            stars.chooser(len(first)),
-            np.empty(0, np.int32),
-        )
-        in_slices(len(out), lambda i: choose(first[i], second[i], no_hubs, out[i]), _GRAIN)
-        return out
+        return self.index.distances(*self.metric.query_pairs(u, v))
 
     def paths_between(
         self, sources: Iterable[Place], targets: Iterable[Place], avoid: Iterable[Id] = ()
@@ -245,7 +218,7 @@ class Spanner:
         """
         u, v = self._rows(sources), self._rows(targets)
         table, first = np.empty((len(u), len(v))), 0
-        for block in table_blocks(self.star_labels, self.distances, u, v):
+        for block in self.index.table(u, v):
             table[first : (first := first + len(block))] = block
         return table
 
@@ -272,7 +245,7 @@ class Spanner:
             np.array([self.ids[row] for row in v], object),
             nearest_terms(k, within, len(v)),
         )
-        for found, lengths in nearest_targets(self.star_labels, self.distances, u, v, *terms):
+        for found, lengths in self.index.nearest(u, v, *terms, backward=False):
             reached = np.isfinite(lengths)
             pairs = list(zip(ids[found[reached]].tolist(), lengths[reached].tolist(), strict=True))
             yield from (
@@ -295,7 +268,7 @@ class Spanner:
 
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance from u to v."""
-        arcs = self.arcs
+        arcs = self.index.arcs
         once = ~reverse_duplicates(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
@@ -307,66 +280,20 @@ class Spanner:
         """The edges as a NetworkX graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
-    @cached_property
-    def index(self) -> Index:
-        check_edges(len(self._labels.hub), FOREST_EDGES, "use fewer points")
-        forest = star_forest(self._lists.labels())
-        cover = Cover(forest, self.stretch, rooted=True, directed=self.metric.directed)
-        return index_cover(cover, self.hops, self.metric.distances)
-
-    @cached_property
-    def stars(self) -> HubLists | None:
-        """The hub lists, if the cover is all stars."""
-        return self._lists if self._all_stars else None
-
-    @cached_property
-    def _labels(self) -> Labels:
-        return lists_of(self.index.cover)
-
-    @cached_property
-    def _lists(self) -> HubLists:
-        return HubLists(self._labels, self.metric, self._all_stars)
-
-    @cached_property
-    def star_labels(self) -> Labels | None:
-        """The stars with their distances, for tables, unless those would take gigabytes."""
-        stars = self.stars
-        return stars.labels() if stars and len(stars.hub) - len(stars.distance) < 1 << 27 else None
-
-    @cached_property
-    def arcs(self) -> Adjacency:
-        return list_arcs(self.index, self.metric.distances)
-
     def navigate(
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
     ) -> tuple[Rows, Weights, Weights]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
         first, second = self.metric.query_pairs(u, v)
-        solve = self._solver(len(first), self.dead_rows(avoid, first, second))
-        rows = np.full((len(first), self.hops + 1), -1, np.int32)
-        weights, length = np.zeros((len(first), self.hops * legs)), np.empty(len(first))
-        in_slices(
-            len(first),
-            lambda i: solve(first[i], second[i], rows[i], weights[i], length[i]),
-            _GRAIN if self.stars else 8192,
-        )
-        return rows, weights, length
-
-    def _solver(self, pairs: int, dead: Rows) -> Callable[..., None]:
-        if stars := self.stars:
-            return partial(stars.star_paths, stars.chooser(pairs, dead))
-        cover = self.index.cover
-        if cover.rooted and not len(dead):
-            return partial(walk_chosen_trees, cover.forest, self._lists.chooser(pairs))
-        arcs = self.arcs if len(dead) and cover.deputies.size else _NO_ARCS
-        return partial(general_paths, self.index, Faults(dead, arcs))
+        dead = self.dead_rows(avoid, first, second)
+        return self.index.paths(first, second, dead, self.hops, legs)
 
     def dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )
         if rows is None or not np.size(rows):
-            return _NOBODY
+            return NOBODY
         dead = frozen(np.unique(as_rows(rows, len(self), "avoid")))
         for ends in batches:
             if len(hit := ends[np.isin(ends, dead)]):
@@ -380,3 +307,12 @@ class Spanner:
         if notes:
             warnings.warn("; ".join(notes), NavspanWarning, stacklevel=4)
         return dead
+
+
+def nearest_terms(k: int | None, within: float | None, targets: int) -> tuple[int, float]:
+    if k is not None and not (isinstance(k, Integral) and k > 0):
+        raise InputError(f"k must be a whole number of at least 1, not {k!r}")
+    if within is not None and not (isinstance(within, Real) and within >= 0):
+        raise InputError(f"within must be a length of at least 0, not {within!r}")
+    reach = np.inf if within is None else float(min(within, 1e308))
+    return max(1, min(k or targets, targets)), reach

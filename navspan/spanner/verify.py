@@ -6,18 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from navspan.covers.stars import star_degrees
 from navspan.errors import NavspanWarning, expect
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.labels import Labels
 from navspan.graphs.lookup import edge_weights
-from navspan.metrics import Metric
-from navspan.metrics.points import CoordinateMetric
 from navspan.spanner.builder import whole_number
-from navspan.spanner.index import most_hops
 from navspan.spanner.judge import BREACHES, Promise, count_relays, judge_paths
 from navspan.spanner.spanner import Spanner
-from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, spans, starts
+from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, starts
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
@@ -81,7 +76,8 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     rows = rng.permutation(spanner.metric.required_rows())
-    budget = _default_pairs(spanner) if pairs is None else whole_number("pairs", pairs, 1)
+    budget = int(_PAIRS / spanner.index.query_cost)
+    budget = budget if pairs is None else whole_number("pairs", pairs, 1)
     directed = spanner.metric.directed
     exhaustive = len(rows) * (len(rows) - 1) // (1 if directed else 2) <= budget
     sources = rows if exhaustive else rows[: -(-budget // len(rows))]
@@ -89,7 +85,7 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     place = np.full(len(spanner), -1)
     place[rows] = np.arange(len(rows))
     with progress("check", len(sources) * len(spanner), "pairs") as bar:
-        for targets in checker.blocks():
+        for targets in checker.blocks:
             checker.focus(sources, targets)
             for first in range(0, len(sources), step := max(1, 500_000 // len(targets))):
                 some = sources[first : first + step]
@@ -104,39 +100,33 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     return checker.finished()
 
 
-def _default_pairs(spanner: Spanner) -> int:
-    if spanner.rooted or spanner.cover == "ramsey":
-        return _PAIRS
-    return int(_PAIRS / max(1.0, spanner.info()["overlap"] ** 0.5))
-
-
 class _Checker:
     def __init__(self, spanner: Spanner, report: CheckReport) -> None:
         self.spanner, self.report = spanner, report
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
-        self.stars = spanner.stars if _is_huge(spanner) else None
-        edges = None if self.stars else spanner.edges()
-        if edges is None:
-            assert self.stars
-            degree = star_degrees(self.stars.compact)
-        else:
-            degree = np.bincount(np.concatenate(edges[:2]), minlength=len(spanner))
-        if (count := degree.sum() // 2) != spanner.edge_count:
-            report.breaches.append(f"it has {count:,} edges, not {spanner.edge_count:,}")
-        if 0 < (cap := spanner.terms.degree_cap) < degree.max():
-            busiest = spanner.ids[int(degree.argmax())]
-            report.breaches.append(
-                f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}"
-            )
         # An index that can give more hops than are promised needs the room to show them.
-        room, self.asked = 2 if self.stars else most_hops(spanner.index), spanner
+        room, self.asked = spanner.index.most_hops, spanner
         if room > spanner.hops:
             self.asked = Spanner(spanner.metric, spanner.index, spanner.terms._replace(hops=room))
         report.faults_sampled = bool(spanner.faults) and room > 2
-        if edges is not None:
+        pieces = -(-len(spanner) // _BLOCK) if spanner.edge_count > _MOST_LISTED else 1
+        self.blocks = np.array_split(np.arange(len(spanner), dtype=np.int32), pieces)
+        if pieces > 1:
+            self._count(spanner.index.degrees())
+        else:
+            edges = spanner.edges()
+            self._count(degree := np.bincount(np.concatenate(edges[:2]), minlength=len(spanner)))
             self._know(_from_lesser_end(degree, edges, spanner.metric.directed))
-            self.arcs = self._real_arcs() if spanner.faults and room <= 2 else None
+            self._know_arcs(spanner.index.arcs)
+
+    def _count(self, degree: Counts) -> None:
+        spanner, breaches = self.spanner, self.report.breaches
+        if (count := degree.sum() // 2) != spanner.edge_count:
+            breaches.append(f"it has {count:,} edges, not {spanner.edge_count:,}")
+        if 0 < (cap := spanner.terms.degree_cap) < degree.max():
+            busiest = spanner.ids[int(degree.argmax())]
+            breaches.append(f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}")
 
     def _know(self, edges: Adjacency) -> None:
         spanner, tail = self.spanner, owners(edges.start)
@@ -145,22 +135,18 @@ class _Checker:
         twice = (np.diff(tail) == 0) & (np.diff(edges.target) == 0)
         self._note("an edge is listed twice", twice, tail, edges.target)
 
-    def blocks(self) -> list[Rows]:
-        rows = np.arange(len(self.spanner), dtype=np.int32)
-        return np.array_split(rows, -(-len(rows) // _BLOCK) if self.stars else 1)
-
     def focus(self, u: Rows, v: Rows) -> None:
-        """Of huge stars, only the edges of the ends in hand are listed. Paths have no others."""
-        if self.stars:
-            edges = _edges_to_hubs(self.stars.compact, np.union1d(u, v), self.spanner.metric)
-            self._know(edges)
-            self.arcs = edges if self.spanner.faults else None
+        """Of a huge spanner, only the edges that the ends in hand can need are listed."""
+        if len(self.blocks) > 1:
+            self._know(arcs := self.spanner.index.arcs_from(np.union1d(u, v)))
+            self._know_arcs(arcs)
 
-    def _real_arcs(self) -> Adjacency:
-        """The arcs by which relays are found, with NaN for the weight of one that is no edge."""
-        arcs = self.spanner.arcs
-        weight = edge_weights(self.promise.edges, owners(arcs.start), arcs.target)
-        return arcs._replace(weight=frozen(weight))
+    def _know_arcs(self, arcs: Adjacency) -> None:
+        """Those by which relays are counted, with NaN for the weight of one that is no edge."""
+        self.arcs = None
+        if self.spanner.faults and not self.report.faults_sampled:
+            weight = edge_weights(self.promise.edges, owners(arcs.start), arcs.target)
+            self.arcs = arcs._replace(weight=frozen(weight))
 
     def sweep(self, sources: Rows, targets: Rows, partners: Mask) -> None:
         """Each source's edges to the targets, and its pairs with those that its row marks."""
@@ -232,21 +218,6 @@ class _Checker:
             for breach, count in self.counts.items()
         ]
         return report
-
-
-def _is_huge(spanner: Spanner) -> bool:
-    plain = spanner.cover == "hub" and isinstance(spanner.metric, CoordinateMetric)
-    return plain and spanner.edge_count > _MOST_LISTED
-
-
-def _edges_to_hubs(stars: Labels, rows: Rows, metric: Metric) -> Adjacency:
-    sizes = np.zeros(len(metric), np.int64)
-    sizes[rows] = stars.start[rows + 1] - stars.start[rows]
-    tail = np.repeat(rows, sizes[rows])
-    head = stars.centre[stars.hub[spans(stars.start[rows], sizes[rows])]]
-    if (np.diff(stars.centre) < 0).any():
-        head = head[np.lexsort((head, tail))]
-    return Adjacency(frozen(starts(sizes)), frozen(head), frozen(metric.distances(tail, head)))
 
 
 def _from_lesser_end(degree: Counts, edges: Edges, directed: bool) -> Adjacency:

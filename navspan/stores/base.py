@@ -6,7 +6,7 @@ import os
 import uuid
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
@@ -20,10 +20,9 @@ from navspan.format import refuse_newer
 from navspan.metrics import Metric
 from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed, pack
-from navspan.spanner.spanner import Stored
+from navspan.stores.database import DatabaseMethods
 
 Metadata = dict[str, Any]
-Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 
 _LONGEST_NAME = 200
 _SHOWN = (
@@ -33,7 +32,7 @@ _SHOWN = (
 )
 
 
-class Store(ABC):
+class Store(DatabaseMethods, ABC):
     """Spanners by name, each with named subgraphs. Get one from `navspan.open_store`.
 
     Every change leaves the old state or the new one, and never a mixture.
@@ -67,7 +66,7 @@ class Store(ABC):
     def __contains__(self, name: str) -> bool:
         return checked_name(name) in self._names()
 
-    def close(self) -> None:  # noqa: B027
+    def close(self) -> None:
         """Release the connection. Spanners that were opened stay usable."""
 
     def list(self) -> builtins.list[Metadata]:
@@ -88,11 +87,10 @@ class Store(ABC):
         self.check_free(name, replace)
         packed = pack(spanner, self._compact)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
-        here, old = (place_of(self.location), name), spanner.updates
-        basis = old.build if replace and old and (old.place, old.name) == here else None
+        here = place_of(self.location), name
+        basis = spanner.lineage.get(here) if replace and spanner.is_update else None
         lost = self._write(spanner, packed, replace, basis)
-        spanner.stored_as = Stored(*here, packed.facts["build"])
-        spanner.updates = spanner.stored_as if basis else old
+        spanner.lineage = {**spanner.lineage, here: packed.facts["build"]}
         _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
 
@@ -156,54 +154,6 @@ class Store(ABC):
     def drop_subgraph(self, name: str, subgraph: str) -> None:
         if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
             raise no_subgraph(name, subgraph)
-
-    def cypher(self, query: str, /, **parameters: Any) -> builtins.list[Metadata]:
-        """The rows of the catalogue query of that name. It needs Neo4j, as the next three do."""
-        columns, rows = self.cypher_table(query, parameters)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
-
-    def load_points(
-        self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
-    ) -> Metric:
-        """The user's nodes of one label, placed by a POINT, a list, or several numbers.
-
-        A point's id is its node's property `id`, or else its elementId. The `options` are those of
-        a table with these columns.
-        """
-        raise self._needs_neo4j("--label")
-
-    def load_graph(
-        self,
-        type: str,
-        weight: str | None = None,
-        id: str | None = None,
-        label: str | None = None,
-        *,
-        properties: Sequence[str] = (),
-        directed: bool = False,
-        **options: Any,
-    ) -> Metric:
-        """The user's relationships of one type, which count both ways unless `directed`.
-
-        Without `weight` each counts 1. `properties` hold the nodes' coordinates, as a POINT or as
-        numbers, and the `options` are `one_way`, `lat` and `lon`.
-        """
-        raise self._needs_neo4j("--type")
-
-    def load_query(self, query: str, parameters: Metadata | None = None, **options: Any) -> Metric:
-        """The rows of a read query, taken as a table in a file would be, with the same options."""
-        raise self._needs_neo4j("--query")
-
-    def has_changed(self, spanner: Spanner) -> bool:
-        """Whether the `load_` call that gave the spanner its metric would now give another one."""
-        raise self._needs_neo4j("comparing a spanner with its data")
-
-    def cypher_table(self, query: str, parameters: Metadata) -> Columns:
-        """Like `cypher`, but the columns have names even where there is no row."""
-        raise self._needs_neo4j("Cypher")
-
-    def _needs_neo4j(self, purpose: str) -> InputError:
-        return InputError(f"{purpose} needs a Neo4j URI, and {self.location} is a folder")
 
     def _is_held_by(self, other: "Store", facts: Metadata) -> bool:
         """Whether this is the other store by another address, with that very spanner."""

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 from navspan.spanner import Spanner
-from navspan.spanner.spanner import Stored
 from navspan.stores.base import Metadata, outdated, place_of
 
 
@@ -16,7 +15,7 @@ def refer(
 ) -> Spanner:
     """The password is left out: a worker has its own in NEO4J_PASSWORD."""
     spanner.reference = reopen, (location, username, database, facts["name"], facts["build"])
-    spanner.stored_as = Stored(place_of(location), facts["name"], facts["build"])
+    spanner.lineage = {(place_of(location), facts["name"]): facts["build"]}
     return spanner
 
 

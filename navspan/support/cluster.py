@@ -16,7 +16,7 @@ class Cluster:
         self._client, self._checked = client, set[str]()
         wait = os.environ.get("NAVSPAN_WORKER_WAIT", "")
         self._patience, self._last_seen = int(wait) if wait.isdecimal() else 15, time.monotonic()
-        self._compare("the Dask scheduler", client.run_on_scheduler(_probe()))
+        self._compare("the Dask scheduler", self._ask_scheduler(_probe()))
         self._watch()
         self.executor = client.get_executor(pure=False)
         self.threads = max(sum(client.nthreads().values()), 1)
@@ -40,7 +40,7 @@ class Cluster:
 
     def _watch(self) -> None:
         """Workers may come and go. A worker that is near its limit of memory pauses."""
-        states = self._client.run_on_scheduler(
+        states = self._ask_scheduler(
             lambda dask_scheduler: {k: x.status.name for k, x in dask_scheduler.workers.items()}
         )
         if new := sorted(states.keys() - self._checked):
@@ -57,6 +57,12 @@ class Cluster:
                 f"the Dask cluster {fault}, after {self._patience} s: start some, or give "
                 "NAVSPAN_WORKER_WAIT more seconds"
             )
+
+    def _ask_scheduler(self, question: Any) -> Any:
+        try:
+            return self._client.run_on_scheduler(question)
+        except (OSError, AttributeError, RuntimeError):  # as a client that has closed raises
+            raise NavspanError("the connection to the Dask scheduler is lost") from None
 
     def _compare(self, who: str, version: str | None) -> None:
         if version != __version__:

@@ -9,6 +9,7 @@ import logging
 import threading
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, update_wrapper
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -100,15 +101,22 @@ class _Intrinsic(_Helper):
 
 class _Kernel(_Helper):
     def __call__(self, *arguments: Any) -> Any:
-        """A kernel raises nothing once it runs, so a failure has changed none of its arrays."""
         was_tuned = _Helper.tuned
         try:
             return (self.found or self.dispatcher())(*arguments)
+        except (MemoryError, NavspanError):
+            raise
         except Exception as error:
-            if not was_tuned or isinstance(error, MemoryError | TimeoutError | NavspanError):
-                raise
+            if not was_tuned or (_Helper.tuned and self._compiles(arguments)):
+                raise  # it came from elsewhere, as from a signal handler
             _fall_back(error)
         return self.dispatcher()(*arguments)
+
+    def _compiles(self, arguments: tuple[Any, ...]) -> bool:
+        with suppress(Exception):
+            self.dispatcher().compile(tuple(map(_numba().typeof, arguments)))
+            return True
+        return False
 
     def _tuned(self) -> Any:
         from navspan.support.kernel_cache import KernelCache

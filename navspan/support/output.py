@@ -39,20 +39,14 @@ def new_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
         _clear_partials(target)
         if target.exists() and any(target.iterdir()):
             raise InputError(f"cannot write into {path}: File exists, and is not empty")
-        fixed = target.exists() and not _can_be_replaced(target)
+        fixed = target.exists()  # a shell may be in it, so it is filled and not replaced
         with _partial_in(target if fixed else target.parent) as partial:
-            partial.mkdir(0o700 if target.exists() else 0o777)
+            partial.mkdir()
             yield partial
             for entry in sorted(partial.iterdir()) if fixed else ():
                 entry.rename(target / entry.name)
             if not fixed:
-                keep_access(partial, target)
                 partial.replace(target)
-
-
-def _can_be_replaced(folder: Path) -> bool:
-    in_use = os.name == "nt" or folder.is_mount() or folder == Path.cwd()
-    return not in_use and os.access(folder.parent, os.W_OK)
 
 
 def begin_like(partial: Path, target: Path) -> None:

@@ -89,7 +89,7 @@ def test_an_expanded_tree_never_lists_its_walks(monkeypatch):
 @pytest.mark.parametrize("command", ["paths", "nearest"])
 def test_a_long_output_is_not_held(cli, tmp_path, monkeypatch, command):
     navspan.open_store().save("line", navspan.build(line(300)))
-    for name in "cli.query._BLOCK_CELLS", "spanner.tables._BLOCK_CELLS":
+    for name in "cli.query._BLOCK_CELLS", "index.base._BLOCK_CELLS":
         monkeypatch.setattr(f"navspan.{name}", 3000, raising=False)
     np.savetxt("in.csv", [[0, 299]] * 2000 if command == "paths" else range(300), "%d", ",")
     words = ["--expand"] if command == "paths" else ["--within", "999", "--among"]

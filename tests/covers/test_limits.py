@@ -8,7 +8,7 @@ import navspan
 from navspan import LimitError
 from navspan.covers.hub import points as hub_points
 from navspan.spanner import builder
-from navspan.spanner import spanner as spanner_module
+from navspan.index import stars
 from navspan.support import limits, progress
 from navspan.support.limits import forecast
 
@@ -73,7 +73,7 @@ def test_a_forecast_far_ahead_does_not_rest_on_noisy_small_samples():
 
 
 def test_only_stars_of_points_pass_the_size_of_a_forest(monkeypatch, tmp_path):
-    for module in limits, builder, spanner_module:
+    for module in limits, builder, stars:
         monkeypatch.setattr(module, "FOREST_EDGES", 900)
     points, store = inputs.points("uniform", 200), navspan.open_store(tmp_path)
     assert store.build("big", points, max_edges=10**10)["edges"] > 900

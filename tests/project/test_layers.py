@@ -12,6 +12,7 @@ LAYERS = [
     *("errors", "moved", "support", "format", "graphs", "geometry", "metrics", "loaders", "trees"),
     *(
         "covers",
+        "index",
         "spanner",
         "applications",
         "routing",

@@ -12,6 +12,7 @@ from commands import output
 
 import navspan
 from navspan.geometry import crs
+from navspan.support import jit
 
 ANSWERS = """
 import warnings, numba, numpy, navspan
@@ -42,6 +43,16 @@ def test_the_programs_own_numba_is_left_alone():
     exec("def double(x): return 2 * x", made := {})
     made["double"].__module__ = None
     assert numba.njit(made["double"])(4) == 8
+
+
+def test_the_programs_own_exception_is_not_taken_for_numbas():
+    def fail(*arguments):
+        raise LookupError("as from a signal handler")
+
+    kernel = jit.kernel(lambda x: x)
+    kernel.found = type("Found", (), {"__call__": fail, "compile": lambda *_: None})()
+    with pytest.raises(LookupError):
+        kernel(1)
 
 
 @pytest.mark.slow
@@ -96,7 +107,7 @@ def test_degrees_are_told_by_their_system(monkeypatch, has_pyproj):
 def test_dimacs_coordinates_are_millionths_of_degrees(tmp_path):
     (tmp_path / "a.gr").write_text("p sp 2 2\na 1 2 5\na 2 1 5\n")
     (tmp_path / "a.co").write_text(
-        "c x\np aux sp co 2\nv 1 -73530767 41085396\nv 2 -73000000 41000000"
+        "c TIGER\np aux sp co 2\nv 1 -73530767 41085396\nv 2 -73000000 41000000"
     )
     graph = navspan.load(tmp_path / "a.gr", nodes=tmp_path / "a.co")
     assert graph.snap(lat=41.08, lon=-73.5) == "1"

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import navspan
-from navspan.spanner import colours, lists, verify
+from navspan.index import chooser
+from navspan.index.kernels import colours
+from navspan.spanner import verify
 from navspan.spanner.packing import pack, unpack
 from navspan.stores import bundle
 
@@ -28,9 +30,21 @@ def answers(spanner):
 def test_the_colour_table_agrees_with_the_merge(shape, hops, monkeypatch):
     spanner = built(shape, hops=hops)
     merged = answers(spanner)
-    assert "_by_colour" not in vars(spanner._lists)
-    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
-    assert all(map(np.array_equal, answers(spanner), merged)) and spanner._lists._by_colour
+    assert "coloured" not in vars(spanner.index.chooser)
+    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
+    assert all(map(np.array_equal, answers(spanner), merged)) and spanner.index.chooser.coloured
+
+
+@pytest.mark.parametrize("shape", ["uniform", "zeros", "directed", "matrix"])
+def test_a_table_that_has_room_for_only_some_hubs(shape, monkeypatch):
+    spanner = built(shape, stretch=1)
+    merged, entries = answers(spanner), spanner.index.sizes[1]
+    room = 12 * entries + 10 * 33 * 90 * (1 + spanner.metric.directed)
+    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(chooser, "free_memory", lambda: room / chooser._MEMORY_SHARE)
+    assert all(map(np.array_equal, answers(spanner), merged))
+    table, rest = spanner.index.chooser.coloured
+    assert table.width == 32 and (rest is not None or shape != "uniform")
 
 
 @pytest.mark.parametrize("count", [40, 70, 140])
@@ -42,20 +56,20 @@ def test_rows_of_every_width_with_many_equal_ways(count, monkeypatch):
     graph = navspan.Graph(np.append(u, tails), np.append(v, tails % 9), weight)
     spanner, pairs = navspan.build(graph), np.divmod(np.arange(4 * count**2), 2 * count)
     merged = [*spanner.paths(*pairs), spanner.distances(*pairs)]
-    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
     assert all(map(np.array_equal, [*spanner.paths(*pairs), spanner.distances(*pairs)], merged))
-    table = spanner._lists._by_colour.args[0]
+    table = spanner.index.chooser.coloured[0]
     assert table.wide.any() == (count > 64) and not table.wide.all()
 
 
 def test_more_colours_than_one_word_and_more_hubs_than_one_colour(monkeypatch):
-    monkeypatch.setattr(lists, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
     complete = navspan.build(inputs.points("uniform", 150), 1)
-    assert navspan.check(complete).ok and complete._lists._by_colour.args[0].width > 128
+    assert navspan.check(complete).ok and complete.index.chooser.coloured[0].width > 128
     count = 2 * (colours._MOST_TAGS + 9)
     rows = np.arange(0, count, 2)
     pairs = navspan.build(navspan.Graph(rows, rows + 1, rows + 1.0))
-    assert (pairs.distances(rows, rows + 1) == rows + 1).all() and pairs._lists._by_colour
+    assert (pairs.distances(rows, rows + 1) == rows + 1).all() and pairs.index.chooser.coloured
     assert np.isinf(pairs.distances(0, rows[1:])).all()
 
 

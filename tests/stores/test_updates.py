@@ -1,6 +1,7 @@
 """An update keeps what it was told before, and replaces only the build that it began from."""
 
 import math
+import pickle
 import subprocess
 import sys
 
@@ -46,6 +47,26 @@ def test_of_two_updates_of_one_build_the_later_fails(store, name):
     with pytest.raises(StoreError, match="was dropped while"):
         store.build(name, line("ab"), True, like=third)
     assert name not in store
+
+
+def test_an_update_knows_its_basis_through_copies_and_further_updates(tmp_path):
+    store = navspan.open_store(tmp_path / "store")
+    store.build("a", line("abcd"), cover="greedy")
+    (tmp_path / "link").symlink_to("store")
+    store.save("backup", old := navspan.open_store(tmp_path / "link").open("a"))
+    late = navspan.build(line("abce"), like=navspan.build(line("abc"), like=old))
+    store.build("a", line("abcdx"), True, like=store.open("a"))
+    with pytest.raises(StoreError, match="was replaced while"):
+        store.save("a", pickle.loads(pickle.dumps(late)), replace=True)
+    store.save("a", old, replace=True)  # going back is no update
+
+
+def test_a_relay_that_stays_away_is_one_again_when_it_returns():
+    spanner = navspan.build(Points([0, 1, 4]), cover="greedy")
+    spanner = navspan.build(spanner.metric, like=spanner, relays=range(3))
+    for ids in [0, 1], [0, 1, 3], [0, 1, 2, 3]:
+        spanner = navspan.build(Points(np.square(ids), ids), like=spanner)
+    assert spanner.relays == [0, 1, 2]
 
 
 @pytest.mark.slow

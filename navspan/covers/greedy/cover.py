@@ -15,7 +15,7 @@ from navspan.covers.greedy.stars import Limits, Overloaded, Unservable, greedy_s
 from navspan.covers.stars import star_forest, without_lone_hubs
 from navspan.errors import InputError, LimitError
 from navspan.geometry.space import Space
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
 from navspan.metrics import Matrix
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import Floats, Indices, Mask, Rows, distinct_edges, frozen, places

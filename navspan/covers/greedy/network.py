@@ -74,30 +74,46 @@ def serve_pairs(rules: Rules, network: Network, u: Rows, v: Rows) -> tuple[int, 
 @helper
 def _best_hub(rules: Rules, network: Network, u: int, v: int) -> int:
     """The point whose links to both serve most pairs for their price. It may be one of the two."""
-    bound, best, most = rules.stretch * distance(rules.distances, u, v), -1, 0.0
-    for side in range(2):
-        own, other = (u, v) if side else (v, u)
-        begin, end = arena_span(network.hubs, own)
-        for i in range(begin - 1, end):
-            hub, way = (own, 0.0) if i < begin else (network.hubs.key[i], network.hubs.value[i])
-            if i >= begin and (way > bound or not rules.relay[hub]):
-                continue
-            if (
-                not network.need[other, hub] & JOINED
-                and way + distance(rules.links, other, hub) <= bound
-            ):
-                price = _price(rules, network, other, hub)
-                utmost = NEED + network.members.head[hub].size + network.members.head[other].size
-                gain = _gain(rules, network, other, hub) if utmost > most * price else 0.0
-                if gain > most * price:
-                    best, most = hub, gain / price
-    if best < 0 or not (rules.relay[u] or rules.relay[v]):
-        hub = _new_hub(rules, network, u, v, bound)
-        if hub >= 0:
-            gain = _gain(rules, network, u, hub) + _gain(rules, network, v, hub)
-            price = _price(rules, network, u, hub) + _price(rules, network, v, hub)
-            best = hub if gain > most * price else best
-    return best
+    bound = rules.stretch * distance(rules.distances, u, v)
+    best, worth = _best_known_hub(rules, network, v, u, bound, -1, 0.0)
+    best, worth = _best_known_hub(rules, network, u, v, bound, best, worth)
+    if best >= 0 and (rules.relay[u] or rules.relay[v]):
+        return best
+    hub = _new_hub(rules, network, u, v, bound)
+    if hub < 0:
+        return best
+    gain = _gain(rules, network, u, hub) + _gain(rules, network, v, hub)
+    price = _price(rules, network, u, hub) + _price(rules, network, v, hub)
+    return hub if gain > worth * price else best
+
+
+@helper
+def _best_known_hub(
+    rules: Rules, network: Network, own: int, other: int, bound: float, best: int, worth: float
+) -> tuple[int, float]:
+    """One end or a hub of it, if a link from the other end is worth more than the best so far."""
+    best, worth = _rival(rules, network, other, own, bound, best, worth)
+    begin, end = arena_span(network.hubs, own)
+    for i in range(begin, end):
+        hub, way = network.hubs.key[i], network.hubs.value[i]
+        if way <= bound and rules.relay[hub] and way + distance(rules.links, other, hub) <= bound:
+            best, worth = _rival(rules, network, other, hub, np.inf, best, worth)
+    return best, worth
+
+
+@helper
+def _rival(
+    rules: Rules, network: Network, point: int, hub: int, bound: float, best: int, worth: float
+) -> tuple[int, float]:
+    """A link's worth is its gain for its price. The sizes bound that, and spare most samples."""
+    if network.need[point, hub] & JOINED or distance(rules.links, point, hub) > bound:
+        return best, worth
+    price = _price(rules, network, point, hub)
+    if NEED + network.members.head[hub].size + network.members.head[point].size > worth * price:
+        gain = _gain(rules, network, point, hub)
+        if gain > worth * price:
+            return hub, gain / price
+    return best, worth
 
 
 @helper

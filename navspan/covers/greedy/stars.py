@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
 from navspan.covers.greedy.pairs import Pairs
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
 from navspan.support.limits import check_edges
@@ -81,7 +81,10 @@ def joined(parts: list[Labels]) -> Labels:
     first = starts(np.array([len(part.centre) for part in parts]))
     hub = np.concatenate([part.hub + np.int32(first[i]) for i, part in enumerate(parts)])
     order = np.argsort(np.concatenate([owners(part.start) for part in parts]), kind="stable")
-    distance, centre = (np.concatenate(column) for column in [*zip(*parts, strict=True)][2:4])
+    distance, centre = (
+        np.concatenate(column)
+        for column in ([x.distance for x in parts], [x.centre for x in parts])
+    )
     return Labels(
         np.sum([part.start for part in parts], axis=0), hub[order], distance[order], centre
     )

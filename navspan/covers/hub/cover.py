@@ -8,14 +8,15 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.deepen import STAR_SHARE, deepened
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
-from navspan.covers.stars import Stars, stars_of, with_distances
+from navspan.covers.stars import with_distances, without_lone_hubs
 from navspan.errors import LimitError
+from navspan.graphs.hubs import Labels
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest
 
 
-def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Stars]:
+def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels]:
     """The stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those for every smaller k, so more hops never cost more edges.
@@ -35,16 +36,16 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Stars]
                 stars, tight = _hubs(metric, options._replace(stretch=wanted)), wanted
             except LimitError:  # the candidates so far are within the limit
                 return
-        stars = stars._replace(lists=with_distances(stars.lists, metric))
-        forest = deepened(stars.lists, levels, options.stretch / tight)
+        stars = with_distances(stars, metric)
+        forest = deepened(stars, levels, options.stretch / tight)
         yield Cover(forest, options.stretch, rooted=True)
 
 
-def _hubs(metric: Metric, options: BuildOptions) -> Stars:
+def _hubs(metric: Metric, options: BuildOptions) -> Labels:
     if isinstance(metric, Graph):
-        return stars_of(metric.hub_labels(options.work_edges))
+        return without_lone_hubs(metric.hub_labels(options.work_edges))
     if isinstance(metric, Matrix):
-        return stars_of(pairwise_hubs(metric.space, options))
+        return without_lone_hubs(pairwise_hubs(metric.space, options))
     assert isinstance(metric, CoordinateMetric)
     return point_hubs(metric, options)
 

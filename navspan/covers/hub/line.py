@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
 from navspan.metrics import Metric
 from navspan.support.arrays import Coordinates, Rows, owners, spans, starts
 

@@ -5,7 +5,7 @@ import numpy as np
 from navspan.covers.base import BuildOptions
 from navspan.covers.nets import farthest_first
 from navspan.geometry.space import Space, distance
-from navspan.graphs.labels import Labels
+from navspan.graphs.hubs import Labels
 from navspan.support.arena import (
     Arena,
     arena_append,

@@ -9,8 +9,9 @@ from navspan.covers.base import BuildOptions
 from navspan.covers.hub.blocks import cell_stars, counts_in_one_piece, share_in_memory, spool_of
 from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
-from navspan.covers.stars import Stars, stars_of
+from navspan.covers.stars import without_lone_hubs
 from navspan.geometry.split_tree import split_tree, twin_counts
+from navspan.graphs.hubs import Labels
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
     Counters,
@@ -41,7 +42,7 @@ _ADVICE = "raise --stretch, or use fewer points or dimensions"
 _SMALL = 30_000  # points, which in few dimensions are built sooner than they are judged
 
 
-def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Stars:
+def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
     """By pairs of cells, unless they would certify too little or take too much memory."""
     vectors, tight = metric.space.vectors, options.stretch <= 1.02
     if (
@@ -49,14 +50,14 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Stars:
         and not metric.geographic
         and (order := line_order(vectors, options.stretch)) is not None
     ):
-        return stars_of(line_hubs(metric, order, options.faults + 1))
+        return without_lone_hubs(line_hubs(metric, order, options.faults + 1))
     awkward = tight or vectors.shape[1] > 3
     if awkward and _suits_single_pairs(metric, options):
-        return stars_of(pairwise_hubs(metric.space, options))
+        return without_lone_hubs(pairwise_hubs(metric.space, options))
     if len(metric) > (TABLE_POINTS if awkward else _SMALL):
         memory = _forecast(metric, options)
         if memory > _CELL_BYTES and _pairs_may_serve(len(metric), options):
-            return stars_of(pairwise_hubs(metric.space, options))
+            return without_lone_hubs(pairwise_hubs(metric.space, options))
         check_memory(memory, _ADVICE)
     return cell_stars(metric, options)
 

@@ -15,7 +15,7 @@ from neo4j import exceptions
 from navspan.cypher import statement
 from navspan.errors import InputError, StoreError
 from navspan.server import saved_password
-from navspan.stores.base import Columns
+from navspan.stores.database import Columns
 
 T = TypeVar("T")
 Row = dict[str, Any]

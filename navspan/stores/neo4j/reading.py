@@ -14,9 +14,10 @@ from navspan.covers.base import Cover
 from navspan.format import ARRAYS, places_of
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import edge_weights
+from navspan.index import index_of
+from navspan.index.navigation import navigation_of
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
-from navspan.spanner.index import index_cover
 from navspan.spanner.packing import assembled, cover_facts, metric_of, terms_of
 from navspan.stores.base import Damaged, Metadata
 from navspan.stores.neo4j.connection import Connection
@@ -54,11 +55,12 @@ def read_spanner(connection: Connection, facts: Metadata) -> Spanner:
     values = {**facts, **arrays}
     forest = finished_forest(*(arrays[name] for name in FOREST))
     derived = {"forest": forest, **cover_facts(facts)}
-    cover = assembled(Cover, places_of(values, "index.cover.") | derived)
-    index = index_cover(cover, facts["hops"], partial(edge_weights, arcs))
-    if np.isnan(index.shortcut_weight).any():
+    cover = assembled(Cover, places_of(values, "index.navigation.cover.") | derived)
+    navigation = navigation_of(cover, facts["hops"], partial(edge_weights, arcs))
+    if np.isnan(navigation.shortcut_weight).any():
         raise Damaged(what, "its trees ask for an edge that it does not have")
-    return Spanner(metric_of(values, ids), index, terms_of(facts))
+    metric, terms = metric_of(values, ids), terms_of(facts)
+    return Spanner(metric, index_of(metric, navigation, terms.stretch, terms.hops), terms)
 
 
 class _Pages:

@@ -13,10 +13,10 @@ import numpy as np
 
 from navspan.format import ARRAYS
 from navspan.graphs.rooted import roots
+from navspan.index.arcs import reverse_duplicates
+from navspan.index.navigation import Navigation
 from navspan.metrics import Graph, Metric, Tree
 from navspan.spanner import Spanner
-from navspan.spanner.arcs import reverse_duplicates
-from navspan.spanner.index import Index
 from navspan.support.arrays import (
     Array,
     Indices,
@@ -46,7 +46,7 @@ def links(name: str, tail: Indices, head: Indices, **columns: Array) -> Table:
 
 def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
     """Nodes first, so that each relationship finds its ends."""
-    index, arcs = spanner.index, spanner.arcs
+    index, arcs = spanner.index.navigation, spanner.index.arcs
     numbers = _Numbers(index)
     tail, back = owners(arcs.start), reverse_duplicates(arcs)
     found = [
@@ -77,7 +77,7 @@ def _captions(table: Table, ids: list[str]) -> list[str]:
 class _Numbers:
     """The node number of each vertex, tree, call and part."""
 
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: Navigation) -> None:
         forest, self._used = index.cover.forest, len(index.cover.forest.start) - 1
         again = (np.diff(forest.point, prepend=-1) == 0) & (np.diff(forest.tree, prepend=-1) == 0)
         self.extra = np.flatnonzero(again | ~is_required(forest))
@@ -102,7 +102,7 @@ def _points(metric: Metric, arrays: Mapping[str, Array]) -> Iterator[Table]:
         yield links("links", u, v, weight=weight)
 
 
-def _cover(index: Index, numbers: _Numbers) -> Iterator[Table]:
+def _cover(index: Navigation, numbers: _Numbers) -> Iterator[Table]:
     forest, deputies, extra = index.cover.forest, index.cover.deputies, numbers.extra
     size = np.bincount(forest.tree, minlength=len(forest.root))
     yield Table("trees", {"number": numbers.tree, "tree": np.arange(len(size)), "size": size})
@@ -118,7 +118,7 @@ def _cover(index: Index, numbers: _Numbers) -> Iterator[Table]:
     yield links("parents", *ends, tree=forest.tree[child], weight=forest.weight[child])
 
 
-def _recursion(index: Index, numbers: _Numbers, hops: int) -> Iterator[Table]:
+def _recursion(index: Navigation, numbers: _Numbers, hops: int) -> Iterator[Table]:
     forest, nav = index.cover.forest, index.navigator
     inner = nav.entry[nav.entry["call"] >= 0]
     tree = np.zeros(len(nav.call), np.int32)
@@ -144,7 +144,7 @@ def _recursion(index: Index, numbers: _Numbers, hops: int) -> Iterator[Table]:
     yield links("inners", number, numbers.vertex[forest.root[lone]])
 
 
-def _contracted(index: Index, numbers: _Numbers) -> Iterator[Table]:
+def _contracted(index: Navigation, numbers: _Numbers) -> Iterator[Table]:
     nav = index.navigator
     parent, cut = nav.contracted.node["parent"], nav.part["entry"] >= 0
     yield Table("parts", {"number": numbers.part, "cut": cut})

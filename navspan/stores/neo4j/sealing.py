@@ -1,9 +1,6 @@
 """A build as it goes into Neo4j, by either route: its records, and the facts that seal them."""
 
-import numpy as np
-
 from navspan.errors import InputError
-from navspan.graphs.rooted import depths
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed
 from navspan.stores.base import Metadata
@@ -27,17 +24,14 @@ def sealed_tables(spanner: Spanner, packed: Packed) -> list[Table]:
 
 def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Metadata:
     """What the NavSpanner node holds beyond `Spanner.info`."""
-    ids, cover = spanner.ids, spanner.index.cover
+    ids = spanner.ids
     given = "text" if isinstance(ids[0], str) else "integers"
-    climb = spanner.hops if spanner.hops > 2 else 1
-    if cover.rooted:
-        climb = int(depths(cover.forest.parent, np.ones(len(cover.forest.parent))).max(initial=1))
     return {
         "ids": "rows" if isinstance(ids, range) else given,
         **({} if spanner.metric.aliases is None else {"aliased": True}),
-        "climb": climb,
+        "climb": spanner.index.climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),
         "relationships": sum(len(table) for table in records if not table.is_nodes),
-        "digest": spanner_digest(ids, packed.arrays, spanner.arcs),
+        "digest": spanner_digest(ids, packed.arrays, spanner.index.arcs),
     }

@@ -21,7 +21,7 @@ from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.loaders.tables.weights import weights
 from navspan.metrics import Metric, direction
 from navspan.metrics.repairs import one_way_arcs
-from navspan.stores.base import Columns
+from navspan.stores.database import Columns
 from navspan.stores.neo4j.connection import Connection, Row
 
 _GEOGRAPHIC = (4326, 4979)

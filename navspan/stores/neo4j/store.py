@@ -17,7 +17,6 @@ from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 from navspan.spanner.walks import ONLY_RELAYS
 from navspan.stores.base import (
-    Columns,
     Damaged,
     Metadata,
     Store,
@@ -27,6 +26,7 @@ from navspan.stores.base import (
     outdated,
     taken,
 )
+from navspan.stores.database import Columns
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.answers import plain, why_empty
 from navspan.stores.neo4j.clearing import sweep

@@ -2,14 +2,17 @@
 
 Each hub has a *colour* that no other hub of any of its members has, and a *tag* from 1 among the
 hubs of that colour. A point's row holds the tag and the distance of its hub of each colour, so one
-vector comparison of two rows finds their common hubs.
+vector comparison of two rows finds their common hubs. The table has as many colours as there is
+memory for. The largest stars get them, and the hubs that are left stay in lists.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from navspan.graphs.labels import Labels, hub_span
+from navspan.geometry.space import Space
+from navspan.graphs.hubs import Labels, Sides, sides_of
+from navspan.index.kernels.merging import entry_distance
 from navspan.support.arrays import (
     Array,
     Counts,
@@ -27,6 +30,8 @@ from navspan.support.threads import in_slices
 
 _WORDS = 8  # of 64 colours each
 _MOST_TAGS = 2**16 - 1
+_CELL_BYTES, _COLOURING_BYTES = 10, 12  # the latter for an entry, with its copy among the rest
+_LEAST_FILL = 16  # cells for each entry, beyond which further colours are not worth their room
 _AHEAD = 8  # pairs, whose cache misses wait side by side
 
 
@@ -40,24 +45,38 @@ class Colours(NamedTuple):
     first: Offsets
 
 
-def colour_table(labels: Labels, most_bytes: float) -> Colours | None:
-    """None if it would be too large, or mostly empty."""
-    sides, hubs = 1 + bool(labels.turn), labels.turn or len(labels.centre)
-    start = np.empty(sides * (len(labels.start) - 1) + 1, np.int64)
-    _split_sides(labels, sides, start)
-    hub = frozen(labels.hub % hubs if labels.turn else labels.hub)
-    colour, tag, used = _coloured(start, hub, hubs)
-    width, rows = -(-int(np.count_nonzero(used)) // LANES) * LANES, len(start) - 1
-    if used.sum() < hubs or 10 * width * rows > min(most_bytes, 160 * len(hub) + 640 * rows):
+def colour_table(
+    lists: Sides, space: Space, most_bytes: float
+) -> tuple[Colours, Sides | None] | None:
+    """The table, and the lists of the hubs without a colour. None if no table fits."""
+    sides, hubs = (
+        2 if lists.arriving.first_hub else 1,
+        lists.arriving.first_hub or len(lists.centre),
+    )
+    begins = [lists.leaving.begin, lists.arriving.begin][:sides]
+    start = np.append(np.column_stack(begins), len(lists.hub))
+    rows, room = len(start) - 1, most_bytes - _COLOURING_BYTES * len(lists.hub)
+    widest = min(room / _CELL_BYTES, _LEAST_FILL * len(lists.hub) + 64 * rows) / rows
+    if widest < LANES or not hubs:
         return None
-    first, hub_of = starts(used) - 1, np.empty(hubs, np.int32)
-    hub_of[first[colour] + tag] = np.arange(hubs)
+    hub = frozen(lists.hub % hubs if sides == 2 else lists.hub)
+    colour, tag, used = _coloured(start, hub, hubs, int(widest) // LANES * LANES)
+    width = -(-int(np.count_nonzero(used)) // LANES) * LANES
+    first, hub_of, known = starts(used) - 1, np.empty(hubs, np.int32), np.flatnonzero(tag)
+    hub_of[first[colour[known]] + tag[known]] = known
     cells = _aligned(rows * width, np.uint16), _aligned(rows * width, np.float64)
     table = Colours(*cells, np.zeros(rows, np.bool_), width, sides, hub_of, first)
-    known = start, hub, labels.distance, colour, tag
-    in_slices(rows, lambda part: _fill(table, *known, part.start, part.stop))
+    given = table, lists, space, start, hub, colour, tag
+    in_slices(rows, lambda part: _fill(*given, part.start, part.stop))
     table.wide[:] |= table.wide.mean() > 0.2  # a test that often fails costs more than it saves
-    return table
+    return table, None if tag.all() else _only(lists, (tag == 0)[hub], start[::sides])
+
+
+def _only(lists: Sides, kept: Mask, start: Offsets) -> Sides:
+    entries = np.flatnonzero(kept)
+    distance = lists.distance[entries] if len(lists.distance) else lists.distance
+    rest = entries.searchsorted(start), lists.hub[entries], distance
+    return sides_of(Labels(*rest, lists.centre, lists.arriving.first_hub))
 
 
 def _aligned(count: int, kind: type) -> Array:
@@ -66,20 +85,17 @@ def _aligned(count: int, kind: type) -> Array:
     return raw[-raw.ctypes.data % 64 :][: len(raw) - 64].view(kind)
 
 
-def _coloured(start: Offsets, hub: Indices, hubs: int) -> tuple[Indices, Indices, Counts]:
+def _coloured(
+    start: Offsets, hub: Indices, hubs: int, colours: int
+) -> tuple[Indices, Indices, Counts]:
     """The largest stars go first, so the hubs that most pairs share lie in a row's first lines."""
     size = np.bincount(hub, minlength=hubs)
     member, colour, tag = (np.zeros(count, np.int32) for count in (len(hub), hubs, hubs))
     _transpose(start, hub, starts(size), member)
     taken, used = np.zeros((len(start), _WORDS), np.int64), np.zeros(64 * _WORDS, np.int64)
+    taken[-1] = np.packbits(np.arange(64 * _WORDS) >= colours, bitorder="little").view("<i8")
     _colour(np.argsort(-size, kind="stable"), starts(size), member, taken, colour, tag, used)
     return colour, tag, used
-
-
-@kernel
-def _split_sides(labels: Labels, sides: int, start: Offsets) -> None:
-    for row in range(len(start) - 1):
-        start[row], start[row + 1] = hub_span(labels, row // sides, row % sides == 1)
 
 
 @kernel
@@ -100,7 +116,7 @@ def _colour(
     tag: Indices,
     used: Counts,
 ) -> None:
-    """The spare last row of `taken` marks the colours that have run out of tags."""
+    """The spare last row of `taken` marks the colours that are too high, or out of tags."""
     for hub in order:
         for word in range(_WORDS):
             barred = taken[-1, word]
@@ -113,16 +129,18 @@ def _colour(
                 colour[hub] = 64 * word + bit
                 used[colour[hub]] += 1
                 tag[hub] = used[colour[hub]]
-                taken[-1, word] |= (tag[hub] == _MOST_TAGS) << bit
+                if tag[hub] == _MOST_TAGS:
+                    taken[-1, word] |= 1 << bit
                 break
 
 
 @kernel
 def _fill(
     table: Colours,
+    lists: Sides,
+    space: Space,
     start: Offsets,
     hub: Indices,
-    distance: Weights,
     colour: Indices,
     tag: Indices,
     first: int,
@@ -130,9 +148,11 @@ def _fill(
 ) -> None:
     for row in range(first, stop):
         for i in range(start[row], start[row + 1]):
-            cell = row * table.width + colour[hub[i]]
-            table.tag[cell], table.distance[cell] = tag[hub[i]], distance[i]
-            table.wide[row] |= colour[hub[i]] >= 64
+            if tag[hub[i]]:
+                cell = row * table.width + colour[hub[i]]
+                table.tag[cell] = tag[hub[i]]
+                table.distance[cell] = entry_distance(lists, space, row // table.sides, i)
+                table.wide[row] |= colour[hub[i]] >= 64
 
 
 @kernel
@@ -144,9 +164,9 @@ def choose_by_colour(table: Colours, u: Rows, v: Rows, hub: Indices, length: Wei
             _fetch_distances(table, *_rows(table, u[i + _AHEAD], v[i + _AHEAD]))
         a, b, end = _rows(table, u[i], v[i])
         if len(hub):
-            hub[i], least = _best(table, a, b, end, True)
+            hub[i], least = _best_hub(table, a, b, end)
         else:
-            least = _best(table, a, b, end, False)[1]
+            least = _least_length(table, a, b, end)
         length[i] = 0.0 if u[i] == v[i] else least
 
 
@@ -184,17 +204,33 @@ def _fetch_distances(table: Colours, a: int, b: int, end: int) -> None:
 
 
 @helper
-def _best(table: Colours, a: int, b: int, end: int, named: bool) -> tuple[int, float]:
-    """The hub counts only if it is to be `named`. Of equal ways it is the lowest, as in a merge."""
+def _least_length(table: Colours, a: int, b: int, end: int) -> float:
+    least = least_sum(table.distance, a, b, _common(table, a, b, 0))[0]
+    for lane in range(64, end, 64):
+        bits = _common(table, a, b, lane)
+        while bits:
+            colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
+            least = min(least, _length(table, a, b, colour))
+    return least
+
+
+@helper
+def _best_hub(table: Colours, a: int, b: int, end: int) -> tuple[int, float]:
+    """Of equal ways it is the lowest hub, as in a merge."""
     least, ties = least_sum(table.distance, a, b, _common(table, a, b, 0))
     best = -1
     for lane in range(0, end, 64):
-        bits = _common(table, a, b, lane) if lane else ties * named
+        bits = _common(table, a, b, lane) if lane else ties
         while bits:
             colour, bits = lane + lowest_bit(bits), bits & (bits - 1)
-            cell = np.uint64(a + colour)
-            total = table.distance[cell] + table.distance[np.uint64(b + colour)]
-            hub = table.hub[np.uint64(table.first[np.uint64(colour)] + table.tag[cell])]
+            total, tag = _length(table, a, b, colour), table.tag[np.uint64(a + colour)]
+            hub = table.hub[np.uint64(table.first[np.uint64(colour)] + tag)]
+            # Profiled: these comparisons are unpredictable, so they must not branch.
             better = (total < least) | ((total == least) & ((hub < best) | (best < 0)))
             best, least = hub if better else best, total if total < least else least
     return best, least
+
+
+@helper
+def _length(table: Colours, a: int, b: int, colour: int) -> float:
+    return table.distance[np.uint64(a + colour)] + table.distance[np.uint64(b + colour)]

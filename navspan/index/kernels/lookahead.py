@@ -6,7 +6,7 @@ the chain together, one link a pass.
 """
 
 from navspan.graphs.ancestors import lowest_common
-from navspan.spanner.index import Index
+from navspan.index.navigation import Navigation
 from navspan.support.arrays import (
     Rows,
 )
@@ -20,7 +20,7 @@ _LARGE = 200_000  # entries; fewer stay in the cache anyway
 
 
 @helper
-def look_ahead(index: Index, u: Rows, v: Rows, hops: int) -> None:
+def look_ahead(index: Navigation, u: Rows, v: Rows, hops: int) -> None:
     start, tree = index.cover.forest.start, index.cover.forest.tree
     if len(index.navigator.entry) < _LARGE or len(tree) > len(start):
         return  # where a point has several vertices, it is not known which will be read
@@ -39,7 +39,7 @@ def look_ahead(index: Index, u: Rows, v: Rows, hops: int) -> None:
 
 
 @helper
-def _fetch_ends(index: Index, a: int, b: int, link: int) -> None:
+def _fetch_ends(index: Navigation, a: int, b: int, link: int) -> None:
     nav, forest = index.navigator, index.cover.forest
     for end in a, b:
         if link == 1:
@@ -61,7 +61,7 @@ def _fetch_ends(index: Index, a: int, b: int, link: int) -> None:
 
 
 @helper
-def _fetch_cuts(index: Index, a: int, b: int, link: int) -> None:
+def _fetch_cuts(index: Navigation, a: int, b: int, link: int) -> None:
     nav = index.navigator
     top = lowest_common(nav.recursion, nav.entry[a].call, nav.entry[b].call)
     if nav.call[top].base:

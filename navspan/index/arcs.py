@@ -11,7 +11,7 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import find_arc
-from navspan.spanner.index import Index
+from navspan.index.navigation import Navigation
 from navspan.support.arrays import (
     Counts,
     Indices,
@@ -27,7 +27,7 @@ from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest
 
 
-def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency:
+def list_arcs(index: Navigation, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency:
     """Each point's arcs, sorted by target, without loops or repeats."""
     forest = index.cover.forest
     points = len(forest.start) - 1
@@ -39,6 +39,11 @@ def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency
     else:
         tail, head = (forest.point[end] for end in index.shortcuts)
         weight = index.shortcut_weight
+    steiner = np.arange(forest.start[-1], len(forest.parent))
+    if len(steiner := steiner[~index.deep[forest.tree[steiner]]]):  # inner vertices of rooted trees
+        tail = np.append(tail, forest.point[steiner])
+        head = np.append(head, forest.point[forest.parent[steiner]])
+        weight = np.append(weight, forest.weight[steiner])
     start = starts(np.diff(forest.start) + np.bincount(tail, minlength=points))
     arcs = Adjacency(start, np.empty(start[-1], np.int32), np.empty(start[-1]))
     in_slices(points, lambda part: _tree_edges(forest, index.deep, part.start, part.stop, arcs))
@@ -52,14 +57,15 @@ def list_arcs(index: Index, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency
 
 def _directed_arcs(forest: Forest) -> Adjacency:
     """The trees of the second half lead from their roots."""
-    down, root = 2 * forest.tree >= len(forest.root), forest.point[forest.root[forest.tree]]
-    tail, head = np.where(down, root, forest.point), np.where(down, forest.point, root)
+    down = 2 * forest.tree >= len(forest.root)
+    above = np.where(forest.parent < 0, forest.point, forest.point[forest.parent])
+    tail, head = np.where(down, above, forest.point), np.where(down, forest.point, above)
     tail, head, weight = distinct_edges(tail, head, forest.weight, directed=True)
     start = starts(np.bincount(tail, minlength=len(forest.start) - 1))
     return Adjacency(frozen(start), frozen(head), frozen(weight), directed=True)
 
 
-def _bicliques(index: Index) -> tuple[Rows, Rows]:
+def _bicliques(index: Navigation) -> tuple[Rows, Rows]:
     """Section 4.1: each shortcut joins every deputy of one end to every deputy of the other."""
     forest, deputies = index.cover.forest, index.cover.deputies
     standing = np.full((len(forest.point), deputies.shape[1]), -1, np.int32)

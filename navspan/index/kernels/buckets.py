@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.graphs.labels import Labels, hub_span
+from navspan.graphs.hubs import Sides, span
 from navspan.support.arrays import (
     Counts,
     DistanceTable,
@@ -27,7 +27,7 @@ class Buckets(NamedTuple):
     distance: Weights
 
 
-def buckets_of(stars: Labels, targets: Rows, nearest_first: bool = False) -> Buckets:
+def buckets_of(stars: Sides, targets: Rows, nearest_first: bool = False) -> Buckets:
     sizes = np.zeros(len(stars.centre), np.int64)
     _fill(stars, targets, sizes, np.empty(0, np.int32), np.empty(0))
     start = starts(sizes)
@@ -38,12 +38,12 @@ def buckets_of(stars: Labels, targets: Rows, nearest_first: bool = False) -> Buc
 
 
 @kernel
-def _fill(stars: Labels, targets: Rows, cursor: Counts, target: Indices, distance: Weights) -> None:
+def _fill(stars: Sides, targets: Rows, cursor: Counts, target: Indices, distance: Weights) -> None:
     """With no room in `target`, this only counts."""
     for place in range(len(targets)):
-        begin, end = hub_span(stars, targets[place], True)
+        begin, end = span(stars.arriving, targets[place])
         for i in range(begin, end):
-            hub = stars.hub[i] - stars.turn
+            hub = stars.hub[i] - stars.arriving.first_hub
             if len(target):
                 target[cursor[hub]], distance[cursor[hub]] = place, stars.distance[i]
             cursor[hub] += 1
@@ -51,15 +51,15 @@ def _fill(stars: Labels, targets: Rows, cursor: Counts, target: Indices, distanc
 
 @kernel
 def fill_table(
-    stars: Labels, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
+    stars: Sides, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
 ) -> None:
     for row in range(len(sources)):
         lengths = table[row]
         for place in range(len(targets)):
             lengths[place] = 0.0 if targets[place] == sources[row] else np.inf
-        begin, end = hub_span(stars, sources[row], False)
+        begin, end = span(stars.leaving, sources[row])
         for i in range(begin, end):
-            hub, way = stars.hub[i], stars.distance[i]
+            hub, way = stars.hub[i] - stars.leaving.first_hub, stars.distance[i]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at = np.uint32(buckets.target[j])
                 lengths[at] = min(lengths[at], way + buckets.distance[j])
@@ -67,7 +67,7 @@ def fill_table(
 
 @kernel
 def find_nearest(
-    stars: Labels,
+    stars: Sides,
     buckets: Buckets,
     sources: Rows,
     own: Indices,
@@ -83,9 +83,10 @@ def find_nearest(
     for row in range(len(sources)):
         if own[row] >= 0:
             found[row, 0], lengths[row, 0] = own[row], 0.0
-        begin, end = hub_span(stars, sources[row], False)
+        begin, end = span(stars.leaving, sources[row])
         for i in range(begin, end):
-            first, stop = buckets.start[stars.hub[i]], buckets.start[stars.hub[i] + 1]
+            hub = stars.hub[i] - stars.leaving.first_hub
+            first, stop = buckets.start[hub], buckets.start[hub + 1]
             for j in range(first, min(stop, first + k)):
                 length = stars.distance[i] + buckets.distance[j]
                 if length > min(within, lengths[row, k - 1]):

@@ -10,8 +10,8 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import edge_weight, search_sorted
-from navspan.spanner.index import Index
-from navspan.spanner.lookahead import BLOCK, look_ahead
+from navspan.index.kernels.lookahead import BLOCK, look_ahead
+from navspan.index.navigation import Navigation
 from navspan.support.arrays import (
     Indices,
     Rows,
@@ -33,7 +33,7 @@ class _Candidate(NamedTuple):
 
 
 def general_paths(
-    index: Index, faults: Faults, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
+    index: Navigation, faults: Faults, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
     """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
     width = rows.shape[1]
@@ -43,7 +43,7 @@ def general_paths(
 
 @kernel
 def _answer_all(
-    index: Index,
+    index: Navigation,
     faults: Faults,
     candidate: _Candidate,
     u: Rows,
@@ -88,7 +88,7 @@ def _copy_out(candidate: _Candidate, count: int, rows: Rows, legs: Weights) -> N
 
 @helper
 def _navigate(
-    index: Index, faults: Faults, candidate: _Candidate, a: int, b: int, goal: int
+    index: Navigation, faults: Faults, candidate: _Candidate, a: int, b: int, goal: int
 ) -> tuple[int, float]:
     """Carry the path between two vertices onto points. Return its hops and its length."""
     forest = index.cover.forest
@@ -120,7 +120,7 @@ def _navigate(
 
 
 @helper
-def _live_deputy(index: Index, dead: Rows, vertex: int) -> int:
+def _live_deputy(index: Navigation, dead: Rows, vertex: int) -> int:
     """A point that stands for the vertex and is not dead, or -1."""
     forest, deputies = index.cover.forest, index.cover.deputies
     point = forest.point[vertex]

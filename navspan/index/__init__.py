@@ -1,0 +1,26 @@
+"""The index that answers every query. Its kind is chosen here, once, and nothing else asks."""
+
+from navspan.covers.base import Cover, Shape
+from navspan.graphs.hubs import Labels
+from navspan.index.base import Index
+from navspan.index.navigated import NavigatedIndex
+from navspan.index.navigation import Navigation, navigation_of
+from navspan.index.rooted import RootedIndex
+from navspan.index.stars import StarIndex
+from navspan.metrics import Metric
+
+__all__ = ["Index", "index_of"]
+
+
+def index_of(
+    metric: Metric, cover: Labels | Cover | Navigation, stretch: float, hops: int
+) -> Index:
+    """A cover of stars may come as its hub lists alone, and a stored one with its navigation."""
+    if isinstance(cover, Labels):
+        return StarIndex(metric, cover, stretch, hops)
+    known = navigation_of(cover, hops, metric.distances) if isinstance(cover, Cover) else cover
+    if not known.cover.rooted:
+        return NavigatedIndex(metric, known, hops)
+    if known.cover.forest.stars and known.cover.shape == Shape.PLAIN:
+        return StarIndex.of_forest(metric, known, hops)
+    return RootedIndex(metric, known, hops)

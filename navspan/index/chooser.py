@@ -1,0 +1,53 @@
+"""The quickest way to choose a pair's best common hub."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from navspan.geometry.space import Space
+from navspan.graphs.hubs import NONE_BARRED, Sides
+from navspan.index.kernels.colours import Colours, choose_by_colour, colour_table
+from navspan.index.kernels.merging import choose_by_merge
+from navspan.support.arrays import Indices, Rows, Weights, frozen
+from navspan.support.limits import free_memory
+
+#: choose(u, v, hub, length) writes each pair's best hub, unless `hub` is empty, and its length.
+Choose = Callable[[Rows, Rows, Indices, Weights], None]
+
+_MEMORY_SHARE = 0.3  # of what is free, for the colour table
+_FEW_PAIRS = 200_000  # are merged sooner than the table's kernels are loaded
+
+
+class Chooser:
+    """Where the lists have no distances, those follow from the coordinates in `space`."""
+
+    def __init__(self, sides: Sides, space: Space) -> None:
+        self._sides, self._space, self._asked = sides, space, 0
+
+    def for_batch(self, pairs: int, dead: Rows) -> Choose:
+        """The colour table is built once the pairs so far would have paid for it."""
+        if len(dead):
+            barred = frozen(np.isin(self._sides.centre, dead))
+            return partial(choose_by_merge, self._sides, self._space, barred)
+        self._asked += pairs
+        if self._asked > max(_FEW_PAIRS, len(self._sides.hub) // 8) and self.coloured:
+            return partial(self._by_colour, *self.coloured)
+        return partial(choose_by_merge, self._sides, self._space, NONE_BARRED)
+
+    @cached_property
+    def coloured(self) -> tuple[Colours, Sides | None] | None:
+        return colour_table(self._sides, self._space, _MEMORY_SHARE * free_memory())
+
+    def _by_colour(
+        self, table: Colours, rest: Sides | None, u: Rows, v: Rows, hub: Indices, length: Weights
+    ) -> None:
+        """The hubs that the table has no room for are merged. In a tie the lowest hub wins."""
+        choose_by_colour(table, u, v, hub, length)
+        if rest is not None:
+            other_hub, other = np.empty_like(hub), np.empty_like(length)
+            choose_by_merge(rest, self._space, NONE_BARRED, u, v, other_hub, other)
+            if len(hub):
+                tied = (other == length) & (other_hub >= 0) & (other_hub < hub)
+                np.copyto(hub, other_hub, where=(other < length) | tied)
+            np.minimum(length, other, out=length)
