@@ -75,6 +75,24 @@ def default_cover(metric: Metric, options: BuildOptions) -> str:
     return "hub"
 
 
+def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> str:
+    """Empty, unless fewer hops would give the same. No path has more than were `used`."""
+    if used >= options.hops and name != "robust":
+        return ""
+    greedy = metric.kind in _POINT_SETS and len(metric) <= GREEDY_POINTS
+    cures = {
+        "--cover greedy": greedy and name != "greedy" and options.faults < MOST_CLASSES,
+        f"--hops {options.hops + 1}": name == "hub"
+        and options.hops in (3, 5, 7)
+        and not options.faults,
+        "fewer --faults": options.faults > 0,
+        "a larger --stretch": metric.kind != "tree",
+    }
+    gain = "saves few edges or none" if name == "robust" else f"saves nothing over {used}"
+    advice = " or ".join(cure for cure, helps in cures.items() if helps)
+    return f"--hops {options.hops} {gain} with the {name} cover" + (advice and f"; try {advice}")
+
+
 def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:
     """One or more covers that meet the options. The one with the fewest edges is to be used.
 

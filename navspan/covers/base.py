@@ -17,7 +17,7 @@ class Wiring(NamedTuple):
     """What a build takes over from an earlier spanner, in the rows of the new metric."""
 
     links: tuple[Rows, Rows]  # each toward its hub
-    memberships: tuple[Rows, Rows]  # a point, and the root of a tree in which it lay deeper
+    two_hops: bool  # whether its paths had no more
     relay_class: Indices  # -1 for a point that had none
 
 
@@ -39,7 +39,7 @@ class BuildOptions(NamedTuple):
     @property
     def star_edges(self) -> int:
         """The limit on a cover of stars, which is the result unless there are hops to deepen it."""
-        return self.max_edges if self.hops < 4 or self.faults else self.work_edges
+        return self.max_edges if self.hops < 3 or self.faults else self.work_edges
 
 
 class Shape:

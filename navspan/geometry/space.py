@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.geometry.distances import euclidean, great_circle
-from navspan.support.arrays import Coordinates, DistanceTable, Rows, frozen
+from navspan.support.arrays import Coordinates, DistanceTable, Rows, Weights, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 
@@ -31,6 +31,18 @@ def distance(space: Space, a: int, b: int) -> float:
     if space.sphere:
         return great_circle(space.vectors, a, b)
     return euclidean(space.vectors, a, space.vectors, b)
+
+
+def distances_in(space: Space, u: Rows, v: Rows) -> Weights:
+    out, u, v = np.empty(len(u)), frozen(u, np.int32), frozen(v, np.int32)
+    in_slices(len(u), lambda i: _measure(space, u[i], v[i], out[i]))
+    return out
+
+
+@kernel
+def _measure(space: Space, u: Rows, v: Rows, out: Weights) -> None:
+    for i in range(len(u)):
+        out[i] = distance(space, u[i], v[i])
 
 
 def distance_table(space: Space, sources: Rows, targets: Rows) -> DistanceTable:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.support.arrays import DistanceTable
+from navspan.support.arrays import DistanceTable, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
@@ -20,10 +20,10 @@ def shortest_walks(links: DistanceTable) -> DistanceTable:
     return np.minimum(table, table.T)
 
 
-def two_link_walks(links: DistanceTable) -> DistanceTable:
-    table = links.copy()
-    label = "ways over two links"
-    in_slices(len(links), lambda rows: _add_links(table[rows], links[rows], links), 8, label)
+def one_link_more(ways: DistanceTable, links: DistanceTable) -> DistanceTable:
+    table, ways = ways.copy(), frozen(ways)
+    label = "ways over more links"
+    in_slices(len(ways), lambda rows: _add_links(table[rows], ways[rows], links), 8, label)
     return table
 
 

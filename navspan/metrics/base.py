@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -197,6 +197,10 @@ class Metric(ABC):
     def hides_points(self) -> bool:
         """Whether a distance can stand for a walk through other points."""
         return False
+
+    def within(self, hops: int) -> Self:
+        """The distances that bound a spanner of so many hops."""
+        return self
 
     def need_symmetry(self, what: str) -> None:
         if self.directed:

@@ -1,16 +1,17 @@
 """Distance matrices, such as measured latencies."""
 
+import copy
 import warnings
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.space import Space
-from navspan.graphs.closure import shortest_walks, two_link_walks
+from navspan.graphs.closure import one_link_more, shortest_walks
 from navspan.metrics.entries import labelled, read_zeros, rounding_error
 from navspan.metrics.ids import checked_ids, usable_aliases
 from navspan.metrics.linked import LinkedMetric
@@ -41,7 +42,8 @@ class Matrix(LinkedMetric):
         asymmetric: what two entries that differ give: their "mean", "min" or "max", or an "error".
         triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
             links for the distance, and "error" refuses the table. With "keep", every link weighs
-            its entry, and a missing entry's distance is its best way over two links.
+            its entry, and a missing entry's distance is its best way over two links. Without
+            one, it is the best way within the hops of the spanner.
         missing: a value that means no link, such as 0 or -1; or "none" to take zeros as they are.
         max_points: raises the limit of 10,000 points.
 
@@ -124,14 +126,33 @@ class Matrix(LinkedMetric):
         missing = np.isinf(self.links)
         if not missing.any():
             return self.links
-        table = np.where(missing, two_link_walks(self.links), self.links)
+        table = np.where(missing, one_link_more(self.links, self.links), self.links)
         component = super().components()
-        self._refuse(
-            np.isinf(table) & (component[:, None] == component),
-            "is missing, and no two links join them: measure it, or leave out --triangle keep",
-        )
+        self._far = np.isinf(table) & (component[:, None] == component)
         repairs.append(f"{np.count_nonzero(missing) // 2:,} empty pairs are missing links")
-        return table
+        return np.where(self._far, shortest_walks(self.links), table) if self._far.any() else table
+
+    @cached_property
+    def _far(self) -> Mask:
+        """The connected pairs that no two links join."""
+        return np.isinf(one_link_more(self.links, self.links)) & np.isfinite(self.table)
+
+    def within(self, hops: int) -> Self:
+        if not (self.measured and np.isinf(self.links).any() and self._far.any()):
+            return self
+        ways = self.links
+        for _ in range(hops - 1):
+            ways, before = one_link_more(ways, self.links), ways
+            if np.array_equal(ways, before):
+                break
+        self._refuse(
+            self._far & np.isinf(ways),
+            f"is missing, and no {'two' if hops == 2 else hops} links join them: measure it, "
+            "raise --hops, or leave out --triangle keep",
+        )
+        limited = copy.copy(self)
+        limited.table = frozen(np.where(self._far, np.minimum(ways, ways.T), self.table))
+        return limited
 
     def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
         table = shortest_walks(self.links)

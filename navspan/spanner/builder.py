@@ -1,18 +1,22 @@
 """metric -> tree cover -> navigator -> Spanner."""
 
+import logging
 import math
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from numbers import Integral, Real
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from navspan.covers import candidate_covers, default_cover
+import numpy as np
+
+from navspan.covers import candidate_covers, default_cover, idle_hops
 from navspan.covers.base import BuildOptions, Cover
-from navspan.errors import InputError, NavspanWarning, expect
+from navspan.errors import InputError, LimitError, NavspanWarning, expect
 from navspan.graphs.hubs import Labels
 from navspan.index import index_of
 from navspan.metrics import Metric
@@ -20,6 +24,7 @@ from navspan.metrics.ids import Id
 from navspan.spanner.relays import surviving_relays
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
+from navspan.support.arrays import pair_keys
 from navspan.support.limits import FOREST_EDGES, check_edges, default_max_edges
 from navspan.support.tasks import checked_executor
 
@@ -104,10 +109,15 @@ def build(
         executor=checked_executor(executor),
         spool=_folder(spool),
     )
+    metric = metric.within(options.hops)
     if like is not None:
         return _updated(metric, cover, options, like)
     spanner = _built(metric, cover, options)
     spanner.terms = spanner.terms._replace(absent_relays="" if relays is None else "[]")
+    if options.hops > 2 and (
+        note := idle_hops(metric, spanner.cover, options, spanner.index.most_hops)
+    ):
+        logging.getLogger("navspan").info("Note: %s", note)
     return spanner
 
 
@@ -120,7 +130,7 @@ def _built(
     name = default_cover(metric, options) if name is None else name
     candidates = candidate_covers(metric, name, options)
     spanner = min((_span(metric, name, each, options) for each in candidates), key=cost)
-    exact = metric.kind == "tree" or (metric.kind == "graph" and options.hops < 4)
+    exact = metric.kind == "tree" or (metric.kind == "graph" and options.hops < 3)
     advice = "raise --hops" if exact else "raise --stretch or --hops"
     check_edges(spanner.edge_count, options.max_edges, advice)
     return spanner
@@ -147,13 +157,15 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
     if options.relays is None:
         relays, absent = surviving_relays(old, metric, row)
         options = options._replace(relays=relays)
-    wiring = surviving_wiring(old.index.cover, old.index.arcs, row, len(metric))
-    spanner = _built(
-        metric,
-        name,
-        options._replace(like=wiring),
-        lambda new: new.edge_count - 2 * new.changes(old).kept,
-    )
+    wiring = surviving_wiring(old.index, row, len(metric))
+
+    def keeping(terms: BuildOptions) -> Spanner:
+        terms = terms._replace(like=wiring)
+        return _built(metric, name, terms, lambda new: new.edge_count - 2 * new.changes(old).kept)
+
+    spanner = keeping(options)
+    if options.max_degree and spanner.changes(old).kept < len(np.unique(pair_keys(*wiring.links))):
+        _tell_of_tight_cap(old, spanner, keeping(options._replace(max_degree=None)))
     density, fresh = spanner.edge_count / len(metric), old.terms.fresh_density
     if not fresh and old.cover == "greedy":
         fresh = old.edge_count / len(old)
@@ -162,7 +174,9 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
         or _promise(spanner) != _promise(old)
         or len(metric) < 0.9 * len(old)
     ):
-        fresh = _built(metric, "greedy", options).edge_count / len(metric)
+        fresh = density
+        with suppress(LimitError):  # an update can meet a cap that a fresh build misses
+            fresh = _built(metric, "greedy", options).edge_count / len(metric)
     if density > _DRIFT * fresh:
         warnings.warn(
             f"keeping the old links makes it {density / fresh - 1:.0%} larger than a fresh build, "
@@ -180,6 +194,17 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
             stacklevel=3,
         )
     return spanner
+
+
+def _tell_of_tight_cap(old: Spanner, new: Spanner, free: Spanner) -> None:
+    lost = free.changes(old).kept - new.changes(old).kept
+    if lost > 0:
+        warnings.warn(
+            f"the cap of {new.terms.degree_cap} forced out {lost:,} of the {old.edge_count:,} old "
+            f"links, which --max-degree {free.terms.max_degree} would keep",
+            NavspanWarning,
+            stacklevel=4,
+        )
 
 
 def _promise(spanner: Spanner) -> tuple[float, int, int]:

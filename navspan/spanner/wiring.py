@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.base import Cover, Wiring
-from navspan.graphs.dijkstra import Adjacency
+from navspan.covers.base import Wiring
+from navspan.index import Index
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id
 from navspan.support.arrays import Edges, Mask, Rows, owners, pair_keys
@@ -46,17 +46,14 @@ def _listed(ids: Sequence[Id], edges: Edges, chosen: Mask) -> list[tuple[Id, Id,
     return [(ids[a], ids[b], weight) for a, b, weight in rows]
 
 
-def surviving_wiring(cover: Cover, arcs: Adjacency, row: Rows, count: int) -> Wiring:
+def surviving_wiring(index: Index, row: Rows, count: int) -> Wiring:
     """What is left among `count` points, where the old point p has become row[p]."""
-    forest, classes = cover.forest, np.full(count, -1, np.int32)
-    if len(cover.relay_class):
-        classes[row[row >= 0]] = cover.relay_class[row >= 0]
-    root = forest.root[forest.tree]
-    deeper = (forest.parent >= 0) & (forest.parent != root) & cover.rooted
-    memberships = _surviving(row, forest.point[deeper], forest.point[root[deeper]])
+    arcs, classes = index.arcs, np.full(count, -1, np.int32)
+    if len(index.relay_class):
+        classes[row[row >= 0]] = index.relay_class[row >= 0]
     short_first = np.argsort(arcs.weight, kind="stable")
     links = _surviving(row, owners(arcs.start)[short_first], arcs.target[short_first])
-    return Wiring(links, memberships, classes)
+    return Wiring(links, index.most_hops <= 2, classes)
 
 
 def _surviving(row: Rows, u: Rows, v: Rows) -> tuple[Rows, Rows]:

@@ -50,7 +50,7 @@ def test_a_missing_entry_is_no_link_and_is_bounded_by_two_others():
         navspan.build(inputs.pings(60, missing=0.3), faults=2)
     chain = np.where(np.abs(np.subtract.outer(range(4), range(4))) > 1, np.nan, 1 - np.eye(4))
     with pytest.raises(InputError, match="from 0 to 3 is missing, and no two links join them"):
-        navspan.Matrix(chain, triangle="keep")
+        navspan.build(navspan.Matrix(chain, triangle="keep"))
 
 
 def test_the_repair_says_how_far_it_moved_and_who_is_to_blame():

@@ -7,8 +7,8 @@ import pytest
 import navspan
 from navspan import LimitError
 from navspan.covers.hub import points as hub_points
-from navspan.spanner import builder
 from navspan.index import stars
+from navspan.spanner import builder
 from navspan.support import limits, progress
 from navspan.support.limits import forecast
 

@@ -1,4 +1,4 @@
-"""The greedy cover: which runs to make for the hops, the faults and the cap on links."""
+"""The greedy cover: which designs to make for the hops, the faults and the cap on links."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,29 +7,35 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.base import BuildOptions, Cover
-from navspan.covers.deepen import STAR_SHARE, Spread, deepened
 from navspan.covers.greedy.classes import spread_classes
+from navspan.covers.greedy.design import Design, Overloaded, Task, Unservable
+from navspan.covers.greedy.drawing import drawn
+from navspan.covers.greedy.few_edges import few_edges
+from navspan.covers.greedy.low_degree import low_degree
 from navspan.covers.greedy.network import NEED, Rules
 from navspan.covers.greedy.pairs import Pairs
-from navspan.covers.greedy.stars import Limits, Overloaded, Unservable, greedy_stars, joined
+from navspan.covers.greedy.stars import Limits, greedy_stars
 from navspan.covers.stars import star_forest, without_lone_hubs
 from navspan.errors import InputError, LimitError
 from navspan.geometry.space import Space
-from navspan.graphs.hubs import Labels
 from navspan.metrics import Matrix
 from navspan.metrics.points import CoordinateMetric
-from navspan.support.arrays import Floats, Indices, Mask, Rows, distinct_edges, frozen, places
+from navspan.support.arena import flattened
+from navspan.support.arrays import Floats, Indices, Rows, frozen, owners, pair_keys, places
 from navspan.support.limits import check_points
 from navspan.trees.forest import Forest
 
 GREEDY_POINTS = 30_000
-MOST_CLASSES = 8  # with more, each class is too thin to gain from deeper trees
+MOST_CLASSES = 8  # with more, each class is too thin to gain from more hops
+_MOST_HOPS = 8  # a path then climbs four links from each end, which is what Cypher follows
 _TABLE_POINTS = 12_000  # up to which distances that are slow to compute are kept
-_FEW_POINTS = 1000  # among which stars can beat deeper trees
+_FEW_POINTS = 1000  # among which any design can be the best, and all are cheap
+_LOOSE_CAP = 3  # times the degree of the low design, from which on that of few edges may fit
+_NO_LINKS = np.empty(0, np.int32), np.empty(0, np.int32)
 
 
 class _Pricing(NamedTuple):
-    """How a run spreads the links. With the defaults, every link costs the same."""
+    """How a run of stars spreads the links. With the defaults, every link costs the same."""
 
     full: float = np.inf  # the degree at which a point becomes too dear, unless there is no choice
     slope: float = 0.0  # how much dearer it gets on the way there
@@ -45,7 +51,7 @@ class _Pricing(NamedTuple):
         )
 
 
-#: It gives the least degree, and does not depend on the cap. So a cap of what it reaches is met.
+#: It does not depend on the cap. So a cap of what it reaches is met.
 _LEVEL = _Pricing(0, both_ways=True, keeps_all=False)
 
 
@@ -57,25 +63,35 @@ def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> I
     if options.faults >= NEED:
         raise InputError(f"the greedy cover tolerates at most {NEED - 1} faults")
     designer, found = _Designer(metric, options), False
-    levels = min(options.hops // 2, max(STAR_SHARE))
-    if levels > 1 and options.faults < MOST_CLASSES:
-        with suppress(Unservable, Overloaded):
-            yield designer.deep(levels)
-            found = True
-    if found and len(metric) > _FEW_POINTS:
-        return
+    if options.hops > 2 and options.faults < MOST_CLASSES:
+        with suppress(Unservable):
+            for cover in designer.networks():
+                found = True
+                yield cover
+    from_stars = options.like is not None and options.like.two_hops
+    if len(metric) > _FEW_POINTS and not from_stars:
+        if found:
+            return
+        if designer.least_degree < len(metric):
+            raise designer.cap_refusal()
     try:
         yield designer.stars()
-    except Overloaded:
-        if not found:
+    except (Overloaded, Unservable) as failure:
+        if found:
+            return
+        if designer.least_degree < len(metric) or isinstance(failure, Overloaded):
             raise designer.cap_refusal() from None
-    except Unservable as pair:
-        a, b = (metric.ids[row] for row in pair.args)
-        raise InputError(
-            f"{a!r} and {b!r} have no measured link, and fewer than {options.faults + 1} relays "
-            "keep them within the stretch: measure it, raise --stretch, lower --faults, "
-            "or allow more relays"
-        ) from None
+        raise _unservable(metric, options, *failure.args) from None
+
+
+def _unservable(
+    metric: CoordinateMetric | Matrix, options: BuildOptions, a: int, b: int
+) -> InputError:
+    return InputError(
+        f"{metric.ids[a]!r} and {metric.ids[b]!r} have no measured link, and fewer than "
+        f"{options.faults + 1} relays keep them within the stretch: measure it, raise --stretch, "
+        "lower --faults, or allow more relays"
+    )
 
 
 class _Designer:
@@ -92,101 +108,119 @@ class _Designer:
         self.relay = np.full(self.count, options.relays is None)
         if options.relays is not None:
             self.relay[options.relays] = True
+        self.seeds = options.like.links if options.like else _NO_LINKS
         self.least_degree = self.count  # that any run which ignores the cap has reached
 
+    def networks(self) -> Iterator[Cover]:
+        """The designs for more than two hops that meet the cap, and that may be the best."""
+        classes = self._classes()
+        relay = frozen([classes == each for each in range(self.options.faults + 1)])
+        hops = min(self.options.hops, _MOST_HOPS)
+        task = Task(self.space, self.links, self.options.stretch, hops, relay, self.cap)
+        is_capped, is_small = self.cap < self.count - 1, self.count <= _FEW_POINTS
+        wants_few = not self.options.like and (hops <= 4 or is_small or not self.relay.all())
+        needs_low = is_capped or is_small or hops > 4 or not wants_few
+        low = self._low(task, classes) if needs_low else None
+        if low is not None:
+            yield low[0]
+        if wants_few and (not is_capped or is_small or (low and _LOOSE_CAP * low[1] <= self.cap)):
+            try:
+                short = task._replace(hops=min(hops, 4))
+                design = few_edges(short, self.pairs, self.options.work_edges)
+                yield self._cover_of(short, design, classes, _NO_LINKS)
+            except Overloaded:  # or a pair without an entry, which no one link serves
+                if not needs_low and (low := self._low(task, classes)):
+                    yield low[0]
+
+    def _classes(self) -> Indices:
+        options = self.options
+        if not options.faults:
+            return np.where(self.relay, 0, -1)
+        earlier = options.like.relay_class if options.like else np.full(self.count, -1)
+        return spread_classes(self.space, self.relay, options.faults + 1, earlier)
+
+    def _low(self, task: Task, classes: Indices) -> tuple[Cover, int] | None:
+        """With its most links. Where the cap is in the way, an update gives up more old ones."""
+        rooms = [self.cap, self.cap - 2, self.cap * 3 // 4, 0] if self.options.like else [0]
+        for room in rooms:
+            with suppress(Overloaded):
+                task, design = self._low_design(task, room)
+                kept = self.seeds if room else _NO_LINKS
+                cover = self._cover_of(task, design, classes, _among(design, kept))
+                return cover, int(design[0].head["size"].max())
+        _, design = self._low_design(task._replace(cap=self.count), 0)
+        self.least_degree = int(design[0].head["size"].max())
+        return None
+
+    def _low_design(self, task: Task, room: int) -> tuple[Task, Design]:
+        """A long chain of measured links may need all the hops."""
+        try:
+            return task, low_degree(task, self.pairs, self.seeds, room, self.options.work_edges)
+        except Unservable:
+            if task.hops == self.options.hops:
+                raise
+        return self._low_design(task._replace(hops=self.options.hops), room)
+
+    def _cover_of(
+        self, task: Task, design: Design, classes: Indices, kept: tuple[Rows, Rows]
+    ) -> Cover:
+        apart = np.isinf(self.space.table) if self.pairs.has_gaps else None
+        forest, shape = drawn(task, design, apart, kept)
+        return self._cover(forest, classes)._replace(shape=shape)
+
     def stars(self) -> Cover:
-        """The first pricing that meets the cap."""
-        classes, cap = np.where(self.relay, 0, -1), self.cap
-        pricings = self._pricings(
-            _Pricing(0.92 * cap),
-            _Pricing(0.85 * cap, 2.0, keeps_all=False),
-            _Pricing(0.75 * cap, 2.0, both_ways=True, keeps_all=False),
-        )
-        terms = self.options.stretch, self.options.faults + 1, classes
+        """The first pricing that meets the cap. Each is harsher, and costs more edges."""
+        cap, pricings = self.cap, [_Pricing()]
+        if cap < self.count - 1:
+            pricings = [
+                *(pricings if self.options.like else ()),  # so a cap of what this reaches keeps all
+                _Pricing(0.92 * cap),
+                *([_Pricing(cap, 2.0, both_ways=True)] if self.options.like else ()),
+                _Pricing(0.85 * cap, 2.0, keeps_all=False),
+                _Pricing(0.75 * cap, 2.0, both_ways=True, keeps_all=False),
+                _LEVEL,
+            ]
         for pricing in pricings:
             with suppress(Overloaded):
-                labels, degree = self._run(
-                    *terms, pricing, self.count if pricing == _LEVEL else cap
-                )
-                if self._meets_cap(degree, pricing):
-                    return self._cover(star_forest(without_lone_hubs(labels)), classes)
+                return self._cover(self._star_forest(pricing), np.where(self.relay, 0, -1))
         raise Overloaded
 
-    def deep(self, levels: int) -> Cover:
-        """A deepened cover for each class. Its stars may pass the cap, as their trees will not."""
-        options, classes = self.options, np.where(self.relay, 0, -1)
-        if options.faults:
-            earlier = options.like.relay_class if options.like else np.full(self.count, -1)
-            classes = spread_classes(self.space, self.relay, options.faults + 1, earlier)
-        tight, stars = options.stretch ** STAR_SHARE[levels], _Pricing()
-        for _ in range(2):  # neither run depends on the cap, so that a refusal's advice holds
-            labels, star_degree = self._run(tight, 1, classes, stars, self.count, deep=True)
-            for pricing in self._pricings(_Pricing(0.9 * self.cap), _Pricing(0.9 * self.cap, 10)):
-                kept = options.like.links if options.like and pricing.keeps_all else None
-                prices = frozen(pricing.prices(2 * (options.faults + 1) * self.count))
-                spread = Spread(prices, self.links) if pricing.full < np.inf else Spread()
-                forest = deepened(labels, levels, options.stretch / tight, classes, kept, spread)
-                if self._meets_cap(_most_links(forest), pricing):
-                    return self._cover(forest, classes)
-            stars = _Pricing(star_degree / 5, 2.0, keeps_all=False)
-        raise Overloaded
-
-    def _pricings(self, *under_a_cap: _Pricing) -> tuple[_Pricing, ...]:
-        """Each is harsher than the one before, and costs more edges."""
-        return (_Pricing(),) if self.cap >= self.count - 1 else (*under_a_cap, _LEVEL)
-
-    def _run(
-        self,
-        stretch: float,
-        copies: int,
-        classes: Indices,
-        pricing: _Pricing,
-        most: int,
-        deep: bool = False,
-    ) -> tuple[Labels, int]:
-        """The stars of every class, and the most links at a point within one class."""
-        prices, runs = pricing.prices(self.count), []
+    def _star_forest(self, pricing: _Pricing) -> Forest:
+        most = self.count if pricing == _LEVEL or pricing.full == np.inf else self.cap
         seeded = most if pricing.keeps_all else int(0.9 * pricing.full)
         limits = Limits(self.options.work_edges, most, seeded)
-        for each in range(self.options.faults + 1 if deep else 1):
-            relay = classes == each
-            relays = places(relay)
-            rules = Rules(self.space, self.links, stretch, relay, relays, prices, pricing.both_ways)
-            runs.append(greedy_stars(self.pairs, rules, copies, self._seeds(relay, deep), limits))
-        return joined([labels for labels, _ in runs]), max(degree for _, degree in runs)
-
-    def _seeds(self, relay: Mask, deep: bool) -> tuple[Rows, Rows]:
-        if self.options.like is None:
-            return np.empty(0, np.int32), np.empty(0, np.int32)
-        (u, v), (point, root) = self.options.like[:2]
-        useful = relay[root] & deep
-        return np.concatenate([u, point[useful]]), np.concatenate([v, root[useful]])
-
-    def _meets_cap(self, degree: int, pricing: _Pricing) -> bool:
+        known = self.space, self.links, self.options.stretch, self.relay, places(self.relay)
+        rules = Rules(*known, pricing.prices(self.count), pricing.both_ways)
+        labels, degree = greedy_stars(
+            self.pairs, rules, self.options.faults + 1, self.seeds, limits
+        )
         if pricing == _LEVEL:
             self.least_degree = min(self.least_degree, degree)
-        return degree <= self.cap
+        if degree > self.cap:
+            raise Overloaded
+        return star_forest(without_lone_hubs(labels))
 
     def _cover(self, forest: Forest, classes: Indices) -> Cover:
         relay_class = frozen(classes if classes.any() else [], np.int32)
         return Cover(forest, self.options.stretch, rooted=True, relay_class=relay_class)
 
     def cap_refusal(self) -> LimitError:
-        options, changes = self.options, ["a larger --stretch"]
-        changes += ["--hops 4"] * (options.hops < 4)
-        changes += ["fewer --faults"] * (options.faults > 0) + ["more --relays"] * (
-            not self.relay.all()
-        )
-        least = self.least_degree
+        options, least = self.options, self.least_degree
+        changes = {
+            "a larger --stretch": True,
+            f"--hops {options.hops + 2}": options.hops < _MOST_HOPS - 1,
+            "fewer --faults": options.faults > 0,
+            "more --relays": not self.relay.all(),
+        }
+        advice = " or ".join(change for change, helps in changes.items() if helps)
         return LimitError(
             f"found no network with at most {self.cap:,} links at a point; the least reached is "
-            f"{least:,}: give --max-degree {least}, or try {' or '.join(changes)}"
+            f"{least:,}: give --max-degree {least}, or try {advice}"
         )
 
 
-def _most_links(forest: Forest) -> int:
-    child = forest.parent >= 0
-    u, v, _ = distinct_edges(
-        forest.point[child], forest.point[forest.parent[child]], forest.weight[child]
-    )
-    return int(np.bincount(np.concatenate([u, v])).max(initial=0))
+def _among(design: Design, links: tuple[Rows, Rows]) -> tuple[Rows, Rows]:
+    """Those of the links that the design has."""
+    start, head, _ = flattened(design[0])
+    has = np.isin(pair_keys(*links), pair_keys(owners(start), head))
+    return links[0][has], links[1][has]

@@ -1,13 +1,14 @@
 """The pairs that are still in need, from near to far, without sorting them all."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from navspan.covers.greedy.network import NEED
-from navspan.geometry.space import Space, distance
-from navspan.support.arrays import Counts, Floats, Rows, Weights
+from navspan.geometry.space import Space, distance, distances_in
+from navspan.support.arrays import Counts, Floats, Rows
 from navspan.support.jit import kernel
+from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
 _APART = 255  # the band of a pair that is not connected
@@ -22,44 +23,44 @@ class Pairs:
         u, v = np.random.default_rng(0).integers(
             count, size=(2, min(count**2, 200_000)), dtype=np.int32
         )
-        sample = np.sort(self._measured(u[u != v], v[u != v]))
+        sample = np.sort(distances_in(space, u[u != v], v[u != v]))
         shares = 2.0 ** -(
             np.arange(_BANDS_TO_A_DOUBLING * count.bit_length(), 0, -1) / _BANDS_TO_A_DOUBLING
         )
         self._borders = np.unique(sample[(shares * len(sample)).astype(int)] if len(sample) else [])
-        self._band = np.empty((count, count), np.uint8)  # only its lower half is ever touched
+        self.band = np.empty((count, count), np.uint8)  # only its lower half is ever touched
         in_slices(
             count,
-            lambda rows: _assign_bands(space, self._borders, self._band, rows.start, rows.stop),
+            lambda rows: _assign_bands(space, self._borders, self.band, rows.start, rows.stop),
             16,
         )
 
     def new_needs(self, copies: int) -> Counts:
-        need = np.full(self._band.shape, copies, np.uint8)
-        _excuse(self._band, need)
+        need = np.full(self.band.shape, copies, np.uint8)
+        _excuse(self.band, need)
         return need
 
-    def in_need(self, need: Counts) -> Iterator[tuple[Rows, Rows]]:
-        for band in range(len(self._borders) + 1):
-            found = np.empty((2, 0), np.int32)
-            found = np.empty((2, _gather(self._band, band, need, found)), np.int32)
-            _gather(self._band, band, need, found)
-            order = np.argsort(self._measured(*found), kind="stable")
-            yield found[0][order], found[1][order]
+    def in_need(
+        self, need: Counts, settle: Callable[[int], object] = int
+    ) -> Iterator[tuple[Rows, Rows]]:
+        """Band by band. `settle` is told of each before it is listed."""
+        with progress("greedy cover", len(self._borders) + 1, "bands") as bar:
+            for band in range(len(self._borders) + 1):
+                settle(band)
+                found = np.empty((2, 0), np.int32)
+                found = np.empty((2, _gather(self.band, band, need, found)), np.int32)
+                _gather(self.band, band, need, found)
+                order = np.argsort(distances_in(self._space, *found), kind="stable")
+                yield found[0][order], found[1][order]
+                bar.update()
 
-    def __len__(self) -> int:
-        return len(self._borders) + 1
+    def farthest(self, band: int) -> float:
+        return float(self._borders[band]) if band < len(self._borders) else np.inf
 
-    def _measured(self, u: Rows, v: Rows) -> Weights:
-        out = np.empty(len(u))
-        in_slices(len(u), lambda i: _measure(self._space, u[i], v[i], out[i]))
-        return out
-
-
-@kernel
-def _measure(space: Space, u: Rows, v: Rows, out: Weights) -> None:
-    for i in range(len(u)):
-        out[i] = distance(space, u[i], v[i])
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some pairs are not connected."""
+        return bool(np.isinf(self._space.table[:1]).any())
 
 
 @kernel

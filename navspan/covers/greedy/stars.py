@@ -4,21 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.covers.greedy.design import Overloaded, Unservable
 from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
 from navspan.covers.greedy.pairs import Pairs
 from navspan.graphs.hubs import Labels
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
 from navspan.support.limits import check_edges
-from navspan.support.progress import in_steps, progress
-
-
-class Unservable(Exception):
-    """Its arguments are the rows of a pair that has no link and too few good relays."""
-
-
-class Overloaded(Exception):
-    """Its argument is a degree that is over the limit."""
+from navspan.support.progress import in_steps
 
 
 class Limits(NamedTuple):
@@ -50,17 +43,15 @@ def greedy_stars(
         if stuck:
             raise Unservable(u[first + done], v[first + done])
         if network.degree.max() > limits.degree:
-            raise Overloaded(network.degree.max())
+            raise Overloaded
         check_edges(
             network.degree.sum() // 2, limits.edges, "raise --stretch, or allow more relays"
         )
         return first + done
 
     in_steps("old links", len(seeds[0]), "links", enter)
-    with progress("greedy cover", len(pairs), "bands") as bar:
-        for u, v in pairs.in_need(network.need):  # noqa: B007 (`serve` reads them)
-            in_steps("pairs in need", len(u), "pairs", serve)
-            bar.update()
+    for u, v in pairs.in_need(network.need):  # noqa: B007 (`serve` reads them)
+        in_steps("pairs in need", len(u), "pairs", serve)
     return _labels(network, rules), int(network.degree.max())
 
 
@@ -74,17 +65,3 @@ def _labels(network: Network, rules: Rules) -> Labels:
     hub = np.concatenate([hub, np.arange(len(centre), dtype=np.int32)])
     order, weight = np.lexsort((hub, point)), np.concatenate([weight, np.zeros(len(centre))])
     return Labels(starts(np.bincount(point)), hub[order], weight[order], centre)
-
-
-def joined(parts: list[Labels]) -> Labels:
-    """The stars of all the parts, with the hubs numbered on from one part to the next."""
-    first = starts(np.array([len(part.centre) for part in parts]))
-    hub = np.concatenate([part.hub + np.int32(first[i]) for i, part in enumerate(parts)])
-    order = np.argsort(np.concatenate([owners(part.start) for part in parts]), kind="stable")
-    distance, centre = (
-        np.concatenate(column)
-        for column in ([x.distance for x in parts], [x.centre for x in parts])
-    )
-    return Labels(
-        np.sum([part.start for part in parts], axis=0), hub[order], distance[order], centre
-    )

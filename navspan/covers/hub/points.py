@@ -103,7 +103,7 @@ def _forecast(metric: CoordinateMetric, options: BuildOptions) -> float:
 
     count = len(metric)
     most = min(count // 8, 1 << 17, _SAMPLE_PAIRS * 4096 // max(sample(4096).most_pending, 1))
-    spool, deep = spool_of(count, options), options.hops >= 4 and not options.faults
+    spool, deep = spool_of(count, options), options.hops >= 3 and not options.faults
     each = EDGE_BYTES if deep else _SPOOLED_BYTES if spool else _LIST_BYTES
     limit = edges_that_fit(options.star_edges, each)
     if spool:

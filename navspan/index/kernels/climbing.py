@@ -27,9 +27,8 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(width: int) -> Scratch:
-    return Scratch(
-        *np.empty((2, width + 2), np.int64), np.empty(2 * width, np.int32), np.empty(2 * width)
-    )
+    up, down = np.empty((2, width + 2), np.int64)
+    return Scratch(up, down, np.empty(2 * width, np.int32), np.empty(2 * width))
 
 
 @kernel

@@ -1,0 +1,36 @@
+"""What the designs for three hops and more are given, and what they give."""
+
+from typing import NamedTuple
+
+from navspan.geometry.space import Space, distance
+from navspan.support.arena import Arena
+from navspan.support.arrays import Mask
+from navspan.support.jit import helper
+
+ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on it
+
+
+class Unservable(Exception):
+    """Its arguments are the rows of a pair that has no link and too few good relays."""
+
+
+class Overloaded(Exception):
+    """No network was found within the cap."""
+
+
+class Task(NamedTuple):
+    distances: Space  # a pair's bound is the stretch times this
+    links: Space  # what a link weighs, and infinity where there can be none
+    stretch: float
+    hops: int
+    relay: Mask  # a row for each class of relays, every one of which must serve every pair
+    cap: int
+
+
+#: For each class: the links by which a tree grows from each point, with their weights.
+Design = list[Arena]
+
+
+@helper
+def bound_of(task: Task, u: int, v: int) -> float:
+    return task.stretch * ROUNDING * distance(task.distances, u, v)

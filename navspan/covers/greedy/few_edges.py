@@ -1,0 +1,305 @@
+"""The design of few edges, for three or four hops. Links lead up, and paths climb from both ends.
+
+A point *reaches* the tops that it has one or two links up to, and is a *member* of each. For a pair
+in need, the new link is the one that serves most pairs in need, judged on a sample.
+
+Invariant: if `need[a, b] & NEED` is zero, the pair is served. The lists may miss a shorter way.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.covers.greedy.design import Design, Overloaded, Task, bound_of
+from navspan.covers.greedy.network import JOINED, NEED
+from navspan.covers.greedy.pairs import Pairs
+from navspan.geometry.space import distance
+from navspan.support.arena import (
+    Arena,
+    arena_append,
+    arena_bound,
+    arena_fits,
+    arena_need,
+    arena_span,
+    new_arena,
+    with_room,
+)
+from navspan.support.arrays import Counts, Floats, Mask, Rows
+from navspan.support.jit import helper, kernel
+from navspan.support.limits import check_edges
+from navspan.support.progress import in_steps
+
+_GLANCE, _LOOK = 40, 128  # the most samples of a set, for every candidate and for the finalists
+_FINALISTS = 5
+_GRAIN = 0.8  # of the best gain so far: the fewest pairs that a sample stands for, at a glance
+_WORTH_NOTING = 0.98  # of a known way's length, below which a shorter one is listed too
+_FRESH = 0.5  # about the share of the pairs by way of a hub's hubs that no other way counts too
+_HUB_THRIFT = 16  # there are many such hubs, and each gets so many times fewer samples
+_REUSE = 20  # how much more a link gains if it exists already, the other way or in another class
+_GOLDEN, _PLASTIC = 2654435769, 3242174889  # fractions of 2**32 whose multiples spread evenly
+
+
+class _Network(NamedTuple):
+    """List p has the ways over one link, and list `points + p` those over two."""
+
+    need: Counts
+    reached: Arena
+    members: Arena
+    degree: Counts
+    relay: Mask
+    points: int
+
+
+class _Finalists(NamedTuple):
+    """The best links so far, by falling gain."""
+
+    tail: Rows
+    head: Rows
+    gain: Floats
+
+
+def few_edges(task: Task, pairs: Pairs, most: int) -> Design:
+    count, design = task.relay.shape[1], []
+    linked, degree = None, np.zeros(count, np.int32)
+    for relay in task.relay:
+        need = pairs.new_needs(1)
+        if linked is not None:
+            need |= linked & np.uint8(JOINED)
+        lists = new_arena(2 * count), new_arena(2 * count)
+        growth = _Growth(task, _Network(need, *lists, degree, relay, count), most)
+        for u, v in pairs.in_need(need):
+            in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
+        design.append(growth.network.members)
+        linked = need
+    return design
+
+
+class _Growth:
+    def __init__(self, task: Task, network: _Network, most_edges: int) -> None:
+        self._task, self.network, self._most_edges = task, network, most_edges
+        tail, head = np.empty((2, _FINALISTS), np.int32)
+        self._best = _Finalists(tail, head, np.empty(_FINALISTS))
+
+    def serve(self, u: Rows, v: Rows, first: int, stop: int) -> int:
+        old = self.network
+        self.network = old._replace(reached=with_room(old.reached), members=with_room(old.members))
+        done, stuck = _serve(self._task, self.network, self._best, u[first:stop], v[first:stop])
+        if stuck:
+            raise Overloaded
+        advice = "raise --stretch, or allow more relays"
+        check_edges(old.degree.sum() // 2, self._most_edges, advice)
+        return first + done
+
+
+@kernel
+def _serve(task: Task, net: _Network, best: _Finalists, u: Rows, v: Rows) -> tuple[int, bool]:
+    """Return how many pairs are served, and whether no link can serve the next one."""
+    for i in range(len(u)):
+        if net.need[u[i], v[i]] & NEED:
+            x, y = _best_link(task, net, best, u[i], v[i])
+            if x < 0 or not _has_room(net, x, y):
+                return i, x < 0
+            _link(task, net, x, y)
+            _clear(net, u[i], v[i])
+    return len(u), False
+
+
+@helper
+def _best_link(task: Task, net: _Network, best: _Finalists, u: int, v: int) -> tuple[int, int]:
+    for i in range(_FINALISTS):
+        best.gain[i] = -1.0
+    _consider_from(task, net, best, u, v)
+    _consider_from(task, net, best, v, u)
+    x, y, most = -1, -1, 0.0
+    for i in range(_FINALISTS):
+        if best.gain[i] >= 0:
+            gain = _gain(task, net, best.tail[i], best.head[i], _LOOK, 1.0)
+            if gain > most:
+                x, y, most = best.tail[i], best.head[i], gain
+    return x, y
+
+
+@helper
+def _consider_from(task: Task, net: _Network, best: _Finalists, own: int, other: int) -> None:
+    """Each link from one end, or from a hub of it, to a top that the other end reaches."""
+    bound, reached = bound_of(task, own, other), net.reached
+    _consider_tops(task, net, best, own, other, bound, 2)
+    if net.relay[other] or not net.relay[own]:
+        _consider(task, net, best, own, other, bound)
+    begin, end = arena_span(reached, own)
+    for i in range(begin, end):
+        hub, left = reached.key[i], bound - reached.value[i]
+        _consider_tops(task, net, best, hub, other, left, task.hops - 2)
+        if net.relay[other]:
+            _consider(task, net, best, hub, other, left)
+
+
+@helper
+def _consider_tops(
+    task: Task, net: _Network, best: _Finalists, x: int, other: int, bound: float, levels: int
+) -> None:
+    for level in range(levels):
+        begin, end = arena_span(net.reached, level * net.points + other)
+        for i in range(begin, end):
+            _consider(task, net, best, x, net.reached.key[i], bound - net.reached.value[i])
+
+
+@helper
+def _consider(task: Task, net: _Network, best: _Finalists, x: int, y: int, bound: float) -> None:
+    if bound < 0 or distance(task.links, x, y) > bound or x == y:
+        return
+    if max(net.degree[x], net.degree[y]) >= task.cap and not _is_linked(net, x, y):
+        return
+    for i in range(_FINALISTS):
+        if best.gain[i] >= 0 and best.tail[i] == x and best.head[i] == y:
+            return
+    gain, place = _gain(task, net, x, y, _GLANCE, max(1.0, _GRAIN * best.gain[0])), _FINALISTS - 1
+    if gain > best.gain[place]:
+        while place and gain > best.gain[place - 1]:
+            best.tail[place], best.head[place] = best.tail[place - 1], best.head[place - 1]
+            best.gain[place], place = best.gain[place - 1], place - 1
+        best.tail[place], best.head[place], best.gain[place] = x, y, gain
+
+
+@helper
+def _gain(task: Task, net: _Network, x: int, y: int, samples: int, grain: float) -> float:
+    """About how many pairs in need the link would serve: those of x, and those of its members.
+
+    Each set of pairs gets a sample for every `grain` of them, and at most so many `samples`.
+    """
+    weight, gain = distance(task.links, x, y), 1.0
+    if net.relay[y]:
+        gain += _served(task, net, x, y, weight, samples, grain)
+        gain += _served_below(task, net, x, y, weight, samples, grain)
+        begin, end = arena_span(net.reached, y)
+        for i in range(begin, end if task.hops > 3 else begin):
+            top, way = net.reached.key[i], weight + net.reached.value[i]
+            gain += _FRESH * _served(task, net, x, top, way, samples // _HUB_THRIFT, grain)
+    return gain * _REUSE if _is_linked(net, x, y) else gain
+
+
+@helper
+def _served(
+    task: Task, net: _Network, point: int, top: int, way: float, samples: int, grain: float
+) -> float:
+    size = _count_members(net, top, 2)
+    taken, served = min(1 + int((size - 1) / grain), samples), 0
+    stride = size / taken
+    for i in range(taken):
+        other, rest = _member(net, top, int((i + 0.5) * stride))
+        served += _would_serve(task, net, point, other, way + rest)
+    return served * stride
+
+
+@helper
+def _served_below(
+    task: Task, net: _Network, x: int, y: int, weight: float, samples: int, grain: float
+) -> float:
+    begin, end = arena_span(net.members, x)
+    size = _count_members(net, y, task.hops - 2)
+    taken, served = min(int((end - begin) * size / grain + 0.5), samples), 0
+    for i in range(taken):
+        own = begin + _spread_over(end - begin, i, _GOLDEN)
+        other, rest = _member(net, y, _spread_over(size, i, _PLASTIC))
+        way = net.members.value[own] + weight + rest
+        served += _would_serve(task, net, net.members.key[own], other, way)
+    return served * (end - begin) * size / max(taken, 1)
+
+
+@helper
+def _spread_over(size: int, i: int, step: int) -> int:
+    return (((i + 1) * step & 0xFFFFFFFF) * size) >> 32
+
+
+@helper
+def _count_members(net: _Network, top: int, levels: int) -> int:
+    """With the top itself."""
+    far = net.members.head[net.points + top].size if levels > 1 else 0
+    return 1 + net.members.head[top].size + far
+
+
+@helper
+def _member(net: _Network, top: int, number: int) -> tuple[int, float]:
+    if number == 0:
+        return top, 0.0
+    near = net.members.head[top]
+    at = near.start + number - 1
+    if number > near.size:
+        at = net.members.head[net.points + top].start + number - 1 - near.size
+    return net.members.key[at], net.members.value[at]
+
+
+@helper
+def _would_serve(task: Task, net: _Network, a: int, b: int, way: float) -> bool:
+    return net.need[a, b] & NEED != 0 and way <= bound_of(task, a, b)
+
+
+@helper
+def _is_linked(net: _Network, a: int, b: int) -> bool:
+    return net.need[a, b] & JOINED != 0
+
+
+@helper
+def _has_room(net: _Network, x: int, y: int) -> bool:
+    (first, stop), (begin, end) = arena_span(net.members, x), arena_span(net.reached, y)
+    up = arena_need(net.reached, x) + arena_bound(net.reached, net.points + x, end - begin)
+    for i in range(first, stop):
+        up += arena_need(net.reached, net.points + net.members.key[i])
+    down = arena_need(net.members, y) + arena_bound(net.members, net.points + y, stop - first)
+    for i in range(begin, end):
+        down += arena_need(net.members, net.points + net.reached.key[i])
+    fits = arena_fits(net.reached, up)
+    return arena_fits(net.members, down) and fits
+
+
+@helper
+def _link(task: Task, net: _Network, x: int, y: int) -> None:
+    """A link to a point that may not relay serves its own two ends alone."""
+    if not _is_linked(net, x, y):
+        net.need[x, y] |= JOINED
+        net.need[y, x] |= JOINED
+        net.degree[x] += 1
+        net.degree[y] += 1
+    if not net.relay[y] or _known_way(net, x, y) < np.inf:
+        return
+    weight, (begin, end) = distance(task.links, x, y), arena_span(net.reached, y)
+    _join(task, net, x, y, weight, 0)
+    for i in range(begin, end):
+        _join(task, net, x, net.reached.key[i], weight + net.reached.value[i], 1)
+    begin, end = arena_span(net.members, x)
+    for i in range(begin, end):
+        _join(task, net, net.members.key[i], y, net.members.value[i] + weight, 1)
+
+
+@helper
+def _known_way(net: _Network, owner: int, top: int) -> float:
+    begin, end = arena_span(net.reached, owner)
+    for i in range(end - 1, begin - 1, -1):
+        if net.reached.key[i] == top:
+            return net.reached.value[i]
+    return np.inf
+
+
+@helper
+def _join(task: Task, net: _Network, point: int, top: int, way: float, level: int) -> None:
+    """Make the point a member of the top, and serve its pairs with the others."""
+    if level:
+        known = min(_known_way(net, point, top), _known_way(net, net.points + point, top))
+        if point == top or way >= _WORTH_NOTING * known:
+            return
+    if _would_serve(task, net, point, top, way):
+        _clear(net, point, top)
+    for theirs in range(min(2, task.hops - 1 - level)):
+        begin, end = arena_span(net.members, theirs * net.points + top)
+        for i in range(begin, end):
+            if _would_serve(task, net, point, net.members.key[i], way + net.members.value[i]):
+                _clear(net, point, net.members.key[i])
+    arena_append(net.reached, level * net.points + point, top, way)
+    arena_append(net.members, level * net.points + top, point, way)
+
+
+@helper
+def _clear(net: _Network, a: int, b: int) -> None:
+    net.need[a, b] &= JOINED
+    net.need[b, a] &= JOINED
