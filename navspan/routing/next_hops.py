@@ -1,45 +1,102 @@
-"""Forwarding tables that any program can use: for each destination, the neighbours to try."""
+"""Forwarding tables that any program can use: paths to each destination, and neighbours to try."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, adjacency
+from navspan.graphs.hops import Steps, new_steps, spread
 from navspan.spanner import Spanner
 from navspan.spanner.judge import ROUNDING
-from navspan.support.arrays import Mask, Rows, Weights
+from navspan.support.arena import Arena, arena_of
+from navspan.support.arrays import Mask, Rows, Weights, frozen
 from navspan.support.jit import kernel
+
+Paths = dict[int, list[list[int]]]  # by destination, the best first
 
 
 class NextHops:
-    """A neighbour is reached directly, so a relay forwards by the same rule as the source.
-
-    The other routes go by any neighbour that may relay and keeps the stretch, the best first.
-    """
-
     def __init__(self, spanner: Spanner) -> None:
         self._spanner, self._links = spanner, adjacency(spanner.to_scipy().sorted_indices())
         self._ids, self._targets = list(map(str, spanner.ids)), spanner.metric.required_rows()
 
     def of(self, node: int) -> dict[str, Any]:
-        spanner, ids, everyone = self._spanner, self._ids, np.arange(len(self._ids))
-        bound = (
-            spanner.stretch
-            * ROUNDING
-            * spanner.metric.distances_from(everyone[[node]], everyone)[0]
-        )
-        hops = np.full((len(ids), max(spanner.faults, 1) + 1), -1, np.int32)
-        _choose(self._links, spanner.may_relay, node, bound, hops, np.full(hops.shape, np.inf))
-        own = slice(*self._links.start[node : node + 2])
+        ids, own = self._ids, slice(*self._links.start[node : node + 2])
         links = zip(self._links.target[own].tolist(), self._links.weight[own].tolist(), strict=True)
-        routes = zip(self._targets.tolist(), hops[self._targets].tolist(), strict=True)
+        if self._spanner.index.most_hops <= 2:
+            paths = tried = self._by_one_relay(node)
+        else:
+            paths, tried = self._by_classes(node)
         return {
             "id": ids[node],
             "links": {ids[other]: weight for other, weight in links},
+            "paths": {
+                ids[goal]: [[ids[row] for row in way] for way in ways]
+                for goal, ways in paths.items()
+            },
             "routes": {
-                ids[goal]: [ids[x] for x in row if x >= 0] for goal, row in routes if row[0] >= 0
+                ids[goal]: [*dict.fromkeys(ids[way[1]] for way in ways)]
+                for goal, ways in tried.items()
             },
         }
+
+    def _by_one_relay(self, node: int) -> Paths:
+        """A neighbour is reached directly, so a relay forwards by the same rule as the source."""
+        spanner, everyone = self._spanner, np.arange(len(self._ids))
+        true = spanner.metric.distances_from(everyone[[node]], everyone)[0]
+        hops = np.full((len(everyone), max(spanner.faults, 1) + 1), -1, np.int32)
+        known = self._links, spanner.may_relay, node, spanner.stretch * ROUNDING * true
+        _choose(*known, hops, np.full(hops.shape, np.inf))
+        routes = zip(self._targets.tolist(), hops[self._targets].tolist(), strict=True)
+        return {
+            goal: [[node, goal] if x == goal else [node, x, goal] for x in row if x >= 0]
+            for goal, row in routes
+            if row[0] >= 0
+        }
+
+    def _by_classes(self, node: int) -> tuple[Paths, Paths]:
+        """The best path by each class of relays; and the same behind the best by any relays.
+
+        The next node on that one has a better path still. So a packet that each node sends along
+        its own best never loops, and keeps the stretch.
+        """
+        spanner = self._spanner
+        found = classes = [self._best_ways(node, spanner.may_relay)]
+        if spanner.faults:
+            relays = (spanner.relay_class == each for each in range(spanner.faults + 1))
+            classes = [self._best_ways(node, frozen(relay)) for relay in relays]
+        paths: Paths = {}
+        for goal in found[0]:
+            ways = sorted({ways[goal] for ways in classes})
+            paths[goal] = [[*way] for _, way in ways]
+        return paths, {goal: [[*found[0][goal][1]], *ways] for goal, ways in paths.items()}
+
+    def _best_ways(self, node: int, relay: Mask) -> dict[int, tuple[float, tuple[int, ...]]]:
+        hops = self._spanner.hops
+        steps = new_steps(len(relay), hops)
+        _search(steps, self._arena, relay, node, hops)
+        ways: list[tuple[int, ...]] = [(node,)]
+        later = slice(1, steps.end[hops])
+        for point, parent in zip(
+            steps.point[later].tolist(), steps.parent[later].tolist(), strict=True
+        ):
+            ways.append((*ways[parent], point))
+        goals = self._targets[(steps.best[self._targets] < np.inf) & (self._targets != node)]
+        found = zip(
+            goals.tolist(), steps.best[goals].tolist(), steps.last[goals].tolist(), strict=True
+        )
+        return {goal: (length, ways[step]) for goal, length, step in found}
+
+    @cached_property
+    def _arena(self) -> Arena:
+        links, count = self._links, len(self._ids)
+        return arena_of(count, np.arange(count), links.start, links.target, links.weight)
+
+
+@kernel
+def _search(steps: Steps, links: Arena, relay: Mask, node: int, hops: int) -> None:
+    spread(steps, links, relay, node, hops, np.inf)
 
 
 @kernel

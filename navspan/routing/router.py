@@ -1,11 +1,12 @@
 """One node of the network. It needs only the standard library and the bytes of its table."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from navspan.errors import InputError, NoPath
-from navspan.routing.wire import HUBS, LABEL, TABLE, Bits, Chain, Record, decode
+from navspan.routing.climbs import best_path, header_of, read_header
+from navspan.routing.wire import CLIMBS, HUBS, LABEL, TABLE, Bits, Chain, Record, decode
 
 
 class Decision(NamedTuple):
@@ -13,7 +14,7 @@ class Decision(NamedTuple):
 
     Args:
         port: where to send it, or None if it has arrived.
-        header: the port on which the relay is to pass it on, if there is a relay.
+        header: what the next node is to be told, if it is a relay. At two hops, that is its port.
 
     >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
     >>> Router(scheme.table("b")).decide(scheme.label("b"))
@@ -64,16 +65,26 @@ class Router:
         return (_decoded if isinstance(label, bytes) else _decoded.__wrapped__)(label)
 
     def decide(
-        self, label: bytes | _Label, header: int | None = None, dead: Container[int] = ()
+        self,
+        label: bytes | _Label,
+        header: int | None = None,
+        dead: Container[int] = (),
+        avoid: Iterable[int] = (),
     ) -> Decision:
-        """The next step toward the label's node. `dead` holds this node's own dead ports."""
+        """The next step toward the label's node. `dead` holds this node's own dead ports.
+
+        Above two hops, a relay need not be the source's neighbour. `avoid` holds the rows of the
+        dead nodes that this node has heard of.
+        """
         target, address = label if isinstance(label, _Label) else self.decode(label)
         if target.layout != self._table.layout:
             raise InputError("the label belongs to another network than this table")
         if target.node == self._table.node:
             return Decision(None)
-        if header is not None:
-            decision: Decision | None = Decision(header)
+        if target.layout.scheme == CLIMBS:
+            decision = self._by_climbs(target, header or 0, dead, avoid)
+        elif header is not None:
+            decision = Decision(header)
         elif target.layout.scheme == HUBS:
             decision = self._by_hubs(target, dead)
         else:
@@ -95,6 +106,21 @@ class Router:
             if own and own.port not in dead and own.distance + hub.distance < least:
                 best, least = Decision(own.port, hub.port), own.distance + hub.distance
         return best
+
+    def _by_climbs(
+        self, target: Record, header: int, dead: Container[int], avoid: Iterable[int]
+    ) -> Decision | None:
+        ports, bits = self._table.ports, target.layout.key_bits
+        rows, met = read_header(header, bits)
+        if rows and rows[0] not in ports:
+            raise InputError("the header belongs to another node than this table")
+        if not rows or ports[rows[0]] in dead:
+            met += rows[:1]
+            near = (row for row, port in ports.items() if port in dead and row != target.node)
+            if not (rows := best_path(self._table, target, dead, {*met, *avoid, *near}) or []):
+                return None
+        rest = header_of(rows[1:], met, bits) if len(rows) > 1 else None
+        return Decision(ports[rows[0]], rest)
 
     def _by_tree(self, target: Record, other: Bits | None) -> Decision | None:
         """By the cut vertex at the LCA in the recursion tree, which two addresses give at once."""

@@ -1,4 +1,4 @@
-"""The designer's side of routing: a table and a label for each node of a 2-hop spanner."""
+"""The designer's side of routing: a table and a label for each node of a spanner."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from navspan.covers.base import Shape
 from navspan.errors import InputError, NoPath, expect
 from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
@@ -14,7 +15,20 @@ from navspan.routing.chains import Chains
 from navspan.routing.next_hops import NextHops
 from navspan.routing.ports import Ports
 from navspan.routing.router import Decision, Router
-from navspan.routing.wire import HUBS, LABEL, TABLE, TREES, Bits, Chain, Layout, chain_bits, encode
+from navspan.routing.wire import (
+    CLIMBS,
+    HUBS,
+    LABEL,
+    TABLE,
+    TREES,
+    Bits,
+    Chain,
+    Climb,
+    Layout,
+    chain_bits,
+    climb_bits,
+    encode,
+)
 from navspan.spanner import Path, Spanner
 from navspan.support.arrays import (
     Indices,
@@ -24,15 +38,15 @@ from navspan.support.arrays import (
 
 
 class RoutingScheme:
-    """Routing in at most two hops, in the labeled, fixed-port model (Theorem 1.3).
+    """Routing within the spanner's hops, in the labeled, fixed-port model (Theorem 1.3).
 
     Args:
-        spanner: one of 2 hops.
+        spanner: any that is not directed.
         ports: three arrays: a node's row, a neighbour's row, and the node's port to it, for both
             ends of every spanner edge. Without it, each node numbers its neighbours from 1.
 
     Raises:
-        InputError: if the spanner has more hops, or the ports do not match its edges.
+        InputError: if the ports do not match its edges.
         NoPath: from `route` and `trace`, if no live route joins the two nodes.
 
     Cost: sorting the edges. A table or label takes time in proportion to its size.
@@ -46,18 +60,20 @@ class RoutingScheme:
     ) -> None:
         expect(spanner, Spanner)
         spanner.metric.need_symmetry("routing")
-        if spanner.hops != 2 and spanner.index.most_hops > 2:
-            raise InputError(f"routing needs a spanner of 2 hops, and this has {spanner.hops}")
+        if spanner.faults and spanner.hops > 2 and not spanner.index.rooted:
+            raise InputError("routing round faults above 2 hops needs --cover greedy")
         self.spanner, self._ports = spanner, Ports(spanner, ports)
         one_tree = spanner.metric.kind == "tree" or spanner.cover == "ramsey"
         self._chains = Chains(spanner.index.navigation) if one_tree and spanner.hops == 2 else None
         key_bits = max(len(spanner), spanner.info()["trees"]).bit_length()
-        scheme = TREES if self._chains else HUBS
+        scheme = TREES if self._chains else HUBS if spanner.index.most_hops <= 2 else CLIMBS
         self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
 
     @property
     def header_bits(self) -> int:
-        """A header is one port number."""
+        """A header is one port number or, above two hops, the rows of the rest of the path."""
+        if self._layout.scheme == CLIMBS:
+            return (self.spanner.hops - 1) * self._layout.key_bits
         return self._layout.port_bits
 
     def ports(self) -> tuple[Rows, Rows, Indices]:
@@ -73,9 +89,10 @@ class RoutingScheme:
         return self._encode(LABEL, self.spanner.metric.row(point))
 
     def next_hops(self, point: Id) -> dict[str, Any]:
-        """The node's `id`, its `links` with their weights, and its `routes`, as JSON values.
+        """The node's `id`, its `links` with their weights, its `paths` and `routes`, as JSON.
 
-        A route lists the neighbours to try for one destination, in order. Each keeps the promise.
+        The paths to one destination share no relay, and each keeps the promise. A route lists the
+        neighbours to try for it, in order.
         """
         return self._next_hops.of(self.spanner.metric.row(point))
 
@@ -103,7 +120,7 @@ class RoutingScheme:
             behind = self._ports.behind(here)
             down = {port for port, neighbour in behind.items() if neighbour in dead}
             try:
-                decision = Router(self._encode(TABLE, here)).decide(label, header, down)
+                decision = Router(self._encode(TABLE, here)).decide(label, header, down, dead)
             except NoPath:
                 raise NoPath(f"no live route joins {a!r} and {b!r}") from None
             steps.append((ids[here], decision))
@@ -124,6 +141,8 @@ class RoutingScheme:
         if self._chains:
             chains = self._chain_list(kind, row)
             return encode(kind, self._layout, row, len(chains), chain_bits(self._layout, chains))
+        if self._layout.scheme == CLIMBS:
+            return self._encode_climbs(kind, row)
         arcs = self.spanner.index.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs = arcs.target[own]  # a router never passes through one that is infinitely far
@@ -134,6 +153,15 @@ class RoutingScheme:
         bits = np.unpackbits(fields.view(np.uint8), axis=1, bitorder="little")[:, self._used_bits]
         packed = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
         return encode(kind, self._layout, row, len(hubs), Bits(packed, bits.size))
+
+    def _encode_climbs(self, kind: bytes, row: int) -> bytes:
+        index, relay = self.spanner.index, self.spanner.may_relay
+        ways = {(*x.rows,): x.length for x in index.climbs(row) if relay[x.rows[-1]]}
+        climbs = [Climb([*rows], length) for rows, length in ways.items()]
+        behind = self._ports.behind(row) if kind == TABLE else {}
+        ports, bridged = {x: port for port, x in behind.items()}, index.shape == Shape.BRIDGED
+        bits = climb_bits(self._layout, climbs, ports, self.spanner.hops, bridged)
+        return encode(kind, self._layout, row, len(climbs), bits)
 
     @cached_property
     def _arc_ports(self) -> dict[bytes, Indices]:

@@ -2,13 +2,14 @@
 
 import struct
 import zlib
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from navspan.errors import InputError
 
 VERSION = 1
 TABLE, LABEL = b"T", b"L"
-HUBS, TREES = 0, 1
+HUBS, TREES, CLIMBS = 0, 1, 2
 
 _MAGIC = b"NSR"
 _HEAD = struct.Struct("<3sBcBIBB")
@@ -19,7 +20,7 @@ _NAMES = {TABLE: "table", LABEL: "label"}
 class Layout(NamedTuple):
     """What all tables and labels of one scheme share."""
 
-    scheme: int  # HUBS or TREES
+    scheme: int  # HUBS, TREES or CLIMBS
     network: int  # a hash of the links and their ports
     key_bits: int
     port_bits: int
@@ -41,15 +42,24 @@ class Chain(NamedTuple):
     ports: list[int | None]
 
 
+class Climb(NamedTuple):
+    rows: list[int]  # after the node itself, up to a top
+    length: float
+
+
 class Record(NamedTuple):
     layout: Layout
     node: int
     hubs: list[Hub]
     chains: list[Chain]
+    climbs: Sequence[Climb] = ()
+    ports: Mapping[int, int] = {}  # in a table with climbs: the port to each neighbour
+    hops: int = 2
+    bridged: bool = False  # whether a path of four hops leaves out its middle node
 
 
 def encode(kind: bytes, layout: Layout, node: int, count: int, entries: "Bits") -> bytes:
-    """`entries` holds the bits of so many hubs or chains."""
+    """`entries` holds the bits of so many hubs, chains or climbs."""
     bits = Bits()
     bits.put(node, layout.key_bits)
     bits.put_gamma(count + 1)
@@ -70,9 +80,38 @@ def chain_bits(layout: Layout, chains: list[Chain]) -> "Bits":
     return bits
 
 
+def climb_bits(
+    layout: Layout, climbs: list[Climb], ports: Mapping[int, int], hops: int, bridged: bool
+) -> "Bits":
+    bits = Bits()
+    for climb in climbs:
+        bits.put_gamma(len(climb.rows))
+        for row in climb.rows:
+            bits.put(row, layout.key_bits)
+        bits.put(int.from_bytes(_DOUBLE.pack(climb.length), "little"), 64)
+    bits.put_gamma(hops)
+    bits.put(bridged, 1)
+    bits.put_gamma(len(ports) + 1)
+    for row, port in ports.items():
+        bits.put(row | (port + 1) << layout.key_bits, layout.key_bits + layout.port_bits)
+    return bits
+
+
+def _with_climbs(record: Record, bits: "Bits") -> Record:
+    key_bits, climbs = record.layout.key_bits, []
+    for _ in range(bits.take_gamma() - 1):
+        rows = [bits.take(key_bits) for _ in range(bits.take_gamma())]
+        climbs.append(Climb(rows, *_DOUBLE.unpack(bits.take_bytes(8))))
+    hops, bridged, links = bits.take_gamma(), bool(bits.take(1)), bits.take_gamma() - 1
+    ports = {bits.take(key_bits): bits.take(record.layout.port_bits) - 1 for _ in range(links)}
+    return record._replace(climbs=climbs, ports=ports, hops=hops, bridged=bridged)
+
+
 def decode(kind: bytes, data: bytes) -> Record:
     layout, bits = _opened(kind, data)
     record = Record(layout, bits.take(layout.key_bits), [], [])
+    if layout.scheme == CLIMBS:
+        return _with_climbs(record, bits)
     for _ in range(bits.take_gamma() - 1):
         key = bits.take(layout.key_bits)
         if layout.scheme == HUBS:
@@ -98,7 +137,7 @@ def _opened(kind: bytes, data: bytes) -> tuple[Layout, "Bits"]:
     layout = Layout(*fields)
     if found != kind:
         raise InputError(f"expected a {what}, but this is a {_NAMES.get(found, 'foreign record')}")
-    if layout.scheme not in (HUBS, TREES) or not layout.key_bits or not layout.port_bits:
+    if layout.scheme not in (HUBS, TREES, CLIMBS) or not layout.key_bits or not layout.port_bits:
         raise InputError(f"the {what} is of an unknown scheme")
     payload = data[_HEAD.size : -4]
     return layout, Bits(int.from_bytes(payload, "little"), 8 * len(payload))

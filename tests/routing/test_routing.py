@@ -1,9 +1,11 @@
 """Theorems 1.3, 5.1 and 5.2: packets between routers that know only their own bytes."""
 
+import json
 import math
 import struct
 import zlib
-from itertools import combinations, product
+from itertools import combinations, pairwise, permutations, product
+from pathlib import Path
 
 import inputs
 import numpy as np
@@ -27,22 +29,22 @@ class Network:
         self.cables = [{} for _ in spanner.ids]
         for a, b, number in zip(node, neighbour, port.tolist(), strict=True):
             self.cables[a][number] = b
-        self.rows = required_rows(spanner.metric)
+        self.rows, self.hops = required_rows(spanner.metric), spanner.hops
 
     def send(self, a, b, dead):
         visited, header = [a], None
-        for _ in range(3):
+        for _ in range(self.hops + 1):
             cables = self.cables[visited[-1]]
             down = {port for port, node in cables.items() if node in dead}
-            port, header = self.routers[visited[-1]].decide(self.labels[b], header, down)
+            port, header = self.routers[visited[-1]].decide(self.labels[b], header, down, dead)
             if port is None:
                 return visited
             visited.append(cables[port])
-        pytest.fail(f"the packet from {a} to {b} took more than two hops")
+        pytest.fail(f"the packet from {a} to {b} took too many hops")
 
     def worst_stretch(self, dead=()):
         pairs = np.array([*product(np.setdiff1d(self.rows, dead), repeat=2)])
-        rows, length = np.full((len(pairs), 3), -1), np.full(len(pairs), np.inf)
+        rows, length = np.full((len(pairs), self.hops + 1), -1), np.full(len(pairs), np.inf)
         for i, (a, b) in enumerate(pairs):
             try:
                 visited = self.send(a, b, dead)
@@ -82,6 +84,56 @@ def test_every_packet_arrives_round_any_dead_nodes(name, cover):
         network = Network(navspan.build(inputs.metric(name, count), 4, 2, faults, cover))
         for dead in combinations(range(count), faults):
             assert network.worst_stretch(dead) <= 4 * SLACK
+
+
+@pytest.mark.parametrize("hops", [3, 4, 5, 8])
+@pytest.mark.parametrize(
+    ("name", "terms"),
+    [
+        *((name, {}) for name in ("path", "steiner", "duplicates", "roads", "zeros", "pings")),
+        ("uniform", {"cover": "greedy", "relays": range(0, 45, 2)}),
+        ("clustered", {"cover": "robust", "stretch": 3}),
+        ("roads", {"cover": "separator", "stretch": 1.5}),
+        ("sparse", {"cover": "ramsey", "stretch": 4}),
+    ],
+    ids=str,
+)
+def test_every_packet_arrives_at_more_hops(name, terms, hops):
+    spanner = navspan.build(inputs.metric(name, 45), hops=hops, **terms)
+    assert Network(spanner).worst_stretch() <= spanner.stretch * SLACK
+
+
+@pytest.mark.parametrize("hops", [3, 4])
+def test_packets_go_round_dead_nodes_that_the_source_knows_or_not(hops):
+    network = Network(navspan.build(inputs.pings(24), 2, hops, 1))
+    for dead in range(0, 24, 3):
+        assert network.worst_stretch([dead]) <= 2 * SLACK
+        for a, b in product(set(range(24)) - {dead}, repeat=2):
+            header, taken = None, 0
+            while a != b:
+                down = {port for port, node in network.cables[a].items() if node == dead}
+                port, header = network.routers[a].decide(network.labels[b], header, down)
+                a, taken = network.cables[a][port], taken + 1
+                assert a != dead and taken < 2 * hops
+
+
+@pytest.mark.parametrize(("hops", "faults"), [(2, 1), (3, 0), (4, 1)])
+def test_the_json_files_alone_deliver_every_packet(cli, tmp_path, hops, faults):
+    metric = inputs.pings(50)
+    navspan.open_store().build("net", metric, hops=hops, faults=faults, max_degree=34)
+    cli("tables", "net", "--out", "nodes", "--json")
+    nodes = {x["id"]: x for x in map(json.loads, map(Path.read_text, tmp_path.glob("*/*.json")))}
+    for a, b in permutations(nodes, 2):
+        bound, paths = 1.25 * SLACK * metric.table[int(a), int(b)], nodes[a]["paths"][b]
+        for path in paths:
+            assert (path[0], path[-1]) == (a, b) and len(path) <= hops + 1
+            assert sum(nodes[x]["links"][y] for x, y in pairwise(path)) <= bound
+        for dead in nodes.keys() - {a, b} if faults else ():
+            assert any(dead not in path for path in paths)
+        way = [a]
+        while way[-1] != b and len(way) < 20:
+            way.append(nodes[way[-1]]["routes"][b][0])
+        assert way[-1] == b and sum(nodes[x]["links"][y] for x, y in pairwise(way)) <= bound
 
 
 def test_route_is_the_path_that_the_packet_takes():
@@ -148,8 +200,8 @@ def test_the_bytes_are_those_of_the_manual():
 
 
 def test_unfit_spanners_and_ports_are_named():
-    with pytest.raises(InputError, match="2 hops, and this has 3"):
-        RoutingScheme(navspan.build(inputs.tree("path", 30), hops=3))
+    with pytest.raises(InputError, match="above 2 hops needs --cover greedy"):
+        RoutingScheme(navspan.build(inputs.points("uniform", 9), 3, 3, 1, "robust"))
     spanner = navspan.build(navspan.Tree([-1, 0, 0], [0, 1, 1], "abc"))
     with pytest.raises(InputError, match="needs one port, unlike 'c' to 'a'"):
         RoutingScheme(spanner, ([0, 0, 1], [1, 2, 0], [1, 2, 1]))
