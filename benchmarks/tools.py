@@ -69,6 +69,8 @@ def in_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, floa
         "from benchmarks.tools import peak_memory; "
         f"print(json.dumps([work(*{arguments!r}), peak_memory()]))"
     )
-    done = subprocess.run([sys.executable, "-Wignore", "-c", script], check=True, stdout=subprocess.PIPE)
+    done = subprocess.run(
+        [sys.executable, "-Wignore", "-c", script], check=True, stdout=subprocess.PIPE
+    )
     result, peak = json.loads(done.stdout)
     return result, peak

@@ -13,7 +13,7 @@ from navspan.errors import InputError, LimitError
 
 
 class _Values(click.ParamType):
-    """Numbers with commas between them."""
+    """Values with commas between them."""
 
     name = "values"
 
@@ -34,12 +34,13 @@ def _compared(flag: str, kind: type) -> Any:
 
 @click.command()
 @click.argument("name")
+@_compared("--cover", str)
 @_compared("--stretch", float)
 @_compared("--hops", int)
 @_compared("--faults", int)
 @_compared("--max-degree", int)
 @click.option("--pairs", type=int, help="Sample about this many pairs if there are more.")
-@click.option("--out", metavar="FILE", help="Draw the degrees and loads as .png or .svg.")
+@click.option("--out", metavar="FILE", help="Draw it as .png or .svg.")
 @json_option
 @with_store
 def report(
@@ -55,31 +56,46 @@ def report(
     \b
         navspan report pings
         navspan report pings --stretch 1.25,1.5 --max-degree 40,60,none
+        navspan report cities --cover hub,greedy --hops 2,3,4,6 --out curve.png
     """
-    from navspan.plot import picture_format
+    from navspan.plot import draw_curves, picture_format
 
     if out is not None:
         picture_format(out)  # before the long work
     spanner = store.open(name)
     choices = {key: [*chain(*lists)] for key, lists in given.items() if lists}
-    columns, reports = {}, {}
+    columns, reports, curves = {}, {}, dict[str, Any]()
     for values in product(*choices.values()):
         terms = dict(zip(choices, values, strict=True))
         title = ", ".join(f"{key} {shown(x) or 'none'}" for key, x in terms.items()) or name
         try:
             built = _rebuilt(spanner, terms) if terms else spanner
-        except LimitError as error:
+        except InputError as error:
+            if not isinstance(error, LimitError) and len(choices.get("cover", ())) < 2:
+                raise
             columns[title] = {**terms, "refused": str(error)}
             continue
         reports[title] = navspan.report(built, pairs)
-        promise = {"stretch": built.stretch, "hops": built.hops, "faults": built.faults}
+        promise: dict[str, Any] = {
+            "stretch": built.stretch,
+            "hops": built.hops,
+            "faults": built.faults,
+        }
+        others = ", ".join(
+            f"{key} {shown(x) or 'none'}" for key, x in terms.items() if key != "hops"
+        )
+        curves.setdefault(others, {})[built.hops] = reports[title]
+        promise |= {"cover": built.cover} if "cover" in terms else {}
         columns[title] = (
             promise | {"degree_cap": built.terms.degree_cap or None} | reports[title].info()
         )
     if out is not None:
         if not reports:
             raise InputError("there is nothing to draw, since every build was refused")
-        navspan.draw_reports(reports, out)
+        if "cover" in choices and "hops" in choices:
+            draw_curves(curves, out)
+        else:
+            navspan.draw_reports(reports, out)
     if as_json:
         print_json(list(columns.values()) if choices else columns[name])
     else:
@@ -91,13 +107,8 @@ def _rebuilt(spanner: "navspan.Spanner", terms: dict[str, Any]) -> "navspan.Span
     stored = {"stretch": spanner.stretch, "hops": spanner.hops, "faults": spanner.faults}
     given: dict[str, Any] = stored | {"max_degree": spanner.terms.degree_cap or None} | terms
     own = spanner.cover != "hub" and not given["max_degree"]
-    return navspan.build(
-        spanner.metric,
-        **given,
-        cover=spanner.cover if own else None,
-        seed=spanner.seed,
-        relays=spanner.relays,
-    )
+    given.setdefault("cover", spanner.cover if own else None)
+    return navspan.build(spanner.metric, **given, seed=spanner.seed, relays=spanner.relays)
 
 
 def _print_columns(columns: dict[str, dict[str, Any]]) -> None:

@@ -131,6 +131,13 @@ def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> 
     _save(loads_figure(reports), out, format)
 
 
+def draw_curves(curves: Mapping[str, Mapping[int, Report]], out: str | os.PathLike[str]) -> None:
+    """Each curve has a report for some numbers of hops."""
+    from navspan.plot.loads import curves_figure
+
+    _save(curves_figure(curves), out, picture_format(out))
+
+
 def picture_format(out: str | os.PathLike[str]) -> str:
     if find_spec("matplotlib") is None:
         raise NavspanError("drawing needs matplotlib: install navspan with the extra [plot]")
