@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
+from navspan.graphs.sampling import busiest_vertices
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -15,6 +16,7 @@ from navspan.support.arena import (
     arena_clear,
     arena_fits,
     arena_span,
+    gathered,
     new_arena,
     with_room,
 )
@@ -26,6 +28,8 @@ from navspan.support.arrays import (
     Rows,
     counters,
     frozen,
+    places,
+    starts,
 )
 from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper, kernel
@@ -34,10 +38,13 @@ from navspan.support.progress import in_steps
 _WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
 _CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so
 _LEVEL_COST = 0.25
+_CORE_SHARE, _SAMPLED_SHARE = 1 / 16, 1 / 128  # of the vertices
+_LEAST_SAMPLED = 5000  # vertices of a graph, below which the contraction alone is good enough
 
 
 class _State(NamedTuple):
     queue: Heap
+    mass: Floats  # how many vertices each stands for: itself, and those contracted into it
     level: Counts  # the longest chain of contracted vertices under each vertex
     turn: Indices  # when each vertex was contracted, or -1
     counts: Counters  # of the vertices `queued` and `contracted`
@@ -56,6 +63,7 @@ def importance_order(graph: Adjacency) -> Rows:
     queue.item[:count] = np.random.default_rng(0).permutation(count)
     state = _State(
         queue,
+        np.ones(count),
         np.zeros(count, np.int32),
         np.full(count, -1, np.int32),
         counters(queued=count, contracted=0),
@@ -63,23 +71,41 @@ def importance_order(graph: Adjacency) -> Rows:
     )
     search = new_search(graph, _WITNESS_ARCS)
 
-    def step(first: int, stop: int) -> int:
-        nonlocal lists
-        lists = with_room(lists)
-        return (
-            count if _contract_some(lists, state, search, stop - first) else state.counts.contracted
-        )
+    def contract(goal: int) -> None:
+        def step(first: int, stop: int) -> int:
+            nonlocal lists
+            lists = with_room(lists)
+            is_done = _contract_some(lists, state, search, stop - first, goal)
+            return goal if is_done else state.counts.contracted
 
-    in_steps("contraction", count, "vertices", step, most=4096)
+        in_steps("contraction", goal, "vertices", step, most=4096)
+
+    top: Rows = np.empty(0, np.int32)
+    if count >= _LEAST_SAMPLED:
+        contract(count - int(_CORE_SHARE * count))
+        top = _busiest(lists, state, int(_SAMPLED_SHARE * count))
+    contract(count)
     importance = np.where(state.turn < 0, count + lists.head["size"], state.turn)
+    importance[top] = 3 * count - np.arange(len(top))
     return frozen(np.argsort(-importance, kind="stable"), np.int32)
 
 
+def _busiest(lists: Arena, state: _State, wanted: int) -> Rows:
+    """The contraction is poor at the top, so paths are sampled in the core that it has left."""
+    core = places(state.turn < 0)
+    start, target, weight = gathered(lists, core)
+    inside = state.turn[target] < 0  # a huge list keeps its contracted neighbours
+    start = starts(inside.astype(int))[start]
+    target = frozen(core.searchsorted(target[inside]), np.int32)
+    graph = Adjacency(frozen(start), target, frozen(weight[inside]))
+    return core[busiest_vertices(graph, state.mass[core], min(wanted, len(core) // 2))]
+
+
 @kernel
-def _contract_some(lists: Arena, state: _State, search: Search, tries: int) -> bool:
+def _contract_some(lists: Arena, state: _State, search: Search, tries: int, goal: int) -> bool:
     """Return whether it is finished. It stops early when the arena needs room."""
     queue, counts = state.queue, state.counts
-    while counts.queued and queue.key[0] < 1e9:
+    while counts.contracted < goal and counts.queued and queue.key[0] < 1e9:
         v = queue.item[0]
         begin, end = arena_span(lists, v)
         need = 0
@@ -139,6 +165,7 @@ def _contract(lists: Arena, v: int, state: _State, found: int) -> None:
     begin, end = arena_span(lists, v)
     for i in range(begin, end):
         neighbour = lists.key[i]
+        state.mass[neighbour] += state.mass[v] / (end - begin)
         state.level[neighbour] = max(state.level[neighbour], state.level[v] + 1)
         place, last = _place(lists, neighbour, v), arena_span(lists, neighbour)[1] - 1
         if place >= 0:

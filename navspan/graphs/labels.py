@@ -1,5 +1,11 @@
-"""Exact hub labels of a graph, by pruned landmark labelling (Akiba, Iwata and Yoshida)."""
+"""Exact hub labels of a graph, by pruned landmark labelling (Akiba, Iwata and Yoshida).
 
+The hubs go in batches. The searches of a batch run side by side, pruned by the earlier batches, and
+then each drops what an earlier hub of its own batch covers. So no result depends on the cores.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +21,7 @@ from navspan.graphs.dijkstra import (
     sparse_matrix,
 )
 from navspan.graphs.hubs import Labels
+from navspan.graphs.lookup import lower_bound
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -26,7 +33,9 @@ from navspan.support.arena import (
     with_room,
 )
 from navspan.support.arrays import (
+    Indices,
     Mask,
+    Offsets,
     Rows,
     Weights,
     distinct_edges,
@@ -34,21 +43,30 @@ from navspan.support.arrays import (
     owners,
 )
 from navspan.support.heap import heap_pop
+from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges, check_forecast, edges_that_fit, forecast
-from navspan.support.progress import in_steps
+from navspan.support.progress import progress
+from navspan.support.threads import cores
 
 _SMALL = 40_000  # vertices, whose labels are built sooner than they are judged
+_ONE_CORE = 3000  # vertices, up to which threads cost more than they save
+_BATCH_SHARE = 1 / 16  # of the hubs so far
+_AHEAD = 8  # vertices
 _ADVICE = "the graph has no small separators, so use a smaller or sparser part of it"
 _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 
 
-def shortest_path_labels(matrix: Any, max_edges: int, directed: bool, passable: Mask) -> Labels:
-    """A vertex that is not `passable` is a hub only of the paths that begin at it."""
-    count = matrix.shape[0]
-    if count > _SMALL:
+def shortest_path_labels(
+    matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
+) -> Labels:
+    """A vertex that is not `passable` is a hub only of the paths that begin at it.
+
+    `order` is that of an earlier graph's hubs, with all the other vertices after them.
+    """
+    if order is None and matrix.shape[0] > _SMALL:
         check_forecast(_forecast(matrix, max_edges, directed), max_edges, _ADVICE)
-    return _all_labels(matrix, max_edges, directed, passable)
+    return _all_labels(matrix, max_edges, directed, passable, order)
 
 
 def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
@@ -75,32 +93,82 @@ class _Work(NamedTuple):
     sides: int
     order: Rows
     passable: Mask
+
+
+class _Scratch(NamedTuple):
     search: Search
     via: Weights  # per hub: the root's distance by it, during a search
-    reached: Rows
+    came_from: Indices  # per queued vertex: the place of its parent among those found
 
 
-def _all_labels(matrix: Any, max_edges: int, directed: bool, passable: Mask) -> Labels:
-    graph, count, sides = adjacency(matrix), matrix.shape[0], 1 + directed
+class _Found(NamedTuple):
+    """The trees of some searches, end to end."""
+
+    vertex: Rows
+    distance: Weights
+    parent: Indices
+    end: Offsets  # of each search, after a first 0
+
+
+class _Worker:
+    def __init__(self, work: _Work) -> None:
+        self._work, count = work, len(work.order)
+        self.scratch = _Scratch(
+            new_search(work.graphs[0]), np.full(count, np.inf), np.empty(count, np.int32)
+        )
+        self._room: Any = (
+            np.empty(2 * count, np.int32),
+            np.empty(2 * count),
+            np.empty(2 * count, np.int32),
+        )
+
+    def search(self, lists: Arena, first: int, stop: int) -> _Found:
+        end, done = np.zeros(stop - first + 1, np.int64), first
+        while True:
+            found = _Found._make([*self._room, end])
+            done = _search_all(self._work, self.scratch, lists, found, first, done, stop)
+            if done == stop:
+                return found
+            self._room = tuple(np.resize(column, 2 * len(column)) for column in self._room)
+
+
+def _all_labels(
+    matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
+) -> Labels:
+    graph, count, sides = adjacency(matrix), matrix.shape[0], 2 if directed else 1
     graphs = adjacency(matrix.T.tocsr()) if directed else graph, graph
-    order = importance_order(_undirected(graph, passable) if directed else graph)
-    order = order[np.argsort(~passable[order], kind="stable")]
-    scratch = new_search(graph), np.full(count, np.inf), np.empty(count, np.int32)
-    work, lists = _Work(graphs, sides, order, frozen(passable), *scratch), new_arena(sides * count)
-
-    def step(first: int, stop: int) -> int:
-        nonlocal lists
-        lists = with_room(lists)
-        done = _label(work, lists, first, stop)
-        check_edges(lists.head["size"].sum() - done, max_edges, _ADVICE)
-        return done
-
-    in_steps("hub labels", sides * count, "searches", step)
+    if order is None:
+        order = importance_order(_undirected(graph, passable) if directed else graph)
+    order = frozen(order[np.argsort(~passable[order], kind="stable")], np.int32)
+    lists = _label(_Work(graphs, sides, order, frozen(passable)), max_edges)
     start, hub, distance = flattened(lists)
     if directed:
         hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
     lists_by_point = frozen(start[::sides]), frozen(hub), frozen(distance)
-    return Labels(*lists_by_point, frozen(np.tile(order, sides)), count * directed)
+    return Labels(*lists_by_point, frozen(np.tile(order, sides)), count if directed else 0)
+
+
+def _label(work: _Work, max_edges: int) -> Arena:
+    count, sides = len(work.order), work.sides
+    workers = [_Worker(work) for _ in range(cores() if count > _ONE_CORE else 1)]
+    lists, hubs = new_arena(sides * count), 0
+    with ThreadPoolExecutor(len(workers)) as pool, progress("hub labels", count, "hubs") as bar:
+        while hubs < count:
+            stop = min(count, hubs + max(2, int(hubs * _BATCH_SHARE)))
+            cuts = np.linspace(sides * hubs, sides * stop, len(workers) + 1).astype(int).tolist()
+            run: Any = pool.map if len(workers) > 1 else map
+            trees = list(run(_Worker.search, workers, repeat(lists), cuts, cuts[1:]))
+            for found, (first, last) in zip(trees, pairwise(cuts), strict=True):
+                done = first
+                while done < last:
+                    lists = with_room(lists)
+                    done = _enter(
+                        work, workers[0].scratch.via, lists, found, hubs, first, done, last
+                    )
+            check_edges(lists.head["size"].sum() - sides * stop, max_edges, _ADVICE)
+            bar.update(stop - hubs)
+            hubs = stop
+    return lists
 
 
 def _undirected(graph: Adjacency, passable: Mask) -> Adjacency:
@@ -111,50 +179,126 @@ def _undirected(graph: Adjacency, passable: Mask) -> Adjacency:
 
 
 @kernel
-def _label(work: _Work, lists: Arena, first: int, stop: int) -> int:
-    for task in range(first, stop):
-        hub, side = task // work.sides, task % work.sides
-        begin, end = arena_span(lists, work.sides * (work.order[hub] + 1) - 1 - side)
-        for i in range(begin, end):
-            work.via[lists.key[i]] = lists.value[i]
-        found = work.reached[: _pruned_dijkstra(work, lists, work.order[hub], side)]
-        for i in range(begin, end):
-            work.via[lists.key[i]] = np.inf
-        need = 0
-        for v in found:
-            need += arena_need(lists, work.sides * v + side)
-        fits = arena_fits(lists, need)
-        for v in found[: len(found) * fits]:
-            arena_append(lists, work.sides * v + side, hub, work.search.distance[v])
-        reset(work.search)
-        if not fits:
+def _search_all(
+    work: _Work, scratch: _Scratch, lists: Arena, found: _Found, first: int, done: int, stop: int
+) -> int:
+    """Return the task at which `found` may have no room."""
+    for task in range(done, stop):
+        used = found.end[task - first]
+        if used + len(work.order) > len(found.vertex):
             return task
+        root, side = work.order[task // work.sides], task % work.sides
+        begin, end = arena_span(lists, work.sides * (root + 1) - 1 - side)
+        for i in range(begin, end):
+            scratch.via[lists.key[i]] = lists.value[i]
+        found.end[task - first + 1] = _pruned_dijkstra(
+            work, scratch, lists, root, side, found, used
+        )
+        for i in range(begin, end):
+            scratch.via[lists.key[i]] = np.inf
+        reset(scratch.search)
     return stop
 
 
 @helper
-def _pruned_dijkstra(work: _Work, lists: Arena, root: int, side: int) -> int:
-    """List and count the vertices for which no earlier hub gives the distance to the root."""
-    graph, search = work.graphs[side], work.search
-    size, count = relax(search, 0, root, 0.0), 0
+def _pruned_dijkstra(
+    work: _Work, scratch: _Scratch, lists: Arena, root: int, side: int, found: _Found, used: int
+) -> int:
+    """List the vertices for which no earlier hub gives the distance to the root."""
+    graph, search = work.graphs[side], scratch.search
+    size, scratch.came_from[root] = relax(search, 0, root, 0.0), -1
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
-        if v != root and _is_covered(lists, work.sides * v + side, work.via, distance * _TIE):
+        if size:
+            _fetch(lists, work.sides * search.heap.item[0] + side)
+        if v != root and _is_covered(lists, work.sides * v + side, scratch.via, distance * _TIE, 0):
             continue
-        work.reached[count], count = v, count + 1
+        found.vertex[used], found.distance[used] = v, distance
+        found.parent[used], used = scratch.came_from[v], used + 1
         if not work.passable[v] and (v != root or side == 0):
             continue
         for arc in range(graph.start[v], graph.start[v + 1]):
-            size = relax(search, size, graph.target[arc], distance + graph.weight[arc])
-    return count
+            other, way = graph.target[arc], distance + graph.weight[arc]
+            if way < search.distance[other]:
+                size, scratch.came_from[other] = relax(search, size, other, way), used - 1
+                prefetch(lists.head, work.sides * other + side)
+    return used
 
 
 @helper
-def _is_covered(lists: Arena, v: int, via: Weights, bound: float) -> bool:
+def _fetch(lists: Arena, owner: int) -> None:
+    begin, end = arena_span(lists, owner)
+    for i in range(begin, end, 8):
+        prefetch(lists.key, i)
+        prefetch(lists.value, i)
+
+
+@kernel
+def _enter(
+    work: _Work,
+    via: Weights,
+    lists: Arena,
+    found: _Found,
+    batch: int,
+    first: int,
+    done: int,
+    stop: int,
+) -> int:
+    """`batch` is its first hub. Return the task for which the lists have no room."""
+    for task in range(done, stop):
+        hub, side = task // work.sides, task % work.sides
+        begin, end = found.end[task - first], found.end[task - first + 1]
+        need = 0
+        for v in found.vertex[begin:end]:
+            need += arena_need(lists, work.sides * v + side)
+        if not arena_fits(lists, need):
+            return task
+        _drop_covered(work, via, lists, found, batch, task, begin, end)
+        for i in range(begin, end):
+            if i + _AHEAD < end:
+                after = arena_span(lists, work.sides * found.vertex[i + _AHEAD] + side)[1]
+                prefetch(lists.key, after)
+                prefetch(lists.value, after)
+            if found.distance[i] < np.inf:
+                arena_append(lists, work.sides * found.vertex[i] + side, hub, found.distance[i])
+    return stop
+
+
+@helper
+def _drop_covered(
+    work: _Work,
+    via: Weights,
+    lists: Arena,
+    found: _Found,
+    batch: int,
+    task: int,
+    begin: int,
+    end: int,
+) -> None:
+    """Make a distance infinite if a hub of this batch gives it, or if its parent's is."""
+    side = task % work.sides
+    first, stop = arena_span(lists, work.sides * (found.vertex[begin] + 1) - 1 - side)
+    first = lower_bound(lists.key, first, stop, batch)
+    for i in range(first, stop):
+        via[lists.key[i]] = lists.value[i]
+    for i in range(begin + 1, end if first < stop else begin):
+        owner, bound = work.sides * found.vertex[i] + side, found.distance[i] * _TIE
+        if found.distance[found.parent[i]] == np.inf or _is_covered(
+            lists, owner, via, bound, batch
+        ):
+            found.distance[i] = np.inf
+    for i in range(first, stop):
+        via[lists.key[i]] = np.inf
+
+
+@helper
+def _is_covered(lists: Arena, v: int, via: Weights, bound: float, first_hub: int) -> bool:
     begin, end = arena_span(lists, v)
     for i in range(end - 1, begin - 1, -1):  # late hubs are near, so they settle it soonest
+        if first_hub and lists.key[i] < first_hub:
+            break
         if via[np.uint32(lists.key[i])] + lists.value[i] <= bound:
             return True
     return False
