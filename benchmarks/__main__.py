@@ -4,10 +4,11 @@ import os
 import sys
 import warnings
 
-from benchmarks import cliffs, database, huge, overlay, paper, peers, release, scale, sizes
+from benchmarks import city, cliffs, database, huge, overlay, paper, peers, release, scale, sizes
 
 GROUPS = {
     "roads": peers.roads,
+    "city": city.city,
     "phylogeny": peers.phylogeny,
     "single": peers.single,
     "networkx": peers.networkx_spanner,

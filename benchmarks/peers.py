@@ -28,7 +28,7 @@ def _muted() -> Iterator[None]:
         os.close(nowhere)
 
 
-def _network(graph: navspan.Graph) -> tuple[float, Any]:
+def pandana_network(graph: navspan.Graph) -> tuple[float, Any]:
     """pandana's network with one-way streets on, and the seconds that it takes to make."""
     import pandana
     import pandas
@@ -43,11 +43,11 @@ def _network(graph: navspan.Graph) -> tuple[float, Any]:
         return timed(lambda: pandana.Network(*arguments, twoway=False))
 
 
-def _race(what: str, ours: float, theirs: float, peer: str = "pandana") -> None:
+def race(what: str, ours: float, theirs: float, peer: str = "pandana") -> None:
     report(what, f"{ours:.3g} s; {peer} {theirs:.3g} s; {theirs / ours:,.1f} times as fast")
 
 
-def _built_afresh(graph: navspan.Graph) -> navspan.Spanner:
+def built_afresh(graph: navspan.Graph) -> navspan.Spanner:
     """A graph keeps its labels, which are nearly all the work of a build."""
     return navspan.build(navspan.Graph(*graph.edges(), graph.ids, directed=graph.directed))
 
@@ -55,14 +55,14 @@ def _built_afresh(graph: navspan.Graph) -> navspan.Spanner:
 def roads() -> None:
     for name in "graphs/ChicagoRegional_net.tntp.gz", "graphs/DE.gr.gz":
         graph, short = real(name, one_way="keep"), name[7:].split(".")[0].removesuffix("_net")
-        theirs, network = _network(graph)
-        _race(f"building {short}", best(partial(_built_afresh, graph), 2), theirs)
+        theirs, network = pandana_network(graph)
+        race(f"building {short}", best(partial(built_afresh, graph), 2), theirs)
         spanner, (a, b) = navspan.build(graph), random_pairs(len(graph), 300_000)
         exact = spanner.distances(a, b)
         a, b, exact = (column[np.isfinite(exact)] for column in (a, b, exact))
         assert np.allclose(network.shortest_path_lengths(a[:999], b[:999]), exact[:999], atol=0.2)
         theirs = best(partial(network.shortest_path_lengths, a, b), 2)
-        _race(f"{len(a):,} distances on {short}", best(partial(spanner.distances, a, b)), theirs)
+        race(f"{len(a):,} distances on {short}", best(partial(spanner.distances, a, b)), theirs)
     _tables(spanner, network, a[:1000], b[:1000])
 
 
@@ -74,7 +74,7 @@ def _tables(spanner: navspan.Spanner, network: Any, a: np.ndarray, b: np.ndarray
         theirs, _ = timed(
             lambda: network.shortest_path_lengths(np.repeat(a, 1000), np.tile(b, 1000))
         )
-    _race("a 1,000 by 1,000 table on DE", best(lambda: spanner.table(sources, targets)), theirs)
+    race("a 1,000 by 1,000 table on DE", best(lambda: spanner.table(sources, targets)), theirs)
 
     def their_nearest() -> None:
         network.net.initialize_category(reach, 3, b"depots", depots.values)
@@ -84,7 +84,7 @@ def _tables(spanner: navspan.Spanner, network: Any, a: np.ndarray, b: np.ndarray
     found = spanner.nearest(spanner.ids, among, 3)
     reach = max(length for each in found for _, length in each)  # the least that finds them all
     ours = best(lambda: spanner.nearest(spanner.ids, among, 3), 3)
-    _race("the 3 nearest of 100 depots for every vertex of DE", ours, best(their_nearest, 3))
+    race("the 3 nearest of 100 depots for every vertex of DE", ours, best(their_nearest, 3))
 
 
 def phylogeny() -> None:
@@ -96,7 +96,7 @@ def phylogeny() -> None:
     table = theirs.cophenet(tips)
     assert np.allclose(table.data, spanner.table(table.ids, table.ids))
     ours, peer = best(lambda: spanner.table(tips, tips)), best(lambda: theirs.cophenet(tips), 2)
-    _race(f"a table of {len(tips):,} tips of gg13", ours, peer, "scikit-bio")
+    race(f"a table of {len(tips):,} tips of gg13", ours, peer, "scikit-bio")
 
 
 def single() -> None:

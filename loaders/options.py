@@ -47,6 +47,7 @@ class Options:
     source: str | None = _option("The column of the edges' first ends.")
     target: str | None = _option("The column of the edges' second ends.")
     weight: str | None = _option("The column of edge lengths, or 'none' to use no column.")
+    also: str | None = _option("A column of a second weight, to add up along routes; repeatable.")
     nodes: str | None = _option("A table of a graph's vertices and their coordinates.")
     encoding: str | None = _option("The text encoding, such as cp1252.")
     delimiter: str | None = _option("What separates cells: one character, 'tab' or 'space'.")
@@ -114,7 +115,7 @@ def _as_flag(name: str, value: Any) -> Any:
     """A natural Python value as the command line would give it."""
     if name == "header" and isinstance(value, bool):
         return "yes" if value else "no"
-    if name == "columns" and isinstance(value, list | tuple):
+    if name in ("columns", "also") and isinstance(value, list | tuple):
         return ",".join(map(str, value))
     if name in ("missing", "sheet", "tree", "join") and isinstance(value, int | float):
         return str(value)

@@ -43,6 +43,7 @@ FACTS = (
     Stored("reading", "metric.reading", str, ""),  # nor does 0.2
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
+    Stored("also", "metric._also_names", str, "", since=3),
     Stored("rooted", "index.rooted", bool),
     Stored("shape", "index.shape", int, 0, since=3),
     Stored("stretch", "terms.stretch", float),
@@ -67,6 +68,7 @@ ARRAYS = (
     Stored("metric._u", "metric._u", "<i4"),
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),
+    Stored("metric._also", "metric._also", "<f8", since=3),
     Stored("metric._links", "metric.links", "<f8", on_point="links"),
     Stored("metric._table", "metric.table", "<f8", on_point="distances"),
     Stored("metric.parent", "metric.parent", "<i4"),

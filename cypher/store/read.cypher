@@ -42,7 +42,8 @@ RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.weight) A
 // name: read_links
 // use: page
 MATCH (n)-[r:NAV_LINK]->(m)
-RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.weight) AS weight
+RETURN collect(n.number) AS tail, collect(m.number) AS head, collect(r.weight) AS weight,
+  collect(r.also) AS also
 
 // name: read_parents
 // use: page

@@ -76,7 +76,7 @@ RETURN count(*) AS count
 
 // name: write_links
 // use: each_link
-CREATE (a)-[:NAV_LINK {weight: $rows.weight[i]}]->(b)
+CREATE (a)-[:NAV_LINK {weight: $rows.weight[i], also: $rows.also[i]}]->(b)
 RETURN count(*) AS count
 
 // name: write_parents

@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.loaders.formats.junctions import Segments, network
 from navspan.loaders.tables import names, numerals
-from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
+from navspan.loaders.tables.arcs import Arcs, also_names, graph_of, read_ways, reverse_column
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.vertices import Vertices
@@ -41,11 +41,18 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     places, _, u, v, owner = network(context, segments, geographic)
     with context.naming_errors():
         space = GeoPoints(places[:, 1], places[:, 0]) if geographic else Points(places)
-    lengths, back = _weighed(table, owner, space.distances(u, v), geographic)
+    spans = space.distances(u, v)
+    lengths, back = _weighed(table, owner, spans, geographic)
+    also = {
+        name: spans
+        if name == ("km" if geographic else "length") and not table.called(name)
+        else _shared(table, table.find(name, "also"), -np.inf, owner, spans)
+        for name in also_names(context)
+    }
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
     way = np.where((owner < 0) | (way[owner] == Way.UNSAID), Way.BOTH, way[owner])
     graph = graph_of(
-        context, Arcs(u, v, lengths, owner + 1), way, vertices, directed=False, back=back
+        context, Arcs(u, v, lengths, owner + 1, also), way, vertices, directed=False, back=back
     )
     sizes = np.bincount(graph.components())
     if len(sizes) > 1:
@@ -121,13 +128,15 @@ def _weighed(
         table.context.facts.append(f"lines weighed by their length{' in km' if geographic else ''}")
         return lengths, None
     table.context.facts.append(f"weights from {table.title(column)}")
+    if (back := reverse_column(table, column)) is None:
+        return _shared(table, column, 0, owner, lengths), None
+    forth, returns = (_shared(table, i, -np.inf, owner, lengths) for i in (column, back))
+    return forth, returns
+
+
+def _shared(table: Table, column: int, least: float, owner: Indices, lengths: Weights) -> Weights:
     line = owner + 1  # line 0 has the edges over gaps, which weigh nothing
     share = lengths + (np.bincount(line, lengths)[line] == 0)
-    share /= np.bincount(line, share)[line]
-
-    def shared(column: int, least: float) -> Weights:
-        return np.append(0, weights(table, column, least))[line] * share
-
-    if (back := reverse_column(table, column)) is None:
-        return shared(column, 0), None
-    return shared(column, -np.inf), shared(back, -np.inf)
+    return (
+        np.append(0, weights(table, column, least))[line] * share / np.bincount(line, share)[line]
+    )

@@ -1,5 +1,7 @@
 """From rows of edges, and what their file says of direction, to a graph. All formats end here."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +11,12 @@ from navspan.loaders.options import as_flags
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices
+from navspan.loaders.tables.weights import weights
 from navspan.metrics import Graph, direction
 from navspan.metrics.direction import Way
 from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs, percent
-from navspan.support.arrays import Edges, Indices, Mask, Rows, Weights, frozen
+from navspan.support.arrays import Edges, Floats, Indices, Mask, Rows, Weights, frozen
 
 _SAMPLED_ZONES = 50
 
@@ -23,18 +26,32 @@ class Arcs(NamedTuple):
     v: Rows
     length: Weights
     line: Indices
+    also: Mapping[str, Floats] = MappingProxyType({})
 
     @property
     def edges(self) -> Edges:
         return self.u, self.v, self.length
 
     def only(self, kept: Mask) -> "Arcs":
-        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.line[kept])
+        also = {name: values[kept] for name, values in self.also.items()}
+        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.line[kept], also)
 
     def and_back(self, length: Weights) -> "Arcs":
         """These, and then each of them turned round with this length."""
         u, v = np.concatenate([self.u, self.v]), np.concatenate([self.v, self.u])
-        return Arcs(u, v, np.concatenate([self.length, length]), np.tile(self.line, 2))
+        also = {name: np.tile(values, 2) for name, values in self.also.items()}
+        return Arcs(u, v, np.concatenate([self.length, length]), np.tile(self.line, 2), also)
+
+
+def also_names(context: LoadContext) -> list[str]:
+    names = [name.strip() for name in (context.option("also") or "").split(",") if name.strip()]
+    context.facts += [f"also {', '.join(map(shown, names))}"] if names else []
+    return names
+
+
+def second_weights(table: Table, unread: Mask | None = None) -> dict[str, Floats]:
+    columns = {name: table.find(name, "also") for name in also_names(table.context)}
+    return {name: weights(table, i, -np.inf, unread) for name, i in columns.items()}
 
 
 def reverse_column(table: Table, weight: int | None) -> int | None:
@@ -189,6 +206,7 @@ def _graph(arcs: Arcs, vertices: Vertices, directed: bool) -> Graph:
         coordinates=vertices.coordinates,
         geographic=vertices.geographic,
         directed=directed,
+        also=arcs.also,
     )
     graph.aliases = usable_aliases(graph.ids, vertices.aliases)
     if directed and vertices.zones is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, PLAUSIBLE, Reading, decide
 from navspan.loaders.tables import names, probes
-from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
+from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column, second_weights
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column, weights
@@ -124,6 +124,7 @@ def graph(
         lost = probes.lost_rows(table, weight, ends)
     lengths = [weights(table, i, 0 if back is None else -np.inf, lost) for i in columns]
     way = np.zeros(len(table), np.int8) if as_matrix else read_ways(table)
+    also = {} if as_matrix or context.peek("kind") == "tree" else second_weights(table, lost)
     vertices, u, v = _end_rows(table, ends, vertices)
     table.close()
     if first_passable > 1:
@@ -137,7 +138,8 @@ def graph(
         lengths = [_implied_lengths(table, unused_numbers(table, ends), u, v, vertices)]
     else:
         context.facts.append(f"weights from {table.titles(columns)}")
-    rows, returns = Arcs(u, v, lengths[0], np.array(table.lines, int)[kept]), lengths[1:]
+    also = {name: values[kept] for name, values in also.items()}
+    rows, returns = Arcs(u, v, lengths[0], np.array(table.lines, int)[kept], also), lengths[1:]
     if as_matrix:
         arcs = rows.and_back(returns[0]) if returns else rows
         return probes.measured(context, arcs.only(arcs.length >= 0), vertices)

@@ -80,7 +80,8 @@ def as_subgraph(
     depth, true = depths(tree.parent, tree.weight), metric.root_distances(source)
     parameters["root"] = metric.ids[metric.row(parameters["root"])]
     edges = tree.parent[child], child, tree.weight[child]
-    return Subgraph(metric, kind, parameters, edges, worst_ratio(depth[required], true[required]))
+    stretch = worst_ratio(depth[required], true[required])
+    return Subgraph(metric, kind, parameters, edges, stretch).routed_by(spanner)
 
 
 @helper

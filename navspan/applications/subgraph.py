@@ -1,6 +1,6 @@
 """Results that are made of spanner edges, and that a store can keep beside their spanner."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -10,10 +10,11 @@ from navspan.errors import InputError
 from navspan.graphs.kruskal import kruskal
 from navspan.graphs.lookup import edge_weights
 from navspan.graphs.rooted import rooted_at
+from navspan.index.base import NOBODY
 from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner import Path, Spanner
-from navspan.spanner.walks import expanded
+from navspan.spanner.walks import padded, searched
 from navspan.support.arrays import (
     Edges,
     Indices,
@@ -71,8 +72,8 @@ class Subgraph:
         mark = {"expanded": True} if on_links else {}
         if isinstance(paths, Path):
             ends = {"source": paths.ids[0], "target": paths.ids[-1]}
-            return cls(spanner.metric, "path", ends | mark, *found)
-        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, *found)
+            return cls(spanner.metric, "path", ends | mark, *found).routed_by(spanner)
+        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, *found).routed_by(spanner)
 
     @property
     def expanded(self) -> bool:
@@ -125,13 +126,25 @@ class Subgraph:
         hops = self._paths[:, 0]
         return {"path": owners(starts(hops)), "step": ranks_within(hops)} if len(hops) else {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_index"}
+
+    def routed_by(self, spanner: Spanner) -> Self:
+        """Let `expand` take its routes from the index, in place of searches."""
+        vars(self)["_index"] = spanner.index
+        return self
+
     def expand(self) -> "Subgraph":
         """The same on the input's own links. A tree stays a tree, and gets no deeper or heavier."""
         metric, parameters = self.metric, {**self.parameters, "expanded": True}
+        routes = vars(self)["_index"].routes if "_index" in vars(self) else None
         if len(self._paths):
-            rows = _rows_of(metric, expanded(metric, self.paths()))
-            return Subgraph(metric, self.kind, parameters, *_along(rows, metric.link_weights))
-        a, b = metric.walked_links(*self._edges[:2])
+            stops = padded(metric, self.paths())
+            start, rows = routes.walks(stops) if routes else searched(metric, stops, NOBODY)
+            ways = np.full((len(stops), max(1, np.diff(start).max())), -1, np.int32)
+            ways[np.arange(ways.shape[1]) < np.diff(start)[:, None]] = rows
+            return Subgraph(metric, self.kind, parameters, *_along(ways, metric.link_weights))
+        a, b = (routes.links_of if routes else metric.walked_links)(*self._edges[:2])
         u, v, weight = distinct_edges(a, b, metric.link_weights(a, b), metric.directed)
         if self.kind == "mst":
             u, v, weight = kruskal(len(metric), u, v, weight)
@@ -177,15 +190,7 @@ def _padded_rows(spanner: Spanner, paths: Any) -> Rows:
     paths = [paths] if isinstance(paths, Path) else paths
     if not isinstance(paths, list | tuple) or not all(isinstance(x, Path | None) for x in paths):
         raise InputError("expected a Path, a list of them, or the result of Spanner.paths")
-    return _rows_of(spanner.metric, paths)
-
-
-def _rows_of(metric: Metric, paths: Sequence[Path | None]) -> Rows:
-    rows = np.full((len(paths), max((len(x.ids) for x in paths if x), default=1)), -1, np.int32)
-    for row, path in zip(rows, paths, strict=True):
-        if path:
-            row[: len(path.ids)] = metric.rows(path.ids)
-    return rows
+    return padded(spanner.metric, paths)
 
 
 def worst_ratio(length: Weights, true: Weights) -> float:

@@ -29,6 +29,8 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
         about = option.metadata
         kind = click.Choice(about["choices"]) if "choices" in about else about["type"]
         form = {"is_flag": True} if kind is bool else {"type": kind}
+        if option.name == "also":
+            form = {"multiple": True, "callback": lambda _, __, names: ",".join(names) or None}
         command = click.option(flag(option.name), help=about["help"], **form)(command)
     return command
 
@@ -146,6 +148,8 @@ def _swap(
     out: str | None,
 ) -> dict[str, Any]:
     """The list of changes is written first, and appears only if the swap succeeds."""
+    if out is None and new.cover != "greedy":  # it has not tried to keep any link
+        return store.save(name, new, replace=True)
     changes = new.changes(old)
     with ExitStack() as stack:
         if out is not None:
@@ -186,7 +190,7 @@ def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any])
         "file": options.keys(),
         "from_subgraph": set(),
         "query": {"database", *options},
-        "type": of_nodes | {"label", "weight", "one_way", "direction"},
+        "type": of_nodes | {"label", "weight", "one_way", "direction", "also"},
         "label": of_nodes | {"kind", "skip_bad_rows"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:

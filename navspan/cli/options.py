@@ -16,6 +16,9 @@ out_option = click.option("--out", metavar="FILE", help="Write the CSV here.")
 expand_option = click.option(
     "--expand", is_flag=True, help="Give the input's own links in place of the hops."
 )
+along_option = click.option(
+    "--along", metavar="NAME", help="Add up this second weight, of `load --also`, along the route."
+)
 subgraph_option = click.option("--subgraph", metavar="S", help="Use this saved subgraph instead.")
 replace_option = click.option("--replace", is_flag=True, help="Overwrite one of the same name.")
 

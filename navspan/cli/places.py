@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import navspan
-from navspan.cli.options import json_option, out_option, side_options, side_reading, with_store
+from navspan.cli.options import (
+    along_option,
+    json_option,
+    out_option,
+    side_options,
+    side_reading,
+    with_store,
+)
 from navspan.cli.printing import csv_output, print_csv, print_json_list, shown
 from navspan.errors import InputError, UnknownName
 from navspan.support.spreadsheet import cell, float_cells, write_cells
@@ -85,11 +92,17 @@ _sources = click.option(
 @click.option(
     "--to", "targets", metavar="FILE", help="The same for the targets. Default: the sources."
 )
+@along_option
 @side_options
 @out_option
 @with_store
 def table(
-    store: "navspan.Store", name: str, sources: str | None, targets: str | None, out: str | None
+    store: "navspan.Store",
+    name: str,
+    sources: str | None,
+    targets: str | None,
+    along: str | None,
+    out: str | None,
 ) -> None:
     """Print, as CSV, the length from each source to each target. It is inf where there is no path.
 
@@ -99,7 +112,7 @@ def table(
     spanner = _opened(store, name)
     u = _places(spanner.metric, sources)
     v = u if targets is None else _places(spanner.metric, targets)
-    blocks = spanner.index.table(u.rows, v.rows)
+    blocks = spanner.table_blocks(u.rows, v.rows, along)
     lengths = map(float_cells, chain.from_iterable(blocks))
     rows = ((cell(label), *row) for label, row in zip(u.labels, lengths, strict=True))
     with csv_output(out) as file:
@@ -116,6 +129,13 @@ def table(
     "-k", "k", type=int, help="How many for each source. Default: 1, or all with --within."
 )
 @click.option("--within", type=float, metavar="LENGTH", help="Only those that are at most so far.")
+@click.option(
+    "--direction",
+    type=click.Choice(["to", "from"]),
+    default="to",
+    help="Measure to each of --among (the default), or from it.",
+)
+@along_option
 @side_options
 @out_option
 @json_option
@@ -127,6 +147,8 @@ def nearest(
     among: str,
     k: int | None,
     within: float | None,
+    direction: str,
+    along: str | None,
     out: str | None,
     as_json: bool,
 ) -> None:
@@ -143,23 +165,30 @@ def nearest(
     u, v = _places(spanner.metric, sources), _places(spanner.metric, among)
     k = 1 if k is None and within is None else k
     nearest_terms(k, within, 1)  # so that an error comes before the header
-    rows = partial(_nearest_rows, spanner, u, v, k, within)
-    _print(["source", "target", "length", "rank"], rows, out, as_json)
+    more = ["along"] if along is not None and spanner.along(along) else []
+    answers = partial(spanner.each_nearest, u.rows, v.rows, k, within, direction, along)
+    rows = partial(_nearest_rows, spanner, u, v, k, answers, len(more))
+    _print(["source", "target", "length", "rank", *more], rows, out, as_json)
 
 
 def _nearest_rows(
-    spanner: "navspan.Spanner", u: "Places", v: "Places", k: int | None, within: float | None
+    spanner: "navspan.Spanner",
+    u: "Places",
+    v: "Places",
+    k: int | None,
+    answers: Callable[[], Iterator[list[Any]]],
+    more: int,
 ) -> Iterator[tuple[Any, ...]]:
     """Several targets can be snapped to one point."""
     labels: dict[Any, list[Any]] = {}
     for label, row in dict.fromkeys(zip(v.labels, v.rows.tolist(), strict=True)):
         labels.setdefault(spanner.ids[row], []).append(label)
-    answers = spanner.each_nearest(u.rows, v.rows, k, within)
-    for source, found in zip(u.labels, answers, strict=True):
-        listed = [(label, length) for point, length in found for label in labels[point]][:k]
-        yield from ((source, *each, rank) for rank, each in enumerate(listed, 1))
+    for source, found in zip(u.labels, answers(), strict=True):
+        listed = [(label, *rest) for point, *rest in found for label in labels[point]][:k]
+        for rank, (label, length, *along) in enumerate(listed, 1):
+            yield source, label, length, rank, *along
         if not listed:
-            yield source, None, None, None
+            yield source, *[None] * (3 + more)
 
 
 @click.command()

@@ -11,6 +11,7 @@ import click
 
 import navspan
 from navspan.cli.options import (
+    along_option,
     avoid_option,
     expand_option,
     json_option,
@@ -22,10 +23,11 @@ from navspan.cli.options import (
 )
 from navspan.cli.places import place_of
 from navspan.cli.printing import arrows, csv_output, print_json, print_json_list, shown
-from navspan.errors import NoPath
+from navspan.errors import InputError, NoPath
 
 if TYPE_CHECKING:
     from navspan.export.paths import PathBlock
+    from navspan.spanner.along import Along
 
 _BLOCK_CELLS = 500_000
 
@@ -36,6 +38,7 @@ _BLOCK_CELLS = 500_000
 @click.argument("b")
 @avoid_option
 @expand_option
+@along_option
 @click.option("--out", metavar="FILE", help="Write its edges as .csv, .graphml or .geojson.")
 @save_options
 @json_option
@@ -47,6 +50,7 @@ def path(
     b: str,
     avoid: tuple[str, ...],
     expand: bool,
+    along: str | None,
     out: str | None,
     save: str | None,
     replace: bool,
@@ -58,14 +62,17 @@ def path(
         navspan path airports JFK SYD
     """
     spanner = store.open(name)
+    second = _second_weight(spanner, along, avoid, expand)
     stops = path_to_show(spanner, a, b, avoid, expand)
     found = spanner.expand(stops) if expand else stops
     if out is not None:
         navspan.write_edges(navspan.Subgraph.from_paths(spanner, found), out)
     if save is not None:
         store.save_subgraph(name, save, found, replace)
+    total = None if second is None else second.of_walk(spanner.expand(stops).rows)
     if as_json:
-        more = {"stops": stops.ids} if expand else {}
+        more: dict[str, Any] = {"stops": stops.ids} if expand else {}
+        more |= {} if total is None else {"along": total}
         print_json({"ids": found.ids, "length": found.length, "hops": stops.hops, **more})
         return
     unit = " km" if spanner.metric.kind == "places" else ""
@@ -74,6 +81,16 @@ def path(
     click.echo(
         f"{stops.hops} hop{'s' * (stops.hops != 1)}{links}, length {shown(found.length)}{unit}"
     )
+    if total is not None:
+        click.echo(f"{shown(along)} {shown(total)}")
+
+
+def _second_weight(
+    spanner: "navspan.Spanner", along: str | None, avoid: tuple[str, ...], expand: bool
+) -> "Along | None":
+    if along is not None and avoid and not expand:
+        raise InputError("--along with --avoid needs --expand, which goes round the dead points")
+    return None if along is None else spanner.along(along)
 
 
 def path_to_show(
@@ -94,6 +111,7 @@ def path_to_show(
 @side_options
 @avoid_option
 @expand_option
+@along_option
 @out_option
 @save_options
 @json_option
@@ -104,6 +122,7 @@ def paths(
     pairs: str,
     avoid: tuple[str, ...],
     expand: bool,
+    along: str | None,
     out: str | None,
     save: str | None,
     replace: bool,
@@ -118,41 +137,28 @@ def paths(
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
-    dead = spanner.metric.rows(avoid)
+    (u, v), dead = spanner.metric.query_pairs(u, v), spanner.metric.rows(avoid)
+    second = _second_weight(spanner, along, avoid, expand)
     if expand:
-        spanner.metric.query_pairs(u, v)
-        with warnings.catch_warnings(action="ignore" if spanner.metric.hides_points else None):
-            spanner.dead_rows(dead, u, v)
-        blocks: Any = partial(_walk_blocks, spanner, u, v, avoid)
+        spanner.walks(u[:0], v[:0], dead)  # for its warning, which the blocks leave out
+        blocks: Any = partial(_walk_blocks, spanner, u, v, dead, second)
     else:
         whole = spanner.paths(u, v, dead)
-        blocks = partial(iter, [PathBlock(u, v, *whole)])
+        blocks = partial(
+            iter, [PathBlock(u, v, *whole, second.of_paths(whole[0]) if second else None)]
+        )
     if save is not None:
-        store.save_subgraph(name, save, _walks(spanner, u, v, avoid) if expand else whole, replace)
+        store.save_subgraph(name, save, spanner.walks(u, v, dead) if expand else whole, replace)
     if out is not None or not as_json:
         with csv_output(out) as file:  # the header needs the longest walk, so they are found twice
             width = max([spanner.hops + 1, *(block.rows.shape[1] for block in blocks())])
-            write_paths(file, spanner.ids, blocks(), width)
+            write_paths(file, spanner.ids, blocks(), width, second is not None)
     if as_json:
         print_json_list(record for block in blocks() for record in block.records(spanner.ids))
 
 
-def _walks(
-    spanner: "navspan.Spanner", u: Any, v: Any, avoid: tuple[str, ...]
-) -> "list[navspan.Path | None]":
-    from navspan.spanner.walks import expanded
-
-    ends = [[spanner.ids[row] for row in rows.tolist()] for rows in (u, v)]
-    with warnings.catch_warnings(action="ignore"):  # they were given for all the pairs
-        if not (avoid and spanner.metric.hides_points):
-            return expanded(spanner.metric, spanner.paths_between(ends[0], ends[1], avoid))
-    # The walks go round the dead, whichever relays the paths have.
-    paths = [x and dataclasses.replace(x, avoided=avoid) for x in spanner.paths_between(*ends)]
-    return expanded(spanner.metric, paths)
-
-
 def _walk_blocks(
-    spanner: "navspan.Spanner", u: Any, v: Any, avoid: tuple[str, ...]
+    spanner: "navspan.Spanner", u: Any, v: Any, dead: Any, second: "Along | None"
 ) -> "Iterator[PathBlock]":
     """Each has about `_BLOCK_CELLS` rows of points, to judge by the one before."""
     from navspan.export.paths import PathBlock
@@ -160,5 +166,7 @@ def _walk_blocks(
     first, step = 0, 16
     while first < len(u):
         ends = u[first : first + step], v[first : first + step]
-        yield (block := PathBlock.of(*ends, _walks(spanner, *ends, avoid)))
+        with warnings.catch_warnings(action="ignore"):
+            block = PathBlock.of(*ends, spanner.walks(*ends, dead))
+        yield block._replace(along=second.of_padded_walks(block.rows) if second else None)
         first, step = first + step, min(4 * step, 1 + _BLOCK_CELLS // block.rows.shape[1])

@@ -64,6 +64,12 @@ def _features(metric: Metric, options: BuildOptions) -> list[str]:
     return [feature for feature, is_asked in asked.items() if is_asked]
 
 
+def can_keep_links(metric: Metric, name: str | None, old: str, options: BuildOptions) -> bool:
+    """Otherwise an update builds afresh under the old terms, as it must for a graph."""
+    fits = old == "greedy" or len(metric) <= (options.max_points or GREEDY_POINTS)
+    return metric.kind in _POINT_SETS and (name == "greedy" or (name is None and fits))
+
+
 def default_cover(metric: Metric, options: BuildOptions) -> str:
     """The hub cover, unless only the greedy one gives what is asked."""
     if set(_features(metric, options)) & set(_OVERLAY):

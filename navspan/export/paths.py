@@ -29,6 +29,7 @@ class PathBlock(NamedTuple):
     v: Rows
     rows: Rows
     lengths: Weights
+    along: Weights | None = None  # a second weight
 
     @classmethod
     def of(cls, u: Rows, v: Rows, paths: Sequence[Path | None]) -> Self:
@@ -40,27 +41,33 @@ class PathBlock(NamedTuple):
 
     def records(self, ids: Sequence[Id]) -> Iterator[dict[str, Any]]:
         for part in self.parts(self.rows.shape[1]):
-            for a, b, way, length in zip(*(column.tolist() for column in part), strict=True):
+            columns = (column.tolist() for column in part if column is not None)
+            for a, b, way, length, *along in zip(*columns, strict=True):
                 stops = [ids[row] for row in way if row >= 0]
-                yield {"source": ids[a], "target": ids[b], "length": length, "ids": stops}
+                found = {"source": ids[a], "target": ids[b], "length": length, "ids": stops}
+                yield found | {"along": along[0]} if along else found
 
     def parts(self, width: int) -> Iterator["PathBlock"]:
         for first in range(0, len(self.u), step := 1 + _CELLS // width):
-            yield PathBlock._make(column[first : first + step] for column in self)
+            yield PathBlock._make(None if x is None else x[first : first + step] for x in self)
 
 
-def write_paths(file: TextIO, ids: Sequence[Id], blocks: Iterable[PathBlock], width: int) -> None:
+def write_paths(
+    file: TextIO, ids: Sequence[Id], blocks: Iterable[PathBlock], width: int, has_along: bool
+) -> None:
     """No path has more than `width` points."""
     counts = np.array(["", *map(str, range(width))], object)
 
     def columns() -> Iterator[list[list[str]]]:
         for block in blocks:
             cells = id_cells(ids, block.u, block.v, block.rows)
-            for u, v, rows, lengths in block.parts(width):
+            for u, v, rows, lengths, along in block.parts(width):
                 relays = np.where(rows[:, 2:] >= 0, rows[:, 1:-1], -1)
                 hops, blank = counts[(rows >= 0).sum(axis=1)].tolist(), [""] * len(u)
                 vias = [*cells[relays.T].tolist(), *[blank] * (width - rows.shape[1])]
-                yield [*cells[[u, v]].tolist(), float_cells(lengths), hops, *vias]
+                sums = [float_cells(x) for x in (lengths, along) if x is not None]
+                yield [*cells[[u, v]].tolist(), *sums, hops, *vias]
 
-    names = ["source", "target", "length", "hops", *(f"via{i}" for i in range(1, width - 1))]
+    names = ["source", "target", "length", *(["along"] if has_along else []), "hops"]
+    names += [f"via{i}" for i in range(1, width - 1)]
     write_columns(file, names, columns())

@@ -10,11 +10,12 @@ import numpy as np
 from navspan.covers.base import Cover
 from navspan.format import ARRAYS, values_of
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import Labels
+from navspan.graphs.hubs import Sides
 from navspan.graphs.rooted import depths
+from navspan.graphs.routes import Routes
 from navspan.index.arcs import degrees, list_arcs
 from navspan.index.navigation import Navigation
-from navspan.metrics import Metric
+from navspan.metrics import Graph, Metric
 from navspan.support.arrays import (
     Array,
     Counts,
@@ -156,9 +157,30 @@ class Index(ABC):
         """Those from this point, which include the halves of all its paths."""
 
     @property
-    def exact_lists(self) -> Labels | None:
+    def hubs(self) -> Rows:
+        """The roots of its trees, in their order."""
+        return self.cover.forest.point[self.cover.forest.root]
+
+    @property
+    def _exact_sides(self) -> Sides | None:
         """Hub lists with true distances, if it has any."""
         return None
+
+    @cached_property
+    def routes(self) -> Routes | None:
+        """Of a graph whose hub lists are exact."""
+        graph = self.metric
+        if not isinstance(graph, Graph) or (sides := self._exact_sides) is None:
+            return None
+        routes = Routes(sides, graph.both_ways, graph.passable)
+        return routes if routes.is_whole else None
+
+    def table_along(
+        self, sources: Rows, targets: Rows, sums: Weights | None
+    ) -> Iterator[DistanceTable]:
+        """Like `table` for the `sums` of each entry, with NaN where those do not tell."""
+        for first in range(0, len(sources), step := 1 + _BLOCK_CELLS // (len(targets) + 1)):
+            yield np.full((len(sources[first : first + step]), len(targets)), np.nan)
 
     def arrays(self, compact: bool) -> dict[str, Array]:
         """What a store keeps, by the names of `navspan.format`."""

@@ -9,7 +9,7 @@ from navspan.covers.base import Shape
 from navspan.covers.stars import lists_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import NO_ARCS
-from navspan.graphs.hubs import Labels, sides_of
+from navspan.graphs.hubs import Sides, sides_of
 from navspan.index.base import Climb, Index, Solve
 from navspan.index.chooser import Choose, Chooser
 from navspan.index.kernels.climbing import Trees, climb_chosen, climb_live, new_scratch
@@ -69,5 +69,5 @@ class RootedIndex(Index):
                 yield Climb(rows, float(forest.depth[first]))
 
     @property
-    def exact_lists(self) -> Labels | None:
-        return lists_of(self.cover) if self.cover.stretch == 1 else None
+    def _exact_sides(self) -> Sides | None:
+        return self._sides if self.cover.stretch == 1 else None

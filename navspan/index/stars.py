@@ -14,7 +14,7 @@ from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.hubs import Labels, Sides, sides_of
 from navspan.index.base import NOBODY, Climb, Index, Nearest, Solve
 from navspan.index.chooser import Choose, Chooser
-from navspan.index.kernels.buckets import buckets_of, fill_table, find_nearest
+from navspan.index.kernels.buckets import buckets_of, fill_along, fill_table, find_nearest
 from navspan.index.kernels.merging import star_hub, star_legs, star_rows
 from navspan.index.navigation import Navigation, navigation_of
 from navspan.metrics import Metric
@@ -181,8 +181,33 @@ class StarIndex(Index):
         return (Climb([hub], weight) for hub, weight in hubs)
 
     @property
-    def exact_lists(self) -> Labels:
-        return self.lists
+    def hubs(self) -> Rows:
+        return self.lists.centre
+
+    @property
+    def _exact_sides(self) -> Sides:
+        return self._sides
+
+    def table_along(
+        self, sources: Rows, targets: Rows, sums: Weights | None
+    ) -> Iterator[DistanceTable]:
+        if sums is None or not self.routes:
+            yield from super().table_along(sources, targets, sums)
+            return
+        sides, unsure = self._sides, frozen(self.routes.may_loop[self._sides.centre])
+        buckets, theirs = (
+            buckets_of(sides, targets),
+            buckets_of(sides._replace(distance=sums), targets),
+        )
+        known = sides, sums, unsure, buckets, theirs.distance
+        for table in super().table_along(sources, targets, sums):
+            some, sources = sources[: len(table)], sources[len(table) :]
+
+            def fill(i: slice, some: Rows = some, table: DistanceTable = table) -> None:
+                fill_along(*known, some[i], targets, np.empty(len(targets)), table[i])
+
+            in_slices(len(some), fill, 1 + 50_000 // (len(targets) + 1))
+            yield table
 
     def arrays(self, compact: bool) -> dict[str, Array]:
         if compact and not len(self.relay_class):

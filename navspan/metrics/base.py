@@ -79,6 +79,11 @@ class Metric(ABC):
     def _finder(self) -> RowFinder:
         return RowFinder(self.ids, self.aliases)
 
+    @cached_property
+    def id_array(self) -> Array:
+        """For taking very many ids at once."""
+        return np.fromiter(self.ids, object, len(self))
+
     def row(self, point: Id) -> int:
         """The row of the point with this id."""
         return self._finder.row(point)

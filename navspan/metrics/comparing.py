@@ -3,8 +3,9 @@
 import numpy as np
 
 from navspan.metrics.base import Metric
+from navspan.metrics.graph import Graph
 from navspan.metrics.linked import LinkedMetric
-from navspan.support.arrays import distinct_edges
+from navspan.support.arrays import Rows, distinct_edges, pair_keys
 
 
 def is_same(a: Metric, b: Metric) -> bool:
@@ -20,6 +21,14 @@ def is_same(a: Metric, b: Metric) -> bool:
         return np.allclose(a.distances_from(rows, rows), b.distances_from(in_b, in_b), 1e-12, 0)
     if isinstance(a, LinkedMetric) and isinstance(b, LinkedMetric):
         u, v, weight = a.edges()
+        if isinstance(a, Graph) and isinstance(b, Graph) and not _same_also(a, b, in_b):
+            return False
         ours = distinct_edges(in_b[u], in_b[v], weight, a.directed)
         return all(map(np.array_equal, ours, distinct_edges(*b.edges(), b.directed)))
     return True
+
+
+def _same_also(a: Graph, b: Graph, in_b: Rows) -> bool:
+    u, v, _ = a.edges()
+    order = np.argsort(pair_keys(in_b[u], in_b[v], a.directed))
+    return all(np.array_equal(x[order], b.also.get(name, ())) for name, x in a.also.items())

@@ -1,7 +1,8 @@
 """Weighted undirected graphs, such as road networks."""
 
+import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,14 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError, NavspanWarning
+from navspan.graphs.dijkstra import sparse_matrix
 from navspan.graphs.hubs import Labels, Sides, label_distances, sides_of
 from navspan.graphs.labels import shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
-from navspan.metrics.networkx import followed_arcs, node_places, weighted_edges
+from navspan.metrics.networkx import edge_values, followed_arcs, node_places, weighted_edges
 from navspan.metrics.repairs import both_ways_notes, dropped_notes
 from navspan.support.arrays import (
     Edges,
+    Floats,
     Indices,
     Rows,
     Weights,
@@ -26,6 +29,7 @@ from navspan.support.arrays import (
     check_weights,
     distinct_edges,
     frozen,
+    pair_keys,
 )
 from navspan.support.limits import default_max_edges
 
@@ -43,6 +47,7 @@ class Graph(LinkedMetric):
         coordinates: a row for each vertex, for maps. They play no part in distances.
         geographic: whether those are (longitude, latitude).
         directed: whether an edge leads only from u to v, as a one-way street does.
+        also: further weights of the edges by name, which can be added up along a route.
 
     Raises:
         InputError: for a row out of range, or a weight that is negative or not finite.
@@ -55,6 +60,9 @@ class Graph(LinkedMetric):
 
     kind = "graph"
     _labels: Labels | None = None
+    #: A column for each of `also`, with a row for each edge; and their names as JSON.
+    _also: Floats | None = None
+    _also_names = ""
 
     def __init__(
         self,
@@ -66,6 +74,7 @@ class Graph(LinkedMetric):
         coordinates: ArrayLike | None = None,
         geographic: bool = False,
         directed: bool = False,
+        also: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         tails, heads, lengths = (
             as_integers(u, "u"),
@@ -85,6 +94,25 @@ class Graph(LinkedMetric):
         edges = distinct_edges(*ends, lengths, self.directed)
         self._u, self._v, self._weight = map(frozen, edges)
         self._locate(coordinates, geographic)
+        if also:
+            self._also_names = json.dumps(list(map(str, also)))
+            self._also = frozen(_of_lightest(*ends, lengths, _columns(also, len(tails)), directed))
+
+    @property
+    def also(self) -> dict[str, Floats]:
+        """Each second weight by its name, in the order of `edges`."""
+        names = json.loads(self._also_names or "[]")
+        columns = np.reshape(() if self._also is None else self._also, (len(self._u), len(names)))
+        return dict(zip(names, columns.T, strict=True))
+
+    def second_weights(self, name: str) -> tuple[Weights, Weights]:
+        """In the order of the two adjacencies of `both_ways`."""
+        matrix = sparse_matrix(len(self), self._u, self._v, self.also[name], self.directed)
+        return matrix.sorted_indices().data, matrix.T.tocsr().sorted_indices().data
+
+    def link_values(self, name: str, u: Rows, v: Rows) -> Weights:
+        found = pair_keys(self._u, self._v, True).searchsorted(pair_keys(u, v, self.directed))
+        return self.also[name][found]
 
     @classmethod
     def from_scipy(
@@ -100,7 +128,9 @@ class Graph(LinkedMetric):
         return cls(entries.row, entries.col, entries.data, names, directed=directed)
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: str = "weight", directed: bool = False) -> Self:
+    def from_networkx(
+        cls, graph: Any, weight: str = "weight", directed: bool = False, *, also: Sequence[str] = ()
+    ) -> Self:
         """Any NetworkX graph, with its nodes as ids and their coordinates.
 
         If no edge has `weight`, each counts 1. The edges of a directed graph count both ways
@@ -112,12 +142,12 @@ class Graph(LinkedMetric):
         repairs: list[str] = []
         u, v, lengths = weighted_edges(graph, weight, repairs)
         coordinates, geographic = node_places(graph)
-        arcs, stated = followed_arcs(graph, (u, v, lengths), strict=directed)
-        directed = directed and (graph.is_directed() or stated)
-        edges = arcs if directed else (u, v, lengths)
-        metric = cls(
-            *edges, graph, coordinates=coordinates, geographic=geographic, directed=directed
-        )
+        (tail, head, edge), stated = followed_arcs(graph, u, v, strict=directed)
+        directed, arcs = directed and (graph.is_directed() or stated), (tail, head, lengths[edge])
+        edges, edge = (arcs, edge) if directed else ((u, v, lengths), np.arange(len(u)))
+        more = {name: edge_values(graph, name)[edge] for name in also}
+        located = {"coordinates": coordinates, "geographic": geographic}
+        metric = cls(*edges, graph, **located, directed=directed, also=more)  # type: ignore[arg-type]
         if (graph.is_directed() or stated) and not directed:
             repairs += both_ways_notes(arcs, len(metric), "directed=True")
         if repairs := repairs + dropped_notes(u, v, lengths, directed):
@@ -127,11 +157,13 @@ class Graph(LinkedMetric):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def hub_labels(self, max_edges: int | None = None) -> Labels:
+    def hub_labels(self, max_edges: int | None = None, order: Rows | None = None) -> Labels:
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self.sparse, limit, self.directed, self.passable)
+            self._labels = shortest_path_labels(
+                self.sparse, limit, self.directed, self.passable, order
+            )
         return self._labels
 
     def root_distances(self, root: Indices) -> Weights:
@@ -150,6 +182,22 @@ class Graph(LinkedMetric):
 
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         label_distances(self._sides, u, v, out)
+
+
+def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:
+    columns = [as_floats(values, f"also[{name!r}]") for name, values in also.items()]
+    for name, column in zip(also, columns, strict=True):
+        if column.shape != (count,) or not (np.abs(column) < 1e290).all():
+            raise InputError(f"also[{name!r}] must have a finite number for each of {count} edges")
+    return np.column_stack(columns)
+
+
+def _of_lightest(u: Rows, v: Rows, weight: Weights, values: Floats, directed: bool) -> Floats:
+    """The rows of the edges that `distinct_edges` keeps. Of equally light ones, the least."""
+    key = pair_keys(u, v, directed)
+    order = np.lexsort((*values.T[::-1], weight, key))
+    order = order[(u != v)[order]]
+    return values[order[np.diff(key[order], prepend=-1) != 0]]
 
 
 def _implied_count(u: Rows, v: Rows) -> int:

@@ -10,7 +10,7 @@ from navspan.geometry.crs import is_in_degrees
 from navspan.metrics import direction
 from navspan.metrics.direction import Way
 from navspan.metrics.repairs import counted
-from navspan.support.arrays import Coordinates, Edges, as_floats
+from navspan.support.arrays import Coordinates, Edges, Floats, Indices, Rows, as_floats
 
 _PLACES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("x", "y"))
 
@@ -34,12 +34,18 @@ def weighted_edges(graph: Any, weight: str, repairs: list[str]) -> Edges:
     return u, v, as_floats([1 if bare else data[weight] for _, _, data in edges], "weight")
 
 
-def followed_arcs(graph: Any, edges: Edges, *, strict: bool) -> tuple[Edges, bool]:
-    """The ways in which the edges may be taken, and whether any attribute had a say in that.
+def edge_values(graph: Any, name: str) -> Floats:
+    return as_floats([x for _, _, x in graph.edges(data=name, default=np.nan)], name)
+
+
+def followed_arcs(
+    graph: Any, u: Rows, v: Rows, *, strict: bool
+) -> tuple[tuple[Rows, Rows, Indices], bool]:
+    """The arcs, each with the number of its edge, and whether any attribute had a say in that.
 
     An undirected graph forgets which end came first, so only OSMnx's `from` can tell it.
     """
-    (u, v, weight), rows = edges, list(graph.edges(data=True))
+    edge, rows = np.arange(len(u)), list(graph.edges(data=True))
     header = list(dict.fromkeys(key for _, _, data in rows for key in data if isinstance(key, str)))
 
     def column(i: int) -> list[str]:
@@ -54,14 +60,14 @@ def followed_arcs(graph: Any, edges: Edges, *, strict: bool) -> tuple[Edges, boo
         way = direction.overruled(way, found)
     if not graph.is_directed():
         if not all("from" in data for _, _, data in rows):
-            return edges, False
+            return (u, v, edge), False
         turned = np.array([data["from"] != a for a, _, data in rows], np.bool_)
         u, v = np.where(turned, v, u), np.where(turned, u, v)
     unsaid = np.isin(way, [Way.UNSAID, Way.UNKNOWN])
     way[unsaid] = Way.FORWARD if graph.is_directed() else Way.BOTH
     along, back = direction.open_ways(u, v, way, lists_arcs=graph.is_directed())
     ends = np.append(u[along], v[back]), np.append(v[along], u[back])
-    return (*ends, np.append(weight[along], weight[back])), not unsaid.all()
+    return (*ends, np.append(edge[along], edge[back])), not unsaid.all()
 
 
 def _is_number(value: Any) -> bool:

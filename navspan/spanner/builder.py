@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from navspan.covers import candidate_covers, default_cover, idle_hops
+from navspan.covers import can_keep_links, candidate_covers, default_cover, idle_hops
 from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError, LimitError, NavspanWarning, expect
 from navspan.graphs.hubs import Labels
@@ -24,11 +24,12 @@ from navspan.metrics.ids import Id
 from navspan.spanner.relays import surviving_relays
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
-from navspan.support.arrays import pair_keys
+from navspan.support.arrays import Rows, pair_keys
 from navspan.support.limits import FOREST_EDGES, check_edges, default_max_edges
 from navspan.support.tasks import checked_executor
 
 MOST_HOPS = 100
+_KNOWN_SHARE = 0.98  # of a graph's vertices, from which on an update keeps the order of hubs
 _DRIFT = 1.2  # times the size of a fresh build, beyond which an update says so
 
 
@@ -63,7 +64,8 @@ def build(
         trees: for "ramsey", a number of trees in place of a stretch.
         max_degree: no point gets more edges than this. `math.inf` lifts the cap of `like`.
         relays: the ids of the only points that may be inner points of a path.
-        like: an earlier spanner, whose edges are kept where their ends still exist. Its stretch,
+        like: an earlier spanner, whose edges are kept where their ends still exist. Of a graph,
+            the order of the hubs is kept instead. Its stretch,
             hops, faults, seed, cap and relays become the defaults.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
@@ -147,7 +149,6 @@ def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOption
 
 
 def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spanner) -> Spanner:
-    """The candidate that changes the fewest edges. It is set beside a fresh one if it has grown."""
     row = matched_rows(old.metric, metric)
     if row.max() < 0:
         raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
@@ -157,6 +158,22 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
     if options.relays is None:
         relays, absent = surviving_relays(old, metric, row)
         options = options._replace(relays=relays)
+    if old.metric.directed and not metric.directed:
+        raise InputError("the earlier spanner is directed: give --one-way keep again")
+    if can_keep_links(metric, name, old.cover, options):
+        spanner = _rewired(metric, name, options, old, row)
+    else:
+        order = surviving_order(old, row, len(metric)) if metric.kind == "graph" else None
+        spanner = _built(metric, name or old.cover, options._replace(order=order))
+    spanner.terms = spanner.terms._replace(absent_relays=absent)
+    spanner.lineage, spanner.is_update = dict(old.lineage), True
+    return spanner
+
+
+def _rewired(
+    metric: Metric, name: str | None, options: BuildOptions, old: Spanner, row: Rows
+) -> Spanner:
+    """The candidate that changes the fewest edges. It is set beside a fresh one if it has grown."""
     wiring = surviving_wiring(old.index, row, len(metric))
 
     def keeping(terms: BuildOptions) -> Spanner:
@@ -184,16 +201,24 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
             NavspanWarning,
             stacklevel=3,
         )
-    spanner.terms = spanner.terms._replace(fresh_density=fresh, absent_relays=absent)
-    spanner.lineage, spanner.is_update = dict(old.lineage), True
+    spanner.terms = spanner.terms._replace(fresh_density=fresh)
     if name is None and old.cover != spanner.cover:
         warnings.warn(
             f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
-            f"--replace --cover {old.cover} builds it afresh",
+            f"--cover {old.cover} builds it afresh",
             NavspanWarning,
             stacklevel=3,
         )
     return spanner
+
+
+def surviving_order(old: Spanner, row: Rows, count: int) -> Rows | None:
+    """The old hubs and then the other vertices, unless many of those are new."""
+    if old.cover != "hub" or old.metric.kind != "graph" or (row >= 0).sum() < _KNOWN_SHARE * count:
+        return None
+    hubs = row[old.index.hubs]
+    every = np.concatenate([hubs[hubs >= 0], np.arange(count)])
+    return every[np.sort(np.unique(every, return_index=True)[1])]
 
 
 def _tell_of_tight_cap(old: Spanner, new: Spanner, free: Spanner) -> None:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -20,8 +21,9 @@ from navspan.index.base import NOBODY
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
+from navspan.spanner.along import Along
 from navspan.spanner.path import Path
-from navspan.spanner.walks import ONLY_RELAYS, expanded
+from navspan.spanner.walks import ONLY_RELAYS, as_paths, padded, traced, walk_lengths
 from navspan.spanner.wiring import Changes, changes
 from navspan.support.arrays import (
     DistanceTable,
@@ -83,6 +85,7 @@ class Spanner:
         self.metric, self.index, self.terms = metric, index, terms
         self.stretch, self.hops, self.faults = terms.stretch, terms.hops, terms.faults
         self.cover, self.seed, self.edge_count = terms.cover, terms.seed, terms.edges
+        self._along: dict[str, Along] = {}
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -185,11 +188,18 @@ class Spanner:
         return self.index.distances(*self.metric.query_pairs(u, v))
 
     def paths_between(
-        self, sources: Iterable[Place], targets: Iterable[Place], avoid: Iterable[Id] = ()
+        self,
+        sources: Iterable[Place],
+        targets: Iterable[Place],
+        avoid: Iterable[Id] = (),
+        *,
+        expand: bool = False,
     ) -> list[Path | None]:
-        """`paths` by ids: a Path for each pair, or None where there is none."""
+        """`paths` by ids: a Path for each pair, or None. `expand` gives what that method does."""
         metric, ids = self.metric, self.ids
         dead = metric.rows_of(avoid)
+        if expand:
+            return self.walks(*metric.query_pairs(self._rows(sources), self._rows(targets)), dead)
         rows, lengths = self.paths(self._rows(sources), self._rows(targets), dead)
         avoided, listed = (
             tuple(ids[row] for row in dead),
@@ -200,9 +210,35 @@ class Spanner:
             for way, length in zip(listed, lengths.tolist(), strict=True)
         ]
 
-    def distances_between(self, sources: Iterable[Place], targets: Iterable[Place]) -> Weights:
-        """`distances` by ids."""
-        return self.distances(self._rows(sources), self._rows(targets))
+    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Path | None]:
+        """A walk round dead points needs neither a path's relays nor its promise."""
+        any_relays = self.metric.hides_points
+        with (
+            warnings.catch_warnings(action="ignore") if any_relays and len(dead) else nullcontext()
+        ):
+            avoided = self.dead_rows(dead, u, v)
+        stops, _, lengths = self.index.paths(
+            u, v, NOBODY if any_relays else avoided, self.hops, False
+        )
+        walks = traced(self.index, stops, dead)
+        if len(dead) or not self.index.routes:
+            lengths = walk_lengths(*walks, self.metric.link_weights)
+        return as_paths(self.metric, walks, lengths, stops, dead)
+
+    def distances_between(
+        self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
+    ) -> Weights:
+        """`distances` by ids. With `along`, that second weight of each route in their place."""
+        u, v = self.metric.query_pairs(self._rows(sources), self._rows(targets))
+        return self.index.distances(u, v) if along is None else self.along(along).pairs(u, v)
+
+    def along(self, name: str) -> Along:
+        if name not in self._along:
+            self._along[name] = Along(self.index, name)
+        return self._along[name]
+
+    def table_blocks(self, u: Rows, v: Rows, along: str | None) -> Iterator[DistanceTable]:
+        return self.index.table(u, v) if along is None else self.along(along).table(u, v)
 
     def _rows(self, places: Iterable[Place]) -> Rows:
         if isinstance(places, list | tuple | range | str | np.ndarray):
@@ -211,14 +247,17 @@ class Spanner:
 
         return rows_of(places, self.metric)
 
-    def table(self, sources: Iterable[Place], targets: Iterable[Place]) -> DistanceTable:
+    def table(
+        self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
+    ) -> DistanceTable:
         """The lengths of the paths from each of these ids to each of those, with a row per source.
 
-        At a stretch above 1 these are the spanner's paths, and not the true distances.
+        At a stretch above 1 these are the spanner's paths, and not the true distances. With
+        `along`, each cell has that second weight of the route in place of its length.
         """
         u, v = self._rows(sources), self._rows(targets)
         table, first = np.empty((len(u), len(v))), 0
-        for block in self.index.table(u, v):
+        for block in self.table_blocks(u, v, along):
             table[first : (first := first + len(block))] = block
         return table
 
@@ -228,26 +267,47 @@ class Spanner:
         among: Iterable[Place],
         k: int | None = 1,
         within: float | None = None,
+        *,
+        direction: str = "to",
+        along: str | None = None,
     ) -> list[list[tuple[Id, float]]]:
         """For each source, the `k` of `among` that it has the shortest paths to, nearest first.
 
         Each is an id and the path's length, which is at most `within`. With k=None there is no
         limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
+        With direction="from", the paths lead from each of `among` to the source. With `along`, each
+        id comes with that second weight of its route, and the choice is the same.
         """
-        return list(self.each_nearest(self._rows(sources), self._rows(among), k, within))
+        found = self.each_nearest(
+            self._rows(sources), self._rows(among), k, within, direction, along
+        )
+        return list(found) if along is None else [[(x[0], x[2]) for x in each] for each in found]
 
     def each_nearest(
-        self, u: Rows, among: Rows, k: int | None, within: float | None
-    ) -> Iterator[list[tuple[Id, float]]]:
-        """`nearest` by rows, without holding all the answers."""
+        self,
+        u: Rows,
+        among: Rows,
+        k: int | None,
+        within: float | None,
+        direction: str,
+        along: str | None,
+    ) -> Iterator[list[Any]]:
+        """`nearest` by rows, without holding all the answers. A second weight comes third."""
+        if direction not in ("to", "from"):
+            raise InputError(f"direction must be 'to' or 'from', not {direction!r}")
         v = frozen(list(dict.fromkeys(among.tolist())), np.int32)
         ids, terms = (
             np.array([self.ids[row] for row in v], object),
             nearest_terms(k, within, len(v)),
         )
-        for found, lengths in self.index.nearest(u, v, *terms, backward=False):
+        backward, done = direction == "from" and self.metric.directed, 0
+        for found, lengths in self.index.nearest(u, v, *terms, backward):
             reached = np.isfinite(lengths)
-            pairs = list(zip(ids[found[reached]].tolist(), lengths[reached].tolist(), strict=True))
+            columns = [ids[found[reached]].tolist(), lengths[reached].tolist()]
+            if along is not None:
+                ends = [frozen(u[done + np.nonzero(reached)[0]]), frozen(v[found[reached]])]
+                columns.append(self.along(along).pairs(*ends[:: -1 if backward else 1]).tolist())
+            pairs, done = list(zip(*columns, strict=True)), done + len(found)
             yield from (
                 pairs[a:b] for a, b in pairwise([0, *reached.sum(axis=1).cumsum().tolist()])
             )
@@ -259,12 +319,17 @@ class Spanner:
         between its ends that passes none of them.
         """
         expect(path, Path)
-        if avoid is not None:
-            path = replace(path, avoided=tuple(self.ids[row] for row in self.metric.rows_of(avoid)))
-        if not (walk := expanded(self.metric, [path])[0]):
+        metric, stops = self.metric, padded(self.metric, [path])
+        dead = metric.rows_of(path.avoided if avoid is None else avoid)
+        ways = frozen(stops[0, :-1]), frozen(stops[0, 1:])
+        is_joined = not self.index.routes or np.isfinite(self.index.distances(*ways)).all()
+        walks = traced(self.index, stops if is_joined or len(dead) else stops[:0], dead)
+        if not len(walks[1]):
             ends = f"{path.ids[0]!r} and {path.ids[-1]!r}"
-            raise NoPath(f"no walk joins {ends}{' round the avoided points' * bool(path.avoided)}")
-        return walk
+            raise NoPath(f"no walk joins {ends}{' round the avoided points' if len(dead) else ''}")
+        (walk,) = as_paths(metric, walks, walk_lengths(*walks, metric.link_weights), stops, dead)
+        assert walk is not None
+        return replace(walk, stops=path.stops or walk.stops)
 
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance from u to v."""

@@ -1,12 +1,14 @@
 """From hops to the input's own links."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from navspan.index import Index
 from navspan.metrics import Metric
 from navspan.spanner.path import Path
+from navspan.support.arrays import Offsets, Rows, Weights, owners, starts
 
 ONLY_RELAYS = (
     "only relays are avoided: a hop stands for a walk over the input's links, which may pass the "
@@ -14,30 +16,63 @@ ONLY_RELAYS = (
 )
 
 
-def expanded(metric: Metric, paths: Sequence[Path | None]) -> list[Path | None]:
-    """The walk of each path, or None where there is none. All must avoid the same points."""
-    dead = metric.rows(next((path.avoided for path in paths if path), ()))
-    stops: list[list[int]] = [metric.rows(path.ids).tolist() if path else [] for path in paths]
+def padded(metric: Metric, paths: Sequence[Path | None]) -> Rows:
+    rows = np.full((len(paths), max((len(x.ids) for x in paths if x), default=1)), -1, np.int32)
+    for row, path in zip(rows, paths, strict=True):
+        if path:
+            row[: len(path.ids)] = metric.rows(path.ids)
+    return rows
+
+
+def traced(index: Index, stops: Rows, dead: Rows) -> tuple[Offsets, Rows]:
+    """The walks by these padded stops, end to end. A search is the last resort."""
+    if not len(dead) and index.routes:
+        return index.routes.walks(stops)
+    return searched(index.metric, stops, dead)
+
+
+def searched(metric: Metric, stops: Rows, dead: Rows) -> tuple[Offsets, Rows]:
+    listed = [[row for row in rows if row >= 0] for rows in stops.tolist()]
     if len(dead) and metric.hides_points:
-        stops = [[rows[0], rows[-1]] if len(rows) > 1 else rows for rows in stops]
-    hops = dict.fromkeys(hop for rows in stops for hop in pairwise(rows))
+        listed = [[rows[0], rows[-1]] if len(rows) > 1 else rows for rows in listed]
+    hops = dict.fromkeys(hop for rows in listed for hop in pairwise(rows))
     u, v = np.array([*hops], np.int32).reshape(-1, 2).T
     walks = {hop: walk.tolist() for hop, walk in zip(hops, metric.walks(u, v, dead), strict=True)}
-    joined = [_joined(rows[:1], [walks[hop] for hop in pairwise(rows)]) for rows in stops]
-    links = np.array([link for rows in joined for link in pairwise(rows)], np.int32).reshape(-1, 2)
-    owner = np.repeat(np.arange(len(paths)), np.array([len(rows[1:]) for rows in joined], int))
-    lengths = np.bincount(owner, metric.link_weights(*links.T), len(paths)).tolist()
+    joined = [_joined(rows[:1], [walks[hop] for hop in pairwise(rows)]) for rows in listed]
+    whole = np.fromiter((row for rows in joined for row in rows), np.int32)
+    return starts(np.array([*map(len, joined)], int)), whole
+
+
+def walk_lengths(start: Offsets, rows: Rows, weigh: Callable[[Rows, Rows], Weights]) -> Weights:
+    """Infinite where there is no walk."""
+    walk = owners(start)
+    link = np.flatnonzero(walk[1:] == walk[:-1])
+    sums = np.bincount(walk[link], weigh(rows[link], rows[link + 1]), len(start) - 1)
+    return np.where(np.diff(start) > 0, sums, np.inf)
+
+
+def as_paths(
+    metric: Metric, walks: tuple[Offsets, Rows], lengths: Weights, stops: Rows, dead: Rows
+) -> list[Path | None]:
+    (start, rows), ids = walks, metric.ids
+    avoided = tuple(ids[row] for row in dead.tolist())
+    named = (
+        metric.id_array[rows]
+        if len(rows) > 1000
+        else np.array([ids[x] for x in rows.tolist()], object)
+    )
+    found = zip(pairwise(start.tolist()), lengths.tolist(), stops.tolist(), strict=True)
     return [
         Path(
-            [metric.ids[x] for x in rows],
-            float(length),
-            rows,
-            path.avoided,
-            path.stops or (*path.ids,),
+            named[a:b].tolist(),
+            length,
+            rows[a:b].tolist(),
+            avoided,
+            (*(ids[x] for x in way if x >= 0),),
         )
-        if path and rows
+        if a < b
         else None
-        for path, rows, length in zip(paths, joined, lengths, strict=True)
+        for (a, b), length, way in found
     ]
 
 

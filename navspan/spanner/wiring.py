@@ -25,6 +25,8 @@ def matched_rows(old: Metric, new: Metric) -> Rows:
 
     Aliases match only where no id does, as when a file's other column has become the id.
     """
+    if len(old) == len(new) and list(old.ids) == list(new.ids):
+        return np.arange(len(old), dtype=np.int32)
     for names in new.ids, () if new.aliases is None else new.aliases.tolist():
         row = {str(point): i for i, point in enumerate(names)}
         found = np.array([row.get(str(point), -1) for point in old.ids], np.int32)

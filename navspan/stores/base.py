@@ -176,7 +176,7 @@ class Store(DatabaseMethods, ABC):
         found = self._read_subgraph(spanner, facts, checked_name(name))
         if found is None:
             raise no_subgraph(facts["name"], name)
-        return found
+        return found.routed_by(spanner)
 
     def _existing(self, name: str) -> Metadata:
         facts = self._facts(checked_name(name))

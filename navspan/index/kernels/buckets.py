@@ -9,6 +9,7 @@ from navspan.support.arrays import (
     Counts,
     DistanceTable,
     Indices,
+    Mask,
     Offsets,
     Rows,
     Weights,
@@ -63,6 +64,33 @@ def fill_table(
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at = np.uint32(buckets.target[j])
                 lengths[at] = min(lengths[at], way + buckets.distance[j])
+
+
+@kernel
+def fill_along(
+    stars: Sides,
+    sums: Weights,
+    unsure: Mask,
+    buckets: Buckets,
+    their_sums: Weights,
+    sources: Rows,
+    targets: Rows,
+    lengths: Weights,
+    table: DistanceTable,
+) -> None:
+    """The sums by the hubs that `fill_table` takes, and NaN by one that is `unsure`."""
+    for row in range(len(sources)):
+        along = table[row]
+        for place in range(len(targets)):
+            lengths[place] = along[place] = 0.0 if targets[place] == sources[row] else np.inf
+        begin, end = span(stars.leaving, sources[row])
+        for i in range(begin, end):
+            hub, way = stars.hub[i], stars.distance[i]
+            own = np.nan if unsure[hub] else sums[i]
+            for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
+                at, length = np.uint32(buckets.target[j]), way + buckets.distance[j]
+                if length < lengths[at]:
+                    lengths[at], along[at] = length, own + their_sums[j]
 
 
 @kernel

@@ -123,7 +123,10 @@ def _link_arrays(kind: str, count: int, links: dict[str, list[Any]]) -> dict[str
         parent, above = np.full(count, -1, np.int32), np.zeros(count)
         parent[u], above[u] = v, weight
         return {"metric.parent": parent, "metric.weight": above}
-    return {"metric._u": u, "metric._v": v, "metric._weight": weight} if kind == "graph" else {}
+    found = {"metric._u": u, "metric._v": v, "metric._weight": weight} if kind == "graph" else {}
+    if links.get("also"):
+        found["metric._also"] = np.array(links["also"])[np.lexsort((links["head"], links["tail"]))]
+    return found
 
 
 def _cover_arrays(

@@ -99,7 +99,8 @@ def _points(metric: Metric, arrays: Mapping[str, Array]) -> Iterator[Table]:
     yield Table("points", {"number": np.arange(len(metric)), "id": ids, **own})
     if isinstance(metric, Graph | Tree):
         u, v, weight = metric.edges()
-        yield links("links", u, v, weight=weight)
+        also = {"also": arrays["metric._also"]} if "metric._also" in arrays else {}
+        yield links("links", u, v, weight=weight, **also)
 
 
 def _cover(index: Navigation, numbers: _Numbers) -> Iterator[Table]:

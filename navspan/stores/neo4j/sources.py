@@ -12,7 +12,7 @@ from navspan.cypher import statement
 from navspan.errors import InputError
 from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
-from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column
+from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column, second_weights
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
@@ -68,7 +68,7 @@ def read_graph(
         "id": id,
         "labels": [label] if label else [],
         "properties": names,
-        "ways": _way_pattern(weight, options.get("direction")),
+        "ways": _way_pattern(weight, Options.named(options)),
     }
     _, links = _ask(connection, "their_links", parameters)
     if not links:
@@ -94,7 +94,8 @@ def read_graph(
     elements = sorted(nodes, key=lambda element: str(nodes[element][0]))
     row = {element: i for i, element in enumerate(elements)}
     u, v = (np.array([row[link[end][0]] for link in links]) for end in (0, 1))
-    arcs = Arcs(u, v, np.array([link[2] for link in links], float), np.arange(1, len(u) + 1))
+    lengths = np.array([link[2] for link in links], float)
+    arcs = Arcs(u, v, lengths, np.arange(1, len(u) + 1), second_weights(table))
     # Where no relationship has a twin the other way, their direction is only Neo4j's formality.
     directed = None if one_way_arcs(u[u != v], v[u != v]).all() else True
     vertices = _vertices(context, names, [nodes[element] for element in elements])
@@ -103,10 +104,11 @@ def read_graph(
     return context.finish(graph)
 
 
-def _way_pattern(weight: str | None, given: str | None) -> str:
-    """For the names of the properties that may tell a relationship's direction."""
+def _way_pattern(weight: str | None, options: Options) -> str:
+    """For the names of the properties that may tell a direction, or are second weights."""
+    given = weight, options.direction, *map(str.strip, (options.also or "").split(","))
     words = *direction.ONE_WAY, *direction.TWO_WAY, *direction.VAGUE, *direction.IMPLIED
-    own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in (weight, given) if name]
+    own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in given if name]
     return "(?i)" + "|".join([*("[_ -]?".join(word) for word in words), "cost", "rev.*", *own])
 
 

@@ -1,0 +1,268 @@
+"""Real routes from exact hub lists.
+
+Every vertex on the way to a hub has that hub too. So each entry of a list has a *link* to the
+same hub's entry at the next vertex, and a route is one chain of entries from each end. The chains
+are the hubs' shortest-path trees, so a second weight along them is one more number for each entry.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.hubs import NONE_BARRED, Side, Sides, best_common, span
+from navspan.graphs.lookup import find_arc, search_sorted
+from navspan.support.arrays import (
+    Counts,
+    Indices,
+    Mask,
+    Offsets,
+    Records,
+    Rows,
+    Weights,
+    frozen,
+    starts,
+)
+from navspan.support.jit import helper, kernel
+from navspan.support.threads import in_slices
+
+_LINK = np.dtype([("entry", np.int32), ("point", np.int32)])
+_AT_HUB, _UNKNOWN = -1, -2
+_ROUNDING = 1e-12  # the depths of deeper trees are sums in another order
+_TRACED = 1 << 18  # vertices at a time
+
+
+class Chains(NamedTuple):
+    sides: Sides
+    link: Records  # per entry: the next entry, and its point
+    number: Indices  # per point: its number as a hub, or -1
+
+
+class _Way(NamedTuple):
+    """One side of the lists, with the arcs along which its chains go."""
+
+    side: Side
+    arcs: Adjacency
+
+
+class Routes:
+    def __init__(self, sides: Sides, arcs: tuple[Adjacency, Adjacency], passable: Mask) -> None:
+        hubs, self._count = sides.arriving.first_hub or len(sides.centre), len(passable)
+        number = np.full(self._count, -1, np.int32)
+        number[sides.centre[:hubs]] = np.arange(hubs)
+        self.chains = Chains(sides, np.empty(len(sides.hub), _LINK), number)
+        self._ways = [_Way(sides.leaving, arcs[0]), _Way(sides.arriving, arcs[1])]
+        del self._ways[2 if sides.arriving.first_hub else 1 :]
+        self.is_whole = all([self._link(way, frozen(passable)) for way in self._ways])  # noqa: C419
+
+    def _link(self, way: _Way, passable: Mask) -> bool:
+        """First by arcs that lead nearer. Then by those of weight zero, to linked entries."""
+        open_ = np.empty(self._count, np.bool_)
+        points = np.arange(self._count, dtype=np.int32)
+        known = self.chains, way, passable
+        in_slices(self._count, lambda i: _link_all(*known, points[i], True, open_[i]), 4096)
+        while len(points := points[open_[: len(points)]]):
+            if not _link_all(*known, points, False, open_[: len(points)]):
+                return False
+        return True
+
+    def walks(self, stops: Rows) -> tuple[Offsets, Rows]:
+        """For each row of padded stops, the vertices of a shortest walk by them, without a loop."""
+        sizes, parts = np.zeros(len(stops), np.int64), dict[int, list[Rows]]()
+
+        def work(part: slice) -> None:
+            room = _TRACED + self._count * 2 * stops.shape[1]
+            rows, last = np.empty(room, np.int32), np.empty(self._count, np.int32)
+            first, parts[part.start] = part.start, []
+            while first < part.stop:
+                own = slice(first, part.stop)
+                done = _trace(self.chains, frozen(stops[own]), last, rows, sizes[own])
+                parts[part.start].append(rows[: sizes[first : first + done].sum()].copy())
+                first += done
+
+        in_slices(len(stops), work, 256)
+        traced = (rows for first in sorted(parts) for rows in parts[first])
+        return starts(sizes), np.concatenate([np.empty(0, np.int32), *traced])
+
+    def links_of(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        """The links of the walks from each u to its v. A chain that many share is followed once."""
+        taken = np.zeros((2, len(self.chains.link)), np.bool_)
+        _mark(self.chains, frozen(u, np.int32), frozen(v, np.int32), taken)
+        entries = [np.flatnonzero(each) for each in taken]
+        owner = [self.chains.sides.leaving.begin.searchsorted(x, "right") - 1 for x in entries]
+        ahead = [self.chains.link["point"][x] for x in entries]
+        return np.append(owner[0], ahead[1]), np.append(ahead[0], owner[1])
+
+    def entry_sums(self, weights: tuple[Weights, Weights]) -> Weights:
+        """Of a second weight, which has the order of the arcs, along the chain of each entry."""
+        sums = np.full(len(self.chains.link), np.nan)
+        for way, weight in zip(self._ways, weights, strict=False):
+            _add_up(self.chains, way, frozen(weight), np.empty((2, self._count), np.int64), sums)
+        return frozen(sums)
+
+    def sums_along(self, stops: Rows, sums: Weights) -> Weights:
+        """It is NaN where a link of weight zero may have made a loop, which `walks` leaves out."""
+        out, known = np.empty(len(stops)), (self.chains, sums, self.may_loop)
+        in_slices(len(out), lambda i: _sum_along(*known, frozen(stops[i]), out[i]))
+        return out
+
+    @cached_property
+    def may_loop(self) -> Mask:
+        """The vertices with a link in and a link out that weigh next to nothing."""
+        slight = 4 * _ROUNDING * self.chains.sides.distance.max(initial=0)
+        found = np.ones(self._count, np.bool_)
+        for way in self._ways:
+            found &= (
+                np.bincount(way.arcs.target[way.arcs.weight <= slight], minlength=self._count) > 0
+            )
+        return frozen(found)
+
+
+@kernel
+def _link_all(
+    chains: Chains, way: _Way, passable: Mask, points: Rows, is_first: bool, is_open: Mask
+) -> int:
+    """Mark the points that still have an entry without a link. Return how many links it made."""
+    sides, link, made = chains.sides, chains.link, 0
+    for i in range(len(points)):
+        begin, end = span(way.side, points[i])
+        for entry in range(begin, end if is_first else begin):
+            link[entry].entry = _AT_HUB if sides.centre[sides.hub[entry]] == points[i] else _UNKNOWN
+        for arc in range(way.arcs.start[points[i]], way.arcs.start[points[i] + 1]):
+            made += _link_by(chains, way, passable, begin, end, arc, is_first)
+        is_open[i] = False
+        for entry in range(begin, end):
+            is_open[i] |= link[entry].entry == _UNKNOWN
+    return made
+
+
+@helper
+def _link_by(
+    chains: Chains, way: _Way, passable: Mask, own: int, end: int, arc: int, is_first: bool
+) -> int:
+    sides, link, made = chains.sides, chains.link, 0
+    neighbour, weight = way.arcs.target[arc], way.arcs.weight[arc]
+    theirs, their_end = span(way.side, neighbour)
+    while own < end and theirs < their_end:
+        a, b = sides.hub[own], sides.hub[theirs]
+        if a == b and link[own].entry == _UNKNOWN:
+            here, there = sides.distance[own], sides.distance[theirs]
+            leads_on = (
+                there < here * (1 - 4 * _ROUNDING) if is_first else link[theirs].entry != _UNKNOWN
+            )
+            is_way = there + weight <= here * (1 + _ROUNDING)
+            if leads_on and is_way and (passable[neighbour] or sides.centre[a] == neighbour):
+                link[own].entry, link[own].point, made = theirs, neighbour, made + 1
+        own, theirs = own + (a <= b), theirs + (b <= a)  # profiled: the steps must not branch
+    return made
+
+
+@helper
+def _entries(chains: Chains, a: int, b: int) -> tuple[int, int]:
+    """Those of a and of b whose chains make a shortest walk, which must exist. -1 is no chain."""
+    sides = chains.sides
+    up = _entry_of(sides, sides.leaving, a, chains.number[b])
+    down = -1 if up >= 0 else _entry_of(sides, sides.arriving, b, chains.number[a])
+    if up < 0 and down < 0:
+        up = best_common(sides, NONE_BARRED, a, b)[1]
+        down = _entry_of(sides, sides.arriving, b, sides.hub[up])
+    return up, down
+
+
+@helper
+def _entry_of(sides: Sides, side: Side, point: int, hub: int) -> int:
+    if hub < 0:
+        return -1
+    return search_sorted(sides.hub, side.begin[point], side.end[point], side.first_hub + hub)
+
+
+@kernel
+def _trace(chains: Chains, stops: Rows, last: Indices, rows: Rows, sizes: Counts) -> int:
+    """Return how many walks are in `rows`. `last` is scratch room for each point."""
+    used = 0
+    for i in range(len(stops)):
+        if used > _TRACED:
+            return i
+        if stops[i, 0] >= 0:
+            rows[used], end = stops[i, 0], used + 1
+            for hop in range(1, stops.shape[1]):
+                if stops[i, hop] >= 0:
+                    end = _trace_hop(chains, stops[i, hop - 1], stops[i, hop], rows, end)
+            sizes[i] = _drop_loops(rows[used:end], last)
+            used += sizes[i]
+    return len(stops)
+
+
+@helper
+def _trace_hop(chains: Chains, a: int, b: int, rows: Rows, end: int) -> int:
+    """Append the vertices after a, up to b."""
+    up, down = _entries(chains, a, b)
+    end = _follow(chains.link, up, rows, end)
+    if down < 0:
+        return end
+    rows[end] = b
+    stop = _follow(chains.link, down, rows, end + 1) - 1  # the hub is there already
+    for i in range((stop - end) // 2):
+        rows[end + i], rows[stop - 1 - i] = rows[stop - 1 - i], rows[end + i]
+    return stop
+
+
+@helper
+def _follow(link: Records, entry: int, rows: Rows, end: int) -> int:
+    while entry >= 0 and link[entry].entry >= 0:
+        rows[end], entry, end = link[entry].point, link[entry].entry, end + 1
+    return end
+
+
+@helper
+def _drop_loops(rows: Rows, last: Indices) -> int:
+    """Leave each point by the link that the walk last left it by."""
+    for i in range(len(rows)):
+        last[rows[i]] = i
+    kept, step = 0, 0
+    while step < len(rows):
+        rows[kept], kept, step = rows[step], kept + 1, last[rows[step]] + 1
+    return kept
+
+
+@kernel
+def _mark(chains: Chains, u: Rows, v: Rows, taken: Mask) -> None:
+    for i in range(len(u)):
+        both = _entries(chains, u[i], v[i])
+        for side in range(2):
+            entry = both[side]
+            while entry >= 0 and chains.link[entry].entry >= 0 and not taken[side, entry]:
+                taken[side, entry], entry = True, chains.link[entry].entry
+
+
+@kernel
+def _add_up(chains: Chains, way: _Way, weight: Weights, stack: Indices, sums: Weights) -> None:
+    link = chains.link
+    for start in range(len(way.side.begin)):
+        for first in range(way.side.begin[start], way.side.end[start]):
+            entry, point, depth = first, start, 0
+            while np.isnan(sums[entry]) and link[entry].entry >= 0:
+                stack[0, depth], stack[1, depth] = (
+                    entry,
+                    find_arc(way.arcs, point, link[entry].point),
+                )
+                entry, point, depth = link[entry].entry, link[entry].point, depth + 1
+            if np.isnan(sums[entry]):
+                sums[entry] = 0.0
+            for i in range(depth - 1, -1, -1):
+                sums[stack[0, i]], entry = sums[entry] + weight[stack[1, i]], stack[0, i]
+
+
+@kernel
+def _sum_along(chains: Chains, sums: Weights, may_loop: Mask, stops: Rows, out: Weights) -> None:
+    sides = chains.sides
+    for i in range(len(stops)):
+        out[i] = 0.0 if stops[i, 0] >= 0 else np.inf
+        for hop in range(1, stops.shape[1]):
+            if stops[i, hop] >= 0:
+                up, down = _entries(chains, stops[i, hop - 1], stops[i, hop])
+                out[i] += (sums[up] if up >= 0 else 0.0) + (sums[down] if down >= 0 else 0.0)
+                turns = min(up, down) >= 0 and may_loop[sides.centre[sides.hub[up]]]
+                if turns or (hop > 1 and may_loop[stops[i, hop - 1]]):
+                    out[i] = np.nan
