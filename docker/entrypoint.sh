@@ -12,7 +12,7 @@ for name in "${!NEO4J_@}"; do
 done >conf/neo4j.conf
 
 export NEO4J_CONF=$NEO4J_HOME/conf
-java=(java @java.args -cp 'lib/*')
+java=(java @java.args -cp 'lib/*:/plugins/*')
 if [[ $1 == neo4j-admin ]]; then
   exec "${java[@]}" "-Xmx${HEAP_SIZE:-2g}" org.neo4j.cli.AdminTool "${@:2}"
 fi

@@ -10,7 +10,7 @@ from pathlib import Path
 from navspan.errors import StoreError
 from navspan.server.connection import HOST, USERNAME
 from navspan.server.home import Home, Launch
-from navspan.server.settings import IMPORT_HEAP, as_variables, settings_of
+from navspan.server.settings import IMPORT_HEAP, as_variables, plugin_settings, settings_of
 from navspan.server.tools import Unavailable, diagnosis, output_of, succeeds
 
 PROGRAMS = ("docker", "podman")
@@ -54,6 +54,11 @@ class Container:
             ports = filter(None, (launch.port, launch.browser_port))
             network = [f"--publish={HOST}:{port}:{port}" for port in ports]
         settings |= {f"server.memory.heap.{end}_size": heap for end in ("initial", "max")}
+        if plugins := plugin_settings(self.home.plugins, "/plugins"):
+            settings, network = (
+                settings | plugins,
+                [*network, f"--volume={self.home.plugins}:/plugins:z"],
+            )
         variables = as_variables(settings) | {"NEO4J_AUTH": f"{USERNAME}/{self.home.password()}"}
         self._remove_stopped()
         options = ["--detach", f"--name={self.name}", f"--label={self._label}", *network]

@@ -40,6 +40,7 @@ class Home:
         self.password_file = self.path / "password"
         self.launch_file = self.path / "server.json"
         self.log = self.path / "server.log"
+        self.plugins = self.path / "neo4j" / "plugins"
         #: While this folder of an import's files exists, the database is not whole.
         self.importing = self.path / "importing"
 

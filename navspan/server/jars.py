@@ -28,10 +28,10 @@ _BROWSER = "org.neo4j.client", "neo4j-browser", "5.24.0"
 
 def jar_folders(version: str, browser: bool, cache: Path, log: Path) -> list[Path]:
     wanted = [("org.neo4j", "neo4j", version), *[_BROWSER] * browser]
-    return [_jar_folder(*each, cache, log) for each in wanted]
+    return [jar_folder(*each, cache, log) for each in wanted]
 
 
-def _jar_folder(group: str, artifact: str, version: str, cache: Path, log: Path) -> Path:
+def jar_folder(group: str, artifact: str, version: str, cache: Path, log: Path) -> Path:
     """It appears by one rename, so if it exists it is whole."""
     from filelock import FileLock
 

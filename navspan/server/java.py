@@ -14,7 +14,7 @@ from navspan.server import process
 from navspan.server.home import Home, Launch, write_private
 from navspan.server.jars import jar_folders
 from navspan.server.releases import RELEASES
-from navspan.server.settings import IMPORT_HEAP, JAVA_FLAGS, settings_of
+from navspan.server.settings import IMPORT_HEAP, JAVA_FLAGS, plugin_settings, settings_of
 from navspan.server.tools import Unavailable, diagnosis, output_of, succeeds
 
 _ADMIN = "org.neo4j.cli.AdminTool"
@@ -52,11 +52,11 @@ class Java:
         self._admin([*command, *(each.replace("{files}", ".") for each in arguments)], folder)
 
     def erase(self) -> None:
-        """All but the logs. An admin tool whose starter was killed may still be at work."""
+        """All but logs and plugins. An admin tool whose starter was killed may still be at work."""
         with suppress(OSError, ValueError):
             process.end(*json.loads(self._admin_file.read_bytes()))
         for path in self._root.glob("*"):
-            if path.name != "logs":
+            if path.name not in ("logs", "plugins"):
                 shutil.rmtree(path, ignore_errors=True)
 
     @property
@@ -73,7 +73,10 @@ class Java:
         folders = jar_folders(launch.version, browser, self.cache, self.home.log)
         self._root.mkdir(mode=0o700, exist_ok=True)
         (self._root / "conf").mkdir(exist_ok=True)
-        lines = (f"{key}={value}\n" for key, value in settings_of(launch).items())
+        self.home.plugins.mkdir(exist_ok=True)
+        folders.append(self.home.plugins)  # some plugins fail unless they are on the class path too
+        settings = settings_of(launch) | plugin_settings(self.home.plugins, "plugins")
+        lines = (f"{key}={value}\n" for key, value in settings.items())
         (self._root / "conf" / "neo4j.conf").write_text("".join(lines))
         return [java, *JAVA_FLAGS, "-cp", os.pathsep.join(str(jars / "*") for jars in folders)]
 

@@ -1,5 +1,7 @@
 """How every engine configures Neo4j: quiet, on loopback, and with small logs."""
 
+from pathlib import Path
+
 from navspan.server.connection import HOST
 from navspan.server.home import Launch
 from navspan.server.releases import RELEASES
@@ -25,6 +27,8 @@ SHARED = {
     # Recovery needs only the logs since the last checkpoint; the defaults keep gigabytes.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
+    "db.tx_log.rotation.size": "64MiB",
+    "db.checkpoint.interval.time": "30s",
 }
 
 # Even with telemetry off, Browser's page calls outside hosts. Only this policy stops it.
@@ -59,6 +63,16 @@ def settings_of(launch: Launch, interface: str = HOST) -> dict[str, str]:
             "browser.post_connect_cmd": "config autoComplete: false",
         }
     return found
+
+
+def plugin_settings(folder: Path, seen_as: str) -> dict[str, str]:
+    """For the jars in a home's folder of plugins, which the server finds under this path."""
+    if not any(folder.glob("*.jar")):
+        return {}
+    return {
+        "server.directories.plugins": seen_as,
+        "dbms.security.procedures.unrestricted": "apoc.*,gds.*",
+    }
 
 
 def as_variables(settings: dict[str, str]) -> dict[str, str]:
