@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 from navspan.errors import InputError, UnknownName
 
-_PARAMETER = re.compile(r"^// \$(\w+) \((text|integer|number|list)(?:, default (.+?))?\): ", re.M)
+_PARAMETER = re.compile(
+    r"^// \$(\w+) \((text|integer|number|list|pairs)(?:, default (\S+) in navspan only)?\): ", re.M
+)
 
 
 def _texts(folder: str) -> dict[str, str]:
@@ -56,6 +58,11 @@ class Query(NamedTuple):
         return self.text.partition("\n")[0].removeprefix("// ")
 
     @property
+    def needs_graph(self) -> bool:
+        """Whether it reads relationships that the layout "lists" does not have."""
+        return statement("needs_graph") in self.text
+
+    @property
     def parameters(self) -> list[str]:
         return [name for name, _, _ in _PARAMETER.findall(self.text)]
 
@@ -76,6 +83,9 @@ class Query(NamedTuple):
 
 
 def _typed(kind: str, value: Any) -> Any:
+    if kind == "pairs":
+        pairs = json.loads(value) if isinstance(value, str) else value
+        return [[str(source), str(target)] for source, target in pairs]
     if kind != "list":
         typed = {"text": str, "integer": int, "number": float}[kind](value)
         if isinstance(typed, int) and typed.bit_length() > 62:

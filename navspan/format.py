@@ -44,6 +44,7 @@ FACTS = (
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),
+    Stored("layout", "layout", str, "", since=3),  # only Neo4j has one
     Stored("rooted", "index.rooted", bool),
     Stored("shape", "index.shape", int, 0, since=3),
     Stored("stretch", "terms.stretch", float),

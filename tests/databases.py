@@ -75,6 +75,11 @@ def store(request, tmp_path):
     return navspan.open_store(tmp_path / "store")
 
 
+@pytest.fixture(params=["graph", "lists"])
+def layout(request):
+    return request.param
+
+
 @pytest.fixture
 def name():
     """For a spanner. Those whose names start with it are dropped after the test."""

@@ -3,6 +3,7 @@
 // $name (text): the spanner
 // $call (integer): the call's number, as recursion-tree gives it
 MATCH (s:NavSpanner {name: $name})
+// use: needs_graph
 MATCH (c:NavNode {build: s.build, number: $call})-[:NAV_CONTRACTED]->()-[:NAV_SUBPART]->*(t)
 USING INDEX SEEK c:NavNode(build, number)
 OPTIONAL MATCH (t)-[:NAV_STANDS_FOR]->(x)

@@ -1,7 +1,8 @@
 // One cover tree, a row a vertex: its node's number, its parent's, and the point it stands at.
 // $name (text): the spanner
-// $tree (integer, default 0): the tree's number, as point-trees gives it
+// $tree (integer, default 0 in navspan only): the tree's number, as point-trees gives it
 MATCH (s:NavSpanner {name: $name})
+// use: needs_graph
 MATCH (t:NavNode {build: s.build, number: s.points + s.vertices + $tree})-[:NAV_ROOT]->(root)
 USING INDEX SEEK t:NavNode(build, number)
 MATCH (root)<-[:NAV_PARENT {tree: $tree}]-*(v)

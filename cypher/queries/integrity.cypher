@@ -30,4 +30,5 @@ UNWIND [
   ['rooted trees', s.trees, trees], ['nodes', s.nodes, nodes],
   ['relationships', s.relationships, relationships], ['subgraph edges', promised, saved]
 ] AS row
+WITH * WHERE s.layout IS NULL OR NOT row[0] IN ['edges', 'rooted trees']
 RETURN row[0] AS test, row[1] AS expected, row[2] AS found, coalesce(row[1] = row[2], false) AS ok;

@@ -2,6 +2,7 @@
 // $name (text): the spanner
 // $id (text): the point
 MATCH (s:NavSpanner {name: $name})
+// use: needs_graph
 WITH s, [$id] AS asked
 // use: name_points
 MATCH (p:NavPoint {build: s.build, id: named[0]})

@@ -6,6 +6,7 @@
 // $east (number): the greatest longitude, or x
 // $north (number): the greatest latitude, or y
 MATCH (s:NavSpanner {name: $name})
+// use: needs_graph
 WITH s, CASE WHEN s.geographic THEN 4326 ELSE 7203 END AS srid
 WITH s, point({x: $west, y: $south, srid: srid}) AS low,
   point({x: $east, y: $north, srid: srid}) AS high

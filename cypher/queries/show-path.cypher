@@ -3,6 +3,10 @@ CALL () {
 // use: path
 }
 MATCH (s:NavSpanner {name: $name})
+CALL (s) {
+  // use: needs_graph
+  RETURN 1 AS whole
+}
 UNWIND range(1, hops) AS hop
 MATCH (a:NavPoint {build: s.build, id: ids[hop - 1]})
 USING INDEX SEEK a:NavPoint(build, id)

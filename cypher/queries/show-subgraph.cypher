@@ -1,7 +1,7 @@
 // To look at: a saved subgraph.
 // $name (text): the spanner
 // $subgraph (text): the subgraph's name
-// $limit (integer, default 300): the most edges
+// $limit (integer, default 300 in navspan only): the most edges
 MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g:NavSubgraph {name: $subgraph})
 MATCH (a)-[e:NAV_IN {subgraph: g.key}]->(b)
 USING INDEX SEEK e:NAV_IN(subgraph)

@@ -81,6 +81,11 @@ MATCH (s:NavSpanner {name: $name})
 CREATE (s)-[:NAV_SAVED]->(g:NavSubgraph)
 SET g = $facts, s.revision = coalesce(s.revision, 0) + 1
 
+// name: running_readers
+SHOW TRANSACTIONS YIELD currentQuery AS text, currentQueryId AS id, status
+WHERE text CONTAINS 'NavSpanner' AND NOT text CONTAINS 'SHOW TRANSACTIONS' AND status = 'Running'
+RETURN id
+
 // name: count_numbers
 MATCH (n:NavNode {build: $build})
 USING INDEX SEEK n:NavNode(build, number)
@@ -100,6 +105,9 @@ MATCH (n:NavNode {build: $build})
 USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 WITH n.number AS number, reduce(total = 0, key IN keys(n) | total + CASE
+  WHEN key = 'data' THEN 131072
+  WHEN key = 'tops' THEN size(n.tops) // for the four lists of its size, which are mostly packed
+  WHEN key IN ['dists', 'next', 'slot', 'build', 'number', 'hub', 'turn'] THEN 1
   WHEN n[key] IS :: LIST<ANY> THEN size(n[key])
   WHEN n[key] IS :: STRING THEN 1 + size(n[key]) / 8
   ELSE 1

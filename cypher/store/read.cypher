@@ -28,6 +28,21 @@ RETURN
   // each: collect(n.PROPERTY) AS PROPERTY,
   collect(n.id) AS id
 
+// name: read_lists
+// use: page
+WITH n ORDER BY n.number
+RETURN collect(coalesce(n.tops, [])) AS tops, collect(coalesce(n.dists, [])) AS dists,
+  collect(coalesce(n.next, [])) AS next, collect(coalesce(n.slot, [])) AS slot,
+  collect(coalesce(n.ups, [])) AS ups, collect(coalesce(n.weights, [])) AS weights,
+  collect(coalesce(n.linked, [])) AS linked, collect(coalesce(n.lengths, [])) AS lengths,
+  collect(coalesce(n.also, [])) AS also,
+  collect(n.turn) AS turn, collect(n.up_turn) AS up_turn, collect(n.hub) AS hub
+
+// name: read_chunks
+// use: page
+WITH n ORDER BY n.number
+RETURN collect(n.data) AS data
+
 // name: read_vertices
 // use: page
 WITH n ORDER BY n.number

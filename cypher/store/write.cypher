@@ -21,6 +21,10 @@ CREATE (:NavNode:NavPoint {
   build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i],
   id: $rows.id[i],
   // each: PROPERTY: $rows.PROPERTY[i],
+  tops: $rows.tops[i], dists: $rows.dists[i], turn: $rows.turn[i], hub: $rows.hub[i],
+  next: $rows.next[i], slot: $rows.slot[i],
+  ups: $rows.ups[i], weights: $rows.weights[i], up_turn: $rows.up_turn[i],
+  linked: $rows.linked[i], lengths: $rows.lengths[i], also: $rows.also[i],
   location: CASE
     WHEN c IS NULL OR any(x IN c WHERE isNaN(x)) THEN null
     WHEN $geographic THEN point({longitude: c[0], latitude: c[1]})
@@ -130,4 +134,9 @@ CREATE (a)-[:NAV_IN {
   subgraph: $key, weight: $rows.weight[i], position: $rows.position[i],
   path: $rows.path[i], step: $rows.step[i]
 }]->(b)
+RETURN count(*) AS count
+
+// name: write_chunks
+// use: each_node
+CREATE (:NavNode:NavChunk {build: $build, number: $rows.number[i], data: $rows.data[i]})
 RETURN count(*) AS count

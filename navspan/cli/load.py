@@ -1,5 +1,6 @@
 """`navspan load`: read an input, build its spanner, and store it."""
 
+import json
 import math
 import os
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Any
 import click
 
 import navspan
-from navspan.cli.options import json_option, replace_option, with_store
+from navspan.cli.options import json_option, layout_option, replace_option, with_store
 from navspan.cli.printing import print_csv, print_facts
 from navspan.cli.reading import show_reading
 from navspan.errors import InputError, NavspanError
@@ -39,6 +40,12 @@ def _cap(word: str) -> float:
     return math.inf if word == "none" else click.INT(word)
 
 
+def _once(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        raise click.BadParameter("give it only once")
+    return values[0] if values else None
+
+
 def _check_apart(changes: str, inputs: list[str | None]) -> None:
     for path in filter(None, inputs):
         with suppress(OSError):
@@ -60,14 +67,26 @@ def _check_apart(changes: str, inputs: list[str | None]) -> None:
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
 @click.option("--scheduler", metavar="ADDRESS", help="Build points or places on a Dask cluster.")
 @click.option("--dry-run", is_flag=True, help="Only show how the input is read.")
+@layout_option
 @replace_option
 @click.option("--update", is_flag=True, help="Replace the spanner, but keep its terms and links.")
 @click.option("--changes", metavar="FILE", help="With --update: list the changed links as CSV.")
 @click.option("--from-subgraph", nargs=2, metavar="N S", help="In place of a file: a saved tree.")
-@click.option("--label", help="In place of a file: your Neo4j nodes with this label.")
+@click.option(
+    "--label",
+    multiple=True,
+    callback=_once,
+    help="In place of a file: your Neo4j nodes with this label.",
+)
 @click.option("--property", "properties", multiple=True, help="Their coordinates; repeatable.")
-@click.option("--type", help="In place of a file: your Neo4j relationships of this type.")
-@click.option("--query", metavar="CYPHER", help="In place of a file: the rows of a read query.")
+@click.option("--type", multiple=True, help="In place of a file: your relationships; repeatable.")
+@click.option(
+    "--query",
+    metavar="CYPHER",
+    multiple=True,
+    callback=_once,
+    help="In place of a file: the rows of a read query.",
+)
 @click.option("--from", "database", metavar="URI", help="The Neo4j to read, if not the store.")
 @_reading_options
 @json_option
@@ -76,6 +95,7 @@ def load(
     store: "navspan.Store",
     name: str | None,
     dry_run: bool,
+    layout: str | None,
     replace: bool,
     update: bool,
     changes: str | None,
@@ -97,6 +117,7 @@ def load(
     }
     sources = origin.keys() & {"file", "from_subgraph", "query", "type"}
     sources = sources or origin.keys() & {"label"}  # otherwise a label only narrows a type
+    sources = sources or ({"again"} if update and name else set())
     if len(sources) != 1:
         raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
     source = sources.pop()
@@ -112,7 +133,7 @@ def load(
         _check_apart(changes, [origin.get("file"), relays, options.get("nodes")])
     store.check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
-    metric = _read(store, source, origin, options, None if old is None else old.metric)
+    metric = _read(store, source, origin, options, old)
     if dry_run:
         show_reading(metric, as_json)
         return
@@ -121,9 +142,9 @@ def load(
     with _cluster(scheduler) as client:
         terms |= {"max_points": options.get("max_points"), "executor": client}
         if old is None:
-            info = store.build(name, metric, replace, **terms)
+            info = store.build(name, metric, replace, layout=layout, **terms)
         else:
-            info = _swap(store, name, old, navspan.build(metric, **terms), changes)
+            info = _swap(store, name, old, navspan.build(metric, **terms), changes, layout)
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
 
 
@@ -146,10 +167,11 @@ def _swap(
     old: "navspan.Spanner",
     new: "navspan.Spanner",
     out: str | None,
+    layout: str | None,
 ) -> dict[str, Any]:
     """The list of changes is written first, and appears only if the swap succeeds."""
     if out is None and new.cover != "greedy":  # it has not tried to keep any link
-        return store.save(name, new, replace=True)
+        return store.save(name, new, replace=True, layout=layout)
     changes = new.changes(old)
     with ExitStack() as stack:
         if out is not None:
@@ -160,7 +182,7 @@ def _swap(
                 "w", encoding="utf-8", newline=""
             ) as file:
                 print_csv(["change", "source", "target", "weight"], rows, file)
-        info = store.save(name, new, replace=True)
+        info = store.save(name, new, replace=True, layout=layout)
     counts = {"links_added": len(changes.added), "links_removed": len(changes.removed)}
     return info | counts | {"links_kept": changes.kept}
 
@@ -170,13 +192,15 @@ def _read(
     source: str,
     origin: dict[str, Any],
     options: dict[str, Any],
-    earlier: "navspan.Metric | None",
+    old: "navspan.Spanner | None",
 ) -> "navspan.Metric":
     _check_meaning(source, origin, options)
-    if earlier is not None and earlier.measured:
+    if old is not None and old.metric.measured:
         options = {"triangle": "keep", **options}
     if source == "file":
-        metric = load_again(origin["file"], options, earlier.reading if earlier else "")
+        metric = load_again(origin["file"], options, "" if old is None else old.metric.reading)
+    elif source == "again" and old is not None:
+        metric = _read_again(store, old, origin.get("database"))
     else:
         metric = _from_store(store, source, origin, options)
     if metric.source:
@@ -184,20 +208,35 @@ def _read(
     return metric
 
 
+def _read_again(
+    store: "navspan.Store", old: "navspan.Spanner", database: str | None
+) -> "navspan.Metric":
+    """An address that was only read from a store is never sent the user's password."""
+    from navspan.stores.base import place_of
+
+    if not old.metric.origin:
+        raise InputError("this spanner was not read from Neo4j: give its FILE again")
+    location = json.loads(old.metric.origin)["location"]
+    if database is None and place_of(location) != place_of(store.location):
+        raise InputError(f"its data was read from {location}: name that with --from")
+    with navspan.open_store(database or store.location) as source:
+        return source.load_again(old)
+
+
 def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any]) -> None:
     of_nodes = {"database", "properties", "id", "lat", "lon"}
     meaningful = {
         "file": options.keys(),
         "from_subgraph": set(),
+        "again": {"database"},
         "query": {"database", *options},
         "type": of_nodes | {"label", "weight", "one_way", "direction", "also"},
         "label": of_nodes | {"kind", "skip_bad_rows"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:
         spelt = {"properties": "--property", "database": "--from"}.get(key, flag(key))
-        raise InputError(
-            f"{spelt} has no meaning with {'a file' if source == 'file' else flag(source)}"
-        )
+        beside = {"file": "a file", "again": "--update alone"}.get(source, flag(source))
+        raise InputError(f"{spelt} has no meaning with {beside}")
 
 
 def _from_store(

@@ -10,6 +10,7 @@ import navspan
 from navspan.cli.options import (
     expand_option,
     json_option,
+    layout_option,
     replace_option,
     subgraph_option,
     with_store,
@@ -90,7 +91,9 @@ def check(
         for breach in report.breaches:
             click.echo(breach)
         if changed:
-            click.echo("Your data has changed since the build: load it again, with --replace")
+            click.echo(
+                "Your data has changed since the build: load it again, with --replace or --update"
+            )
     if changed or not report.ok:
         raise SystemExit(1)
 
@@ -128,15 +131,22 @@ def drop(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool)
 @click.argument("name")
 @click.option("--to", required=True, metavar="STORE", help="The folder or Neo4j URI to copy into.")
 @click.option("--name", "new_name", metavar="N", help="The copy's name. Default: the same.")
+@layout_option
 @replace_option
 @json_option
 @with_store
 def copy(
-    store: "navspan.Store", name: str, to: str, new_name: str | None, replace: bool, as_json: bool
+    store: "navspan.Store",
+    name: str,
+    to: str,
+    new_name: str | None,
+    layout: str | None,
+    replace: bool,
+    as_json: bool,
 ) -> None:
     """Copy a spanner and its subgraphs to another store."""
     with navspan.open_store(to) as target:
-        print_facts(store.copy(name, target, new_name, replace), as_json)
+        print_facts(store.copy(name, target, new_name, replace, layout=layout), as_json)
 
 
 @click.command()

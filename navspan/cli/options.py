@@ -19,6 +19,9 @@ expand_option = click.option(
 along_option = click.option(
     "--along", metavar="NAME", help="Add up this second weight, of `load --also`, along the route."
 )
+layout_option = click.option(
+    "--layout", type=click.Choice(["graph", "lists"]), help="In Neo4j. 'lists' is far smaller."
+)
 subgraph_option = click.option("--subgraph", metavar="S", help="Use this saved subgraph instead.")
 replace_option = click.option("--replace", is_flag=True, help="Overwrite one of the same name.")
 

@@ -166,6 +166,11 @@ class Index(ABC):
         """Hub lists with true distances, if it has any."""
         return None
 
+    @property
+    def star_sides(self) -> Sides | None:
+        """The hub lists with their distances, if nothing else is needed to make this index."""
+        return None
+
     @cached_property
     def routes(self) -> Routes | None:
         """Of a graph whose hub lists are exact."""

@@ -185,6 +185,12 @@ class StarIndex(Index):
         return self.lists.centre
 
     @property
+    def star_sides(self) -> Sides | None:
+        if len(self.relay_class):
+            return None
+        return self._sides._replace(distance=with_distances(self._given, self.metric).distance)
+
+    @property
     def _exact_sides(self) -> Sides:
         return self._sides
 

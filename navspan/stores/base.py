@@ -19,7 +19,7 @@ from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, 
 from navspan.format import refuse_newer
 from navspan.metrics import Metric
 from navspan.spanner import Spanner, build
-from navspan.spanner.packing import Packed, pack
+from navspan.spanner.packing import Packed
 from navspan.stores.database import DatabaseMethods
 
 Metadata = dict[str, Any]
@@ -28,7 +28,18 @@ _LONGEST_NAME = 200
 _SHOWN = (
     *("name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops"),
     *("faults", "max_degree", "degree_cap", "relays", "measured", "directed", "cover", "seed"),
-    *("trees", "overlap", "source", "build", "format", "nodes", "relationships", "error"),
+    *(
+        "trees",
+        "overlap",
+        "source",
+        "also",
+        "layout",
+        "build",
+        "format",
+        "nodes",
+        "relationships",
+        "error",
+    ),
 )
 
 
@@ -51,7 +62,6 @@ class Store(DatabaseMethods, ABC):
     """
 
     location: str
-    _compact = False
     _spool: Path | None = None
 
     def __enter__(self) -> Self:
@@ -77,15 +87,21 @@ class Store(DatabaseMethods, ABC):
         """A spanner's promise and size, without opening it."""
         return _shown(self._existing(name))
 
-    def save(self, name: str, spanner: Spanner, replace: bool = False) -> Metadata:
+    def save(
+        self, name: str, spanner: Spanner, replace: bool = False, *, layout: str | None = None
+    ) -> Metadata:
         """Store the spanner, and return its `info`. Replacing one drops its subgraphs.
 
         An update, built `like` a stored spanner, replaces only that very build. If another has
-        taken its place meanwhile, this raises StoreError and changes nothing.
+        taken its place meanwhile, this raises StoreError and changes nothing. On Neo4j, the
+        `layout` is "graph" or "lists". An update keeps it, and otherwise the default is "graph".
         """
         expect(spanner, Spanner)
         self.check_free(name, replace)
-        packed = pack(spanner, self._compact)
+        self._check_layout(layout)
+        if layout is None and replace and spanner.is_update:
+            layout = (self._facts(name) or {}).get("layout")
+        packed = self._packed(spanner, layout)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
         here = place_of(self.location), name
         basis = spanner.lineage.get(here) if replace and spanner.is_update else None
@@ -94,10 +110,24 @@ class Store(DatabaseMethods, ABC):
         _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
 
-    def build(self, name: str, metric: Metric, replace: bool = False, **terms: Any) -> Metadata:
+    def build(
+        self,
+        name: str,
+        metric: Metric,
+        replace: bool = False,
+        *,
+        layout: str | None = None,
+        **terms: Any,
+    ) -> Metadata:
         """`navspan.build` with these `terms`, and `save`. A large build streams into a folder."""
         self.check_free(name, replace)  # before the long work
-        return self.save(name, build(metric, **{"spool": self._spool, **terms}), replace)
+        self._check_layout(layout)
+        spanner = build(metric, **{"spool": self._spool, **terms})
+        return self.save(name, spanner, replace, layout=layout)
+
+    def _check_layout(self, layout: str | None) -> None:
+        if layout is not None and "://" not in self.location:
+            raise self._needs_neo4j("--layout")
 
     def open(self, name: str, *, verify: bool = False) -> Spanner:
         """The spanner, checked against its checksum. `verify` also bypasses any local copy."""
@@ -112,7 +142,13 @@ class Store(DatabaseMethods, ABC):
         _tell_lost(name, "dropping", self._drop(name))
 
     def copy(
-        self, name: str, to: "Store", new_name: str | None = None, replace: bool = False
+        self,
+        name: str,
+        to: "Store",
+        new_name: str | None = None,
+        replace: bool = False,
+        *,
+        layout: str | None = None,
     ) -> Metadata:
         """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
         spanner, facts = self._open(name, False)
@@ -120,7 +156,8 @@ class Store(DatabaseMethods, ABC):
             raise InputError(f"cannot copy the spanner {name!r} onto itself")
         names = [found["name"] for found in self._subgraphs(facts)]
         subgraphs = {key: self._subgraph(spanner, facts, key) for key in names}
-        info = to.save(new_name or name, spanner, replace)
+        kept = facts.get("layout") if "://" in to.location else None
+        info = to.save(new_name or name, spanner, replace, layout=layout or kept)
         for key, subgraph in subgraphs.items():
             to.write_subgraph(info, key, subgraph, True)
         return info
@@ -218,6 +255,9 @@ class Store(DatabaseMethods, ABC):
     def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]: ...
 
     @abstractmethod
+    def _packed(self, spanner: Spanner, layout: str | None) -> Packed: ...
+
+    @abstractmethod
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> builtins.list[str]:
@@ -295,7 +335,8 @@ def checked_name(name: str) -> str:
 
 
 def _shown(facts: Metadata) -> Metadata:
-    return {key: facts[key] for key in _SHOWN if key in facts}
+    shown = {key: facts[key] for key in _SHOWN if key in facts}
+    return shown | ({"also": json.loads(shown["also"])} if "also" in shown else {})
 
 
 def no_subgraph(name: str, subgraph: str) -> UnknownName:

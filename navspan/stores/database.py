@@ -30,7 +30,7 @@ class DatabaseMethods:
 
     def load_graph(
         self,
-        type: str,
+        type: str | Sequence[str],
         weight: str | None = None,
         id: str | None = None,
         label: str | None = None,
@@ -39,7 +39,7 @@ class DatabaseMethods:
         directed: bool = False,
         **options: Any,
     ) -> Metric:
-        """The user's relationships of one type, which count both ways unless `directed`.
+        """The user's relationships of some types, which count both ways unless `directed`.
 
         Without `weight` each counts 1. `properties` hold the nodes' coordinates, as a POINT or as
         numbers, and the `options` are `one_way`, `lat` and `lon`.
@@ -55,6 +55,10 @@ class DatabaseMethods:
     def has_changed(self, spanner: Spanner) -> bool:
         """Whether the `load_` call that gave the spanner its metric would now give another one."""
         raise self._needs_neo4j("comparing a spanner with its data")
+
+    def load_again(self, spanner: Spanner) -> Metric:
+        """Repeat the `load_` call that gave the spanner its metric."""
+        raise self._needs_neo4j("reading a spanner's data again")
 
     def cypher_table(self, query: str, parameters: dict[str, Any]) -> Columns:
         """Like `cypher`, but the columns have names even where there is no row."""

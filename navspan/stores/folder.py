@@ -16,7 +16,7 @@ from pathlib import Path
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import StoreError
 from navspan.spanner import Spanner
-from navspan.spanner.packing import Packed, unpack
+from navspan.spanner.packing import Packed, pack, unpack
 from navspan.stores import bundle
 from navspan.stores.base import Metadata, Store, check_basis, checked_name, outdated, taken
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
@@ -30,8 +30,6 @@ _SUBGRAPH_FILE = re.compile(rf"({_STEM})\.([0-9a-f]{{32}})\.{_STEM}\.subgraph")
 
 
 class FolderStore(Store):
-    _compact = True
-
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._folder = self._spool = Path(folder).expanduser().absolute()
         self.location = str(self._folder)
@@ -67,6 +65,9 @@ class FolderStore(Store):
             except FileNotFoundError:
                 raise self._unknown(name) from None
         return refer(unpack(packed), packed.facts, self.location), packed.facts
+
+    def _packed(self, spanner: Spanner, layout: str | None) -> Packed:
+        return pack(spanner, compact=True)
 
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None

@@ -24,10 +24,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 
 CLIENT = """
 import sys, navspan
-uri, name, folder, action = sys.argv[1:]
+uri, name, folder, action, layout = sys.argv[1:]
 store, files = navspan.open_store(uri), navspan.open_store(folder)
 if action == "replace":
-    store.save(name, files.open("new"), replace=True)
+    store.save(name, files.open("new"), replace=True, layout=layout)
 elif action == "subgraph":
     store.save_subgraph(name, "way", files.open("old").path(2, 3), replace=True)
 else:
@@ -47,18 +47,18 @@ def new():
 
 
 @pytest.fixture
-def client(tmp_path, name, old, new):
+def client(tmp_path, name, old, new, layout):
     files = navspan.open_store(tmp_path / "files")
     files.save("old", old)
     files.save("new", new)
     return lambda uri, action: subprocess.Popen(
-        [sys.executable, "-W", "ignore", "-c", CLIENT, uri, name, files.location, action]
+        [sys.executable, "-W", "ignore", "-c", CLIENT, uri, name, files.location, action, layout]
     )
 
 
-def reset(database, name, old):
+def reset(database, name, old, layout):
     """Being the next write, this also clears whatever was left behind."""
-    build = database.store.save(name, old, replace=True)["build"]
+    build = database.store.save(name, old, replace=True, layout=layout)["build"]
     database.store.save_subgraph(name, "way", old.path(0, 1))
     assert database.builds() == {build}
 
@@ -77,28 +77,29 @@ def state(store, name, old, new):
     ("action", "after", "step"),
     [("replace", "new", 3), ("subgraph", "new way", 2), ("drop", "dropped", 2)],
 )
-def test_kill_9_of_the_client(database, name, old, new, client, action, after, step):
+def test_kill_9_of_the_client(database, name, old, new, client, action, after, step, layout):
     seen, fatal, code = [], 1, None
     with Relay(database.uri) as relay:
         relay.on_commit = lambda number: process.kill() if number == fatal else None
         while code != 0:
-            reset(database, name, old)
-            fatal, process = relay.commits + 2 + step * len(seen), client(relay.uri, action)
+            reset(database, name, old, layout)
+            fatal = relay.commits + 2 + (step if layout == "graph" else 1) * len(seen)
+            process = client(relay.uri, action)
             assert (code := process.wait()) in (0, -signal.SIGKILL)
             seen.append(state(database.store, name, old, new))
     before = seen.count("old")
     assert 0 < before < len(seen) - 1 and seen[before:] == [after] * (len(seen) - before)
 
 
-def test_kill_9_of_the_server(mortal_server, tmp_path, monkeypatch, name, old, new):
+def test_kill_9_of_the_server(mortal_server, tmp_path, monkeypatch, name, old, new, layout):
     monkeypatch.setattr(connection, "_RETRY_SECONDS", 0.1)
     database = connect(mortal_server.start(), tmp_path, monkeypatch)
-    reset(database, name, old)
+    reset(database, name, old, layout)
     with Relay(database.uri) as relay:
-        navspan.open_store(relay.uri).save(name, new, replace=True)
+        navspan.open_store(relay.uri).save(name, new, replace=True, layout=layout)
     seen = []
     for fatal in relay.commits // 3, relay.commits // 2, relay.commits - 1:
-        reset(database, name, old)
+        reset(database, name, old, layout)
 
         def kill(number, fatal=fatal):
             if number == fatal:
@@ -106,7 +107,7 @@ def test_kill_9_of_the_server(mortal_server, tmp_path, monkeypatch, name, old, n
 
         with Relay(database.uri, kill) as cut, navspan.open_store(cut.uri) as store:
             try:
-                store.save(name, new, replace=True)
+                store.save(name, new, replace=True, layout=layout)
                 expected = "new"
             except StoreError as error:
                 assert "lost Neo4j" in str(error)
@@ -115,21 +116,21 @@ def test_kill_9_of_the_server(mortal_server, tmp_path, monkeypatch, name, old, n
         database.reconnect()
         seen.append(state(database.store, name, old, new))
         assert seen[-1] == expected
-    reset(database, name, old)
+    reset(database, name, old, layout)
     database.close(name)
     assert set(seen) == {"old", "new"}
 
 
 @pytest.mark.parametrize("lost", ["request", "answer"])
-def test_lost_commits_write_nothing_twice(database, name, old, new, monkeypatch, lost):
+def test_lost_commits_write_nothing_twice(database, name, old, new, monkeypatch, lost, layout):
     """Every other commit is lost, so each transaction runs twice."""
     monkeypatch.setattr(writing, "BATCH", 400)
     monkeypatch.setattr(clearing, "BATCH", 400)
     monkeypatch.setattr(connection, "_FIRST_RETRY_SECONDS", 0.001)
-    reset(database, name, old)
+    reset(database, name, old, layout)
     relay = Relay(database.uri, lambda number: lost if number % 2 else None)
     with relay, navspan.open_store(relay.uri) as store:
-        build = store.save(name, new, replace=True)["build"]
+        build = store.save(name, new, replace=True, layout=layout)["build"]
         store.save_subgraph(name, "mst", navspan.minimum_spanning_tree(new))
         assert same_answers(database.store.open(name, verify=True), new)
         assert len(database.store.subgraphs(name)) == 1 and database.builds() == {build}
@@ -138,15 +139,15 @@ def test_lost_commits_write_nothing_twice(database, name, old, new, monkeypatch,
     assert database.builds() == set()
 
 
-def test_clearing_spares_a_load_that_is_still_running(database, name, old, new, client):
+def test_clearing_spares_a_load_that_is_still_running(database, name, old, new, client, layout):
     halfway, go_on = threading.Event(), threading.Event()
 
     def pause(number):
-        if number == 14:
+        if not halfway.is_set() and len(database.builds()) == 2:
             halfway.set()
             go_on.wait()
 
-    reset(database, name, old)
+    reset(database, name, old, layout)
     with Relay(database.uri, pause) as relay:
         process = client(relay.uri, "replace")
         try:
@@ -162,8 +163,8 @@ def test_clearing_spares_a_load_that_is_still_running(database, name, old, new, 
     assert state(database.store, name, old, new) == "new" and len(database.builds()) == 1
 
 
-def test_two_concurrent_loads(database, name, old, new, client):
-    reset(database, name, old)
+def test_two_concurrent_loads(database, name, old, new, client, layout):
+    reset(database, name, old, layout)
     processes = [client(database.uri, "replace") for _ in range(2)]
     assert [process.wait() for process in processes] == [0, 0]
     assert state(database.store, name, old, new) == "new" and len(database.builds()) == 1
@@ -180,15 +181,15 @@ def test_a_silent_writer_on_another_machine_is_cleared_after_ten_minutes(databas
     database.run("MATCH (n:NavNode|NavWrite {build: $key}) DELETE n", key=name + "-busy")
 
 
-def test_a_save_that_waits_for_a_drop_still_lands(database, name, old, new):
+def test_a_save_that_waits_for_a_drop_still_lands(database, name, old, new, layout):
     """The drop holds the spanner's lock until the save is waiting for it."""
-    reset(database, name, old)
+    reset(database, name, old, layout)
     waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
     saves = []
 
     def hold(number):
         if not saves and database.run(LOCK_HOLDERS):
-            saves.append(pool.submit(database.store.save, name, new, replace=True))
+            saves.append(pool.submit(database.store.save, name, new, replace=True, layout=layout))
             while not database.run(waiting) and not saves[0].done():
                 time.sleep(0.02)
 
@@ -199,7 +200,7 @@ def test_a_save_that_waits_for_a_drop_still_lands(database, name, old, new):
 
 
 def test_drop_clears_a_first_save_that_was_killed(database, name, client):
-    with Relay(database.uri, lambda number: process.kill() if number == 12 else None) as relay:
+    with Relay(database.uri, lambda _: process.kill() if database.builds() else None) as relay:
         process = client(relay.uri, "replace")
         assert process.wait() == -signal.SIGKILL and database.builds()
     with pytest.raises(navspan.UnknownName):
@@ -207,11 +208,11 @@ def test_drop_clears_a_first_save_that_was_killed(database, name, client):
     assert database.builds() == set()
 
 
-def test_ctrl_c_in_the_middle_of_a_message_stays_ctrl_c(database, name, old):
+def test_ctrl_c_in_the_middle_of_a_message_stays_ctrl_c(database, name, old, layout):
     class Interrupting(list):
         def __iter__(self):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         database.store._connection.write(lambda run: run("end_write", key=Interrupting("ab")))
-    reset(database, name, old)
+    reset(database, name, old, layout)

@@ -16,12 +16,14 @@ from navspan.cypher import catalogue, statement, statement_names
 
 EXAMPLES = {"name": "big", "id": "0", "source": "0", "target": "1", "call": 0, "subgraph": "way"}
 EXAMPLES |= {"west": 0, "south": 0, "east": 9, "north": 9}
+EXAMPLES |= {"sources": ["0"], "targets": ["1"], "among": ["1"], "pairs": [["0", "1"]]}
 BATCH = {"build": "", "key": "", "name": "", "first": 0, "end": 1000, "limit": 10, "ids": ["0"]}
 BATCH |= {"rows": {"ends": [0, 1], "tail": [0], "head": [1]}, "geographic": True}
 LOOKUP = re.compile(r"(\w*:(?:NavNode|NavPoint|NAV_IN)) \{(?:build|subgraph)")
 STATEMENTS = {name: statement(name) for name in statement_names() if LOOKUP.search(statement(name))}
-#: Two fragments, and a statement that has to read all of a spanner.
-NO_BATCH = {"page", "each_link", "count_numbers"}
+#: Fragments, and a statement that has to read all of a spanner.
+NO_BATCH = {"page", "each_link", "count_numbers", "name_points", "find_point", "step", "climbs"}
+NO_BATCH |= {"tops", "best_path", "table_cells", "flat_meetings", "pair_length"}
 
 
 @pytest.fixture(scope="module")

@@ -80,7 +80,7 @@ def test_the_guide_to_the_paper(cli):
 def test_the_road_network(cli, data):
     Path("homes.csv").write_text(blocks(page("roads"), "csv"))
     Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))
-    assert shell_examples_hold(page("roads"))
+    assert shell_examples_hold(page("roads")) and python_examples_hold(page("roads"))
     assert "LineString" in Path("route.geojson").read_text()
 
 
@@ -133,11 +133,20 @@ def test_links_lead_somewhere(path):
             assert f"# {anchor.replace('-', ' ')}\n" in found.read_text("utf-8").lower()
 
 
-def test_the_driver_example(cli, database, name):
-    database.run("CREATE (:City {code: 1, name: 'A'}), (:City {code: 2, name: 'B'})")
-    database.store.save(name, navspan.build(navspan.Points([0, 1], [1, 2])))
-    Path("path.cypher").write_text(cli("cypher", "path", "--show").stdout)
-    scope = {"driver": database.driver}
-    exec(blocks(page("cypher"), "python").replace('"roads"', repr(name)), scope)
-    database.run("MATCH (c:City) WHERE c.code IN [1, 2] AND c.name IN ['A', 'B'] DELETE c")
-    assert [city[0] for city in scope["cities"]] == ["A", "B"]
+def test_the_how_to_for_cypher(cli, database, name, monkeypatch):
+    monkeypatch.setenv("NEO4J_URI", database.uri)
+    text = re.sub(r"(?<=[=\"'])roads|(?<=name )roads|(?<=name {11})roads", name, page("router"))
+    create, subquery, change = re.findall(r"^```cypher\n(.*?)^```", text, re.M | re.S)
+    before, after = text.split("## Change a weight")
+    try:
+        database.run(create)
+        assert shell_examples_hold(before)
+        exec(blocks(before, "python"), scope := {"driver": database.driver})
+        assert [road["km"] for (road,) in scope["roads"]] == [2, 3]
+        assert database.run(subquery) == [{"depot": "yard", "km": 2}, {"depot": "quay", "km": 4}]
+        database.run(change)
+        assert shell_examples_hold(after)
+    finally:
+        database.run(
+            "MATCH (n:Junction) WHERE n.code =~ 'mill|ford|quay|hill|yard' DETACH DELETE n"
+        )

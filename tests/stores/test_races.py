@@ -23,10 +23,11 @@ def degrees(spanner):
 def test_eight_threads_on_one_name(store, name):
     builds = [navspan.build(inputs.points("uniform", 60, seed)) for seed in range(3)]
     trees = [navspan.minimum_spanning_tree(spanner) for spanner in builds]
+    layouts = ["graph", "lists"] if "://" in store.location else [None]
 
     def save():
         which = random.randrange(3)
-        store.save(name, builds[which], replace=True)
+        store.save(name, builds[which], replace=True, layout=random.choice(layouts))
         try:
             store.save_subgraph(name, "mst", trees[which], replace=True)
         except navspan.InputError as error:
@@ -36,6 +37,12 @@ def test_eight_threads_on_one_name(store, name):
     def path():
         (row,) = store.cypher("path", name=name, source=3, target=44)
         return any(row["length"] == pytest.approx(each.path(3, 44).length) for each in builds)
+
+    def counts():
+        try:
+            return store.cypher("degrees", name=name) in map(degrees, builds)
+        except navspan.InputError as error:
+            return "layout" in str(error) or "no spanner" in str(error)
 
     actions = [
         save,
@@ -48,7 +55,7 @@ def test_eight_threads_on_one_name(store, name):
     if "://" in store.location:
         actions += [
             path,
-            lambda: store.cypher("degrees", name=name) in map(degrees, builds),
+            counts,
             lambda: all(row["ok"] for row in store.cypher("integrity", name=name)),
             lambda: len(store.cypher("subgraph", name=name, subgraph="mst")) >= 59,
         ]
@@ -71,10 +78,10 @@ def test_eight_threads_on_one_name(store, name):
 
 
 def test_a_build_that_comes_and_goes_within_a_read_is_not_called_damaged(
-    database, name, monkeypatch
+    database, name, monkeypatch, layout
 ):
     store, spanner = database.store, navspan.build(inputs.points("uniform", 30))
-    store.save(name, spanner)
+    store.save(name, spanner, layout=layout)
     read, waiting = store._connection.read, ["versions", "read_points"]
 
     def disturbed(key, **parameters):
@@ -85,7 +92,7 @@ def test_a_build_that_comes_and_goes_within_a_read_is_not_called_damaged(
         store.drop(name)
         rows = read(key, **parameters)
         if waiting:
-            store.save(name, spanner)
+            store.save(name, spanner, layout=layout)
         return rows
 
     monkeypatch.setattr(store._connection, "read", disturbed)

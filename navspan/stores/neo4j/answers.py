@@ -4,6 +4,8 @@ from typing import Any
 
 from neo4j.graph import Node, Relationship
 
+from navspan.cypher import Query
+from navspan.errors import InputError
 from navspan.stores.base import Metadata
 
 
@@ -14,7 +16,27 @@ def plain(value: Any) -> Any:
     return value.type if isinstance(value, Relationship) else value
 
 
+def check_answerable(query: Query, facts: Metadata) -> None:
+    """What the query itself would refuse, in plainer words."""
+    name = facts["name"]
+    if query.needs_graph and "layout" in facts:
+        raise InputError(
+            f"{query.name} needs the layout graph, and {name!r} has lists: "
+            "make a copy with `navspan copy --layout graph`"
+        )
+    beyond = facts["climb"] > 4 and not facts.get("flat")
+    if beyond and query.name in ("distances", "table", "nearest"):
+        raise InputError(f"Cypher cannot follow the paths of {name!r}: build it with --hops 4")
+    if query.name == "route" and "longest" not in facts and (beyond or not facts.get("direct")):
+        raise InputError(
+            f"Cypher has no routes for {name!r}. A graph needs the hub cover, at stretch 1 or "
+            "2 hops, saved by navspan 0.3 or later; `navspan path --expand` gives any route"
+        )
+
+
 def why_empty(query: str, facts: Metadata, arguments: Metadata) -> str | None:
+    if query in ("distances", "table", "nearest"):
+        return "the source reaches none of them" if query == "nearest" else None
     if "source" in arguments:
         return _no_path(facts, arguments)
     if not 0 <= arguments.get("tree", 0) < max(facts["trees"], 1):
@@ -30,7 +52,7 @@ def why_empty(query: str, facts: Metadata, arguments: Metadata) -> str | None:
 
 
 def _no_path(facts: Metadata, arguments: Metadata) -> str:
-    dead = {*arguments["avoid"]}
+    dead = {*arguments.get("avoid", ())}
     if dead & {arguments["source"], arguments["target"]}:
         return "an end of the path is avoided"
     if len(dead) > facts["faults"]:

@@ -5,6 +5,7 @@ import re
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from navspan.spanner.packing import Packed, pack
 from navspan.stores.base import Metadata, Store
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.copies import LocalCopies
+from navspan.stores.neo4j.lists import Ragged, width_of
 from navspan.stores.neo4j.records import Table
 from navspan.stores.neo4j.schema import ensure_schema, schema_names
 from navspan.stores.neo4j.sealing import sealed_tables
@@ -104,7 +106,7 @@ def _locations(coordinates: Array, geographic: bool) -> list[str | None]:
 
 def _write(path: Path, columns: dict[str, Any], bar: Any) -> None:
     count = len(next(iter(columns.values())))
-    width = sum(np.size(column[0]) for column in columns.values())
+    width = sum(map(width_of, columns.values()))
     step = max(1, 4 * _BLOCK // width)
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(_heading(name, column) for name, column in columns.items()) + "\n")
@@ -115,12 +117,17 @@ def _write(path: Path, columns: dict[str, Any], bar: Any) -> None:
 
 
 def _heading(name: str, column: Any) -> str:
+    if isinstance(column, Ragged):
+        return f"{name}:{_TYPES[column.values.dtype.kind]}[]"
     if isinstance(column, list):
         return f"{name}:{'point' if name == 'location' else 'string'}"
     return _ENDS.get(name) or f"{name}:{_TYPES[column.dtype.kind]}{'[]' * (column.ndim - 1)}"
 
 
 def _cells(column: Any) -> Iterable[str]:
+    if isinstance(column, Ragged):
+        values = list(_cells(column.values))
+        return (";".join(values[a:b]) for a, b in pairwise(column.start.tolist()))
     if isinstance(column, list) or column.dtype.kind in "UOT":
         return ("" if x is None else '"' + x.replace('"', '""') + '"' for x in column)
     if column.ndim > 1:

@@ -5,6 +5,7 @@ NavWrite goes last, so whatever is cut off is taken up by the next sweep.
 """
 
 import os
+import time
 import warnings
 from itertools import pairwise
 from typing import Any
@@ -20,6 +21,7 @@ from navspan.support.progress import progress
 BATCH = 20_000  # records in a transaction: it fits a 512 MB heap beside another writer's
 VALUES = 500_000  # numbers in a transaction, where nodes hold long lists
 _PATIENCE_MS = 600_000  # without a batch, after which a writer on another machine counts as dead
+_GRACE_SECONDS = 30  # for which a query that may have found the old build can go on reading it
 running: set[str] = set()  # the keys that this process is writing
 
 
@@ -47,6 +49,7 @@ def _clear(connection: Connection, write: Row) -> None:
     if key != build:
         eraser.erase("delete_subgraph_links", key=key)
     else:
+        _wait_for_readers(connection)
         nodes = connection.read("count_numbers", build=build)[0]["count"]
         with progress("clearing old records", 2 * nodes, "nodes") as bar:
             # Relationships go first, since one hub can have more than a transaction can hold.
@@ -58,6 +61,18 @@ def _clear(connection: Connection, write: Row) -> None:
                     eraser.erase("delete_nodes", build=build, first=first, end=end)
                     bar.update(end - first)
     connection.write(lambda run: run("end_write", key=key))
+
+
+def _wait_for_readers(connection: Connection) -> None:
+    """Neo4j shows a running query each deletion, and a user's own query does not start again."""
+
+    def readers() -> set[str]:
+        return {row["id"] for row in connection.read("running_readers")}
+
+    earlier, deadline = readers(), time.monotonic() + _GRACE_SECONDS
+    while earlier and time.monotonic() < deadline:
+        time.sleep(0.02)
+        earlier &= readers()
 
 
 class _Eraser:

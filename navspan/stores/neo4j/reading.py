@@ -4,7 +4,8 @@ The points, edges and cover trees are read and checked against the digest. Only 
 kernel see them: the navigator, which is a function of the forest, runs again.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,10 +19,20 @@ from navspan.index import index_of
 from navspan.index.navigation import navigation_of
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
-from navspan.spanner.packing import assembled, cover_facts, metric_of, terms_of
+from navspan.spanner.packing import Packed, assembled, cover_facts, metric_of, terms_of, unpack
 from navspan.stores.base import Damaged, Metadata
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
+from navspan.stores.neo4j.lists import (
+    LISTS,
+    NUMBERS,
+    Ragged,
+    from_chunks,
+    links_in,
+    lists_digest,
+    star_arrays,
+)
+from navspan.stores.neo4j.sealing import layout_digest
 from navspan.support.arrays import (
     Array,
     Rows,
@@ -42,8 +53,17 @@ GARBLED = (
 )  # by values that are not ours
 
 
-def read_spanner(connection: Connection, facts: Metadata) -> Spanner:
+def read_spanner(connection: Connection, facts: Metadata, verify: bool) -> Spanner:
+    """`verify` also reads the lists that only repeat what the graph has."""
     what = f"the spanner {facts['name']!r} in {connection.uri}"
+    if "layout" in facts or (verify and "lists" in facts):
+        packed = None
+        with suppress(*GARBLED):
+            packed = _read_lists(connection, facts)
+        if packed is None:
+            raise Damaged(what, "the lists of its points are not as they were saved")
+        if "layout" in facts:
+            return unpack(packed)
     try:
         ids, arrays, arcs = _read_arrays(connection, facts)
         whole = spanner_digest(ids, arrays, arcs) == facts["digest"]
@@ -69,15 +89,57 @@ class _Pages:
 
     def __call__(self, name: str, first: int, end: int, values: float) -> dict[str, list[Any]]:
         """Whole columns, from the nodes first to end - 1, which have about so many values."""
-        step = max(1, int(_PAGE * (end - first) / max(values, end - first, 1)))
         columns: dict[str, list[Any]] = {}
-        for low in range(first, max(end, first + 1), step):
-            span = {"first": low, "end": min(low + step, end)}
-            page = self._connection.read(f"read_{name}", build=self._build, **span)[0]
+        for page in self.each(name, first, end, values):
             for key, column in page.items():
                 columns.setdefault(key, []).extend(column)
-            self._bar.update(max(map(len, page.values())))
         return columns
+
+    def each(self, name: str, first: int, end: int, values: float) -> Iterator[dict[str, Any]]:
+        step = max(1, int(_PAGE * (end - first) / max(values, end - first, 1)))
+        for low in range(first, max(end, first + 1), step):
+            span = {"first": low, "end": min(low + step, end)}
+            yield (page := self._connection.read(f"read_{name}", build=self._build, **span)[0])
+            self._bar.update(max(map(len, page.values())))
+
+
+def _read_lists(connection: Connection, facts: Metadata) -> Packed | None:
+    """None unless the digests agree. Only the layout "lists" gets any arrays."""
+    count = facts["points"]
+    with progress("reading from Neo4j", 2 * count, "records") as bar:
+        pages = _Pages(connection, facts["build"], bar)
+        parts: list[dict[str, Any]] = [
+            {
+                name: Ragged.of(name, x) if name in LISTS else np.array(x, int)
+                for name, x in page.items()
+            }
+            for page in pages.each("lists", 0, count, count * facts["overlap"] + facts["edges"])
+        ]
+        columns: dict[str, Any] = {
+            name: Ragged.joined([x.pop(name) for x in parts]) for name in LISTS
+        }
+        columns |= {name: np.concatenate([x[name] for x in parts]) for name in NUMBERS}
+        if lists_digest(columns) != facts["lists"]:
+            return None
+        if "layout" not in facts:
+            return Packed(facts, (), {})
+        packed = Packed(facts, *_read_points(pages, facts))
+        chunks = pages("chunks", count, facts["nodes"], _PAGE * (facts["nodes"] - count))["data"]
+    if layout_digest(packed, facts["lists"], chunks) != facts["digest"]:
+        return None
+    packed.arrays.update(from_chunks(chunks) if chunks else star_arrays(columns))
+    packed.arrays.update(_link_arrays(facts["metric"], count, links_in(columns)))
+    return packed
+
+
+def _read_points(pages: _Pages, facts: Metadata) -> tuple[Sequence[Id], dict[str, Array]]:
+    count = facts["points"]
+    points = pages("points", 0, count, count * (count if facts["metric"] == "matrix" else 2))
+    ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
+    if facts["ids"] == "rows" and ids == list(range(count)):
+        ids = range(count)
+    own = (x for x in ARRAYS if x.on_point and points[x.on_point])
+    return ids, {x.name: np.array(points[x.on_point], x.type) for x in own}
 
 
 def _read_arrays(
@@ -86,7 +148,7 @@ def _read_arrays(
     count, vertices = facts["points"], round(facts["points"] * facts["overlap"])
     with progress("reading from Neo4j", count + facts["edges"] + vertices, "records") as bar:
         pages = _Pages(connection, facts["build"], bar)
-        points = pages("points", 0, count, count * (count if facts["metric"] == "matrix" else 2))
+        ids, own = _read_points(pages, facts)
         arcs = _arcs(count, pages("arcs", 0, count, facts["edges"]))
         arrays = _link_arrays(facts["metric"], count, pages("links", 0, count, 3 * count))
         end = count + facts["vertices"]
@@ -97,11 +159,7 @@ def _read_arrays(
             pages("parents", count, end, 0),
             pages("roots", end, end + facts["trees"], 0),
         )
-    ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
-    if facts["ids"] == "rows" and ids == list(range(count)):
-        ids = range(count)
-    own = (x for x in ARRAYS if x.on_point and points[x.on_point])
-    return ids, arrays | {x.name: np.array(points[x.on_point], x.type) for x in own}, arcs
+    return ids, arrays | own, arcs
 
 
 def sorted_links(columns: dict[str, list[Any]]) -> tuple[Rows, Rows, Weights]:

@@ -58,7 +58,7 @@ def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
         *_contracted(index, numbers),
     ]
     ids = found[0].columns["id"]
-    for table in found:
+    for table in found[1:]:
         if table.is_nodes:
             table.columns["nav_name"] = _captions(table, ids)
     return sorted(found, key=lambda table: not table.is_nodes)
@@ -66,8 +66,6 @@ def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
 
 def _captions(table: Table, ids: list[str]) -> list[str]:
     """Neo4j Browser shows a property whose name ends in "name"."""
-    if table.name == "points":
-        return ids
     if table.name == "vertices":
         return [f"at {ids[row]}" for row in table.columns["row"].tolist()]
     numbers = table.columns["tree" if table.name == "trees" else "number"]
@@ -93,10 +91,14 @@ class _Numbers:
         return np.arange(self._used - count, self._used)
 
 
-def _points(metric: Metric, arrays: Mapping[str, Array]) -> Iterator[Table]:
+def point_table(metric: Metric, arrays: Mapping[str, Array]) -> Table:
     own = {x.on_point: arrays[x.name] for x in ARRAYS if x.on_point and len(arrays.get(x.name, ()))}
     ids = list(map(str, metric.ids))
-    yield Table("points", {"number": np.arange(len(metric)), "id": ids, **own})
+    return Table("points", {"number": np.arange(len(metric)), "id": ids, **own, "nav_name": ids})
+
+
+def _points(metric: Metric, arrays: Mapping[str, Array]) -> Iterator[Table]:
+    yield point_table(metric, arrays)
     if isinstance(metric, Graph | Tree):
         u, v, weight = metric.edges()
         also = {"also": arrays["metric._also"]} if "metric._also" in arrays else {}

@@ -1,37 +1,66 @@
 """A build as it goes into Neo4j, by either route: its records, and the facts that seal them."""
 
+import numpy as np
+from xxhash import xxh3_128_hexdigest
+
 from navspan.errors import InputError
+from navspan.format import ARRAYS, format_of
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed
 from navspan.stores.base import Metadata
-from navspan.stores.neo4j.digest import facts_digest, spanner_digest
-from navspan.stores.neo4j.records import Table, tables
+from navspan.stores.neo4j.digest import digest, facts_digest, spanner_digest
+from navspan.stores.neo4j.lists import as_chunks, point_lists
+from navspan.stores.neo4j.records import Table, point_table, tables
 
 _LONGEST_ID = 4000  # bytes; an index key has about twice that
 
 
-def sealed_tables(spanner: Spanner, packed: Packed) -> list[Table]:
+def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> list[Table]:
     """The records. `packed.facts` becomes the properties of the NavSpanner node."""
-    records = tables(spanner, packed.arrays)
+    facts, lists = packed.facts, point_lists(spanner, as_lists)
+    if as_lists:
+        records = _list_tables(spanner, packed, lists.facts)
+    else:
+        records = tables(spanner, packed.arrays)
+        facts["digest"] = spanner_digest(spanner.ids, packed.arrays, spanner.index.arcs)
     points = records[0].columns
+    points |= lists.columns
     longest = max([*points["id"], *points.get("alias", ())], key=lambda text: len(text.encode()))
     if len(longest.encode()) > _LONGEST_ID:
         raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
-    packed.facts.update(_graph_facts(spanner, packed, records))
-    packed.facts["seal"] = facts_digest(packed.facts)
+    facts.update(lists.facts, **_graph_facts(spanner, records))
+    facts["seal"] = facts_digest(facts)
     return records
 
 
-def _graph_facts(spanner: Spanner, packed: Packed, records: list[Table]) -> Metadata:
+def _list_tables(spanner: Spanner, packed: Packed, lists: Metadata) -> list[Table]:
+    chunks = [] if lists.get("stars") else as_chunks(packed.arrays)
+    packed.facts.update(layout="lists", format=format_of({"layout"}))
+    packed.facts["digest"] = layout_digest(packed, lists.get("lists"), chunks)
+    numbers = len(spanner) + np.arange(len(chunks))
+    return [
+        point_table(spanner.metric, packed.arrays),
+        Table("chunks", {"number": numbers, "data": chunks}),
+    ]
+
+
+def layout_digest(packed: Packed, lists: str | None, chunks: list[bytes]) -> str:
+    """Of the layout "lists": over the points, the digest of their lists, and the chunks."""
+    names = [x.name for x in ARRAYS if x.on_point and len(packed.arrays.get(x.name, ()))]
+    values = [list(map(str, packed.ids)), names, lists, list(map(xxh3_128_hexdigest, chunks))]
+    return digest(values, (packed.arrays[name] for name in names))
+
+
+def _graph_facts(spanner: Spanner, records: list[Table]) -> Metadata:
     """What the NavSpanner node holds beyond `Spanner.info`."""
-    ids = spanner.ids
+    ids, metric = spanner.ids, spanner.metric
     given = "text" if isinstance(ids[0], str) else "integers"
     return {
         "ids": "rows" if isinstance(ids, range) else given,
-        **({} if spanner.metric.aliases is None else {"aliased": True}),
+        **({} if metric.aliases is None else {"aliased": True}),
+        **({} if metric.hides_points else {"direct": True}),
         "climb": spanner.index.climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),
         "relationships": sum(len(table) for table in records if not table.is_nodes),
-        "digest": spanner_digest(ids, packed.arrays, spanner.index.arcs),
     }

@@ -53,7 +53,7 @@ def read_points(
 
 def read_graph(
     connection: Connection,
-    type: str,
+    type: str | Sequence[str],
     weight: str | None,
     id: str | None,
     label: str | None,
@@ -63,24 +63,25 @@ def read_graph(
     weight = None if weight == "none" else weight
     names = [properties] if isinstance(properties, str) else list(properties)
     parameters = {
-        "type": type,
         "weight": weight,
         "id": id,
         "labels": [label] if label else [],
         "properties": names,
         "ways": _way_pattern(weight, Options.named(options)),
     }
-    _, links = _ask(connection, "their_links", parameters)
-    if not links:
-        among = f" between nodes labeled {label!r}" if label else ""
-        raise InputError(f"no relationship has the type {type!r}{among}")
+    types, links = [type] if isinstance(type, str) else list(dict.fromkeys(type)), []
+    for each in types or [""]:
+        if not (found := _ask(connection, "their_links", parameters | {"type": each})[1]):
+            among = f" between nodes labeled {label!r}" if label else ""
+            raise InputError(f"no relationship has the type {each!r}{among}")
+        links += found
     nodes = {end[0]: end[1:] for link in links for end in link[:2]}
     if label:  # also the nodes that no relationship touches
         rows = _ask(connection, "their_points", parameters | {"label": label})[1]
         nodes |= {element: rest for element, *rest in rows}
     for element, (key, _) in nodes.items():
         _check_id(element, key, id)
-    origin = f"{len(links):,} Neo4j relationships of type {type!r}"
+    origin = f"{len(links):,} Neo4j relationships of type {' or '.join(map(repr, types))}"
     context = LoadContext(origin, Options.named(options), unit="row", can_skip=False)
     context.facts += [
         origin,
@@ -188,7 +189,9 @@ def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], li
 
 def _spread(name: str, cell: Any) -> dict[str, Any]:
     if isinstance(cell, Point):
-        return dict(zip(("lon", "lat") if cell.srid in _GEOGRAPHIC else "xyz", cell, strict=False))
+        axes = ("lon", "lat") if cell.srid in _GEOGRAPHIC else "xyz"
+        owner = re.sub(r"\W", "_", name.rpartition(".")[2])  # so that the axis is the name's key
+        return {f"{owner}.{axis}": value for axis, value in zip(axes, cell, strict=False)}
     if isinstance(cell, Vector):
         cell = cell.to_native()
     if isinstance(cell, list):

@@ -1,6 +1,7 @@
 """The Neo4j store: spanners as graphs, with a local copy that makes the second open instant."""
 
 import json
+import logging
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -28,7 +29,7 @@ from navspan.stores.base import (
 )
 from navspan.stores.database import Columns
 from navspan.stores.neo4j import sources, subgraphs
-from navspan.stores.neo4j.answers import plain, why_empty
+from navspan.stores.neo4j.answers import check_answerable, plain, why_empty
 from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
@@ -40,6 +41,7 @@ from navspan.stores.reference import refer
 
 T = TypeVar("T")
 
+_RECORDS_A_SECOND, _MANY_RECORDS = 50_000, 2_000_000
 _PATIENCE_SECONDS = 60  # for which a read starts again while its spanner keeps changing
 
 
@@ -58,7 +60,7 @@ class Neo4jStore(Store):
 
     def load_graph(
         self,
-        type: str,
+        type: str | Sequence[str],
         weight: str | None = None,
         id: str | None = None,
         label: str | None = None,
@@ -83,15 +85,17 @@ class Neo4jStore(Store):
 
     def has_changed(self, spanner: Spanner) -> bool:
         expect(spanner, Spanner)
-        if not spanner.metric.origin:
-            raise InputError("this spanner does not record a read of Neo4j that could be repeated")
-        origin = json.loads(spanner.metric.origin)
+        _origin_of(spanner)
         try:
             with warnings.catch_warnings(action="ignore"):
-                now = self._load(origin["reader"], **origin["arguments"])
+                now = self.load_again(spanner)
         except InputError:  # it could be read then
             return True
         return not is_same(spanner.metric, now)
+
+    def load_again(self, spanner: Spanner) -> Metric:
+        origin = _origin_of(spanner)
+        return self._load(origin["reader"], **origin["arguments"])
 
     def cypher_table(self, query: str, parameters: Row) -> Columns:
         found = catalogue_query(query)
@@ -100,7 +104,8 @@ class Neo4jStore(Store):
 
         def read() -> Columns:
             if name is not None and (query != "integrity" or name not in self):
-                self._check_named(self._existing(name), arguments)
+                check_answerable(found, facts := self._existing(name))
+                self._check_named(facts, arguments)
             return self._connection.ask(found.text, arguments)
 
         columns, rows = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
@@ -154,7 +159,10 @@ class Neo4jStore(Store):
     def _check_named(self, facts: Metadata, arguments: Row) -> None:
         """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
         ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
-        ids += arguments.get("avoid", [])
+        ids += [
+            x for key in ("avoid", "sources", "targets", "among") for x in arguments.get(key, [])
+        ]
+        ids += [x for pair in arguments.get("pairs", []) for x in pair]
         missing = (
             self._connection.read("missing_points", name=facts["name"], ids=ids) if ids else []
         )
@@ -218,14 +226,24 @@ class Neo4jStore(Store):
             if not row["ok"]:
                 cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
                 raise Damaged(f"the spanner {facts['name']!r} in {self.location}", cause)
-        spanner = read_spanner(self._connection, facts)
-        self._copies.keep(pack(spanner)._replace(facts=facts))
+        spanner = read_spanner(self._connection, facts, verify)
+        self._copies.keep(pack(spanner, "layout" in facts)._replace(facts=facts))
         return self._referring(spanner, facts)
+
+    def _packed(self, spanner: Spanner, layout: str | None) -> Packed:
+        if layout not in (None, "graph", "lists"):
+            raise InputError(f"the layout must be 'graph' or 'lists', not {layout!r}")
+        if layout != "lists":
+            _tell_of_size(spanner)
+            return pack(spanner)
+        packed = pack(spanner, compact=True)
+        packed.facts["layout"] = layout
+        return packed
 
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> list[str]:
-        facts, records = packed.facts, sealed_tables(spanner, packed)
+        facts, records = packed.facts, sealed_tables(spanner, packed, "layout" in packed.facts)
         name, build = facts["name"], facts["build"]
 
         def is_done(run: Transaction) -> bool:
@@ -291,6 +309,22 @@ class Neo4jStore(Store):
 
     def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
         return subgraphs.drop_subgraph(self._connection, facts, name)
+
+
+def _origin_of(spanner: Spanner) -> Row:
+    if not spanner.metric.origin:
+        raise InputError("this spanner does not record a read of Neo4j that could be repeated")
+    return json.loads(spanner.metric.origin)
+
+
+def _tell_of_size(spanner: Spanner) -> None:
+    records = spanner.edge_count + spanner.index.sizes[1]
+    if records > _MANY_RECORDS:
+        logging.getLogger("navspan").info(
+            "Writing about %s million relationships, in about %s min; --layout lists needs none",
+            f"{records / 1e6:,.0f}",
+            f"{max(1, records / _RECORDS_A_SECOND / 60):,.0f}",
+        )
 
 
 def _tell_detached(name: str, attached: list[Row]) -> None:

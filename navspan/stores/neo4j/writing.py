@@ -16,6 +16,7 @@ import psutil
 from navspan.errors import StoreError
 from navspan.stores.neo4j.clearing import BATCH, VALUES, running, sweep, tidy
 from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
+from navspan.stores.neo4j.lists import width_of
 from navspan.stores.neo4j.records import Table
 from navspan.stores.neo4j.schema import ensure_schema
 from navspan.support.machine import machine
@@ -50,7 +51,7 @@ class Writer:
             both = np.concatenate([columns["tail"], columns["head"]])
             columns["ends"], place = np.unique(both, return_inverse=True)
             columns["tail"], columns["head"] = place[:count], place[count:]
-        rows = {name: getattr(c, "tolist", c.copy)() for name, c in columns.items()}
+        rows = {name: c if isinstance(c, list) else c.tolist() for name, c in columns.items()}
         self._batch += 1
 
         def work(run: Transaction) -> None:
@@ -96,7 +97,8 @@ def lock_spanner(run: Transaction, name: str, create: bool = False) -> Row:
 
 
 def _width(table: Table) -> int:
-    return sum(c.shape[1] if getattr(c, "ndim", 1) > 1 else 1 for c in table.columns.values())
+    """About how many numbers a record has."""
+    return VALUES // 4 if table.name == "chunks" else sum(map(width_of, table.columns.values()))
 
 
 @contextmanager

@@ -1,0 +1,41 @@
+// Every vertex on the shortest way between two ids of a graph, and its length. No row means no way.
+// For points, places and measured links, the way is the path itself.
+// $name (text): the spanner
+// $source (text): the first point
+// $target (text): the last point
+MATCH (s:NavSpanner {name: $name})
+WITH s, [$source, $target] AS asked
+// use: name_points
+CALL (s, named) {
+  // Each entry of a point's list names the next vertex toward its top, and the top's slot there.
+  WITH * WHERE s.longest IS NOT NULL AND named[0] <> named[1]
+  // use: flat_meetings
+  WITH length, [slots % 4294967296, slots / 4294967296] AS slots
+  ORDER BY length, slots[0] LIMIT 1
+  UNWIND [0, 1] AS side
+  WITH length, side, slots[side] AS slot, named[side] AS id
+  // use: find_point
+  WITH length, side, reduce(walk = [here.number, slot, []], step IN range(0, s.longest) |
+    CASE WHEN walk[1] < 0 THEN walk ELSE head(COLLECT {
+      MATCH (p:NavNode {build: s.build, number: walk[0]})
+      USING INDEX SEEK p:NavNode(build, number)
+      RETURN [p.next[walk[1]], p.slot[walk[1]], walk[2] + p.id]
+    }) END)[2] AS half
+  ORDER BY side
+  WITH length, collect(half) AS halves
+  // Over links of weight zero, the two halves may meet before their top.
+  WITH length, halves[0] AS up, halves[1] AS down,
+    CASE WHEN s.loops THEN head([id IN halves[0] WHERE id IN halves[1]]) ELSE last(halves[0]) END AS top
+  WITH length, [half IN [up, down] | CASE WHEN last(half) = top THEN half
+    ELSE half[..head([i IN range(1, size(half)) WHERE half[i - 1] = top])] END] AS halves
+  RETURN halves[0] + tail(reverse(halves[1])) AS ids, length
+  UNION ALL
+  WITH * WHERE s.longest IS NULL OR named[0] = named[1]
+  WITH * WHERE CASE WHEN named[0] = named[1] OR s.direct AND s.climb <= 4 THEN true
+    ELSE date('navspan: Cypher has no routes for ' + s.name + '; see docs/cypher.md') IS NULL END
+  WITH [] AS dead
+  // use: best_path
+  RETURN ids, length
+  ORDER BY length, size(ids) LIMIT 1
+}
+RETURN ids, length;

@@ -1,0 +1,134 @@
+// The parts that the queries for paths and lengths share. They serve both layouts.
+
+// name: find_point
+// Cypher cannot raise an error of its own, so a text that is no date carries the message.
+OPTIONAL MATCH (here:NavPoint {build: s.build, id: id})
+USING INDEX SEEK here:NavPoint(build, id)
+WITH * WHERE CASE WHEN here IS NULL THEN date('navspan: no point has the id ' + id) IS NULL
+  ELSE coalesce(here.required, true) END
+
+// name: needs_graph
+WITH s WHERE CASE WHEN s.layout IS NULL THEN true
+  ELSE date('navspan: this query needs the layout graph, and ' + s.name + ' has lists') IS NULL END
+
+// name: step
+// One more link up, for the ways that have `level` so far. `way` is [length, ids], so min() keeps
+// the shortest way to each point for each number of hops.
+CALL (s, dead, side, here, hops, way, level) {
+  RETURN here AS there, hops AS taken, way AS walk
+  UNION ALL
+  WITH * WHERE hops = level AND level < s.climb
+    AND (level = 0 OR coalesce(here.relay, 0) >= 0 AND NOT coalesce(here.zone, false))
+  CALL (s, side, here) {
+    WITH * WHERE s.layout IS NULL AND s.directed IS NULL
+    MATCH (here)-[e:NAV_EDGE|NAV_BACK]->(q)
+    RETURN q, e.weight AS weight
+    UNION ALL
+    WITH * WHERE s.layout IS NULL AND s.directed
+    MATCH (here)-[e:NAV_PARENT]->(q) WHERE 2 * e.tree / s.trees = side
+    RETURN q, e.weight AS weight
+    UNION ALL
+    WITH * WHERE s.layout IS NOT NULL
+    WITH CASE WHEN s.stars THEN [here.tops, here.dists, here.turn]
+      ELSE [here.ups, here.weights, here.up_turn] END AS own
+    UNWIND range(side * coalesce(own[2], 0), coalesce([own[2], null][side], size(own[0]), 0) - 1) AS i
+    MATCH (q:NavNode {build: s.build, number: own[0][i]})
+    USING INDEX SEEK q:NavNode(build, number)
+    RETURN q, own[1][i] AS weight
+  }
+  WITH * WHERE NOT q.id IN dead AND q <> here
+  RETURN q AS there, hops + 1 AS taken, [way[0] + weight, way[1] + q.id] AS walk
+}
+WITH s, dead, key, side, level + 1 AS level, there AS here, taken AS hops, min(walk) AS way
+
+// name: climbs
+// Edges point toward hubs, and a point has few that lead out. Each promised path climbs from both
+// ends, at most s.climb steps, to a top where they meet. A top that may not relay must be an end,
+// so a way to it counts as all the hops.
+WITH s, dead, key, side, here, 0 AS level, 0 AS hops, [0.0, [here.id]] AS way
+// use: step
+// use: step
+// use: step
+// use: step
+WITH s, dead, key, side, here, way, CASE
+  WHEN hops = 0 OR coalesce(here.relay, 0) >= 0 AND NOT coalesce(here.zone, false) THEN hops
+  ELSE s.hops END AS hops
+
+// name: tops
+// `named` has the ids of some ends. Those from `arriving` on are the last points of their paths.
+// Each end, by its `key`, gets a row for each top, and a row without a length for the top -1.
+CALL (s, named, arriving) {
+  WITH * WHERE s.flat
+  UNWIND range(0, size(named) - 1) AS key
+  WITH key, named[key] AS id, CASE WHEN key < arriving THEN 0 ELSE 1 END AS side
+  // use: find_point
+  WITH key, side, here.turn AS turn, here.tops AS tops, here.dists AS dists
+  UNWIND range(side * coalesce(turn, 0), coalesce([turn, null][side], size(tops), 0) - 1) AS i
+  RETURN key, tops[i] AS top, dists[i] AS length, 0 AS hops
+  UNION ALL
+  WITH * WHERE s.flat IS NULL AND CASE WHEN s.climb <= 4 THEN true
+    ELSE date('navspan: the paths of ' + s.name + ' have too many hops for Cypher') IS NULL END
+  UNWIND range(0, size(named) - 1) AS key
+  WITH key, named[key] AS id, CASE WHEN key < arriving THEN 0 ELSE 1 END AS side, [] AS dead
+  // use: find_point
+  // use: climbs
+  RETURN key, here.number AS top, way[0] AS length, hops
+  UNION ALL
+  UNWIND range(0, size(named) - 1) AS key
+  RETURN key, -1 AS top, null AS length, 0 AS hops
+}
+
+// name: best_path
+// The `ids` and `length` of each path from named[0] to named[1].
+UNWIND [0, 1] AS side
+WITH s, dead, side, side AS key, named[side] AS id WHERE NOT id IN dead
+// use: find_point
+// use: climbs
+WITH s, dead, here, collect(CASE side WHEN 0 THEN [way[0], way[1], hops] END) AS ups,
+  collect(CASE side WHEN 1 THEN [way[0], way[1], hops] END) AS downs
+UNWIND ups AS up
+UNWIND downs AS down
+WITH * WHERE up[2] + down[2] <= s.hops
+WITH s, dead, up[1] + tail(reverse(down[1])) AS ids, up[0] + down[0] AS length
+
+// name: table_cells
+// The least `length` from each first end `a` to each last end `b`, by their keys.
+CALL (s, named, arriving) {
+  // use: tops
+  WITH top, collect(CASE WHEN key < arriving THEN [key, length, hops] END) AS ups,
+    collect(CASE WHEN key >= arriving THEN [key, length, hops] END) AS downs
+  WITH ups, downs, s.hops AS most
+  UNWIND ups AS up
+  WITH downs, up[0] AS a, up[1] AS way, most - up[2] AS left
+  UNWIND downs AS down
+  WITH * WHERE down[2] <= left
+  RETURN a, down[0] AS b, min(way + down[1]) AS least
+}
+WITH named, a, b, CASE WHEN named[a] = named[b] THEN 0.0 ELSE least END AS length
+
+// name: flat_meetings
+// For each top that the lists of named[0] and named[1] share: the `length`, and where it is in each.
+UNWIND [0, 1] AS side
+WITH side, named[side] AS id
+// use: find_point
+WITH side, here.turn AS turn, here.tops AS tops, here.dists AS dists
+UNWIND range(side * coalesce(turn, 0), coalesce([turn, null][side], size(tops), 0) - 1) AS i
+WITH tops[i] AS top, count(*) AS ends, sum(dists[i]) AS length, sum(i * (1 + side * 4294967295)) AS slots
+WHERE ends = 2
+
+// name: pair_length
+// The `length` from named[0] to named[1].
+CALL (s, named) {
+  CALL (s, named) {
+    WITH * WHERE s.flat
+    // use: flat_meetings
+    RETURN length
+    UNION ALL
+    WITH * WHERE s.flat IS NULL
+    WITH 1 AS arriving
+    // use: table_cells
+    RETURN length
+  }
+  RETURN min(length) AS least
+}
+WITH named, CASE WHEN named[0] = named[1] THEN 0.0 ELSE least END AS length
