@@ -21,6 +21,7 @@ from navspan.support.arrays import (
 _MOST_EDGES = 300_000
 _MOST_SHAPES = 20_000  # beyond this an SVG holds the edges as one image
 _MOST_LABELS = 60
+_STREETS: dict[str, Any] = {"colors": "#6f7f92", "linewidths": 0.9}
 
 
 def network_figure(
@@ -47,25 +48,40 @@ def network_figure(
         page = _near(page, on_edge)
     axes = _frame(axes, page, metric.geographic)
     entitle(axes, title)
-    drawn = LineCollection(
-        lines(page, u, v, metric.geographic), zorder=1, **_pens(weight, len(page))
-    )
+    pens = _STREETS if on_links and subgraph is None else _pens(weight, len(page))
+    drawn = LineCollection(lines(page, u, v, metric.geographic), zorder=1, **pens)
     drawn.set_rasterized(len(u) > _MOST_SHAPES)
     axes.add_collection(drawn)
     size = float(np.clip(6000 / max(np.isfinite(page[:, 0]).sum(), 1), 0.3, 16))
     for rows, colour in (~on_edge, FAINT), (on_edge, INK):
         axes.scatter(*page[rows].T, s=size, c=colour, lw=0, zorder=2, rasterized=size < 0.4)
+    way = metric.rows(path.ids if path else [])
     if path is not None:
-        way = metric.rows(path.ids)
         marked = way[np.isin(way, metric.rows(path.stops or path.ids))]
         hops = lines(page, way[:-1], way[1:], metric.geographic)
         axes.add_collection(LineCollection(hops, colors=ACCENT, linewidths=2.2, zorder=3))
     axes.scatter(*page[marked].T, s=45, c=ACCENT, edgecolors="white", zorder=4)
     for row in marked[:_MOST_LABELS] if on_links else _labelled(page, marked, on_edge):
-        style = {"textcoords": "offset points", "bbox": LABEL_BOX, "parse_math": False}
-        axes.annotate(caption(metric.ids[row]), page[row], (6, 6), color=INK, zorder=5, **style)
+        _label(axes, caption(metric.ids[row]), page[row], _away(page, way, row))
     axes.autoscale_view()
     return axes.figure
+
+
+def _away(page: Coordinates, way: Rows, row: int) -> tuple[bool, bool]:
+    """Whether the side that a path leaves free is to the right of a point, and above it."""
+    near = [x for i in np.flatnonzero(way == row) for x in way[max(i - 2, 0) : i + 3] if x != row]
+    steps = np.nan_to_num(page[near] - page[row])
+    right, above = (steps / np.maximum(np.hypot(*steps.T), 1e-300)[:, None]).sum(axis=0) <= 0
+    return right, above
+
+
+def _label(axes: Any, text: str, at: Coordinates, side: tuple[bool, bool]) -> None:
+    """It lies over the points, but under a path."""
+    right, above = side
+    place = {"ha": "left" if right else "right", "va": "bottom" if above else "top"}
+    style = {"textcoords": "offset points", "bbox": LABEL_BOX, "parse_math": False}
+    offset = 6 if right else -6, 6 if above else -6
+    axes.annotate(text, at, offset, color=INK, zorder=2.5, **place, **style)
 
 
 def _chosen_edges(
