@@ -4,7 +4,19 @@ import os
 import sys
 import warnings
 
-from benchmarks import city, cliffs, database, huge, overlay, paper, peers, release, scale, sizes
+from benchmarks import (
+    city,
+    cliffs,
+    database,
+    huge,
+    overlay,
+    paper,
+    peers,
+    release,
+    router,
+    scale,
+    sizes,
+)
 
 GROUPS = {
     "roads": peers.roads,
@@ -30,6 +42,8 @@ GROUPS = {
     "cliffs": cliffs.cliffs,
     "neo4j": database.neo4j_store,
     "bulk": database.bulk,
+    "router": router.router,
+    "lists": router.lists,
 }
 
 if __name__ == "__main__":

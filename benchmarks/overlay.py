@@ -5,40 +5,46 @@ import statistics
 import numpy as np
 
 import navspan
-from benchmarks.tools import in_process, per_point, real, report, timed
+from benchmarks.tools import best, in_process, random_pairs, real, report, timed
+from navspan.spanner.packing import pack
+from navspan.stores.neo4j.records import tables
 
-AIRPORTS, PINGS = "geo/airports.csv", "matrices/wonderproxy.csv"
-BUILDS = [
-    ("points/usa13509.tsp", {}),
-    (AIRPORTS, {}),
-    (AIRPORTS, {"max_degree": 800}),
-    (AIRPORTS, {"hops": 4, "max_degree": 200}),
-    (AIRPORTS, {"hops": 4, "faults": 1}),
-    ("points/pr2392.tsp", {}),
-    ("points/pr2392.tsp", {"max_degree": 500}),
-    (PINGS, {}),
-    (PINGS, {"faults": 1}),
-    (PINGS, {"max_degree": 55}),
-]
+AIRPORTS, PINGS, PR2392 = "geo/airports.csv", "matrices/wonderproxy.csv", "points/pr2392.tsp"
+#: By input, the hops, the cap and the faults.
+BUILDS = {
+    PR2392: [
+        *((hops, None, 0) for hops in (2, 3, 4, 5, 6, 8)),
+        *((2, 500, 0), (3, 50, 0), (4, 26, 0), (4, 50, 1), (6, 17, 0)),
+    ],
+    AIRPORTS: [*((hops, None, 0) for hops in (2, 3, 4)), (2, 800, 0), (4, 35, 0)],
+    PINGS: [*((hops, None, 0) for hops in (2, 3, 4, 6)), (2, 55, 0), (4, 20, 0), (4, 40, 1)],
+}
 
 
 def _measured() -> navspan.Matrix:
     return navspan.Matrix(real(PINGS).links, real(PINGS).ids, triangle="keep")
 
 
-def build_one(name: str, terms: dict) -> str:
+def build_one(name: str, hops: int, cap: int | None, faults: int) -> str:
     metric = _measured() if name == PINGS else real(name)
-    navspan.build(navspan.Points(np.arange(9.0)), hops=4, cover="greedy")
-    seconds, spanner = timed(lambda: navspan.build(metric, cover="greedy", **terms))
+    terms = {"cover": "greedy", "hops": hops, "faults": faults}
+    navspan.build(navspan.Points(np.arange(9.0)), **terms)
+    seconds, spanner = timed(lambda: navspan.build(metric, max_degree=cap, **terms))
     assert navspan.check(spanner, len(spanner) ** 2).ok
-    return f"{per_point(spanner)} | {spanner.info()['max_degree']:,} | {seconds:.1f} s"
+    info, pairs = spanner.info(), random_pairs(len(spanner), 100_000)
+    query = 10 * best(lambda: spanner.paths(*pairs), 3)
+    records = sum(map(len, tables(spanner, pack(spanner).arrays)))
+    sizes = f"{spanner.edge_count / len(spanner):.2f} | {info['max_degree']:,}"
+    return f"{sizes} | {info['overlap']:.0f} | {query:.2f} µs | {records:,} | {seconds:.1f} s"
 
 
 def greedy() -> None:
-    report("input", "edges per point | most links | build | memory")
-    for name, terms in BUILDS:
-        figures, peak = in_process(build_one, name, terms)
-        report(f"{name} {terms}", f"{figures} | {peak:.1f} GB")
+    columns = "edges per point | most links | overlap | a path | records in Neo4j | build | memory"
+    report("input | hops | cap | faults", columns)
+    for name, builds in BUILDS.items():
+        for terms in builds:
+            figures, peak = in_process(build_one, name, *terms)
+            report(" | ".join(map(str, (name, *terms))), f"{figures} | {peak:.1f} GB")
 
 
 def updates() -> None:
