@@ -88,7 +88,7 @@ def _server(heap: str, plugins: bool) -> Iterator[Server]:
         ):
 
             def megabytes() -> float:
-                """After a checkpoint. Files grow by 32 MB at a time, so empty pages do not count."""
+                """After a checkpoint. Files grow 32 MB at a time, so empty pages do not count."""
                 log = home.path / "neo4j/logs/debug.log"
                 begun = log.read_text().count("checkpoint started")
                 while log.read_text().count("checkpoint completed") <= begun:

@@ -7,7 +7,8 @@ MATCH (s:NavSpanner {name: $name})
 WITH s, [$source, $target] AS asked
 // use: name_points
 CALL (s, named) {
-  // Each entry of a point's list names the next vertex toward its top, and the top's slot there.
+  // An entry is point * width + its slot in that point's lists, from 1. Each names the entry of the
+  // same top at the next vertex, or 0 at the top.
   WITH * WHERE s.longest IS NOT NULL AND named[0] <> named[1]
   // use: flat_meetings
   WITH length, [slots % 4294967296, slots / 4294967296] AS slots
@@ -15,12 +16,13 @@ CALL (s, named) {
   UNWIND [0, 1] AS side
   WITH length, side, slots[side] AS slot, named[side] AS id
   // use: find_point
-  WITH length, side, reduce(walk = [here.number, slot, []], step IN range(0, s.longest) |
-    CASE WHEN walk[1] < 0 THEN walk ELSE head(COLLECT {
-      MATCH (p:NavNode {build: s.build, number: walk[0]})
+  WITH length, side, here.number * s.width + slot + 1 AS entry, s.width AS width, s.build AS build
+  WITH length, side, reduce(walk = [entry, []], step IN range(0, s.longest) |
+    CASE WHEN walk[0] = 0 THEN walk ELSE head(COLLECT {
+      MATCH (p:NavNode {build: build, number: walk[0] / width})
       USING INDEX SEEK p:NavNode(build, number)
-      RETURN [p.next[walk[1]], p.slot[walk[1]], walk[2] + p.id]
-    }) END)[2] AS half
+      RETURN [p.next[walk[0] % width - 1], walk[1] + p.id]
+    }) END)[1] AS half
   ORDER BY side
   WITH length, collect(half) AS halves
   // Over links of weight zero, the two halves may meet before their top.

@@ -106,8 +106,8 @@ USING INDEX SEEK n:NavNode(build, number)
 WHERE $first <= n.number < $end
 WITH n.number AS number, reduce(total = 0, key IN keys(n) | total + CASE
   WHEN key = 'data' THEN 131072
-  WHEN key = 'tops' THEN size(n.tops) // for the four lists of its size, which are mostly packed
-  WHEN key IN ['dists', 'next', 'slot', 'build', 'number', 'hub', 'turn'] THEN 1
+  WHEN key = 'tops' THEN size(n.tops) // for the three lists of its size, which are mostly packed
+  WHEN key IN ['dists', 'next', 'build', 'number', 'hub', 'turn'] THEN 1
   WHEN n[key] IS :: LIST<ANY> THEN size(n[key])
   WHEN n[key] IS :: STRING THEN 1 + size(n[key]) / 8
   ELSE 1

@@ -32,7 +32,7 @@ RETURN
 // use: page
 WITH n ORDER BY n.number
 RETURN collect(coalesce(n.tops, [])) AS tops, collect(coalesce(n.dists, [])) AS dists,
-  collect(coalesce(n.next, [])) AS next, collect(coalesce(n.slot, [])) AS slot,
+  collect(coalesce(n.next, [])) AS next,
   collect(coalesce(n.ups, [])) AS ups, collect(coalesce(n.weights, [])) AS weights,
   collect(coalesce(n.linked, [])) AS linked, collect(coalesce(n.lengths, [])) AS lengths,
   collect(coalesce(n.also, [])) AS also,

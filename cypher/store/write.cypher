@@ -22,7 +22,7 @@ CREATE (:NavNode:NavPoint {
   id: $rows.id[i],
   // each: PROPERTY: $rows.PROPERTY[i],
   tops: $rows.tops[i], dists: $rows.dists[i], turn: $rows.turn[i], hub: $rows.hub[i],
-  next: $rows.next[i], slot: $rows.slot[i],
+  next: $rows.next[i],
   ups: $rows.ups[i], weights: $rows.weights[i], up_turn: $rows.up_turn[i],
   linked: $rows.linked[i], lengths: $rows.lengths[i], also: $rows.also[i],
   location: CASE

@@ -60,12 +60,17 @@ def since_format_3():
             *(f"{i % 12 + 1} {(i + i // 12 * 4 + 1) % 12 + 1} 9 {1 + i % 3} ;" for i in range(24)),
         ),
     }
+    u, v, weight = inputs.graph("roads", 20).edges()
     with tempfile.TemporaryDirectory() as folder:
         for name, lines in files.items():
             Path(folder, name).write_text("\n".join(lines))
         return {
             "aliases": navspan.build(navspan.load(Path(folder, "aliases"))),
             "zones": navspan.build(navspan.load(Path(folder, "zones"), one_way="keep")),
+            "second weights": navspan.build(navspan.Graph(u, v, weight, also={"km": weight**2})),
+            "bridged": navspan.build(inputs.points("uniform", 40), hops=3),
+            "sided": navspan.build(inputs.pings(20), hops=3),
+            "layered": navspan.build(inputs.digraph(30, 1), hops=4),
         }
 
 
@@ -166,6 +171,7 @@ def _write(format):
     routing = {
         "hubs": _routing(navspan.build(inputs.hostile(), faults=1)),
         "tree": _routing(navspan.build(inputs.tree("random", 20))),
+        "climbs": _routing(navspan.build(inputs.pings(12), hops=4)),
         "ramsey": _routing(navspan.build(inputs.matrix(12), 3, cover="ramsey")),
     }
     for stem, value in ("pickles", pickles | {"stored": _stored(format)}), ("routing", routing):

@@ -17,6 +17,7 @@ import navspan
 from navspan.format import FORMAT
 
 FORMATS = Path(__file__).with_name("formats")
+AS_LISTS = "second weights", "sided"
 
 
 def answers(store, name):
@@ -72,10 +73,12 @@ def _write(folder):
         login = server.start()
         with navspan.open_store(login.uri, password=login.password) as store:
             for name in names:
-                files.copy(name, store)
+                files.copy(name, store, layout="lists" if name in AS_LISTS else None)
             graph = _graph(store._connection._driver)
     for stem, value in ("neo4j", graph), ("answers", {x: answers(files, x) for x in names}):
-        (folder / f"{stem}.json.gz").write_bytes(gzip.compress(json.dumps(value).encode(), mtime=0))
+        (folder / f"{stem}.json.gz").write_bytes(
+            gzip.compress(json.dumps(value, default=list).encode(), mtime=0)
+        )
 
 
 if __name__ == "__main__":

@@ -40,6 +40,8 @@ def test_the_neo4j_store(format, database, name):
     for labels, properties in graph["nodes"]:
         if labels == ["NavSpanner"]:
             properties["name"] = name + properties["name"]
+        if "NavChunk" in labels:
+            properties["data"] = bytes(properties["data"])
     database.run(RESTORE, **graph)
     for key, expected in read(format, "answers").items():
         assert answers(database.store, name + key) == expected

@@ -1,8 +1,9 @@
 """Hub lists as properties of the points.
 
 A point's `tops` are the rows of its hubs, and its `dists` its distances to them. In a directed
-graph, those from `turn` on are the hubs by which a path arrives. In a graph, `next` is the row of
-the next vertex toward each hub, and `slot` the hub's place in its lists, or -1 at the hub.
+graph, those from `turn` on are the hubs by which a path arrives. In a graph, `next` leads to the
+same hub at the next vertex on the way: its row times `width`, plus the hub's place in its lists,
+from 1. At the hub itself that is 0.
 
 The layout "lists" has no other records for a cover of stars. For any other cover, a point also has
 its arcs as `ups`, `weights` and `up_turn`, and the index itself is kept in chunks of bytes.
@@ -22,7 +23,7 @@ from navspan.stores.base import Metadata
 from navspan.stores.neo4j.digest import digest
 from navspan.support.arrays import Array, Offsets, owners, pair_keys, starts
 
-LISTS = "tops", "dists", "next", "slot", "ups", "weights", "linked", "lengths", "also"
+LISTS = "tops", "dists", "next", "ups", "weights", "linked", "lengths", "also"
 NUMBERS = "turn", "up_turn", "hub"
 _FLOATS = "dists", "weights", "lengths", "also"
 _CHUNK_BYTES = 1 << 20
@@ -37,7 +38,7 @@ class Ragged:
     @classmethod
     def of(cls, name: str, lists: list[list[Any]]) -> "Ragged":
         start = starts(np.fromiter(map(len, lists), np.int64, len(lists)))
-        kind = np.float64 if name in _FLOATS else np.int32
+        kind = np.float64 if name in _FLOATS else np.int64 if name == "next" else np.int32
         return cls(start, np.fromiter(chain.from_iterable(lists), kind, start[-1]))
 
     @classmethod
@@ -75,16 +76,14 @@ def point_lists(spanner: Spanner, whole: bool) -> PointLists:
     stars = index.star_sides if whole else None
     if routes := index.routes:
         sides, link = routes.chains.sides, routes.chains.link
-        at_hub = link["entry"] < 0
-        ahead = np.where(at_hub, 0, link["point"])
-        slot = np.where(at_hub, -1, link["entry"] - sides.leaving.begin[ahead])
-        columns = _flat(sides) | {
-            "next": Ragged(_start(sides), ahead),
-            "slot": Ragged(_start(sides), slot),
-        }
+        start, at_hub = _start(sides), link["entry"] < 0
+        width = int(np.diff(start).max()) + 1
+        ahead = np.where(at_hub, 0, link["point"]).astype(np.int64)
+        entry = np.where(at_hub, 0, ahead * width + link["entry"] - start[ahead] + 1)
+        columns = _flat(sides) | {"next": Ragged(start, entry)}
         ones = np.ones(len(metric.link_ends()[0]) * 2)
         facts = {"flat": True, "longest": int(routes.entry_sums((ones, ones)).max(initial=0))}
-        facts["loops"] = bool(routes.may_loop.any())
+        facts |= {"loops": bool(routes.may_loop.any()), "width": width}
     if stars:
         columns |= _flat(stars) | {"hub": _hub_numbers(stars, len(metric))}
         facts |= {"flat": True, "stars": True}
