@@ -85,6 +85,8 @@ class Query(NamedTuple):
 def _typed(kind: str, value: Any) -> Any:
     if kind == "pairs":
         pairs = json.loads(value) if isinstance(value, str) else value
+        if any(isinstance(pair, str) for pair in pairs):
+            raise TypeError(value)
         return [[str(source), str(target)] for source, target in pairs]
     if kind != "list":
         typed = {"text": str, "integer": int, "number": float}[kind](value)

@@ -2,11 +2,13 @@
 
 import json
 import os
+import shutil
 import socket
 import stat
 import subprocess
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from pathlib import Path, replace
 
 import neo4j
 import psutil
@@ -62,6 +64,22 @@ def test_stop_then_two_starts_at_once_give_one_server(server):
     assert first == second == asdict(before) | asdict(server.status())
     assert query(before, "RETURN 1") == [1]
     assert f"{before.uri} (java, pid {first['pid']})" in run("status", home)
+
+
+def test_a_plugin_is_loaded_from_the_home(server, tmp_path):
+    jars = CACHE / "jars" / f"neo4j-{server.status().version}" / "*"
+    (tmp_path / "Probe.java").write_text(
+        "package probe; public class Probe {"
+        " @org.neo4j.procedure.UserFunction public long answer() { return 42; } }"
+    )
+    compiling = ["javac", "-proc:none", "-cp", jars, "-d", tmp_path / "out", "Probe.java"]
+    if not shutil.which("javac") or subprocess.run(compiling, cwd=tmp_path).returncode:
+        pytest.skip("no javac can compile against this Neo4j")
+    Path(shutil.make_archive(tmp_path / "probe", "zip", tmp_path / "out")).rename(
+        server.home.plugins / "probe.jar"
+    )
+    server.stop()
+    assert query(server.start(heap=HEAP), "RETURN probe.answer()") == [42]
 
 
 def test_data_and_password_survive_kill_9(server):

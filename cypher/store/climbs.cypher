@@ -1,11 +1,15 @@
 // The parts that the queries for paths and lengths share. They serve both layouts.
 
-// name: find_point
+// name: known_point
 // Cypher cannot raise an error of its own, so a text that is no date carries the message.
 OPTIONAL MATCH (here:NavPoint {build: s.build, id: id})
 USING INDEX SEEK here:NavPoint(build, id)
-WITH * WHERE CASE WHEN here IS NULL THEN date('navspan: no point has the id ' + id) IS NULL
-  ELSE coalesce(here.required, true) END
+WITH * WHERE CASE WHEN here IS NOT NULL THEN true
+  ELSE date('navspan: no point has the id ' + coalesce(id, 'null')) IS NULL END
+
+// name: find_point
+// use: known_point
+WITH * WHERE coalesce(here.required, true)
 
 // name: needs_graph
 WITH s WHERE CASE WHEN s.layout IS NULL THEN true

@@ -90,11 +90,11 @@ RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) A
 // name: name_points
 // `named` has the id of each of `asked`, which may be an integer or an alias.
 WITH *, [each IN asked | coalesce(CASE WHEN s.aliased THEN head(COLLECT {
-  MATCH (other:NavPoint {build: s.build, alias: toString(each)})
+  MATCH (other:NavPoint {build: s.build, alias: toStringOrNull(each)})
   USING INDEX SEEK other:NavPoint(build, alias)
   WHERE other.alias <> ''
   RETURN other.id
-}) END, toString(each))] AS named
+}) END, toStringOrNull(each))] AS named
 
 // name: missing_points
 MATCH (s:NavSpanner {name: $name})

@@ -46,6 +46,9 @@ def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> 
     """A column whose name does not say that it is a length is taken only as a `guess`."""
     scores = {column: _score(table, column) for column in table.others(*ends)[:200]}
     scores = {column: score for column, score in scores.items() if guess or score >= HINTED}
+    second = {*map(names.key, (table.context.peek("also") or "").split(","))} - {""}
+    first = {i: score for i, score in scores.items() if names.key(table.header[i]) not in second}
+    scores = first if any(first.values()) else scores
     common = [i for i in scores if names.score(table.header[i], names.COMMON_WEIGHT)]
     return table.choose("weight", "the weights", scores, _TIMED if any(table.header) else 0, common)
 

@@ -172,6 +172,8 @@ def _swap(
     """The list of changes is written first, and appears only if the swap succeeds."""
     if out is None and new.cover != "greedy":  # it has not tried to keep any link
         return store.save(name, new, replace=True, layout=layout)
+    if new.metric.directed:
+        raise InputError("--changes lists links without a direction: leave it out for this graph")
     changes = new.changes(old)
     with ExitStack() as stack:
         if out is not None:

@@ -71,7 +71,10 @@ def report(
         try:
             built = _rebuilt(spanner, terms) if terms else spanner
         except InputError as error:
-            if not isinstance(error, LimitError) and len(choices.get("cover", ())) < 2:
+            others_may_build = len(choices.get("cover", ())) > 1 or (
+                spanner.metric.measured and terms.get("hops", 0) in range(2, spanner.hops)
+            )
+            if not isinstance(error, LimitError) and not others_may_build:
                 raise
             columns[title] = {**terms, "refused": str(error)}
             continue

@@ -94,6 +94,8 @@ class Graph(LinkedMetric):
         edges = distinct_edges(*ends, lengths, self.directed)
         self._u, self._v, self._weight = map(frozen, edges)
         self._locate(coordinates, geographic)
+        if also is not None and not isinstance(also, Mapping):
+            raise InputError(f"also must map names to weights, and is a {type(also).__name__}")
         if also:
             self._also_names = json.dumps(list(map(str, also)))
             self._also = frozen(_of_lightest(*ends, lengths, _columns(also, len(tails)), directed))
@@ -145,7 +147,7 @@ class Graph(LinkedMetric):
         (tail, head, edge), stated = followed_arcs(graph, u, v, strict=directed)
         directed, arcs = directed and (graph.is_directed() or stated), (tail, head, lengths[edge])
         edges, edge = (arcs, edge) if directed else ((u, v, lengths), np.arange(len(u)))
-        more = {name: edge_values(graph, name)[edge] for name in also}
+        more = {x: edge_values(graph, x)[edge] for x in ([also] if isinstance(also, str) else also)}
         located = {"coordinates": coordinates, "geographic": geographic}
         metric = cls(*edges, graph, **located, directed=directed, also=more)  # type: ignore[arg-type]
         if (graph.is_directed() or stated) and not directed:

@@ -56,21 +56,21 @@ class NextHops:
         }
 
     def _by_classes(self, node: int) -> tuple[Paths, Paths]:
-        """The best path by each class of relays; and the same behind the best by any relays.
+        """The best path by each class of relays: the shortest first, and in the order to try.
 
-        The next node on that one has a better path still. So a packet that each node sends along
-        its own best never loops, and keeps the stretch.
+        That order starts at the node's own class, and goes round. Within a class, each node's way
+        is better than the last one's. A packet leaves a class only where it meets a dead node, and
+        some class has none. So it never loops.
         """
-        spanner = self._spanner
-        found = classes = [self._best_ways(node, spanner.may_relay)]
-        if spanner.faults:
-            relays = (spanner.relay_class == each for each in range(spanner.faults + 1))
-            classes = [self._best_ways(node, frozen(relay)) for relay in relays]
-        paths: Paths = {}
-        for goal in found[0]:
-            ways = sorted({ways[goal] for ways in classes})
-            paths[goal] = [[*way] for _, way in ways]
-        return paths, {goal: [[*found[0][goal][1]], *ways] for goal, ways in paths.items()}
+        spanner, count = self._spanner, self._spanner.faults + 1
+        relays = [spanner.may_relay]
+        if count > 1:
+            own = max(int(spanner.relay_class[node]), 0)
+            relays = [frozen(spanner.relay_class == (own + i) % count) for i in range(count)]
+        classes = [self._best_ways(node, relay) for relay in relays]
+        found = {goal: [ways[goal] for ways in classes] for goal in classes[0]}
+        paths = {goal: [[*way] for _, way in sorted({*ways})] for goal, ways in found.items()}
+        return paths, {goal: [[*way] for _, way in ways] for goal, ways in found.items()}
 
     def _best_ways(self, node: int, relay: Mask) -> dict[int, tuple[float, tuple[int, ...]]]:
         hops = self._spanner.hops

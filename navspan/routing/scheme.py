@@ -71,9 +71,10 @@ class RoutingScheme:
 
     @property
     def header_bits(self) -> int:
-        """A header is one port number or, above two hops, the rows of the rest of the path."""
+        """A header is one port number or, above two hops, the rest of the path and its dead."""
         if self._layout.scheme == CLIMBS:
-            return (self.spanner.hops - 1) * self._layout.key_bits
+            faults = self.spanner.faults
+            return (self.spanner.hops + (faults or -1)) * self._layout.key_bits
         return self._layout.port_bits
 
     def ports(self) -> tuple[Rows, Rows, Indices]:

@@ -11,7 +11,8 @@ from navspan.support.arrays import Rows
 
 def surviving_relays(old: Spanner, metric: Metric, row: Rows) -> tuple[Rows | None, str]:
     """Their new rows, and the `absent_relays` of the update. A relay that returns is one again."""
-    if old.relays is None and not old.terms.absent_relays:
+    is_zoned = metric.kind == "graph"  # its zones do not relay, but no relays are named
+    if is_zoned or (old.relays is None and not old.terms.absent_relays):
         return None, ""
     present = {str(point): i for i, point in enumerate(metric.ids)}
     before = json.loads(old.terms.absent_relays or "[]")

@@ -233,6 +233,8 @@ class Spanner:
         return self.index.distances(u, v) if along is None else self.along(along).pairs(u, v)
 
     def along(self, name: str) -> Along:
+        if not isinstance(name, str):
+            raise InputError(f"along must be the name of one second weight, not {name!r}")
         if name not in self._along:
             self._along[name] = Along(self.index, name)
         return self._along[name]

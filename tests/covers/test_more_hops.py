@@ -117,6 +117,7 @@ def test_a_tight_cap_keeps_the_links_or_names_one_that_does(hops):
     old = navspan.build(before, hops=hops, max_degree=cap)
     with warnings.catch_warnings(record=True, action="always", category=NavspanWarning) as caught:
         removed = navspan.build(metric, like=old).changes(old).removed
+    assert hops == 2 or len(removed) < old.edge_count / 3
     advice = re.findall(r"--max-degree (\d+) would keep", " ".join(str(x.message) for x in caught))
     assert bool(advice) == bool(removed)
     for looser in map(int, advice):

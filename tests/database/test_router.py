@@ -1,5 +1,6 @@
 """Tables and routes in plain Cypher, on both layouts, against Python and the definition."""
 
+import logging
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise, product
@@ -73,6 +74,8 @@ def test_what_cannot_be_answered_is_said_also_to_a_driver(database, name):
         ("route", {"source": "0", "target": "1"}, "no routes", "no routes"),
         ("degrees", {}, "copy --layout graph", "needs the layout graph"),
         ("path", {"source": "0", "target": "x", "avoid": []}, "the id 'x'", "has the id x"),
+        ("path", {"source": 0, "target": 1, "avoid": ["x"]}, "the id 'x'", "has the id x"),
+        ("nearest", {"source": 0, "among": ["1"], "k": -1}, "at least 1", "LIMIT|too many hops"),
     ]:
         with pytest.raises(InputError, match=ours):
             store.cypher(query, name=name, **given)
@@ -127,6 +130,14 @@ def test_a_drivers_query_that_overlaps_a_replace_keeps_its_build(database, name,
     assert database.builds() == {saving.result()["build"]}
 
 
+def test_a_large_save_names_the_other_layout(database, name, monkeypatch, caplog):
+    monkeypatch.setattr("navspan.stores.neo4j.store._MANY_RECORDS", 10)
+    monkeypatch.setattr(logging.getLogger("navspan"), "propagate", True)
+    with caplog.at_level(logging.INFO, "navspan"):
+        database.store.build(name, inputs.points("uniform", 20))
+    assert "--layout lists" in caplog.text
+
+
 def test_a_spanner_follows_the_users_data(database, name, cli):
     label, at = name.replace("-", ""), ("--store", database.uri)
     a, b, c = (
@@ -134,11 +145,19 @@ def test_a_spanner_follows_the_users_data(database, name, cli):
         for i in (1, 2, 3)
     )
     database.run(f"CREATE {a}-[:R{label} {{km: 2}}]->{b}-[:F{label} {{km: 5}}]->{c}")
-    types = "--type", f"R{label}", "--type", f"F{label}"
+    database.run(f"MATCH (:{label})-[r]->() SET r.toll = 1")
+    types = "--type", f"R{label}", "--type", f"F{label}", "--also", "toll"
     cli("load", "--name", name, *types, "--weight", "km", "--id", "id", "--layout", "lists", *at)
+    assert not database.store.has_changed(first := database.store.open(name))
+    database.run(f"MATCH ()-[r:R{label}]->() SET r.toll = 2")
+    assert database.store.has_changed(first)
+    cli("copy", name, "--to", "folder", *at)
+    assert "with --from" in cli.error("load", "--name", name, "--update", "--store", "folder")
     database.run(f"MATCH ()-[r:F{label}]->() SET r.km = 7")
     assert cli.json("load", "--name", name, "--update", *at)["layout"] == "lists"
     assert database.store.cypher("distances", name=name, pairs=[(1, 3)])[0]["length"] == 9
+    database.run(f"MATCH ()-[r:F{label}]->() DELETE r")
+    assert cli.json("load", "--name", name, "--update", *at)["points"] == 2
     said = cli("load", "--label", label, "--property", "location", "--dry-run", *at).stderr
     assert "latitude from 'location.lat'" in said
     database.run(f"MATCH (n:{label}) DETACH DELETE n")

@@ -130,10 +130,44 @@ def test_the_json_files_alone_deliver_every_packet(cli, tmp_path, hops, faults):
             assert sum(nodes[x]["links"][y] for x, y in pairwise(path)) <= bound
         for dead in nodes.keys() - {a, b} if faults else ():
             assert any(dead not in path for path in paths)
-        way = [a]
-        while way[-1] != b and len(way) < 20:
-            way.append(nodes[way[-1]]["routes"][b][0])
-        assert way[-1] == b and sum(nodes[x]["links"][y] for x, y in pairwise(way)) <= bound
+        way = forwarded(nodes, a, b)
+        assert sum(nodes[x]["links"][y] for x, y in pairwise(way)) <= bound
+        for dead in way[1:-1] if faults else ():
+            assert forwarded(nodes, a, b, {dead})[-1] == b
+
+
+def forwarded(nodes, a, b, dead=()):
+    """As a program of 0.2 does it: each node tries its neighbours in order."""
+    way = [a]
+    while way[-1] != b:
+        way.append(next(x for x in nodes[way[-1]]["routes"][b] if x not in dead))
+        assert len(way) < 40
+    return way
+
+
+@pytest.mark.parametrize(("hops", "faults", "relays"), [(3, 1, None), (4, 2, range(0, 60, 2))])
+def test_a_packet_arrives_though_only_their_neighbours_know_of_the_dead(hops, faults, relays):
+    spanner = navspan.build(
+        inputs.points("uniform", 60), 1.25, hops, faults, "greedy", relays=relays
+    )
+    scheme, (tail, head, port) = (found := RoutingScheme(spanner)), found.ports()
+    behind = dict(zip(zip(tail.tolist(), port.tolist(), strict=True), head.tolist(), strict=True))
+    nodes = {str(x): scheme.next_hops(x) for x in range(60)}
+    routers, most = [navspan.Router(scheme.table(x)) for x in range(60)], 0
+    for a, b in list(permutations(range(60), 2))[::3]:
+        label, dead = navspan.Router.decode(scheme.label(b)), set()
+        for _ in range(faults + 1):
+            way, header = [a], None
+            while way[-1] != b:
+                down = {p for (x, p), y in behind.items() if x == way[-1] and y in dead}
+                out, header = routers[way[-1]].decide(label, header, down)
+                way.append(behind[way[-1], out])
+                most = max(most, (header or 0).bit_length())
+                assert len(way) < 40
+            assert spanner.may_relay[[x for x in way if x not in (a, b)]].all()
+            assert forwarded(nodes, str(a), str(b), {*map(str, dead)})
+            dead |= {*way[-2:-1]} - {a}
+    assert scheme.header_bits / 2 < most <= scheme.header_bits
 
 
 def test_route_is_the_path_that_the_packet_takes():

@@ -83,7 +83,7 @@ def test_both_stores_keep_a_second_weight(store, name, cli, tmp_path):
     (tmp_path / "g.csv").write_text(f"from,to,minutes,km\n{rows}")
     (tmp_path / "pairs.csv").write_text("a,c\n")
     at = "--store", store.location
-    cli("load", "g.csv", "--weight", "minutes", "--also", "km", "--name", name, *at)
+    cli("load", "g.csv", "--also", "km", "--name", name, *at)
     assert store.open(name, verify=True).table(["a"], ["b", "c"], along="km").tolist() == [[9, 17]]
     for words in ["path", "a", "c"], ["paths", "pairs.csv"], ["paths", "pairs.csv", "--expand"]:
         found = cli.json(words[0], name, *words[1:], "--along", "km", *at)
@@ -98,6 +98,14 @@ def test_both_stores_keep_a_second_weight(store, name, cli, tmp_path):
 def test_a_second_weight_needs_a_number_for_each_edge():
     with pytest.raises(InputError, match="finite number for each of 2 edges"):
         Graph([0, 1], [1, 2], [1, 1], also={"km": [1, np.nan]})
+    with pytest.raises(InputError, match="map names to weights"):
+        Graph([0, 1], [1, 2], [1, 1], also=np.ones(2))
+
+
+def test_an_update_keeps_out_of_zones():
+    graph = inputs.digraph(40, 1)
+    graph.zones = np.arange(40) < 5
+    assert keeps_promise(navspan.build(graph, like=navspan.build(graph)))
 
 
 @pytest.mark.parametrize("shape", ["roads", "digraph"])

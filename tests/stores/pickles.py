@@ -68,7 +68,7 @@ def since_format_3():
             "aliases": navspan.build(navspan.load(Path(folder, "aliases"))),
             "zones": navspan.build(navspan.load(Path(folder, "zones"), one_way="keep")),
             "second weights": navspan.build(navspan.Graph(u, v, weight, also={"km": weight**2})),
-            "bridged": navspan.build(inputs.points("uniform", 40), hops=3),
+            "bridged": navspan.build(inputs.graph("roads", 40), hops=3),
             "sided": navspan.build(inputs.pings(20), hops=3),
             "layered": navspan.build(inputs.digraph(30, 1), hops=4),
         }

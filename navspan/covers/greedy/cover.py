@@ -31,6 +31,7 @@ _MOST_HOPS = 8  # a path then climbs four links from each end, which is what Cyp
 _TABLE_POINTS = 12_000  # up to which distances that are slow to compute are kept
 _FEW_POINTS = 1000  # among which any design can be the best, and all are cheap
 _LOOSE_CAP = 3  # times the degree of the low design, from which on that of few edges may fit
+_SEARCH_POINTS = 3000  # up to which a refusal looks for a lower cap than the design reaches freely
 _NO_LINKS = np.empty(0, np.int32), np.empty(0, np.int32)
 
 
@@ -87,6 +88,12 @@ def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> I
 def _unservable(
     metric: CoordinateMetric | Matrix, options: BuildOptions, a: int, b: int
 ) -> InputError:
+    if options.faults and options.hops > 2:
+        return InputError(
+            f"found no network for {metric.ids[a]!r} and {metric.ids[b]!r}, which have no measured "
+            f"link: each of {options.faults + 1} classes of relays must serve every pair by "
+            "itself, so measure more links, raise --stretch or lower --faults"
+        )
     return InputError(
         f"{metric.ids[a]!r} and {metric.ids[b]!r} have no measured link, and fewer than "
         f"{options.faults + 1} relays keep them within the stretch: measure it, raise --stretch, "
@@ -98,6 +105,7 @@ class _Designer:
     def __init__(self, metric: CoordinateMetric | Matrix, options: BuildOptions) -> None:
         self.options, self.count, self.space = options, len(metric), metric.space
         slow = self.space.sphere or self.space.vectors.shape[1] > 3
+        self.is_flat = isinstance(metric, CoordinateMetric) and self.space.vectors.shape[1] <= 3
         if slow and self.count <= _TABLE_POINTS:
             rows = np.arange(self.count)
             self.space = Space(frozen(metric.distances_from(rows, rows)))
@@ -118,7 +126,8 @@ class _Designer:
         hops = min(self.options.hops, _MOST_HOPS)
         task = Task(self.space, self.links, self.options.stretch, hops, relay, self.cap)
         is_capped, is_small = self.cap < self.count - 1, self.count <= _FEW_POINTS
-        wants_few = not self.options.like and (hops <= 4 or is_small or not self.relay.all())
+        low_wins = hops > 4 and self.is_flat and not is_small and self.relay.all()
+        wants_few = not self.options.like and not low_wins
         needs_low = is_capped or is_small or hops > 4 or not wants_few
         low = self._low(task, classes) if needs_low else None
         if low is not None:
@@ -148,9 +157,21 @@ class _Designer:
                 kept = self.seeds if room else _NO_LINKS
                 cover = self._cover_of(task, design, classes, _among(design, kept))
                 return cover, int(design[0].head["size"].max())
-        _, design = self._low_design(task._replace(cap=self.count), 0)
-        self.least_degree = int(design[0].head["size"].max())
+        self.least_degree = self._least_cap(task)
         return None
+
+    def _least_cap(self, task: Task) -> int:
+        """One that the design of low degree meets: its own degree, or less by bisection."""
+        _, design = self._low_design(task._replace(cap=self.count), 0)
+        met = int(design[0].head["size"].max())
+        missed = max(self.cap, met * 3 // 4)
+        while met - missed > 1 and self.count <= _SEARCH_POINTS:
+            try:
+                self._low_design(task._replace(cap=(middle := (met + missed) // 2)), 0)
+                met = middle
+            except Overloaded:
+                missed = middle
+        return met
 
     def _low_design(self, task: Task, room: int) -> tuple[Task, Design]:
         """A long chain of measured links may need all the hops."""

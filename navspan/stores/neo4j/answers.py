@@ -16,9 +16,11 @@ def plain(value: Any) -> Any:
     return value.type if isinstance(value, Relationship) else value
 
 
-def check_answerable(query: Query, facts: Metadata) -> None:
+def check_answerable(query: Query, facts: Metadata, arguments: Metadata) -> None:
     """What the query itself would refuse, in plainer words."""
     name = facts["name"]
+    if arguments.get("k", 1) < 1:
+        raise InputError(f"k must be at least 1, not {arguments['k']}")
     if query.needs_graph and "layout" in facts:
         raise InputError(
             f"{query.name} needs the layout graph, and {name!r} has lists: "

@@ -59,7 +59,9 @@ def read_graph(
     label: str | None,
     properties: Sequence[str],
     options: Row,
+    again: bool = False,
 ) -> Metric:
+    """When the data is read `again`, some of its types may have no relationship left."""
     weight = None if weight == "none" else weight
     names = [properties] if isinstance(properties, str) else list(properties)
     parameters = {
@@ -71,10 +73,10 @@ def read_graph(
     }
     types, links = [type] if isinstance(type, str) else list(dict.fromkeys(type)), []
     for each in types or [""]:
-        if not (found := _ask(connection, "their_links", parameters | {"type": each})[1]):
+        links += (found := _ask(connection, "their_links", parameters | {"type": each})[1])
+        if not found and (not again or (each == types[-1] and not links)):
             among = f" between nodes labeled {label!r}" if label else ""
             raise InputError(f"no relationship has the type {each!r}{among}")
-        links += found
     nodes = {end[0]: end[1:] for link in links for end in link[:2]}
     if label:  # also the nodes that no relationship touches
         rows = _ask(connection, "their_points", parameters | {"label": label})[1]

@@ -95,7 +95,10 @@ class Neo4jStore(Store):
 
     def load_again(self, spanner: Spanner) -> Metric:
         origin = _origin_of(spanner)
-        return self._load(origin["reader"], **origin["arguments"])
+        again = {"again": True} if origin["reader"] == "graph" else {}
+        metric = sources.READERS[origin["reader"]](self._connection, **origin["arguments"], **again)
+        metric.origin = json.dumps(origin | {"location": self.location})
+        return metric
 
     def cypher_table(self, query: str, parameters: Row) -> Columns:
         found = catalogue_query(query)
@@ -104,7 +107,7 @@ class Neo4jStore(Store):
 
         def read() -> Columns:
             if name is not None and (query != "integrity" or name not in self):
-                check_answerable(found, facts := self._existing(name))
+                check_answerable(found, facts := self._existing(name), arguments)
                 self._check_named(facts, arguments)
             return self._connection.ask(found.text, arguments)
 
