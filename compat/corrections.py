@@ -27,7 +27,7 @@ CORRECTIONS = [
         ("0.1",),
         "It refused what now works: lines in GeoJSON, the greedy cover, and larger inputs.",
         tests=(
-            *("test_a_fault_is_named*not a Point*", "test_unsuitable_terms_are_named*terms2*"),
+            *("test_a_fault_is_named*not a Point*", "test_unsuitable_terms_are_named*terms2-*"),
             *("test_stretch_1_on_a_line", "test_a_quadratic_cover_on_too_many_points?robust?"),
         ),
     ),
@@ -35,7 +35,7 @@ CORRECTIONS = [
         ("0.1",),
         "A message says more, or a column of text is wider. The answers are the same.",
         tests=(
-            *("test_one_way_arcs", "test_unsuitable_terms_are_named*terms[135]*"),
+            *("test_one_way_arcs", "test_unsuitable_terms_are_named*terms[135]-*"),
             *("test_a_doubt_or_a_fault_is_named*parts29*", "test_the_tutorial"),
             "test_a_false_claim_is_a_breach?change3*",
         ),
@@ -44,6 +44,16 @@ CORRECTIONS = [
         ("0.1", "0.2"),
         "The format that these tests take for a future one now exists.",
         tests=("test_a_newer_format_is_neither_read_nor_destroyed",),
+    ),
+    Correction(
+        ("0.1", "0.2"),
+        "It refused what now works: routing above 2 hops, and a chain of measured links.",
+        tests=("test_unfit_spanners_and_ports_are_named", "test_a_missing_entry_is_no_link_and_*"),
+    ),
+    Correction(
+        ("0.1",),
+        "Its test runs every query of the catalogue, and has no parameters for the new ones.",
+        tests=tuple(f"test_a_query_starts_from_*?{x}?" for x in ("distances", "nearest", "table")),
     ),
     Correction(
         ("0.2",),

@@ -24,7 +24,10 @@ def reading(path: Path, ids: list[Any] | None) -> dict[str, Any]:
         return {"ids": [], "answer": [u.tolist(), v.tolist()]}
     metric = navspan.load(path)
     ids = ids or list(metric.ids[:: -(-len(metric) // _ASKED)])
-    rows = metric.rows(ids)
+    try:
+        rows = metric.rows(ids)
+    except navspan.InputError as error:  # it is read, but with other ids
+        return {"ids": ids, "answer": [len(metric), str(error)]}
     if metric.kind in ("graph", "tree"):
         table = dijkstra(metric.to_scipy(), indices=rows)[:, rows]
     else:

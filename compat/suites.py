@@ -30,8 +30,8 @@ _NOT_PROGRAMS = (
     "tests/stores/test_released_formats.py",  # today's own copy reads the same files
 )
 _DESCRIPTIONS = "not (is_described or in_the_reference or in_the_schema or lead_ or every_option)"
-#: These take a minute each on servers of their own, and today's tests repeat them.
-_REPEATED = "not (an_import_equals_a_save or eight_threads or nowhere_to_write)"
+#: These take a minute or more each, and today's tests repeat them.
+_REPEATED = "not (import_equals_a_save or eight_threads or nowhere_to_write or from_a_sample)"
 
 
 def breaches(release: str, tried: str | None, more: list[str]) -> Iterator[str]:

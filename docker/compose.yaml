@@ -15,6 +15,8 @@ services:
       NEO4J_server_bolt_telemetry_enabled: "false"
       NEO4J_db_tx__log_preallocate: "false"
       NEO4J_db_tx__log_rotation_retention__policy: "keep_none"
+      NEO4J_db_tx__log_rotation_size: "64MiB"
+      NEO4J_db_checkpoint_interval_time: "30s"
       # Neo4j 5 rejects these keys. Without a value here, each is passed on only if it is set.
       NEO4J_db_query_default__language:
       NEO4J_dbms_fleet__manager_enabled:

@@ -162,7 +162,7 @@ def test_what_does_not_combine_is_named(metric, terms, cause):
     [
         ("points/pr2392.tsp", {"cover": "greedy"}, 20),
         ("points/pr2392.tsp", {"max_degree": 500}, 37),
-        ("geo/airports.csv", {"hops": 4, "max_degree": 200}, 30),
+        ("geo/airports.csv", {"hops": 4, "max_degree": 35}, 12.5),
         ("matrices/wonderproxy.csv", {}, 9),
         ("matrices/wonderproxy.csv", {"faults": 1}, 15),
         ("matrices/wonderproxy.csv", {"max_degree": 55}, 16),

@@ -124,7 +124,7 @@ def test_a_large_build_is_judged_from_a_sample():
     with pytest.raises(LimitError, match="a sample foretells about .*smaller or sparser part"):
         row = np.arange(700 * 700).reshape(700, 700)
         u, v = np.r_[row[:, 1:].flat, row[1:].flat], np.r_[row[:, :-1].flat, row[:-1].flat]
-        navspan.build(navspan.Graph(u, v, 1 + rng.random(len(u))))
+        navspan.build(navspan.Graph(u, v, 1 + rng.random(len(u))), max_edges=100_000_000)
 
 
 @pytest.mark.slow

@@ -70,10 +70,12 @@ def test_the_catalogue_in_browser(engine, page, cli, tmp_path, monkeypatch):
         run(
             page,
             f":param {{id: 'p0', name: 's', source: 'p0', target: 'p9', avoid: [], call: {call}, "
+            "pairs: [['p0', 'p9']], sources: ['p0'], targets: ['p9'], among: ['p9'], k: 1, "
             "tree: 0, limit: 5.0, subgraph: 'way', west: -9e9, south: -9e9, east: 9e9, north: 9e9}",
         ).get_by_text("Successfully set").wait_for()
         # The containers serve the same page, so one query is enough there.
-        for query in catalogue().values() if engine == "java" else [catalogue()["show-path"]]:
+        others = [x for x in catalogue().values() if x.name != "route"]  # a tree has no routes
+        for query in others if engine == "java" else [catalogue()["show-path"]]:
             frame = run(page, query.text)
             shown = (
                 frame.locator("svg .node") if "show-" in query.name else frame.locator("tbody tr")

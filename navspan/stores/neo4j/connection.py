@@ -182,6 +182,8 @@ class Connection:
             ) from None
         except exceptions.Neo4jError as error:
             _raise_interrupt_behind(error)
+            if refusal := re.search(r'^"navspan: (.*)"$', error.message or "", re.MULTILINE):
+                raise InputError(refusal[1]) from None  # one of our queries raised it
             kind = TooLarge if _is_about(error, "Memory") else StoreError
             failure = kind(f"Neo4j at {self.uri} answered: {_line(error.message)}")
             raise failure from error

@@ -136,7 +136,7 @@ class Neo4jStore(Store):
             before = after
             try:
                 result = read()
-            except (Damaged, UnknownName):
+            except (Damaged, InputError):
                 if (after := versions()) == before:
                     raise
             else:
