@@ -7,8 +7,8 @@ import socket
 import stat
 import subprocess
 import sys
-from dataclasses import asdict
-from pathlib import Path, replace
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import neo4j
 import psutil
