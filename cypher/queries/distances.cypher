@@ -1,7 +1,7 @@
 // The length of the path for each pair, in their order. It is null where there is none.
 // $name (text): the spanner
 // $pairs (pairs): a list of [source, target]
-MATCH (s:NavSpanner {name: $name})
+// use: one_build
 WITH s, [pair IN $pairs | pair[0]] + [pair IN $pairs | pair[1]] AS asked, size($pairs) AS count
 // use: name_points
 WITH s, named AS ends, count

@@ -3,7 +3,7 @@
 // $source (text): the first point
 // $among (list): ids
 // $k (integer, default 1 in navspan only): how many
-MATCH (s:NavSpanner {name: $name})
+// use: one_build
 WITH s, [$source] + $among AS asked, 1 AS arriving
 // use: name_points
 // use: table_cells

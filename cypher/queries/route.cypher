@@ -3,7 +3,7 @@
 // $name (text): the spanner
 // $source (text): the first point
 // $target (text): the last point
-MATCH (s:NavSpanner {name: $name})
+// use: one_build
 WITH s, [$source, $target] AS asked
 // use: name_points
 CALL (s, named) {

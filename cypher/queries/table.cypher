@@ -2,7 +2,7 @@
 // $name (text): the spanner
 // $sources (list): ids
 // $targets (list): ids
-MATCH (s:NavSpanner {name: $name})
+// use: one_build
 WITH s, $sources + $targets AS asked, size($sources) AS arriving
 // use: name_points
 // use: table_cells

@@ -1,5 +1,10 @@
 // The parts that the queries for paths and lengths share. They serve both layouts.
 
+// name: one_build
+// The node changes in an update, so its properties are read once.
+MATCH (spanner:NavSpanner {name: $name})
+WITH properties(spanner) AS s
+
 // name: known_point
 // Cypher cannot raise an error of its own, so a text that is no date carries the message.
 OPTIONAL MATCH (here:NavPoint {build: s.build, id: id})

@@ -1,6 +1,6 @@
 """Shallow trees: a path climbs from both its ends, in the tree where the depths add up to least."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,12 +10,20 @@ from navspan.covers.stars import lists_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import NO_ARCS
 from navspan.graphs.hubs import Sides, sides_of
-from navspan.index.base import Climb, Index, Solve
+from navspan.index.base import NOBODY, Climb, Index, Solve
 from navspan.index.chooser import Choose, Chooser
-from navspan.index.kernels.climbing import Trees, climb_chosen, climb_live, new_scratch
+from navspan.index.kernels.climbing import (
+    Scratch,
+    Trees,
+    climb_chosen,
+    climb_live,
+    climb_one,
+    new_scratch,
+)
 from navspan.index.navigation import Navigation
 from navspan.metrics import Metric
 from navspan.support.arrays import Rows, Weights
+from navspan.support.jit import compiled
 
 
 class RootedIndex(Index):
@@ -28,6 +36,18 @@ class RootedIndex(Index):
     def _trees(self) -> Trees:
         bridges = self.arcs if self.shape == Shape.BRIDGED else NO_ARCS
         return Trees(self.cover.forest, self._sides, bridges, self.shape == Shape.SIDED)
+
+    def one(self, u: int, v: int, dead: Rows = NOBODY) -> tuple[list[int], float]:
+        if u == v or len(dead):
+            return super().one(u, v, dead)
+        hops, length = self._climb_one(scratch := new_scratch(self.hops + 1), u, v)
+        return scratch.rows[: hops + 1].tolist(), length
+
+    @cached_property
+    def _climb_one(self) -> Callable[[Scratch, int, int], tuple[int, float]]:
+        return partial(
+            compiled(climb_one, self._trees, new_scratch(self.hops + 1), 0, 0), self._trees
+        )
 
     def _solver(self, pairs: int, dead: Rows) -> Solve:
         if len(dead):
@@ -43,8 +63,8 @@ class RootedIndex(Index):
             choose(v, u, other_hub := np.empty_like(hub), other := np.empty_like(length))
             swapped = (other < length) | ((other == length) & (u > v))
             hub, length[:] = np.where(swapped, other_hub, hub), np.minimum(length, other)
-        scratch = new_scratch(rows.shape[1])
-        climb_chosen(self._trees, scratch, u, v, hub, swapped, rows, legs, length)
+        scratch, ends = new_scratch(rows.shape[1]), np.empty((len(u), 2), np.int64)
+        climb_chosen(self._trees, scratch, u, v, hub, swapped, ends, rows, legs, length)
 
     def _live_paths(
         self, dead: Rows, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights

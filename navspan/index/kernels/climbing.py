@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import Side, Sides, span
+from navspan.graphs.hubs import NONE_BARRED, Side, Sides, best_common, span
 from navspan.graphs.lookup import edge_weight, search_sorted
 from navspan.support.arrays import Indices, Mask, Rows, Weights
+from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel
 from navspan.trees.forest import Forest
+
+_AHEAD = 4  # pairs
 
 
 class Trees(NamedTuple):
@@ -27,7 +30,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(width: int) -> Scratch:
-    up, down = np.empty((2, width + 2), np.int64)
+    up, down = np.empty(width + 2, np.int64), np.empty(width + 2, np.int64)
     return Scratch(up, down, np.empty(2 * width, np.int32), np.empty(2 * width))
 
 
@@ -39,22 +42,60 @@ def climb_chosen(
     v: Rows,
     hub: Indices,
     swapped: Mask,
+    ends: Indices,
     rows: Rows,
     legs: Weights,
     length: Weights,
 ) -> None:
-    """`rows` and `legs` come padded."""
+    """`rows` and `legs` come padded. `ends` is room for the two vertices of each pair."""
     sides = trees.sides
     for i in range(len(u)):
+        if i + _AHEAD < len(u):
+            _fetch_list(sides, sides.leaving, u[i + _AHEAD])
+            _fetch_list(sides, sides.arriving, v[i + _AHEAD])
+        first, last = sides.leaving, sides.arriving
+        if swapped[i]:
+            first, last = last, first
+        ends[i, 0] = _vertex(sides, first, u[i], hub[i])
+        ends[i, 1] = _vertex(sides, last, v[i], hub[i])
+    for i in range(len(u)):
+        for end in range(2 if i + 2 * _AHEAD < len(u) else 0):
+            _fetch_climb(trees.forest, ends[i + _AHEAD, end], ends[i + 2 * _AHEAD, end])
         if u[i] == v[i]:
             rows[i, 0], length[i] = u[i], 0.0
         elif length[i] < np.inf:
-            first, last = sides.leaving, sides.arriving
-            if swapped[i]:
-                first, last = last, first
-            a, b = _vertex(sides, first, u[i], hub[i]), _vertex(sides, last, v[i], hub[i])
-            hops, length[i] = _join(trees, scratch, a, b)
+            hops, length[i] = _join(trees, scratch, ends[i, 0], ends[i, 1])
             _copy_out(scratch, hops, rows[i], legs[i])
+
+
+@helper
+def _fetch_list(sides: Sides, side: Side, point: int) -> None:
+    for entry in range(side.begin[point], side.end[point], 16):
+        prefetch(sides.hub, entry)
+
+
+@helper
+def _fetch_climb(forest: Forest, soon: int, later: int) -> None:
+    for vertex in later, np.int64(forest.parent[max(soon, 0)]):
+        prefetch(forest.parent, vertex)
+        prefetch(forest.point, vertex)
+        prefetch(forest.weight, vertex)
+
+
+@kernel
+def climb_one(trees: Trees, scratch: Scratch, u: int, v: int) -> tuple[int, float]:
+    """The hops and the length of the path that a batch would give. It is left in `scratch`."""
+    sides = trees.sides
+    least, entry = best_common(sides, NONE_BARRED, u, v)
+    first, last = sides.leaving, sides.arriving
+    if trees.either_way:
+        other, other_entry = best_common(sides, NONE_BARRED, v, u)
+        if other < least or (other == least and u > v):
+            first, last, least, entry = last, first, other, other_entry
+    if least == np.inf:
+        return -1, least
+    hub = sides.hub[entry] - sides.leaving.first_hub
+    return _join(trees, scratch, _vertex(sides, first, u, hub), _vertex(sides, last, v, hub))
 
 
 @kernel
