@@ -27,6 +27,7 @@ GROUPS = {
     "applications": peers.applications,
     "trees": scale.trees,
     "million": scale.million,
+    "queries": release.queries,
     "release": release.release,
     "huge": huge.huge,
     "cluster": huge.cluster,

@@ -126,17 +126,25 @@ def _matrix() -> dict[str, float]:
     }
 
 
-def beside(commit: str, *works: Callable[[], Any]) -> None:
-    """Each work gives figures by name, of which less is better."""
+def beside(commit: str, *works: Callable[[], Any], rounds: int = 1) -> None:
+    """Each work gives figures by name, of which less is better. The two take turns."""
     report("what", f"{commit} | now | ratio")
     with released(commit) as folder:
         for work in works:
-            with chdir(folder):
-                old, _ = in_process(work)
-            for what, now in in_process(work)[0].items():
-                report(what, f"{old[what]:,.1f} | {now:,.1f} | {old[what] / now:.2f}")
+            olds, nows = [], []
+            for _ in range(rounds):
+                with chdir(folder):
+                    olds.append(in_process(work)[0])
+                nows.append(in_process(work)[0])
+            for what in nows[0]:
+                old, now = (min(each[what] for each in runs) for runs in (olds, nows))
+                report(what, f"{old:,.1f} | {now:,.1f} | {old / now:.2f}")
+
+
+def queries() -> None:
+    beside(LAST, _batches, _single, _builds, rounds=3)
+    beside(FIRST, _single, rounds=3)
 
 
 def release() -> None:
-    beside(LAST, _batches, _single, _builds, _million, _commands, _matrix)
-    beside(FIRST, _single)
+    beside(LAST, _million, _commands, _matrix)

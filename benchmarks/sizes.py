@@ -1,6 +1,7 @@
 """Edges, bits and operations."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -40,6 +41,17 @@ def edges(out: str | None = None) -> None:
     for name, terms in (USA, {}), (PR1002, {}), (PR1002, {"cover": "robust"}):
         sizes = [per_point(navspan.build(real(name), faults=f, **terms)) for f in range(3)]
         report(f"{_title(name, terms)}, f = 0, 1, 2", " | ".join(sizes))
+    roads = real("graphs/ChicagoRegional_net.tntp.gz", one_way="keep")
+    report(
+        "ChicagoRegional, directed",
+        " | ".join(per_point(navspan.build(roads, hops=k)) for k in hops),
+    )
+    for name in USA, "points/pla85900.tsp.gz", DE:
+        two, three = (timed(partial(navspan.build, real.__wrapped__(name), hops=k)) for k in (2, 3))
+        report(
+            f"{name} at 3 hops",
+            f"{per_point(three[1])}, in {three[0] / two[0]:.1f} times the time of 2",
+        )
     if out:
         _draw_curves(hops, curves, out)
 

@@ -56,11 +56,10 @@ def as_paths(
 ) -> list[Path | None]:
     (start, rows), ids = walks, metric.ids
     avoided = tuple(ids[row] for row in dead.tolist())
-    named = (
-        metric.id_array[rows]
-        if len(rows) > 1000
-        else np.array([ids[x] for x in rows.tolist()], object)
-    )
+    if len(rows) > len(metric):  # the paths then share one Python object for each row
+        named, rows = metric.id_array[rows], np.arange(len(metric)).astype(object)[rows]
+    else:
+        named = np.array([ids[x] for x in rows.tolist()], object)
     found = zip(pairwise(start.tolist()), lengths.tolist(), stops.tolist(), strict=True)
     return [
         Path(
