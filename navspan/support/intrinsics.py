@@ -4,6 +4,8 @@ import math
 from functools import reduce
 from typing import Any
 
+import numpy as np
+
 from navspan.support.arrays import Array, Indices, Weights
 from navspan.support.jit import intrinsic
 
@@ -26,7 +28,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic(_prefetch)
-def prefetch(array: Array, index: int) -> None:
+def prefetch(array: Array, index: int | np.int64) -> None:
     """A hint that this element will be read soon. It is harmless at any index."""
 
 
