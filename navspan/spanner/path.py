@@ -1,14 +1,33 @@
 """The answer to one query."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from navspan.metrics.ids import Id
+from navspan.support.arrays import Rows
 from navspan.support.notebooks import html_table
 
 
+class _LateRows:
+    """A list of its rows costs as much as finding a route, so it is made when it is first read."""
+
+    __slots__ = ("_packed",)
+
+    def _defer(self, rows: Rows) -> None:
+        self._packed = rows
+        delattr(self, "rows")
+
+    if not TYPE_CHECKING:  # which would then take any name for a member
+
+        def __getattr__(self, name: str) -> list[int]:
+            if name != "rows":
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            self.rows = self._packed.tolist()
+            return self.rows
+
+
 @dataclass(slots=True)
-class Path:
+class Path(_LateRows):
     """The answer to one query.
 
     Args:
@@ -40,9 +59,17 @@ class Path:
 
     @property
     def hops(self) -> int:
-        return len(self.rows) - 1
+        return len(self.ids) - 1
 
     @property
     def expanded(self) -> bool:
         """Whether its edges are the input's own links, and not the spanner's."""
         return bool(self.stops)
+
+
+def long_path(
+    ids: list[Id], length: float, rows: Rows, avoided: tuple[Id, ...], stops: tuple[Id, ...]
+) -> Path:
+    path = Path(ids, length, [], avoided, stops)
+    path._defer(rows)  # noqa: SLF001
+    return path

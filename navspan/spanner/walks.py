@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.index import Index
 from navspan.metrics import Metric
-from navspan.spanner.path import Path
+from navspan.spanner.path import Path, long_path
 from navspan.support.arrays import Offsets, Rows, Weights, owners, starts
 
 ONLY_RELAYS = (
@@ -56,21 +56,12 @@ def as_paths(
 ) -> list[Path | None]:
     (start, rows), ids = walks, metric.ids
     avoided = tuple(ids[row] for row in dead.tolist())
-    if len(rows) > len(metric):  # the paths then share one Python object for each row
-        named, rows = metric.id_array[rows], np.arange(len(metric)).astype(object)[rows]
-    else:
-        named = np.array([ids[x] for x in rows.tolist()], object)
-    found = zip(pairwise(start.tolist()), lengths.tolist(), stops.tolist(), strict=True)
+    is_many = len(rows) > 1000
+    named = metric.id_array[rows] if is_many else np.array([ids[x] for x in rows.tolist()], object)
+    relays = ((*(ids[x] for x in way if x >= 0),) for way in stops.tolist())
+    found = zip(pairwise(start.tolist()), lengths.tolist(), relays, strict=True)
     return [
-        Path(
-            named[a:b].tolist(),
-            length,
-            rows[a:b].tolist(),
-            avoided,
-            (*(ids[x] for x in way if x >= 0),),
-        )
-        if a < b
-        else None
+        long_path(named[a:b].tolist(), length, rows[a:b], avoided, way) if a < b else None
         for (a, b), length, way in found
     ]
 

@@ -1,5 +1,7 @@
 """Routes and second weights from the index, against the sums along real arcs."""
 
+import dataclasses
+import pickle
 from itertools import pairwise
 
 import inputs
@@ -58,6 +60,14 @@ def test_an_expanded_tree_comes_from_the_index(shape, monkeypatch):
     true = true_distances(graph, 1)[0]
     found = true_distances(Graph(*tree.edges(), range(60), directed=True), 1)[0]
     assert np.allclose(found, true) and np.isfinite(true).sum() > 10
+
+
+def test_a_route_is_a_path_like_any_other():
+    spanner = navspan.build(Graph([0, 1], [1, 2], [1, 1], "abc"))
+    for see in pickle.dumps, repr, dataclasses.asdict:
+        (route,) = spanner.paths_between("a", "c", expand=True)
+        assert see(route) and route == navspan.Path(["a", "b", "c"], 2, [0, 1, 2])
+        assert pickle.loads(pickle.dumps(route)) == route and not hasattr(route, "other")
 
 
 def test_a_hop_that_is_not_connected_has_no_walk():
