@@ -9,7 +9,7 @@ from navspan.loaders.tables import matrix, names, numerals
 from navspan.loaders.tables.arcs import Arcs
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices
-from navspan.loaders.tables.weights import LOST
+from navspan.loaders.tables.weights import LOST, number_and_unit
 from navspan.metrics import Matrix
 from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import counted
@@ -30,7 +30,7 @@ def lost_rows(table: Table, weight: int, ends: Sequence[int]) -> Mask:
     failed = _failed(table)
     if not (probed or missing not in (None, "none") or failed.any()):
         return np.zeros(len(table), np.bool_)
-    values = numerals.parse([cell.replace(",", ".") for cell in cells], ".", context)
+    values = numerals.parse([number_and_unit(x)[0].replace(",", ".") for x in cells], ".", context)
     blank = np.array([cell.lower() in LOST for cell in cells], np.bool_)
     proper = np.array(table.column(ends[0]), object) != np.array(table.column(ends[1]), object)
     lost = blank | (failed & (values <= 0))

@@ -110,7 +110,7 @@ def _is_no_length(name: str) -> bool:
 
 def _holds_numbers(table: Table, column: int) -> bool:
     cells = [cell for cell in table.column(column)[:200] if cell.lower() not in LOST]
-    return numerals.mostly_numerals([_split(cell)[0] for cell in cells])
+    return numerals.mostly_numerals([number_and_unit(cell)[0] for cell in cells])
 
 
 def _holds_durations(table: Table, column: int) -> bool:
@@ -118,7 +118,7 @@ def _holds_durations(table: Table, column: int) -> bool:
     return 2 * sum(seconds(cell) is not None for cell in cells) > len(cells)
 
 
-def _split(cell: str) -> tuple[str, str]:
+def number_and_unit(cell: str) -> tuple[str, str]:
     found = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() or cell.endswith(".") else None
     known = found and any(found[2].lower() in units for units in _UNITS)
     return (found[1], found[2].lower()) if found and known else (cell, "")
@@ -145,7 +145,7 @@ def weights(table: Table, column: int, least: float = 0, unread: Mask | None = N
         return own.numbers([column], least=least)[:, 0]
     if _are_durations(set(cells)):
         return _durations(table, cells)
-    numbers, units = zip(*map(_split, cells), strict=True)
+    numbers, units = zip(*map(number_and_unit, cells), strict=True)
     plain = table.derived(title, [list(numbers)])
     values, usual = plain.numbers([0], least=least)[:, 0], Counter(units).most_common(1)[0][0]
     scale = next((units for units in _UNITS if usual in units), {usual: 1})
@@ -158,7 +158,7 @@ def weights(table: Table, column: int, least: float = 0, unread: Mask | None = N
 
 def _are_durations(cells: set[str]) -> bool:
     """Unless each is a number with one unit, of which the table keeps the commonest."""
-    split = [_split(cell) for cell in cells if seconds(cell) is not None]
+    split = [number_and_unit(cell) for cell in cells if seconds(cell) is not None]
     units = {unit for _, unit in split}
     in_minutes = "m" in units and "h" in units  # and not in metres
     return in_minutes or not all(unit and numerals.is_numeral(x) for x, unit in split)

@@ -63,6 +63,7 @@ WARNED = {
     "colliding": (PLACES.format("stop_code,stop_id", "1,2", "2,1"), "1", "2", DEGREE, "stop_id"),
     "zeros": (",a,b,c\na,0,0,0\nb,0,0,1\nc,0,1,0\n", "a", "b", 0, "--missing"),
     "lost": ("src,dst,rtt,received\na,b,9,3\na,b,0,0\n", "a", "b", 9, "1 lost probe"),
+    "lost in ms": ("src,dst,rtt,received\na,b,9 ms,3\na,b,0 ms,0\n", *"ab", 9, "1 lost probe"),
     "loss": ("src,dst,rtt,loss\na,b,9,0%\na,b,0,100%\n", "a", "b", 9, "1 lost probe"),
     "zone and side": ("id,zone,side,lat,lon\na,N,E,1,1\nb,S,W,2,1\n", *"ab", DEGREE, "'zone'"),
     "timeout": ("src,dst,rtt\na,b,9\nb,c,4\na,c,timeout\n", "a", "c", 13, "1 lost probe"),
