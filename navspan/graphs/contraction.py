@@ -39,7 +39,9 @@ _WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
 _CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so
 _LEVEL_COST = 0.25
 _CORE_SHARE, _SAMPLED_SHARE = 1 / 16, 1 / 128  # of the vertices
-_LEAST_SAMPLED = 5000  # vertices of a graph, below which the contraction alone is good enough
+# Vertices of a graph, below which the contraction alone is good enough. The last two samples of a
+# forecast must both be above it, or the gain of the sampling would hide their trend.
+_LEAST_SAMPLED = 4000
 
 
 class _State(NamedTuple):

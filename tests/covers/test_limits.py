@@ -122,9 +122,10 @@ def test_a_large_build_is_judged_from_a_sample():
     with pytest.raises(LimitError, match="a sample foretells about .*raise --stretch"):
         navspan.build(inputs.points("uniform", 1_000_000), max_edges=20_000_000)
     with pytest.raises(LimitError, match="a sample foretells about .*smaller or sparser part"):
-        row = np.arange(700 * 700).reshape(700, 700)
-        u, v = np.r_[row[:, 1:].flat, row[1:].flat], np.r_[row[:, :-1].flat, row[:-1].flat]
-        navspan.build(navspan.Graph(u, v, 1 + rng.random(len(u))), max_edges=100_000_000)
+        cube = np.arange(60**3).reshape(60, 60, 60)
+        sides = [np.moveaxis(cube, axis, 0) for axis in range(3)]
+        u, v = (np.concatenate([x[cut].flat for x in sides]) for cut in (np.s_[1:], np.s_[:-1]))
+        navspan.build(navspan.Graph(u, v, 1 + rng.random(len(u))))
 
 
 @pytest.mark.slow
