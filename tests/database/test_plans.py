@@ -23,7 +23,7 @@ LOOKUP = re.compile(r"(\w*:(?:NavNode|NavPoint|NAV_IN)) \{(?:build|subgraph)")
 STATEMENTS = {name: statement(name) for name in statement_names() if LOOKUP.search(statement(name))}
 #: Fragments, and a statement that has to read all of a spanner.
 NO_BATCH = {"page", "each_link", "count_numbers", "name_points", "find_point", "step", "climbs"}
-NO_BATCH |= {"tops", "best_path", "table_cells", "flat_meetings", "pair_length"}
+NO_BATCH |= {"known_point", "tops", "best_path", "table_cells", "flat_meetings", "pair_length"}
 
 
 @pytest.fixture(scope="module")
