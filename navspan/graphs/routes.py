@@ -24,6 +24,7 @@ from navspan.support.arrays import (
     frozen,
     starts,
 )
+from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 
@@ -31,6 +32,7 @@ _LINK = np.dtype([("entry", np.int32), ("point", np.int32)])
 _AT_HUB, _UNKNOWN = -1, -2
 _ROUNDING = 1e-12  # the depths of deeper trees are sums in another order
 _TRACED = 1 << 18  # vertices at a time
+_ABREAST = 8  # walks whose chains are fetched together
 
 
 class Chains(NamedTuple):
@@ -74,10 +76,11 @@ class Routes:
         def work(part: slice) -> None:
             room = _TRACED + self._count * 2 * stops.shape[1]
             rows, last = np.empty(room, np.int32), np.empty(self._count, np.int32)
+            heads = np.empty((2, _ABREAST, stops.shape[1], 2), np.int64)
             first, parts[part.start] = part.start, []
             while first < part.stop:
                 own = slice(first, part.stop)
-                done = _trace(self.chains, frozen(stops[own]), last, rows, sizes[own])
+                done = _trace(self.chains, frozen(stops[own]), heads, last, rows, sizes[own])
                 parts[part.start].append(rows[: sizes[first : first + done].sum()].copy())
                 first += done
 
@@ -178,31 +181,62 @@ def _entry_of(sides: Sides, side: Side, point: int, hub: int) -> int:
 
 
 @kernel
-def _trace(chains: Chains, stops: Rows, last: Indices, rows: Rows, sizes: Counts) -> int:
-    """Return how many walks are in `rows`. `last` is scratch room for each point."""
+def _trace(
+    chains: Chains, stops: Rows, heads: Indices, last: Indices, rows: Rows, sizes: Counts
+) -> int:
+    """Return how many walks are in `rows`. `heads` and `last` are scratch room."""
     used = 0
     for i in range(len(stops)):
         if used > _TRACED:
             return i
+        if i % _ABREAST == 0:
+            _find_heads(chains, stops[i : i + _ABREAST], heads)
+            _fetch(chains.link, heads[1].reshape(-1))
         if stops[i, 0] >= 0:
             rows[used], end = stops[i, 0], used + 1
             for hop in range(1, stops.shape[1]):
                 if stops[i, hop] >= 0:
-                    end = _trace_hop(chains, stops[i, hop - 1], stops[i, hop], rows, end)
+                    up, down = heads[0, i % _ABREAST, hop]
+                    end = _trace_hop(chains.link, up, down, stops[i, hop], rows, end)
             sizes[i] = _drop_loops(rows[used:end], last)
             used += sizes[i]
     return len(stops)
 
 
 @helper
-def _trace_hop(chains: Chains, a: int, b: int, rows: Rows, end: int) -> int:
-    """Append the vertices after a, up to b."""
-    up, down = _entries(chains, a, b)
-    end = _follow(chains.link, up, rows, end)
+def _find_heads(chains: Chains, stops: Rows, heads: Indices) -> None:
+    """The first entries of both chains of each hop, in two copies."""
+    heads.fill(-1)
+    for i in range(len(stops)):
+        for hop in range(1, stops.shape[1]):
+            if stops[i, hop] >= 0:
+                both = _entries(chains, stops[i, hop - 1], stops[i, hop])
+                for side in range(2):
+                    heads[0, i, hop, side] = heads[1, i, hop, side] = both[side]
+
+
+@helper
+def _fetch(link: Records, entries: Indices) -> None:
+    """Bring chains into the cache. Each step waits for memory, so they take their steps in turn."""
+    count = len(entries)
+    while count:
+        going = 0
+        for i in range(count):
+            if entries[i] >= 0:
+                entries[going] = link[entries[i]].entry
+                prefetch(link, entries[going])
+                going += 1
+        count = going
+
+
+@helper
+def _trace_hop(link: Records, up: int, down: int, b: int, rows: Rows, end: int) -> int:
+    """Append the vertices after the hop's start, up to its end b."""
+    end = _follow(link, up, rows, end)
     if down < 0:
         return end
     rows[end] = b
-    stop = _follow(chains.link, down, rows, end + 1) - 1  # the hub is there already
+    stop = _follow(link, down, rows, end + 1) - 1  # the hub is there already
     for i in range((stop - end) // 2):
         rows[end + i], rows[stop - 1 - i] = rows[stop - 1 - i], rows[end + i]
     return stop

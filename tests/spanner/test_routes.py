@@ -62,6 +62,14 @@ def test_an_expanded_tree_comes_from_the_index(shape, monkeypatch):
     assert np.allclose(found, true) and np.isfinite(true).sum() > 10
 
 
+def test_a_batch_of_routes_that_outgrows_its_buffer():
+    line = np.arange(6000)
+    spanner = navspan.build(Graph(line[:-1], line[1:], np.ones(5999)))
+    u, v = np.random.default_rng(0).integers(6000, size=(2, 600))
+    for a, b, walk in zip(u, v, spanner.paths_between(u, v, expand=True), strict=True):
+        assert walk.ids == list(range(a, b + 1) if a <= b else range(a, b - 1, -1))
+
+
 def test_a_route_is_a_path_like_any_other():
     spanner = navspan.build(Graph([0, 1], [1, 2], [1, 1], "abc"))
     for see in pickle.dumps, repr, dataclasses.asdict:
