@@ -54,16 +54,20 @@ def walk_lengths(start: Offsets, rows: Rows, weigh: Callable[[Rows, Rows], Weigh
 def as_paths(
     metric: Metric, walks: tuple[Offsets, Rows], lengths: Weights, stops: Rows, dead: Rows
 ) -> list[Path | None]:
+    """The lists are filled last, so that the garbage collector meets them while they are empty."""
     (start, rows), ids = walks, metric.ids
     avoided = tuple(ids[row] for row in dead.tolist())
-    is_many = len(rows) > 1000
-    named = metric.id_array[rows] if is_many else np.array([ids[x] for x in rows.tolist()], object)
-    relays = ((*(ids[x] for x in way if x >= 0),) for way in stops.tolist())
-    found = zip(pairwise(start.tolist()), lengths.tolist(), relays, strict=True)
-    return [
-        long_path(named[a:b].tolist(), length, rows[a:b], avoided, way) if a < b else None
-        for (a, b), length, way in found
+    ways = [rows[a:b] for a, b in pairwise(start.tolist())]
+    relays = (tuple([ids[x] for x in way if x >= 0]) for way in stops.tolist())
+    paths = [
+        long_path([], length, way, avoided, own) if len(way) else None
+        for way, length, own in zip(ways, lengths.tolist(), relays, strict=True)
     ]
+    is_many = len(rows) > 1000
+    for path, way in zip(paths, ways, strict=True):
+        if path:
+            path.ids += metric.id_array.take(way).tolist() if is_many else [ids[x] for x in way]
+    return paths
 
 
 def _joined(start: list[int], walks: list[list[int]]) -> list[int]:
