@@ -89,15 +89,20 @@ def _server(heap: str, plugins: bool) -> Iterator[Server]:
 
             def megabytes() -> float:
                 """After a checkpoint. Files grow 32 MB at a time, so empty pages do not count."""
-                log = home.path / "neo4j/logs/debug.log"
-                begun = log.read_text().count("checkpoint started")
-                while log.read_text().count("checkpoint completed") <= begun:
+                begun = _checkpoints(home.path, "started")
+                while _checkpoints(home.path, "completed") <= begun:
                     session.run("MERGE (n:Tick) SET n.at = timestamp()").consume()
                     time.sleep(1)
                 files = (home.path / "neo4j/data/databases/neo4j").rglob("*")
                 return sum(_used_bytes(file) for file in files if file.is_file()) / 1e6
 
             yield Server(store, lambda text, **given: list(session.run(text, given)), megabytes)
+
+
+def _checkpoints(home: Path, state: str) -> int:
+    """Those of the database `system` write none of the data."""
+    log = (home / "neo4j/logs/debug.log").read_text()
+    return len(re.findall(rf"\[neo4j/\w+\].*checkpoint {state}", log))
 
 
 def _used_bytes(path: Path) -> int:
