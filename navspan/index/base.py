@@ -82,9 +82,14 @@ class Index(ABC):
         self, u: Rows, v: Rows, dead: Rows, hops: int, legs: bool
     ) -> tuple[Rows, Weights, Weights]:
         """Rows with room for so many hops, the weight of each if `legs` is set, and lengths."""
-        solve, rows = self._solver(len(u), dead), np.full((len(u), hops + 1), -1, np.int32)
+        solve, rows = self._solver(len(u), dead), np.empty((len(u), hops + 1), np.int32)
         weights, length = np.zeros((len(u), hops if legs else 0)), np.empty(len(u))
-        in_slices(len(u), lambda i: solve(u[i], v[i], rows[i], weights[i], length[i]), self._grain)
+
+        def work(i: slice) -> None:
+            rows[i] = -1  # here, since the first touch of new memory is slow enough to share out
+            solve(u[i], v[i], rows[i], weights[i], length[i])
+
+        in_slices(len(u), work, self._grain)
         return rows, weights, length
 
     def one(self, u: int, v: int, dead: Rows = NOBODY) -> tuple[list[int], float]:
