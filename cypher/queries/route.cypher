@@ -32,8 +32,8 @@ CALL (s, named) {
     ELSE half[..head([i IN range(1, size(half)) WHERE half[i - 1] = top])] END] AS halves
   RETURN halves[0] + tail(reverse(halves[1])) AS ids, length
   UNION ALL
-  WITH * WHERE s.longest IS NULL OR named[0] = named[1]
-  WITH * WHERE CASE WHEN named[0] = named[1] OR s.direct AND s.climb <= 4 THEN true
+  WITH * WHERE CASE WHEN named[0] = named[1] THEN true WHEN s.longest IS NOT NULL THEN false
+    WHEN s.direct AND s.climb <= 4 THEN true
     ELSE date('navspan: Cypher has no routes for ' + s.name + '; see docs/cypher.md') IS NULL END
   WITH [] AS dead
   // use: best_path

@@ -6,7 +6,8 @@ MATCH (spanner:NavSpanner {name: $name})
 WITH properties(spanner) AS s
 
 // name: known_point
-// Cypher cannot raise an error of its own, so a text that is no date carries the message.
+// Cypher cannot raise an error of its own, so a text that is no date carries the message. The planner
+// may reorder filters, so each such CASE holds every condition under which it must not raise.
 OPTIONAL MATCH (here:NavPoint {build: s.build, id: id})
 USING INDEX SEEK here:NavPoint(build, id)
 WITH * WHERE CASE WHEN here IS NOT NULL THEN true
@@ -75,7 +76,7 @@ CALL (s, named, arriving) {
   UNWIND range(side * coalesce(turn, 0), coalesce([turn, null][side], size(tops), 0) - 1) AS i
   RETURN key, tops[i] AS top, dists[i] AS length, 0 AS hops
   UNION ALL
-  WITH * WHERE s.flat IS NULL AND CASE WHEN s.climb <= 4 THEN true
+  WITH * WHERE CASE WHEN s.flat THEN false WHEN s.climb <= 4 THEN true
     ELSE date('navspan: the paths of ' + s.name + ' have too many hops for Cypher') IS NULL END
   UNWIND range(0, size(named) - 1) AS key
   WITH key, named[key] AS id, CASE WHEN key < arriving THEN 0 ELSE 1 END AS side, [] AS dead
