@@ -7,13 +7,22 @@ RETURN elementId(n) AS element, id, [name IN $properties | n[name]] AS values
 ORDER BY id
 
 // name: their_links
-MATCH (a)-[r:$($type)]->(b)
-WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
-RETURN
-  [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
-  [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
-  CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END AS weight,
-  [key IN keys(r) WHERE key =~ $ways | [key, toStringOrNull(r[key])]] AS ways
+// A row is a page of links, since the driver spends longer on a row than on its values.
+MATCH (a)-[:$($type)]->()
+WITH collect(DISTINCT a) AS tails
+UNWIND range(0, size(tails) - 1, 1000) AS first
+CALL (tails, first) {
+  UNWIND tails[first..first + 1000] AS a
+  MATCH (a)-[r:$($type)]->(b)
+  WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
+  RETURN collect([
+    [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
+    [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
+    CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END,
+    [key IN keys(r) WHERE key =~ $ways | [key, toStringOrNull(r[key])]]
+  ]) AS page
+}
+RETURN page
 
 // name: their_attachments
 MATCH (s:NavSpanner {name: $name})

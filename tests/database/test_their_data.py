@@ -50,6 +50,21 @@ def test_a_graph_by_type_and_weight(database, label):
     assert navspan.build(database.store.load_graph(label, id="key")).path("007", "a`b'").length == 2
 
 
+@pytest.mark.filterwarnings("error::navspan.NavspanWarning")  # as for an edge that is read twice
+def test_a_graph_of_several_pages_has_each_relationship_once(database, name):
+    chain = """
+        UNWIND range(0, 2001) AS i CREATE (n:Stop {test: $name, key: i})
+        WITH collect(n) AS stops UNWIND range(1, 2001) AS i
+        WITH i, stops[i - 1] AS a, stops[i] AS b CREATE (a)-[:$($name) {km: i}]->(b)"""
+    database.run(chain, name=name)
+    graph = database.store.load_graph(name, "km", "key")
+    database.run("MATCH (n:Stop {test: $name}) DETACH DELETE n", name=name)
+    found = {
+        (km, int(graph.ids[a]) + int(graph.ids[b])) for a, b, km in zip(*graph.edges(), strict=True)
+    }
+    assert found == {(i, 2 * i - 1) for i in range(1, 2002)}
+
+
 def test_the_rows_of_a_query(database, name, label):
     query = "MATCH (a {test: $name})-[r]->(b) RETURN a.key AS source, b.key AS target, r.km AS cost"
     with pytest.warns(navspan.NavspanWarning, match="parallel to a lighter one"):

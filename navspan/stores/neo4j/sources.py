@@ -73,7 +73,8 @@ def read_graph(
     }
     types, links = [type] if isinstance(type, str) else list(dict.fromkeys(type)), []
     for each in types or [""]:
-        links += (found := _ask(connection, "their_links", parameters | {"type": each})[1])
+        _, pages = _ask(connection, "their_links", parameters | {"type": each})
+        links += (found := [link for [page] in pages for link in page])
         if not found and (not again or (each == types[-1] and not links)):
             among = f" between nodes labeled {label!r}" if label else ""
             raise InputError(f"no relationship has the type {each!r}{among}")
