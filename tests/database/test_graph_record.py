@@ -40,6 +40,13 @@ def test_plain_cypher_reads_the_edges_and_a_saved_tree(database, name):
     assert saved == ["mst", mst.weight]
 
 
+def test_the_driver_does_not_spell_out_a_batch_for_its_log(database, name, caplog):
+    spanner = navspan.build(navspan.Points([[0, 0], [3, 4]], ids=["Andover", "Bristol"]))
+    with caplog.at_level(logging.DEBUG, "neo4j.io"):
+        database.store.save(name, spanner)
+    assert "NavPoint" in caplog.text and "Andover" not in caplog.text
+
+
 def test_places_carry_native_points(database, name):
     places = inputs.points("globe", 9)
     database.store.save(name, navspan.build(places))

@@ -25,6 +25,13 @@ from navspan.support.progress import progress
 T = TypeVar("T")
 
 
+class _Batch(dict[str, list[Any]]):
+    """Columns by name. The driver spells out every parameter for its log, even if that is off."""
+
+    def __repr__(self) -> str:
+        return f"<the columns {', '.join(self)}>"
+
+
 class Writer:
     def __init__(self, connection: Connection, key: str, build: str) -> None:
         self._connection, self.key, self._build, self._batch = connection, key, build, 0
@@ -51,7 +58,7 @@ class Writer:
             both = np.concatenate([columns["tail"], columns["head"]])
             columns["ends"], place = np.unique(both, return_inverse=True)
             columns["tail"], columns["head"] = place[:count], place[count:]
-        rows = {name: c if isinstance(c, list) else c.tolist() for name, c in columns.items()}
+        rows = _Batch({key: c if isinstance(c, list) else c.tolist() for key, c in columns.items()})
         self._batch += 1
 
         def work(run: Transaction) -> None:
