@@ -50,7 +50,6 @@ def test_a_graph_by_type_and_weight(database, label):
     assert navspan.build(database.store.load_graph(label, id="key")).path("007", "a`b'").length == 2
 
 
-@pytest.mark.filterwarnings("error::navspan.NavspanWarning")  # as for an edge that is read twice
 def test_a_graph_of_several_pages_has_each_relationship_once(database, name):
     chain = """
         UNWIND range(0, 2001) AS i CREATE (n:Stop {test: $name, key: i})
@@ -63,6 +62,7 @@ def test_a_graph_of_several_pages_has_each_relationship_once(database, name):
         (km, int(graph.ids[a]) + int(graph.ids[b])) for a, b, km in zip(*graph.edges(), strict=True)
     }
     assert found == {(i, 2 * i - 1) for i in range(1, 2002)}
+    assert graph.source.startswith("2,001 Neo4j relationships")
 
 
 def test_the_rows_of_a_query(database, name, label):
