@@ -14,7 +14,8 @@ ROADS = {"DE": "graphs/DE.gr.gz", "NY": "graphs/NY.gr.gz"}
 
 def _sizes() -> dict[str, float]:
     found = {}
-    built_afresh(real(ROADS["DE"]))
+    warm = built_afresh(real(ROADS["DE"]))  # so that no time below includes compiling
+    warm.distances(*random_pairs(len(warm), 3_000_000))
     for name, path in ROADS.items():
         seconds, spanner = timed(partial(built_afresh, real(path)))
         pairs = random_pairs(len(spanner), 3_000_000)

@@ -181,7 +181,13 @@ def router() -> None:
             new = navspan.build(store.load_again(old), like=old)
             store.save(name, new, replace=True, layout=name)
 
-        for what, work in ("an update after one changed weight", update), ("a drop", store.drop):
+        works = {
+            "an update after one changed weight": update,
+            "a drop": store.drop,
+            # The first save of all also made the indexes, and Java had yet to compile its code.
+            "a later save": lambda name: store.save(name, spanner, layout=name),
+        }
+        for what, work in works.items():
             lists, graph = (timed(partial(work, name))[0] for name in ("lists", "graph"))
             report(what, f"lists {lists:.1f} s; graph {graph:.1f} s; {graph / lists:.1f} times")
 
