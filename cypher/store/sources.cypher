@@ -9,12 +9,13 @@ ORDER BY id
 // name: their_links
 // A row is a page of links, since the driver spends longer on a row than on its values.
 MATCH (a)-[:$($type)]->()
+WHERE all(label IN $labels WHERE label IN labels(a))
 WITH collect(DISTINCT a) AS tails
 UNWIND range(0, size(tails) - 1, 1000) AS first
 CALL (tails, first) {
   UNWIND tails[first..first + 1000] AS a
   MATCH (a)-[r:$($type)]->(b)
-  WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
+  WHERE all(label IN $labels WHERE label IN labels(b))
   RETURN collect([
     [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
     [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],

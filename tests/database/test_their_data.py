@@ -65,6 +65,17 @@ def test_a_graph_of_several_pages_has_each_relationship_once(database, name):
     assert graph.source.startswith("2,001 Neo4j relationships")
 
 
+def test_a_label_is_asked_of_both_ends(database, name):
+    create = """
+        CREATE (a:Stop {test: $name, key: 'a'}), (b:Stop {test: $name, key: 'b'})
+        CREATE (c:Farm {test: $name, key: 'c'})
+        CREATE (a)-[:$($name)]->(b), (b)-[:$($name)]->(c), (c)-[:$($name)]->(a)"""
+    database.run(create, name=name)
+    graph = database.store.load_graph(name, id="key", label="Stop")
+    database.run("MATCH (n:Stop|Farm {test: $name}) DETACH DELETE n", name=name)
+    assert list(graph.ids) == ["a", "b"] and len(graph.edges()[0]) == 1
+
+
 def test_the_rows_of_a_query(database, name, label):
     query = "MATCH (a {test: $name})-[r]->(b) RETURN a.key AS source, b.key AS target, r.km AS cost"
     with pytest.warns(navspan.NavspanWarning, match="parallel to a lighter one"):
