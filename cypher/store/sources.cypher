@@ -19,8 +19,7 @@ CALL (tails, first) {
   RETURN collect([
     [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
     [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
-    CASE WHEN $weight IS NULL THEN 1 ELSE r[$weight] END,
-    [key IN keys(r) WHERE key =~ $ways | [key, toStringOrNull(r[key])]]
+    [key IN keys(r) WHERE key =~ $wanted | [key, r[key]]]
   ]) AS page
 }
 RETURN page

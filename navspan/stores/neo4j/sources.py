@@ -8,7 +8,6 @@ import numpy as np
 from neo4j.spatial import Point
 from neo4j.vector import Vector
 
-from navspan.cypher import statement
 from navspan.errors import InputError
 from navspan.loaders.context import LoadContext
 from navspan.loaders.options import Options
@@ -21,8 +20,8 @@ from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.loaders.tables.weights import weights
 from navspan.metrics import Metric, direction
 from navspan.metrics.repairs import one_way_arcs
-from navspan.stores.database import Columns
 from navspan.stores.neo4j.connection import Connection, Row
+from navspan.stores.neo4j.fetching import Node, Relationship, fetch_network, fetch_nodes, fetch_rows
 
 _GEOGRAPHIC = (4326, 4979)
 
@@ -34,8 +33,7 @@ def read_points(
     names = names or list(dict.fromkeys(options[key] for key in ("lat", "lon") if key in options))
     if not names:
         raise InputError("name the property, or properties, that hold the coordinates")
-    parameters = {"label": label, "id": id, "properties": names}
-    _, rows = _ask(connection, "their_points", parameters)
+    rows = fetch_nodes(connection, label, id, names)
     if not rows:
         raise InputError(f"no node has the label {label!r}")
     for element, key, values in rows:
@@ -64,26 +62,16 @@ def read_graph(
     """When the data is read `again`, some of its types may have no relationship left."""
     weight = None if weight == "none" else weight
     names = [properties] if isinstance(properties, str) else list(properties)
-    parameters = {
-        "weight": weight,
-        "id": id,
-        "labels": [label] if label else [],
-        "properties": names,
-        "ways": _way_pattern(weight, Options.named(options)),
-    }
-    types, links = [type] if isinstance(type, str) else list(dict.fromkeys(type)), []
+    types = [type] if isinstance(type, str) else list(dict.fromkeys(type))
+    wanted = _way_pattern(weight, Options.named(options))
+    nodes, links = fetch_network(connection, types, label, id, names, wanted)
+    found = {link.type for link in links}
     for each in types or [""]:
-        _, pages = _ask(connection, "their_links", parameters | {"type": each})
-        links += (found := [link for [page] in pages for link in page])
-        if not found and (not again or (each == types[-1] and not links)):
+        if each not in found and not (again and links):
             among = f" between nodes labeled {label!r}" if label else ""
             raise InputError(f"no relationship has the type {each!r}{among}")
-    nodes = {end[0]: end[1:] for link in links for end in link[:2]}
-    if label:  # also the nodes that no relationship touches
-        rows = _ask(connection, "their_points", parameters | {"label": label})[1]
-        nodes |= {element: rest for element, *rest in rows}
-    for element, (key, _) in nodes.items():
-        _check_id(element, key, id)
+    for node in nodes:
+        _check_id(node.element, node.id, id)
     origin = f"{len(links):,} Neo4j relationships of type {' or '.join(map(repr, types))}"
     context = LoadContext(origin, Options.named(options), unit="row", can_skip=False)
     context.facts += [
@@ -91,18 +79,22 @@ def read_graph(
         f"weighing {repr(weight) if weight else 1}",
         f"with ids from {_origin(id)}",
     ]
-    ways = [(i, {key: x or "" for key, x in link[3]}) for i, link in enumerate(links, 1)]
+    ways = [
+        (i, {key: _text(x) for key, x in link.properties.items()})
+        for i, link in enumerate(links, 1)
+    ]
     table = Table.of_mappings(context, [weight or ""], ways)
     back = reverse_column(table, 0)
     _check_lengths(links, weight, 0 if back is None else -1e290)
-    elements = sorted(nodes, key=lambda element: str(nodes[element][0]))
-    row = {element: i for i, element in enumerate(elements)}
-    u, v = (np.array([row[link[end][0]] for link in links]) for end in (0, 1))
-    lengths = np.array([link[2] for link in links], float)
+    nodes.sort(key=lambda node: str(node.id))
+    row = {node.element: i for i, node in enumerate(nodes)}
+    u = np.array([row[link.tail.element] for link in links])
+    v = np.array([row[link.head.element] for link in links])
+    lengths = np.array([_length(link, weight) for link in links], float)
     arcs = Arcs(u, v, lengths, np.arange(1, len(u) + 1), second_weights(table))
     # Where no relationship has a twin the other way, their direction is only Neo4j's formality.
     directed = None if one_way_arcs(u[u != v], v[u != v]).all() else True
-    vertices = _vertices(context, names, [nodes[element] for element in elements])
+    vertices = _vertices(context, names, nodes)
     returns = None if back is None else weights(table, back, -np.inf)
     graph = graph_of(context, arcs, read_ways(table), vertices, directed=directed, back=returns)
     return context.finish(graph)
@@ -116,17 +108,26 @@ def _way_pattern(weight: str | None, options: Options) -> str:
     return "(?i)" + "|".join([*("[_ -]?".join(word) for word in words), "cost", "rev.*", *own])
 
 
-def _check_lengths(links: list[list[Any]], weight: str | None, least: float) -> None:
-    for a, b, length, _ in links:
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if isinstance(value, list) else str(value)
+
+
+def _length(link: Relationship, weight: str | None) -> Any:
+    return 1 if weight is None else link.properties.get(weight)
+
+
+def _check_lengths(links: list[Relationship], weight: str | None, least: float) -> None:
+    for link in links:
+        a, b, length = link.tail.id, link.head.id, _length(link, weight)
         is_number = isinstance(length, int | float) and not isinstance(length, bool)
         if not is_number or not least <= length < np.inf:
-            raise InputError(
-                f"{a[1]!r} to {b[1]!r} has {length!r} as its {weight!r}, which is no length"
-            )
+            raise InputError(f"{a!r} to {b!r} has {length!r} as its {weight!r}, which is no length")
 
 
-def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) -> Vertices:
-    columns, cells = _flattened(["id", *names], [[key, *values] for key, values in nodes])
+def _vertices(context: LoadContext, names: list[str], nodes: list[Node]) -> Vertices:
+    columns, cells = _flattened(["id", *names], [[node.id, *node.values] for node in nodes])
     rows = (
         (i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)
     )
@@ -139,7 +140,7 @@ def _vertices(context: LoadContext, names: list[str], nodes: list[list[Any]]) ->
 
 
 def read_query(connection: Connection, query: str, parameters: Row, options: Row) -> Metric:
-    columns, rows = connection.ask(query, parameters)
+    columns, rows = fetch_rows(connection, query, parameters)
     if not rows:
         raise InputError("the query returned no rows")
     return from_records(*_flattened(columns, rows), Options.named(options), "a Cypher query")
@@ -150,20 +151,6 @@ READERS: dict[str, Callable[..., Metric]] = {
     "graph": read_graph,
     "query": read_query,
 }
-
-
-def _ask(connection: Connection, name: str, parameters: Row) -> Columns:
-    """A label or type that is a parameter scans the whole database, so it is quoted if it can be.
-
-    Cypher reads escapes such as \\u0060 even between backticks, so a backslash stays a parameter.
-    """
-
-    def quoted(dynamic: re.Match[str]) -> str:
-        text = str(parameters[dynamic[1]])
-        is_safe = text and text.isprintable() and "\\" not in text
-        return f"`{text.replace('`', '``')}`" if is_safe else dynamic[0]
-
-    return connection.ask(re.sub(r"\$\(\$(\w+)\)", quoted, statement(name)), parameters)
 
 
 def _origin(id: str | None) -> str:
