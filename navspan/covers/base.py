@@ -35,7 +35,6 @@ class BuildOptions(NamedTuple):
     like: Wiring | None = None
     executor: Any = None
     spool: Path | None = None
-    order: Rows | None = None  # of a graph's vertices as hubs, if it is known
 
     @property
     def star_edges(self) -> int:

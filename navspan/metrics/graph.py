@@ -1,5 +1,6 @@
 """Weighted undirected graphs, such as road networks."""
 
+import copy
 import json
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -159,14 +160,20 @@ class Graph(LinkedMetric):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def hub_labels(self, max_edges: int | None = None, order: Rows | None = None) -> Labels:
+    def hub_labels(self, max_edges: int | None = None) -> Labels:
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(
-                self.sparse, limit, self.directed, self.passable, order
-            )
+            self._labels = shortest_path_labels(self.sparse, limit, self.directed, self.passable)
         return self._labels
+
+    def with_hub_order(self, order: Rows, max_edges: int) -> Self:
+        """A copy whose labels take the hubs in this order. This graph's own are left alone."""
+        twin = copy.copy(self)
+        twin._labels = shortest_path_labels(  # noqa: SLF001
+            self.sparse, max_edges, self.directed, self.passable, order
+        )
+        return twin
 
     def root_distances(self, root: Indices) -> Weights:
         """One search costs less than the labels, which a reopened graph does not have yet."""

@@ -19,8 +19,9 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError, LimitError, NavspanWarning, expect
 from navspan.graphs.hubs import Labels
 from navspan.index import index_of
-from navspan.metrics import Metric
+from navspan.metrics import Graph, Metric
 from navspan.metrics.ids import Id
+from navspan.spanner.hub_order import surviving_order
 from navspan.spanner.relays import surviving_relays
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.wiring import matched_rows, surviving_wiring
@@ -29,7 +30,7 @@ from navspan.support.limits import FOREST_EDGES, check_edges, default_max_edges
 from navspan.support.tasks import checked_executor
 
 MOST_HOPS = 100
-_KNOWN_SHARE = 0.98  # of a graph's vertices, from which on an update keeps the order of hubs
+_ORDER_DRIFT = 1.12  # the factor by which a graph's spanner may change size in one order of hubs
 _DRIFT = 1.2  # times the size of a fresh build, beyond which an update says so
 
 
@@ -65,7 +66,7 @@ def build(
         max_degree: no point gets more edges than this. `math.inf` lifts the cap of `like`.
         relays: the ids of the only points that may be inner points of a path.
         like: an earlier spanner, whose edges are kept where their ends still exist. Of a graph,
-            the order of the hubs is kept instead. Its stretch,
+            the order of the hubs is kept instead, unless it no longer suits. Its stretch,
             hops, faults, seed, cap and relays become the defaults.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
@@ -162,9 +163,10 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
         raise InputError("the earlier spanner is directed: give --one-way keep again")
     if can_keep_links(metric, name, old.cover, options):
         spanner = _rewired(metric, name, options, old, row)
+    elif isinstance(metric, Graph) and (name or old.cover) == "hub":
+        spanner = _relabelled(metric, options, old, row)
     else:
-        order = surviving_order(old, row, len(metric)) if metric.kind == "graph" else None
-        spanner = _built(metric, name or old.cover, options._replace(order=order))
+        spanner = _built(metric, name or old.cover, options)
     spanner.terms = spanner.terms._replace(absent_relays=absent)
     spanner.lineage, spanner.is_update = dict(old.lineage), True
     return spanner
@@ -212,13 +214,23 @@ def _rewired(
     return spanner
 
 
-def surviving_order(old: Spanner, row: Rows, count: int) -> Rows | None:
-    """The old hubs and then the other vertices, unless many of those are new."""
-    if old.cover != "hub" or old.metric.kind != "graph" or (row >= 0).sum() < _KNOWN_SHARE * count:
-        return None
-    hubs = row[old.index.hubs]
-    every = np.concatenate([hubs[hubs >= 0], np.arange(count)])
-    return every[np.sort(np.unique(every, return_index=True)[1])]
+def _relabelled(graph: Graph, options: BuildOptions, old: Spanner, row: Rows) -> Spanner:
+    """A build in the old order of hubs, or a fresh one where that order no longer suits.
+
+    The order is judged by its result, against the last fresh build under the same promise.
+    """
+    same_promise = _promise(options) == _promise(old)
+    order = surviving_order(old, graph, row) if same_promise else None
+    if order is not None:
+        fresh = old.terms.fresh_density or old.edge_count / len(old)
+        most_labels = min(options.work_edges, int(_DRIFT * old.index.sizes[1]))
+        with suppress(LimitError):
+            spanner = _built(graph.with_hub_order(order, most_labels), "hub", options)
+            if fresh / _ORDER_DRIFT <= spanner.edge_count / len(graph) <= fresh * _ORDER_DRIFT:
+                spanner.metric = spanner.index.metric = graph
+                spanner.terms = spanner.terms._replace(fresh_density=fresh)
+                return spanner
+    return _built(graph, "hub", options)
 
 
 def _tell_of_tight_cap(old: Spanner, new: Spanner, free: Spanner) -> None:
@@ -232,8 +244,8 @@ def _tell_of_tight_cap(old: Spanner, new: Spanner, free: Spanner) -> None:
         )
 
 
-def _promise(spanner: Spanner) -> tuple[float, int, int]:
-    return spanner.stretch, spanner.hops, spanner.faults
+def _promise(terms: Spanner | BuildOptions) -> tuple[float, int, int]:
+    return terms.stretch, terms.hops, terms.faults
 
 
 def _folder(spool: object) -> Path | None:

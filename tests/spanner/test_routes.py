@@ -131,7 +131,7 @@ def test_an_update_keeps_the_order_of_hubs_and_stays_exact(shape, monkeypatch):
     graph = inputs.metric(shape, 200, 1)
     old, (u, v, weight) = navspan.build(graph, hops=4), graph.edges()
     monkeypatch.setattr("navspan.graphs.labels.importance_order", None)
-    changed = weight * np.random.default_rng(0).choice([0, 1, 1, 3], len(u))
+    changed = 60 * weight * np.random.default_rng(0).choice([0, 1, 3], len(u), p=[0.01, 0.97, 0.02])
     new = Graph(199 - u[5:], 199 - v[5:], changed[5:], range(199, -1, -1), directed=graph.directed)
     spanner = navspan.build(new, like=old)
     assert keeps_promise(spanner) and (spanner.hops, spanner.stretch) == (4, 1)

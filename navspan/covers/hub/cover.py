@@ -55,7 +55,7 @@ def _deeper(metric: Metric, hops: int) -> Iterator[tuple[int, bool, int]]:
 
 def _hubs(metric: Metric, options: BuildOptions) -> Labels:
     if isinstance(metric, Graph):
-        return without_lone_hubs(metric.hub_labels(options.work_edges, options.order))
+        return without_lone_hubs(metric.hub_labels(options.work_edges))
     if isinstance(metric, Matrix):
         return without_lone_hubs(pairwise_hubs(metric.space, options))
     assert isinstance(metric, CoordinateMetric)
