@@ -308,7 +308,9 @@ class Spanner:
             columns = [ids[found[reached]].tolist(), lengths[reached].tolist()]
             if along is not None:
                 ends = [frozen(u[done + np.nonzero(reached)[0]]), frozen(v[found[reached]])]
-                columns.append(self.along(along).pairs(*ends[:: -1 if backward else 1]).tolist())
+                if direction == "from":  # among equally short routes, the way back may differ
+                    ends.reverse()
+                columns.append(self.along(along).pairs(*ends).tolist())
             pairs, done = list(zip(*columns, strict=True)), done + len(found)
             yield from (
                 pairs[a:b] for a, b in pairwise([0, *reached.sum(axis=1).cumsum().tolist()])
