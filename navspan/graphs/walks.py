@@ -1,4 +1,10 @@
-"""Shortest walks for many pairs, with one search for all the pairs that share an end."""
+"""Shortest walks for many pairs, with one search for all the pairs that share an end.
+
+Among equally short walks, a pair gets the same one in any batch. An arc is *tight* if it lies on
+a shortest walk from the pair's first point. The walk is found from its last point, by taking
+the first tight arc into each vertex. A shared search from the last point only narrows down where
+the search from the first has to go.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,19 +12,35 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
-from navspan.support.arrays import Counts, Indices, Mask, Rows, starts
+from navspan.support.arrays import Indices, Mask, Offsets, Rows, Weights, frozen
 from navspan.support.heap import heap_pop
-from navspan.support.jit import kernel
+from navspan.support.jit import helper, kernel
 from navspan.support.progress import progress
+
+_ROUNDING = 1 + 1e-9  # the two directions add up a walk's weights in different orders
+
+
+class _Network(NamedTuple):
+    forward: Adjacency
+    backward: Adjacency
+    live: Mask  # whether a walk may pass the vertex; it may begin or end at any
+
+
+class _Scratch(NamedTuple):
+    shared: Search  # from the shared end
+    own: Search  # from one pair's first point, where the shared end is the last
+    parent: Rows  # in the tree of the shared search
+    marked: Mask  # all false between kernels
+    way: Rows  # the walk in hand, from its last point back
+    next_arc: Offsets  # for each vertex of that walk
 
 
 class _Group(NamedTuple):
-    """The pairs that share one end, and the tree of the search from there."""
+    """The connected pairs that share one end."""
 
     pairs: Indices
+    root: int  # the shared end
     ends: Rows  # the other end of each
-    reached: Mask
-    parent: Rows
     forward: bool  # whether the shared end is the first
 
 
@@ -28,90 +50,155 @@ def shortest_walks(
     """The rows from each u to its v, past none of the dead. They are none if there is no walk."""
     walks, live = [u[:0]] * len(u), passable.copy()
     live[dead] = False
-    for group in _searches(forward, backward, u, v, live):
-        ends, sizes = group.ends[group.reached], np.zeros(np.count_nonzero(group.reached), np.int64)
-        _trace(group.parent, ends, sizes, np.empty(0, np.int32))
-        start, rows = starts(sizes), np.empty(sizes.sum(), np.int32)
-        _trace(group.parent, ends, sizes, rows)
-        for i, pair in enumerate(group.pairs[group.reached].tolist()):
-            walks[pair] = rows[start[i] : start[i + 1]][:: -1 if group.forward else 1]
+    network, scratch = _Network(forward, backward, frozen(live)), _new_scratch(forward)
+    rows = np.empty(2 * len(live), np.int32)
+    for group in _searches(network, scratch, u, v):
+        done = 0
+        while done < len(group.pairs):
+            ends = group.ends[done:]
+            start = np.zeros(len(ends) + 1, np.int64)
+            count = _trace(network, scratch, group.root, ends, group.forward, start, rows)
+            traced = rows[: start[count]].copy()
+            for i, pair in enumerate(group.pairs[done : done + count].tolist()):
+                walks[pair] = traced[start[i] : start[i + 1]]
+            done += count
     return walks
 
 
 def walked_links(
     forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, passable: Mask
 ) -> tuple[Rows, Rows]:
-    """The links that those walks take. Walks with a shared end list a shared link only once."""
-    links, seen = [np.empty((2, 0), np.int32)], np.zeros(len(passable), np.bool_)
-    below = np.empty(len(passable), np.int32)
-    for group in _searches(forward, backward, u, v, passable.copy()):
-        child = below[: _trace_tree(group.parent, group.ends[group.reached], seen, below)]
-        links.append(np.array([group.parent[child], child])[:: 1 if group.forward else -1])
+    """The links of a shortest walk for each pair. Walks with a shared end make a tree."""
+    network, scratch = _Network(forward, backward, frozen(passable)), _new_scratch(forward)
+    links = [np.empty((2, 0), np.int32)]
+    for group in _searches(network, scratch, u, v):
+        child = scratch.way[: _trace_tree(scratch.parent, group.ends, scratch.marked, scratch.way)]
+        parent = scratch.parent[child]
+        links.append(np.array([parent, child] if group.forward else [child, parent]))
     tail, head = np.concatenate(links, axis=1)
     return tail, head
 
 
-def _searches(
-    forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, live: Mask
-) -> Iterator[_Group]:
-    count = len(live)
+def _new_scratch(graph: Adjacency) -> _Scratch:
+    count = len(graph.start) - 1
+    parent, way = np.empty((2, count), np.int32)
+    marked, next_arc = np.zeros(count, np.bool_), np.empty(count, np.int64)
+    return _Scratch(new_search(graph), new_search(graph), parent, marked, way, next_arc)
+
+
+def _searches(network: _Network, scratch: _Scratch, u: Rows, v: Rows) -> Iterator[_Group]:
+    """Each group, while `scratch` holds its shared search."""
+    count = len(network.live)
     from_u = np.bincount(u, minlength=count)[u] >= np.bincount(v, minlength=count)[v]
     shared, other = np.where(from_u, u, v), np.where(from_u, v, u).astype(np.int32)
     order = np.lexsort((shared, from_u))
     borders = np.flatnonzero(np.diff(shared[order] + count * from_u[order])) + 1
-    search, parent, wanted = new_search(forward), np.empty(count, np.int32), np.zeros_like(live)
     with progress("walks", len(u), "hops") as bar:
         for pairs in np.split(order, borders) if len(u) else ():
             root, along, ends = int(shared[pairs[0]]), bool(from_u[pairs[0]]), other[pairs]
-            graph, reached = forward if along else backward, np.empty(len(ends), np.bool_)
-            _search(graph, search, root, ends, wanted, live, parent, reached)
-            yield _Group(pairs, ends, reached, parent, along)
+            graph = network.forward if along else network.backward
+            _search(graph, network.live, scratch, root, ends)
+            reached = scratch.shared.distance[ends] < np.inf
+            yield _Group(pairs[reached], root, ends[reached], along)
             bar.update(len(pairs))
 
 
 @kernel
-def _search(
-    graph: Adjacency,
-    search: Search,
-    root: int,
-    ends: Rows,
-    wanted: Mask,
-    live: Mask,
-    parent: Rows,
-    reached: Mask,
-) -> None:
-    """Dijkstra until all the ends are settled."""
-    left = 0
+def _search(graph: Adjacency, live: Mask, scratch: _Scratch, root: int, ends: Rows) -> None:
+    """Dijkstra, until all the ends are settled, and every vertex that ties with the farthest."""
+    search, wanted, left, reach = scratch.shared, scratch.marked, 0, 0.0
     for end in ends:
         left, wanted[end] = left + (not wanted[end]), True
-    size, parent[root] = relax(search, 0, root, 0.0), -1
-    while size and left:
+    reset(search)
+    size, scratch.parent[root] = relax(search, 0, root, 0.0), -1
+    while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
-        left, wanted[v] = left - wanted[v], False
-        if v != root and not live[v]:  # a walk may end here, but not pass
+        if wanted[v]:
+            left, wanted[v], reach = left - 1, False, distance * _ROUNDING
+        if not left and distance > reach:
+            break
+        if v != root and not live[v]:
             continue
         for arc in range(graph.start[v], graph.start[v + 1]):
             other, way = graph.target[arc], distance + graph.weight[arc]
-            if (live[other] or wanted[other]) and way < search.distance[other]:
-                size, parent[other] = relax(search, size, other, way), v
-    for i in range(len(ends)):
-        reached[i], wanted[ends[i]] = search.distance[ends[i]] < np.inf, False
-    reset(search)
+            if way < search.distance[other]:
+                size, scratch.parent[other] = relax(search, size, other, way), v
+    for end in ends:
+        wanted[end] = False
 
 
 @kernel
-def _trace(parent: Rows, ends: Rows, sizes: Counts, rows: Rows) -> None:
-    """With no room in `rows`, this only counts."""
-    used = 0
+def _trace(
+    network: _Network,
+    scratch: _Scratch,
+    root: int,
+    ends: Rows,
+    forward: bool,
+    start: Offsets,
+    rows: Rows,
+) -> int:
+    """Write the walks of a group end to end. Return how many there was room for."""
     for i in range(len(ends)):
-        v, first = ends[i], used
-        while v >= 0:
-            if len(rows):
-                rows[used] = v
-            v, used = parent[v], used + 1
-        sizes[i] = used - first
+        if start[i] + len(network.live) > len(rows):
+            return i
+        if forward:
+            first, last, distance = root, np.int64(ends[i]), scratch.shared.distance
+        else:
+            first, last, distance = np.int64(ends[i]), root, scratch.own.distance
+            _search_toward_root(network, scratch, first)  # type: ignore[arg-type]
+        size = _walk_back(network, scratch, distance, first, last)  # type: ignore[arg-type]
+        for step in range(size):
+            rows[start[i] + step] = scratch.way[size - 1 - step]
+        start[i + 1] = start[i] + size
+    return len(ends)
+
+
+@helper
+def _search_toward_root(network: _Network, scratch: _Scratch, first: int) -> None:
+    """Dijkstra, over only the vertices of the shortest walks to the root of the shared search."""
+    graph, search, to_go = network.forward, scratch.own, scratch.shared.distance
+    reset(search)
+    size, bound = relax(search, 0, first, 0.0), to_go[first] * _ROUNDING
+    while size:
+        distance, v, size = heap_pop(search.heap, size)
+        if distance > search.distance[v] or (v != first and not network.live[v]):
+            continue
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            other, way = graph.target[arc], distance + graph.weight[arc]
+            if way + to_go[other] <= bound:
+                size = relax(search, size, other, way)
+
+
+@helper
+def _walk_back(
+    network: _Network, scratch: _Scratch, distance: Weights, first: int, last: int
+) -> int:
+    """Fill `scratch.way` and return its size. `distance` is from the first point.
+
+    The search is depth-first, since tight arcs of weight zero can lead into a cycle. It has the
+    vertices that it gave up at the far end of `way`, so that their marks can be cleared.
+    """
+    graph, way, next_arc, seen = network.backward, scratch.way, scratch.next_arc, scratch.marked
+    way[0], next_arc[0], seen[last] = last, graph.start[last], True
+    top, given_up = 0, len(way)
+    while way[top] != first:
+        v, arc = way[top], next_arc[top]
+        if arc == graph.start[v + 1]:
+            top, given_up = top - 1, given_up - 1
+            way[given_up] = v
+            continue
+        before, next_arc[top] = graph.target[arc], arc + 1
+        is_tight = distance[before] + graph.weight[arc] == distance[v]
+        if is_tight and not seen[before] and (network.live[before] or before == first):
+            top += 1
+            way[top], next_arc[top], seen[before] = before, graph.start[before], True
+    for i in range(top + 1):
+        seen[way[i]] = False
+    for i in range(given_up, len(way)):
+        seen[way[i]] = False
+    return top + 1
 
 
 @kernel
