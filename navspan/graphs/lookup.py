@@ -3,7 +3,7 @@
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
-from navspan.support.arrays import Indices, Rows, Weights, as_pairs
+from navspan.support.arrays import Indices, Offsets, Rows, Weights, as_pairs, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.threads import in_slices
 
@@ -52,3 +52,19 @@ def edge_weights(arcs: Adjacency, u: Rows, v: Rows) -> Weights:
 def _look_up(arcs: Adjacency, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
         out[i] = 0.0 if u[i] == v[i] else edge_weight(arcs, u[i], v[i])
+
+
+def walk_weights(arcs: Adjacency, start: Offsets, rows: Rows) -> Weights:
+    """The sum over the edges of each walk in `rows`, or infinity for an empty one."""
+    out = np.empty(len(start) - 1)
+    _add_walks(arcs, frozen(start, np.int64), frozen(rows, np.int32), out)
+    return out
+
+
+@kernel
+def _add_walks(arcs: Adjacency, start: Offsets, rows: Rows, out: Weights) -> None:
+    for walk in range(len(out)):
+        total = 0.0 if start[walk] < start[walk + 1] else np.inf
+        for i in range(start[walk] + 1, start[walk + 1]):
+            total += edge_weight(arcs, rows[i - 1], rows[i])
+        out[walk] = total

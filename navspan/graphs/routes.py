@@ -106,20 +106,28 @@ class Routes:
 
     def sums_along(self, stops: Rows, sums: Weights) -> Weights:
         """It is NaN where a link of weight zero may have made a loop, which `walks` leaves out."""
-        out, known = np.empty(len(stops)), (self.chains, sums, self.may_loop)
+        out, known = np.empty(len(stops)), (self.chains, sums, self.loops_from)
         in_slices(len(out), lambda i: _sum_along(*known, frozen(stops[i]), out[i]))
         return out
 
     @cached_property
-    def may_loop(self) -> Mask:
-        """The vertices with a link in and a link out that weigh next to nothing."""
-        slight = 4 * _ROUNDING * self.chains.sides.distance.max(initial=0)
-        found = np.ones(self._count, np.bool_)
+    def loops_from(self) -> Weights:
+        """Per vertex: the least length of a walk that can turn there and come back on itself.
+
+        Such a loop takes a link in and a link out that are lost in the rounding of that length.
+        """
+        least = np.zeros(self._count)
         for way in self._ways:
-            found &= (
-                np.bincount(way.arcs.target[way.arcs.weight <= slight], minlength=self._count) > 0
-            )
-        return frozen(found)
+            lightest = np.full(self._count, np.inf)
+            np.minimum.at(lightest, way.arcs.target, way.arcs.weight)
+            least = np.maximum(least, lightest)
+        with np.errstate(over="ignore"):
+            return frozen(least / (4 * _ROUNDING))
+
+    @property
+    def may_loop(self) -> Mask:
+        """The vertices at which any walk can do so."""
+        return self.loops_from <= 2 * self.chains.sides.distance.max(initial=0)
 
 
 @kernel
@@ -289,14 +297,22 @@ def _add_up(chains: Chains, way: _Way, weight: Weights, stack: Indices, sums: We
 
 
 @kernel
-def _sum_along(chains: Chains, sums: Weights, may_loop: Mask, stops: Rows, out: Weights) -> None:
+def _sum_along(
+    chains: Chains, sums: Weights, loops_from: Weights, stops: Rows, out: Weights
+) -> None:
     sides = chains.sides
     for i in range(len(stops)):
-        out[i] = 0.0 if stops[i, 0] >= 0 else np.inf
+        total = 0.0 if stops[i, 0] >= 0 else np.inf
+        length, unsure_from = 0.0, np.inf
         for hop in range(1, stops.shape[1]):
-            if stops[i, hop] >= 0:
-                up, down = _entries(chains, stops[i, hop - 1], stops[i, hop])
-                out[i] += (sums[up] if up >= 0 else 0.0) + (sums[down] if down >= 0 else 0.0)
-                turns = min(up, down) >= 0 and may_loop[sides.centre[sides.hub[up]]]
-                if turns or (hop > 1 and may_loop[stops[i, hop - 1]]):
-                    out[i] = np.nan
+            if stops[i, hop] < 0:
+                break
+            up, down = _entries(chains, stops[i, hop - 1], stops[i, hop])
+            for entry in up, down:
+                if entry >= 0:
+                    total, length = total + sums[entry], length + sides.distance[entry]
+            if up >= 0 and down >= 0:
+                unsure_from = min(unsure_from, loops_from[sides.centre[sides.hub[up]]])
+            if hop > 1:
+                unsure_from = min(unsure_from, loops_from[stops[i, hop - 1]])
+        out[i] = total if length < unsure_from else np.nan

@@ -164,10 +164,14 @@ class StarIndex(Index):
         lists, sizes = self.lists, np.zeros(len(self.metric), np.int64)
         sizes[rows] = lists.start[rows + 1] - lists.start[rows]
         tail = np.repeat(rows, sizes[rows])
-        head = lists.centre[lists.hub[spans(lists.start[rows], sizes[rows])]]
+        entries = spans(lists.start[rows], sizes[rows])
         if (np.diff(lists.centre) < 0).any():
-            head = head[np.lexsort((head, tail))]
-        weight = self.metric.distances(tail, head)
+            entries = entries[np.lexsort((lists.centre[lists.hub[entries]], tail))]
+        head = lists.centre[lists.hub[entries]]
+        if len(lists.distance):
+            weight = lists.distance[entries]
+        else:
+            weight = self.metric.distances(tail, head)
         return Adjacency(frozen(starts(sizes)), frozen(head), frozen(weight))
 
     def degrees(self) -> Counts:
@@ -200,12 +204,12 @@ class StarIndex(Index):
         if sums is None or not self.routes:
             yield from super().table_along(sources, targets, sums)
             return
-        sides, unsure = self._sides, frozen(self.routes.may_loop[self._sides.centre])
+        sides = self._sides
         buckets, theirs = (
             buckets_of(sides, targets),
             buckets_of(sides._replace(distance=sums), targets),
         )
-        known = sides, sums, unsure, buckets, theirs.distance
+        known = sides, sums, self.routes.loops_from, buckets, theirs.distance
         for table in super().table_along(sources, targets, sums):
             some, sources = sources[: len(table)], sources[len(table) :]
 

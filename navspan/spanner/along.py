@@ -1,15 +1,15 @@
 """A second weight along the routes, such as the kilometres of the fastest ones."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from navspan.errors import InputError
+from navspan.graphs.lookup import walk_weights
 from navspan.index import Index
 from navspan.index.base import NOBODY
 from navspan.metrics import Graph
-from navspan.spanner.walks import traced, walk_lengths
+from navspan.spanner.walks import traced
 from navspan.support.arrays import DistanceTable, Offsets, Rows, Weights, frozen, starts
 
 _TRACED = 2000  # routes at a time
@@ -26,8 +26,9 @@ class Along:
                 "load a graph with --also" if isinstance(graph, Graph) else "only a graph has one"
             )
             raise InputError(f"there is no second weight {name!r}; it has {known}: {cure}")
-        self._index, self._graph, self._name, routes = index, graph, name, index.routes
-        self._sums = routes.entry_sums(graph.second_weights(name)) if routes else None
+        weights, routes = graph.second_weights(name), index.routes
+        self._index, self._arcs = index, graph.both_ways[0]._replace(weight=frozen(weights[0]))
+        self._sums = routes.entry_sums(weights) if routes else None
 
     def pairs(self, u: Rows, v: Rows) -> Weights:
         return self.of_paths(self._index.paths(u, v, NOBODY, self._index.hops, legs=False)[0])
@@ -49,7 +50,7 @@ class Along:
         return self.of_walks(starts((rows >= 0).sum(axis=1)), rows[rows >= 0])
 
     def of_walks(self, start: Offsets, rows: Rows) -> Weights:
-        return walk_lengths(start, rows, partial(self._graph.link_values, self._name))
+        return walk_weights(self._arcs, start, rows)
 
     def table(self, sources: Rows, targets: Rows) -> Iterator[DistanceTable]:
         first = 0

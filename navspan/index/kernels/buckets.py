@@ -9,7 +9,6 @@ from navspan.support.arrays import (
     Counts,
     DistanceTable,
     Indices,
-    Mask,
     Offsets,
     Rows,
     Weights,
@@ -70,7 +69,7 @@ def fill_table(
 def fill_along(
     stars: Sides,
     sums: Weights,
-    unsure: Mask,
+    loops_from: Weights,
     buckets: Buckets,
     their_sums: Weights,
     sources: Rows,
@@ -78,19 +77,20 @@ def fill_along(
     lengths: Weights,
     table: DistanceTable,
 ) -> None:
-    """The sums by the hubs that `fill_table` takes, and NaN by one that is `unsure`."""
+    """The sums by the hubs that `fill_table` takes, and NaN where a walk may loop at its hub."""
     for row in range(len(sources)):
         along = table[row]
         for place in range(len(targets)):
             lengths[place] = along[place] = 0.0 if targets[place] == sources[row] else np.inf
         begin, end = span(stars.leaving, sources[row])
         for i in range(begin, end):
-            hub, way = stars.hub[i], stars.distance[i]
-            own = np.nan if unsure[hub] else sums[i]
+            hub, way, own = stars.hub[i], stars.distance[i], sums[i]
+            unsure_from = loops_from[stars.centre[hub]]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at, length = np.uint32(buckets.target[j]), way + buckets.distance[j]
                 if length < lengths[at]:
-                    lengths[at], along[at] = length, own + their_sums[j]
+                    lengths[at] = length
+                    along[at] = own + their_sums[j] if length < unsure_from else np.nan
 
 
 @kernel
