@@ -16,19 +16,27 @@ def default_max_edges(points: int) -> int:
     return min(max(500 * points, 5_000_000), 1_000_000_000)
 
 
+def one_of(changes: dict[str, bool]) -> str:
+    """Advice that names only those changes which are possible and can help."""
+    return " or ".join(change for change, helps in changes.items() if helps)
+
+
 def check_edges(edges: float, max_edges: int, advice: str) -> None:
     if edges > max_edges:
         other = "raise the limit with --max-edges (max_edges=)"
         if max_edges == FOREST_EDGES:
             other = "keep to queries on points or places at 2 hops, which alone may have more"
-        raise LimitError(f"this needs more than {max_edges:,} edges: {advice}, or {other}")
+        cure = f"{advice}, or {other}" if advice else other
+        raise LimitError(f"this needs more than {max_edges:,} edges: {cure}")
 
 
 def check_points(points: int, limit: int, what: str, advice: str) -> None:
     if points > limit:
+        other = "raise the limit with --max-points (max_points=)"
+        cure = f"{advice}, or {other}" if advice else other
         raise LimitError(
             f"{what} works on all pairs, and {points:,} points are over its limit of {limit:,}: "
-            f"{advice}, or raise the limit with --max-points (max_points=)"
+            f"{cure}"
         )
 
 

@@ -9,6 +9,7 @@ from definition import SLACK, Promise
 
 import navspan
 from navspan import InputError, NavspanWarning, NoPath
+from navspan.covers.greedy import cover as greedy
 
 SHAPES = ["clustered", "duplicates", "collinear", "grid", "antimeridian", "poles", "matrix"]
 
@@ -69,3 +70,25 @@ def test_an_end_cannot_be_avoided():
     assert spanner.path("ab", "ef", avoid="cd").ids == ["ab", "ef"]
     with pytest.raises(InputError, match="cannot avoid 'ef': it is an end"):
         spanner.path("ab", "ef", avoid=["ef"])
+
+
+@pytest.mark.parametrize("clumps", [1, 3])
+@pytest.mark.parametrize("joining", [0, 2])
+def test_an_update_of_coincident_points_designs_few_links(clumps, joining, monkeypatch):
+    """The points that leave are those at which all the others met."""
+    design, sizes = greedy.low_degree, []
+
+    def counted(*arguments):
+        networks = design(*arguments)
+        sizes.append(networks[0].head["size"].sum() // 2)
+        return networks
+
+    def crowd(ids):
+        return navspan.Points([[point % clumps, 0] for point in ids], ids)
+
+    old = navspan.build(crowd(range(150)), 1.5, 5, 1, "greedy")
+    monkeypatch.setattr(greedy, "low_degree", counted)
+    new = navspan.build(crowd(range(2 * clumps, 150 + joining)), like=old)
+    assert max(sizes) < 4 * len(new)
+    assert navspan.check(new).ok
+    assert navspan.build(new.metric, like=new).changes(new)[:2] == ([], [])

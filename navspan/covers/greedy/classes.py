@@ -4,14 +4,17 @@ import numpy as np
 
 from navspan.covers.nets import farthest_first
 from navspan.geometry.space import Space, distance
-from navspan.support.arrays import DistanceTable, Indices, Mask, Rows
+from navspan.support.arrays import DistanceTable, Indices, Mask, Rows, places
 from navspan.support.jit import kernel
 from navspan.support.progress import in_steps
 
 
-def spread_classes(space: Space, relay: Mask, count: int, earlier: Indices) -> Indices:
+def spread_classes(
+    space: Space, relay: Mask, count: int, earlier: Indices, first_twin: Rows
+) -> Indices:
     """Each relay keeps its earlier class, or takes the one that is least present around it."""
     classes = np.where(relay & (earlier < count), earlier, -1).astype(np.int32)
+    classes[_spare_twins(classes, count, first_twin)] = -1
     order = farthest_first(space)
     order = np.concatenate([order[classes[order] >= 0], order[(classes < 0)[order] & relay[order]]])
     near = np.full((count, space.size), np.inf)
@@ -19,6 +22,19 @@ def spread_classes(space: Space, relay: Mask, count: int, earlier: Indices) -> I
         "classes", len(order), "points", lambda a, b: _assign(space, order[a:b], classes, near)
     )
     return classes
+
+
+def _spare_twins(classes: Indices, count: int, first_twin: Rows) -> Rows:
+    """The relays that repeat a class among coincident points which lack another.
+
+    Only a relay at their very place can serve such points, so they need one of every class.
+    """
+    classed = places(classes >= 0)
+    place = first_twin[classed]
+    _, first = np.unique(place.astype(np.int64) * count + classes[classed], return_index=True)
+    is_spare = np.bincount(place[first], minlength=len(classes))[place] < count
+    is_spare[first] = False
+    return classed[is_spare]
 
 
 @kernel

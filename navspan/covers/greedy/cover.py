@@ -22,7 +22,7 @@ from navspan.metrics import Matrix
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arena import flattened
 from navspan.support.arrays import Floats, Indices, Rows, frozen, owners, pair_keys, places
-from navspan.support.limits import check_points
+from navspan.support.limits import check_points, one_of
 from navspan.trees.forest import Forest
 
 GREEDY_POINTS = 30_000
@@ -58,9 +58,7 @@ _LEVEL = _Pricing(0, both_ways=True, keeps_all=False)
 
 def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Iterator[Cover]:
     limit = options.max_points or GREEDY_POINTS
-    check_points(
-        len(metric), limit, "the greedy cover", "use the hub cover, without a cap or relays"
-    )
+    check_points(len(metric), limit, "the greedy cover", _toward_hub_cover(metric, options))
     if options.faults >= NEED:
         raise InputError(f"the greedy cover tolerates at most {NEED - 1} faults")
     designer, found = _Designer(metric, options), False
@@ -85,6 +83,16 @@ def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> I
         raise _unservable(metric, options, *failure.args) from None
 
 
+def _toward_hub_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> str:
+    """Advice that names what the hub cover does not take."""
+    given = {
+        "--max-degree": options.max_degree is not None,
+        "--relays": options.relays is not None,
+        "--triangle keep": metric.measured,
+    }
+    return "use the hub cover" + (f", without {one_of(given)}" if any(given.values()) else "")
+
+
 def _unservable(
     metric: CoordinateMetric | Matrix, options: BuildOptions, a: int, b: int
 ) -> InputError:
@@ -94,11 +102,23 @@ def _unservable(
             f"link: each of {options.faults + 1} classes of relays must serve every pair by "
             "itself, so measure more links, raise --stretch or lower --faults"
         )
-    return InputError(
-        f"{metric.ids[a]!r} and {metric.ids[b]!r} have no measured link, and fewer than "
-        f"{options.faults + 1} relays keep them within the stretch: measure it, raise --stretch, "
-        "lower --faults, or allow more relays"
+    advice = one_of(
+        {
+            "measure it": True,
+            "raise --stretch": True,
+            "lower --faults": options.faults > 0,
+            "allow more relays": _bars_relays(metric, options),
+        }
     )
+    too_few = f"fewer than {options.faults + 1} relays keep" if options.faults else "no relay keeps"
+    return InputError(
+        f"{metric.ids[a]!r} and {metric.ids[b]!r} have no measured link, and {too_few} them "
+        f"within the stretch: {advice}"
+    )
+
+
+def _bars_relays(metric: CoordinateMetric | Matrix, options: BuildOptions) -> bool:
+    return options.relays is not None and len(np.unique(options.relays)) < len(metric)
 
 
 class _Designer:
@@ -146,7 +166,9 @@ class _Designer:
         if not options.faults:
             return np.where(self.relay, 0, -1)
         earlier = options.like.relay_class if options.like else np.full(self.count, -1)
-        return spread_classes(self.space, self.relay, options.faults + 1, earlier)
+        return spread_classes(
+            self.space, self.relay, options.faults + 1, earlier, self.pairs.first_twin
+        )
 
     def _low(self, task: Task, classes: Indices) -> tuple[Cover, int] | None:
         """With its most links. Where the cap is in the way, an update gives up more old ones."""
@@ -233,10 +255,9 @@ class _Designer:
             "fewer --faults": options.faults > 0,
             "more --relays": not self.relay.all(),
         }
-        advice = " or ".join(change for change, helps in changes.items() if helps)
         return LimitError(
             f"found no network with at most {self.cap:,} links at a point; the least reached is "
-            f"{least:,}: give --max-degree {least}, or try {advice}"
+            f"{least:,}: give --max-degree {least}, or try {one_of(changes)}"
         )
 
 

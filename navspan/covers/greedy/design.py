@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from navspan.geometry.space import Space, distance
 from navspan.support.arena import Arena
-from navspan.support.arrays import Mask
+from navspan.support.arrays import Counts, Mask
 from navspan.support.jit import helper
+from navspan.support.limits import check_edges, one_of
 
 ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on it
 
@@ -29,6 +30,13 @@ class Task(NamedTuple):
 
 #: For each class: the links by which a tree grows from each point, with their weights.
 Design = list[Arena]
+
+
+def check_links(degree: Counts, most: int, relay: Mask) -> None:
+    """Refuse a network that has grown beyond `most` links."""
+    if (links := degree.sum() // 2) > most:
+        advice = one_of({"raise --stretch": True, "allow more relays": not relay.all()})
+        check_edges(links, most, advice)
 
 
 @helper

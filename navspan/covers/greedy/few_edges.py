@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.greedy.design import Design, Overloaded, Task, bound_of
+from navspan.covers.greedy.design import Design, Overloaded, Task, bound_of, check_links
 from navspan.covers.greedy.network import JOINED, NEED
 from navspan.covers.greedy.pairs import Pairs
 from navspan.geometry.space import distance
@@ -27,7 +27,6 @@ from navspan.support.arena import (
 )
 from navspan.support.arrays import Counts, Floats, Mask, Rows
 from navspan.support.jit import helper, kernel
-from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 
 _GLANCE, _LOOK = 40, 128  # the most samples of a set, for every candidate and for the finalists
@@ -87,8 +86,7 @@ class _Growth:
         done, stuck = _serve(self._task, self.network, self._best, u[first:stop], v[first:stop])
         if stuck:
             raise Overloaded
-        advice = "raise --stretch, or allow more relays"
-        check_edges(old.degree.sum() // 2, self._most_edges, advice)
+        check_links(old.degree, self._most_edges, self._task.relay.any(axis=0))
         return first + done
 
 

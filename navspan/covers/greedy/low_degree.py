@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.greedy.design import ROUNDING, Design, Overloaded, Task, Unservable, bound_of
+from navspan.covers.greedy.design import (
+    ROUNDING,
+    Design,
+    Overloaded,
+    Task,
+    Unservable,
+    bound_of,
+    check_links,
+)
 from navspan.covers.greedy.pairs import Pairs
 from navspan.geometry.space import distance
 from navspan.graphs.hops import Steps, forget, new_steps, spread
@@ -24,7 +32,6 @@ from navspan.support.arena import (
 )
 from navspan.support.arrays import Counts, Mask, Rows, frozen
 from navspan.support.jit import helper, kernel
-from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 from navspan.support.threads import in_slices
 
@@ -40,6 +47,10 @@ def low_degree(task: Task, pairs: Pairs, seeds: tuple[Rows, Rows], room: int, mo
     """The `seeds` are linked first, while both ends have fewer links than `room`."""
     growth = _Growth(task, most)
     growth.enter(*seeds, room)
+    # Coincident points tie in any order. Without a relay to meet at, each two would get a link.
+    for relay in task.relay:
+        u, v = pairs.with_twin_relays(relay)
+        in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
     need = pairs.new_needs(1)
     for u, v in pairs.in_need(need, partial(growth.settle, pairs, need)):
         in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
@@ -76,7 +87,7 @@ class _Growth:
         degree = self.links.head["size"]
         if degree.max() > self._task.cap:
             raise Overloaded
-        check_edges(degree.sum() // 2, self._most_edges, "raise --stretch, or allow more relays")
+        check_links(degree, self._most_edges, self._task.relay.any(axis=0))
         return first + done
 
     def _add_way(self, u: int, v: int, relay: Mask) -> None:

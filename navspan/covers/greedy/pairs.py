@@ -1,12 +1,13 @@
 """The pairs that are still in need, from near to far, without sorting them all."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
 from navspan.covers.greedy.network import NEED
 from navspan.geometry.space import Space, distance, distances_in
-from navspan.support.arrays import Counts, Floats, Rows
+from navspan.support.arrays import Counts, Floats, Mask, Rows, frozen, places
 from navspan.support.jit import kernel
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
@@ -34,6 +35,24 @@ class Pairs:
             lambda rows: _assign_bands(space, self._borders, self.band, rows.start, rows.stop),
             16,
         )
+
+    @cached_property
+    def first_twin(self) -> Rows:
+        """For each point, the first one at distance zero from it, which may be itself."""
+        first = np.arange(len(self.band), dtype=np.int32)
+        known = self._space, self.band, first
+        in_slices(len(first), lambda rows: _find_twins(*known, rows.start, rows.stop), 256)
+        return frozen(first)
+
+    def with_twin_relays(self, relay: Mask) -> tuple[Rows, Rows]:
+        """The pairs of each point and the first relay that coincides with it."""
+        relays, own = places(relay), np.arange(len(relay), dtype=np.int32)
+        place, first = np.unique(self.first_twin[relays], return_index=True)
+        relay_at = np.full(len(relay), -1, np.int32)
+        relay_at[place] = relays[first]
+        partner = relay_at[self.first_twin]
+        has_one = (partner >= 0) & (partner != own)
+        return own[has_one], partner[has_one]
 
     def new_needs(self, copies: int) -> Counts:
         need = np.full(self.band.shape, copies, np.uint8)
@@ -71,6 +90,15 @@ def _assign_bands(space: Space, borders: Floats, band: Counts, first: int, stop:
             for border in borders:
                 below += border < length
             band[a, b] = below if length < np.inf else _APART
+
+
+@kernel
+def _find_twins(space: Space, band: Counts, twin: Rows, first: int, stop: int) -> None:
+    for a in range(first, stop):
+        for b in range(a):
+            if band[a, b] == 0 and distance(space, a, b) == 0:
+                twin[a] = b
+                break
 
 
 @kernel

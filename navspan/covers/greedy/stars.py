@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.greedy.design import Overloaded, Unservable
+from navspan.covers.greedy.design import Overloaded, Unservable, check_links
 from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
 from navspan.covers.greedy.pairs import Pairs
 from navspan.graphs.hubs import Labels
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
-from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 
 
@@ -44,9 +43,7 @@ def greedy_stars(
             raise Unservable(u[first + done], v[first + done])
         if network.degree.max() > limits.degree:
             raise Overloaded
-        check_edges(
-            network.degree.sum() // 2, limits.edges, "raise --stretch, or allow more relays"
-        )
+        check_links(network.degree, limits.edges, rules.relay)
         return first + done
 
     in_steps("old links", len(seeds[0]), "links", enter)
