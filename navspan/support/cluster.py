@@ -3,6 +3,7 @@
 import os
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 from navspan import __version__
@@ -14,35 +15,40 @@ _POLL_SECONDS = 2
 class Cluster:
     def __init__(self, client: Any) -> None:
         self._client, self._checked = client, set[str]()
+        self.threads = 1  # of all the workers, when they were last looked at
         wait = os.environ.get("NAVSPAN_WORKER_WAIT", "")
         self._patience, self._last_seen = int(wait) if wait.isdecimal() else 15, time.monotonic()
         self._compare("the Dask scheduler", self._ask_scheduler(_probe()))
         self._watch()
         self.executor = client.get_executor(pure=False)
-        self.threads = max(sum(client.nthreads().values()), 1)
 
-    def result(self, future: Future[Any]) -> Any:
+    def wait(self, future: Future[Any]) -> None:
+        """Until the task is done, or it is time to look at the workers again."""
         from distributed import KilledWorker
 
-        while True:
-            try:
-                return future.result(_POLL_SECONDS)
-            except TimeoutError:
-                self._watch()
-            except (KilledWorker, MemoryError):
-                raise NavspanError(
-                    "Dask workers died on a task of this build, as a rule for lack of memory: "
-                    "give each thread of a worker 2 GB"
-                ) from None
-            except Exception:
-                self._watch()
-                raise
+        try:
+            with suppress(TimeoutError):
+                future.result(_POLL_SECONDS)
+        except (KilledWorker, MemoryError):
+            raise NavspanError(
+                "Dask workers died on a task of this build, as a rule for lack of memory: "
+                "give each thread of a worker 2 GB"
+            ) from None
+        except Exception:
+            self._watch()
+            raise
+        self._watch()
 
     def _watch(self) -> None:
         """Workers may come and go. A worker that is near its limit of memory pauses."""
-        states = self._ask_scheduler(
-            lambda dask_scheduler: {k: x.status.name for k, x in dask_scheduler.workers.items()}
+        workers = self._ask_scheduler(
+            lambda dask_scheduler: {
+                address: (worker.status.name, worker.nthreads)
+                for address, worker in dask_scheduler.workers.items()
+            }
         )
+        states = {address: state for address, (state, _) in workers.items()}
+        self.threads = max(sum(threads for _, threads in workers.values()), 1)
         if new := sorted(states.keys() - self._checked):
             for address, found in self._client.run(
                 _probe(), workers=new, on_error="ignore"

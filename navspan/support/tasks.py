@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing
+from itertools import islice
 from typing import Any, TypeVar
 
 from navspan.errors import InputError
@@ -45,33 +46,43 @@ def _from_workers(
         abandoned = threading.Event()
         with ThreadPoolExecutor(cores(), initializer=work_until, initargs=(abandoned,)) as pool:
             try:
-                yield from _in_order(work, tasks, pool, cores() + 1)
+                yield from _in_order(work, tasks, pool, lambda: cores() + 1)
             finally:
                 abandoned.set()
     elif isinstance(executor, Executor):
-        yield from _in_order(work, tasks, executor, 2 * cores())
+        yield from _in_order(work, tasks, executor, lambda: 2 * cores())
     else:  # Dask runs the tasks of a lost worker again
         cluster = Cluster(executor)
-        yield from _in_order(work, tasks, cluster.executor, 2 * cluster.threads, cluster.result)
+        yield from _in_order(
+            work, tasks, cluster.executor, lambda: 2 * cluster.threads, cluster.wait
+        )
+
+
+def _wait(future: Future[Any]) -> None:
+    future.result()
 
 
 def _in_order(
     work: Callable[[T], R],
     tasks: Iterable[T],
     executor: Executor,
-    window: int,
-    result: Callable[[Future[R]], R] = Future.result,
+    window: Callable[[], int],
+    wait: Callable[[Future[R]], None] = _wait,
 ) -> Iterator[R]:
+    """At most `window()` tasks exist at once. `wait` may return early, so that this can grow."""
     running: deque[Future[R]] = deque()
+    waiting = iter(tasks)
     try:
-        for task in tasks:
-            with warnings.catch_warnings():  # a task carries its data, to outlive a worker
-                warnings.filterwarnings("ignore", "Sending large graph")
-                running.append(executor.submit(work, task))
-            if len(running) >= window:
-                yield result(running.popleft())
-        while running:
-            yield result(running.popleft())
+        while True:
+            for task in islice(waiting, max(window() - len(running), 0)):
+                with warnings.catch_warnings():  # a task carries its data, to outlive a worker
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    running.append(executor.submit(work, task))
+            if not running:
+                return
+            wait(running[0])
+            if running[0].done():
+                yield running.popleft().result()
     finally:
         for future in running:
             future.cancel()

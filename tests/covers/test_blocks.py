@@ -13,6 +13,7 @@ from clusters import two_workers
 import navspan
 from navspan.covers.hub import assembly, blocks, runs, top
 from navspan.geometry.split_tree import split_tree
+from navspan.support.tasks import results_of
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
@@ -95,3 +96,30 @@ def test_a_dask_cluster_that_loses_a_worker(cli, monkeypatch):
         np.save("points.npy", points.coordinates)
         cli("load", "points.npy", "--scheduler", client.cluster.scheduler_address)
     assert same(navspan.open_store().open("points"), threaded)
+
+
+@pytest.mark.slow
+def test_a_dask_worker_that_joins_late_gets_tasks():
+    """Two threads are given four tasks at first, and those wait for the fifth to be handed out."""
+
+    def wait_for_the_fifth(_):
+        from distributed import Event, get_worker
+
+        return Event("fifth").wait(30), get_worker().address
+
+    with two_workers() as client:
+        early = set(client.nthreads())
+
+        def tasks():
+            from distributed import Event
+
+            yield from range(3)
+            client.cluster.scale(3)
+            yield 3
+            Event("fifth").set()
+            yield from range(4, 60)
+
+        found = results_of(wait_for_the_fifth, tasks(), 60, "waiting", client)
+        in_time, workers = zip(*found, strict=True)
+    assert all(in_time)
+    assert set(workers) - early
