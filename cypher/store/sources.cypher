@@ -1,28 +1,24 @@
 // The user's own data. Labels, types and property names are parameters or quoted, so they stay text.
+// Nothing here sorts or collects the data, so the rows stream and the server's heap holds none.
 
 // name: their_points
 MATCH (n:$($label))
-WITH n, CASE WHEN $id IS NULL THEN elementId(n) ELSE n[$id] END AS id
-RETURN elementId(n) AS element, id, [name IN $properties | n[name]] AS values
-ORDER BY id
+RETURN elementId(n) AS element, CASE WHEN $id IS NULL THEN elementId(n) ELSE n[$id] END AS id,
+  [name IN $properties | n[name]] AS values
 
 // name: their_links
-// A row is a page of links, since the driver spends longer on a row than on its values.
-MATCH (a)-[:$($type)]->()
-WHERE all(label IN $labels WHERE label IN labels(a))
-WITH collect(DISTINCT a) AS tails
-UNWIND range(0, size(tails) - 1, 1000) AS first
-CALL (tails, first) {
-  UNWIND tails[first..first + 1000] AS a
-  MATCH (a)-[r:$($type)]->(b)
-  WHERE all(label IN $labels WHERE label IN labels(b))
-  RETURN collect([
-    [elementId(a), CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END, [x IN $properties | a[x]]],
-    [elementId(b), CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END, [x IN $properties | b[x]]],
-    [key IN keys(r) WHERE key =~ $wanted | [key, r[key]]]
-  ]) AS page
-}
-RETURN page
+// The wanted names are found once, since a match costs more than all the rest of a row.
+WITH COLLECT {
+  CALL db.propertyKeys() YIELD propertyKey WHERE propertyKey =~ $wanted RETURN propertyKey
+} AS wanted
+MATCH (a)-[r:$($type)]->(b)
+WHERE all(label IN $labels WHERE label IN labels(a) AND label IN labels(b))
+RETURN
+  elementId(a) AS tail, CASE WHEN $id IS NULL THEN elementId(a) ELSE a[$id] END AS tail_id,
+  [name IN $properties | a[name]] AS tail_values,
+  elementId(b) AS head, CASE WHEN $id IS NULL THEN elementId(b) ELSE b[$id] END AS head_id,
+  [name IN $properties | b[name]] AS head_values,
+  [name IN keys(r) WHERE name IN wanted | [name, r[name]]] AS pairs
 
 // name: their_attachments
 MATCH (s:NavSpanner {name: $name})

@@ -44,8 +44,8 @@ class Transaction:
         result = self._inner.run(text, parameters)
         return list(result.keys()), [list(record) for record in result]
 
-    def only_reads(self, text: str, parameters: Row) -> bool:
-        return self._inner.run(f"EXPLAIN {text}", parameters).consume().query_type == "r"
+    def explain(self, text: str, parameters: Row) -> neo4j.ResultSummary:
+        return self._inner.run(f"EXPLAIN {text}", parameters).consume()
 
 
 class Connection:
@@ -91,11 +91,28 @@ class Connection:
 
         def work(run: Transaction) -> Columns:
             # Read mode is only a routing hint, so the plan is checked and nothing is committed.
-            if not run.only_reads(text, parameters):
+            if run.explain(text, parameters).query_type != "r":
                 raise InputError("the query would change the database: it may only read")
             return run.table(text, parameters)
 
         return self._transact(work, "READ", commit=False)
+
+    def plan(self, text: str, parameters: Row) -> Row:
+        """Return the server's plan for a query, without running the query."""
+        return self._transact(lambda run: run.explain(text, parameters).plan or {}, "READ")
+
+    def last_commit(self) -> frozenset[str]:
+        """Return bookmarks that stay the same until something is committed to the database.
+
+        Later transactions wait until that commit, and each one before it, can be seen in full.
+        """
+        self._transact(lambda run: run.table("RETURN 1", {}), self._mode_of_newest)
+        return frozenset(self._driver.execute_query_bookmark_manager.get_bookmarks())
+
+    @property
+    def _mode_of_newest(self) -> str:
+        """The access mode that leads to a server with every commit: in a cluster, the writer."""
+        return "WRITE" if self.uri.startswith("neo4j") else "READ"
 
     def _transact(
         self,
@@ -165,7 +182,7 @@ class Connection:
         The writer of a cluster has all that they stood for, so its present one replaces them.
         """
         if old := bookmarks.get_bookmarks():
-            mode = "WRITE" if self.uri.startswith("neo4j") else "READ"
+            mode = self._mode_of_newest
             with self._driver.session(database=self.database, default_access_mode=mode) as session:
                 session.run("RETURN 1").consume()
                 bookmarks.update_bookmarks(old, session.last_bookmarks().raw_values)
