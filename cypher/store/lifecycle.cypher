@@ -82,8 +82,11 @@ CREATE (s)-[:NAV_SAVED]->(g:NavSubgraph)
 SET g = $facts, s.revision = coalesce(s.revision, 0) + 1
 
 // name: running_readers
+// A query counts whatever its status, since one that waits for a lock goes on reading afterwards.
+// Only one that has been terminated reads no more.
 SHOW TRANSACTIONS YIELD currentQuery AS text, currentQueryId AS id, status
-WHERE text CONTAINS 'NavSpanner' AND NOT text CONTAINS 'SHOW TRANSACTIONS' AND status = 'Running'
+WHERE text CONTAINS 'NavSpanner' AND NOT text CONTAINS 'SHOW TRANSACTIONS'
+  AND NOT status STARTS WITH 'Terminated'
 RETURN id
 
 // name: count_numbers
