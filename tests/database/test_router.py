@@ -9,11 +9,12 @@ import inputs
 import neo4j
 import numpy as np
 import pytest
-from definition import SLACK, Promise, required_rows, same_answers
+from definition import SLACK, Promise, keeps_promise, required_rows, same_answers
 
 import navspan
-from navspan import InputError, StoreError
+from navspan import InputError, StoreError, Subgraph
 from navspan.cypher import catalogue
+from navspan.stores.neo4j.flattening import flattened
 
 pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 CASES = [
@@ -31,7 +32,8 @@ CASES = [
 def test_cypher_gives_pythons_lengths(database, name, shape, terms, layout):
     spanner, store = navspan.build(inputs.metric(shape, 60, 2), **terms), database.store
     assert store.save(name, spanner, layout=layout).get("layout", "graph") == layout
-    assert same_answers(store.open(name, verify=True), spanner)
+    kept = flattened(spanner) if layout == "graph" else spanner
+    assert same_answers(store.open(name, verify=True), kept)
     rows = required_rows(spanner.metric)[::5].tolist()
     pairs, true = list(product(rows, repeat=2)), Promise(spanner).true[np.ix_(rows, rows)].ravel()
     table = store.cypher("table", name=name, sources=rows, targets=rows)
@@ -128,6 +130,47 @@ def test_a_drivers_query_that_overlaps_a_replace_keeps_its_build(database, name,
         found = [np.inf if length is None else length for length in rows.value("length")]
         assert np.allclose(found, old.distances(*np.transpose(pairs)))
     assert database.builds() == {saving.result()["build"]}
+
+
+def test_a_query_that_waits_for_a_lock_keeps_its_build(database, name):
+    store, spanner = database.store, navspan.build(navspan.Points(np.arange(10)))
+    database.run("UNWIND range(0, 9) AS i CREATE (:$($name) {k: toString(i)})", name=name)
+    build = store.save(name, spanner, layout="lists")["build"]
+    query = """
+        MATCH (s:NavSpanner {name: $name}) WITH s.build AS build MATCH (n:$($name))
+        CALL (build, n) { MATCH (p:NavPoint {build: build, id: n.k}) SET n.seen = true RETURN p }
+        RETURN p.id"""
+    blocked = """
+        SHOW TRANSACTIONS YIELD status, parameters
+        WHERE status STARTS WITH 'Blocked' AND parameters.name = $name RETURN status"""
+    with ThreadPoolExecutor(2) as pool, database.driver.session() as session:
+        with session.begin_transaction() as lock:
+            lock.run("MATCH (n:$($name) {k: '2'}) SET n.note = 1", name=name).consume()
+            reading = pool.submit(database.run, query, name=name)
+            while not database.run(blocked, name=name) and not reading.done():
+                time.sleep(0.02)
+            saving = pool.submit(store.save, name, spanner, True, layout="lists")
+            while store.info(name)["build"] == build and not saving.done():
+                time.sleep(0.02)
+            wait([saving], 2)
+        rows = reading.result()
+    database.run("MATCH (n:$($name)) DELETE n", name=name)
+    assert len(rows) == 10
+
+
+@pytest.mark.parametrize("terms", [{"hops": 4}, {"hops": 6}, {"hops": 4, "stretch": 1.3}], ids=str)
+def test_the_layout_graph_keeps_a_directed_spanner_as_stars(database, name, terms):
+    store, spanner = database.store, navspan.build(inputs.digraph(60, 2), **terms)
+    with pytest.warns(navspan.NavspanWarning, match=f"lists keeps its {spanner.edge_count:,}"):
+        info = store.save(name, spanner)
+    kept = store.open(name, verify=True)
+    assert (kept.hops, kept.stretch) == (spanner.hops, spanner.stretch)
+    assert kept.edge_count == info["edges"] > spanner.edge_count
+    assert keeps_promise(kept)
+    assert kept.index.most_hops == 2
+    # It has every edge of the given spanner, so the results of that one can be saved beside it.
+    every = spanner.paths(*np.divmod(np.arange(60 * 60), 60))
+    assert store.save_subgraph(name, "all", Subgraph.from_paths(spanner, every))["edges"] > 0
 
 
 def test_a_large_save_names_the_other_layout(database, name, monkeypatch, caplog):

@@ -19,6 +19,7 @@ from navspan.spanner.packing import Packed, pack
 from navspan.stores.base import Metadata, Store
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.copies import LocalCopies
+from navspan.stores.neo4j.flattening import flattened, tell_of_flattening
 from navspan.stores.neo4j.lists import Ragged, width_of
 from navspan.stores.neo4j.records import Table
 from navspan.stores.neo4j.schema import ensure_schema, schema_names
@@ -62,9 +63,11 @@ def fill(
 
 def export(name: str, spanner: Spanner, out: Path) -> Packed:
     """Write the CSV files, `schema.cypher`, and the importer's `import.args`."""
-    packed = pack(spanner)
+    kept = flattened(spanner)
+    tell_of_flattening(spanner, kept)
+    packed = pack(kept)
     packed.facts.update(name=name, build=uuid.uuid4().hex)
-    tables = [table for table in sealed_tables(spanner, packed) if len(table)]
+    tables = [table for table in sealed_tables(kept, packed) if len(table)]
     # A node's number is also its id in the new database, which spares the importer a lookup.
     tables.sort(key=lambda table: table.columns["number"][0] if table.is_nodes else np.inf)
     aliases = packed.arrays.get("metric.aliases", ())

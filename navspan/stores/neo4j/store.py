@@ -34,6 +34,7 @@ from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest
+from navspan.stores.neo4j.flattening import flattened, tell_of_flattening
 from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.writing import lock_spanner, writing
@@ -95,7 +96,7 @@ class Neo4jStore(Store):
 
     def load_again(self, spanner: Spanner) -> Metric:
         origin = _origin_of(spanner)
-        again = {"again": True} if origin["reader"] == "graph" else {}
+        again = {"earlier": spanner.metric} if origin["reader"] == "graph" else {}
         metric = sources.READERS[origin["reader"]](self._connection, **origin["arguments"], **again)
         metric.origin = json.dumps(origin | {"location": self.location})
         return metric
@@ -237,8 +238,10 @@ class Neo4jStore(Store):
         if layout not in (None, "graph", "lists"):
             raise InputError(f"the layout must be 'graph' or 'lists', not {layout!r}")
         if layout != "lists":
-            _tell_of_size(spanner)
-            return pack(spanner)
+            kept = flattened(spanner)
+            tell_of_flattening(spanner, kept)
+            _tell_of_size(kept)
+            return pack(kept)
         packed = pack(spanner, compact=True)
         packed.facts["layout"] = layout
         return packed
@@ -246,7 +249,8 @@ class Neo4jStore(Store):
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> list[str]:
-        facts, records = packed.facts, sealed_tables(spanner, packed, "layout" in packed.facts)
+        facts, as_lists = packed.facts, "layout" in packed.facts
+        records = sealed_tables(spanner if as_lists else flattened(spanner), packed, as_lists)
         name, build = facts["name"], facts["build"]
 
         def is_done(run: Transaction) -> bool:

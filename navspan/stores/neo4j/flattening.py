@@ -1,0 +1,56 @@
+"""A directed spanner as the layout "graph" keeps it: with an edge straight to and from each hub.
+
+Users keep the text of the query `path`. That of navspan 0.2 climbs from the target against the
+edges for one step only, and along them after that, so on deeper directed trees it would join two
+ends against a one-way street. No property can stop it that would not stop later texts as well.
+"""
+
+import warnings
+
+import numpy as np
+
+from navspan.covers.base import Shape
+from navspan.covers.stars import lists_of
+from navspan.errors import NavspanWarning
+from navspan.graphs.hubs import Labels
+from navspan.index import index_of
+from navspan.spanner import Spanner
+from navspan.support.arrays import frozen, owners
+
+
+def flattened(spanner: Spanner) -> Spanner:
+    """Return the spanner with the stars of its hubs in place of deeper directed trees.
+
+    The promise stays the same. Any other spanner is returned as it is.
+    """
+    if not spanner.metric.directed or spanner.index.shape == Shape.PLAIN:
+        return spanner
+    index = index_of(spanner.metric, _exact_lists(spanner), spanner.stretch, spanner.hops)
+    degree = index.degrees()
+    # An update builds the deeper trees again, and is judged against their size.
+    density = spanner.terms.fresh_density or spanner.edge_count / len(spanner)
+    terms = spanner.terms._replace(
+        edges=int(degree.sum()) // 2, max_degree=int(degree.max()), fresh_density=density
+    )
+    return Spanner(spanner.metric, index, terms)
+
+
+def tell_of_flattening(given: Spanner, kept: Spanner) -> None:
+    """Warn if the spanner that is kept is not the one that was given."""
+    if kept is not given:
+        message = (
+            f"the layout graph keeps a directed spanner with paths of 2 hops, which takes "
+            f"{kept.edge_count:,} edges; --layout lists keeps its {given.edge_count:,}"
+        )
+        warnings.warn(message, NavspanWarning, stacklevel=4)
+
+
+def _exact_lists(spanner: Spanner) -> Labels:
+    """Each point's hubs with their true distances, which a tree exceeds at a stretch above 1."""
+    lists = lists_of(spanner.index.cover)
+    if spanner.stretch == 1:
+        return lists
+    point, hub = owners(lists.start), lists.centre[lists.hub]
+    arrives = lists.hub >= lists.arriving
+    tail, head = np.where(arrives, hub, point), np.where(arrives, point, hub)
+    return lists._replace(distance=frozen(spanner.metric.distances(tail, head)))
