@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from navspan.spanner import CheckReport, Explanation, Path, Spanner, build, check, explain
     from navspan.stores import Store, open_store
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 forward_moved_modules()
 
