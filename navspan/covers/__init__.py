@@ -1,5 +1,6 @@
 """Tree covers. Each turns a metric into one forest, and all feed the same navigator."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from navspan.covers.separator.cover import separator_cover
 from navspan.errors import InputError, NavspanWarning
 from navspan.graphs.hubs import Labels
 from navspan.metrics import Metric
+from navspan.support.limits import one_of
 
 
 class _Method(NamedTuple):
@@ -30,6 +32,7 @@ def _single(
 _POINT_SETS = ("points", "places", "matrix")
 _ALL = (*_POINT_SETS, "graph", "tree")
 _OVERLAY = ("measured", "max_degree", "relays", "like")
+_USEFUL_HOPS = 8  # beyond which the hub cover and the greedy one gain nothing
 #: How a user asks for each feature.
 _FLAGS = {
     "faults": "--faults",
@@ -95,8 +98,24 @@ def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> st
         "a larger --stretch": metric.kind != "tree",
     }
     gain = "saves few edges or none" if name == "robust" else f"saves nothing over {used}"
-    advice = " or ".join(cure for cure, helps in cures.items() if helps)
+    advice = one_of(cures)
     return f"--hops {options.hops} {gain} with the {name} cover" + (advice and f"; try {advice}")
+
+
+def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
+    """Advice on a result that is too large. It is empty if no option would make it smaller."""
+    own_trees = name == "hub" and metric.kind == "tree"
+    exact_stars = name == "hub" and metric.kind == "graph" and options.hops < 3 + metric.directed
+    hub_trees = name == "hub" and not own_trees
+    most_hops = _USEFUL_HOPS if hub_trees or name == "greedy" else math.inf
+    return one_of(
+        {
+            "raise --stretch": not (own_trees or exact_stars or options.trees),
+            "raise --hops": options.hops < most_hops and not (hub_trees and options.faults),
+            "lower --faults": options.faults > 0,
+            "lower --trees": (options.trees or 0) > 1,
+        }
+    )
 
 
 def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:

@@ -40,7 +40,9 @@ def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
         if options.trees > len(rows):
             raise InputError(f"{options.trees} trees are more than the {len(rows)} points")
         limit = min(options.max_edges, options.work_edges)
-        check_edges(options.trees * (len(rows) - 1), limit, "lower --trees")
+        check_edges(
+            options.trees * (len(rows) - 1), limit, "lower --trees" if options.trees > 1 else ""
+        )
         trees, home, stretch = _in_so_many(table, options.trees, rng)
     count, parent = len(rows), np.concatenate(trees)
     parent = np.where(parent < 0, -1, parent + np.arange(len(parent)) // count * count)

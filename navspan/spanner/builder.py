@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from navspan.covers import can_keep_links, candidate_covers, default_cover, idle_hops
+from navspan.covers import can_keep_links, candidate_covers, default_cover, fewer_edges, idle_hops
 from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError, LimitError, NavspanWarning, expect
 from navspan.graphs.hubs import Labels
@@ -133,16 +133,14 @@ def _built(
     name = default_cover(metric, options) if name is None else name
     candidates = candidate_covers(metric, name, options)
     spanner = min((_span(metric, name, each, options) for each in candidates), key=cost)
-    exact = metric.kind == "tree" or (metric.kind == "graph" and options.hops < 3)
-    advice = "raise --hops" if exact else "raise --stretch or --hops"
-    check_edges(spanner.edge_count, options.max_edges, advice)
+    check_edges(spanner.edge_count, options.max_edges, fewer_edges(metric, name, options))
     return spanner
 
 
 def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOptions) -> Spanner:
     stretch = getattr(cover, "stretch", options.stretch)  # a number of Ramsey trees sets its own
     index = index_of(metric, cover, stretch, options.hops)
-    check_edges(index.listing_size, options.work_edges, "lower --faults or raise --stretch")
+    check_edges(index.listing_size, options.work_edges, fewer_edges(metric, name, options))
     degree = index.degrees()
     promise = stretch, options.hops, options.faults, name, options.seed
     sizes = int(degree.sum()) // 2, int(degree.max()), options.max_degree or 0
