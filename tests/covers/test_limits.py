@@ -1,5 +1,7 @@
 """Work that would take an hour is refused, with the option that allows it."""
 
+import re
+
 import inputs
 import numpy as np
 import pytest
@@ -162,3 +164,63 @@ def test_maximum_flows_have_a_limit():
 def test_a_dip_in_the_samples_foretells_no_explosion():
     each = {256: 28.6, 1024: 27.3, 4096: 31.9}
     assert forecast(lambda size: size * each[size], 10**6, 10**12, 4096) < 100 * 10**6
+
+
+def refusal(metric, **terms):
+    with pytest.raises(navspan.InputError) as caught:
+        navspan.build(metric, **terms)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "terms", "advised"),
+    [
+        ("uniform", {}, {"--stretch", "--hops"}),
+        ("uniform", {"hops": 8}, {"--stretch"}),
+        ("uniform", {"faults": 1}, {"--stretch", "--faults"}),
+        ("roads", {}, {"--hops"}),
+        ("roads", {"hops": 4}, {"--stretch", "--hops"}),
+        ("roads", {"cover": "separator"}, {"--stretch", "--hops"}),
+        ("path", {}, {"--hops"}),
+    ],
+    ids=str,
+)
+def test_a_refusal_advises_only_the_options_that_can_help(name, terms, advised):
+    message = refusal(inputs.metric(name, 60), max_edges=50, **terms)
+    assert set(re.findall(r"--[a-z-]+", message)) == {*advised, "--max-edges"}
+
+
+@pytest.mark.filterwarnings("ignore:not a metric")
+def test_a_pair_without_a_link_is_not_advised_fewer_than_no_faults():
+    table = np.array([[0, 1, np.nan], [1, 0, 1], [np.nan, 1, 0]])
+    chain = navspan.Matrix(table, triangle="keep", missing="none")
+    assert "--faults" not in refusal(chain, relays=[0])
+    assert "more relays" in refusal(chain, relays=[0])
+    assert "--faults" in refusal(chain, faults=1)
+    assert "more relays" not in refusal(chain, faults=1)
+
+
+def test_the_way_to_the_hub_cover_names_only_what_was_given():
+    points = inputs.points("uniform", 30)
+    assert "hub cover, or raise" in refusal(points, cover="greedy", max_points=9)
+    assert "hub cover, without --max-degree, or" in refusal(points, max_degree=20, max_points=9)
+
+
+@pytest.mark.slow
+def test_many_dimensions_at_a_large_stretch_go_pair_by_pair_beyond_the_usual_limit(monkeypatch):
+    smaller = {
+        "TABLE_POINTS": 1e3,
+        "_PAIRWISE_POINTS": 4e3,
+        "_CELL_BYTES": 1,
+        "_MOST_CELL_BYTES": 1e7,
+    }
+    for name, value in smaller.items():
+        monkeypatch.setattr(hub_points, name, value)
+    monkeypatch.setattr(limits, "free_memory", lambda: 3e7)
+    points = navspan.Points(np.random.default_rng(0).random((4200, 32)))
+    spanner = navspan.build(points, 5)
+    assert spanner.edge_count < 2 * len(points)
+    assert navspan.check(spanner, 100_000).ok
+    monkeypatch.setattr(hub_points, "_PAIR_STEPS", 1e6)
+    assert "give --max-points 4200" in refusal(points, stretch=5)
+    assert navspan.build(points, 5, max_points=4200).edge_count == spanner.edge_count
