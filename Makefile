@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # Each worker starts one Neo4j for all its tests, and keeps a file's tests with their shared builds.
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+# Files go in the order of their names, since those with the fewest tests are among the slowest.
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# A test's server is gone before Java's optimising compiler pays off. These halve its CPU time.
+QUICK_JAVA := -XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote
+test quick compat: export JAVA_TOOL_OPTIONS += $(QUICK_JAVA)
 
 .PHONY: demo test quick lint compat bench
 
 demo: $(VENV)/.demo
 	$(BIN)/navspan demo --store .navspan
 
+# It notes what passes, so that `compat` need not run the same tests of a release again.
 test: $(VENV)/.test
-	$(PYTEST)
+	rm -rf build/compat/passed
+	$(PYTEST) -p compat.passes
 
 quick: $(VENV)/.test
 	$(PYTEST) --quiet -m 'smoke or not (neo4j or data or slow)'

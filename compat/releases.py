@@ -9,7 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "build" / "compat"
-RELEASES = {"0.1": "f2b9fe3", "0.2": "9713707"}
+RELEASES = {"0.1": "f2b9fe3", "0.2": "9713707", "0.3": "e5b4ac3"}
 
 
 def checkout(commit: str) -> Path:

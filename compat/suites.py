@@ -1,7 +1,8 @@
 """A release's own tests, run on today's package.
 
 This is also the pytest plugin of that run. A test that needs a private name is skipped once that
-name is gone, and one that a correction outdates has to fail.
+name is gone, and one that a correction outdates has to fail. A case that has passed on this very
+package, in today's suite or in another release's, is not run again.
 """
 
 import ast
@@ -18,6 +19,7 @@ from typing import Any, NoReturn
 import pytest
 
 from compat.corrections import CORRECTIONS
+from compat.passes import not_yet_passed
 from compat.releases import RELEASES, checkout, environment
 
 _PUBLIC_MODULES = ("navspan", "navspan.cli", "navspan.server")
@@ -27,6 +29,7 @@ _NOT_PROGRAMS = (
     *(f"tests/project/test_{x}.py" for x in ("contracts", "install", "kernel_cache", "layers")),
     *(f"tests/database/test_{x}.py" for x in ("browser", "interruptions", "plans", "recovery")),
     *("tests/stores/test_format.py", "tests/covers/test_blocks.py"),
+    "tests/project/test_compat.py",
     "tests/stores/test_released_formats.py",  # today's own copy reads the same files
 )
 _DESCRIPTIONS = "not (is_described or in_the_reference or in_the_schema or lead_ or every_option)"
@@ -35,13 +38,17 @@ _REPEATED = "not (import_equals_a_save or eight_threads or nowhere_to_write or f
 
 
 def breaches(release: str, tried: str | None, more: list[str]) -> Iterator[str]:
+    print(f"{release}: running those of its tests that have not passed yet", flush=True)
     folder = checkout(RELEASES[release])
-    command = [sys.executable, "-m", "pytest", "-q", "-rfE", "-p", "compat.suites"]
-    command += ["--numprocesses=2", "--dist=loadfile", "-k", f"{_DESCRIPTIONS} and {_REPEATED}"]
+    # Without -P, the release's own copy of this package would be imported.
+    command = [sys.executable, "-P", "-m", "pytest", "-q", "-rfE"]
+    command += ["-p", "compat.passes", "-p", "compat.suites"]
+    command += ["--numprocesses=2", "--dist=loadgroup", "-k", f"{_DESCRIPTIONS} and {_REPEATED}"]
     command += [*(f"--ignore={path}" for path in _NOT_PROGRAMS), *more]
     # The real files are in the comparison of readings, and building them again shows no more.
     settings = environment(tried) | {"NAVSPAN_RELEASE": release, "NAVSPAN_DATA": ""}
-    if subprocess.run(command, cwd=folder, env=settings).returncode:
+    code = subprocess.run(command, cwd=folder, env=settings).returncode
+    if code not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED):
         yield f"the tests of {release} fail"
 
 
@@ -81,11 +88,29 @@ def pytest_load_initial_conftests() -> None:
         setattr(importlib.import_module(module), name, Gone(f"{module}.{name}"))
 
 
-def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(
+    config: pytest.Config, items: list[pytest.Item]
+) -> Generator[None, None, None]:
+    for item in items:  # before xdist reads the groups
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+    yield
+    wanted = set(not_yet_passed(items))
     for correction in CORRECTIONS:
         for item in items if os.environ["NAVSPAN_RELEASE"] in correction.releases else ():
             if any(fnmatchcase(item.name, pattern) for pattern in correction.tests):
                 item.add_marker(pytest.mark.xfail(reason=correction.reason, strict=True))
+                wanted.add(item)
+    config.hook.pytest_deselected(items=[item for item in items if item not in wanted])
+    items[:] = [item for item in items if item in wanted]
+
+
+def _group(item: Any) -> str:
+    """One worker runs a group. Tests take turns at the server, and a file's tests share builds."""
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    if "neo4j_server" in item.fixturenames or parameters.get("store") == "neo4j":
+        return "neo4j"
+    return item.path.stem
 
 
 @pytest.hookimpl(wrapper=True)
