@@ -116,7 +116,8 @@ def _numbered(taxa: list[str]) -> dict[str, str]:
 def _matrix(block: dict[str, Command], taxa: list[str], context: LoadContext) -> Matrix:
     context.facts.append("NEXUS distances")
     given = " ".join(" ".join(block[x].words) for x in ("dimensions", "format") if x in block)
-    terms = dict(re.findall(r"(\w+)(?: = (\S+))?", given.lower()))
+    joined = re.sub(r"(?<!= )\bno (?=diagonal|labels|interleave)", "no", given.lower())
+    terms = dict(re.findall(r"(\w+)(?: = (\S+))?", joined))
     count = context.whole(terms.get("ntax") or str(len(taxa)), "NTAX", block["matrix"].line)
     matrix.check_size(context, count)
     row, column = np.indices((count, count), sparse=True)
@@ -140,7 +141,7 @@ def _matrix(block: dict[str, Command], taxa: list[str], context: LoadContext) ->
 
 
 def _is_set(terms: dict[str, str], name: str, default: bool = True) -> bool:
-    if f"no{name}" in terms or ("no" in terms and name in terms and not terms[name]):
+    if f"no{name}" in terms:
         return False
     return terms[name] not in ("no", "false") if name in terms else default
 
