@@ -54,13 +54,10 @@ def load(path: str | PathLike[str] | Any, **options: Any) -> "Metric":
 
 
 def load_again(path: str, options: dict[str, Any], reading: str) -> "Metric":
-    """`load`, with the options of an earlier metric's `reading` where no others are given."""
-    from navspan.loaders.context import LoadContext
-    from navspan.loaders.formats import read_metric
+    """Load a file with the options of an earlier metric's `reading`, where no others are given."""
+    from navspan.loaders import again
 
-    context = LoadContext.repeating(path, options, reading)
-    with context.naming_remembered():
-        return context.finish(read_metric(context))
+    return again.load(path, options, reading)
 
 
 def read_pairs(

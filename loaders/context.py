@@ -36,12 +36,11 @@ class LoadContext:
     _asked: set[str] = field(default_factory=set)
 
     @classmethod
-    def repeating(cls, origin: str, options: dict[str, Any], reading: str) -> Self:
-        """With the options of an earlier metric's `reading`, where no others are given."""
-        before = json.loads(reading or '{"given": {}, "guessed": {}}')
-        kept = {name: x for name, x in before["given"].items() if name not in options}
-        earlier = before["guessed"] | kept
-        return cls(origin, Options.named(kept | options), earlier=earlier, _asked=set(kept))
+    def repeating(
+        cls, origin: str, options: dict[str, Any], kept: dict[str, Any], guessed: dict[str, Any]
+    ) -> Self:
+        """Make the context of a load that repeats one, with the options `kept` from that."""
+        return cls(origin, Options.named(kept | options), earlier=guessed | kept, _asked=set(kept))
 
     def option(self, name: str) -> Any:
         """An option's value. One that no reader asks for has no meaning for this input."""
@@ -66,9 +65,15 @@ class LoadContext:
         """The context of a second file that belongs to the same load."""
         return replace(self, origin=origin, facts=[], guessed={})
 
-    def error(self, fault: str, line: int | None = None) -> InputError:
-        place = self.origin if line is None else f"{self.origin}, {self.unit} {line}"
-        return InputError(f"{place}: {self._fit_advice(fault)}")
+    def position(self, line: int) -> str:
+        """Name a row of the input for the user."""
+        return f"{self.unit} {line}"
+
+    def error(
+        self, fault: str, line: int | None = None, kind: type[InputError] = InputError
+    ) -> InputError:
+        place = self.origin if line is None else f"{self.origin}, {self.position(line)}"
+        return kind(f"{place}: {self._fit_advice(fault)}")
 
     def _fit_advice(self, message: str) -> str:
         if not (self.is_side and re.search(r"[ (]--(?!encoding|sheet)[a-z]", message)):
@@ -77,18 +82,6 @@ class LoadContext:
             f"{message}; since only `load` has that option, rename the columns of this file, "
             "as to id, lat and lon"
         )
-
-    @contextmanager
-    def naming_remembered(self) -> Iterator[None]:
-        """A fault may come of an option that the user did not give this time."""
-        kept = {name: self.peek(name) for name in sorted(self._asked)}
-        try:
-            yield
-        except InputError as error:
-            if not kept:
-                raise
-            note = f"--update remembers {as_flags(kept)}, and --replace does not"
-            raise type(error)(f"{error}; {note}") from None
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:

@@ -99,8 +99,10 @@ def read_text(context: LoadContext) -> str:
 
 def _decoded(data: bytes, context: LoadContext) -> str:
     encoding = context.option("encoding") or _marked_encoding(data)
-    if context.is_side and not data.isascii() and _is_utf8(data):
-        encoding = "utf-8"  # one option serves all the files of a command
+    # The option may have been meant for another file: of the same command, or of the last load.
+    is_shared = context.is_side or "encoding" in context.earlier
+    if is_shared and not data.isascii() and _is_utf8(data):
+        encoding = "utf-8"
     if encoding is None:
         with suppress(UnicodeDecodeError):
             return data.decode()

@@ -63,16 +63,17 @@ FORMATS = {
 }
 
 
-def read_metric(context: "LoadContext") -> "Metric":
-    format, content = opened(context)
+def read_metric(context: "LoadContext", data: bytes | None = None) -> "Metric":
+    """Read the context's file, or its `data` if the caller has that already."""
+    format, content = opened(context, data)
     return format.read(content, context)
 
 
-def opened(context: "LoadContext") -> tuple[Format, Any]:
+def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, Any]:
     """The file's format, and its bytes or its text."""
     from navspan.loaders import files, foreign
 
-    content: Any = files.read_bytes(context)
+    content: Any = files.read_bytes(context) if data is None else data
     signs = ((key, x.sign) for key, x in FORMATS.items() if isinstance(x.sign, bytes))
     name = context.option("format") or next((k for k, x in signs if content.startswith(x)), None)
     if name is None or isinstance(FORMATS[name].sign, str):
