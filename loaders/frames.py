@@ -2,10 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from navspan.loaders.context import LoadContext
+from navspan.loaders.evidence import MENTIONED
 from navspan.loaders.formats import geojson
-from navspan.loaders.tables import matrix, names, records
-from navspan.metrics import Metric
+from navspan.loaders.tables import edges, kinds, matrix, names, records
+from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.dialect import Sheet
+from navspan.loaders.tables.shapes import Shapes, name_the_junctions
+from navspan.metrics import GeoPoints, Metric
 from navspan.metrics.entries import labelled
 
 
@@ -14,51 +20,131 @@ def is_frame(value: Any) -> bool:
 
 
 def as_frame(value: Any) -> Any:
-    """A GeoSeries is a frame of one column."""
-    return (
-        value if hasattr(value, "columns") else value.to_frame("geometry").set_geometry("geometry")
-    )
+    """Return a frame as it is, and a GeoSeries as a frame of one column."""
+    if hasattr(value, "columns"):
+        return value
+    return value.to_frame("geometry").set_geometry("geometry")
+
+
+def has_geometry(frame: Any) -> bool:
+    return bool(getattr(frame, "active_geometry_name", None))
+
+
+def header_of(frame: Any) -> list[str]:
+    """Return the names of the index and of the columns, with the geometry under that word."""
+    index = [name for name in frame.index.names if name] if hasattr(frame, "index") else []
+    header = [str(name) for name in (*index, *frame.columns)]
+    return [*header, "geometry"] if has_geometry(frame) else header
 
 
 def in_degrees(value: Any) -> Any:
+    """Convert a projected frame to latitudes and longitudes."""
     frame = as_frame(value)
-    is_projected = getattr(frame, "active_geometry_name", None) and frame.crs is not None
-    return frame.to_crs(4326) if is_projected and not frame.crs.is_geographic else frame
+    if has_geometry(frame) and frame.crs is not None and not frame.crs.is_geographic:
+        return frame.to_crs(4326)
+    return frame
 
 
 def read(frame: Any, context: LoadContext) -> Metric:
-    """What its CSV or GeoJSON would give. An index that only numbers the rows is left out."""
+    """Read a frame as its CSV or its GeoJSON would be read."""
     context.facts.append(context.origin)
     context.unit = "row"
-    if hasattr(type(frame), "iter_rows"):
-        unnamed = frame.columns == [f"column_{i}" for i in range(frame.width)]
-        return records.read(context, None if unnamed else frame.columns, frame.iter_rows())
     frame = as_frame(frame)
     if context.peek("kind") in (None, "matrix") and _is_labelled_square(frame):
         with context.naming_errors():
             values, ids = labelled(frame, None)
         return matrix.matrix(context, values, list(map(str, ids or ())))
-    index = frame.index
-    if any(index.names) or index.dtype.kind not in "iu":
-        frame = frame.reset_index(allow_duplicates=True)
-    header = [
-        "" if name == "index" and not any(index.names) else str(name) for name in frame.columns
-    ]
-    if geometry := getattr(frame, "active_geometry_name", None):
-        if not any(names.ends(header)):
-            return _from_geometry(frame, context)
-        header.remove(geometry)
-        frame = frame.drop(columns=geometry)
+    if not has_geometry(frame):
+        return kinds.from_sheet(sheet_of(frame, context))
+    if not context.is_side and (graph := _graph_by_ends(frame, context)) is not None:
+        return graph
+    return _from_geometry(_with_index(frame), context)
+
+
+def sheet_of(frame: Any, context: LoadContext) -> Sheet:
+    """Return the cells of a frame, without its geometry or an index that only numbers the rows."""
+    if hasattr(type(frame), "iter_rows"):
+        unnamed = frame.columns == [f"column_{i}" for i in range(frame.width)]
+        return records.sheet(context, None if unnamed else frame.columns, frame.iter_rows())
+    has_plain_index = not any(frame.index.names)
+    if has_geometry(frame):
+        frame = frame.drop(columns=frame.active_geometry_name)
+    frame = _with_index(frame)
+    header = ["" if name == "index" and has_plain_index else str(name) for name in frame.columns]
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     unnamed = list(frame.columns) == list(range(len(header)))
-    return records.read(context, None if unnamed else header, rows)
+    return records.sheet(context, None if unnamed else header, rows)
+
+
+def _with_index(frame: Any) -> Any:
+    """Make columns of the index, unless it only numbers the rows."""
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        return frame.reset_index(allow_duplicates=True)
+    return frame
 
 
 def _is_labelled_square(frame: Any) -> bool:
-    """Mere row numbers on both sides say nothing."""
-    side, top = (list(map(str, labels)) for labels in (frame.index, frame.columns))
+    """Whether the rows and the columns have the same labels, other than their mere numbers."""
+    if not hasattr(frame, "index") or len(frame.index) != len(frame.columns):
+        return False
+    side, top = list(map(str, frame.index)), list(map(str, frame.columns))
     numbered = side == top == list(map(str, range(len(side))))
     return sorted(side) == sorted(top) and len(side) > 1 and not numbered
+
+
+def _graph_by_ends(frame: Any, context: LoadContext) -> Metric | None:
+    """Read a frame with geometry as a table of edges, if two of its columns really name ends."""
+    is_told = bool(context.peek("source") or context.peek("target"))
+    if not len(frame) or not (is_told or any(names.ends(header_of(frame)))):
+        return None
+    sheet = sheet_of(frame, context)
+    sheet.take_header()
+    table, shapes = sheet.table(), _shapes(frame, context)
+    if is_told:
+        return edges.read_edges(table, shapes)
+    readings = [x for x in edges.end_readings(table) if _are_ends(table, x.value, x.score, shapes)]
+    if not readings:
+        return None
+    context.guess(kind="edges")
+    return edges.read_edges(table, shapes, readings)
+
+
+def _are_ends(table: Table, ends: edges.Ends, score: float, shapes: Shapes | None) -> bool:
+    """Judge two columns by the lines where those meet, and otherwise by their names and values."""
+    if shapes is not None and (agree := name_the_junctions(table, ends, shapes)) is not None:
+        return agree
+    kind = table.context.peek("kind")
+    if kind in ("points", "places"):
+        return False
+    if shapes is not None or kind is not None:
+        return score >= MENTIONED or edges.share_ids(table, ends)
+    is_weighed = bool(names.mentioning(table.header, [*names.WEIGHT, *names.DURATION]))
+    return score >= MENTIONED and (is_weighed or edges.share_ids(table, ends))
+
+
+def _shapes(frame: Any, context: LoadContext) -> Shapes | None:
+    """Measure the lines of a frame. The result is None if it has none."""
+    import shapely
+
+    is_line = frame.geometry.geom_type.isin(["LineString", "MultiLineString"]).to_numpy()
+    lines = np.where(is_line, frame.geometry.to_numpy(), None)
+    parts, row_of_part = shapely.get_parts(lines, return_index=True)
+    at, part = shapely.get_coordinates(parts, return_index=True)
+    if not len(at):
+        return None
+    row, geographic = row_of_part[part], frame.crs is not None and frame.crs.is_geographic
+    steps = np.flatnonzero(part[1:] == part[:-1])
+    if geographic:
+        with context.naming_errors():
+            spans = GeoPoints(at[:, 1], at[:, 0]).distances(steps, steps + 1)
+    else:
+        spans = np.hypot(*(at[steps + 1] - at[steps]).T)
+    drawn, start, size = np.unique(row, return_index=True, return_counts=True)
+    first, last = np.full((2, len(frame), 2), np.nan)
+    first[drawn], last[drawn] = at[start], at[start + size - 1]
+    length = np.full(len(frame), np.nan)
+    length[drawn] = np.bincount(row[steps], spans, len(frame))[drawn]
+    return Shapes(first, last, length, geographic)
 
 
 def _from_geometry(frame: Any, context: LoadContext) -> Metric:

@@ -47,7 +47,7 @@ class Options:
     source: str | None = _option("The column of the edges' first ends.")
     target: str | None = _option("The column of the edges' second ends.")
     weight: str | None = _option("The column of edge lengths, or 'none' to use no column.")
-    also: str | None = _option("A column of a second weight, to add up along routes; repeatable.")
+    also: str | None = _option("A column of a second weight, or 'none'; repeatable.")
     nodes: str | None = _option("A table of a graph's vertices and their coordinates.")
     encoding: str | None = _option("The text encoding, such as cp1252.")
     delimiter: str | None = _option("What separates cells: one character, 'tab' or 'space'.")
@@ -59,6 +59,9 @@ class Options:
         *("both", "keep", "drop", "error"),
     )
     direction: str | None = _option("The column that says which edges are one-way, or 'none'.")
+    rows: str | None = _option(
+        "Whether a row is one direction of a two-way street, or stands for both.", "arcs", "edges"
+    )
     join: str | None = _option(
         "Join lines across gaps of up to so many metres, or units of a plane."
     )

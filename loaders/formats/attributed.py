@@ -10,6 +10,7 @@ from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming, either
 from navspan.loaders.tables.vertices import listed
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 Element = tuple[int, dict[str, str]]  # a line number and attributes
 
@@ -26,18 +27,11 @@ class Attributed:
     def graph(self, context: LoadContext, label: str = "id") -> Metric:
         """The graph whose ids are the attribute `label`, unless --id names another."""
         nodes = Table.of_mappings(context, ["id"], self.nodes)
-        links = Table.of_mappings(context, ["source", "target"], [*map(_oriented, self.edges)])
+        links = Table.of_mappings(context, ["source", "target"], self.edges)
         globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
         vertices = listed(nodes, 0, _naming(nodes, label), "the file's nodes", globe=globe)
-        return edges.graph(links, [0, 1], vertices, directed=self.directed)
-
-
-def _oriented(edge: Element) -> Element:
-    """In an undirected graph, OSMnx notes a street's own ends as `from` and `to`."""
-    line, data = edge
-    if (data.get("to"), data.get("from")) == (data.get("source", ""), data.get("target", "")):
-        return line, data | {"source": data["from"], "target": data["to"]}
-    return edge
+        source = Source.DIRECTED if self.directed else Source.UNDIRECTED
+        return edges.graph(links, [0, 1], vertices, source)
 
 
 def _naming(nodes: Table, label: str) -> Naming:

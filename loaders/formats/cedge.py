@@ -8,13 +8,14 @@ from navspan.loaders.tables import dialect, edges, points
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("cedge")
     table = _table(text, context, ["edge", "source", "target", "length"])
     vertices = node_file(context, Path(files.plain_name(context)).stem + ".cnode")
-    return edges.graph(table, [1, 2], vertices, directed=False)
+    return edges.graph(table, [1, 2], vertices, Source.UNDIRECTED)
 
 
 def read_nodes(text: str, context: LoadContext) -> Metric:

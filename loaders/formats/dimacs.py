@@ -9,6 +9,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:
@@ -30,7 +31,7 @@ def read(text: str, context: LoadContext) -> Metric:
     table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")
     if promised is not None:
         context.check_promise(promised, len(table), "arcs")
-    return edges.graph(table, [1, 2], vertices, directed=True)
+    return edges.graph(table, [1, 2], vertices, Source.DIRECTED)
 
 
 def _rows(text: str) -> Iterator[Row]:

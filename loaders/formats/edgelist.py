@@ -10,6 +10,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")  # as numpy 2 prints its scalars
 _LONGEST = 100_000  # characters of attributes
@@ -20,7 +21,7 @@ def read(text: str, context: LoadContext) -> Metric:
     lines = [(number, line) for number, line in files.numbered_lines(text) if line[0] != "#"]
     rows = [(number, _edge(line, number, context)) for number, line in lines]
     table = Table.of_mappings(context, ["source", "target"], rows)
-    return edges.graph(table, [0, 1], node_file(context), directed=None)
+    return edges.graph(table, [0, 1], node_file(context), Source.TABLE)
 
 
 def _edge(line: str, number: int, context: LoadContext) -> dict[str, str]:

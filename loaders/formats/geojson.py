@@ -11,6 +11,7 @@ from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.ids import find_ids
 from navspan.metrics import Metric
+from navspan.metrics.attributes import as_text
 
 _LON, _LAT = "geometry longitude", "geometry latitude"
 
@@ -26,12 +27,13 @@ def from_features(features: list[Any], geographic: bool, context: LoadContext) -
     rows, kind = [_attributes(feature) for feature in features], context.peek("kind")
     has_points = any(_LON in row for row in rows)
     if kind in ("edges", "tree") or (not has_points and any(map(lines.parts, features))):
-        return lines.road_graph(
-            features, Table.of_mappings(context, [], list(enumerate(rows, 1))), geographic
-        )
+        rows = [_nested(feature) | row for feature, row in zip(features, rows, strict=True)]
+        table = Table.of_mappings(context, [], list(enumerate(rows, 1)))
+        return lines.road_graph(features, table, geographic)
     table = Table.of_mappings(context, [_LON, _LAT], list(enumerate(rows, 1)))
     others = (i for i, row in enumerate(rows) if _LON not in row)
-    table.reject(others, lambda _: "the geometry is not a Point (for its lines give --kind edges)")
+    fault = "the geometry is not a Point (for its lines give --kind edges --skip-bad-rows)"
+    table.reject(others, lambda _: fault)
     coordinates = table.numbers([0, 1], small=True)
     if geographic:
         check_range(table, coordinates)
@@ -79,6 +81,14 @@ def features_of(document: Any, context: LoadContext) -> list[Any]:
         case {"type": "Point" | "LineString" | "MultiLineString"}:
             return [{"geometry": document}]
     raise context.error("this JSON is not a GeoJSON FeatureCollection, Feature, point or line")
+
+
+def _nested(feature: Any) -> dict[str, str]:
+    """Return the properties that are lists or objects, such as OpenStreetMap's tags, as text."""
+    match feature:
+        case {"properties": dict(properties)}:
+            return {key: as_text(x) for key, x in properties.items() if isinstance(x, dict | list)}
+    return {}
 
 
 def _attributes(feature: Any) -> dict[str, str]:

@@ -6,16 +6,17 @@ import numpy as np
 
 from navspan.loaders.formats.junctions import Segments, network
 from navspan.loaders.tables import names, numerals
-from navspan.loaders.tables.arcs import Arcs, also_names, graph_of, read_ways, reverse_column
+from navspan.loaders.tables.arcs import Streets, also_names, graph_of, read_streets, weight_pair
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.vertices import Vertices
-from navspan.loaders.tables.weights import weights
 from navspan.metrics import GeoPoints, Graph, Points
-from navspan.metrics.direction import Way
+from navspan.metrics.attributes import with_tags
+from navspan.metrics.direction import Listing, Source, Way, Weight
 from navspan.support.arrays import Floats, Indices, Weights
 
 _LEVELS = {"bridge": 1, "tunnel": -1}
+_ON_THE_GROUND = ["", "no", "n", "false", "f", "0", "0.0", "nan", "none"]
 
 
 def parts(feature: Any) -> list[Any]:
@@ -30,7 +31,8 @@ def parts(feature: Any) -> list[Any]:
 def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     """Every position is a vertex, so that a route keeps the shape of its streets."""
     context = table.context
-    segments, way = _segments(features, table), read_ways(table)
+    segments = _segments(features, table)
+    streets, second_names = _read_streets(table, geographic)
     table.close()
     table.forbid_skipping()
     segments = Segments._make(column[table.good[segments.owner]] for column in segments)
@@ -42,18 +44,12 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     with context.naming_errors():
         space = GeoPoints(places[:, 1], places[:, 0]) if geographic else Points(places)
     spans = space.distances(u, v)
-    lengths, back = _weighed(table, owner, spans, geographic)
-    also = {
-        name: spans
-        if name == ("km" if geographic else "length") and not table.called(name)
-        else _shared(table, table.find(name, "also"), -np.inf, owner, spans)
-        for name in also_names(context)
-    }
+    way, length, also, flags = streets.mapped(lambda values: _shared(values, owner, spans))
+    also = {name: also.get(name, Weight(spans)) for name in second_names}
+    way = np.where(owner < 0, Way.BOTH, way[owner])
+    listing = Listing(Source.LINES, u, v, way, length or Weight(spans), also)
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
-    way = np.where((owner < 0) | (way[owner] == Way.UNSAID), Way.BOTH, way[owner])
-    graph = graph_of(
-        context, Arcs(u, v, lengths, owner + 1, also), way, vertices, directed=False, back=back
-    )
+    graph = graph_of(context, listing, vertices, owner + 1, flags)
     sizes = np.bincount(graph.components())
     if len(sizes) > 1:
         share = sizes.max() / len(graph)
@@ -81,15 +77,14 @@ def _segments(features: list[Any], table: Table) -> Segments:
 
 def _layers(table: Table) -> Floats:
     """As OpenStreetMap has them: a bridge is above the ground, unless its `layer` says more."""
-    layers = np.zeros(len(table))
+    header, column, count = with_tags(table.attributes, [*_LEVELS, "layer"])
+    layers = np.zeros(count)
     for name, level in _LEVELS.items():
-        for column in names.named(table.header, [name]):
-            cells = np.char.lower(np.array(table.column(column), str))
-            layers[~np.isin(cells, ["", "no", "n", "false", "f", "0", "0.0", "nan", "none"])] = (
-                level
-            )
-    for column in names.named(table.header, ["layer"]):
-        stated = table.peek_numbers([column])[:, 0]
+        for i in names.named(header, [name]):
+            cells = np.char.lower(np.array(column(i), str))
+            layers[~np.isin(cells, _ON_THE_GROUND)] = level
+    for i in names.named(header, ["layer"]):
+        stated = numerals.parse(column(i), ".", table.context)
         layers = np.where(np.isfinite(stated) & (layers != 0) & (stated != 0), stated, layers)
     return layers
 
@@ -116,27 +111,27 @@ def _positions(line: Any, table: Table) -> Any:
     return rows
 
 
-def _weighed(
-    table: Table, owner: Indices, lengths: Weights, geographic: bool
-) -> tuple[Weights, Weights | None]:
-    """A property that --weight names is shared among its line's segments by their lengths.
+def _read_streets(table: Table, geographic: bool) -> tuple[Streets, list[str]]:
+    """Read each line's direction and weights, and the names of the second weights.
 
-    The second result is for the way back, if that has a property of its own.
+    A second weight that is the lines' own length is named, but has no column to read.
     """
-    column = table.choose("weight", "the weights", {})
-    if column is None:
-        table.context.facts.append(f"lines weighed by their length{' in km' if geographic else ''}")
-        return lengths, None
-    table.context.facts.append(f"weights from {table.title(column)}")
-    if (back := reverse_column(table, column)) is None:
-        return _shared(table, column, 0, owner, lengths), None
-    forth, returns = (_shared(table, i, -np.inf, owner, lengths) for i in (column, back))
-    return forth, returns
+    context, weight = table.context, table.choose("weight", "the weights", {})
+    if weight is None:
+        context.facts.append(f"lines weighed by their length{' in km' if geographic else ''}")
+    else:
+        context.facts.append(f"weights from {table.title(weight)}")
+    own_length, wanted = "km" if geographic else "length", also_names(table)
+    seconds = {
+        name: table.find(name, "also")
+        for name in wanted
+        if name != own_length or table.called(name)
+    }
+    return read_streets(table, weight_pair(table, weight), seconds), wanted
 
 
-def _shared(table: Table, column: int, least: float, owner: Indices, lengths: Weights) -> Weights:
+def _shared(values: Floats, owner: Indices, lengths: Weights) -> Weights:
+    """Share each line's value among its segments by their lengths, or equally if all are 0."""
     line = owner + 1  # line 0 has the edges over gaps, which weigh nothing
     share = lengths + (np.bincount(line, lengths)[line] == 0)
-    return (
-        np.append(0, weights(table, column, least))[line] * share / np.bincount(line, share)[line]
-    )
+    return np.append(0, values)[line] * share / np.bincount(line, share)[line]

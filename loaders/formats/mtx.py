@@ -14,6 +14,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:
@@ -41,16 +42,17 @@ def read(text: str, context: LoadContext) -> Metric:
         raise context.error(f"the matrix must be square, not {sizes[0]} by {sizes[1]}", number)
     if layout == "array":
         return _dense(context, rows, sizes[0], sizes[1], symmetric=symmetry == "symmetric")
-    return _sparse(context, rows, sizes, field != "pattern", directed=symmetry == "general")
+    source = Source.DIRECTED if symmetry == "general" else Source.UNDIRECTED
+    return _sparse(context, rows, sizes, field != "pattern", source)
 
 
 def _sparse(
-    context: LoadContext, rows: Iterator[Row], sizes: list[int], weighted: bool, *, directed: bool
+    context: LoadContext, rows: Iterator[Row], sizes: list[int], weighted: bool, source: Source
 ) -> Metric:
     table = Table.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
     context.check_promise(sizes[2], len(table), "entries")
     vertices = node_file(context) or numbered(context, sizes[0])
-    return edges.graph(table, [0, 1], vertices, directed=directed)
+    return edges.graph(table, [0, 1], vertices, source)
 
 
 def _dense(

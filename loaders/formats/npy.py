@@ -59,7 +59,7 @@ def from_array(array: Array, context: LoadContext) -> Metric:
             return Points(array)
     context.unit = "row"
     rows = ([int(x) if x % 1 == 0 else x for x in row] for row in array.tolist())
-    return records.read(context, None, rows)
+    return kinds.from_sheet(records.sheet(context, None, rows))
 
 
 def _doubts(array: Array) -> list[str]:

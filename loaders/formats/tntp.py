@@ -9,6 +9,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
+from navspan.metrics.direction import Source
 
 # Files spell these in many ways, but keep their order.
 _COLUMNS = [
@@ -45,7 +46,7 @@ def read(text: str, context: LoadContext) -> Metric:
         sparse = len(named_ids) <= nodes and not named_ids <= set(counting.keys)
         vertices = None if sparse else counting
     first = context.whole(tags.get("FIRST THRU NODE") or "1", "<FIRST THRU NODE>")
-    return edges.graph(table, [0, 1], vertices, directed=True, first_passable=first)
+    return edges.graph(table, [0, 1], vertices, Source.DIRECTED, first_passable=first)
 
 
 def _cells(line: str, width: int) -> list[str]:

@@ -1,198 +1,213 @@
-"""From rows of edges, and what their file says of direction, to a graph. All formats end here."""
+"""From a table of edges to a graph, by the rule of `metrics.direction`. All formats end here."""
 
-from collections.abc import Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.options import as_flags
-from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import weights
-from navspan.metrics import Graph, direction
-from navspan.metrics.direction import Way
+from navspan.metrics import Graph
+from navspan.metrics.direction import (
+    Arcs,
+    Directions,
+    Listing,
+    Pair,
+    Source,
+    Way,
+    Weight,
+    first_pair,
+    needed_cells,
+    pair_of,
+)
 from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs, percent
-from navspan.support.arrays import Edges, Floats, Indices, Mask, Rows, Weights, frozen
+from navspan.support.arrays import Floats, Indices, Mask, frozen
 
 _SAMPLED_ZONES = 50
 
 
-class Arcs(NamedTuple):
-    u: Rows
-    v: Rows
-    length: Weights
-    line: Indices
-    also: Mapping[str, Floats] = MappingProxyType({})
+class Streets(NamedTuple):
+    """What the rows of a table say beside their ends."""
 
-    @property
-    def edges(self) -> Edges:
-        return self.u, self.v, self.length
+    way: Indices
+    length: Weight | None  # None if no column gives it
+    also: dict[str, Weight]
+    flags: str = ""  # the titles of the columns of directions
 
-    def only(self, kept: Mask) -> "Arcs":
-        also = {name: values[kept] for name, values in self.also.items()}
-        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.line[kept], also)
+    def mapped(self, change: Callable[[Floats], Floats]) -> "Streets":
+        """Return these streets with a function applied to each array of weights."""
 
-    def and_back(self, length: Weights) -> "Arcs":
-        """These, and then each of them turned round with this length."""
-        u, v = np.concatenate([self.u, self.v]), np.concatenate([self.v, self.u])
-        also = {name: np.tile(values, 2) for name, values in self.also.items()}
-        return Arcs(u, v, np.concatenate([self.length, length]), np.tile(self.line, 2), also)
+        def changed(weight: Weight) -> Weight:
+            there, back = weight
+            return Weight(change(there), None if back is None else change(back))
+
+        length = None if self.length is None else changed(self.length)
+        also = {name: changed(weight) for name, weight in self.also.items()}
+        return self._replace(length=length, also=also)
 
 
-def also_names(context: LoadContext) -> list[str]:
-    names = [name.strip() for name in (context.option("also") or "").split(",") if name.strip()]
-    context.facts += [f"also {', '.join(map(shown, names))}"] if names else []
-    return names
+def also_names(table: Table) -> list[str]:
+    """Return the names of the second weights that the user asked for."""
+    context = table.context
+    if context.option("also") is None or table.declined("also"):
+        return []
+    found = table.listed(context.option("also"))
+    if found:
+        context.facts.append(f"also {', '.join(map(shown, found))}")
+    return found
 
 
-def second_weights(table: Table, unread: Mask | None = None) -> dict[str, Floats]:
-    columns = {name: table.find(name, "also") for name in also_names(table.context)}
-    return {name: weights(table, i, -np.inf, unread) for name, i in columns.items()}
+def weight_pair(table: Table, weight: int | None) -> Pair | None:
+    """Return the columns of the first weight, if there is one."""
+    if weight is None:
+        return None
+    option = None if table.context.peek("one_way") == "keep" else "--one-way keep"
+    pair, notes = first_pair(table.attributes, weight, option)
+    table.context.repairs += notes
+    return pair
 
 
-def reverse_column(table: Table, weight: int | None) -> int | None:
-    """The weights of the ways back. As in pgRouting, a negative one in either means no way."""
-    name = "" if weight is None else names.key(table.header[weight])
-    others = [f"{name}reverse", f"rev{name}"] if table.context.peek("one_way") == "keep" else []
-    found = names.named(table.header, [f"reverse{name}", *others])
-    return found[0] if name and found else None
+def read_streets(
+    table: Table, first: Pair | None, seconds: Mapping[str, int], lost: Mask | None = None
+) -> Streets:
+    """Read each row's direction and weights. The weights of `lost` rows are left unread."""
+    pairs = {name: pair_of(table.header, column) for name, column in seconds.items()}
+    directions = Directions(table.attributes, first, list(pairs.values()), _chosen_columns(table))
+    if table.context.peek("one_way") not in (None, "both"):
+        _check_directions(table, directions)
+    way = directions.way
+    length = None if first is None else read_weight(table, first, way, 0, lost)
+    also = {name: read_weight(table, pair, way, -np.inf, lost) for name, pair in pairs.items()}
+    return Streets(way, length, also, " or ".join(shown(flag.name) for flag in directions.flags))
 
 
-def read_ways(table: Table) -> Indices:
-    """The `Way` of each row. Under --one-way keep, a value that is not known is an error."""
-    if table.is_settled("direction"):
-        if (given := table.settled("direction")) is None:
-            return np.full(len(table), Way.UNSAID, np.int8)
-        return _flagged_ways(table, [given])
-    columns = list(direction.telling_columns(table.header, table.column))
-    signed = _signed_ways(table)
-    if not columns:
-        _doubt_vague_columns(table)
-    flagged = _flagged_ways(table, columns)
-    if signed is None:
-        return flagged
-    return np.where((signed == Way.BOTH) & (flagged != Way.UNSAID), flagged, signed)
+def read_weight(table: Table, pair: Pair, way: Indices, least: float, lost: Mask | None) -> Weight:
+    """Read a weight. Where it has a column for each way, a closed direction needs no value."""
+    if pair.back is None:
+        return Weight(weights(table, pair.there, least, lost))
+    there, back = needed_cells(way)
+    if lost is not None:
+        there, back = there & ~lost, back & ~lost
+    return Weight(
+        weights(table, pair.there, least, ~there), weights(table, pair.back, least, ~back)
+    )
 
 
-def _flagged_ways(table: Table, columns: list[int]) -> Indices:
-    way = direction.implied_ways(table.header, table.column, len(table))
-    for column in columns:
-        way = direction.overruled(way, _known_ways(table, column))
-    return np.where(way == Way.UNSAID, Way.UNKNOWN, way) if columns else way
+def _chosen_columns(table: Table) -> list[int] | None:
+    if not table.is_settled("direction"):
+        return None
+    column = table.settled("direction")
+    return [] if column is None else [column]
 
 
-def _known_ways(table: Table, column: int) -> Indices:
-    context, cells = table.context, table.column(column)
-    way = direction.ways_in(table.header[column], cells)
-    if context.peek("one_way") not in (None, "both"):
-        context.facts.append(f"directions from {table.title(column)}")
-        table.reject(
-            np.flatnonzero(way == Way.UNKNOWN),
-            lambda i: (
-                f"in {table.title(column)}, {shown(cells[i])} is no direction that navspan knows, "
-                "such as yes, no or -1 (--direction none leaves the column unread)"
-            ),
+def _check_directions(table: Table, directions: Directions) -> None:
+    """Refuse a value that is no direction, and tell the user what was read and what was not."""
+    context = table.context
+    for name, cells, way in directions.flags:
+        context.facts.append(f"directions from {shown(name)}")
+        _reject_unknown(table, name, cells, way)
+    for pair in directions.costs:
+        context.facts.append(f"directions from {table.titles(columns_of(pair))}")
+    context.repairs += directions.notes()
+    if context.peek("one_way") == "keep" and not directions.flags:
+        _tell_of_unread(table, directions)
+
+
+def columns_of(pair: Pair) -> list[int]:
+    return [column for column in pair if column is not None]
+
+
+def _reject_unknown(table: Table, name: str, cells: Sequence[str], way: Indices) -> None:
+    def fault(row: int) -> str:
+        return (
+            f"in {shown(name)}, {shown(cells[row])} is no direction that navspan knows, such as "
+            "yes, no or -1 (--one-way both lets every link count in both directions)"
         )
-        lettered = {*cells} <= {"T", "F", ""} and any(cells)
-        if lettered and not direction.is_boolean(table.header[column]):
-            note = f"took F in {table.title(column)} for forward and T for backward"
-            context.doubt(
-                f"{note}: for true and false, write those", direction=table.spelling(column)
-            )
-    return way
+
+    table.reject(np.flatnonzero(way == Way.UNKNOWN), fault)
 
 
-def _signed_ways(table: Table) -> Indices | None:
-    """From a cost and its reverse, whichever column gives the weights."""
-    for column in table.others()[:200]:
-        is_weight = names.score(table.header[column], [*names.WEIGHT, *names.DURATION])
-        if is_weight and (back := reverse_column(table, column)) is not None:
-            forward, backward = (
-                np.array([not _is_closed(cell) for cell in table.column(i)], np.bool_)
-                for i in (column, back)
-            )
-            if table.context.peek("one_way") == "keep":
-                table.context.facts.append(f"directions from {table.titles([column, back])}")
-            return np.select(
-                [forward & backward, forward, backward],
-                [Way.BOTH, Way.FORWARD, Way.BACKWARD],
-                Way.CLOSED,
-            )
-    return None
-
-
-def _is_closed(cell: str) -> bool:
-    """A negative or infinite cost, or none at all."""
-    negative = cell[:1] in ("-", "\u2212") and bool(cell.strip("-\u22120.,"))
-    return negative or cell.lower() in ("", "inf", "infinity", "nan", "na", "null")
-
-
-def _doubt_vague_columns(table: Table) -> None:
-    vague = set(direction.VAGUE) - {"type"}
-    for column, name in enumerate(table.header if table.context.peek("one_way") == "keep" else ()):
-        if direction.plain_name(name) in vague and any(table.column(column)):
-            advice = as_flags({"direction": table.spelling(column)})
-            note = f"did not take {table.title(column)} for the directions ({advice})"
-            table.context.doubt(note, direction="none")
+def _tell_of_unread(table: Table, directions: Directions) -> None:
+    """Warn of each column that sounds like the directions, where none was taken for them."""
+    context, is_unsaid = table.context, directions.way == Way.UNSAID
+    for name, cells, way in directions.unread():
+        unread = f"did not take {shown(name)} for the directions"
+        if context.peek("direction") is not None:
+            if (is_unsaid & (way >= Way.TWO_WAY)).any() and context.option("rows") is None:
+                context.repairs.append(
+                    f"{unread} (--direction none), so it makes no link two-way "
+                    "(--rows edges makes all of them so)"
+                )
+        elif (way == Way.UNKNOWN).any():
+            value = cells[int(np.argmax(way == Way.UNKNOWN))]
+            context.repairs.append(f"{unread}, since {shown(value)} is none")
+        elif is_unsaid.all():
+            context.doubt(f"{unread} ({as_flags({'direction': name})})", direction="none")
+        else:  # --direction none would not repeat this reading, so this is no doubt to accept
+            context.repairs.append(f"{unread} ({as_flags({'direction': name})})")
 
 
 def graph_of(
-    context: LoadContext,
-    rows: Arcs,
-    way: Indices,
-    vertices: Vertices,
-    *,
-    directed: bool | None,
-    back: Weights | None = None,
+    context: LoadContext, listing: Listing, vertices: Vertices, lines: Indices, flags: str
 ) -> Graph:
-    """`directed` is what the format says of a row whose `way` is unsaid, or None if nothing.
-
-    `back` are the weights from v to u, where they have their own column.
-    """
+    """Make the graph that --one-way asks for. `lines` are those of the listing's rows."""
     rule = context.option("one_way")
-    follows, stated = rule == "keep", bool((way != Way.UNSAID).any())
-    if directed is False and rule in ("drop", "error") and not stated:
-        directed = True  # the option says that the rows are arcs
-    arcs = _arcs(rows, way, back, directed)
-    if rule in ("drop", "error"):
-        arcs = _two_way(context, arcs, rule)
-    elif not follows and (directed or stated or (rule and directed is None)):
-        context.repairs += both_ways_notes(arcs.edges, len(vertices.ids), "--one-way keep")
-    if rule in (None, "both") and back is None:
-        arcs = rows
-    listed = rows if back is None and rule != "drop" else arcs
-    context.repairs += dropped_notes(*listed.edges, follows and directed is not False)
+    listing = _by_convention(context, listing, rule)
+    if rule == "keep":
+        arcs = listing.arcs()
+        context.repairs += listing.notes("--rows arcs", "--rows edges", flags)
+        context.facts.append("directed")
+    elif rule in ("drop", "error"):
+        arcs = _two_way(context, listing.arcs(), rule, lines)
+    else:
+        arcs = listing.edges()
+        if _states_directions(listing, rule):
+            count = len(vertices.ids)
+            context.repairs += both_ways_notes(listing.arcs().edges, count, "--one-way keep")
+    context.repairs += dropped_notes(arcs.edges, arcs.row, rule == "keep")
     with context.naming_errors():
-        graph = _graph(arcs, vertices, follows)
-        if vertices.zones is not None and not follows:
-            _doubt_zones(context, _graph(_arcs(rows, way, back, directed), vertices, True))
-    context.facts += ["directed"] if follows else []
+        graph = _graph(arcs, vertices, rule == "keep")
+        if vertices.zones is not None and rule != "keep":
+            _doubt_zones(context, _graph(listing.arcs(), vertices, True))
     return graph
 
 
-def _arcs(rows: Arcs, way: Indices, back: Weights | None, directed: bool | None) -> Arcs:
-    """A blank or unknown cell in a column of directions is two-way, unless the format has arcs."""
-    way = np.where(way == Way.UNKNOWN, Way.FORWARD if directed else Way.BOTH, way)
-    if back is not None:  # its sign says the rest
-        way = np.where(way == Way.UNSAID, Way.BOTH, way)
-    way = np.where(way == Way.UNSAID, Way.BOTH if directed is False else Way.FORWARD, way)
-    lists_arcs = directed is not False and back is None
-    kept = direction.open_ways(rows.u, rows.v, way, lists_arcs=lists_arcs)
-    arcs = rows.and_back(rows.length if back is None else back)
-    return arcs.only(np.concatenate(kept) & (arcs.length >= 0))
+def _by_convention(context: LoadContext, listing: Listing, rule: str | None) -> Listing:
+    """Settle whether each direction has a row of its own: by --rows, as before, or by the rows."""
+    is_silent = (listing.way == Way.UNSAID).all()
+    if rule in ("drop", "error") and listing.source is Source.UNDIRECTED and is_silent:
+        listing = replace(listing, source=Source.DIRECTED)  # the option says that they are arcs
+    if rule in (None, "both"):
+        return listing
+    if context.option("rows") is not None:
+        return replace(listing, rows=context.option("rows"))
+    # What listed each direction still does so, however many of them have been closed since.
+    if context.earlier.get("rows") == "arcs" and listing.source is not Source.UNDIRECTED:
+        listing = replace(listing, listed_arcs_before=True)
+    if listing.lists_arcs:
+        context.guess(rows="arcs")
+    return listing
 
 
-def _two_way(context: LoadContext, arcs: Arcs, rule: str) -> Arcs:
+def _states_directions(listing: Listing, rule: str | None) -> bool:
+    """Whether the source has directions at all. A plain table has, only if the user says so."""
+    if listing.source is Source.DIRECTED or (listing.way != Way.UNSAID).any():
+        return True
+    return listing.source is Source.LINES or (listing.source is Source.TABLE and rule is not None)
+
+
+def _two_way(context: LoadContext, arcs: Arcs, rule: str, lines: Indices) -> Arcs:
+    """Drop or refuse the arcs that have no way back."""
     alone = one_way_arcs(arcs.u, arcs.v)
     if alone.any():
         if rule == "error":
-            raise context.error(
-                "this arc has no way back; see --one-way", arcs.line[alone.argmax()]
-            )
+            line = lines[arcs.row[alone.argmax()]]
+            raise context.error("this arc has no way back; see --one-way", line)
         context.repairs.append(
             f"dropped {counted(np.count_nonzero(alone), 'one-way arc')} (--one-way)"
         )

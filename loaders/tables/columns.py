@@ -9,6 +9,7 @@ import numpy as np
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import Reading, decide
 from navspan.loaders.tables import names, numerals
+from navspan.metrics.attributes import Attributes
 from navspan.metrics.ids import plain_id
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import (
@@ -84,6 +85,10 @@ class Table:
         lines = [line for line, _ in rows]
         return cls(context, header, lines, lambda i: [row.get(header[i], "") for _, row in rows])
 
+    @property
+    def attributes(self) -> Attributes:
+        return Attributes(self.header, self.column, len(self))
+
     def title(self, column: int) -> str:
         return shown(self.header[column]) if self.header[column] else f"column {column + 1}"
 
@@ -99,6 +104,16 @@ class Table:
             or [i for i in everything if str(i + 1) == name]
             or [i for i in everything if names.key(self.header[i]) == names.key(name) != ""]
         )
+
+    def listed(self, text: str) -> list[str]:
+        """Split a list of names at its commas, but for those inside the name of a column."""
+        parts, found = text.split(","), []
+        while parts:
+            runs = (",".join(parts[:size]).strip() for size in range(len(parts), 1, -1))
+            name = next((run for run in runs if run in self.header), parts[0].strip())
+            found.append(name)
+            del parts[: name.count(",") + 1]
+        return [name for name in found if name]
 
     def find(self, name: str, option: str) -> int:
         if not (found := self.called(name)):
@@ -245,6 +260,6 @@ class Table:
             raise self.context.error("every row is bad; without --skip-bad-rows the first is named")
         if len(bad):
             self.context.repairs.append(
-                f"skipped {counted(len(bad), 'bad row')}, the first at {self.context.unit} "
-                f"{self.lines[bad[0]]} (--skip-bad-rows)"
+                f"skipped {counted(len(bad), 'bad row')}, the first at "
+                f"{self.context.position(self.lines[bad[0]])} (--skip-bad-rows)"
             )

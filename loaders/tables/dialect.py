@@ -23,6 +23,8 @@ _TITLES = 20  # the most rows above it
 # In order of preference: a comma may be a decimal mark, and a space may be part of a name.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
+#: A whole cell in quotes, which may hold delimiters and line breaks.
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
 _COMMENT = re.compile(r"[#%]+(?:[ \t]+|$)")
 
 
@@ -132,7 +134,8 @@ def _given_delimiter(context: LoadContext) -> str | None:
 
 def _likely_delimiter(text: str) -> str:
     """The one that cuts the most lines into the same number of cells."""
-    filled = (line for line in StringIO(text[: 1 << 20], None) if line.strip(" \t\n,;"))
+    start = _QUOTED_CELL.sub("q", text[: 1 << 20])
+    filled = (line for line in StringIO(start, None) if line.strip(" \t\n,;"))
     lines = [re.sub(r'"[^"]*"', "q", line).strip("\n") for line in islice(filled, HEAD)]
     lines = [line for line in lines if not _COMMENT.match(line)]
 
@@ -230,8 +233,7 @@ def settle_header(sheet: Sheet) -> None:
 
 def _starts_with_header(sheet: Sheet) -> bool:
     (line, first), body = sheet.head[0], [cells for _, cells in sheet.head[1:]]
-    wanted = [sheet.context.peek(name) for name in ("id", "lat", "source", "weight")]
-    if not any(map(is_numeral, first)) and (not body or set(wanted).intersection(first)):
+    if not any(map(is_numeral, first)) and (not body or _is_expected(sheet.context, first, body)):
         return True
     verdict = _is_header(first, body) if body else False
     if verdict is None:
@@ -241,6 +243,15 @@ def _starts_with_header(sheet: Sheet) -> bool:
             line,
         )
     return verdict
+
+
+def _is_expected(context: LoadContext, first: list[str], body: list[list[str]]) -> bool:
+    """Whether the first row has a name that an option gave, or that of a tree's parents."""
+    wanted = {context.peek(name) for name in ("id", "lat", "source", "weight")}
+    if wanted.intersection(first):
+        return True
+    recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
+    return context.peek("kind") == "tree" and not recurs and bool(names.named(first, names.PARENT))
 
 
 def _is_header(first: list[str], body: list[list[str]]) -> bool | None:

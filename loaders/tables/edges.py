@@ -1,21 +1,31 @@
 """A graph from a table of edges and, where there is one, a table of vertices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 
 import numpy as np
 
 from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, PLAUSIBLE, Reading, decide
-from navspan.loaders.tables import names, probes
-from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column, second_weights
+from navspan.loaders.tables import hierarchy, names, probes
+from navspan.loaders.tables.arcs import (
+    Streets,
+    also_names,
+    columns_of,
+    graph_of,
+    read_streets,
+    read_weight,
+    weight_pair,
+)
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
-from navspan.loaders.tables.weights import unused_numbers, weight_column, weights
+from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
+from navspan.metrics.direction import Directions, Listing, Pair, Source, Way, Weight, turned_rows
 from navspan.metrics.ids import plain_id
 from navspan.metrics.repairs import counted
-from navspan.support.arrays import Rows, Weights
+from navspan.support.arrays import Mask, Rows, Weights
 
 Ends = tuple[int, int]
 
@@ -35,8 +45,18 @@ def end_readings(table: Table) -> Iterator[Reading[Ends]]:
         if _is_weighed_pair(table):
             plain, scores[0, 1] = (0, 1), max(scores[0, 1], _weighed_pair_score(table))
     for ends, score in scores.items():
+        if plain and ends != plain and _is_same_reading(table, ends, plain):
+            continue
         options = dict(zip(("source", "target"), map(table.spelling, ends), strict=True))
         yield Reading(ends, score, " and ".join(map(table.title, ends)), options, ends == plain)
+
+
+def _is_same_reading(table: Table, ends: Ends, other: Ends) -> bool:
+    """Whether one pair of columns is `from` and `to`, and only puts the other pair in order."""
+    return any(
+        [table.header[i] for i in order] == ["from", "to"] and _turned_rows(table, rest) is not None
+        for order, rest in ((ends, other), (other, ends))
+    )
 
 
 def share_ids(table: Table, ends: Ends) -> bool:
@@ -85,11 +105,17 @@ def _score_by_values(table: Table, ends: Ends) -> float:
     return score - CLOSE / 2 if ends[0] and not any(table.header) else score
 
 
-def read_edges(table: Table) -> Metric:
+def read_edges(
+    table: Table, shapes: Shapes | None = None, readings: Iterable[Reading[Ends]] | None = None
+) -> Metric:
+    """Find the columns of the ends, among these `readings` if there are any, and read the graph."""
     context, width = table.context, len(table.header)
     ends: list[int] = []
     if not (context.peek("source") and context.peek("target")):
-        found = decide(context, "the ends", end_readings(table))
+        found = None
+        if context.peek("kind") == "tree" and not names.plain_ends(table.header):
+            found = hierarchy.named_ends(table)
+        found = found or decide(context, "the ends", readings or end_readings(table))
         ends += found or ((0, 1) if width in (2, 3) else ())
     for place, option in enumerate(("source", "target")):
         given = context.option(option)
@@ -99,53 +125,110 @@ def read_edges(table: Table) -> Metric:
     if ends[0] == ends[1]:
         raise context.error(f"--source and --target are both {table.title(ends[0])}")
     context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
-    return graph(table, ends, node_file(context), directed=None, guess=True)
+    return graph(table, ends, node_file(context), Source.TABLE, guess=True, shapes=shapes)
 
 
 def graph(
     table: Table,
     ends: Sequence[int],
     vertices: Vertices | None,
+    source: Source,
     *,
-    directed: bool | None,
     guess: bool = False,
     first_passable: int = 0,
+    shapes: Shapes | None = None,
 ) -> Metric:
-    """Without `vertices`, they are the ids that the edges name, in order of appearance.
+    """Make the metric of a table of edges, whose weights are yet to be found.
 
-    `directed` is None where the format does not say, so that --one-way makes arcs of the rows.
-    Vertices that are numbered below `first_passable` are zones.
+    Without `vertices`, they are the ids that the edges name, in order of appearance. Those that
+    are numbered below `first_passable` are zones. With `guess`, any numbers may be the weights.
     """
-    context, weight = table.context, weight_column(table, ends, guess=guess)
-    back, as_matrix = reverse_column(table, weight), probes.wants_matrix(context)
-    columns = [i for i in (weight, back) if i is not None]
-    lost = np.zeros(len(table), np.bool_)
-    if weight is not None and back is None:
-        lost = probes.lost_rows(table, weight, ends)
-    lengths = [weights(table, i, 0 if back is None else -np.inf, lost) for i in columns]
-    way = np.zeros(len(table), np.int8) if as_matrix else read_ways(table)
-    also = {} if as_matrix or context.peek("kind") == "tree" else second_weights(table, lost)
+    weight = weight_column(table, ends, guess=guess)
+    is_tree = table.context.peek("kind") == "tree"
+    parent = hierarchy.parent_end(table, ends) if is_tree else None
+    if parent is not None:
+        table = hierarchy.with_tops_as_loops(table, ends[1 - parent], ends[parent], weight)
+    streets, lost = read_rows(table, ends, weight)
     vertices, u, v = _end_rows(table, ends, vertices)
     table.close()
-    if first_passable > 1:
-        zones = np.array(
-            [x.isdecimal() and len(x) < 30 and int(x) < first_passable for x in vertices.keys]
-        )
-        vertices = vertices._replace(zones=zones if zones.any() else None)
     kept = table.good & ~lost
-    u, v, lengths = u[kept], v[kept], [column[kept] for column in lengths]
+    if parent is not None:
+        kept &= u != v
+    if first_passable > 1:
+        vertices = _with_zones(vertices, first_passable)
+    turned = _turned_rows(table, ends)
+    if turned is not None:
+        u, v = np.where(turned, v, u), np.where(turned, u, v)
+    if parent == 1:
+        u, v = v, u  # so that the arcs of a hierarchy lead down, even if it is a chain
     if weight is None:
-        lengths = [_implied_lengths(table, unused_numbers(table, ends), u, v, vertices)]
+        lengths = _implied_lengths(table, ends, kept, (u, v), vertices, shapes)
+        streets = streets._replace(length=Weight(lengths))
+    if shapes is not None and vertices.coordinates is None:
+        at = vertex_positions(shapes, u[kept], v[kept], np.flatnonzero(kept), len(vertices.ids))
+        vertices = vertices._replace(coordinates=at, geographic=shapes.geographic)
+    metric = metric_of(table, kept, (u, v), streets, vertices, source)
+    if is_tree:
+        return hierarchy.rooted(table.context, metric, u[kept], v[kept], parent is not None)
+    return metric
+
+
+def read_rows(table: Table, ends: Sequence[int], weight: int | None) -> tuple[Streets, Mask]:
+    """Read the directions and weights of the rows, and find those that are lost probes."""
+    context, first = table.context, weight_pair(table, weight)
+    lost = np.zeros(len(table), np.bool_)
+    if first is not None and first.back is None:
+        lost = probes.lost_rows(table, first.there, ends)
+    if probes.wants_matrix(context):
+        streets = _read_probes(table, first, lost)
     else:
-        context.facts.append(f"weights from {table.titles(columns)}")
-    also = {name: values[kept] for name, values in also.items()}
-    rows, returns = Arcs(u, v, lengths[0], np.array(table.lines, int)[kept], also), lengths[1:]
-    if as_matrix:
-        arcs = rows.and_back(returns[0]) if returns else rows
-        return probes.measured(context, arcs.only(arcs.length >= 0), vertices)
-    return graph_of(
-        context, rows, way[kept], vertices, directed=directed, back=next(iter(returns), None)
+        wanted = [] if context.peek("kind") == "tree" else also_names(table)
+        seconds = {name: table.find(name, "also") for name in wanted}
+        streets = read_streets(table, first, seconds, lost)
+    if first is not None:
+        context.facts.append(f"weights from {table.titles(columns_of(first))}")
+    return streets, lost
+
+
+def _read_probes(table: Table, first: Pair | None, lost: Mask) -> Streets:
+    """Read measurements, each of which is of its own direction whatever other columns say."""
+    way = np.full(len(table), Way.UNSAID, np.int8)
+    if first is None:
+        return Streets(way, None, {})
+    if first.back is not None:
+        way = Directions(table.attributes, first, chosen=[]).way
+    return Streets(way, read_weight(table, first, way, 0, lost), {})
+
+
+def metric_of(
+    table: Table,
+    kept: Mask,
+    ends: tuple[Rows, Rows],
+    streets: Streets,
+    vertices: Vertices,
+    source: Source,
+) -> Metric:
+    """Make the graph, or the matrix of measurements, of the rows that are `kept`."""
+    way, length, also, flags = streets.mapped(lambda values: values[kept])
+    assert length is not None
+    listing = Listing(source, ends[0][kept], ends[1][kept], way[kept], length, also)
+    if probes.wants_matrix(table.context):
+        return probes.measured(table.context, listing.edges(), vertices)
+    return graph_of(table.context, listing, vertices, np.array(table.lines, int)[kept], flags)
+
+
+def _turned_rows(table: Table, ends: Sequence[int]) -> Mask | None:
+    """Find the rows that other columns, `from` and `to`, say are the other way round."""
+    if {table.header[end] for end in ends} & {"from", "to"} or "from" not in table.header:
+        return None
+    return turned_rows(table.attributes, table.column(ends[0]), table.column(ends[1]))
+
+
+def _with_zones(vertices: Vertices, first_passable: int) -> Vertices:
+    zones = np.array(
+        [x.isdecimal() and len(x) < 30 and int(x) < first_passable for x in vertices.keys]
     )
+    return vertices._replace(zones=zones if zones.any() else None)
 
 
 def _end_rows(
@@ -183,15 +266,29 @@ def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> 
 
 
 def _implied_lengths(
-    table: Table, unused: list[int], u: Rows, v: Rows, vertices: Vertices
+    table: Table,
+    ends: Sequence[int],
+    kept: Mask,
+    rows: tuple[Rows, Rows],
+    vertices: Vertices,
+    shapes: Shapes | None,
 ) -> Weights:
+    """Weigh the rows of a table that has no weights: by their lines, their ends' degrees, or 1."""
     context, place = table.context, vertices.coordinates
+    is_declined = context.option("weight") is not None
+    if shapes is not None and not is_declined and np.isfinite(shapes.length[kept]).all():
+        context.facts.append(
+            f"lines weighed by their length{' in km' if shapes.geographic else ''}"
+        )
+        return shapes.length
+    u, v = rows[0][kept], rows[1][kept]
+    lengths, rule = np.ones(len(table)), "1"
     if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
-        lengths, rule = GeoPoints(place[:, 1], place[:, 0]).distances(u, v), "the great-circle km"
-    else:
-        lengths, rule = np.ones(len(u)), "1"
+        lengths[kept] = GeoPoints(place[:, 1], place[:, 0]).distances(u, v)
+        rule = "the great-circle km"
     context.facts.append(f"each edge weighs {rule}")
-    if (count := np.count_nonzero(u != v)) and context.option("weight") is None:
+    if (count := np.count_nonzero(u != v)) and not is_declined:
+        unused = unused_numbers(table, ends)
         beside = f", and not {table.titles(unused)}" if unused else ""
         option = table.reading(unused[0], 0, "weight").advice if unused else "--weight"
         note = f"took {rule} for {counted(count, 'edge')} of no weight{beside} ({option})"

@@ -1,12 +1,14 @@
 """What the names of columns and attributes mean."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import permutations
 
 from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, MENTIONED, NAMED
+from navspan.metrics.attributes import COMMON_WEIGHT as COMMON_WEIGHT
+from navspan.metrics.attributes import DURATION as DURATION
+from navspan.metrics.attributes import WEIGHT as WEIGHT
+from navspan.metrics.attributes import key as key
+from navspan.metrics.attributes import words as words
 
 ID = ("id", "nodeid", "node", "vertex", "osmid", "identifier", "pointid")
 LABEL = ("name", "label", "iata")
@@ -32,16 +34,6 @@ LONGITUDE = (
 POSITION = (
     *("latlon", "latlng", "latlong", "lonlat", "lnglat", "longlat", "location", "position"),
     *("coordinates", "coords", "coordonnees", "koordinaten", "geopoint"),
-)
-COMMON_WEIGHT = ("weight", "length", "distance", "dist", "cost", "w", "km", "latency")
-WEIGHT = (
-    *COMMON_WEIGHT,
-    *("len", "rtt", "ping", "metres", "meters", "kilometres", "kilometers", "miles", "feet"),
-    *("laenge", "lange", "distanz"),
-)
-DURATION = (
-    *("duration", "time", "traveltime", "seconds", "secs", "minutes", "mins", "hours", "delay"),
-    *("dauer", "fahrzeit", "duree"),
 )
 #: What a tool notes beside the time of a probe.
 RECEIVED = ("received", "rcvd", "recv", "rcv", "replies", "packetsreceived")
@@ -76,23 +68,15 @@ PLAIN_ENDS = (
     *(("node1", "node2"), ("id1", "id2"), ("sourceid", "targetid"), ("fromid", "toid")),
     *(("fromnode", "tonode"), ("fromnodeid", "tonodeid"), ("startnode", "endnode")),
 )
+#: Words for the two ends of a link in a hierarchy.
+PARENT = (
+    *("parent", "parentid", "manager", "managerid", "mgr", "boss", "supervisor", "superior"),
+    *("reports", "reportsto", "ancestor", "anc", "mother", "father", "broader", "pid", "ppid"),
+)
+CHILD = ("child", "children", "childid", "subordinate", "descendant", "desc", "narrower")
 #: These say so only beside a word that names a thing, as in node1 and node2.
 _WEAK_ENDS = (("1", "2"), ("a", "b"), ("o", "d"), ("i", "j"), ("input", "target"))
 _MEASURES = {*LATITUDE, *LONGITUDE, *WEIGHT, "x", "y", "z", "time", "date", "year", "at", "ts"}
-
-
-@lru_cache(maxsize=4096)
-def words(name: str, brackets: bool = False) -> tuple[str, ...]:
-    """Without case, accents, a unit in brackets, or a variable such as the `n.` of `n.lat`."""
-    bare = re.sub(r"^\w{1,2}\.(?=[^\W\d])", "", name.strip())
-    bare = bare if brackets else re.sub(r"[(\[].*", "", bare)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", bare)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    return tuple(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
-
-
-def key(name: str) -> str:
-    return "".join(words(re.sub(r"^\w+\.(?=[^\W\d])", "", name.strip())))
 
 
 def score(

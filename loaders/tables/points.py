@@ -107,7 +107,7 @@ def places_score(table: Table) -> float:
 def axis_columns(table: Table) -> list[int]:
     """The columns that --columns lists, or x, y and z, or none."""
     if given := table.context.option("columns"):
-        return [table.find(name.strip(), "columns") for name in given.split(",")]
+        return [table.find(name, "columns") for name in table.listed(given)]
     if not names.has_axes(table.header):
         return []
     return [table.only(columns, "columns") for columns in names.axes(table.header) if columns]

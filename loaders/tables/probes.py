@@ -6,11 +6,11 @@ import numpy as np
 
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import matrix, names, numerals
-from navspan.loaders.tables.arcs import Arcs
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import LOST, number_and_unit
 from navspan.metrics import Matrix
+from navspan.metrics.direction import Arcs
 from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import Counts, Indices, Mask, Weights, pair_keys

@@ -16,12 +16,12 @@ def from_records(
 ) -> Metric:
     """What a CSV file with this header and these rows would give. None is an empty cell."""
     context = LoadContext(origin, options, unit="row", facts=[origin])
-    return context.finish(read(context, columns, rows))
+    return context.finish(kinds.from_sheet(sheet(context, columns, rows)))
 
 
-def read(context: LoadContext, header: list[str] | None, rows: Iterable[Sequence[Any]]) -> Metric:
+def sheet(context: LoadContext, header: list[str] | None, rows: Iterable[Sequence[Any]]) -> Sheet:
+    """Return rows as text. They are numbered from 1, below any header."""
     given = chain([] if header is None else [header], rows)
-    texts = enumerate(
-        (["" if cell is None else str(cell) for cell in row] for row in given), int(header is None)
-    )
-    return kinds.from_sheet(Sheet.of(context, texts, headed=header is not None))
+    texts = (["" if cell is None else str(cell) for cell in row] for row in given)
+    numbered = enumerate(texts, start=1 if header is None else 0)
+    return Sheet.of(context, numbered, headed=header is not None)

@@ -31,9 +31,13 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
         kind = click.Choice(about["choices"]) if "choices" in about else about["type"]
         form = {"is_flag": True} if kind is bool else {"type": kind}
         if option.name == "also":
-            form = {"multiple": True, "callback": lambda _, __, names: ",".join(names) or None}
+            form = {"multiple": True, "callback": _joined}
         command = click.option(flag(option.name), help=about["help"], **form)(command)
     return command
+
+
+def _joined(context: click.Context, option: click.Parameter, names: tuple[str, ...]) -> str | None:
+    return ",".join(names) if names else None
 
 
 def _cap(word: str) -> float:
@@ -227,12 +231,13 @@ def _read_again(
 
 def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any]) -> None:
     of_nodes = {"database", "properties", "id", "lat", "lon"}
+    of_weights = {"skip_bad_rows", "decimal", "missing"}
     meaningful = {
         "file": options.keys(),
         "from_subgraph": set(),
         "again": {"database"},
         "query": {"database", *options},
-        "type": of_nodes | {"label", "weight", "one_way", "direction", "also"},
+        "type": of_nodes | {"label", "weight", "one_way", "direction", "rows", "also"} | of_weights,
         "label": of_nodes | {"kind", "skip_bad_rows"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:

@@ -1,44 +1,275 @@
-"""Which ways an edge may be taken, from the attributes in which files say so."""
+"""The one rule of direction: which ways a row of edges may be taken, and at what weights.
+
+Files, frames, NetworkX, SciPy and Neo4j all go through it, in two steps. `Directions` reads what
+each row says of itself. `Listing` adds what the kind of source says, and gives the arcs.
+docs/formats.md has the rule as a table.
+"""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from enum import IntEnum
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, auto
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from navspan.metrics.attributes import DURATION, TAGS, WEIGHT, Attributes, key, with_tags, words
 from navspan.metrics.ids import plain_id
-from navspan.support.arrays import Indices, Mask, Rows, pair_keys
+from navspan.metrics.repairs import Doubt, counted, one_way_arcs
+from navspan.support.arrays import Edges, Floats, Indices, Mask, Rows, Weights
 
 
 class Way(IntEnum):
-    UNSAID = 0
-    BOTH = 1
-    FORWARD = 2
-    BACKWARD = 3
-    CLOSED = 4
-    UNKNOWN = 5
+    """What a row says of its direction."""
+
+    UNSAID = 0  # no column tells
+    BLANK = 1  # a column tells for other rows
+    UNKNOWN = 2  # it has a word that we do not know
+    FORWARD = 3
+    BACKWARD = 4
+    CLOSED = 5
+    TWO_WAY = 6  # the street is two-way, though the way back may have a row of its own
+    BOTH = 7  # this row itself stands for both ways
 
 
-ONE_WAY = ("directed", "isdirected", "oneway", "isoneway", "onewaystreet", "einbahnstrasse")
-TWO_WAY = ("twoway", "istwoway", "bidirectional", "isbidirectional", "undirected", "bothways")
+class Source(Enum):
+    """What a kind of source says of a row that says nothing."""
+
+    DIRECTED = auto()  # it is an arc
+    TABLE = auto()  # it is an arc, but a blank among directions is a two-way street
+    LINES = auto()  # it is a two-way street
+    UNDIRECTED = auto()  # it stands for both ways, and so does every two-way row
+
+
+_ONE_WAY = ("directed", "isdirected", "oneway", "isoneway", "onewaystreet", "einbahnstrasse")
+_TWO_WAY = ("twoway", "istwoway", "bidirectional", "isbidirectional", "undirected", "bothways")
 #: These may as well hold a point of the compass or a kind of road, so their values decide.
-VAGUE = ("direction", "dir", "dirtravel", "traveldirection", "trafdir", "trafficdirection", "type")
+_VAGUE = ("direction", "dir", "dirtravel", "traveldirection", "trafdir", "trafficdirection", "type")
+#: These describe the row, and not the street that it is a direction of.
+_OF_THE_ROW = ("directed", "isdirected", "undirected", "type")
 #: What OpenStreetMap takes to be one-way where nothing else is said.
-IMPLIED = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
+_IMPLIED = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
+#: The marks by which the names of a weight and of its way back differ.
+_MARKS = (
+    *(("ab", "ba"), ("ft", "tf"), ("forward", "backward"), ("fwd", "bwd"), ("fw", "bw")),
+    *(("", "reverse"), ("", "rev"), ("forward", "reverse")),
+)
 
 _TRUE, _FALSE = ("yes", "y", "true", "1", "ja"), ("no", "n", "false", "0", "nein")
+_BOTH_WORDS = ("both", "bothways", "bidirectional", "twoway", "undirected", "alternating")
 _WORDS = {
-    Way.BOTH: ("b", "both", "bothways", "bidirectional", "twoway", "undirected", "alternating"),
+    Way.TWO_WAY: ("b", *_BOTH_WORDS, "reversible"),
     Way.FORWARD: ("ft", "fromto", "forward", "oneway", "directed", "with"),
     Way.BACKWARD: ("tf", "tofrom", "-1", "reverse", "reversed", "backward", "against"),
-    Way.UNSAID: ("", "nan", "na", "null", "none"),
+    Way.BLANK: ("", "nan", "na", "null", "none", "unknown"),
 }
-_MEANING = {word: way for way, words in _WORDS.items() for word in words}
-_MERGED = re.compile(r"\[((True|False)(, )?)+\]")  # OSMnx's, on an arc that it made of several
+_MEANING = {word: way for way, spellings in _WORDS.items() for word in spellings}
+_OSM2PGROUTING = {"2": Way.TWO_WAY, "3": Way.TWO_WAY}  # its NO and REVERSIBLE
 
 
-def plain_name(name: str) -> str:
-    """Without a type, as Neo4j's CSV has it. oneway:bicycle stays another name."""
+def name_pattern() -> str:
+    """Return a regular expression for the names of all attributes that the rule may read."""
+    whole = ["[_ -]?".join(name) for name in (*_ONE_WAY, *_TWO_WAY, *_VAGUE, *_IMPLIED)]
+    weights = [f".*{word}.*" for word in (*WEIGHT, *DURATION) if len(word) > 1]
+    marks = {mark for pair in _MARKS for mark in pair if mark}
+    marked = [f"{mark}.*|.*{mark}([_ -].*)?" for mark in sorted(marks)]
+    return "|".join([*whole, *TAGS, *weights, *marked, "from", "to"])
+
+
+class Pair(NamedTuple):
+    """The columns of one weight. `back` is None if the same value holds both ways."""
+
+    there: int
+    back: int | None = None
+
+
+def pair_of(header: Sequence[str], column: int) -> Pair:
+    """Find the other half of a weight that has a column for each way. Either half may be given."""
+    keys = [key(name) for name in header]
+    for there, back in _MARKS:
+        for other in _respelt(header[column], there, back):
+            if other in keys:
+                return Pair(column, keys.index(other))
+        for other in _respelt(header[column], back, there):
+            if other and other in keys:
+                return Pair(keys.index(other), column)
+    return Pair(column)
+
+
+def first_pair(attributes: Attributes, column: int, option: str | None) -> tuple[Pair, list[str]]:
+    """Return the columns of the weight by which routes are chosen, and what to tell the user.
+
+    `option` is the one that would make the graph directed, or None if it is. An undirected graph
+    takes the column that was named for both ways, unless the pair is spelt as pgRouting's is.
+    """
+    header, cells, _ = attributes
+    pair = pair_of(header, column)
+    if pair.back is None or option is None:
+        return pair, []
+    if key(header[pair.back]) == "reverse" + key(header[column]):
+        return pair, []
+    if cells(pair.there) == cells(pair.back):
+        return Pair(column), []
+    other = header[pair.back if column == pair.there else pair.there]
+    note = f"took {header[column]!r} for both ways, and left {other!r} unread ({option} reads both)"
+    return Pair(column), [note]
+
+
+def _respelt(name: str, mark: str, other: str) -> Iterator[str]:
+    """Yield the keys that a name has with its mark, wherever that stands, replaced by another."""
+    whole, parts = key(name), words(name)
+    if whole and whole.startswith(mark):
+        yield other + whole.removeprefix(mark)
+    if whole and whole.endswith(mark):
+        yield whole.removesuffix(mark) + other
+    if mark in parts:
+        yield "".join(other if part == mark else part for part in parts)
+
+
+def _is_cost(name: str) -> bool:
+    """Whether it names a length or a time, which cannot be negative as a slope can."""
+    unmarked = {rest for mark, _ in _MARKS for rest in _respelt(name, mark, "")}
+    return not {*words(name), *unmarked}.isdisjoint([*WEIGHT, *DURATION])
+
+
+class Flag(NamedTuple):
+    """A column that tells the directions, and the way that it gives each row."""
+
+    name: str
+    cells: Sequence[str]
+    way: Indices
+
+
+class Directions:
+    """What the rows of a table say of their directions.
+
+    Args:
+        attributes: the table.
+        first: the columns of the weight by which routes are chosen, if there are any.
+        seconds: those of the second weights.
+        chosen: the columns of directions, if the user has named them. None finds them by name.
+    """
+
+    def __init__(
+        self,
+        attributes: Attributes,
+        first: Pair | None,
+        seconds: Sequence[Pair] = (),
+        chosen: Sequence[int] | None = None,
+    ) -> None:
+        self._tagged = with_tags(attributes, ["oneway", *_IMPLIED])
+        self._attributes, self._chosen = attributes, chosen
+        self.costs = _cost_pairs(attributes.header, first, seconds)
+        if chosen is None:
+            self.flags = self._flags_by_name()
+        else:
+            self.flags = [_flag(attributes.header[i], attributes.column(i)) for i in chosen]
+
+    def _flags_by_name(self) -> list[Flag]:
+        """Find the columns that tell the ways. A later one overrules an earlier one."""
+        header, column, _ = self._tagged
+        names = [_plain_name(name) for name in header]
+        found = [
+            i
+            for i, name in enumerate(names)
+            if name in _VAGUE and _tells(name, set(column(i)), has_pairs=bool(self.costs))
+        ]
+        for wanted in (*_TWO_WAY, *_ONE_WAY):
+            found += [i for i, name in enumerate(names) if name == wanted]
+        return [_flag(header[i], column(i)) for i in found]
+
+    @cached_property
+    def way(self) -> Indices:
+        """The `Way` of each row. Its costs overrule its flags, and those overrule its kind."""
+        way = np.full(self._attributes.rows, Way.BLANK if self.flags else Way.UNSAID, np.int8)
+        if self._chosen != []:
+            way[self._implied()] = Way.FORWARD
+        for flag in self.flags:
+            way = np.where(flag.way == Way.BLANK, way, flag.way)
+        return self.by_costs(way) if self.costs else way
+
+    def _implied(self) -> Mask:
+        header, column, rows = self._tagged
+        one_way = np.zeros(rows, np.bool_)
+        for i, name in enumerate(header):
+            if values := _IMPLIED.get(_plain_name(name)):
+                one_way |= np.array([cell.casefold() in values for cell in column(i)], np.bool_)
+        return one_way
+
+    def by_costs(self, flagged: Indices) -> Indices:
+        """Correct the `flagged` ways by the pairs of costs.
+
+        A negative or infinite cost closes its direction. So does a blank one beside a filled one,
+        unless a flag calls the row two-way. A row that has both costs stands for both ways.
+        """
+        two_way = flagged >= Way.TWO_WAY
+        shut = np.zeros((2, len(flagged)), np.bool_)
+        priced = np.zeros(len(flagged), np.bool_)
+        for pair in self.costs:
+            cells = [self._attributes.column(i) for i in pair if i is not None]
+            blank = np.array([[_is_blank(cell) for cell in side] for side in cells], np.bool_)
+            shut |= np.array([[_is_barrier(cell) for cell in side] for side in cells], np.bool_)
+            shut |= blank & ~blank[::-1] & ~two_way
+            priced |= ~blank.all(axis=0)
+        one_way = np.isin(flagged, [Way.FORWARD, Way.BACKWARD, Way.CLOSED])
+        cases = [shut.all(axis=0), shut[1], shut[0], priced & ~one_way]
+        return np.select(cases, [Way.CLOSED, Way.FORWARD, Way.BACKWARD, Way.BOTH], flagged)
+
+    def unread(self) -> list[Flag]:
+        """Return the columns that sound like directions, but were not taken for them."""
+        header, column, _ = self._tagged
+        taken = {flag.name for flag in self.flags}
+        sounding = {*_VAGUE, *_ONE_WAY, *_TWO_WAY} - {"type"}
+        found = [i for i, name in enumerate(header) if _plain_name(name) in sounding]
+        return [
+            _flag(header[i], column(i)) for i in found if header[i] not in taken and any(column(i))
+        ]
+
+    def notes(self) -> list[str]:
+        """Say which values were taken in one of two possible senses."""
+        notes: list[str] = []
+        for name, cells, _ in self.flags:
+            values = {_plain(cell) for cell in set(cells)}
+            if any(cells) and set(cells) <= {"T", "F", ""} and not _is_boolean(name):
+                note = f"took F in {name!r} for forward and T for backward"
+                notes.append(Doubt(f"{note}: for true and false, write those", direction=name))
+            if "2" in values and not self.costs and len(self.flags) == 1:
+                note = f"took 2 in {name!r} for two-way, as osm2pgrouting writes it"
+                notes.append(f"{note}: for backward, write -1")
+            if values & {"reversible", "3"}:
+                notes.append(f"took the reversible streets in {name!r} to be open both ways")
+        return notes
+
+
+def _cost_pairs(header: Sequence[str], first: Pair | None, seconds: Sequence[Pair]) -> list[Pair]:
+    """Return the pairs whose signs close directions: those in use, and the table's own costs.
+
+    The time of a bicycle says nothing of where a car may go. So beside a first weight that is a
+    pair, an unused one counts only if it is pgRouting's `cost`.
+    """
+    pairs = [pair for pair in seconds if _is_cost(header[pair.there])]
+    unused = [pair_of(header, i) for i, name in enumerate(header[:200]) if _is_cost(name)]
+    unused = [pair for pair in unused if pair.back is not None]
+    if first is not None and first.back is not None:
+        pairs += [first, *(pair for pair in unused if key(header[pair.there]) == "cost")]
+    else:
+        pairs += unused[:1]
+    return [pair for pair in dict.fromkeys(pairs) if pair.back is not None]
+
+
+def _is_blank(cell: str) -> bool:
+    return cell.lower() in ("", "nan", "na", "null")
+
+
+def _is_barrier(cell: str) -> bool:
+    """Whether a cost is negative or infinite."""
+    is_negative = cell.startswith(("-", "\u2212")) and bool(cell.strip("-\u22120.,"))
+    return is_negative or cell.lower() in ("inf", "infinity")
+
+
+def _plain_name(name: str) -> str:
+    """Drop case, punctuation and the type that Neo4j's CSV adds. oneway:bicycle stays apart."""
     return re.sub(r":(boolean|string|int|long)$|[\W_]", "", name.rpartition(".")[2].casefold())
 
 
@@ -46,68 +277,215 @@ def _plain(cell: str) -> str:
     return re.sub(r"(?<=\w)[-_ ]|[<>]", "", plain_id(cell.strip()).casefold())
 
 
-def is_boolean(name: str) -> bool:
-    return plain_name(name) in (*TWO_WAY, "directed", "isdirected", "isoneway")
+def _is_boolean(name: str) -> bool:
+    return _plain_name(name) in (*_TWO_WAY, "directed", "isdirected", "isoneway")
 
 
-def ways_in(name: str, cells: Sequence[str]) -> Indices:
-    """The way of each edge, by a column that is known to tell it."""
-    spelt = set(cells)
-    words = {_plain(cell) for cell in spelt}
-    yes, no = (Way.BOTH, Way.FORWARD) if plain_name(name) in TWO_WAY else (Way.FORWARD, Way.BOTH)
+def _tells(name: str, cells: set[str], has_pairs: bool) -> bool:
+    """Whether the values of a column with a vague name show that it holds directions."""
+    values = set(map(_plain, cells))
+    if name == "type" and not values <= _MEANING.keys():
+        return False
+    if values & {*_BOTH_WORDS, "ft", "tf", "fromto", "tofrom", "oneway", "directed"}:
+        return True
+    # AequilibraE and TransCAD write 1, 0 and -1. Alone, 0 and 1 may be a bus line's two ways.
+    is_signed = values <= {"-1", "0", "1", ""}
+    return is_signed and name != "type" and (has_pairs or values >= {"-1", "0"})
+
+
+def _flag(name: str, cells: Sequence[str]) -> Flag:
+    """Read a column that is known to tell the directions."""
+    spellings = set(cells)
+    meaning = _vocabulary(name, spellings)
+    way_of = {cell: _way_of(cell, meaning) for cell in spellings}
+    way = np.fromiter(map(way_of.__getitem__, cells), np.int8, len(cells))
+    if _plain_name(name) in _OF_THE_ROW:
+        way[way == Way.TWO_WAY] = Way.BOTH
+    return Flag(name, cells, way)
+
+
+def _vocabulary(name: str, spellings: set[str]) -> dict[str, Way]:
+    """Return what each word means in a column of this name that holds these words."""
+    yes, no = Way.FORWARD, Way.TWO_WAY
+    if _plain_name(name) in _TWO_WAY:
+        yes, no = no, yes
     meaning = _MEANING | dict.fromkeys(_TRUE, yes) | dict.fromkeys(_FALSE, no)
-    if spelt <= {"t", "f", ""} or is_boolean(name):  # as PostgreSQL writes them
+    if spellings <= {"t", "f", ""} or _is_boolean(name):  # as PostgreSQL writes them
         meaning |= {"t": yes, "f": no}
     else:  # from and to, as in shapefiles
         meaning |= {"f": Way.FORWARD, "t": Way.BACKWARD}
-    if words & {"ft", "tf"} and not words & {"y"}:
+    values = set(map(_plain, spellings))
+    if values & {"ft", "tf"} and "y" not in values:
         meaning["n"] = Way.CLOSED  # as in ArcGIS
-    way = {
-        x: Way.FORWARD if _MERGED.fullmatch(x) else meaning.get(_plain(x), Way.UNKNOWN)
-        for x in spelt
-    }
-    return np.fromiter(map(way.__getitem__, cells), np.int8, len(cells))
+    if _plain_name(name) == "oneway":
+        meaning |= _OSM2PGROUTING
+    return meaning
 
 
-def telling_columns(header: Sequence[str], column: Callable[[int], Sequence[str]]) -> Iterator[int]:
-    """The columns that tell the ways, of which a later one overrules an earlier."""
-    keys = [plain_name(name) for name in header]
-    yield from (i for i, key in enumerate(keys) if key in VAGUE and _tells(key, set(column(i))))
-    yield from (i for name in (*TWO_WAY, *ONE_WAY) for i, key in enumerate(keys) if key == name)
+def _way_of(cell: str, meaning: Mapping[str, Way]) -> Way:
+    """Read one cell. A list is that of an arc made of several, which any one-way part rules."""
+    if not cell.startswith("["):
+        return meaning.get(_plain(cell), Way.UNKNOWN)
+    parts = re.findall(r"[-\w]+", cell)
+    ways = {meaning.get(_plain(part), Way.UNKNOWN) for part in parts}
+    ruling = ways - {Way.TWO_WAY, Way.BLANK}
+    if not ruling:
+        return max(ways, default=Way.BLANK)
+    return ruling.pop() if len(ruling) == 1 else Way.UNKNOWN
 
 
-def _tells(key: str, cells: set[str]) -> bool:
-    words = set(map(_plain, cells))
-    if key == "type" and not words <= _MEANING.keys():
-        return False
-    evident = {*_WORDS[Way.BOTH][1:], "ft", "tf", "fromto", "tofrom", "oneway", "directed"}
-    return bool(words & evident) or (
-        "-1" in words and words <= {"-1", "0", "1", ""} and "0" in words
-    )
+def turned_rows(attributes: Attributes, tails: Sequence[str], heads: Sequence[str]) -> Mask | None:
+    """Find the rows whose street runs from their head to their tail, by `from` and `to`.
 
-
-def implied_ways(
-    header: Sequence[str], column: Callable[[int], Sequence[str]], count: int
-) -> Indices:
-    way = np.full(count, Way.UNSAID, np.int8)
-    for i, name in enumerate(header):
-        if values := IMPLIED.get(plain_name(name)):
-            way[np.array([cell.casefold() in values for cell in column(i)], np.bool_)] = Way.FORWARD
-    return way
-
-
-def overruled(way: Indices, later: Indices) -> Indices:
-    return np.where(later == Way.UNSAID, way, later)
-
-
-def open_ways(u: Rows, v: Rows, way: Indices, *, lists_arcs: bool) -> tuple[Mask, Mask]:
-    """Whether each edge leads from u to v, and from v to u.
-
-    A file that `lists_arcs` may give each two-way street once for each direction, as OSMnx does.
-    Each then keeps to its own weight.
+    An undirected graph forgets which end came first, so OSMnx notes that in these attributes.
+    The result is None if they do not hold the rows' own ends.
     """
-    both = way == Way.BOTH
-    twinned = np.isin(pair_keys(v[both], u[both], True), pair_keys(u[both], v[both], True))
-    back = way == Way.BACKWARD
-    back[both] = ~twinned if lists_arcs else True
-    return both | (way == Way.FORWARD), back
+    header, column, _ = attributes
+    if "from" not in header or "to" not in header:
+        return None
+    columns = tails, heads, column(header.index("from")), column(header.index("to"))
+    tail, head, start, end = (np.array([*map(plain_id, cells)], object) for cells in columns)
+    turned = (start == head) & (end == tail)
+    fits = turned | ((start == tail) & (end == head)) | (start == "")
+    return turned if fits.all() and (start != "").any() else None
+
+
+def needed_cells(way: Indices) -> tuple[Mask, Mask]:
+    """Return the rows whose weight of the way there may be used, and the same for the way back."""
+    there = ~np.isin(way, [Way.BACKWARD, Way.CLOSED])
+    back = ~np.isin(way, [Way.FORWARD, Way.CLOSED])
+    return there, back
+
+
+class Weight(NamedTuple):
+    """The values of one weight for each row. `back` is None if they hold both ways."""
+
+    there: Floats
+    back: Floats | None = None
+
+    def of(self, rows: Indices, backward: Mask) -> Floats:
+        """Return the value for each of these rows, in its direction."""
+        if self.back is None:
+            return self.there[rows]
+        return np.where(backward, self.back[rows], self.there[rows])
+
+
+class Arcs(NamedTuple):
+    """Arcs from u to v, each with the `row` of the listing that it came from."""
+
+    u: Rows
+    v: Rows
+    length: Weights
+    row: Indices
+    also: Mapping[str, Floats]
+
+    @property
+    def edges(self) -> Edges:
+        return self.u, self.v, self.length
+
+    def only(self, kept: Mask) -> "Arcs":
+        also = {name: values[kept] for name, values in self.also.items()}
+        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.row[kept], also)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The rows of a source, each with its ends, its `Way` and its weights.
+
+    `rows` is "arcs" if each direction of a two-way street has a row of its own, and "edges" if one
+    row stands for both. If it is None, what most two-way rows do holds for all of them, unless
+    the source `listed_arcs_before`, at an earlier reading.
+    """
+
+    source: Source
+    u: Rows
+    v: Rows
+    way: Indices
+    length: Weight
+    also: Mapping[str, Weight] = field(default_factory=dict)
+    rows: str | None = None
+    listed_arcs_before: bool = False
+
+    @cached_property
+    def _settled(self) -> Indices:
+        """The ways, where the source has spoken for the rows that say nothing."""
+        unsaid, blank = Way.TWO_WAY, Way.TWO_WAY
+        if self.rows != "edges" and self.source in (Source.DIRECTED, Source.TABLE):
+            unsaid = Way.FORWARD
+        if self.rows != "edges" and self.source is Source.DIRECTED:
+            blank = Way.FORWARD
+        return np.select(
+            [self.way == Way.UNSAID, self.way <= Way.UNKNOWN], [unsaid, blank], self.way
+        )
+
+    @cached_property
+    def _twins(self) -> tuple[int, int]:
+        """How many two-way rows have a two-way row the other way round, and how many have none."""
+        two_way = (self._settled == Way.TWO_WAY) & (self.u != self.v)
+        alone = np.count_nonzero(one_way_arcs(self.u[two_way], self.v[two_way]))
+        return int(np.count_nonzero(two_way) - alone), int(alone)
+
+    @cached_property
+    def lists_arcs(self) -> bool:
+        """Whether a two-way row is only its own direction of the street."""
+        if self.rows is not None:
+            return self.rows == "arcs"
+        if self.source is Source.UNDIRECTED:
+            return False
+        if self.listed_arcs_before:
+            return True
+        twinned, alone = self._twins
+        return twinned > alone or (twinned == alone > 0 and self.source is Source.DIRECTED)
+
+    def arcs(self) -> Arcs:
+        """Return the arcs of the directed graph."""
+        way = self._settled
+        there = np.isin(way, [Way.FORWARD, Way.TWO_WAY, Way.BOTH])
+        back = np.isin(way, [Way.BACKWARD, Way.BOTH])
+        if not self.lists_arcs:
+            back |= way == Way.TWO_WAY
+        return self._taken(there, back)
+
+    def edges(self) -> Arcs:
+        """Return the edges of the undirected graph. A closed direction lends them no weight."""
+        if self.length.back is not None:
+            return self.arcs()
+        if all(weight.back is None for weight in self.also.values()):
+            return self._taken(np.ones(len(self.u), np.bool_), np.zeros(len(self.u), np.bool_))
+        there, back = needed_cells(self.way)
+        return self._taken(there, back & ~there)
+
+    def _taken(self, there: Mask, back: Mask) -> Arcs:
+        row = np.concatenate([np.flatnonzero(there), np.flatnonzero(back)])
+        backward = np.arange(len(row)) >= np.count_nonzero(there)
+        u = np.where(backward, self.v[row], self.u[row])
+        v = np.where(backward, self.u[row], self.v[row])
+        also = {name: weight.of(row, backward) for name, weight in self.also.items()}
+        return Arcs(u, v, self.length.of(row, backward), row, also)
+
+    def notes(self, as_arcs: str, as_edges: str, flags: str) -> list[str]:
+        """Say where the directed graph rests on a guess, and which option gives the other reading.
+
+        `flags` names the columns of directions.
+        """
+        if self.rows is not None or self.source is Source.UNDIRECTED:
+            return []
+        notes: list[str] = []
+        twinned, alone = self._twins
+        if self.lists_arcs and alone:
+            note = (
+                f"took the missing way back of {counted(alone, 'two-way link')} to be closed, "
+                f"since each direction is listed by itself ({as_edges} opens it)"
+            )
+            notes.append(Doubt(note, rows="arcs"))
+        elif not self.lists_arcs and 0 < alone <= 3 * twinned:
+            notes.append(
+                f"added the way back of {counted(alone, 'two-way link')}, though {twinned:,} "
+                f"others are listed in both directions ({as_arcs} adds none)"
+            )
+        if self.source is Source.DIRECTED and (self.way == Way.BLANK).any():
+            lone = one_way_arcs(self.u, self.v) & (self.way == Way.BLANK)
+            if lone.any():
+                links = counted(np.count_nonzero(lone), "link")
+                notes.append(f"took {links} without {flags} for one-way ({as_edges} for two-way)")
+        return notes

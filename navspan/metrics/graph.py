@@ -16,8 +16,8 @@ from navspan.graphs.hubs import Labels, Sides, label_distances, sides_of
 from navspan.graphs.labels import shortest_path_labels
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
-from navspan.metrics.networkx import edge_values, followed_arcs, node_places, weighted_edges
-from navspan.metrics.repairs import both_ways_notes, dropped_notes
+from navspan.metrics.networkx import NetworkxEdges, node_places
+from navspan.metrics.repairs import both_ways_notes
 from navspan.support.arrays import (
     Edges,
     Floats,
@@ -113,48 +113,60 @@ class Graph(LinkedMetric):
         matrix = sparse_matrix(len(self), self._u, self._v, self.also[name], self.directed)
         return matrix.sorted_indices().data, matrix.T.tocsr().sorted_indices().data
 
-    def link_values(self, name: str, u: Rows, v: Rows) -> Weights:
-        found = pair_keys(self._u, self._v, True).searchsorted(pair_keys(u, v, self.directed))
-        return self.also[name][found]
-
     @classmethod
     def from_scipy(
         cls, matrix: Any, ids: Iterable[Any] | None = None, *, directed: bool = False
     ) -> Self:
-        """Every stored entry of a square sparse array is an edge, stored zeros included."""
+        """Every stored entry of a square sparse array is an edge, stored zeros included.
+
+        With `directed` an entry leads from its row to its column. Without it each counts both ways,
+        and a warning says what that changes if the array is not symmetric.
+        """
         from scipy.sparse import issparse
 
         if not issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError("expected a square scipy sparse array; for a dense one use Matrix")
         entries = matrix.tocoo()
         names = range(matrix.shape[0]) if ids is None else checked_ids(ids, matrix.shape[0])
-        return cls(entries.row, entries.col, entries.data, names, directed=directed)
+        metric = cls(entries.row, entries.col, entries.data, names, directed=directed)
+        arcs = entries.row, entries.col, as_floats(entries.data, "weight")
+        if not directed and (notes := both_ways_notes(arcs, len(metric), "directed=True")):
+            warnings.warn("; ".join(notes), NavspanWarning, stacklevel=2)
+        return metric
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, weight: str = "weight", directed: bool = False, *, also: Sequence[str] = ()
+        cls,
+        graph: Any,
+        weight: str = "weight",
+        directed: bool = False,
+        *,
+        also: Sequence[str] = (),
+        rows: str | None = None,
     ) -> Self:
         """Any NetworkX graph, with its nodes as ids and their coordinates.
 
         If no edge has `weight`, each counts 1. The edges of a directed graph count both ways
-        unless `directed` is set, which also follows attributes such as `oneway`. One warning lists
-        whatever was repaired.
+        unless `directed` is set, which also follows attributes such as `oneway`. `rows` is the
+        option of `load`. One warning lists whatever was repaired.
         """
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
-        repairs: list[str] = []
-        u, v, lengths = weighted_edges(graph, weight, repairs)
+        if rows not in (None, "arcs", "edges"):
+            raise InputError(f"rows must be 'arcs' or 'edges', not {rows!r}")
+        reader = NetworkxEdges(graph, weight, [also] if isinstance(also, str) else list(also))
+        arcs, directed = reader.read(directed, rows)
         coordinates, geographic = node_places(graph)
-        (tail, head, edge), stated = followed_arcs(graph, u, v, strict=directed)
-        directed, arcs = directed and (graph.is_directed() or stated), (tail, head, lengths[edge])
-        edges, edge = (arcs, edge) if directed else ((u, v, lengths), np.arange(len(u)))
-        more = {x: edge_values(graph, x)[edge] for x in ([also] if isinstance(also, str) else also)}
-        located = {"coordinates": coordinates, "geographic": geographic}
-        metric = cls(*edges, graph, **located, directed=directed, also=more)  # type: ignore[arg-type]
-        if (graph.is_directed() or stated) and not directed:
-            repairs += both_ways_notes(arcs, len(metric), "directed=True")
-        if repairs := repairs + dropped_notes(u, v, lengths, directed):
-            warnings.warn("; ".join(repairs), NavspanWarning, stacklevel=2)
+        metric = cls(
+            *arcs.edges,
+            graph,
+            coordinates=coordinates,
+            geographic=geographic,
+            directed=directed,
+            also=arcs.also,
+        )
+        if reader.notes:
+            warnings.warn("; ".join(reader.notes), NavspanWarning, stacklevel=2)
         return metric
 
     def edges(self) -> Edges:

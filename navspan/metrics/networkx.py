@@ -1,5 +1,6 @@
 """A NetworkX graph as arrays, with the same care as a GraphML file gets."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -7,67 +8,132 @@ import numpy as np
 
 from navspan.errors import InputError
 from navspan.geometry.crs import is_in_degrees
-from navspan.metrics import direction
-from navspan.metrics.direction import Way
-from navspan.metrics.repairs import counted
-from navspan.support.arrays import Coordinates, Edges, Floats, Indices, Rows, as_floats
+from navspan.metrics.attributes import Attributes, as_text
+from navspan.metrics.direction import (
+    Arcs,
+    Directions,
+    Listing,
+    Pair,
+    Source,
+    Way,
+    Weight,
+    first_pair,
+    needed_cells,
+    pair_of,
+    turned_rows,
+)
+from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes
+from navspan.support.arrays import Coordinates, Floats, Indices, Mask, as_floats
 
 _PLACES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("x", "y"))
 
 
-def weighted_edges(graph: Any, weight: str, repairs: list[str]) -> Edges:
-    row = {node: i for i, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    bare = [(a, b) for a, b, data in edges if data.get(weight) is None]
-    if bare and (len(bare) < len(edges) or weight != "weight"):
-        raise InputError(f"the edge {bare[0]!r} has no attribute {weight!r}")
-    if bare:
-        if any("length" in data for _, _, data in edges):
+class NetworkxEdges:
+    """Reads the edges of a NetworkX graph, and keeps in `notes` what the user has to hear."""
+
+    def __init__(self, graph: Any, weight: str, also: Sequence[str]) -> None:
+        self._graph, self._weight, self._also = graph, weight, also
+        self._edges = list(graph.edges(data=True))
+        found = (name for _, _, data in self._edges for name in data)
+        self._names = list(dict.fromkeys([weight, *also, *found]))
+        header = [str(name) for name in self._names]
+        self._attributes = Attributes(header, self._cells, len(self._edges))
+        self.notes: list[str] = []
+
+    def _cells(self, column: int) -> list[str]:
+        return [as_text(data.get(self._names[column])) for _, _, data in self._edges]
+
+    def read(self, directed: bool, rows: str | None) -> tuple[Arcs, bool]:
+        """Return the arcs or edges, and whether they are directed.
+
+        They are if `directed` asks for it, and the graph knows which end of each edge comes first.
+        """
+        tails, heads = ([str(edge[end]) for edge in self._edges] for end in (0, 1))
+        turned = None if self._graph.is_directed() else turned_rows(self._attributes, tails, heads)
+        is_oriented = self._graph.is_directed() or turned is not None
+        follows = directed and is_oriented
+        first, seconds = self._pairs(is_oriented, follows)
+        directions = Directions(self._attributes, first, seconds)
+        way = directions.way if is_oriented else np.full(len(tails), Way.UNSAID)
+        is_stated = self._graph.is_directed() or (way != Way.UNSAID).any()
+        listing = self._listing(turned, way, first, seconds, rows)
+        follows = follows and is_stated
+        if follows:
+            self._check(directions, listing)
+        elif is_stated:
+            self.notes += both_ways_notes(listing.arcs().edges, len(self._graph), "directed=True")
+        elif directed and np.isin(directions.way, [Way.FORWARD, Way.BACKWARD]).any():
+            self.notes.append(
+                "let the one-way edges count both ways, since an undirected graph forgets which "
+                "end comes first: give a DiGraph, or the attributes 'from' and 'to'"
+            )
+        arcs = listing.arcs() if follows else listing.edges()
+        self.notes += dropped_notes(arcs.edges, arcs.row, follows)
+        return arcs, bool(follows)
+
+    def _pairs(self, is_oriented: bool, follows: bool) -> tuple[Pair, list[Pair]]:
+        """Return the attributes of the first weight, and those of each second one."""
+        header = self._attributes.header
+        columns = [self._names.index(name) for name in self._also]
+        if not is_oriented:
+            return Pair(0), [Pair(column) for column in columns]
+        first, notes = first_pair(self._attributes, 0, None if follows else "directed=True")
+        self.notes += notes
+        return first, [pair_of(header, column) for column in columns]
+
+    def _listing(
+        self, turned: Mask | None, way: Indices, first: Pair, seconds: list[Pair], rows: str | None
+    ) -> Listing:
+        row = {node: i for i, node in enumerate(self._graph)}
+        u, v = (np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1))
+        if turned is not None:
+            u, v = np.where(turned, v, u), np.where(turned, u, v)
+        source = Source.DIRECTED if self._graph.is_directed() else Source.UNDIRECTED
+        length = Weight(np.ones(len(u))) if self._is_unweighted() else self._values(first, way)
+        pairs = zip(self._also, seconds, strict=True)
+        also = {name: self._values(pair, way) for name, pair in pairs}
+        return Listing(source, u, v, way, length, also, rows)
+
+    def _is_unweighted(self) -> bool:
+        """Whether the default attribute was asked for, and no edge has it."""
+        attributes = [data for _, _, data in self._edges]
+        if self._weight != "weight" or any(x.get("weight") is not None for x in attributes):
+            return False
+        if any("length" in data for data in attributes):
             raise InputError("the edges have a 'length' but no 'weight': pass weight='length'")
-        numeric = (key for _, _, data in edges for key, x in data.items() if _is_number(x))
+        numeric = (name for data in attributes for name, x in data.items() if _is_number(x))
         if unused := list(dict.fromkeys(numeric))[:8]:
-            repairs.append(
-                f"took 1 for {counted(len(bare), 'edge')} of no weight, "
+            self.notes.append(
+                f"took 1 for {counted(len(attributes), 'edge')} of no weight, "
                 f"and not {', '.join(map(repr, unused))} (weight={unused[0]!r})"
             )
-    u, v = (np.array([row[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-    return u, v, as_floats([1 if bare else data[weight] for _, _, data in edges], "weight")
+        return True
 
+    def _values(self, pair: Pair, way: Indices) -> Weight:
+        if pair.back is None:
+            return Weight(self._numbers(pair.there, np.ones(len(way), np.bool_)))
+        there, back = needed_cells(way)
+        return Weight(self._numbers(pair.there, there), self._numbers(pair.back, back))
 
-def edge_values(graph: Any, name: str) -> Floats:
-    return as_floats([x for _, _, x in graph.edges(data=name, default=np.nan)], name)
+    def _numbers(self, column: int, needed: Mask) -> Floats:
+        name, values = self._names[column], []
+        for (a, b, data), is_needed in zip(self._edges, needed.tolist(), strict=True):
+            if is_needed and data.get(name) is None:
+                raise InputError(
+                    f"the edge {(a, b)!r} has no attribute {name!r}, which must be a finite number"
+                )
+            values.append(data[name] if is_needed else 0)
+        return as_floats(values, "weight" if column == 0 else name)
 
-
-def followed_arcs(
-    graph: Any, u: Rows, v: Rows, *, strict: bool
-) -> tuple[tuple[Rows, Rows, Indices], bool]:
-    """The arcs, each with the number of its edge, and whether any attribute had a say in that.
-
-    An undirected graph forgets which end came first, so only OSMnx's `from` can tell it.
-    """
-    edge, rows = np.arange(len(u)), list(graph.edges(data=True))
-    header = list(dict.fromkeys(key for _, _, data in rows for key in data if isinstance(key, str)))
-
-    def column(i: int) -> list[str]:
-        return [str(data.get(header[i], "")) for _, _, data in rows]
-
-    way = direction.implied_ways(header, column, len(rows))
-    for i in direction.telling_columns(header, column):
-        found = direction.ways_in(header[i], cells := column(i))
-        if strict and (found == Way.UNKNOWN).any():
-            value = cells[found.tolist().index(Way.UNKNOWN)]
-            raise InputError(f"in {header[i]!r}, {value!r} is no direction such as yes, no or -1")
-        way = direction.overruled(way, found)
-    if not graph.is_directed():
-        if not all("from" in data for _, _, data in rows):
-            return (u, v, edge), False
-        turned = np.array([data["from"] != a for a, _, data in rows], np.bool_)
-        u, v = np.where(turned, v, u), np.where(turned, u, v)
-    unsaid = np.isin(way, [Way.UNSAID, Way.UNKNOWN])
-    way[unsaid] = Way.FORWARD if graph.is_directed() else Way.BOTH
-    along, back = direction.open_ways(u, v, way, lists_arcs=graph.is_directed())
-    ends = np.append(u[along], v[back]), np.append(v[along], u[back])
-    return (*ends, np.append(edge[along], edge[back])), not unsaid.all()
+    def _check(self, directions: Directions, listing: Listing) -> None:
+        """Refuse a value that is no direction, and note the guesses."""
+        for name, cells, way in directions.flags:
+            if (way == Way.UNKNOWN).any():
+                value = cells[int(np.argmax(way == Way.UNKNOWN))]
+                raise InputError(f"in {name!r}, {value!r} is no direction such as yes, no or -1")
+        flags = " or ".join(repr(flag.name) for flag in directions.flags)
+        self.notes += directions.notes()
+        self.notes += listing.notes("rows='arcs'", "rows='edges'", flags)
 
 
 def _is_number(value: Any) -> bool:

@@ -5,7 +5,7 @@ from typing import Self, SupportsIndex
 import numpy as np
 
 from navspan.graphs.dijkstra import sparse_matrix
-from navspan.support.arrays import Edges, Mask, Rows, Weights, distinct_edges, pair_keys
+from navspan.support.arrays import Edges, Indices, Mask, Rows, distinct_edges, pair_keys
 
 
 class Doubt(str):
@@ -54,13 +54,16 @@ def both_ways_notes(arcs: Edges, count: int, option: str) -> list[str]:
     return [Doubt(f"{done}, {effect} ({option} follows the arcs)", one_way="both")]
 
 
-def dropped_notes(u: Rows, v: Rows, lengths: Weights, directed: bool) -> list[str]:
+def dropped_notes(edges: Edges, row: Indices, directed: bool) -> list[str]:
+    """Count the loops, and the edges that a lighter parallel one outdoes. A `row` counts once."""
+    u, v, lengths = edges
     proper, notes = u != v, []
-    if loops := np.count_nonzero(~proper):
+    if loops := len(np.unique(row[~proper])):
         notes.append(f"ignored {counted(loops, 'loop')}")
     pairs, pair = np.unique(pair_keys(u[proper], v[proper], directed), return_inverse=True)
     least = np.full(len(pairs), np.inf)
     np.minimum.at(least, pair, lengths[proper])
-    if heavier := np.count_nonzero(lengths[proper] > least[pair] * (1 + 1e-12)):  # past rounding
+    is_heavier = lengths[proper] > least[pair] * (1 + 1e-12)  # past rounding
+    if heavier := len(np.unique(row[proper][is_heavier])):
         notes.append(f"dropped {counted(heavier, 'edge')} parallel to a lighter one")
     return notes

@@ -27,6 +27,7 @@ from navspan.support.arrays import (
     as_integers,
     as_rows,
     check_weights,
+    distinct_edges,
     frozen,
     places,
 )
@@ -104,19 +105,34 @@ class Tree(LinkedMetric):
 
     @classmethod
     def from_graph(cls, graph: Graph, root: Id | None = None) -> Self:
-        """A graph without cycles as a tree. Each component hangs from `root` or its first row."""
-        graph = Graph.from_networkx(graph) if hasattr(graph, "is_multigraph") else graph
+        """A graph without cycles as a tree. Each component hangs from `root` or its first row.
+
+        A directed graph must be a hierarchy, whose arcs all lead down or all lead up. It hangs
+        from its top.
+        """
+        if hasattr(graph, "is_multigraph"):
+            graph = _from_networkx(graph)
         expect(graph, Graph)
-        graph.need_symmetry("a tree")
         component = graph.components()
         tops = np.unique(component, return_index=True)[1]
+        if graph.directed:
+            found = hierarchy_tops(*graph.edges()[:2], len(graph))
+            if found is None or len(found) != len(tops):
+                graph.need_symmetry("a tree that is no hierarchy")
+            tops[component[found]] = found
         if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:
             tops[component[graph.row(root)]] = graph.row(root)
+        return cls.hanging_from(graph, tops)
+
+    @classmethod
+    def hanging_from(cls, graph: Graph, tops: Rows) -> Self:
+        """Root a graph without cycles at these rows, of which each component has one."""
         parent, weight = rooted_at(graph.edges(), len(graph), tops)
-        place = {"coordinates": graph.coordinates, "geographic": graph.geographic}
-        tree = cls(parent, weight, graph.ids, **place)  # type: ignore[arg-type]
+        tree = cls(
+            parent, weight, graph.ids, coordinates=graph.coordinates, geographic=graph.geographic
+        )
         tree.aliases = graph.aliases
         return tree
 
@@ -170,6 +186,29 @@ class Tree(LinkedMetric):
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
         assert self._jumps is not None
         _climb(self._jumps, u, v, out)
+
+
+def hierarchy_tops(u: Rows, v: Rows, count: int) -> Rows | None:
+    """Return the vertices without a parent, if the arcs from u to v all lead down or all lead up.
+
+    The arcs of a chain lead down. The result is None if some vertex has two parents either way.
+    """
+    u, v, _ = distinct_edges(u, v, np.zeros(len(u)), directed=True)
+    for children in v, u:
+        parents = np.bincount(children, minlength=count)
+        if parents.max() <= 1:
+            return np.flatnonzero(parents == 0)
+    return None
+
+
+def _from_networkx(graph: Any) -> Graph:
+    """Convert a NetworkX graph, and keep its directions if they make a hierarchy."""
+    if graph.is_directed():
+        from networkx import is_branching
+
+        if len(graph) and (is_branching(graph) or is_branching(graph.reverse(copy=False))):
+            return Graph.from_networkx(graph, directed=True)
+    return Graph.from_networkx(graph)
 
 
 def _mask(required: Array, count: int) -> Mask | None:

@@ -1,24 +1,29 @@
 """Metrics from the user's own nodes and relationships, which are only ever read."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 from neo4j.spatial import Point
+from neo4j.time import Duration
 from neo4j.vector import Vector
 
 from navspan.errors import InputError
-from navspan.loaders.context import LoadContext
+from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.options import Options
-from navspan.loaders.tables.arcs import Arcs, graph_of, read_ways, reverse_column, second_weights
+from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
-from navspan.loaders.tables.weights import weights
-from navspan.metrics import Metric, direction
+from navspan.metrics import Metric
+from navspan.metrics.direction import Source, Weight, name_pattern, turned_rows
 from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.neo4j.connection import Connection, Row
 from navspan.stores.neo4j.fetching import Node, Relationship, fetch_network, fetch_nodes, fetch_rows
@@ -49,6 +54,19 @@ def read_points(
     return from_records(columns, cells, Options.named({**options, "id": "1"}), origin)
 
 
+@dataclass
+class _RelationshipContext(LoadContext):
+    """Names a bad row by its ends, since a relationship has no line."""
+
+    links: Sequence[Relationship] = ()
+
+    def position(self, line: int) -> str:
+        if not self.links:
+            return super().position(line)
+        link = self.links[line]
+        return f"the one from {shown(str(link.tail.id))} to {shown(str(link.head.id))}"
+
+
 def read_graph(
     connection: Connection,
     type: str | Sequence[str],
@@ -57,82 +75,105 @@ def read_graph(
     label: str | None,
     properties: Sequence[str],
     options: Row,
-    again: bool = False,
+    earlier: Metric | None = None,
 ) -> Metric:
-    """When the data is read `again`, some of its types may have no relationship left."""
+    """Read relationships as a table of edges would be read.
+
+    If this repeats the reading of an `earlier` metric, some types may have no relationship left.
+    """
     weight = None if weight == "none" else weight
     names = [properties] if isinstance(properties, str) else list(properties)
     types = [type] if isinstance(type, str) else list(dict.fromkeys(type))
-    wanted = _way_pattern(weight, Options.named(options))
-    nodes, links = fetch_network(connection, types, label, id, names, wanted)
+    settings = Options.named(options)
+    nodes, links = fetch_network(connection, types, label, id, names, _wanted(weight, settings))
     found = {link.type for link in links}
     for each in types or [""]:
-        if each not in found and not (again and links):
+        if each not in found and not (earlier is not None and links):
             among = f" between nodes labeled {label!r}" if label else ""
             raise InputError(f"no relationship has the type {each!r}{among}")
     for node in nodes:
         _check_id(node.element, node.id, id)
     origin = f"{len(links):,} Neo4j relationships of type {' or '.join(map(repr, types))}"
-    context = LoadContext(origin, Options.named(options), unit="row", can_skip=False)
+    context = _RelationshipContext(origin, settings, unit="row", links=links)
+    if earlier is not None and earlier.reading:
+        context.earlier["rows"] = json.loads(earlier.reading)["guessed"].get("rows")
     context.facts += [
         origin,
         f"weighing {repr(weight) if weight else 1}",
         f"with ids from {_origin(id)}",
     ]
-    ways = [
-        (i, {key: _text(x) for key, x in link.properties.items()})
-        for i, link in enumerate(links, 1)
-    ]
-    table = Table.of_mappings(context, [weight or ""], ways)
-    back = reverse_column(table, 0)
-    _check_lengths(links, weight, 0 if back is None else -1e290)
     nodes.sort(key=lambda node: str(node.id))
+    vertices = _vertices(context, names, nodes)
+    return context.finish(_graph(context, links, weight, nodes, vertices))
+
+
+def _graph(
+    context: LoadContext,
+    links: list[Relationship],
+    weight: str | None,
+    nodes: list[Node],
+    vertices: Vertices,
+) -> Metric:
+    table = _table(context, links, weight)
+    streets, lost = edges.read_rows(table, (0, 1), None if weight is None else 2)
+    table.close()
+    if weight is None:
+        streets = streets._replace(length=Weight(np.ones(len(links))))
     row = {node.element: i for i, node in enumerate(nodes)}
     u = np.array([row[link.tail.element] for link in links])
     v = np.array([row[link.head.element] for link in links])
-    lengths = np.array([_length(link, weight) for link in links], float)
-    arcs = Arcs(u, v, lengths, np.arange(1, len(u) + 1), second_weights(table))
-    # Where no relationship has a twin the other way, their direction is only Neo4j's formality.
-    directed = None if one_way_arcs(u[u != v], v[u != v]).all() else True
-    vertices = _vertices(context, names, nodes)
-    returns = None if back is None else weights(table, back, -np.inf)
-    graph = graph_of(context, arcs, read_ways(table), vertices, directed=directed, back=returns)
-    return context.finish(graph)
+    if "from" in table.header:
+        turned = turned_rows(table.attributes, table.column(0), table.column(1))
+        if turned is not None:
+            u, v = np.where(turned, v, u), np.where(turned, u, v)
+    is_formal = context.peek("one_way") is None and one_way_arcs(u[u != v], v[u != v]).all()
+    # Neo4j gives every relationship a direction. Where none has a twin the other way, an undirected
+    # reading needs no warning, as that of a plain table needs none.
+    source = Source.TABLE if is_formal else Source.DIRECTED
+    return edges.metric_of(table, table.good & ~lost, (u, v), streets, vertices, source)
 
 
-def _way_pattern(weight: str | None, options: Options) -> str:
-    """For the names of the properties that may tell a direction, or are second weights."""
-    given = weight, options.direction, *map(str.strip, (options.also or "").split(","))
-    words = *direction.ONE_WAY, *direction.TWO_WAY, *direction.VAGUE, *direction.IMPLIED
-    own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in given if name]
-    return "(?i)" + "|".join([*("[_ -]?".join(word) for word in words), "cost", "rev.*", *own])
+def _table(context: LoadContext, links: list[Relationship], weight: str | None) -> Table:
+    """Make a table of the ids of the tails, those of the heads, the weight, and the rest."""
+    found = dict.fromkeys(name for link in links for name in link.properties)
+    if weight is not None and weight not in found:
+        ends = f"{links[0].tail.id!r} to {links[0].head.id!r}"
+        raise InputError(f"{ends} has None as its {weight!r}, which is no length")
+    header = ["", "", *dict.fromkeys([*filter(None, [weight]), *sorted(found)])]
+
+    def column(i: int) -> list[str]:
+        if i < 2:
+            return [str((link.head if i else link.tail).id) for link in links]
+        return [_text(link.properties.get(header[i])) for link in links]
+
+    return Table(context, header, range(len(links)), cache(column))
+
+
+def _wanted(weight: str | None, options: Options) -> str:
+    """Return a regular expression for the properties that are weights, or may tell a direction."""
+    parts = (options.also or "").split(",")
+    runs = (",".join(parts[a:b]).strip() for a, b in combinations(range(len(parts) + 1), 2))
+    given = filter(None, [weight, options.direction, *runs])
+    own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in given]
+    return "(?i)" + "|".join([name_pattern(), *own])
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if isinstance(value, list) else str(value)
+    """Return a property as a file would have it. A duration with months is no length of time."""
+    if isinstance(value, Duration) and not value.months:
+        seconds = value.days * 86_400 + value.seconds + value.nanoseconds / 1e9
+        return f"{'-' if seconds < 0 else ''}PT{abs(seconds):.9f}S"
+    return "" if value is None else str(value).strip()
 
 
-def _length(link: Relationship, weight: str | None) -> Any:
-    return 1 if weight is None else link.properties.get(weight)
-
-
-def _check_lengths(links: list[Relationship], weight: str | None, least: float) -> None:
-    for link in links:
-        a, b, length = link.tail.id, link.head.id, _length(link, weight)
-        is_number = isinstance(length, int | float) and not isinstance(length, bool)
-        if not is_number or not least <= length < np.inf:
-            raise InputError(f"{a!r} to {b!r} has {length!r} as its {weight!r}, which is no length")
-
-
-def _vertices(context: LoadContext, names: list[str], nodes: list[Node]) -> Vertices:
+def _vertices(context: _RelationshipContext, names: list[str], nodes: list[Node]) -> Vertices:
     columns, cells = _flattened(["id", *names], [[node.id, *node.values] for node in nodes])
     rows = (
         (i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)
     )
-    vertices = listed(Table.of_rows(context, columns, rows), 0, Naming(0), "the nodes")
-    context.facts.pop()
+    # A node is never skipped, since its relationships would have no end.
+    own = replace(context, unit="node", can_skip=False, facts=[], links=())
+    vertices = listed(Table.of_rows(own, columns, rows), 0, Naming(0), "the nodes")
     if names and (vertices.coordinates is None or np.isnan(vertices.coordinates).all()):
         given = ", ".join(map(repr, names))
         raise InputError(f"{given} give no coordinates: name a POINT, or see --lat and --lon")
@@ -184,6 +225,9 @@ def _spread(name: str, cell: Any) -> dict[str, Any]:
         return {f"{owner}.{axis}": value for axis, value in zip(axes, cell, strict=False)}
     if isinstance(cell, Vector):
         cell = cell.to_native()
+    is_flags = isinstance(cell, list) and any(isinstance(part, bool | str) for part in cell)
+    if is_flags or isinstance(cell, Duration):
+        return {name: _text(cell)}
     if isinstance(cell, list):
         return {f"{name}{i}": value for i, value in enumerate(cell, 1)}
     if cell is not None and not isinstance(cell, str | int | float):

@@ -1,0 +1,85 @@
+"""Tables of children and their parents, which --kind tree roots at their top."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.tables import names
+from navspan.loaders.tables.columns import Table
+from navspan.metrics import Graph, Metric, Tree
+from navspan.metrics.ids import plain_id
+from navspan.metrics.tree import hierarchy_tops
+from navspan.support.arrays import Rows
+
+_NO_PARENT = ("", "na", "nan", "null", "none", "\\n")
+
+
+def parent_end(table: Table, ends: Sequence[int]) -> int | None:
+    """Return 0 or 1 for the end that its name calls the parent, or None if the names do not say."""
+    heights = [
+        names.score(table.header[end], names.PARENT) - names.score(table.header[end], names.CHILD)
+        for end in ends
+    ]
+    return None if heights[0] == heights[1] else int(heights[1] > heights[0])
+
+
+def named_ends(table: Table) -> tuple[int, int] | None:
+    """Find the columns of the children and of the parents, as in id,name,parent_id.
+
+    The children are in the column that holds the most of the parents' ids.
+    """
+    above = names.mentioning(table.header, names.PARENT)
+    if not above or len(table.header) < 2:
+        return None
+    parents = set(map(plain_id, table.column(above[0])))
+    shared = {
+        i: len(parents.intersection(map(plain_id, table.column(i))))
+        for i in table.others(*above)[:20]
+    }
+    child = max(shared, key=shared.__getitem__, default=None)
+    return (child, above[0]) if child is not None and shared[child] else None
+
+
+def with_tops_as_loops(table: Table, child: int, parent: int, weight: int | None) -> Table:
+    """Make each row that has no parent a loop, so that its vertex is kept."""
+    children = table.column(child)
+    known = set(children)
+    is_top = [cell.lower() in _NO_PARENT and cell not in known for cell in table.column(parent)]
+    if not any(is_top):
+        return table
+    columns = [list(table.column(i)) for i in range(len(table.header))]
+    model = int(np.argmin(is_top))  # any weight will do for a loop, but it must be a valid one
+    for row in np.flatnonzero(is_top).tolist():
+        columns[parent][row] = children[row]
+        if weight is not None:
+            columns[weight][row] = columns[weight][model]
+    return table.derived(table.header, columns)
+
+
+def rooted(context: LoadContext, graph: Metric, u: Rows, v: Rows, named: bool) -> Metric:
+    """Root a graph at its top if its columns are `named` so that each u is the parent of its v.
+
+    Otherwise the first vertex is the root, and a warning tells of any other top of the rows.
+    """
+    if not isinstance(graph, Graph) or graph.directed:
+        return graph
+    tops = hierarchy_tops(u, v, len(graph))
+    with context.naming_errors():
+        tree = Tree.from_graph(graph)
+    if named and len(np.unique(v)) < len(graph.edges()[0]):
+        context.repairs.append("a child has two parents, so the first vertex is the root")
+    elif named and tops is not None:
+        context.facts.append("rooted at the top")
+        return Tree.hanging_from(graph, tops)
+    elif tops is not None and _branches(u, v) and len(others := tops[tree.parent[tops] >= 0]):
+        context.repairs.append(
+            f"rooted the tree at its first vertex, and not at {shown(str(tree.ids[others[0]]))}, "
+            "the top of its rows (--one-way keep)"
+        )
+    return tree
+
+
+def _branches(u: Rows, v: Rows) -> bool:
+    """Whether the rows are more than chains, of which either end may be the top."""
+    return len(np.unique(u)) != len(np.unique(v))
