@@ -1,16 +1,13 @@
-"""Tables of ids and of pairs of them, to be looked up in a metric."""
+"""Tables of pairs of ids, to be looked up in a metric."""
 
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
-from navspan.errors import UnknownName
-from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
+from navspan.loaders.named_points import HEADER_WORDS, own_row_of, row_of
 from navspan.loaders.sides import SideFile
 from navspan.loaders.tables import names, trips
 from navspan.loaders.tables.columns import Table
@@ -19,23 +16,16 @@ from navspan.loaders.tables.ids import is_unique
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.loaders.tables.weights import weight_column, weights
 from navspan.metrics import Metric
-from navspan.metrics.ids import Id
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
     Edges,
     Rows,
     Weights,
 )
-from navspan.support.spreadsheet import unguarded
 
-_SAMPLED = 1000  # rows
 _TRIP_WORDS = (
     *("id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route"),
     *("order", "job", "od", "ride", "journey", "shipment"),
-)
-_HEADER_WORDS = (
-    *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
-    *("a", "first", "relay", "relays", "location"),
 )
 
 
@@ -58,7 +48,9 @@ def _table_pairs(
     if placed or _starts_with_header(sheet, metric):
         sheet.take_header()
     else:  # what looked like a title is half a pair if it names a point
-        sheet.head[:0] = [row for row in sheet.titles if any(_row(c, metric) >= 0 for c in row[1])]
+        sheet.head[:0] = [
+            row for row in sheet.titles if any(row_of(c, metric) >= 0 for c in row[1])
+        ]
     if sheet.width < 2:
         raise context.error("each row must hold two ids")
     table = sheet.table()
@@ -98,7 +90,7 @@ def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, i
 def _id_columns(table: Table, metric: Metric) -> list[int]:
     """Those that mostly hold ids. Aliases count where ids alone make no pair."""
     samples = {i: table.column(i)[:200] for i in table.others()[:20]}
-    for find in _own_row, _row:
+    for find in own_row_of, row_of:
         known = {i: sum(find(x, metric) >= 0 for x in cells) for i, cells in samples.items()}
         if len(columns := [i for i in samples if 2 * known[i] >= len(samples[i])]) > 1:
             break
@@ -112,40 +104,13 @@ def _by_place(table: Table, columns: list[int], metric: Metric) -> dict[tuple[in
         return dict.fromkeys(pairs[:1], MENTIONED)
     first, words = columns[0], {*names.words(header[columns[0]])}
     if table.profile(first).counts and any(
-        _row(x, metric) < 0 for x in table.profile(first).values
+        row_of(x, metric) < 0 for x in table.profile(first).values
     ):
         return {pairs[1]: MENTIONED}
     if any(header) and (table.is_index(first) or (words and words <= {*_TRIP_WORDS})):
         return {pairs[1]: MENTIONED, pairs[0]: MENTIONED - CLOSE if words == {"id"} else 0}
     doubtful = any(header) or is_unique(table, first)  # or else the third column is a weight
     return {pairs[0]: MENTIONED, pairs[1]: MENTIONED - CLOSE if doubtful else 0}
-
-
-def read_column(file: SideFile, metric: Metric) -> list[Id]:
-    """A line that is an id as a whole is not cut up. There may be a header."""
-    lines = files.numbered_lines(file.content) if isinstance(file.content, str) else ()
-    rows = [(number, [line]) for number, line in lines]
-    if not rows or any(_row(line, metric) < 0 for _, (line,) in rows[1:] or rows):
-        rows = list(file.sheet().rows())
-    column = _best_column([cells for _, cells in rows], metric)
-    found = [_row(cells[column], metric) if column < len(cells) else -1 for _, cells in rows]
-    headed = found[0] < 0 and len(found) > 1 and bool(names.mentioning(rows[0][1], _HEADER_WORDS))
-    with file.doubting_encoding():
-        for (line, cells), row in zip(rows[headed:], found[headed:], strict=True):
-            if row < 0:
-                fault = f"no point has the id {shown(' '.join(cells).strip())}"
-                raise file.context.error(fault, line)
-    file.context.warn(stacklevel=5)
-    return [metric.ids[row] for row in found[headed:]]
-
-
-def _best_column(rows: list[list[str]], metric: Metric) -> int:
-    """The one that names the most points. Ids count for more than aliases."""
-    tally: Counter[int] = Counter()
-    for cells in rows[:_SAMPLED]:
-        for i, cell in enumerate(cells):
-            tally[i] += 2 * _SAMPLED * (_row(cell, metric) >= 0) + (_own_row(cell, metric) >= 0)
-    return max(sorted(tally), key=tally.__getitem__)
 
 
 def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:
@@ -158,25 +123,10 @@ def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:
     return row[u], row[v], weight
 
 
-def _row(cell: str, metric: Metric) -> int:
-    """The row of the id in this cell, or -1."""
-    for text in cell, unguarded(cell), unguarded(cell.strip()):
-        with suppress(UnknownName):
-            return metric.row(text)
-    return -1
-
-
-def _own_row(cell: str, metric: Metric) -> int:
-    """The same, but not by an alias."""
-    row = _row(cell, metric)
-    by_alias = row >= 0 and metric.aliases is not None and metric.aliases[row] == cell.strip()
-    return -1 if by_alias and str(metric.ids[row]) != cell.strip() else row
-
-
 def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     """A row that names a point, or holds a number, is a pair even if one of its ids is wrong."""
     line, cells = sheet.head[0]
-    known = [_row(cell, metric) >= 0 for cell in cells[:2]]
+    known = [row_of(cell, metric) >= 0 for cell in cells[:2]]
     if cells == ["", "0", "1"]:  # a data frame without names
         return True
     if any(map(is_numeral, cells)):
@@ -186,7 +136,7 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     if any(known):
         return False
     over_numbers = any(any(map(is_numeral, row)) for _, row in sheet.head[1:2])
-    if over_numbers or names.mentioning(cells, _HEADER_WORDS):
+    if over_numbers or names.mentioning(cells, HEADER_WORDS):
         return True
     raise sheet.context.error(
         f"no point has the id {shown(cells[0])}; if this row is a header, "
@@ -202,7 +152,7 @@ class _Known(dict[str, int]):
         self._metric = metric
 
     def __missing__(self, cell: str) -> int:
-        return self.setdefault(cell, _row(cell, self._metric))
+        return self.setdefault(cell, row_of(cell, self._metric))
 
 
 def _rows(table: Table, column: int, known: _Known) -> Rows:

@@ -162,32 +162,23 @@ def nearest(
     from navspan.spanner.spanner import nearest_terms
 
     spanner = _opened(store, name)
-    u, v = _places(spanner.metric, sources), _places(spanner.metric, among)
+    u, v = _places(spanner.metric, sources), _places(spanner.metric, among).distinct()
     k = 1 if k is None and within is None else k
     nearest_terms(k, within, 1)  # so that an error comes before the header
     more = ["along"] if along is not None and spanner.along(along) else []
-    answers = partial(spanner.each_nearest, u.rows, v.rows, k, within, direction, along)
-    rows = partial(_nearest_rows, spanner, u, v, k, answers, len(more))
+    answers = partial(spanner.each_nearest, u.rows, v.rows, v.labels, k, within, direction, along)
+    rows = partial(_nearest_rows, u.labels, answers, len(more))
     _print(["source", "target", "length", "rank", *more], rows, out, as_json)
 
 
 def _nearest_rows(
-    spanner: "navspan.Spanner",
-    u: "Places",
-    v: "Places",
-    k: int | None,
-    answers: Callable[[], Iterator[list[Any]]],
-    more: int,
+    sources: list[Any], answers: Callable[[], Iterator[list[Any]]], more: int
 ) -> Iterator[tuple[Any, ...]]:
-    """Several targets can be snapped to one point."""
-    labels: dict[Any, list[Any]] = {}
-    for label, row in dict.fromkeys(zip(v.labels, v.rows.tolist(), strict=True)):
-        labels.setdefault(spanner.ids[row], []).append(label)
-    for source, found in zip(u.labels, answers(), strict=True):
-        listed = [(label, *rest) for point, *rest in found for label in labels[point]][:k]
-        for rank, (label, length, *along) in enumerate(listed, 1):
+    """Yield a row for each answer, and one of empty cells for a source that has none."""
+    for source, found in zip(sources, answers(), strict=True):
+        for rank, (label, length, *along) in enumerate(found, 1):
             yield source, label, length, rank, *along
-        if not listed:
+        if not found:
             yield source, *[None] * (3 + more)
 
 

@@ -140,7 +140,7 @@ class Metric(ABC):
     def locate(self, place: Place) -> int:
         """The row of an id, or of the point nearest to a tuple of coordinates."""
         kind = place.__class__
-        if kind is not int and kind is not str and self._are_coordinates(place):
+        if kind is not int and kind is not str and self.are_coordinates(place):
             return int(self.located([place])[0])
         return self._finder.row(place)  # type: ignore[arg-type]
 
@@ -148,7 +148,7 @@ class Metric(ABC):
         """`locate` for each, as rows that a query may name. One id stands for a list of it."""
         is_many = isinstance(places, Iterable) and not isinstance(places, str)
         listed: list[Any] = [*places] if is_many else [places]
-        given = np.array([self._are_coordinates(place) for place in listed], np.bool_)
+        given = np.array([self.are_coordinates(place) for place in listed], np.bool_)
         rows = np.empty(len(listed), np.int32)
         rows[~given] = self.rows(compress(listed, ~given))
         if given.any():
@@ -157,7 +157,7 @@ class Metric(ABC):
             rows[given] = self.nearest_rows(at, self.geographic)[0]
         return self.query_pairs(rows, rows)[0]
 
-    def _are_coordinates(self, place: Place) -> bool:
+    def are_coordinates(self, place: Place) -> bool:
         """NetworkX's nodes may be tuples, which become ids such as "(0, 1)"."""
         if isinstance(place, tuple):
             return not str(self.ids[0]).startswith("(")

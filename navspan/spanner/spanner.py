@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from numbers import Integral, Real
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
 from navspan.spanner.along import Along
 from navspan.spanner.path import Path
+from navspan.spanner.targets import Targets
 from navspan.spanner.walks import ONLY_RELAYS, as_paths, padded, traced, walk_lengths
 from navspan.spanner.wiring import Changes, changes
 from navspan.support.arrays import (
@@ -37,6 +38,9 @@ from navspan.support.arrays import (
     owners,
 )
 from navspan.support.notebooks import html_table
+
+if TYPE_CHECKING:
+    from navspan.loaders.places import Places
 
 
 class SpannerInfo(NamedTuple):
@@ -245,9 +249,12 @@ class Spanner:
     def _rows(self, places: Iterable[Place]) -> Rows:
         if isinstance(places, list | tuple | range | str | np.ndarray):
             return self.metric.located(places)
-        from navspan.loaders.places import rows_of
+        return self._places(places).rows
 
-        return rows_of(places, self.metric)
+    def _places(self, places: Iterable[Place]) -> "Places":
+        from navspan.loaders.places import places_of
+
+        return places_of(places, self.metric)
 
     def table(
         self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
@@ -279,42 +286,50 @@ class Spanner:
         limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
         With direction="from", the paths lead from each of `among` to the source. With `along`, each
         id comes with that second weight of its route, and the choice is the same.
+
+        Each place counts, so the id of a point comes once for each of `among` that stands for it.
+        An id that is merely listed twice is one place.
         """
-        found = self.each_nearest(
-            self._rows(sources), self._rows(among), k, within, direction, along
-        )
+        targets = self._places(among).distinct().rows
+        ids = [self.ids[row] for row in targets.tolist()]
+        found = self.each_nearest(self._rows(sources), targets, ids, k, within, direction, along)
         return list(found) if along is None else [[(x[0], x[2]) for x in each] for each in found]
 
     def each_nearest(
         self,
         u: Rows,
         among: Rows,
+        labels: Sequence[Id],
         k: int | None,
         within: float | None,
         direction: str,
         along: str | None,
     ) -> Iterator[list[Any]]:
-        """`nearest` by rows, without holding all the answers. A second weight comes third."""
+        """Yield, for each source, the label, the length and any second weight of its nearest.
+
+        Several of `among` may be the same row.
+        """
         if direction not in ("to", "from"):
             raise InputError(f"direction must be 'to' or 'from', not {direction!r}")
-        v = frozen(list(dict.fromkeys(among.tolist())), np.int32)
-        ids, terms = (
-            np.array([self.ids[row] for row in v], object),
-            nearest_terms(k, within, len(v)),
-        )
+        k, within = nearest_terms(k, within, len(among))
+        targets = Targets(among)
+        names = np.fromiter(labels, object, len(labels))
         backward, done = direction == "from" and self.metric.directed, 0
-        for found, lengths in self.index.nearest(u, v, *terms, backward):
-            reached = np.isfinite(lengths)
-            columns = [ids[found[reached]].tolist(), lengths[reached].tolist()]
+        search = self.index.nearest(
+            u, targets.rows, min(k, len(targets.rows)) or 1, within, backward
+        )
+        for found, lengths in search:
+            source, place, length = targets.places_found(found, lengths, k)
+            columns = [names[place].tolist(), length.tolist()]
             if along is not None:
-                ends = [frozen(u[done + np.nonzero(reached)[0]]), frozen(v[found[reached]])]
-                if direction == "from":  # among equally short routes, the way back may differ
-                    ends.reverse()
-                columns.append(self.along(along).pairs(*ends).tolist())
-            pairs, done = list(zip(*columns, strict=True)), done + len(found)
-            yield from (
-                pairs[a:b] for a, b in pairwise([0, *reached.sum(axis=1).cumsum().tolist()])
-            )
+                start, end = frozen(u[done + source]), frozen(among[place])
+                if backward:
+                    start, end = end, start
+                columns.append(self.along(along).pairs(start, end).tolist())
+            answers = list(zip(*columns, strict=True))
+            bounds = np.searchsorted(source, np.arange(len(found) + 1)).tolist()
+            yield from (answers[first:stop] for first, stop in pairwise(bounds))
+            done += len(found)
 
     def expand(self, path: Path, avoid: Iterable[Id] | None = None) -> Path:
         """The path as a walk over the input's own links, without a loop, and its true length.

@@ -1,0 +1,160 @@
+"""Which column of a file or a frame holds the ids of a metric's points."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from navspan.errors import UnknownName
+from navspan.loaders.context import LoadContext, shown
+from navspan.loaders.tables import names
+from navspan.loaders.tables.columns import Row, profile_of
+from navspan.metrics import Metric
+from navspan.support.arrays import Mask, Rows
+from navspan.support.spreadsheet import unguarded
+
+HEADER_WORDS = (
+    *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
+    *("a", "first", "relay", "relays", "location", "junction"),
+)
+_SAMPLED = 1000  # rows
+_NODE = ("node", "nodeid", "vertex", "vertexid", "junction", "intersection", "osmid", "nn")
+#: The other words that the name of a column of nodes may have. node_count is no such name.
+_BESIDE_NODE = (
+    *("id", "ids", "no", "nr", "number", "code", "key", "name", "osm", "nearest", "closest"),
+    *("snapped", "snap", "network", "net", "graph", "road", "street", "at", "home", "shop"),
+)
+_ROW_NUMBER = (*names.INDEX, "fid", "objectid", "ogcfid", "gid", "row", "rowid", "no", "nr")
+
+# What a name says of a column, from least to most.
+_AMOUNT, _NOTHING, _LABEL, _ID, _NODES = range(5)
+
+
+class NamedPoints(NamedTuple):
+    rows: Rows
+    #: Whether each entry only names an earlier one again. Two shops at one junction do not.
+    repeats: Mask
+
+
+def row_of(cell: str, metric: Metric) -> int:
+    """Return the row of the id or alias in this cell, or -1."""
+    for text in cell, unguarded(cell), unguarded(cell.strip()):
+        with suppress(UnknownName):
+            return metric.row(text)
+    return -1
+
+
+def own_row_of(cell: str, metric: Metric) -> int:
+    """Return the row of the id in this cell, or -1 also for an alias."""
+    row = row_of(cell, metric)
+    by_alias = row >= 0 and metric.aliases is not None and metric.aliases[row] == cell.strip()
+    return -1 if by_alias and str(metric.ids[row]) != cell.strip() else row
+
+
+def repeated(rows: Rows) -> Mask:
+    """Mark the entries that equal an earlier one."""
+    repeats = np.ones(len(rows), np.bool_)
+    repeats[np.unique(rows, return_index=True)[1]] = False
+    return repeats
+
+
+def read(context: LoadContext, rows: list[Row], metric: Metric, headed: bool) -> NamedPoints:
+    """Look up the points that rows of cells name. Unless `headed`, the first may be a point too."""
+    first = rows[0][1]
+    if not headed and len(rows) > 1:
+        headed = _is_header(first, [cells for _, cells in rows[1 : _SAMPLED + 1]], metric)
+    header, body = (first, rows[1:]) if headed else ([], rows)
+    if not body:
+        return NamedPoints(np.empty(0, np.int32), np.empty(0, np.bool_))
+    column = _id_column(context, header, [cells for _, cells in body[:_SAMPLED]], metric)
+    found = np.array([row_of(_cell(cells, column), metric) for _, cells in body], np.int32)
+    if (found < 0).any():
+        line, cells = body[int(np.argmax(found < 0))]
+        unknown = _cell(cells, column) if (found >= 0).any() else " ".join(cells)
+        fault = f"no point has the id {shown(unknown.strip())}"
+        raise context.error(fault, line, UnknownName)
+    if _lists_places(header, column, metric):
+        return NamedPoints(found, np.zeros(len(found), np.bool_))
+    return NamedPoints(found, repeated(found))
+
+
+def names_nodes(header: list[str], metric: Metric) -> bool:
+    """Whether some column is named for the network's nodes."""
+    return any(_said_of(name, metric) == _NODES for name in header)
+
+
+def _cell(cells: Sequence[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def _is_header(first: list[str], body: list[list[str]], metric: Metric) -> bool:
+    """Whether a first row has a word of headers, and no id where the other rows have theirs."""
+    column = int(np.argmax([len(known) for known in _known_cells(body, metric)]))
+    is_point = row_of(_cell(first, column), metric) >= 0
+    return not is_point and bool(names.mentioning(first, HEADER_WORDS))
+
+
+def _known_cells(body: list[list[str]], metric: Metric) -> list[list[str]]:
+    """For each column, the cells that name a point."""
+    columns = ([_cell(cells, i) for cells in body] for i in range(max(map(len, body))))
+    return [[cell for cell in cells if row_of(cell, metric) >= 0] for cells in columns]
+
+
+def _id_column(
+    context: LoadContext, header: list[str], body: list[list[str]], metric: Metric
+) -> int:
+    """Choose the column of ids, and warn if it may only be counting the rows.
+
+    Among the columns that mostly hold ids, one that is named for the network's nodes wins, and an
+    amount or a row number loses. Otherwise the most ids decide, and then the name.
+    """
+    known = _known_cells(body, metric)
+    said = [_said_of(_cell(header, i), metric) if header else _NOTHING for i in range(len(known))]
+
+    def rank(i: int) -> tuple[int, ...]:
+        fits = 2 * len(known[i]) >= len(body)
+        own = sum(own_row_of(cell, metric) >= 0 for cell in known[i])
+        is_named, is_no_amount = fits and said[i] == _NODES, fits and said[i] != _AMOUNT
+        return is_named, is_no_amount, len(known[i]), said[i], own
+
+    best, *others = sorted(range(len(known)), key=rank, reverse=True)
+    points = [row_of(cell, metric) for cell in known[best]]
+    for rival in others[:1] if header else ():
+        is_whole = len(known[rival]) == len(body) and said[rival] != _AMOUNT
+        if not is_whole or [row_of(cell, metric) for cell in known[rival]] == points:
+            continue
+        if said[rival] == _NODES or (said[best] != _NODES and profile_of(known[best]).counts):
+            context.repairs.append(
+                f"took {shown(header[best])} for the ids, and not {shown(_cell(header, rival))}: "
+                "to take another column, let it alone be named node_id"
+            )
+    return best
+
+
+def _said_of(name: str, metric: Metric) -> int:
+    key, words = names.key(name), set(names.words(name))
+    if key == "id":
+        return _ID
+    if key in _ROW_NUMBER or key in (*names.AMOUNT, *names.WEIGHT):
+        return _AMOUNT
+    if (words & {*_NODE} and words <= {*_NODE, *_BESIDE_NODE}) or key == _own_id_key(metric):
+        return _NODES
+    return _LABEL if names.score(name, [*names.ID, *names.LABEL]) else _NOTHING
+
+
+def _own_id_key(metric: Metric) -> str | None:
+    """Return the name of the column that the metric took its own ids from."""
+    reading = json.loads(metric.reading or '{"given": {}, "guessed": {}}')
+    name = (reading["guessed"] | reading["given"]).get("id")
+    return None if name is None or names.key(name) in names.LABEL else names.key(name)
+
+
+def _lists_places(header: list[str], column: int, metric: Metric) -> bool:
+    """Whether each row is a place of its own, which the column only says the junction of."""
+    if len(header) < 2:
+        return False
+    is_for_nodes = _said_of(_cell(header, column), metric) == _NODES
+    return is_for_nodes or bool(names.named(header, ["place"]))  # as `navspan snap` writes it
