@@ -178,8 +178,11 @@ def _texts_for(case: Case, old: dict[str, dict[str, str]]) -> list[tuple[str, st
 
 
 def _breaches(current: dict[str, str], old: dict[str, dict[str, str]]) -> Iterator[str]:
-    uri, name = os.environ["NEO4J_URI"], f"compat-{uuid.uuid4().hex}"
-    auth = os.environ["NEO4J_USERNAME"], os.environ["NEO4J_PASSWORD"]
+    uri, name = os.environ["NAVSPAN_TEST_NEO4J_URI"], f"compat-{uuid.uuid4().hex}"
+    username = os.environ.get("NAVSPAN_TEST_NEO4J_USERNAME", "neo4j")
+    password = os.environ.get("NAVSPAN_TEST_NEO4J_PASSWORD", "")
+    os.environ.update(NEO4J_USERNAME=username, NEO4J_PASSWORD=password)
+    auth = username, password
     with (
         navspan.open_store(uri) as store,
         neo4j.GraphDatabase.driver(uri, auth=auth, telemetry_disabled=True) as driver,
