@@ -11,6 +11,7 @@ from collections.abc import Generator
 from functools import cache
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -36,14 +37,27 @@ def _record() -> Path:
     return WORK / "passed" / state.hexdigest()
 
 
-def not_yet_passed(items: list[pytest.Item]) -> list[pytest.Item]:
-    passed = set(_record().read_text("utf-8").splitlines())
+@cache
+def _passed_before() -> list[str]:
+    _record().touch()
+    return _record().read_text("utf-8").splitlines()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: Any) -> None:
+    """All workers of xdist must choose the same tests, even if the record grows meanwhile."""
+    node.workerinput["passed"] = _passed_before()
+
+
+def not_yet_passed(config: pytest.Config, items: list[pytest.Item]) -> list[pytest.Item]:
+    is_worker = hasattr(config, "workerinput")
+    passed = set(config.workerinput["passed"] if is_worker else _passed_before())
     return [item for item in items if item.stash[_CASE] not in passed]
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    _record().touch()
+    _record()  # the package as it is before any test runs
     fingerprint = cache(Suite(config.rootpath / "tests").fingerprint)
     for item in items:
         name, _, parameters = item.nodeid.partition("::")[2].partition("[")

@@ -95,7 +95,7 @@ def pytest_collection_modifyitems(
     for item in items:  # before xdist reads the groups
         item.add_marker(pytest.mark.xdist_group(_group(item)))
     yield
-    wanted = set(not_yet_passed(items))
+    wanted = set(not_yet_passed(config, items))
     for correction in CORRECTIONS:
         for item in items if os.environ["NAVSPAN_RELEASE"] in correction.releases else ():
             if any(fnmatchcase(item.name, pattern) for pattern in correction.tests):

@@ -131,7 +131,7 @@ compat.releases.WORK = pathlib.Path("work").absolute()
 import compat.passes
 class Report:
     def pytest_collection_finish(self, session):
-        left = compat.passes.not_yet_passed(session.items)
+        left = compat.passes.not_yet_passed(session.config, session.items)
         print("left:", [item.callspec.id for item in left])
 pytest.main(["-p", "compat.passes", "--rootdir", sys.argv[1], sys.argv[1]], [Report()])
 """
