@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
-from navspan.support.arrays import Indices, Mask, Offsets, Rows, Weights, frozen
+from navspan.support.arrays import Indices, Mask, Offsets, Rows, Weights, as_int64, frozen
 from navspan.support.heap import heap_pop
 from navspan.support.jit import helper, kernel
 from navspan.support.progress import progress
@@ -143,12 +143,12 @@ def _trace(
     for i in range(len(ends)):
         if start[i] + len(network.live) > len(rows):
             return i
-        if forward:
-            first, last, distance = root, np.int64(ends[i]), scratch.shared.distance
-        else:
-            first, last, distance = np.int64(ends[i]), root, scratch.own.distance
-            _search_toward_root(network, scratch, first)  # type: ignore[arg-type]
-        size = _walk_back(network, scratch, distance, first, last)  # type: ignore[arg-type]
+        end = as_int64(ends[i])
+        first, last = (root, end) if forward else (end, root)
+        if not forward:
+            _search_toward_root(network, scratch, first)
+        distance = scratch.shared.distance if forward else scratch.own.distance
+        size = _walk_back(network, scratch, distance, first, last)
         for step in range(size):
             rows[start[i] + step] = scratch.way[size - 1 - step]
         start[i + 1] = start[i] + size

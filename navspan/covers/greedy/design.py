@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from navspan.geometry.space import Space, distance
 from navspan.support.arena import Arena
 from navspan.support.arrays import Counts, Mask
@@ -33,9 +35,10 @@ Design = list[Arena]
 
 
 def check_links(degree: Counts, most: int, relay: Mask) -> None:
-    """Refuse a network that has grown beyond `most` links."""
+    """Refuse a network of more than `most` links. `relay` may have a row for each class."""
     if (links := degree.sum() // 2) > most:
-        advice = one_of({"raise --stretch": True, "allow more relays": not relay.all()})
+        all_relay = np.atleast_2d(relay).any(axis=0).all()
+        advice = one_of({"raise --stretch": True, "allow more relays": not all_relay})
         check_edges(links, most, advice)
 
 

@@ -86,7 +86,7 @@ class _Growth:
         done, stuck = _serve(self._task, self.network, self._best, u[first:stop], v[first:stop])
         if stuck:
             raise Overloaded
-        check_links(old.degree, self._most_edges, self._task.relay.any(axis=0))
+        check_links(old.degree, self._most_edges, self._task.relay)
         return first + done
 
 

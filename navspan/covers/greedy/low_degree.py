@@ -87,7 +87,7 @@ class _Growth:
         degree = self.links.head["size"]
         if degree.max() > self._task.cap:
             raise Overloaded
-        check_links(degree, self._most_edges, self._task.relay.any(axis=0))
+        check_links(degree, self._most_edges, self._task.relay)
         return first + done
 
     def _add_way(self, u: int, v: int, relay: Mask) -> None:
