@@ -33,7 +33,7 @@ from navspan.support.spool import check_room, free_disk
 _SAMPLE = 600
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 _PAIRWISE_POINTS = 50_000
-_PAIR_STEPS = 5e11  # which single pairs may take beyond that many points: up to half an hour
+_PAIR_STEPS = 3e11  # which single pairs may take beyond that many points; see `_pair_steps`
 _PAIR_BYTES = 90  # for a pending pair of cells, with the slack of its pool
 _LIST_BYTES = 12  # for a membership of a star, at the peak of a build, in memory or in the spool
 _SPOOLED_BYTES = 3  # what is left of that in memory, which is in truth spent on the points
