@@ -100,12 +100,13 @@ class Store(DatabaseMethods, ABC):
         self.check_free(name, replace)
         self._check_layout(layout)
         if layout is None and replace and spanner.is_update:
-            layout = (self._facts(name) or {}).get("layout")
-        packed = self._packed(spanner, layout)
+            layout = self._layout_of(self._facts(name) or {})
+        kept = self._as_kept(spanner, layout)
+        packed = self._packed(kept, layout)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
         here = place_of(self.location), name
         basis = spanner.lineage.get(here) if replace and spanner.is_update else None
-        lost = self._write(spanner, packed, replace, basis)
+        lost = self._write(kept, packed, replace, basis)
         spanner.lineage = {**spanner.lineage, here: packed.facts["build"]}
         _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
@@ -128,6 +129,14 @@ class Store(DatabaseMethods, ABC):
     def _check_layout(self, layout: str | None) -> None:
         if layout is not None and "://" not in self.location:
             raise self._needs_neo4j("--layout")
+
+    def _as_kept(self, spanner: Spanner, layout: str | None) -> Spanner:
+        """Return the spanner that is stored for this one. It has at least the same edges."""
+        return spanner
+
+    def _layout_of(self, facts: Metadata) -> str | None:
+        """Return the layout that an update of a stored spanner has to ask for."""
+        return None
 
     def open(self, name: str, *, verify: bool = False) -> Spanner:
         """The spanner, checked against its checksum. `verify` also bypasses any local copy."""

@@ -14,7 +14,6 @@ from definition import SLACK, Promise, keeps_promise, required_rows, same_answer
 import navspan
 from navspan import InputError, StoreError, Subgraph
 from navspan.cypher import catalogue
-from navspan.stores.neo4j.flattening import flattened
 
 pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 CASES = [
@@ -32,8 +31,7 @@ CASES = [
 def test_cypher_gives_pythons_lengths(database, name, shape, terms, layout):
     spanner, store = navspan.build(inputs.metric(shape, 60, 2), **terms), database.store
     assert store.save(name, spanner, layout=layout).get("layout", "graph") == layout
-    kept = flattened(spanner) if layout == "graph" else spanner
-    assert same_answers(store.open(name, verify=True), kept)
+    assert same_answers(store.open(name, verify=True), spanner)
     rows = required_rows(spanner.metric)[::5].tolist()
     pairs, true = list(product(rows, repeat=2)), Promise(spanner).true[np.ix_(rows, rows)].ravel()
     table = store.cypher("table", name=name, sources=rows, targets=rows)
@@ -159,7 +157,7 @@ def test_a_query_that_waits_for_a_lock_keeps_its_build(database, name):
 
 
 @pytest.mark.parametrize("terms", [{"hops": 4}, {"hops": 6}, {"hops": 4, "stretch": 1.3}], ids=str)
-def test_the_layout_graph_keeps_a_directed_spanner_as_stars(database, name, terms):
+def test_without_a_layout_a_directed_spanner_is_kept_as_stars(database, name, terms):
     store, spanner = database.store, navspan.build(inputs.digraph(60, 2), **terms)
     with pytest.warns(navspan.NavspanWarning, match=f"lists keeps its {spanner.edge_count:,}"):
         info = store.save(name, spanner)
@@ -171,6 +169,13 @@ def test_the_layout_graph_keeps_a_directed_spanner_as_stars(database, name, term
     # It has every edge of the given spanner, so the results of that one can be saved beside it.
     every = spanner.paths(*np.divmod(np.arange(60 * 60), 60))
     assert store.save_subgraph(name, "all", Subgraph.from_paths(spanner, every))["edges"] > 0
+
+
+def test_an_update_keeps_the_deeper_trees_that_were_asked_for(database, name):
+    store, graph = database.store, inputs.digraph(60, 2)
+    store.save(name, navspan.build(graph, hops=4), layout="graph")
+    update = navspan.build(graph, like=store.open(name))
+    assert store.save(name, update, replace=True)["edges"] == update.edge_count
 
 
 def test_a_large_save_names_the_other_layout(database, name, monkeypatch, caplog):

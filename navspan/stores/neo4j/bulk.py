@@ -19,7 +19,7 @@ from navspan.spanner.packing import Packed, pack
 from navspan.stores.base import Metadata, Store
 from navspan.stores.neo4j.connection import Connection
 from navspan.stores.neo4j.copies import LocalCopies
-from navspan.stores.neo4j.flattening import flattened, tell_of_flattening
+from navspan.stores.neo4j.flattening import flattened
 from navspan.stores.neo4j.lists import Ragged, width_of
 from navspan.stores.neo4j.records import Table
 from navspan.stores.neo4j.schema import ensure_schema, schema_names
@@ -64,7 +64,6 @@ def fill(
 def export(name: str, spanner: Spanner, out: Path) -> Packed:
     """Write the CSV files, `schema.cypher`, and the importer's `import.args`."""
     kept = flattened(spanner)
-    tell_of_flattening(spanner, kept)
     packed = pack(kept)
     packed.facts.update(name=name, build=uuid.uuid4().hex)
     tables = [table for table in sealed_tables(kept, packed) if len(table)]

@@ -1,8 +1,9 @@
-"""A directed spanner as the layout "graph" keeps it: with an edge straight to and from each hub.
+"""A directed spanner as Neo4j keeps it by default: with an edge straight to and from each hub.
 
 Users keep the text of the query `path`. That of navspan 0.2 climbs from the target against the
 edges for one step only, and along them after that, so on deeper directed trees it would join two
 ends against a one-way street. No property can stop it that would not stop later texts as well.
+A program of 0.2 names no layout, so one that does gets the spanner as it was built.
 """
 
 import warnings
@@ -21,7 +22,7 @@ from navspan.support.arrays import frozen, owners
 def flattened(spanner: Spanner) -> Spanner:
     """Return the spanner with the stars of its hubs in place of deeper directed trees.
 
-    The promise stays the same. Any other spanner is returned as it is.
+    The promise stays the same, and a warning gives the size. Other spanners stay as they are.
     """
     if not spanner.metric.directed or spanner.index.shape == Shape.PLAIN:
         return spanner
@@ -32,17 +33,13 @@ def flattened(spanner: Spanner) -> Spanner:
     terms = spanner.terms._replace(
         edges=int(degree.sum()) // 2, max_degree=int(degree.max()), fresh_density=density
     )
+    warnings.warn(
+        f"Neo4j keeps a directed spanner with paths of 2 hops by default, which takes "
+        f"{terms.edges:,} edges; --layout graph or --layout lists keeps its {spanner.edge_count:,}",
+        NavspanWarning,
+        stacklevel=4,
+    )
     return Spanner(spanner.metric, index, terms)
-
-
-def tell_of_flattening(given: Spanner, kept: Spanner) -> None:
-    """Warn if the spanner that is kept is not the one that was given."""
-    if kept is not given:
-        message = (
-            f"the layout graph keeps a directed spanner with paths of 2 hops, which takes "
-            f"{kept.edge_count:,} edges; --layout lists keeps its {given.edge_count:,}"
-        )
-        warnings.warn(message, NavspanWarning, stacklevel=4)
 
 
 def _exact_lists(spanner: Spanner) -> Labels:

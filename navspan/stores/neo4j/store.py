@@ -34,7 +34,7 @@ from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Connection, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest
-from navspan.stores.neo4j.flattening import flattened, tell_of_flattening
+from navspan.stores.neo4j.flattening import flattened
 from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.writing import lock_spanner, writing
@@ -96,7 +96,7 @@ class Neo4jStore(Store):
 
     def load_again(self, spanner: Spanner) -> Metric:
         origin = _origin_of(spanner)
-        again = {"earlier": spanner.metric} if origin["reader"] == "graph" else {}
+        again = {} if origin["reader"] == "points" else {"earlier": spanner.metric}
         metric = sources.READERS[origin["reader"]](self._connection, **origin["arguments"], **again)
         metric.origin = json.dumps(origin | {"location": self.location})
         return metric
@@ -234,14 +234,19 @@ class Neo4jStore(Store):
         self._copies.keep(pack(spanner, "layout" in facts)._replace(facts=facts))
         return self._referring(spanner, facts)
 
+    def _as_kept(self, spanner: Spanner, layout: str | None) -> Spanner:
+        return flattened(spanner) if layout is None else spanner
+
+    def _layout_of(self, facts: Metadata) -> str | None:
+        is_deep = facts.get("directed") and facts.get("shape")
+        return facts.get("layout", "graph" if is_deep else None)
+
     def _packed(self, spanner: Spanner, layout: str | None) -> Packed:
         if layout not in (None, "graph", "lists"):
             raise InputError(f"the layout must be 'graph' or 'lists', not {layout!r}")
         if layout != "lists":
-            kept = flattened(spanner)
-            tell_of_flattening(spanner, kept)
-            _tell_of_size(kept)
-            return pack(kept)
+            _tell_of_size(spanner)
+            return pack(spanner)
         packed = pack(spanner, compact=True)
         packed.facts["layout"] = layout
         return packed
@@ -249,8 +254,7 @@ class Neo4jStore(Store):
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> list[str]:
-        facts, as_lists = packed.facts, "layout" in packed.facts
-        records = sealed_tables(spanner if as_lists else flattened(spanner), packed, as_lists)
+        facts, records = packed.facts, sealed_tables(spanner, packed, "layout" in packed.facts)
         name, build = facts["name"], facts["build"]
 
         def is_done(run: Transaction) -> bool:
