@@ -68,4 +68,9 @@ CORRECTIONS = [
             *("labelled_matrix", "pairs_with_more_columns"),
         ),
     ),
+    Correction(
+        ("0.3",),
+        "It kept the order of hubs however much a graph had changed, at many times the size.",
+        tests=("test_an_update_keeps_the_order_of_hubs_and_stays_exact*",),
+    ),
 ]

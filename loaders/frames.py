@@ -110,16 +110,18 @@ def _graph_by_ends(frame: Any, context: LoadContext) -> Metric | None:
 
 
 def _are_ends(table: Table, ends: edges.Ends, score: float, shapes: Shapes | None) -> bool:
-    """Judge two columns by the lines where those meet, and otherwise by their names and values."""
+    """Whether two columns of a frame with geometry are the ends of edges."""
     if shapes is not None and (agree := name_the_junctions(table, ends, shapes)) is not None:
         return agree
     kind = table.context.peek("kind")
     if kind in ("points", "places"):
         return False
-    if shapes is not None or kind is not None:
-        return score >= MENTIONED or edges.share_ids(table, ends)
+    is_named, recur = score >= MENTIONED, edges.share_ids(table, ends)
+    if shapes is not None or kind is not None:  # the rows are edges in any case
+        return is_named or recur
+    # Rows with a point may be shops with opening hours, so names alone are not enough.
     is_weighed = bool(names.mentioning(table.header, [*names.WEIGHT, *names.DURATION]))
-    return score >= MENTIONED and (is_weighed or edges.share_ids(table, ends))
+    return is_named and (is_weighed or recur)
 
 
 def _shapes(frame: Any, context: LoadContext) -> Shapes | None:

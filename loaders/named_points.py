@@ -1,7 +1,7 @@
 """Which column of a file or a frame holds the ids of a metric's points."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
@@ -22,11 +22,8 @@ HEADER_WORDS = (
 )
 _SAMPLED = 1000  # rows
 _NODE = ("node", "nodeid", "vertex", "vertexid", "junction", "intersection", "osmid", "nn")
-#: The other words that the name of a column of nodes may have. node_count is no such name.
-_BESIDE_NODE = (
-    *("id", "ids", "no", "nr", "number", "code", "key", "name", "osm", "nearest", "closest"),
-    *("snapped", "snap", "network", "net", "graph", "road", "street", "at", "home", "shop"),
-)
+#: What may follow such a word in the name of a column of nodes. node_count is no such name.
+_AFTER_NODE = ("id", "ids", "no", "nr", "number", "code", "key", "name")
 _ROW_NUMBER = (*names.INDEX, "fid", "objectid", "ogcfid", "gid", "row", "rowid", "no", "nr")
 
 # What a name says of a column, from least to most.
@@ -54,11 +51,10 @@ def own_row_of(cell: str, metric: Metric) -> int:
     return -1 if by_alias and str(metric.ids[row]) != cell.strip() else row
 
 
-def repeated(rows: Rows) -> Mask:
-    """Mark the entries that equal an earlier one."""
-    repeats = np.ones(len(rows), np.bool_)
-    repeats[np.unique(rows, return_index=True)[1]] = False
-    return repeats
+def repeated(values: Sequence[Hashable]) -> Mask:
+    """Mark the values that equal an earlier one."""
+    first: dict[Hashable, int] = {}
+    return np.array([first.setdefault(value, i) != i for i, value in enumerate(values)], np.bool_)
 
 
 def read(context: LoadContext, rows: list[Row], metric: Metric, headed: bool) -> NamedPoints:
@@ -76,9 +72,14 @@ def read(context: LoadContext, rows: list[Row], metric: Metric, headed: bool) ->
         unknown = _cell(cells, column) if (found >= 0).any() else " ".join(cells)
         fault = f"no point has the id {shown(unknown.strip())}"
         raise context.error(fault, line, UnknownName)
-    if _lists_places(header, column, metric):
-        return NamedPoints(found, np.zeros(len(found), np.bool_))
-    return NamedPoints(found, repeated(found))
+    if len(header) > 1 and _said_of(_cell(header, column), metric) == _NODES:
+        return NamedPoints(found, np.zeros(len(found), np.bool_))  # each row is a place
+    labels = names.named(header, ["place", *names.LABEL])
+    places = [
+        (row, *(_cell(cells, i) for i in labels))
+        for row, (_, cells) in zip(found.tolist(), body, strict=True)
+    ]
+    return NamedPoints(found, repeated(places))
 
 
 def names_nodes(header: list[str], metric: Metric) -> bool:
@@ -103,46 +104,55 @@ def _known_cells(body: list[list[str]], metric: Metric) -> list[list[str]]:
     return [[cell for cell in cells if row_of(cell, metric) >= 0] for cells in columns]
 
 
+class _Candidate(NamedTuple):
+    """A column as evidence. Candidates compare by their fields, in this order."""
+
+    is_of_nodes: bool  # it is named for the network's nodes, and names some
+    is_likely: bool  # it mostly holds ids, and is no amount or row number by its name
+    known: int  # how many of its cells name a point
+    said: int  # what its name says
+    own: int  # how many of them do so by the id, and not by an alias
+
+
 def _id_column(
     context: LoadContext, header: list[str], body: list[list[str]], metric: Metric
 ) -> int:
-    """Choose the column of ids, and warn if it may only be counting the rows.
-
-    Among the columns that mostly hold ids, one that is named for the network's nodes wins, and an
-    amount or a row number loses. Otherwise the most ids decide, and then the name.
-    """
-    known = _known_cells(body, metric)
-    said = [_said_of(_cell(header, i), metric) if header else _NOTHING for i in range(len(known))]
-
-    def rank(i: int) -> tuple[int, ...]:
-        fits = 2 * len(known[i]) >= len(body)
-        own = sum(own_row_of(cell, metric) >= 0 for cell in known[i])
-        is_named, is_no_amount = fits and said[i] == _NODES, fits and said[i] != _AMOUNT
-        return is_named, is_no_amount, len(known[i]), said[i], own
-
-    best, *others = sorted(range(len(known)), key=rank, reverse=True)
-    points = [row_of(cell, metric) for cell in known[best]]
-    for rival in others[:1] if header else ():
-        is_whole = len(known[rival]) == len(body) and said[rival] != _AMOUNT
-        if not is_whole or [row_of(cell, metric) for cell in known[rival]] == points:
+    """Choose the column of ids, and warn of another that may have been meant."""
+    known, candidates = _known_cells(body, metric), []
+    for i, cells in enumerate(known):
+        said = _said_of(_cell(header, i), metric) if header else _NOTHING
+        is_likely = 2 * len(cells) >= len(body) and said != _AMOUNT
+        own = sum(own_row_of(cell, metric) >= 0 for cell in cells)
+        candidates.append(
+            _Candidate(said == _NODES and bool(cells), is_likely, len(cells), said, own)
+        )
+    best = candidates.index(max(candidates))
+    points = [[row_of(cell, metric) for cell in cells] for cells in known]
+    counts_rows = not candidates[best].is_of_nodes and profile_of(known[best]).counts
+    for i, rival in enumerate(candidates):
+        if not header or not known[best] or points[i] == points[best]:
             continue
-        if said[rival] == _NODES or (said[best] != _NODES and profile_of(known[best]).counts):
+        fits = rival.known == len(body) and rival.is_likely
+        is_equal = fits and rival.said == candidates[best].said
+        if is_equal or (counts_rows and (fits or rival.said == _NODES)):
             context.repairs.append(
-                f"took {shown(header[best])} for the ids, and not {shown(_cell(header, rival))}: "
-                "to take another column, let it alone be named node_id"
+                f"took {shown(_cell(header, best))} for the ids, and not "
+                f"{shown(_cell(header, i))}: to take another column, let it alone be named node_id"
             )
     return best
 
 
 def _said_of(name: str, metric: Metric) -> int:
-    key, words = names.key(name), set(names.words(name))
+    """Return what the name of a column says of it: one of the constants above."""
+    key = names.key(name)
+    words = [word for word in names.words(name) if word not in _AFTER_NODE]
     if key == "id":
         return _ID
     if key in _ROW_NUMBER or key in (*names.AMOUNT, *names.WEIGHT):
         return _AMOUNT
-    if (words & {*_NODE} and words <= {*_NODE, *_BESIDE_NODE}) or key == _own_id_key(metric):
+    if (words and words[-1] in _NODE) or key == _own_id_key(metric):
         return _NODES
-    return _LABEL if names.score(name, [*names.ID, *names.LABEL]) else _NOTHING
+    return _LABEL if names.score(name, [*names.ID, *names.LABEL, *names.NAMING]) else _NOTHING
 
 
 def _own_id_key(metric: Metric) -> str | None:
@@ -150,11 +160,3 @@ def _own_id_key(metric: Metric) -> str | None:
     reading = json.loads(metric.reading or '{"given": {}, "guessed": {}}')
     name = (reading["guessed"] | reading["given"]).get("id")
     return None if name is None or names.key(name) in names.LABEL else names.key(name)
-
-
-def _lists_places(header: list[str], column: int, metric: Metric) -> bool:
-    """Whether each row is a place of its own, which the column only says the junction of."""
-    if len(header) < 2:
-        return False
-    is_for_nodes = _said_of(_cell(header, column), metric) == _NODES
-    return is_for_nodes or bool(names.named(header, ["place"]))  # as `navspan snap` writes it

@@ -92,7 +92,7 @@ def _listed(given: Any, metric: Metric) -> Places:
     rows = metric.located(listed)
     by_id = np.flatnonzero([not metric.are_coordinates(place) for place in listed])
     repeats = np.zeros(len(rows), np.bool_)
-    repeats[by_id] = named_points.repeated(rows[by_id])
+    repeats[by_id] = named_points.repeated(rows[by_id].tolist())
     return Places([metric.ids[row] for row in rows.tolist()], rows, None, repeats)
 
 

@@ -16,16 +16,14 @@ from navspan.metrics.direction import (
     Arcs,
     Directions,
     Listing,
-    Pair,
     Source,
     Way,
     Weight,
-    first_pair,
     needed_cells,
-    pair_of,
 )
 from navspan.metrics.ids import usable_aliases
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs, percent
+from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
 from navspan.support.arrays import Floats, Indices, Mask, frozen
 
 _SAMPLED_ZONES = 50
@@ -43,8 +41,8 @@ class Streets(NamedTuple):
         """Return these streets with a function applied to each array of weights."""
 
         def changed(weight: Weight) -> Weight:
-            there, back = weight
-            return Weight(change(there), None if back is None else change(back))
+            back = None if weight.back is None else change(weight.back)
+            return weight._replace(there=change(weight.there), back=back)
 
         length = None if self.length is None else changed(self.length)
         also = {name: changed(weight) for name, weight in self.also.items()}
@@ -62,7 +60,7 @@ def also_names(table: Table) -> list[str]:
     return found
 
 
-def weight_pair(table: Table, weight: int | None) -> Pair | None:
+def weight_pair(table: Table, weight: int | None) -> WeightPair | None:
     """Return the columns of the first weight, if there is one."""
     if weight is None:
         return None
@@ -73,7 +71,7 @@ def weight_pair(table: Table, weight: int | None) -> Pair | None:
 
 
 def read_streets(
-    table: Table, first: Pair | None, seconds: Mapping[str, int], lost: Mask | None = None
+    table: Table, first: WeightPair | None, seconds: Mapping[str, int], lost: Mask | None = None
 ) -> Streets:
     """Read each row's direction and weights. The weights of `lost` rows are left unread."""
     pairs = {name: pair_of(table.header, column) for name, column in seconds.items()}
@@ -86,16 +84,18 @@ def read_streets(
     return Streets(way, length, also, " or ".join(shown(flag.name) for flag in directions.flags))
 
 
-def read_weight(table: Table, pair: Pair, way: Indices, least: float, lost: Mask | None) -> Weight:
+def read_weight(
+    table: Table, pair: WeightPair, way: Indices, least: float, lost: Mask | None
+) -> Weight:
     """Read a weight. Where it has a column for each way, a closed direction needs no value."""
     if pair.back is None:
         return Weight(weights(table, pair.there, least, lost))
     there, back = needed_cells(way)
     if lost is not None:
         there, back = there & ~lost, back & ~lost
-    return Weight(
-        weights(table, pair.there, least, ~there), weights(table, pair.back, least, ~back)
-    )
+    values_there = weights(table, pair.there, least, ~there)
+    values_back = weights(table, pair.back, least, ~back)
+    return Weight(values_there, values_back, pair.named_back)
 
 
 def _chosen_columns(table: Table) -> list[int] | None:
@@ -112,14 +112,10 @@ def _check_directions(table: Table, directions: Directions) -> None:
         context.facts.append(f"directions from {shown(name)}")
         _reject_unknown(table, name, cells, way)
     for pair in directions.costs:
-        context.facts.append(f"directions from {table.titles(columns_of(pair))}")
+        context.facts.append(f"directions from {table.titles(pair.columns)}")
     context.repairs += directions.notes()
     if context.peek("one_way") == "keep" and not directions.flags:
         _tell_of_unread(table, directions)
-
-
-def columns_of(pair: Pair) -> list[int]:
-    return [column for column in pair if column is not None]
 
 
 def _reject_unknown(table: Table, name: str, cells: Sequence[str], way: Indices) -> None:
@@ -138,7 +134,9 @@ def _tell_of_unread(table: Table, directions: Directions) -> None:
     for name, cells, way in directions.unread():
         unread = f"did not take {shown(name)} for the directions"
         if context.peek("direction") is not None:
-            if (is_unsaid & (way >= Way.TWO_WAY)).any() and context.option("rows") is None:
+            if (is_unsaid & np.isin(way, [Way.TWO_WAY, Way.BOTH])).any() and context.option(
+                "rows"
+            ) is None:
                 context.repairs.append(
                     f"{unread} (--direction none), so it makes no link two-way "
                     "(--rows edges makes all of them so)"
@@ -195,10 +193,13 @@ def _by_convention(context: LoadContext, listing: Listing, rule: str | None) -> 
 
 
 def _states_directions(listing: Listing, rule: str | None) -> bool:
-    """Whether the source has directions at all. A plain table has, only if the user says so."""
-    if listing.source is Source.DIRECTED or (listing.way != Way.UNSAID).any():
+    """Whether to warn of the directions that an undirected reading loses.
+
+    A plain table of edges has none, unless --one-way shows that the user takes its rows for arcs.
+    """
+    if listing.source in (Source.DIRECTED, Source.LINES) or (listing.way != Way.UNSAID).any():
         return True
-    return listing.source is Source.LINES or (listing.source is Source.TABLE and rule is not None)
+    return listing.source is Source.TABLE and rule is not None
 
 
 def _two_way(context: LoadContext, arcs: Arcs, rule: str, lines: Indices) -> Arcs:

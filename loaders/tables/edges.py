@@ -11,7 +11,6 @@ from navspan.loaders.tables import hierarchy, names, probes
 from navspan.loaders.tables.arcs import (
     Streets,
     also_names,
-    columns_of,
     graph_of,
     read_streets,
     read_weight,
@@ -22,10 +21,11 @@ from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
-from navspan.metrics.direction import Directions, Listing, Pair, Source, Way, Weight, turned_rows
+from navspan.metrics.direction import Directions, Listing, Source, Way, Weight, turned_rows
 from navspan.metrics.ids import plain_id
 from navspan.metrics.repairs import counted
-from navspan.support.arrays import Mask, Rows, Weights
+from navspan.metrics.weight_pairs import WeightPair
+from navspan.support.arrays import Indices, Mask, Rows, Weights
 
 Ends = tuple[int, int]
 
@@ -186,13 +186,13 @@ def read_rows(table: Table, ends: Sequence[int], weight: int | None) -> tuple[St
         seconds = {name: table.find(name, "also") for name in wanted}
         streets = read_streets(table, first, seconds, lost)
     if first is not None:
-        context.facts.append(f"weights from {table.titles(columns_of(first))}")
+        context.facts.append(f"weights from {table.titles(first.columns)}")
     return streets, lost
 
 
-def _read_probes(table: Table, first: Pair | None, lost: Mask) -> Streets:
+def _read_probes(table: Table, first: WeightPair | None, lost: Mask) -> Streets:
     """Read measurements, each of which is of its own direction whatever other columns say."""
-    way = np.full(len(table), Way.UNSAID, np.int8)
+    way: Indices = np.full(len(table), Way.UNSAID, np.int8)
     if first is None:
         return Streets(way, None, {})
     if first.back is not None:

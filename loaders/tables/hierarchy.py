@@ -7,12 +7,13 @@ import numpy as np
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.ids import is_unique
 from navspan.metrics import Graph, Metric, Tree
 from navspan.metrics.ids import plain_id
 from navspan.metrics.tree import hierarchy_tops
 from navspan.support.arrays import Rows
 
-_NO_PARENT = ("", "na", "nan", "null", "none", "\\n")
+_NO_PARENT = ("", "na", "nan", "null", "none", "-1", "\\n")
 
 
 def parent_end(table: Table, ends: Sequence[int]) -> int | None:
@@ -27,18 +28,22 @@ def parent_end(table: Table, ends: Sequence[int]) -> int | None:
 def named_ends(table: Table) -> tuple[int, int] | None:
     """Find the columns of the children and of the parents, as in id,name,parent_id.
 
-    The children are in the column that holds the most of the parents' ids.
+    The children are in the column of distinct values that holds the most of the parents' ids.
     """
     above = names.mentioning(table.header, names.PARENT)
-    if not above or len(table.header) < 2:
-        return None
+    if not above or any(above[0] not in ends for ends, _ in names.ends(table.header)):
+        return None  # other columns are named as the ends
     parents = set(map(plain_id, table.column(above[0])))
-    shared = {
-        i: len(parents.intersection(map(plain_id, table.column(i))))
-        for i in table.others(*above)[:20]
-    }
-    child = max(shared, key=shared.__getitem__, default=None)
-    return (child, above[0]) if child is not None and shared[child] else None
+    candidates = [
+        i for i in table.others(*above)[:20] if is_unique(table, i) and not table.is_index(i)
+    ]
+
+    def rank(column: int) -> tuple[int, float]:
+        shared = parents.intersection(map(plain_id, table.column(column)))
+        return len(shared), names.score(table.header[column], [*names.ID, *names.CHILD])
+
+    child = max(candidates, key=rank, default=None)
+    return None if child is None or not rank(child)[0] else (child, above[0])
 
 
 def with_tops_as_loops(table: Table, child: int, parent: int, weight: int | None) -> Table:

@@ -71,7 +71,7 @@ PLAIN_ENDS = (
 #: Words for the two ends of a link in a hierarchy.
 PARENT = (
     *("parent", "parentid", "manager", "managerid", "mgr", "boss", "supervisor", "superior"),
-    *("reports", "reportsto", "ancestor", "anc", "mother", "father", "broader", "pid", "ppid"),
+    *("reports", "reportsto", "ancestor", "anc", "mother", "father", "broader", "ppid"),
 )
 CHILD = ("child", "children", "childid", "subordinate", "descendant", "desc", "narrower")
 #: These say so only beside a word that names a thing, as in node1 and node2.

@@ -12,10 +12,14 @@ from navspan.metrics import Metric
 
 
 def from_records(
-    columns: list[str], rows: list[list[Any]], options: Options, origin: str
+    columns: list[str],
+    rows: list[list[Any]],
+    options: Options,
+    origin: str,
+    earlier: dict[str, Any] | None = None,
 ) -> Metric:
     """What a CSV file with this header and these rows would give. None is an empty cell."""
-    context = LoadContext(origin, options, unit="row", facts=[origin])
+    context = LoadContext(origin, options, unit="row", facts=[origin], earlier=earlier or {})
     return context.finish(kinds.from_sheet(sheet(context, columns, rows)))
 
 

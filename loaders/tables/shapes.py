@@ -1,7 +1,7 @@
 """The lines of a frame of edges, beside columns that may name their ends."""
 
 from collections import Counter, defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,22 +20,37 @@ class Shapes(NamedTuple):
 
 
 def name_the_junctions(table: Table, ends: tuple[int, int], shapes: Shapes) -> bool | None:
-    """Whether lines that meet have an id in common in these columns, as house numbers do not.
+    """Whether these columns name the ends of the lines, as house numbers and dates do not.
 
-    The result is None if no two lines meet.
+    They do if lines that meet share an id, and lines that share an id meet, in most cases. The
+    result is None if no two lines meet.
     """
-    meeting: dict[tuple[float, ...], list[set[str]]] = defaultdict(list)
-    ids = zip(table.column(ends[0]), table.column(ends[1]), strict=True)
-    for pair, first, last in zip(ids, shapes.first.tolist(), shapes.last.tolist(), strict=True):
-        for position in {tuple(first), tuple(last)}:
-            meeting[position].append(set(map(plain_id, pair)))
-    junctions = [lines for lines in meeting.values() if len(lines) > 1]
-    if not junctions:
+    columns = zip(table.column(ends[0]), table.column(ends[1]), strict=True)
+    ids = [frozenset(map(plain_id, pair)) for pair in columns]
+    ends_at = zip(shapes.first.tolist(), shapes.last.tolist(), strict=True)
+    positions = [frozenset(map(tuple, pair)) for pair in ends_at]
+    by_position = _share_that_agrees(positions, ids)
+    if by_position is None:
         return None
-    shared = [set.intersection(*lines) for lines in junctions]
-    # The same two values on all lines, as the years of valid_from and valid_to, tell none apart.
-    distinct = {frozenset(common) for common in shared if common}
-    return 2 * len(distinct) >= len(junctions)
+    return by_position >= 0.5 and (_share_that_agrees(ids, positions) or 0) >= 0.5
+
+
+def _share_that_agrees(ends: list[frozenset[Any]], others: list[frozenset[Any]]) -> float | None:
+    """Return the share of the junctions whose lines have as many `others` as `ends` in common.
+
+    Lines have one end in common as a rule, and two if they are parallel.
+    """
+    lines_at: dict[Any, list[int]] = defaultdict(list)
+    for line, own in enumerate(ends):
+        for end in own:
+            lines_at[end].append(line)
+
+    def in_common(sets: list[frozenset[Any]], lines: list[int]) -> int:
+        return len(frozenset.intersection(*(sets[line] for line in lines)))
+
+    shared = [lines for lines in lines_at.values() if len(lines) > 1]
+    agreeing = [in_common(ends, lines) == in_common(others, lines) for lines in shared]
+    return sum(agreeing) / len(agreeing) if agreeing else None
 
 
 def vertex_positions(shapes: Shapes, u: Rows, v: Rows, rows: Rows, count: int) -> Coordinates:

@@ -11,7 +11,7 @@ from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, NAMED, PLAUSIBLE, POS
 from navspan.loaders.tables import names, numerals
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.durations import seconds
-from navspan.metrics.direction import pair_of
+from navspan.metrics.weight_pairs import pair_of
 from navspan.support.arrays import Mask, Weights
 
 #: What tools write for a probe that got no answer.
@@ -48,7 +48,9 @@ def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> 
     scores = {column: _score(table, column) for column in table.others(*ends)[:200]}
     scores = {column: score for column, score in scores.items() if guess or score >= HINTED}
     if table.context.peek("one_way") == "keep":  # a way back is read along with its way there
-        scores = {i: x for i, x in scores.items() if not x or pair_of(table.header, i).there == i}
+        scores = {
+            i: x for i, x in scores.items() if not x or not pair_of(table.header, i).named_back
+        }
     second = {*map(names.key, table.listed(table.context.peek("also") or ""))} - {""}
     first = {i: score for i, score in scores.items() if names.key(table.header[i]) not in second}
     scores = first if any(first.values()) else scores

@@ -69,7 +69,10 @@ def with_tags(attributes: Attributes, wanted: Sequence[str]) -> Attributes:
         cells = attributes.column(column)
         for tag in wanted:
             values = _tag_values(cells, tag)
-            if any(values):
+            # On a street of OpenStreetMap, the lack of this tag says that it is two-way.
+            if any(values) or (
+                tag == "oneway" and _are_of_streets(attributes.header[column], cells)
+            ):
                 names.append(f"{attributes.header[column]}.{tag}")
                 found.append(values)
 
@@ -77,6 +80,11 @@ def with_tags(attributes: Attributes, wanted: Sequence[str]) -> Attributes:
         return found[i] if i < len(found) else attributes.column(i - len(found))
 
     return Attributes([*names, *attributes.header], column_of, attributes.rows)
+
+
+def _are_of_streets(name: str, cells: Sequence[str]) -> bool:
+    """Whether these are OpenStreetMap's tags, as a column that is merely called tags may not be."""
+    return key(name) != "tags" or any(_tag_values(cells, "highway"))
 
 
 def _tag_values(cells: Sequence[str], tag: str) -> list[str]:

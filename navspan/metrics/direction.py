@@ -6,7 +6,7 @@ docs/formats.md has the rule as a table.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from functools import cached_property
@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.metrics.attributes import DURATION, TAGS, WEIGHT, Attributes, key, with_tags, words
+from navspan.metrics.attributes import DURATION, TAGS, WEIGHT, Attributes, with_tags
 from navspan.metrics.ids import plain_id
 from navspan.metrics.repairs import Doubt, counted, one_way_arcs
+from navspan.metrics.weight_pairs import MARKS, WeightPair, costs_in_use, general_costs
 from navspan.support.arrays import Edges, Floats, Indices, Mask, Rows, Weights
 
 
@@ -31,6 +32,10 @@ class Way(IntEnum):
     CLOSED = 5
     TWO_WAY = 6  # the street is two-way, though the way back may have a row of its own
     BOTH = 7  # this row itself stands for both ways
+
+
+SILENT = Way.UNSAID, Way.BLANK, Way.UNKNOWN
+_TWO_WAYS = Way.TWO_WAY, Way.BOTH
 
 
 class Source(Enum):
@@ -50,11 +55,6 @@ _VAGUE = ("direction", "dir", "dirtravel", "traveldirection", "trafdir", "traffi
 _OF_THE_ROW = ("directed", "isdirected", "undirected", "type")
 #: What OpenStreetMap takes to be one-way where nothing else is said.
 _IMPLIED = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
-#: The marks by which the names of a weight and of its way back differ.
-_MARKS = (
-    *(("ab", "ba"), ("ft", "tf"), ("forward", "backward"), ("fwd", "bwd"), ("fw", "bw")),
-    *(("", "reverse"), ("", "rev"), ("forward", "reverse")),
-)
 
 _TRUE, _FALSE = ("yes", "y", "true", "1", "ja"), ("no", "n", "false", "0", "nein")
 _BOTH_WORDS = ("both", "bothways", "bidirectional", "twoway", "undirected", "alternating")
@@ -72,65 +72,9 @@ def name_pattern() -> str:
     """Return a regular expression for the names of all attributes that the rule may read."""
     whole = ["[_ -]?".join(name) for name in (*_ONE_WAY, *_TWO_WAY, *_VAGUE, *_IMPLIED)]
     weights = [f".*{word}.*" for word in (*WEIGHT, *DURATION) if len(word) > 1]
-    marks = {mark for pair in _MARKS for mark in pair if mark}
+    marks = {mark for pair in MARKS for mark in pair if mark}
     marked = [f"{mark}.*|.*{mark}([_ -].*)?" for mark in sorted(marks)]
     return "|".join([*whole, *TAGS, *weights, *marked, "from", "to"])
-
-
-class Pair(NamedTuple):
-    """The columns of one weight. `back` is None if the same value holds both ways."""
-
-    there: int
-    back: int | None = None
-
-
-def pair_of(header: Sequence[str], column: int) -> Pair:
-    """Find the other half of a weight that has a column for each way. Either half may be given."""
-    keys = [key(name) for name in header]
-    for there, back in _MARKS:
-        for other in _respelt(header[column], there, back):
-            if other in keys:
-                return Pair(column, keys.index(other))
-        for other in _respelt(header[column], back, there):
-            if other and other in keys:
-                return Pair(keys.index(other), column)
-    return Pair(column)
-
-
-def first_pair(attributes: Attributes, column: int, option: str | None) -> tuple[Pair, list[str]]:
-    """Return the columns of the weight by which routes are chosen, and what to tell the user.
-
-    `option` is the one that would make the graph directed, or None if it is. An undirected graph
-    takes the column that was named for both ways, unless the pair is spelt as pgRouting's is.
-    """
-    header, cells, _ = attributes
-    pair = pair_of(header, column)
-    if pair.back is None or option is None:
-        return pair, []
-    if key(header[pair.back]) == "reverse" + key(header[column]):
-        return pair, []
-    if cells(pair.there) == cells(pair.back):
-        return Pair(column), []
-    other = header[pair.back if column == pair.there else pair.there]
-    note = f"took {header[column]!r} for both ways, and left {other!r} unread ({option} reads both)"
-    return Pair(column), [note]
-
-
-def _respelt(name: str, mark: str, other: str) -> Iterator[str]:
-    """Yield the keys that a name has with its mark, wherever that stands, replaced by another."""
-    whole, parts = key(name), words(name)
-    if whole and whole.startswith(mark):
-        yield other + whole.removeprefix(mark)
-    if whole and whole.endswith(mark):
-        yield whole.removesuffix(mark) + other
-    if mark in parts:
-        yield "".join(other if part == mark else part for part in parts)
-
-
-def _is_cost(name: str) -> bool:
-    """Whether it names a length or a time, which cannot be negative as a slope can."""
-    unmarked = {rest for mark, _ in _MARKS for rest in _respelt(name, mark, "")}
-    return not {*words(name), *unmarked}.isdisjoint([*WEIGHT, *DURATION])
 
 
 class Flag(NamedTuple):
@@ -154,13 +98,18 @@ class Directions:
     def __init__(
         self,
         attributes: Attributes,
-        first: Pair | None,
-        seconds: Sequence[Pair] = (),
+        first: WeightPair | None,
+        seconds: Sequence[WeightPair] = (),
         chosen: Sequence[int] | None = None,
     ) -> None:
         self._tagged = with_tags(attributes, ["oneway", *_IMPLIED])
         self._attributes, self._chosen = attributes, chosen
-        self.costs = _cost_pairs(attributes.header, first, seconds)
+        self.costs = costs_in_use(attributes.header, first, seconds)
+        # Costs that only stand by do not say that a row gives the way back its weight.
+        self._way_if_open = Way.BOTH if self.costs else Way.TWO_WAY
+        general = general_costs(attributes.header, first)
+        if general is not None and all(pair.columns != general.columns for pair in self.costs):
+            self.costs.append(general)
         if chosen is None:
             self.flags = self._flags_by_name()
         else:
@@ -187,7 +136,7 @@ class Directions:
             way[self._implied()] = Way.FORWARD
         for flag in self.flags:
             way = np.where(flag.way == Way.BLANK, way, flag.way)
-        return self.by_costs(way) if self.costs else way
+        return self._by_costs(way) if self.costs else way
 
     def _implied(self) -> Mask:
         header, column, rows = self._tagged
@@ -197,24 +146,24 @@ class Directions:
                 one_way |= np.array([cell.casefold() in values for cell in column(i)], np.bool_)
         return one_way
 
-    def by_costs(self, flagged: Indices) -> Indices:
+    def _by_costs(self, flagged: Indices) -> Indices:
         """Correct the `flagged` ways by the pairs of costs.
 
         A negative or infinite cost closes its direction. So does a blank one beside a filled one,
-        unless a flag calls the row two-way. A row that has both costs stands for both ways.
+        unless a flag calls the row two-way. A row that has both costs, and no flag, is two-way.
         """
-        two_way = flagged >= Way.TWO_WAY
-        shut = np.zeros((2, len(flagged)), np.bool_)
-        priced = np.zeros(len(flagged), np.bool_)
+        two_way = np.isin(flagged, _TWO_WAYS)
+        no_there, no_back, priced = np.zeros((3, len(flagged)), np.bool_)
         for pair in self.costs:
-            cells = [self._attributes.column(i) for i in pair if i is not None]
-            blank = np.array([[_is_blank(cell) for cell in side] for side in cells], np.bool_)
-            shut |= np.array([[_is_barrier(cell) for cell in side] for side in cells], np.bool_)
-            shut |= blank & ~blank[::-1] & ~two_way
-            priced |= ~blank.all(axis=0)
-        one_way = np.isin(flagged, [Way.FORWARD, Way.BACKWARD, Way.CLOSED])
-        cases = [shut.all(axis=0), shut[1], shut[0], priced & ~one_way]
-        return np.select(cases, [Way.CLOSED, Way.FORWARD, Way.BACKWARD, Way.BOTH], flagged)
+            there, back = (self._attributes.column(i) for i in pair.columns)
+            blank_there, blank_back = _where(_is_blank, there), _where(_is_blank, back)
+            no_there |= _where(_is_barrier, there) | (blank_there & ~blank_back & ~two_way)
+            no_back |= _where(_is_barrier, back) | (blank_back & ~blank_there & ~two_way)
+            priced |= ~(blank_there & blank_back)
+        is_open = priced & np.isin(flagged, [*SILENT, Way.TWO_WAY])
+        cases = [no_there & no_back, no_back, no_there, is_open]
+        ways = [Way.CLOSED, Way.FORWARD, Way.BACKWARD, self._way_if_open]
+        return np.select(cases, ways, flagged)
 
     def unread(self) -> list[Flag]:
         """Return the columns that sound like directions, but were not taken for them."""
@@ -242,20 +191,8 @@ class Directions:
         return notes
 
 
-def _cost_pairs(header: Sequence[str], first: Pair | None, seconds: Sequence[Pair]) -> list[Pair]:
-    """Return the pairs whose signs close directions: those in use, and the table's own costs.
-
-    The time of a bicycle says nothing of where a car may go. So beside a first weight that is a
-    pair, an unused one counts only if it is pgRouting's `cost`.
-    """
-    pairs = [pair for pair in seconds if _is_cost(header[pair.there])]
-    unused = [pair_of(header, i) for i, name in enumerate(header[:200]) if _is_cost(name)]
-    unused = [pair for pair in unused if pair.back is not None]
-    if first is not None and first.back is not None:
-        pairs += [first, *(pair for pair in unused if key(header[pair.there]) == "cost")]
-    else:
-        pairs += unused[:1]
-    return [pair for pair in dict.fromkeys(pairs) if pair.back is not None]
+def _where(holds: Callable[[str], bool], cells: Sequence[str]) -> Mask:
+    return np.fromiter(map(holds, cells), np.bool_, len(cells))
 
 
 def _is_blank(cell: str) -> bool:
@@ -330,7 +267,7 @@ def _way_of(cell: str, meaning: Mapping[str, Way]) -> Way:
     ways = {meaning.get(_plain(part), Way.UNKNOWN) for part in parts}
     ruling = ways - {Way.TWO_WAY, Way.BLANK}
     if not ruling:
-        return max(ways, default=Way.BLANK)
+        return Way.TWO_WAY if Way.TWO_WAY in ways else Way.BLANK
     return ruling.pop() if len(ruling) == 1 else Way.UNKNOWN
 
 
@@ -362,6 +299,15 @@ class Weight(NamedTuple):
 
     there: Floats
     back: Floats | None = None
+    named_back: bool = False  # whether the user gave the name of `back`
+
+    def undirected(self, way: Indices) -> "Weight":
+        """Take for both ways the column that the user named, or the other where that is closed."""
+        if self.back is None:
+            return self
+        there_is_open, back_is_open = needed_cells(way)
+        takes_back = back_is_open if self.named_back else ~there_is_open
+        return Weight(np.where(takes_back, self.back, self.there))
 
     def of(self, rows: Indices, backward: Mask) -> Floats:
         """Return the value for each of these rows, in its direction."""
@@ -415,7 +361,7 @@ class Listing:
         if self.rows != "edges" and self.source is Source.DIRECTED:
             blank = Way.FORWARD
         return np.select(
-            [self.way == Way.UNSAID, self.way <= Way.UNKNOWN], [unsaid, blank], self.way
+            [self.way == Way.UNSAID, np.isin(self.way, SILENT)], [unsaid, blank], self.way
         )
 
     @cached_property
@@ -447,13 +393,15 @@ class Listing:
         return self._taken(there, back)
 
     def edges(self) -> Arcs:
-        """Return the edges of the undirected graph. A closed direction lends them no weight."""
+        """Return the edges of the undirected graph, which may be parallel."""
         if self.length.back is not None:
             return self.arcs()
-        if all(weight.back is None for weight in self.also.values()):
-            return self._taken(np.ones(len(self.u), np.bool_), np.zeros(len(self.u), np.bool_))
-        there, back = needed_cells(self.way)
-        return self._taken(there, back & ~there)
+        kept = np.ones(len(self.u), np.bool_)
+        if any(weight.back is not None for weight in self.also.values()):
+            kept = self.way != Way.CLOSED  # such a row has no second weight to give
+        rows = np.flatnonzero(kept)
+        also = {name: x.undirected(self.way).there[rows] for name, x in self.also.items()}
+        return Arcs(self.u[rows], self.v[rows], self.length.there[rows], rows, also)
 
     def _taken(self, there: Mask, back: Mask) -> Arcs:
         row = np.concatenate([np.flatnonzero(there), np.flatnonzero(back)])

@@ -13,16 +13,14 @@ from navspan.metrics.direction import (
     Arcs,
     Directions,
     Listing,
-    Pair,
     Source,
     Way,
     Weight,
-    first_pair,
     needed_cells,
-    pair_of,
     turned_rows,
 )
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes
+from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
 from navspan.support.arrays import Coordinates, Floats, Indices, Mask, as_floats
 
 _PLACES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("x", "y"))
@@ -71,18 +69,23 @@ class NetworkxEdges:
         self.notes += dropped_notes(arcs.edges, arcs.row, follows)
         return arcs, bool(follows)
 
-    def _pairs(self, is_oriented: bool, follows: bool) -> tuple[Pair, list[Pair]]:
+    def _pairs(self, is_oriented: bool, follows: bool) -> tuple[WeightPair, list[WeightPair]]:
         """Return the attributes of the first weight, and those of each second one."""
         header = self._attributes.header
         columns = [self._names.index(name) for name in self._also]
         if not is_oriented:
-            return Pair(0), [Pair(column) for column in columns]
+            return WeightPair(0), [WeightPair(column) for column in columns]
         first, notes = first_pair(self._attributes, 0, None if follows else "directed=True")
         self.notes += notes
         return first, [pair_of(header, column) for column in columns]
 
     def _listing(
-        self, turned: Mask | None, way: Indices, first: Pair, seconds: list[Pair], rows: str | None
+        self,
+        turned: Mask | None,
+        way: Indices,
+        first: WeightPair,
+        seconds: list[WeightPair],
+        rows: str | None,
     ) -> Listing:
         row = {node: i for i, node in enumerate(self._graph)}
         u, v = (np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1))
@@ -109,11 +112,12 @@ class NetworkxEdges:
             )
         return True
 
-    def _values(self, pair: Pair, way: Indices) -> Weight:
+    def _values(self, pair: WeightPair, way: Indices) -> Weight:
         if pair.back is None:
             return Weight(self._numbers(pair.there, np.ones(len(way), np.bool_)))
         there, back = needed_cells(way)
-        return Weight(self._numbers(pair.there, there), self._numbers(pair.back, back))
+        values = self._numbers(pair.there, there), self._numbers(pair.back, back)
+        return Weight(*values, pair.named_back)
 
     def _numbers(self, column: int, needed: Mask) -> Floats:
         name, values = self._names[column], []

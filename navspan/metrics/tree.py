@@ -119,7 +119,8 @@ class Tree(LinkedMetric):
             found = hierarchy_tops(*graph.edges()[:2], len(graph))
             if found is None or len(found) != len(tops):
                 graph.need_symmetry("a tree that is no hierarchy")
-            tops[component[found]] = found
+            else:
+                tops[component[found]] = found
         if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:

@@ -262,7 +262,14 @@ CASES = {
     ),
 }
 #: Advice about other commands, or on updates and side files. Their own tests follow it.
-ELSEWHERE = ("--store", "--update", "--replace", "--also none", "the file was read as cp1252")
+ELSEWHERE = (
+    "--store",
+    "--update",
+    "--replace",
+    "--also none",
+    "give the options that suit",
+    "the file was read as cp1252",
+)
 
 
 @pytest.fixture(autouse=True)

@@ -28,6 +28,8 @@ def chain():
         "id,name,node_id\n2,Oak,4\n3,Elm,5\n",
         "id,nearest_node\n1,4\n2,5\n",
         "place,id,offset\n2,4,0.01\n3,5,0.02\n",
+        "id,depot_node_id\n3,4\n1,5\n",
+        "beds,site\n3,4\n1,5\n",
         "fid,stop\n1,4\n2,5\n",
         "demand,site\n3,4\n1,5\n",
         "id,node_count\n4,2\n5,3\n",
@@ -44,8 +46,8 @@ def test_files_and_frames_take_the_column_that_names_the_nodes(chain, tmp_path, 
 
 
 def test_a_column_of_nodes_with_a_wrong_id_is_an_error(chain):
-    with pytest.raises(InputError, match="row 3: no point has the id '99'"):
-        chain.table(pandas.DataFrame({"id": [1, 2, 3], "node": [4, 5, 99]}), [1])
+    with pytest.raises(InputError, match="row 2: no point has the id '99'"):
+        chain.table(pandas.DataFrame({"id": [1, 2, 3], "node": [4, 99, 98]}), [1])
 
 
 def test_ids_that_only_count_the_rows_get_a_warning(chain):
@@ -77,7 +79,10 @@ def test_nearest_counts_every_place(chain, k, within):
 
 def test_shops_at_one_node_count_each_but_a_repeated_id_once(chain, tmp_path, cli):
     navspan.open_store().save("g", chain)
-    for table, count in ("shop,node\na,2\nb,2\n", 2), ("id\n2\n2\n", 1), ("id,day\n2,x\n2,y\n", 1):
+    several = "shop,node\na,2\nb,2\n", "name,id\na,2\nb,2\n"
+    single = "id\n2\n2\n", "id,day\n2,x\n2,y\n"
+    for table in (*several, *single):
+        count = 2 if table in several else 1
         frame = pandas.read_csv(written(tmp_path, table))
         assert chain.nearest([1], frame, None) == [[(2, 100)] * count]
         found = cli.json("nearest", "g", "--among", "input", "--from", "@0,0", "-k", 9)

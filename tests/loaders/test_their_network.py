@@ -108,6 +108,54 @@ def test_the_costs_of_another_vehicle_close_nothing(tmp_path):
     assert distance(metric, "b", "a") == 6
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "ways"),
+    [
+        ("cost,reverse_cost", "1,", (2, INF)),
+        ("cost,reverse_cost", ",1", (INF, 2)),
+        ("oneway,cost,reverse_cost", "no,1,inf", (2, INF)),
+        ("oneway,FT_Minutes,TF_Minutes", "no,1,-1", (2, INF)),
+        ("oneway,bike_time_ab,bike_time_ba", "no,5,-1", (2, 2)),
+        ("oneway,delay_ab,delay_ba", "no,-2,3", (2, 2)),
+        ("oneway,length_backward", "no,7", (2, 7)),
+        ("oneway,other_tags", ',"""lit""=>""yes"""', (2, 2)),
+        ("other_tags", '"""lit""=>""yes"""', (2, 2)),
+        ("tags", "scenic", (2, INF)),
+    ],
+)
+def test_what_the_columns_beside_the_weight_say(tmp_path, columns, cells, ways):
+    table = f"from,to,length,{columns}\na,b,2,{cells}\n"
+    metric, _ = load(tmp_path, table, weight="length", one_way="keep")
+    assert (distance(metric, "a", "b"), distance(metric, "b", "a")) == ways
+
+
+def test_costs_that_are_not_in_use_add_no_arc(tmp_path):
+    rows = "".join(f"{a},{b},1,no,3,3\n" for a, b in ("ab", "ba", "bc", "cb", "cd"))
+    table = f"u,v,length,oneway,time_forward,time_backward\n{rows}"
+    assert distance(load(tmp_path, table, weight="length", one_way="keep")[0], "d", "c") == INF
+
+
+def test_half_of_the_rows_are_enough_only_in_a_directed_graph(tmp_path):
+    pairs = "ab", "ba", "bc", "ca"
+    graph = nx.DiGraph([(a, b, {"weight": 1, "oneway": False}) for a, b in pairs])
+    with pytest.warns(NavspanWarning, match="to be closed"):
+        assert distance(Graph.from_networkx(graph, directed=True), "c", "b") == 2
+    table = "u,v,km,oneway\n" + "".join(f"{a},{b},1,no\n" for a, b in pairs)
+    assert distance(load(tmp_path, table, one_way="keep")[0], "c", "b") == 1
+
+
+def test_the_way_back_has_the_same_unit(tmp_path):
+    table = "from,to,t_ab (s),t_ba (s),t_ab (min),t_ba (min)\na,b,60,120,1,2\n"
+    for weight, back in ("t_ab (min)", 2), ("t_ab (s)", 120):
+        assert distance(load(tmp_path, table, weight=weight, one_way="keep")[0], "b", "a") == back
+
+
+def test_an_undirected_graph_keeps_the_second_weight_that_was_named(tmp_path):
+    table = "from,to,length,time_ab,time_ba\na,b,1,1,2\n"
+    metric, _ = load(tmp_path, table, weight="length", also="time_ab,time_ba")
+    assert (metric.also["time_ab"][0], metric.also["time_ba"][0]) == (1, 2)
+
+
 def test_a_two_way_street_needs_both_its_weights(tmp_path):
     rows = "from,to,oneway,km_ab,km_ba\na,b,no,2,\nb,c,no,1,1\n"
     assert "line 2: in 'km_ba'" in refusal(tmp_path, rows, weight="km_ab", one_way="keep")
@@ -137,6 +185,21 @@ def test_a_table_of_parents_is_rooted_at_its_top(tmp_path, table, one_way):
     tree, _ = load(tmp_path, table, kind="tree", one_way=one_way)
     assert tree.lca("ann", "cat") == "ceo"
     assert tree.lca("ann", "bob") == "bob"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",id,name,parent_id\n0,1,A,\n1,2,B,1\n2,3,C,1\n3,4,D,2\n",
+        "dept,employee_id,manager_id\n1,1,\n1,2,1\n2,3,1\n2,4,2\n",
+        "from_station,to_station,manager,km\n1,2,1,1\n1,3,1,2\n2,4,2,5\n",
+        "pid,ppid\n4,2\n1,-1\n2,1\n3,1\n",
+    ],
+)
+def test_other_columns_of_small_numbers_are_not_the_children(tmp_path, table):
+    tree, _ = load(tmp_path, table, kind="tree")
+    assert sorted(tree.ids) == ["1", "2", "3", "4"]
+    assert (tree.lca("4", "3"), tree.lca("4", "2")) == ("1", "2")
 
 
 def test_a_chain_of_parents_is_rooted_by_its_names(tmp_path):
@@ -188,6 +251,19 @@ def test_a_frame_keeps_its_lines_beside_columns_that_sound_like_ends(columns):
         assert (path.ids[0], path.ids[-1]) == ("1", "3")
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_the_same_years_on_every_line_are_no_ends(count):
+    frame = BLOCK[:count].assign(valid_from=2000, valid_to=2020)
+    assert len(navspan.load(frame)) == count + 1
+
+
+def test_mileposts_do_not_join_separate_roads():
+    shapes = [LineString([(x, y), (x + 10, y)]) for y in (0, 500) for x in (0, 10)]
+    posts = {"from": [0, 10, 0, 10], "to": [10, 20, 10, 20]}
+    with pytest.warns(NavspanWarning, match="2 parts"):
+        assert len(navspan.load(geopandas.GeoDataFrame(posts, geometry=shapes, crs=2263))) == 6
+
+
 def test_a_frame_of_points_with_opening_hours_is_points():
     shops = {"name": ["a", "b"], "from": [8, 9], "to": [17, 18]}
     frame = geopandas.GeoDataFrame(shops, geometry=[Point(0, 0), Point(300, 400)], crs=2263)
@@ -228,6 +304,16 @@ def test_an_update_takes_a_file_that_is_written_otherwise(tmp_path, cli, first, 
     cli("load", "net.csv", *options)
     cli("load", "-", "--name", "net", "--update", input="from,to,km\nя,b,2.5\n".encode())
     assert cli.json("path", "net", "я", "b")["length"] == 2.5
+
+
+def test_an_update_tells_where_a_remembered_mark_changes_the_numbers(tmp_path, cli):
+    (tmp_path / "net.csv").write_text("from;to;km\na;b;1,5\n")
+    cli("load", "net.csv", "--decimal", ",")
+    assert "Warning" not in cli("load", "net.csv", "--update").stderr
+    (tmp_path / "net.csv").write_text("from,to,km\na,b,1.500\n")
+    assert "remembers --decimal ," in cli("load", "net.csv", "--update").stderr
+    cli("load", "net.csv", "--update", "--decimal", ".")
+    assert cli.json("path", "net", "a", "b")["length"] == 1.5
 
 
 def test_an_update_can_clear_the_second_weights(tmp_path, cli):

@@ -95,8 +95,7 @@ def read_graph(
         _check_id(node.element, node.id, id)
     origin = f"{len(links):,} Neo4j relationships of type {' or '.join(map(repr, types))}"
     context = _RelationshipContext(origin, settings, unit="row", links=links)
-    if earlier is not None and earlier.reading:
-        context.earlier["rows"] = json.loads(earlier.reading)["guessed"].get("rows")
+    context.earlier = _convention_of(earlier)
     context.facts += [
         origin,
         f"weighing {repr(weight) if weight else 1}",
@@ -105,6 +104,13 @@ def read_graph(
     nodes.sort(key=lambda node: str(node.id))
     vertices = _vertices(context, names, nodes)
     return context.finish(_graph(context, links, weight, nodes, vertices))
+
+
+def _convention_of(earlier: Metric | None) -> dict[str, Any]:
+    """Return what an earlier reading found of whether each direction has a row of its own."""
+    if earlier is None or not earlier.reading:
+        return {}
+    return {"rows": json.loads(earlier.reading)["guessed"].get("rows")}
 
 
 def _graph(
@@ -151,7 +157,9 @@ def _table(context: LoadContext, links: list[Relationship], weight: str | None) 
 
 def _wanted(weight: str | None, options: Options) -> str:
     """Return a regular expression for the properties that are weights, or may tell a direction."""
-    parts = (options.also or "").split(",")
+    parts = (options.also or "").split(
+        ","
+    )  # a name may hold commas, so any run of parts may be one
     runs = (",".join(parts[a:b]).strip() for a, b in combinations(range(len(parts) + 1), 2))
     given = filter(None, [weight, options.direction, *runs])
     own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in given]
@@ -180,11 +188,14 @@ def _vertices(context: _RelationshipContext, names: list[str], nodes: list[Node]
     return vertices
 
 
-def read_query(connection: Connection, query: str, parameters: Row, options: Row) -> Metric:
+def read_query(
+    connection: Connection, query: str, parameters: Row, options: Row, earlier: Metric | None = None
+) -> Metric:
     columns, rows = fetch_rows(connection, query, parameters)
     if not rows:
         raise InputError("the query returned no rows")
-    return from_records(*_flattened(columns, rows), Options.named(options), "a Cypher query")
+    settings, before = Options.named(options), _convention_of(earlier)
+    return from_records(*_flattened(columns, rows), settings, "a Cypher query", before)
 
 
 READERS: dict[str, Callable[..., Metric]] = {
