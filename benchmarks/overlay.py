@@ -75,9 +75,10 @@ def updates() -> None:
     report("50 rounds that each replace 1% of the airports", figure)
 
     old = navspan.build(_measured())
-    noise = np.triu(rng.normal(0, 0.02, old.metric.links.shape), 1)
+    noise = np.triu(rng.normal(0, 0.02, old.metric._links.shape), 1)
     new = navspan.build(
-        navspan.Matrix(old.metric.links * (1 + noise + noise.T), old.ids, triangle="keep"), like=old
+        navspan.Matrix(old.metric._links * (1 + noise + noise.T), old.ids, triangle="keep"),
+        like=old,
     )
     report(
         "2% of Gaussian jitter in all pings",

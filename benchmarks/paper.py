@@ -84,7 +84,7 @@ def growth() -> None:
     _row("1.2 edges", [each.edge_count / len(each) for each in built])
     _row("1.3 label bits", [*map(_label_bits, built)])
     _row("4.1 trees", [each.info()["trees"] for each in built])
-    _row("4.1 most at a point", [np.diff(each.index.cover.forest.start).max() for each in built])
+    _row("4.1 most at a point", [np.diff(each._index.cover.forest.start).max() for each in built])
     for what, make in (
         ("5.4", lambda x: navspan.shortest_path_tree(x, 0).stretch),
         (
@@ -93,7 +93,7 @@ def growth() -> None:
         ),
     ):
         _row(what, [*map(make, built)])
-    mst = [each.metric.spanning_forest[:2] for each in built]
+    mst = [each.metric._spanning_forest[:2] for each in built]
     _row("5.3", [navspan.sparsify(x, *edges).stretch for x, edges in zip(built, mst, strict=True)])
     built = [navspan.build(each, 2, faults=1, cover="robust") for each in planes]
     _row("4.2 edges", [each.edge_count / len(each) for each in built])

@@ -180,6 +180,12 @@ class _Plain(ast.NodeTransformer):
         node.decorator_list = [x for x in marks if not _BYSTANDERS.match(ast.unparse(x))]
         return self.generic_visit(node)
 
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        """A member that has only gained an underscore is still the same member."""
+        if not node.attr.startswith("__"):
+            node.attr = node.attr.removeprefix("_")
+        return self.generic_visit(node)
+
     def visit_Assert(self, node: ast.Assert) -> list[ast.Assert]:
         if isinstance(node.test, ast.BoolOp) and isinstance(node.test.op, ast.And):
             return [x for fact in node.test.values for x in self.visit_Assert(ast.Assert(fact))]

@@ -11,8 +11,12 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from collections.abc import Generator, Iterator
 from fnmatch import fnmatchcase
+from functools import partial
+from itertools import product
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,7 +24,7 @@ import pytest
 
 from compat.corrections import CORRECTIONS
 from compat.passes import not_yet_passed
-from compat.releases import RELEASES, checkout, environment
+from compat.releases import RELEASES, ROOT, checkout, environment
 
 _PUBLIC_MODULES = ("navspan", "navspan.cli", "navspan.server")
 #: Tests of the release's own source, pages and private structures, and of the server's life cycle.
@@ -75,7 +79,31 @@ def _private_imports(folder: Path) -> Iterator[tuple[str, str]]:
                 yield from ((module, each.name) for each in node.names)
 
 
+def _reveal_internal_members() -> None:
+    """Give internal members the names that they had without an underscore, for the tests' helpers.
+
+    A name that the release's manual has is left alone, since the package itself must keep it.
+    """
+    import navspan
+
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    hidden = settings["tool"]["ruff"]["lint"]["flake8-self"]["extend-ignore-names"]
+    if hasattr(navspan.Metric, "rows_of"):  # an earlier commit is being tried
+        return
+    for kind, name in product((navspan.Metric, navspan.Spanner, navspan.Store), hidden):
+        old = name.removeprefix("_")
+        if not hasattr(kind, old) and not _is_in_the_manual(old):
+            setter = partial(lambda name, owner, value: setattr(owner, name, value), name)
+            setattr(kind, old, property(attrgetter(name), setter))
+
+
+def _is_in_the_manual(name: str) -> bool:
+    manual = checkout(RELEASES[os.environ["NAVSPAN_RELEASE"]]) / "docs" / "api.md"
+    return bool(re.search(rf"`[\w.]*\b{name}\b", manual.read_text("utf-8")))
+
+
 def pytest_load_initial_conftests() -> None:
+    _reveal_internal_members()
     for module, name in sorted(set(_private_imports(Path.cwd()))):
         try:
             exec(f"from {module} import {name}", {})
@@ -120,7 +148,6 @@ def pytest_runtest_call() -> Generator[None, None, None]:
         yield
     except AttributeError as error:
         name = re.findall(r"has no attribute '(\w+)'", str(error))
-        manual = checkout(RELEASES[os.environ["NAVSPAN_RELEASE"]]) / "docs" / "api.md"
-        if not name or re.search(rf"`[\w.]*\b{name[0]}\b", manual.read_text("utf-8")):
+        if not name or _is_in_the_manual(name[0]):
             raise
         pytest.skip(f"{name[0]} was private")

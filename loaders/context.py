@@ -121,7 +121,7 @@ class LoadContext:
         metric.source = f"{', '.join(self.facts)}: {_summary(metric)}"
         for doubt in self._open_doubts():
             self.guess(**doubt.options)
-        metric.reading = json.dumps({"given": self._options.given(), "guessed": self.guessed})
+        metric._reading = json.dumps({"given": self._options.given(), "guessed": self.guessed})
         self.warn(stacklevel=4)
         return metric
 

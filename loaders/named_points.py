@@ -157,6 +157,6 @@ def _said_of(name: str, metric: Metric) -> int:
 
 def _own_id_key(metric: Metric) -> str | None:
     """Return the name of the column that the metric took its own ids from."""
-    reading = json.loads(metric.reading or '{"given": {}, "guessed": {}}')
+    reading = json.loads(metric._reading or '{"given": {}, "guessed": {}}')
     name = (reading["guessed"] | reading["given"]).get("id")
     return None if name is None or names.key(name) in names.LABEL else names.key(name)

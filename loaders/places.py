@@ -89,15 +89,15 @@ def _listed(given: Any, metric: Metric) -> Places:
     """Locate ids and coordinates. A repeated id is one place, but coordinates are one each."""
     is_many = isinstance(given, Iterable) and not isinstance(given, str)
     listed = list(given) if is_many else [given]
-    rows = metric.located(listed)
-    by_id = np.flatnonzero([not metric.are_coordinates(place) for place in listed])
+    rows = metric._located(listed)
+    by_id = np.flatnonzero([not metric._are_coordinates(place) for place in listed])
     repeats = np.zeros(len(rows), np.bool_)
     repeats[by_id] = named_points.repeated(rows[by_id].tolist())
     return Places([metric.ids[row] for row in rows.tolist()], rows, None, repeats)
 
 
 def _by_ids(found: named_points.NamedPoints, metric: Metric) -> Places:
-    rows = metric.query_pairs(found.rows, found.rows)[0]
+    rows = metric._query_pairs(found.rows, found.rows)[0]
     return Places([metric.ids[row] for row in rows.tolist()], rows, None, found.repeats)
 
 
@@ -109,7 +109,7 @@ def _snapped(context: LoadContext, places: Metric, metric: Metric, connected: bo
     context.warn(stacklevel=5)
     degrees = places.geographic or metric.geographic  # x and y beside a map in degrees are degrees
     with context.naming_errors():
-        found = metric.nearest_rows(places.coordinates, degrees, connected, places.ids)
+        found = metric._nearest_rows(places.coordinates, degrees, connected, places.ids)
     return Places(list(places.ids), *found)
 
 

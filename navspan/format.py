@@ -39,24 +39,24 @@ _NODE = _record("level:i4 inlabel:i4 ascendant:i4 rung:i4 reach:i4 foot:i4 jumps
 FACTS = (
     Stored("geographic", "metric.geographic", bool),
     Stored("source", "metric.source", str, ""),
-    Stored("origin", "metric.origin", str, ""),  # 0.1 neither writes nor needs it
-    Stored("reading", "metric.reading", str, ""),  # nor does 0.2
+    Stored("origin", "metric._origin", str, ""),  # 0.1 neither writes nor needs it
+    Stored("reading", "metric._reading", str, ""),  # nor does 0.2
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),
     Stored("layout", "layout", str, "", since=3),  # only Neo4j has one
-    Stored("rooted", "index.rooted", bool),
-    Stored("shape", "index.shape", int, 0, since=3),
-    Stored("stretch", "terms.stretch", float),
-    Stored("hops", "terms.hops", int),
-    Stored("faults", "terms.faults", int),
-    Stored("cover", "terms.cover", str),
-    Stored("seed", "terms.seed", int),
-    Stored("edges", "terms.edges", int),
-    Stored("max_degree", "terms.max_degree", int, 0),  # 0.1 neither writes nor needs it
-    Stored("absent_relays", "terms.absent_relays", str, ""),  # nor does 0.2
-    Stored("degree_cap", "terms.degree_cap", int, 0, since=2),
-    Stored("fresh_density", "terms.fresh_density", float, 0.0, since=2),
+    Stored("rooted", "_index.rooted", bool),
+    Stored("shape", "_index.shape", int, 0, since=3),
+    Stored("stretch", "_terms.stretch", float),
+    Stored("hops", "_terms.hops", int),
+    Stored("faults", "_terms.faults", int),
+    Stored("cover", "_terms.cover", str),
+    Stored("seed", "_terms.seed", int),
+    Stored("edges", "_terms.edges", int),
+    Stored("max_degree", "_terms.max_degree", int, 0),  # 0.1 neither writes nor needs it
+    Stored("absent_relays", "_terms.absent_relays", str, ""),  # nor does 0.2
+    Stored("degree_cap", "_terms.degree_cap", int, 0, since=2),
+    Stored("fresh_density", "_terms.fresh_density", float, 0.0, since=2),
 )
 
 #: A metric has only some of the first group. Stars leave out `depth`, which is their `weight`.
@@ -70,58 +70,58 @@ ARRAYS = (
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),
     Stored("metric._also", "metric._also", "<f8", since=3),
-    Stored("metric._links", "metric.links", "<f8", on_point="links"),
-    Stored("metric._table", "metric.table", "<f8", on_point="distances"),
+    Stored("metric._links", "metric._links", "<f8", on_point="links"),
+    Stored("metric._table", "metric._table", "<f8", on_point="distances"),
     Stored("metric.parent", "metric.parent", "<i4"),
     Stored("metric.weight", "metric.weight", "<f8"),
     #
-    Stored("index.cover.forest.start", "index.navigation.cover.forest.start", "<i8"),
-    Stored("index.cover.forest.tree", "index.navigation.cover.forest.tree", "<i4"),
-    Stored("index.cover.forest.parent", "index.navigation.cover.forest.parent", "<i4"),
-    Stored("index.cover.forest.point", "index.navigation.cover.forest.point", "<i4"),
-    Stored("index.cover.forest.weight", "index.navigation.cover.forest.weight", "<f8"),
-    Stored("index.cover.forest.depth", "index.navigation.cover.forest.depth", "<f8"),
-    Stored("index.cover.forest.root", "index.navigation.cover.forest.root", "<i4"),
-    Stored("index.cover.home", "index.navigation.cover.home", "<i4", (), on_point="home"),
+    Stored("index.cover.forest.start", "_index.navigation.cover.forest.start", "<i8"),
+    Stored("index.cover.forest.tree", "_index.navigation.cover.forest.tree", "<i4"),
+    Stored("index.cover.forest.parent", "_index.navigation.cover.forest.parent", "<i4"),
+    Stored("index.cover.forest.point", "_index.navigation.cover.forest.point", "<i4"),
+    Stored("index.cover.forest.weight", "_index.navigation.cover.forest.weight", "<f8"),
+    Stored("index.cover.forest.depth", "_index.navigation.cover.forest.depth", "<f8"),
+    Stored("index.cover.forest.root", "_index.navigation.cover.forest.root", "<i4"),
+    Stored("index.cover.home", "_index.navigation.cover.home", "<i4", (), on_point="home"),
     Stored(
         "index.cover.relay_class",
-        "index.navigation.cover.relay_class",
+        "_index.navigation.cover.relay_class",
         "<i4",
         (),
         2,
         on_point="relay",
     ),
-    Stored("index.cover.deputies", "index.navigation.cover.deputies", "<i4"),
+    Stored("index.cover.deputies", "_index.navigation.cover.deputies", "<i4"),
     #
-    Stored("index.deep", "index.navigation.deep", "?"),
-    Stored("index.navigator.entry", "index.navigation.navigator.entry", _ENTRY),
-    Stored("index.navigator.base_parent", "index.navigation.navigator.base_parent", "<i4"),
-    Stored("index.navigator.call", "index.navigation.navigator.call", _CALL),
-    Stored("index.navigator.recursion.node", "index.navigation.navigator.recursion.node", _NODE),
-    Stored("index.navigator.recursion.exit", "index.navigation.navigator.recursion.exit", "<i4"),
+    Stored("index.deep", "_index.navigation.deep", "?"),
+    Stored("index.navigator.entry", "_index.navigation.navigator.entry", _ENTRY),
+    Stored("index.navigator.base_parent", "_index.navigation.navigator.base_parent", "<i4"),
+    Stored("index.navigator.call", "_index.navigation.navigator.call", _CALL),
+    Stored("index.navigator.recursion.node", "_index.navigation.navigator.recursion.node", _NODE),
+    Stored("index.navigator.recursion.exit", "_index.navigation.navigator.recursion.exit", "<i4"),
     Stored(
-        "index.navigator.recursion.ladder", "index.navigation.navigator.recursion.ladder", "<i4"
+        "index.navigator.recursion.ladder", "_index.navigation.navigator.recursion.ladder", "<i4"
     ),
-    Stored("index.navigator.recursion.jump", "index.navigation.navigator.recursion.jump", "<i4"),
-    Stored("index.navigator.part", "index.navigation.navigator.part", _PART),
-    Stored("index.navigator.contracted.node", "index.navigation.navigator.contracted.node", _NODE),
-    Stored("index.navigator.contracted.exit", "index.navigation.navigator.contracted.exit", "<i4"),
+    Stored("index.navigator.recursion.jump", "_index.navigation.navigator.recursion.jump", "<i4"),
+    Stored("index.navigator.part", "_index.navigation.navigator.part", _PART),
+    Stored("index.navigator.contracted.node", "_index.navigation.navigator.contracted.node", _NODE),
+    Stored("index.navigator.contracted.exit", "_index.navigation.navigator.contracted.exit", "<i4"),
     Stored(
-        "index.navigator.contracted.ladder", "index.navigation.navigator.contracted.ladder", "<i4"
+        "index.navigator.contracted.ladder", "_index.navigation.navigator.contracted.ladder", "<i4"
     ),
-    Stored("index.navigator.contracted.jump", "index.navigation.navigator.contracted.jump", "<i4"),
-    Stored("index.shortcuts.tail", "index.navigation.shortcuts.tail", "<i4"),
-    Stored("index.shortcuts.head", "index.navigation.shortcuts.head", "<i4"),
-    Stored("index.slot_weight", "index.navigation.shortcut_weight", "<f8"),
+    Stored("index.navigator.contracted.jump", "_index.navigation.navigator.contracted.jump", "<i4"),
+    Stored("index.shortcuts.tail", "_index.navigation.shortcuts.tail", "<i4"),
+    Stored("index.shortcuts.head", "_index.navigation.shortcuts.head", "<i4"),
+    Stored("index.slot_weight", "_index.navigation.shortcut_weight", "<f8"),
 )
 
 #: In a folder, these stand for the whole index of a cover of stars that any point may relay in.
 #: Points and places leave out the distances.
 STARS = (
-    Stored("stars.start", "index.lists.start", "<i8", since=2),
-    Stored("stars.hub", "index.lists.hub", "<i4", (), since=2),
-    Stored("stars.distance", "index.lists.distance", "<f8", (), since=2),
-    Stored("stars.centre", "index.lists.centre", "<i4", (), since=2),
+    Stored("stars.start", "_index.lists.start", "<i8", since=2),
+    Stored("stars.hub", "_index.lists.hub", "<i4", (), since=2),
+    Stored("stars.distance", "_index.lists.distance", "<f8", (), since=2),
+    Stored("stars.centre", "_index.lists.centre", "<i4", (), since=2),
 )
 _ALL = (*FACTS, *ARRAYS, *STARS)
 

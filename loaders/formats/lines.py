@@ -50,7 +50,7 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     listing = Listing(Source.LINES, u, v, way, length or Weight(spans), also)
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
     graph = graph_of(context, listing, vertices, owner + 1, flags)
-    sizes = np.bincount(graph.components())
+    sizes = np.bincount(graph._components())
     if len(sizes) > 1:
         share = sizes.max() / len(graph)
         context.repairs.append(

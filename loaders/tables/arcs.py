@@ -234,10 +234,10 @@ def _doubt_zones(context: LoadContext, barred: Graph) -> None:
     """What passing through the zones does to the distances between some of them."""
     from scipy.sparse.csgraph import dijkstra
 
-    zones = np.flatnonzero(~barred.passable)
+    zones = np.flatnonzero(~barred._passable)
     sources = np.random.default_rng(0).permutation(zones)[:_SAMPLED_ZONES]
-    true = barred.distances_from(sources, np.arange(len(barred)))
-    shorter = dijkstra(barred.sparse, indices=sources) * (1 + 1e-9) < true
+    true = barred._distances_from(sources, np.arange(len(barred)))
+    shorter = dijkstra(barred._sparse, indices=sources) * (1 + 1e-9) < true
     if shorter.any():
         pairs = len(sources) * (len(zones) - 1)
         share = percent(np.count_nonzero(shorter[:, zones]) / max(pairs, 1))

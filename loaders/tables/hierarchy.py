@@ -76,7 +76,7 @@ def rooted(context: LoadContext, graph: Metric, u: Rows, v: Rows, named: bool) -
         context.repairs.append("a child has two parents, so the first vertex is the root")
     elif named and tops is not None:
         context.facts.append("rooted at the top")
-        return Tree.hanging_from(graph, tops)
+        return Tree._hanging_from(graph, tops)
     elif tops is not None and _branches(u, v) and len(others := tops[tree.parent[tops] >= 0]):
         context.repairs.append(
             f"rooted the tree at its first vertex, and not at {shown(str(tree.ids[others[0]]))}, "

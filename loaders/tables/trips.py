@@ -27,5 +27,5 @@ def read(table: Table, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
     geographic = metric.geographic or bool(names.score(table.header[ends[0][1]], names.LATITUDE))
     places = [degrees(table, *axes) if geographic else table.numbers(axes) for axes in ends]
     with table.context.naming_errors():
-        u, v = (metric.nearest_rows(at, geographic)[0] for at in places)
+        u, v = (metric._nearest_rows(at, geographic)[0] for at in places)
     return u, v

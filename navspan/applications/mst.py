@@ -23,6 +23,6 @@ def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
     6.0
     """
     expect(spanner, Spanner)
-    u, v, _ = spanner.metric.spanning_forest
+    u, v, _ = spanner.metric._spanning_forest
     edges, _ = union_of_paths(spanner, u, v)
     return Subgraph(spanner.metric, "mst", {}, kruskal(len(spanner), *edges))

@@ -58,7 +58,7 @@ class Factoring:
 
     def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Indices, Mask]:
         """Per pair of rows: the names of its terms, padded with -1, and whether it is connected."""
-        first, second = self.tree.query_pairs(u, v)
+        first, second = self.tree._query_pairs(u, v)
         joined = self._root[first] == self._root[second]
         second = frozen(np.where(joined, second, first))
         names = np.full((len(first), self.hops), -1, np.int32)

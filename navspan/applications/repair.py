@@ -42,7 +42,7 @@ class MstRepair:
         self, tree: Tree, u: ArrayLike, v: ArrayLike, weight: ArrayLike, hops: int = 2
     ) -> None:
         factoring, self._tree = Factoring(tree, hops), tree
-        first, second = tree.query_pairs(u, v)
+        first, second = tree._query_pairs(u, v)
         cost = as_floats(weight, "weight")
         check_weights(cost, len(first))
         order = np.argsort(cost, kind="stable")
@@ -68,7 +68,7 @@ class MstRepair:
         if other and other[2] < weight:
             u[edge], v[edge], weight = tree.row(other[0]), tree.row(other[1]), other[2]
         cost[edge] = weight
-        return Tree.on_points_of(tree, (u, v, cost), tree.ids[int(tree.parent.argmin())])
+        return Tree._on_points_of(tree, (u, v, cost), tree.ids[int(tree.parent.argmin())])
 
     def _child(self, a: Id, b: Id) -> int:
         x, y = self._tree.row(a), self._tree.row(b)

@@ -71,13 +71,13 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
     2
     """
     expect(spanner, Spanner)
-    spanner.metric.need_symmetry("a report on links and relays")
+    spanner.metric._need_symmetry("a report on links and relays")
     traffic = _Traffic(
         spanner, whole_number("pairs", pairs or _PAIRS, 1), whole_number("seed", seed, 0)
     )
     u, v, weight = spanner.edges()
     degrees = np.bincount(u, minlength=len(spanner)) + np.bincount(v, minlength=len(spanner))
-    least, loads = spanner.metric.spanning_forest[2].sum(), traffic.passing / max(traffic.pairs, 1)
+    least, loads = spanner.metric._spanning_forest[2].sum(), traffic.passing / max(traffic.pairs, 1)
     busiest = [row for row in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist() if loads[row]]
     return Report(
         points=len(spanner),
@@ -105,7 +105,7 @@ class _Traffic:
 
     def __init__(self, spanner: Spanner, budget: int, seed: int) -> None:
         self.pairs, self.apart, self.stretch, self.worst = 0, 0, 0.0, 0.0
-        self.passing, rows = np.zeros(len(spanner), np.int64), spanner.metric.required_rows()
+        self.passing, rows = np.zeros(len(spanner), np.int64), spanner.metric._required_rows()
         self.exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
         sources = np.random.default_rng(seed).permutation(rows)
         sources = sources if self.exhaustive else sources[: -(-budget // len(rows))]
@@ -116,7 +116,7 @@ class _Traffic:
                 bar.update(step)
 
     def _add(self, spanner: Spanner, sources: Rows, targets: Rows) -> None:
-        true = spanner.metric.distances_from(sources, targets).ravel()
+        true = spanner.metric._distances_from(sources, targets).ravel()
         rows, length = spanner.paths(
             np.repeat(sources, len(targets)), np.tile(targets, len(sources))
         )

@@ -47,7 +47,7 @@ def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgra
     if not isinstance(alpha, Real) or not 1 < alpha < math.inf:
         raise InputError(f"alpha must be a finite number above 1, not {alpha!r}")
     source = component_roots(spanner, root)
-    spanner.metric.need_symmetry("a shallow-light tree")
+    spanner.metric._need_symmetry("a shallow-light tree")
     shallow = tree_of_paths(spanner, source)
     reached = shallow.bound < np.inf
     shallow.bound[reached] = depths(shallow.parent, shallow.weight)[reached]

@@ -34,8 +34,8 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
     6.0
     """
     expect(spanner, Spanner)
-    spanner.metric.need_symmetry("sparsification")
-    first, second = spanner.metric.query_pairs(u, v)
+    spanner.metric._need_symmetry("sparsification")
+    first, second = spanner.metric._query_pairs(u, v)
     first, second, true = distinct_edges(first, second, spanner.metric.distances(first, second))
     if np.isinf(true).any():
         a, b = (spanner.ids[rows[true.argmax()]] for rows in (first, second))
@@ -46,6 +46,6 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
 
 
 def union_of_paths(spanner: Spanner, u: Rows, v: Rows) -> tuple[Edges, Weights]:
-    rows, legs, length = spanner.navigate(u, v)
+    rows, legs, length = spanner._navigate(u, v)
     hop = rows[:, 1:] >= 0
     return distinct_edges(rows[:, :-1][hop], rows[:, 1:][hop], legs[hop]), length

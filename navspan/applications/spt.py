@@ -49,11 +49,11 @@ def component_roots(spanner: Spanner, root: Id) -> Rows:
     """For each point, the root of its component: itself if that has no required point."""
     expect(spanner, Spanner)
     metric, row = spanner.metric, spanner.metric.row(root)
-    metric.query_pairs(row, row)
+    metric._query_pairs(row, row)
     if metric.directed:  # what the root cannot reach stays alone
         everyone = np.arange(len(metric))
         return np.where(spanner.distances(row, everyone) < np.inf, row, everyone)
-    component, required = metric.components(), metric.required_rows()
+    component, required = metric._components(), metric._required_rows()
     first = np.full(len(metric), len(metric))
     np.minimum.at(first, component[required], required)
     first[component[row]] = row
@@ -66,8 +66,8 @@ def only_roots(source: Rows) -> GrowingTree:
 
 
 def tree_of_paths(spanner: Spanner, source: Rows) -> GrowingTree:
-    required, tree = spanner.metric.required_rows(), only_roots(source)
-    rows, legs, _ = spanner.navigate(source[required], required)
+    required, tree = spanner.metric._required_rows(), only_roots(source)
+    rows, legs, _ = spanner._navigate(source[required], required)
     _relax_paths(rows, legs, tree)
     return tree
 
@@ -76,12 +76,12 @@ def as_subgraph(
     spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Rows
 ) -> Subgraph:
     metric, child = spanner.metric, places(tree.parent >= 0)
-    required = metric.required_rows()
-    depth, true = depths(tree.parent, tree.weight), metric.root_distances(source)
+    required = metric._required_rows()
+    depth, true = depths(tree.parent, tree.weight), metric._root_distances(source)
     parameters["root"] = metric.ids[metric.row(parameters["root"])]
     edges = tree.parent[child], child, tree.weight[child]
     stretch = worst_ratio(depth[required], true[required])
-    return Subgraph(metric, kind, parameters, edges, stretch).routed_by(spanner)
+    return Subgraph(metric, kind, parameters, edges, stretch)._routed_by(spanner)
 
 
 @helper

@@ -72,8 +72,10 @@ class Subgraph:
         mark = {"expanded": True} if on_links else {}
         if isinstance(paths, Path):
             ends = {"source": paths.ids[0], "target": paths.ids[-1]}
-            return cls(spanner.metric, "path", ends | mark, *found).routed_by(spanner)
-        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, *found).routed_by(spanner)
+            return cls(spanner.metric, "path", ends | mark, *found)._routed_by(spanner)
+        return cls(spanner.metric, "paths", {"pairs": len(rows), **mark}, *found)._routed_by(
+            spanner
+        )
 
     @property
     def expanded(self) -> bool:
@@ -91,7 +93,7 @@ class Subgraph:
     @property
     def lightness(self) -> float:
         """The weight over that of the metric's minimum spanning forest."""
-        least = float(self.metric.spanning_forest[2].sum())
+        least = float(self.metric._spanning_forest[2].sum())
         return self.weight / least if least else 1.0
 
     def info(self) -> dict[str, Any]:
@@ -129,9 +131,9 @@ class Subgraph:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_index"}
 
-    def routed_by(self, spanner: Spanner) -> Self:
+    def _routed_by(self, spanner: Spanner) -> Self:
         """Let `expand` take its routes from the index, in place of searches."""
-        vars(self)["_index"] = spanner.index
+        vars(self)["_index"] = spanner._index
         return self
 
     def expand(self) -> "Subgraph":
@@ -143,9 +145,9 @@ class Subgraph:
             start, rows = routes.walks(stops) if routes else searched(metric, stops, NOBODY)
             ways = np.full((len(stops), max(1, np.diff(start).max())), -1, np.int32)
             ways[np.arange(ways.shape[1]) < np.diff(start)[:, None]] = rows
-            return Subgraph(metric, self.kind, parameters, *_along(ways, metric.link_weights))
-        a, b = (routes.links_of if routes else metric.walked_links)(*self._edges[:2])
-        u, v, weight = distinct_edges(a, b, metric.link_weights(a, b), metric.directed)
+            return Subgraph(metric, self.kind, parameters, *_along(ways, metric._link_weights))
+        a, b = (routes.links_of if routes else metric._walked_links)(*self._edges[:2])
+        u, v, weight = distinct_edges(a, b, metric._link_weights(a, b), metric.directed)
         if self.kind == "mst":
             u, v, weight = kruskal(len(metric), u, v, weight)
         if self.kind in ("spt", "slt"):  # u is the parent, so the roots are those that are never v
@@ -158,13 +160,13 @@ class Subgraph:
     def as_tree(self, root: Id | None = None) -> Tree:
         """The edges as a tree metric over the same points, if they have no cycle."""
         root = self.parameters.get("root") if root is None else root
-        return Tree.on_points_of(self.metric, self._edges, root)
+        return Tree._on_points_of(self.metric, self._edges, root)
 
 
 def weights_on(spanner: Spanner, u: Rows, v: Rows, on_links: bool) -> Weights:
     """The weights of these edges, which must be the spanner's or else its input's."""
     weight = (
-        spanner.metric.link_weights(u, v) if on_links else edge_weights(spanner.index.arcs, u, v)
+        spanner.metric._link_weights(u, v) if on_links else edge_weights(spanner._index.arcs, u, v)
     )
     if len(missing := np.flatnonzero(np.isnan(weight) | (u == v))):
         a, b = spanner.ids[u[missing[0]]], spanner.ids[v[missing[0]]]

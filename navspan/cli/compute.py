@@ -38,7 +38,7 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         **arguments: Any,
     ) -> None:
         if save is not None and not replace:  # before the work, and before any file is written
-            store.check_subgraph_free(name, save)
+            store._check_subgraph_free(name, save)
         result = compute(store.open(name), **arguments)
         result = result.expand() if expand else result
         if out is not None:

@@ -44,7 +44,7 @@ def cypher(
             click.echo(f":param {{{', '.join(f'{k}: {json.dumps(x)}' for k, x in values)}}}")
         click.echo(found.text, nl=False)
         return
-    columns, rows = store.cypher_table(query, _parameters(given))
+    columns, rows = store._cypher_table(query, _parameters(given))
     if as_json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     else:

@@ -135,7 +135,7 @@ def load(
         raise InputError("--changes needs --update")
     if changes is not None:
         _check_apart(changes, [origin.get("file"), relays, options.get("nodes")])
-    store.check_free(name, replace or update)  # before the long work
+    store._check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
     metric = _read(store, source, origin, options, old)
     if dry_run:
@@ -204,7 +204,7 @@ def _read(
     if old is not None and old.metric.measured:
         options = {"triangle": "keep", **options}
     if source == "file":
-        metric = load_again(origin["file"], options, "" if old is None else old.metric.reading)
+        metric = load_again(origin["file"], options, "" if old is None else old.metric._reading)
     elif source == "again" and old is not None:
         metric = _read_again(store, old, origin.get("database"))
     else:
@@ -220,9 +220,9 @@ def _read_again(
     """An address that was only read from a store is never sent the user's password."""
     from navspan.stores.base import place_of
 
-    if not old.metric.origin:
+    if not old.metric._origin:
         raise InputError("this spanner was not read from Neo4j: give its FILE again")
-    location = json.loads(old.metric.origin)["location"]
+    location = json.loads(old.metric._origin)["location"]
     if database is None and place_of(location) != place_of(store.location):
         raise InputError(f"its data was read from {location}: name that with --from")
     with navspan.open_store(database or store.location) as source:

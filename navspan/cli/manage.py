@@ -78,7 +78,7 @@ def check(
         print_json({"ok": report.ok and not changed, **asdict(report), "data_changed": changed})
     else:
         sample = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
-        whole = report.sources == len(spanner.metric.required_rows())
+        whole = report.sources == len(spanner.metric._required_rows())
         faults = f", under any {spanner.faults} faults" if spanner.faults else ""
         if report.faults_sampled:
             faults = f", with faults sampled on {report.fault_trials} paths"
@@ -105,9 +105,9 @@ def _has_changed(
     if database is not None:
         with navspan.open_store(database) as other:
             return other.has_changed(spanner)
-    if not spanner.metric.origin:
+    if not spanner.metric._origin:
         return None
-    if (location := json.loads(spanner.metric.origin)["location"]) == store.location:
+    if (location := json.loads(spanner.metric._origin)["location"]) == store.location:
         return store.has_changed(spanner)
     click.echo(f"Not compared with its data, which was read from {location}: see --from", err=True)
     return None

@@ -31,7 +31,7 @@ def place_of(metric: "navspan.Metric", word: str, connected: bool = True) -> "Pl
     from navspan.loaders.places import Places
 
     try:
-        return Places([word], metric.located(word), None)
+        return Places([word], metric._located(word), None)
     except UnknownName:
         if not word.startswith("@"):
             raise
@@ -39,7 +39,7 @@ def place_of(metric: "navspan.Metric", word: str, connected: bool = True) -> "Pl
         given = np.array([word[1:].split(",")], float)[:, :: -1 if metric.geographic else 1]
     except ValueError:
         raise InputError(f"{word!r} is no id, and no coordinates such as @52.52,13.40") from None
-    found = metric.nearest_rows(given, metric.geographic, connected)
+    found = metric._nearest_rows(given, metric.geographic, connected)
     return _told(metric, Places([word], *found), word)
 
 
@@ -49,9 +49,9 @@ def _places(metric: "navspan.Metric", word: str | None, connected: bool = True) 
     from navspan.loaders.places import Places
 
     if word is None:
-        rows = metric.required_rows()
+        rows = metric._required_rows()
         return Places(
-            [metric.ids[row] for row in rows.tolist()], metric.query_pairs(rows, rows)[0], None
+            [metric.ids[row] for row in rows.tolist()], metric._query_pairs(rows, rows)[0], None
         )
     if word.startswith("@"):
         return place_of(metric, word, connected)
@@ -112,7 +112,7 @@ def table(
     spanner = _opened(store, name)
     u = _places(spanner.metric, sources)
     v = u if targets is None else _places(spanner.metric, targets)
-    blocks = spanner.table_blocks(u.rows, v.rows, along)
+    blocks = spanner._table_blocks(u.rows, v.rows, along)
     lengths = map(float_cells, chain.from_iterable(blocks))
     rows = ((cell(label), *row) for label, row in zip(u.labels, lengths, strict=True))
     with csv_output(out) as file:
@@ -165,8 +165,8 @@ def nearest(
     u, v = _places(spanner.metric, sources), _places(spanner.metric, among).distinct()
     k = 1 if k is None and within is None else k
     nearest_terms(k, within, 1)  # so that an error comes before the header
-    more = ["along"] if along is not None and spanner.along(along) else []
-    answers = partial(spanner.each_nearest, u.rows, v.rows, v.labels, k, within, direction, along)
+    more = ["along"] if along is not None and spanner._along(along) else []
+    answers = partial(spanner._each_nearest, u.rows, v.rows, v.labels, k, within, direction, along)
     rows = partial(_nearest_rows, u.labels, answers, len(more))
     _print(["source", "target", "length", "rank", *more], rows, out, as_json)
 

@@ -90,7 +90,7 @@ def _second_weight(
 ) -> "Along | None":
     if along is not None and avoid and not expand:
         raise InputError("--along with --avoid needs --expand, which goes round the dead points")
-    return None if along is None else spanner.along(along)
+    return None if along is None else spanner._along(along)
 
 
 def path_to_show(
@@ -98,7 +98,7 @@ def path_to_show(
 ) -> "navspan.Path":
     """A walk round dead points needs neither the path's relays nor its promise."""
     ends = [spanner.ids[place_of(spanner.metric, word).rows[0]] for word in (a, b)]
-    if not (expand and avoid and spanner.metric.hides_points):
+    if not (expand and avoid and spanner.metric._hides_points):
         return spanner.path(ends[0], ends[1], avoid)
     with warnings.catch_warnings(action="ignore"), suppress(NoPath):
         return spanner.path(ends[0], ends[1], avoid)
@@ -137,10 +137,10 @@ def paths(
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
-    (u, v), dead = spanner.metric.query_pairs(u, v), spanner.metric.rows(avoid)
+    (u, v), dead = spanner.metric._query_pairs(u, v), spanner.metric.rows(avoid)
     second = _second_weight(spanner, along, avoid, expand)
     if expand:
-        spanner.walks(u[:0], v[:0], dead)  # for its warning, which the blocks leave out
+        spanner._walks(u[:0], v[:0], dead)  # for its warning, which the blocks leave out
         blocks: Any = partial(_walk_blocks, spanner, u, v, dead, second)
     else:
         whole = spanner.paths(u, v, dead)
@@ -148,7 +148,7 @@ def paths(
             iter, [PathBlock(u, v, *whole, second.of_paths(whole[0]) if second else None)]
         )
     if save is not None:
-        store.save_subgraph(name, save, spanner.walks(u, v, dead) if expand else whole, replace)
+        store.save_subgraph(name, save, spanner._walks(u, v, dead) if expand else whole, replace)
     if out is not None or not as_json:
         with csv_output(out) as file:  # the header needs the longest walk, so they are found twice
             width = max([spanner.hops + 1, *(block.rows.shape[1] for block in blocks())])
@@ -167,6 +167,6 @@ def _walk_blocks(
     while first < len(u):
         ends = u[first : first + step], v[first : first + step]
         with warnings.catch_warnings(action="ignore"):
-            block = PathBlock.of(*ends, spanner.walks(*ends, dead))
+            block = PathBlock.of(*ends, spanner._walks(*ends, dead))
         yield block._replace(along=second.of_padded_walks(block.rows) if second else None)
         first, step = first + step, min(4 * step, 1 + _BLOCK_CELLS // block.rows.shape[1])

@@ -13,7 +13,7 @@ _ROWS = 5
 
 
 def show_reading(metric: "navspan.Metric", as_json: bool) -> None:
-    reading = json.loads(metric.reading or "{}")
+    reading = json.loads(metric._reading or "{}")
     options = reading.get("guessed", {}) | reading.get("given", {})
     options.pop("strict", None)
     tables = {"points": _points(metric), "links": _links(metric)}

@@ -90,7 +90,7 @@ def report(
         curves.setdefault(others, {})[built.hops] = reports[title]
         promise |= {"cover": built.cover} if "cover" in terms else {}
         columns[title] = (
-            promise | {"degree_cap": built.terms.degree_cap or None} | reports[title].info()
+            promise | {"degree_cap": built._terms.degree_cap or None} | reports[title].info()
         )
     if out is not None:
         if not reports:
@@ -108,7 +108,7 @@ def report(
 def _rebuilt(spanner: "navspan.Spanner", terms: dict[str, Any]) -> "navspan.Spanner":
     """A fresh build under the stored terms, but for these."""
     stored = {"stretch": spanner.stretch, "hops": spanner.hops, "faults": spanner.faults}
-    given: dict[str, Any] = stored | {"max_degree": spanner.terms.degree_cap or None} | terms
+    given: dict[str, Any] = stored | {"max_degree": spanner._terms.degree_cap or None} | terms
     own = spanner.cover != "hub" and not given["max_degree"]
     given.setdefault("cover", spanner.cover if own else None)
     return navspan.build(spanner.metric, **given, seed=spanner.seed, relays=spanner.relays)

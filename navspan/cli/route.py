@@ -51,7 +51,7 @@ def route(
     """Send a packet by local tables alone, and show each node's decision."""
     scheme = _scheme(store, name, ports)
     trace = scheme.trace(a, b, avoid)
-    path, sizes = scheme.path_through([node for node, _ in trace]), scheme.sizes()
+    path, sizes = scheme._path_through([node for node, _ in trace]), scheme.sizes()
     steps = [
         {"node": node, **decision._asdict(), "table_bits": 8 * len(scheme.table(node))}
         for node, decision in trace

@@ -30,9 +30,9 @@ _CANDIDATES = 12  # random trees drawn for each one that is kept
 
 
 def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
-    rows = metric.required_rows()
+    rows = metric._required_rows()
     check_table(len(rows), options.max_points, "the ramsey cover", "use the hub cover")
-    table, rng = frozen(metric.distances_from(rows, rows)), np.random.default_rng(options.seed)
+    table, rng = frozen(metric._distances_from(rows, rows)), np.random.default_rng(options.seed)
     if options.trees is None:
         trees, home = _until_served(table, options, rng)
         stretch = options.stretch

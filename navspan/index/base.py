@@ -94,7 +94,7 @@ class Index(ABC):
 
     def one(self, u: int, v: int, dead: Rows = NOBODY) -> tuple[list[int], float]:
         """The rows of one path, which are none if there is no path, and its length."""
-        ends = self.metric.query_pairs(u, v)
+        ends = self.metric._query_pairs(u, v)
         rows, _, length = self.paths(*ends, dead, self.hops, legs=False)
         return [row for row in rows[0].tolist() if row >= 0], float(length[0])
 
@@ -182,7 +182,7 @@ class Index(ABC):
         graph = self.metric
         if not isinstance(graph, Graph) or (sides := self._exact_sides) is None:
             return None
-        routes = Routes(sides, graph.both_ways, graph.passable)
+        routes = Routes(sides, graph._both_ways, graph._passable)
         return routes if routes.is_whole else None
 
     def table_along(
@@ -194,7 +194,7 @@ class Index(ABC):
 
     def arrays(self, compact: bool) -> dict[str, Array]:
         """What a store keeps, by the names of `navspan.format`."""
-        found = values_of(self, ARRAYS, "index.")
+        found = values_of(self, ARRAYS, "_index.")
         if self.cover.forest.stars:
             del found["index.cover.forest.depth"]
         return found

@@ -54,7 +54,7 @@ class StarIndex(Index):
         super().__init__(metric, navigation, hops)
         self._given, self._stretch, self._space = lists, stretch, Space()
         if isinstance(metric, CoordinateMetric):
-            self._space, lists = metric.space, lists._replace(distance=np.empty(0))
+            self._space, lists = metric._space, lists._replace(distance=np.empty(0))
         self.lists, self._sides = lists, sides_of(lists)
         self.chooser = Chooser(self._sides, self._space)
         self._merge_one: Callable[[int, int], tuple[int, float]] | None = None
@@ -221,5 +221,5 @@ class StarIndex(Index):
 
     def arrays(self, compact: bool) -> dict[str, Array]:
         if compact and not len(self.relay_class):
-            return values_of(self, STARS, "index.")
+            return values_of(self, STARS, "_index.")
         return super().arrays(compact)

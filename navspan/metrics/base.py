@@ -65,9 +65,9 @@ class Metric(ABC):
     #: How a loader read it, in one line.
     source: str = ""
     #: As JSON, the options that a loader was `given`, and those that it `guessed`.
-    reading: str = ""
+    _reading: str = ""
     #: For the user's own Neo4j data: JSON that says how to read it again.
-    origin: str = ""
+    _origin: str = ""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -80,7 +80,7 @@ class Metric(ABC):
         return RowFinder(self.ids, self.aliases)
 
     @cached_property
-    def id_array(self) -> Array:
+    def _id_array(self) -> Array:
         """For taking very many ids at once."""
         return np.fromiter(self.ids, object, len(self))
 
@@ -92,7 +92,7 @@ class Metric(ABC):
         """The rows of the points with these ids."""
         return np.fromiter(map(self._finder.row, points), np.int32)
 
-    def rows_of(self, points: Iterable[Id] | Id | None) -> Rows:
+    def _rows_of(self, points: Iterable[Id] | Id | None) -> Rows:
         """Like `rows`, but one id alone is not taken for a sequence of letters."""
         points = () if points is None else points
         return self.rows([points] if isinstance(points, str | int | np.integer) else points)
@@ -118,12 +118,12 @@ class Metric(ABC):
         if np.shape(degrees[0]) != np.shape(degrees[1]):
             raise InputError("lat and lon must be of one length")
         given = as_floats(at, "at") if at is not None else as_floats(degrees, "lat and lon").T
-        rows, off = self.nearest_rows(np.atleast_2d(given), at is None, connected)
+        rows, off = self._nearest_rows(np.atleast_2d(given), at is None, connected)
         ids = [self.ids[row] for row in rows.tolist()]
         found = (ids, off) if given.ndim > 1 else (ids[0], float(off[0]))
         return found if offsets else found[0]
 
-    def nearest_rows(
+    def _nearest_rows(
         self,
         coordinates: Coordinates,
         degrees: bool,
@@ -137,27 +137,27 @@ class Metric(ABC):
     def _placer(self) -> Placer:
         return Placer(self)
 
-    def locate(self, place: Place) -> int:
+    def _locate(self, place: Place) -> int:
         """The row of an id, or of the point nearest to a tuple of coordinates."""
         kind = place.__class__
-        if kind is not int and kind is not str and self.are_coordinates(place):
-            return int(self.located([place])[0])
+        if kind is not int and kind is not str and self._are_coordinates(place):
+            return int(self._located([place])[0])
         return self._finder.row(place)  # type: ignore[arg-type]
 
-    def located(self, places: Iterable[Place]) -> Rows:
+    def _located(self, places: Iterable[Place]) -> Rows:
         """`locate` for each, as rows that a query may name. One id stands for a list of it."""
         is_many = isinstance(places, Iterable) and not isinstance(places, str)
         listed: list[Any] = [*places] if is_many else [places]
-        given = np.array([self.are_coordinates(place) for place in listed], np.bool_)
+        given = np.array([self._are_coordinates(place) for place in listed], np.bool_)
         rows = np.empty(len(listed), np.int32)
         rows[~given] = self.rows(compress(listed, ~given))
         if given.any():
             at = as_floats([*compress(listed, given)], "coordinates")
             at = at[:, ::-1] if self.geographic else at
-            rows[given] = self.nearest_rows(at, self.geographic)[0]
-        return self.query_pairs(rows, rows)[0]
+            rows[given] = self._nearest_rows(at, self.geographic)[0]
+        return self._query_pairs(rows, rows)[0]
 
-    def are_coordinates(self, place: Place) -> bool:
+    def _are_coordinates(self, place: Place) -> bool:
         """NetworkX's nodes may be tuples, which become ids such as "(0, 1)"."""
         if isinstance(place, tuple):
             return not str(self.ids[0]).startswith("(")
@@ -183,69 +183,69 @@ class Metric(ABC):
     def _spanning_edges(self) -> Edges:
         """A minimum spanning forest of the required points."""
 
-    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+    def _distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
         """A table with one row a source."""
         table = np.empty((len(sources), len(targets)))
         for i, source in enumerate(sources):
             table[i] = self.distances(source, targets)
         return table
 
-    def root_distances(self, root: Indices) -> Weights:
+    def _root_distances(self, root: Indices) -> Weights:
         """Each point's distance from root[point], where a component has one root."""
         return self.distances(root, np.arange(len(self)))
 
     @cached_property
-    def spanning_forest(self) -> Edges:
+    def _spanning_forest(self) -> Edges:
         return self._spanning_edges()
 
     @property
-    def hides_points(self) -> bool:
+    def _hides_points(self) -> bool:
         """Whether a distance can stand for a walk through other points."""
         return False
 
-    def within(self, hops: int) -> Self:
+    def _within(self, hops: int) -> Self:
         """The distances that bound a spanner of so many hops."""
         return self
 
-    def need_symmetry(self, what: str) -> None:
+    def _need_symmetry(self, what: str) -> None:
         if self.directed:
             raise InputError(
                 f"{what} needs distances that are the same both ways, and this graph is directed: "
                 "load it without --one-way keep"
             )
 
-    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+    def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
         """For each pair, a shortest walk over the input's links round the dead, or no rows."""
         return list(np.column_stack([u, v]))
 
-    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+    def _walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
         """The links of all those walks, perhaps with repeats."""
         return u, v
 
-    def link_weights(self, u: Rows, v: Rows) -> Weights:
+    def _link_weights(self, u: Rows, v: Rows) -> Weights:
         """The weight of the input's own link between each pair, or NaN."""
         return self.distances(u, v)
 
-    def components(self) -> Indices:
+    def _components(self) -> Indices:
         """A number for each point, equal where points are connected."""
         return np.zeros(len(self), np.int32)
 
-    def strong_components(self) -> Indices:
+    def _strong_components(self) -> Indices:
         """The same, where each of two points can reach the other."""
-        return self.components()
+        return self._components()
 
-    def link_ends(self) -> tuple[Rows, Rows]:
+    def _link_ends(self) -> tuple[Rows, Rows]:
         """The ends of the input's own links, if it is made of some."""
         return np.empty(0, np.int32), np.empty(0, np.int32)
 
     @property
-    def passable(self) -> Mask:
+    def _passable(self) -> Mask:
         return np.ones(len(self), np.bool_) if self.zones is None else ~self.zones
 
-    def required_rows(self) -> Rows:
+    def _required_rows(self) -> Rows:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)
 
-    def query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Rows]:
+    def _query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Rows]:
         """Rows that a navigator can be asked about."""
         pairs = as_pairs(u, v, len(self))
         for rows in pairs:
@@ -274,13 +274,19 @@ class Metric(ABC):
 
     @classmethod
     def _unlisted(cls, attributes: dict[str, Any]) -> dict[str, Any]:
-        """The ids, and whatever a program has attached. A cache is private, or a property."""
-        places = {stored.place.removeprefix("metric.") for stored in (*FACTS, *ARRAYS)}
-        return {
-            name: value
-            for name, value in attributes.items()
-            if not (name.startswith("_") or name in places or hasattr(cls, name))
+        """Return the ids, and whatever a program has attached, but no stored value or cache."""
+        stored = {
+            each.name.removeprefix("metric.")
+            for each in (*FACTS, *ARRAYS)
+            if each.place.startswith("metric.")
         }
+
+        def is_ours(name: str) -> bool:
+            # Earlier releases pickled some caches under their names without the underscore.
+            is_member = hasattr(cls, name) or hasattr(cls, f"_{name}")
+            return name.startswith("_") or name in stored or is_member
+
+        return {name: value for name, value in attributes.items() if not is_ours(name)}
 
 
 def blank(kind: type[Metric]) -> Metric:

@@ -18,7 +18,7 @@ def is_same(a: Metric, b: Metric) -> bool:
             return False
     elif not isinstance(a, LinkedMetric):
         rows = np.arange(len(a), dtype=np.int32)
-        return np.allclose(a.distances_from(rows, rows), b.distances_from(in_b, in_b), 1e-12, 0)
+        return np.allclose(a._distances_from(rows, rows), b._distances_from(in_b, in_b), 1e-12, 0)
     if isinstance(a, LinkedMetric) and isinstance(b, LinkedMetric):
         u, v, weight = a.edges()
         if isinstance(a, Graph) and isinstance(b, Graph) and not _same_also(a, b, in_b):

@@ -94,7 +94,7 @@ class Graph(LinkedMetric):
         )
         edges = distinct_edges(*ends, lengths, self.directed)
         self._u, self._v, self._weight = map(frozen, edges)
-        self._locate(coordinates, geographic)
+        self._set_coordinates(coordinates, geographic)
         if also is not None and not isinstance(also, Mapping):
             raise InputError(f"also must map names to weights, and is a {type(also).__name__}")
         if also:
@@ -108,7 +108,7 @@ class Graph(LinkedMetric):
         columns = np.reshape(() if self._also is None else self._also, (len(self._u), len(names)))
         return dict(zip(names, columns.T, strict=True))
 
-    def second_weights(self, name: str) -> tuple[Weights, Weights]:
+    def _second_weights(self, name: str) -> tuple[Weights, Weights]:
         """In the order of the two adjacencies of `both_ways`."""
         matrix = sparse_matrix(len(self), self._u, self._v, self.also[name], self.directed)
         return matrix.sorted_indices().data, matrix.T.tocsr().sorted_indices().data
@@ -172,22 +172,22 @@ class Graph(LinkedMetric):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def hub_labels(self, max_edges: int | None = None) -> Labels:
+    def _hub_labels(self, max_edges: int | None = None) -> Labels:
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self.sparse, limit, self.directed, self.passable)
+            self._labels = shortest_path_labels(self._sparse, limit, self.directed, self._passable)
         return self._labels
 
-    def with_hub_order(self, order: Rows, max_edges: int) -> Self:
+    def _with_hub_order(self, order: Rows, max_edges: int) -> Self:
         """A copy whose labels take the hubs in this order. This graph's own are left alone."""
         twin = copy.copy(self)
         twin._labels = shortest_path_labels(  # noqa: SLF001
-            self.sparse, max_edges, self.directed, self.passable, order
+            self._sparse, max_edges, self.directed, self._passable, order
         )
         return twin
 
-    def root_distances(self, root: Indices) -> Weights:
+    def _root_distances(self, root: Indices) -> Weights:
         """One search costs less than the labels, which a reopened graph does not have yet."""
         others = root != np.arange(len(self))  # a lone root may still reach the others' trees
         if not others.any():
@@ -196,7 +196,7 @@ class Graph(LinkedMetric):
 
     @cached_property
     def _sides(self) -> Sides:
-        return sides_of(self.hub_labels())
+        return sides_of(self._hub_labels())
 
     def _prepare(self) -> None:
         self._sides  # noqa: B018

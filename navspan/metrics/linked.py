@@ -49,10 +49,10 @@ class LinkedMetric(Metric):
         return networkx_graph(self, *self.edges())
 
     @cached_property
-    def sparse(self) -> Any:
+    def _sparse(self) -> Any:
         return self.to_scipy().sorted_indices()
 
-    def _locate(self, coordinates: ArrayLike | None, geographic: bool) -> None:
+    def _set_coordinates(self, coordinates: ArrayLike | None, geographic: bool) -> None:
         """Keep coordinates for maps and regions. They play no part in distances."""
         if coordinates is None:
             return
@@ -64,7 +64,7 @@ class LinkedMetric(Metric):
         self.coordinates = frozen(np.where(np.isfinite(array), array, np.nan))
         self.geographic = geographic
 
-    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+    def _distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
         return self._searched(sources)[:, targets]
 
     def _searched(self, sources: Rows, *, min_only: bool = False) -> DistanceTable:
@@ -72,7 +72,7 @@ class LinkedMetric(Metric):
         from scipy.sparse.csgraph import dijkstra
 
         if self.zones is None:
-            return dijkstra(self.sparse, indices=sources, min_only=min_only)
+            return dijkstra(self._sparse, indices=sources, min_only=min_only)
         count, (u, v, weight) = len(self), self.edges()
         start = np.arange(count) + count * self.zones
         split = sparse_matrix(2 * count, start[u], v, weight, True)
@@ -80,39 +80,39 @@ class LinkedMetric(Metric):
         return np.minimum(found[..., :count], found[..., count:])
 
     @property
-    def hides_points(self) -> bool:
+    def _hides_points(self) -> bool:
         return True
 
-    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
-        return shortest_walks(*self.both_ways, u, v, dead, self.passable)
+    def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+        return shortest_walks(*self._both_ways, u, v, dead, self._passable)
 
-    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
-        return walked_links(*self.both_ways, u, v, self.passable)
+    def _walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        return walked_links(*self._both_ways, u, v, self._passable)
 
     @cached_property
-    def both_ways(self) -> tuple[Adjacency, Adjacency]:
+    def _both_ways(self) -> tuple[Adjacency, Adjacency]:
         """The links out of each point, and those into it."""
-        forward = adjacency(self.sparse)
-        return forward, adjacency(self.sparse.T.tocsr()) if self.directed else forward
+        forward = adjacency(self._sparse)
+        return forward, adjacency(self._sparse.T.tocsr()) if self.directed else forward
 
-    def link_weights(self, u: Rows, v: Rows) -> Weights:
-        return edge_weights(adjacency(self.sparse, self.directed), u, v)
+    def _link_weights(self, u: Rows, v: Rows) -> Weights:
+        return edge_weights(adjacency(self._sparse, self.directed), u, v)
 
-    def components(self) -> Indices:
+    def _components(self) -> Indices:
         from scipy.sparse.csgraph import connected_components
 
-        return connected_components(self.sparse, directed=False)[1]
+        return connected_components(self._sparse, directed=False)[1]
 
-    def strong_components(self) -> Indices:
+    def _strong_components(self) -> Indices:
         from scipy.sparse.csgraph import connected_components
 
-        return connected_components(self.sparse, connection="strong")[1]
+        return connected_components(self._sparse, connection="strong")[1]
 
-    def link_ends(self) -> tuple[Rows, Rows]:
+    def _link_ends(self) -> tuple[Rows, Rows]:
         return self.edges()[:2]
 
     def _spanning_edges(self) -> Edges:
-        self.need_symmetry("a minimum spanning tree")
+        self._need_symmetry("a minimum spanning tree")
         u, v, weight = self.edges()
         if self.required is None:
             return kruskal(len(self), u, v, weight)
@@ -120,7 +120,7 @@ class LinkedMetric(Metric):
 
         # Mehlhorn: the links between the Voronoi cells of the required points hold their MST.
         depth, _, owner = dijkstra(
-            self.sparse, indices=self.required_rows(), min_only=True, return_predecessors=True
+            self._sparse, indices=self._required_rows(), min_only=True, return_predecessors=True
         )
         across = owner[u] != owner[v]
         u, v, weight = u[across], v[across], weight[across]

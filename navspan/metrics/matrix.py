@@ -87,9 +87,9 @@ class Matrix(LinkedMetric):
             value = table[table < 0][0]
             self._refuse(table < 0, f"is negative: if it means no link, give --missing {value:g}")
         self._refuse(np.isfinite(table) & (table > 1e290), "is over 1e290")
-        self.links = frozen(self._symmetric(table, asymmetric, repairs))
+        self._links = frozen(self._symmetric(table, asymmetric, repairs))
         self.measured = triangle == "keep"
-        self.table = frozen(
+        self._table = frozen(
             self._completed(repairs) if self.measured else self._closed(triangle, repairs)
         )
         if repairs and _repairs is None:
@@ -123,26 +123,26 @@ class Matrix(LinkedMetric):
         return links
 
     def _completed(self, repairs: list[str]) -> DistanceTable:
-        missing = np.isinf(self.links)
+        missing = np.isinf(self._links)
         if not missing.any():
-            return self.links
-        table = np.where(missing, one_link_more(self.links, self.links), self.links)
-        component = super().components()
+            return self._links
+        table = np.where(missing, one_link_more(self._links, self._links), self._links)
+        component = super()._components()
         self._far = np.isinf(table) & (component[:, None] == component)
         repairs.append(f"{np.count_nonzero(missing) // 2:,} empty pairs are missing links")
-        return np.where(self._far, shortest_walks(self.links), table) if self._far.any() else table
+        return np.where(self._far, shortest_walks(self._links), table) if self._far.any() else table
 
     @cached_property
     def _far(self) -> Mask:
         """The connected pairs that no two links join."""
-        return np.isinf(one_link_more(self.links, self.links)) & np.isfinite(self.table)
+        return np.isinf(one_link_more(self._links, self._links)) & np.isfinite(self._table)
 
-    def within(self, hops: int) -> Self:
-        if not (self.measured and np.isinf(self.links).any() and self._far.any()):
+    def _within(self, hops: int) -> Self:
+        if not (self.measured and np.isinf(self._links).any() and self._far.any()):
             return self
-        ways = self.links
+        ways = self._links
         for _ in range(hops - 1):
-            ways, before = one_link_more(ways, self.links), ways
+            ways, before = one_link_more(ways, self._links), ways
             if np.array_equal(ways, before):
                 break
         self._refuse(
@@ -151,13 +151,13 @@ class Matrix(LinkedMetric):
             "raise --hops, or leave out --triangle keep",
         )
         limited = copy.copy(self)
-        limited.table = frozen(np.where(self._far, np.minimum(ways, ways.T), self.table))
+        limited._table = frozen(np.where(self._far, np.minimum(ways, ways.T), self._table))
         return limited
 
     def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
-        table = shortest_walks(self.links)
-        shorter = table * (1 + 1e-12) < self.links  # beyond rounding
-        missing = np.isinf(self.links)
+        table = shortest_walks(self._links)
+        shorter = table * (1 + 1e-12) < self._links  # beyond rounding
+        missing = np.isinf(self._links)
         if rule == "error":
             self._refuse(shorter & ~missing, "breaks the triangle inequality; see --triangle")
         broken = shorter & ~missing
@@ -170,62 +170,62 @@ class Matrix(LinkedMetric):
             repairs.append(Doubt(note, triangle=rule))
         if count := np.count_nonzero(missing) // 2:
             repairs.append(f"{count:,} empty pairs are missing links")
-        return np.where(shorter, table, self.links) if shorter.any() else self.links
+        return np.where(shorter, table, self._links) if shorter.any() else self._links
 
     def _is_rounding(self, table: DistanceTable, broken: Mask) -> bool:
         """Whether the repair moves no entry by more than the rounding of a triangle's sides can."""
-        entry = self.links[broken]
-        slack = np.clip(3.01 * rounding_error(self.links), _NOISE * entry, _COARSE * entry)
+        entry = self._links[broken]
+        slack = np.clip(3.01 * rounding_error(self._links), _NOISE * entry, _COARSE * entry)
         return bool((entry - table[broken] <= slack).all())
 
     def _damage(self, table: DistanceTable, broken: Mask) -> str:
         """How far the repair moved these entries, and which points give most of the shortcuts."""
-        kept = table[broken] / self.links[broken]
+        kept = table[broken] / self._links[broken]
         pairs = np.flatnonzero(broken)
         a, b = np.divmod(np.random.default_rng(0).permutation(pairs)[:_BLAMED_PAIRS], len(self))
-        blame = np.bincount((self.links[a] + self.links[b]).argmin(axis=1)) / len(a)
+        blame = np.bincount((self._links[a] + self._links[b]).argmin(axis=1)) / len(a)
         worst = [row for row in np.argsort(-blame, kind="stable")[:3] if blame[row]]
         points = ", ".join(f"{self.ids[row]!r} ({blame[row]:.0%})" for row in worst)
         moved = f"a median of {percent(1 - np.median(kept))} and up to {percent(1 - kept.min())}"
         return f"which is shorter by {moved}, most often by way of {points}"
 
     @property
-    def space(self) -> Space:
-        return Space(self.table)
+    def _space(self) -> Space:
+        return Space(self._table)
 
     def edges(self) -> Edges:
-        u, v = np.nonzero(np.triu(np.isfinite(self.links), 1))
-        return u.astype(np.int32), v.astype(np.int32), self.links[u, v]
+        u, v = np.nonzero(np.triu(np.isfinite(self._links), 1))
+        return u.astype(np.int32), v.astype(np.int32), self._links[u, v]
 
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
-        out[:] = self.table[u, v]
+        out[:] = self._table[u, v]
 
-    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
-        return self.table[np.ix_(sources, targets)]
+    def _distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+        return self._table[np.ix_(sources, targets)]
 
-    def components(self) -> Indices:
-        return np.isfinite(self.table).argmax(axis=1)
+    def _components(self) -> Indices:
+        return np.isfinite(self._table).argmax(axis=1)
 
     @cached_property
-    def hides_points(self) -> bool:
-        return not self.measured and not np.array_equal(self.links, self.table)
+    def _hides_points(self) -> bool:
+        return not self.measured and not np.array_equal(self._links, self._table)
 
-    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
+    def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
         walks = list(np.column_stack([u, v]))
-        indirect = np.flatnonzero(self.links[u, v] > self.table[u, v])
+        indirect = np.flatnonzero(self._links[u, v] > self._table[u, v])
         if len(indirect):
             for pair, walk in zip(
-                indirect, super().walks(u[indirect], v[indirect], dead), strict=True
+                indirect, super()._walks(u[indirect], v[indirect], dead), strict=True
             ):
                 walks[pair] = walk
         return walks
 
-    def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
-        direct = self.links[u, v] <= self.table[u, v]
+    def _walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
+        direct = self._links[u, v] <= self._table[u, v]
         if direct.all():
             return u, v
-        a, b = super().walked_links(u[~direct], v[~direct])
+        a, b = super()._walked_links(u[~direct], v[~direct])
         return np.append(u[direct], a), np.append(v[direct], b)
 
-    def link_weights(self, u: Rows, v: Rows) -> Weights:
-        return np.where(self.links[u, v] < np.inf, self.links[u, v], np.nan)
+    def _link_weights(self, u: Rows, v: Rows) -> Weights:
+        return np.where(self._links[u, v] < np.inf, self._links[u, v], np.nan)

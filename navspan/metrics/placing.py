@@ -23,7 +23,7 @@ class Placer:
     """The main network is the largest set of vertices that can all reach each other."""
 
     def __init__(self, metric: "Metric") -> None:
-        rows, known = metric.required_rows(), metric.coordinates
+        rows, known = metric._required_rows(), metric.coordinates
         if known is None or not len(rows := rows[np.isfinite(known[rows]).all(axis=1)]):
             raise InputError("these points have no coordinates to snap to: see --nodes")
         self._metric, self._rows, self._at = metric, rows, known
@@ -64,7 +64,7 @@ class Placer:
     @cached_property
     def _near(self) -> float:
         """Twice the span of a long link. No place among the links is farther from a vertex."""
-        u, v = self._metric.link_ends()
+        u, v = self._metric._link_ends()
         spans = self._all.apart(self._at[u], self._at[v])
         spans = spans[np.isfinite(spans)]
         return 2 * float(np.quantile(spans, 0.99, method="higher")) if len(spans) else 0
@@ -93,7 +93,7 @@ class Placer:
     @cached_property
     def _stranded(self) -> tuple[Mask, Snapper] | None:
         """The vertices on dead ends and tiny islands, and a snapper to all the others."""
-        part = self._metric.strong_components()
+        part = self._metric._strong_components()
         size = np.bincount(part)[part]
         stranded = (size < _TINY) & (2 * size <= size.max())
         if not stranded.any() or not len(rows := self._rows[~stranded[self._rows]]):

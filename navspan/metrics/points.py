@@ -52,17 +52,17 @@ class CoordinateMetric(Metric):
         return self.coordinates
 
     @property
-    def space(self) -> Space:
+    def _space(self) -> Space:
         return Space(vectors=self._vectors, sphere=self.geographic)
 
-    def distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
-        return distance_table(self.space, as_rows(sources, len(self)), as_rows(targets, len(self)))
+    def _distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
+        return distance_table(self._space, as_rows(sources, len(self)), as_rows(targets, len(self)))
 
-    def split_tree(self) -> SplitTree:
+    def _split_tree(self) -> SplitTree:
         return split_tree(self._vectors)
 
     def _spanning_edges(self) -> Edges:
-        u, v = euclidean_spanning_tree(self.split_tree())
+        u, v = euclidean_spanning_tree(self._split_tree())
         return u, v, self.distances(u, v)
 
 

@@ -97,7 +97,7 @@ class Tree(LinkedMetric):
             raise InputError(f"not a tree: the parents of {self.ids[lost]!r} go round in a cycle")
         if required is not None:
             self.required = _mask(np.asarray(required), len(self))
-        self._locate(coordinates, geographic)
+        self._set_coordinates(coordinates, geographic)
         if support is not None:
             self.support = frozen(as_floats(support, "support"))
             if self.support.shape != above.shape:
@@ -113,22 +113,22 @@ class Tree(LinkedMetric):
         if hasattr(graph, "is_multigraph"):
             graph = _from_networkx(graph)
         expect(graph, Graph)
-        component = graph.components()
+        component = graph._components()
         tops = np.unique(component, return_index=True)[1]
         if graph.directed:
             found = hierarchy_tops(*graph.edges()[:2], len(graph))
             if found is None or len(found) != len(tops):
-                graph.need_symmetry("a tree that is no hierarchy")
+                graph._need_symmetry("a tree that is no hierarchy")
             else:
                 tops[component[found]] = found
         if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:
             tops[component[graph.row(root)]] = graph.row(root)
-        return cls.hanging_from(graph, tops)
+        return cls._hanging_from(graph, tops)
 
     @classmethod
-    def hanging_from(cls, graph: Graph, tops: Rows) -> Self:
+    def _hanging_from(cls, graph: Graph, tops: Rows) -> Self:
         """Root a graph without cycles at these rows, of which each component has one."""
         parent, weight = rooted_at(graph.edges(), len(graph), tops)
         tree = cls(
@@ -138,7 +138,7 @@ class Tree(LinkedMetric):
         return tree
 
     @classmethod
-    def on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
+    def _on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
         """These edges as a tree that keeps the metric's ids, coordinates and Steiner vertices."""
         graph = Graph(
             *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
@@ -158,7 +158,7 @@ class Tree(LinkedMetric):
         The first call takes linear time, and each later one constant time for each id. Raises
         NoPath if they are in different trees.
         """
-        rows = self.rows_of(ids[0] if len(ids) == 1 else ids)  # type: ignore[arg-type]
+        rows = self._rows_of(ids[0] if len(ids) == 1 else ids)  # type: ignore[arg-type]
         if not len(rows):
             raise InputError("give at least one id")
         order, place, root, ancestors = self._ancestors

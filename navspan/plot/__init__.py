@@ -93,7 +93,7 @@ def draw(
 
 
 def _chosen(spanner: Spanner, tree: int | str, for_recursion: bool) -> int:
-    forest = spanner.index.cover.forest
+    forest = spanner._index.cover.forest
     trees = len(forest.root)
     number = int(np.bincount(forest.tree).argmax()) if tree == _LARGEST and trees else tree
     if (

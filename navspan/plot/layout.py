@@ -32,7 +32,7 @@ def positions(metric: Metric) -> Coordinates:
         radius = depths(metric.parent, metric.weight)
         return radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
     rows = np.arange(len(metric))
-    table = metric.distances_from(rows[:: -(-len(rows) // _LANDMARKS)], rows)
+    table = metric._distances_from(rows[:: -(-len(rows) // _LANDMARKS)], rows)
     scale = table[np.isfinite(table)].max() or 1
     squared = np.minimum(table / scale, 1.1) ** 2  # pivot MDS
     squared -= squared.mean(axis=0)

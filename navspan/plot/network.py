@@ -96,7 +96,7 @@ def _chosen_edges(
         )
         return *subgraph.edges(), title, marked
     if tree is not None:
-        forest = spanner.index.cover.forest
+        forest = spanner._index.cover.forest
         child = np.flatnonzero((forest.tree == tree) & (forest.parent >= 0))
         ends = forest.point[child], forest.point[forest.parent[child]]
         title = f"cover tree {tree}: {len(child) + 1:,} vertices"

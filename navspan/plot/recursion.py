@@ -19,18 +19,18 @@ _MOST_LABELS = 16  # on one level
 def top_call(spanner: Spanner, tree: int) -> int:
     """The root of the tree's recursion tree, or -1 if the navigator does not have it."""
     nav, vertices = (
-        spanner.index.navigation.navigator,
-        np.flatnonzero(spanner.index.cover.forest.tree == tree),
+        spanner._index.navigation.navigator,
+        np.flatnonzero(spanner._index.cover.forest.tree == tree),
     )
-    calls = nav.entry["call"][vertices] if spanner.index.navigation.deep[tree] else np.array([-1])
+    calls = nav.entry["call"][vertices] if spanner._index.navigation.deep[tree] else np.array([-1])
     return int(calls[calls >= 0].min()) if calls.max() >= 0 else -1
 
 
 def draw_recursion(axes: Any, spanner: Spanner, tree: int, marked: Mapping[int, str]) -> None:
     """`marked` gives a label to some calls, which are then always drawn."""
     forest, nav, top = (
-        spanner.index.cover.forest,
-        spanner.index.navigation.navigator,
+        spanner._index.cover.forest,
+        spanner._index.navigation.navigator,
         top_call(spanner, tree),
     )
     title = f"recursion tree of cover tree {tree} at {spanner.hops} hops"
@@ -52,7 +52,7 @@ def draw_recursion(axes: Any, spanner: Spanner, tree: int, marked: Mapping[int, 
 
 
 def draw_contracted(axes: Any, spanner: Spanner, call: int, marked: Mapping[int, str]) -> None:
-    nav = spanner.index.navigation.navigator
+    nav = spanner._index.navigation.navigator
     parts = np.flatnonzero(nav.part["call"] == call)
     if not len(parts):
         why = "a base case has none" if spanner.hops > 2 else "they are for 3 hops or more"
@@ -69,8 +69,8 @@ def draw_contracted(axes: Any, spanner: Spanner, call: int, marked: Mapping[int,
 
 
 def _id_of(spanner: Spanner, entry: int) -> str:
-    vertex = spanner.index.navigation.navigator.entry["vertex"][entry]
-    return caption(spanner.ids[spanner.index.cover.forest.point[vertex]])
+    vertex = spanner._index.navigation.navigator.entry["vertex"][entry]
+    return caption(spanner.ids[spanner._index.cover.forest.point[vertex]])
 
 
 def _among(nodes: Indices, marked: Mapping[int, str]) -> dict[int, str]:

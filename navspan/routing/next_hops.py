@@ -19,12 +19,12 @@ Paths = dict[int, list[list[int]]]  # by destination, the best first
 class NextHops:
     def __init__(self, spanner: Spanner) -> None:
         self._spanner, self._links = spanner, adjacency(spanner.to_scipy().sorted_indices())
-        self._ids, self._targets = list(map(str, spanner.ids)), spanner.metric.required_rows()
+        self._ids, self._targets = list(map(str, spanner.ids)), spanner.metric._required_rows()
 
     def of(self, node: int) -> dict[str, Any]:
         ids, own = self._ids, slice(*self._links.start[node : node + 2])
         links = zip(self._links.target[own].tolist(), self._links.weight[own].tolist(), strict=True)
-        if self._spanner.index.most_hops <= 2:
+        if self._spanner._index.most_hops <= 2:
             paths = tried = self._by_one_relay(node)
         else:
             paths, tried = self._by_classes(node)
@@ -44,9 +44,9 @@ class NextHops:
     def _by_one_relay(self, node: int) -> Paths:
         """A neighbour is reached directly, so a relay forwards by the same rule as the source."""
         spanner, everyone = self._spanner, np.arange(len(self._ids))
-        true = spanner.metric.distances_from(everyone[[node]], everyone)[0]
+        true = spanner.metric._distances_from(everyone[[node]], everyone)[0]
         hops = np.full((len(everyone), max(spanner.faults, 1) + 1), -1, np.int32)
-        known = self._links, spanner.may_relay, node, spanner.stretch * ROUNDING * true
+        known = self._links, spanner._may_relay, node, spanner.stretch * ROUNDING * true
         _choose(*known, hops, np.full(hops.shape, np.inf))
         routes = zip(self._targets.tolist(), hops[self._targets].tolist(), strict=True)
         return {
@@ -63,10 +63,10 @@ class NextHops:
         some class has none. So it never loops.
         """
         spanner, count = self._spanner, self._spanner.faults + 1
-        relays = [spanner.may_relay]
+        relays = [spanner._may_relay]
         if count > 1:
-            own = max(int(spanner.relay_class[node]), 0)
-            relays = [frozen(spanner.relay_class == (own + i) % count) for i in range(count)]
+            own = max(int(spanner._relay_class[node]), 0)
+            relays = [frozen(spanner._relay_class == (own + i) % count) for i in range(count)]
         classes = [self._best_ways(node, relay) for relay in relays]
         found = {goal: [ways[goal] for ways in classes] for goal in classes[0]}
         paths = {goal: [[*way] for _, way in sorted({*ways})] for goal, ways in found.items()}

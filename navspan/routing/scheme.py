@@ -59,14 +59,14 @@ class RoutingScheme:
         self, spanner: Spanner, ports: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None
     ) -> None:
         expect(spanner, Spanner)
-        spanner.metric.need_symmetry("routing")
-        if spanner.faults and spanner.hops > 2 and not spanner.index.rooted:
+        spanner.metric._need_symmetry("routing")
+        if spanner.faults and spanner.hops > 2 and not spanner._index.rooted:
             raise InputError("routing round faults above 2 hops needs --cover greedy")
         self.spanner, self._ports = spanner, Ports(spanner, ports)
         one_tree = spanner.metric.kind == "tree" or spanner.cover == "ramsey"
-        self._chains = Chains(spanner.index.navigation) if one_tree and spanner.hops == 2 else None
+        self._chains = Chains(spanner._index.navigation) if one_tree and spanner.hops == 2 else None
         key_bits = max(len(spanner), spanner.info()["trees"]).bit_length()
-        scheme = TREES if self._chains else HUBS if spanner.index.most_hops <= 2 else CLIMBS
+        scheme = TREES if self._chains else HUBS if spanner._index.most_hops <= 2 else CLIMBS
         self._layout = Layout(scheme, self._ports.network, key_bits, self._ports.bits)
 
     @property
@@ -103,7 +103,7 @@ class RoutingScheme:
 
     def sizes(self, sample: int = 2000) -> dict[str, Any]:
         """Mean and greatest sizes in bits, over all nodes or that many evenly spaced ones."""
-        rows = self.spanner.metric.required_rows()
+        rows = self.spanner.metric._required_rows()
         rows = rows[:: -(-len(rows) // max(sample, 1))].tolist()
         report: dict[str, Any] = {"nodes": len(rows), "header_bits": self.header_bits}
         for name, kind in ("label", LABEL), ("table", TABLE):
@@ -115,7 +115,9 @@ class RoutingScheme:
         """Each node that a packet visits and what it decides, with the `avoid` nodes dead."""
         metric, ids = self.spanner.metric, self.spanner.ids
         here, goal = metric.row(a), metric.row(b)
-        dead = set(self.spanner.dead_rows(metric.rows_of(avoid), *metric.query_pairs(here, goal)))
+        dead = set(
+            self.spanner._dead_rows(metric._rows_of(avoid), *metric._query_pairs(here, goal))
+        )
         label, header, steps = self._encode(LABEL, goal), None, []
         while True:
             behind = self._ports.behind(here)
@@ -131,11 +133,11 @@ class RoutingScheme:
 
     def route(self, a: Id, b: Id, avoid: Iterable[Id] = ()) -> Path:
         """The path that a packet takes."""
-        return self.path_through([node for node, _ in self.trace(a, b, avoid)])
+        return self._path_through([node for node, _ in self.trace(a, b, avoid)])
 
-    def path_through(self, ids: list[Id]) -> Path:
+    def _path_through(self, ids: list[Id]) -> Path:
         rows = self.spanner.metric.rows(ids)
-        length = edge_weights(self.spanner.index.arcs, rows[:-1], rows[1:]).sum()
+        length = edge_weights(self.spanner._index.arcs, rows[:-1], rows[1:]).sum()
         return Path(ids, float(length), rows.tolist())
 
     def _encode(self, kind: bytes, row: int) -> bytes:
@@ -144,10 +146,10 @@ class RoutingScheme:
             return encode(kind, self._layout, row, len(chains), chain_bits(self._layout, chains))
         if self._layout.scheme == CLIMBS:
             return self._encode_climbs(kind, row)
-        arcs = self.spanner.index.arcs
+        arcs = self.spanner._index.arcs
         own = slice(arcs.start[row], arcs.start[row + 1])
         hubs = arcs.target[own]  # a router never passes through one that is infinitely far
-        distance = np.where(self.spanner.may_relay[hubs], arcs.weight[own], np.inf)
+        distance = np.where(self.spanner._may_relay[hubs], arcs.weight[own], np.inf)
         fields = np.empty((len(hubs), 3), "<i8")
         fields[:, 0], fields[:, 2] = hubs, distance.view(np.int64)
         fields[:, 1] = self._arc_ports[kind][own] + 1
@@ -156,7 +158,7 @@ class RoutingScheme:
         return encode(kind, self._layout, row, len(hubs), Bits(packed, bits.size))
 
     def _encode_climbs(self, kind: bytes, row: int) -> bytes:
-        index, relay = self.spanner.index, self.spanner.may_relay
+        index, relay = self.spanner._index, self.spanner._may_relay
         ways = {(*x.rows,): x.length for x in index.climbs(row) if relay[x.rows[-1]]}
         climbs = [Climb([*rows], length) for rows, length in ways.items()]
         behind = self._ports.behind(row) if kind == TABLE else {}
@@ -166,7 +168,7 @@ class RoutingScheme:
 
     @cached_property
     def _arc_ports(self) -> dict[bytes, Indices]:
-        tail, head = owners(self.spanner.index.arcs.start), self.spanner.index.arcs.target
+        tail, head = owners(self.spanner._index.arcs.start), self.spanner._index.arcs.target
         return {TABLE: self._ports.between(tail, head), LABEL: self._ports.between(head, tail)}
 
     @cached_property
@@ -177,7 +179,7 @@ class RoutingScheme:
     def _chain_list(self, kind: bytes, row: int) -> list[Chain]:
         """A table has all the node's trees, but a label only its home tree."""
         assert self._chains
-        cover, chains = self.spanner.index.cover, []
+        cover, chains = self.spanner._index.cover, []
         for vertex in range(cover.forest.start[row], cover.forest.start[row + 1]):
             tree = int(cover.forest.tree[vertex])
             if kind == TABLE or not len(cover.home) or cover.home[row] == tree:

@@ -26,8 +26,8 @@ class Along:
                 "load a graph with --also" if isinstance(graph, Graph) else "only a graph has one"
             )
             raise InputError(f"there is no second weight {name!r}; it has {known}: {cure}")
-        weights, routes = graph.second_weights(name), index.routes
-        self._index, self._arcs = index, graph.both_ways[0]._replace(weight=frozen(weights[0]))
+        weights, routes = graph._second_weights(name), index.routes
+        self._index, self._arcs = index, graph._both_ways[0]._replace(weight=frozen(weights[0]))
         self._sums = routes.entry_sums(weights) if routes else None
 
     def pairs(self, u: Rows, v: Rows) -> Weights:

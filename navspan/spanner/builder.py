@@ -91,7 +91,7 @@ def build(
     old = SpannerInfo(1.0 if metric.kind in ("graph", "tree") else 1.25, 2, 0, "", 0, 0)
     if like is not None:
         expect(like, Spanner)
-        old = like.terms
+        old = like._terms
     stretch = old.stretch if stretch is None else stretch
     if not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
@@ -108,17 +108,17 @@ def build(
         min(max(limit, usual), FOREST_EDGES),
         _optional("max_points", max_points),
         _optional("max_degree", None if cap == math.inf else cap),
-        None if relays is None else metric.rows_of(relays),
+        None if relays is None else metric._rows_of(relays),
         executor=checked_executor(executor),
         spool=_folder(spool),
     )
-    metric = metric.within(options.hops)
+    metric = metric._within(options.hops)
     if like is not None:
         return _updated(metric, cover, options, like)
     spanner = _built(metric, cover, options)
-    spanner.terms = spanner.terms._replace(absent_relays="" if relays is None else "[]")
+    spanner._terms = spanner._terms._replace(absent_relays="" if relays is None else "[]")
     if options.hops > 2 and (
-        note := idle_hops(metric, spanner.cover, options, spanner.index.most_hops)
+        note := idle_hops(metric, spanner.cover, options, spanner._index.most_hops)
     ):
         logging.getLogger("navspan").info("Note: %s", note)
     return spanner
@@ -165,8 +165,8 @@ def _updated(metric: Metric, name: str | None, options: BuildOptions, old: Spann
         spanner = _relabelled(metric, options, old, row)
     else:
         spanner = _built(metric, name or old.cover, options)
-    spanner.terms = spanner.terms._replace(absent_relays=absent)
-    spanner.lineage, spanner.is_update = dict(old.lineage), True
+    spanner._terms = spanner._terms._replace(absent_relays=absent)
+    spanner._lineage, spanner._is_update = dict(old._lineage), True
     return spanner
 
 
@@ -174,7 +174,7 @@ def _rewired(
     metric: Metric, name: str | None, options: BuildOptions, old: Spanner, row: Rows
 ) -> Spanner:
     """The candidate that changes the fewest edges. It is set beside a fresh one if it has grown."""
-    wiring = surviving_wiring(old.index, row, len(metric))
+    wiring = surviving_wiring(old._index, row, len(metric))
 
     def keeping(terms: BuildOptions) -> Spanner:
         terms = terms._replace(like=wiring)
@@ -183,7 +183,7 @@ def _rewired(
     spanner = keeping(options)
     if options.max_degree and spanner.changes(old).kept < len(np.unique(pair_keys(*wiring.links))):
         _tell_of_tight_cap(old, spanner, keeping(options._replace(max_degree=None)))
-    density, fresh = spanner.edge_count / len(metric), old.terms.fresh_density
+    density, fresh = spanner.edge_count / len(metric), old._terms.fresh_density
     if not fresh and old.cover == "greedy":
         fresh = old.edge_count / len(old)
     if (
@@ -201,7 +201,7 @@ def _rewired(
             NavspanWarning,
             stacklevel=3,
         )
-    spanner.terms = spanner.terms._replace(fresh_density=fresh)
+    spanner._terms = spanner._terms._replace(fresh_density=fresh)
     if name is None and old.cover != spanner.cover:
         warnings.warn(
             f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
@@ -220,13 +220,13 @@ def _relabelled(graph: Graph, options: BuildOptions, old: Spanner, row: Rows) ->
     same_promise = _promise(options) == _promise(old)
     order = surviving_order(old, graph, row) if same_promise else None
     if order is not None:
-        fresh = old.terms.fresh_density or old.edge_count / len(old)
-        most_labels = min(options.work_edges, int(_DRIFT * old.index.sizes[1]))
+        fresh = old._terms.fresh_density or old.edge_count / len(old)
+        most_labels = min(options.work_edges, int(_DRIFT * old._index.sizes[1]))
         with suppress(LimitError):
-            spanner = _built(graph.with_hub_order(order, most_labels), "hub", options)
+            spanner = _built(graph._with_hub_order(order, most_labels), "hub", options)
             if fresh / _ORDER_DRIFT <= spanner.edge_count / len(graph) <= fresh * _ORDER_DRIFT:
-                spanner.metric = spanner.index.metric = graph
-                spanner.terms = spanner.terms._replace(fresh_density=fresh)
+                spanner.metric = spanner._index.metric = graph
+                spanner._terms = spanner._terms._replace(fresh_density=fresh)
                 return spanner
     return _built(graph, "hub", options)
 
@@ -235,8 +235,8 @@ def _tell_of_tight_cap(old: Spanner, new: Spanner, free: Spanner) -> None:
     lost = free.changes(old).kept - new.changes(old).kept
     if lost > 0:
         warnings.warn(
-            f"the cap of {new.terms.degree_cap} forced out {lost:,} of the {old.edge_count:,} old "
-            f"links, which --max-degree {free.terms.max_degree} would keep",
+            f"the cap of {new._terms.degree_cap} forced out {lost:,} of the {old.edge_count:,} old "
+            f"links, which --max-degree {free._terms.max_degree} would keep",
             NavspanWarning,
             stacklevel=4,
         )

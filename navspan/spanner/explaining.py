@@ -79,13 +79,13 @@ def explain(spanner: Spanner, a: Place, b: Place) -> Explanation:
     expect(spanner, Spanner)
     path = spanner.path(a, b)
     u, v = path.rows[0], path.rows[-1]
-    ids, forest = spanner.ids, spanner.index.cover.forest
+    ids, forest = spanner.ids, spanner._index.cover.forest
     if u == v:
         return Explanation(Path([ids[u]], 0.0, [u]), None, "A point needs no tree to itself.", [])
     choices = [_Walk(spanner, x, y) for x, y in _candidates(spanner, u, v)]
     best = min(choices, key=_Walk.cost)
     tree = int(forest.tree[best.ends[0]])
-    if spanner.index.rooted:  # the index knows how the two climbs are joined
+    if spanner._index.rooted:  # the index knows how the two climbs are joined
         ends, via = (path.ids[0], path.ids[-1]), path.ids[1:-1]
         best.steps = [Step(spanner.hops, ends, -1, 0, True, via)]
     else:
@@ -96,7 +96,7 @@ def explain(spanner: Spanner, a: Place, b: Place) -> Explanation:
 
 def base_case_advice(spanner: Spanner, tree: int) -> str:
     """Empty, unless the whole tree is one call of the recursion."""
-    index, forest = spanner.index.navigation, spanner.index.cover.forest
+    index, forest = spanner._index.navigation, spanner._index.cover.forest
     if index.deep[tree]:
         calls = index.navigator.entry["call"][np.flatnonzero(forest.tree == tree)]
         if not index.navigator.call["base"][calls[calls >= 0]].all():
@@ -110,7 +110,7 @@ def base_case_advice(spanner: Spanner, tree: int) -> str:
 
 def _candidates(spanner: Spanner, u: int, v: int) -> Iterator[tuple[int, int]]:
     """Pairs of their vertices in one tree, or in the two trees of a hub that has two sides."""
-    cover, forest = spanner.index.cover, spanner.index.cover.forest
+    cover, forest = spanner._index.cover, spanner._index.cover.forest
     xs, ys = (np.arange(forest.start[row], forest.start[row + 1]) for row in (u, v))
     if len(cover.home):
         xs = xs[forest.tree[xs] == cover.home[min(u, v)]]
@@ -121,7 +121,7 @@ def _candidates(spanner: Spanner, u: int, v: int) -> Iterator[tuple[int, int]]:
 
 
 def _reason(spanner: Spanner, tree: int, shared: int, first: int) -> str:
-    cover, forest, ids = spanner.index.cover, spanner.index.cover.forest, spanner.ids
+    cover, forest, ids = spanner._index.cover, spanner._index.cover.forest, spanner.ids
     size = f"Tree {tree} of {len(forest.root):,} has {np.count_nonzero(forest.tree == tree):,}"
     told = f"{size} vertices, and its root is {ids[forest.point[forest.root[tree]]]}."
     if len(cover.home):
@@ -136,10 +136,10 @@ class _Walk:
     """FindPath between two vertices, with its steps."""
 
     def __init__(self, spanner: Spanner, x: int, y: int) -> None:
-        self._spanner, self._forest, self.ends = spanner, spanner.index.cover.forest, (x, y)
+        self._spanner, self._forest, self.ends = spanner, spanner._index.cover.forest, (x, y)
         self.steps: list[Step] = []
-        if spanner.index.navigation.deep[self._forest.tree[x]]:
-            self._vertices = self._find_path(spanner.index.navigation.navigator, x, y)
+        if spanner._index.navigation.deep[self._forest.tree[x]]:
+            self._vertices = self._find_path(spanner._index.navigation.navigator, x, y)
         else:
             self._vertices = _by_parents(self._forest.parent, x, y)
             ids = self._ids(self._vertices)
@@ -147,7 +147,7 @@ class _Walk:
             self.steps.append(Step(spanner.hops, (ids[0], ids[-1]), -1, 0, True, via))
 
     def cost(self) -> float:
-        if self._spanner.index.rooted:
+        if self._spanner._index.rooted:
             return self._forest.depth[[*self.ends]].sum()
         return self.path().length
 
@@ -157,7 +157,7 @@ class _Walk:
         for row in self._forest.point[self._vertices].tolist():
             rows = [*rows[: rows.index(row) if row in rows else None], row]
         way = np.array(rows, np.int32)
-        length = sum(edge_weights(self._spanner.index.arcs, way[:-1], way[1:]).tolist(), 0.0)
+        length = sum(edge_weights(self._spanner._index.arcs, way[:-1], way[1:]).tolist(), 0.0)
         return Path([self._spanner.ids[row] for row in rows], length, rows)
 
     def _ids(self, vertices: Indices | list[int]) -> list[Id]:

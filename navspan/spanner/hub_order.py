@@ -22,7 +22,7 @@ def surviving_order(old: Spanner, graph: Graph, row: Rows) -> Rows | None:
         return None
     if old.metric.directed != graph.directed or not _has_known_links(old.metric, graph, row):
         return None
-    hubs = row[old.index.hubs]
+    hubs = row[old._index.hubs]
     every = np.concatenate([hubs[hubs >= 0], np.arange(len(graph))])
     return every[np.sort(np.unique(every, return_index=True)[1])]
 

@@ -26,7 +26,7 @@ class Packed(NamedTuple):
 def pack(spanner: Spanner, compact: bool = False) -> Packed:
     """`compact` keeps only the hub lists, where all the rest follows from them."""
     facts = values_of(spanner, FACTS) | spanner.info()
-    arrays = values_of(spanner.metric, ARRAYS, "metric.") | spanner.index.arrays(compact)
+    arrays = values_of(spanner.metric, ARRAYS, "metric.") | spanner._index.arrays(compact)
     return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
 
 
@@ -39,13 +39,13 @@ def unpack(packed: Packed) -> Spanner:
 
 
 def _lists(metric: Metric, arrays: Mapping[str, Array]) -> Labels:
-    lists = places_of(arrays, "index.lists.")
+    lists = places_of(arrays, "_index.lists.")
     return Labels(**lists, arriving=len(lists["centre"]) // 2 if metric.directed else 0)
 
 
 def _navigation(facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> Navigation:
     """Stars are stored without their depths, which are their weights."""
-    places = places_of({_DEPTH: arrays[_WEIGHT], **arrays}, "index.navigation.")
+    places = places_of({_DEPTH: arrays[_WEIGHT], **arrays}, "_index.navigation.")
     derived = {f"cover.{key}": value for key, value in cover_facts(facts).items()}
     return assembled(Navigation, places | derived | {"cover.forest.stars": _DEPTH not in arrays})
 
@@ -70,7 +70,7 @@ def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:
-    return assembled(SpannerInfo, places_of(facts, "terms."))
+    return assembled(SpannerInfo, places_of(facts, "_terms."))
 
 
 def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
@@ -85,10 +85,10 @@ def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
 
 
 def _reduced(spanner: Spanner) -> tuple[Any, ...]:
-    if spanner.reference:
-        return spanner.reference
+    if spanner._reference:
+        return spanner._reference
     packed = pack(spanner)
-    state = {"lineage": dict(spanner.lineage), "is_update": spanner.is_update}
+    state = {"lineage": dict(spanner._lineage), "is_update": spanner._is_update}
     return unpack if packed.facts["format"] == 1 else unpack_checked, (packed,), state
 
 

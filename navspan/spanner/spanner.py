@@ -80,16 +80,19 @@ class Spanner:
     """
 
     #: If it came from a store: a function that opens it again, and that function's arguments.
-    reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
+    _reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
     #: By store and name: the last build that it, or a spanner that it is an update of, had there.
-    lineage: Mapping[tuple[str, str], str] = MappingProxyType({})
-    is_update = False
+    _lineage: Mapping[tuple[str, str], str] = MappingProxyType({})
+    _is_update = False
 
     def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
-        self.metric, self.index, self.terms = metric, index, terms
+        self.metric, self._index, self._terms = metric, index, terms
         self.stretch, self.hops, self.faults = terms.stretch, terms.hops, terms.faults
         self.cover, self.seed, self.edge_count = terms.cover, terms.seed, terms.edges
-        self._along: dict[str, Along] = {}
+        self._second_weights: dict[str, Along] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._lineage, self._is_update = state["lineage"], state["is_update"]
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -110,17 +113,17 @@ class Spanner:
     @property
     def relays(self) -> list[Id] | None:
         """The ids that may be inner points of a path, or None if all may."""
-        may = self.may_relay
+        may = self._may_relay
         return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
 
     @property
-    def relay_class(self) -> Indices:
-        return self.index.relay_class
+    def _relay_class(self) -> Indices:
+        return self._index.relay_class
 
     @cached_property
-    def may_relay(self) -> Mask:
-        classes = self.relay_class
-        return frozen(classes >= 0 if len(classes) else self.metric.passable)
+    def _may_relay(self) -> Mask:
+        classes = self._relay_class
+        return frozen(classes >= 0 if len(classes) else self.metric._passable)
 
     def info(self) -> dict[str, Any]:
         """Its promise and its size.
@@ -129,7 +132,7 @@ class Spanner:
         edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
         where they apply.
         """
-        (trees, vertices), terms, relays = self.index.sizes, self.terms, self.relays
+        (trees, vertices), terms, relays = self._index.sizes, self._terms, self.relays
         always = "stretch", "hops", "faults", "cover", "seed", "edges"
         optional = {
             "degree_cap": terms.degree_cap,
@@ -140,7 +143,7 @@ class Spanner:
             "metric": self.metric.kind,
             "points": len(self),
             **{key: getattr(terms, key) for key in always},
-            "max_degree": terms.max_degree or int(self.index.degrees().max()),
+            "max_degree": terms.max_degree or int(self._index.degrees().max()),
             "trees": trees,
             "overlap": vertices / len(self),
             **{key: value for key, value in optional.items() if value},
@@ -150,19 +153,19 @@ class Spanner:
     def changes(self, old: "Spanner") -> Changes:
         """The edges that this spanner has gained and lost against another. Points match by id."""
         expect(old, Spanner)
-        self.metric.need_symmetry("a list of changes")
+        self.metric._need_symmetry("a list of changes")
         return changes(old.metric, old.edges(), self.metric, self.edges())
 
     def path(self, a: Place, b: Place, avoid: Iterable[Id] = ()) -> Path:
         """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""
         metric = self.metric
-        u, v, ids = metric.locate(a), metric.locate(b), metric.ids
+        u, v, ids = metric._locate(a), metric._locate(b), metric.ids
         if avoid.__class__ is tuple and not avoid:  # the usual query takes about a microsecond
-            rows, length = self.index.one(u, v)
+            rows, length = self._index.one(u, v)
             if rows:
                 return Path([ids[row] for row in rows], length, rows)
-        named = metric.rows_of(avoid)
-        rows, length = self.index.one(u, v, self.dead_rows(named, *metric.query_pairs(u, v)))
+        named = metric._rows_of(avoid)
+        rows, length = self._index.one(u, v, self._dead_rows(named, *metric._query_pairs(u, v)))
         if not rows:
             raise self._no_path(u, v, len(named))
         return Path([ids[row] for row in rows], length, rows, tuple(ids[row] for row in named))
@@ -184,12 +187,12 @@ class Spanner:
         The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
         and an infinite length.
         """
-        rows, _, length = self.navigate(u, v, avoid, legs=False)
+        rows, _, length = self._navigate(u, v, avoid, legs=False)
         return rows, length
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """The lengths that `paths` would give. It takes rows: for ids see `distances_between`."""
-        return self.index.distances(*self.metric.query_pairs(u, v))
+        return self._index.distances(*self.metric._query_pairs(u, v))
 
     def paths_between(
         self,
@@ -201,9 +204,9 @@ class Spanner:
     ) -> list[Path | None]:
         """`paths` by ids: a Path for each pair, or None. `expand` gives what that method does."""
         metric, ids = self.metric, self.ids
-        dead = metric.rows_of(avoid)
+        dead = metric._rows_of(avoid)
         if expand:
-            return self.walks(*metric.query_pairs(self._rows(sources), self._rows(targets)), dead)
+            return self._walks(*metric._query_pairs(self._rows(sources), self._rows(targets)), dead)
         rows, lengths = self.paths(self._rows(sources), self._rows(targets), dead)
         avoided, listed = (
             tuple(ids[row] for row in dead),
@@ -214,41 +217,41 @@ class Spanner:
             for way, length in zip(listed, lengths.tolist(), strict=True)
         ]
 
-    def walks(self, u: Rows, v: Rows, dead: Rows) -> list[Path | None]:
+    def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Path | None]:
         """A walk round dead points needs neither a path's relays nor its promise."""
-        any_relays = self.metric.hides_points
+        any_relays = self.metric._hides_points
         with (
             warnings.catch_warnings(action="ignore") if any_relays and len(dead) else nullcontext()
         ):
-            avoided = self.dead_rows(dead, u, v)
-        stops, _, lengths = self.index.paths(
+            avoided = self._dead_rows(dead, u, v)
+        stops, _, lengths = self._index.paths(
             u, v, NOBODY if any_relays else avoided, self.hops, False
         )
-        walks = traced(self.index, stops, dead)
-        if len(dead) or not self.index.routes:
-            lengths = walk_lengths(*walks, self.metric.link_weights)
+        walks = traced(self._index, stops, dead)
+        if len(dead) or not self._index.routes:
+            lengths = walk_lengths(*walks, self.metric._link_weights)
         return as_paths(self.metric, walks, lengths, stops, dead)
 
     def distances_between(
         self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
     ) -> Weights:
         """`distances` by ids. With `along`, that second weight of each route in their place."""
-        u, v = self.metric.query_pairs(self._rows(sources), self._rows(targets))
-        return self.index.distances(u, v) if along is None else self.along(along).pairs(u, v)
+        u, v = self.metric._query_pairs(self._rows(sources), self._rows(targets))
+        return self._index.distances(u, v) if along is None else self._along(along).pairs(u, v)
 
-    def along(self, name: str) -> Along:
+    def _along(self, name: str) -> Along:
         if not isinstance(name, str):
             raise InputError(f"along must be the name of one second weight, not {name!r}")
-        if name not in self._along:
-            self._along[name] = Along(self.index, name)
-        return self._along[name]
+        if name not in self._second_weights:
+            self._second_weights[name] = Along(self._index, name)
+        return self._second_weights[name]
 
-    def table_blocks(self, u: Rows, v: Rows, along: str | None) -> Iterator[DistanceTable]:
-        return self.index.table(u, v) if along is None else self.along(along).table(u, v)
+    def _table_blocks(self, u: Rows, v: Rows, along: str | None) -> Iterator[DistanceTable]:
+        return self._index.table(u, v) if along is None else self._along(along).table(u, v)
 
     def _rows(self, places: Iterable[Place]) -> Rows:
         if isinstance(places, list | tuple | range | str | np.ndarray):
-            return self.metric.located(places)
+            return self.metric._located(places)
         return self._places(places).rows
 
     def _places(self, places: Iterable[Place]) -> "Places":
@@ -266,7 +269,7 @@ class Spanner:
         """
         u, v = self._rows(sources), self._rows(targets)
         table, first = np.empty((len(u), len(v))), 0
-        for block in self.table_blocks(u, v, along):
+        for block in self._table_blocks(u, v, along):
             table[first : (first := first + len(block))] = block
         return table
 
@@ -292,10 +295,10 @@ class Spanner:
         """
         targets = self._places(among).distinct().rows
         ids = [self.ids[row] for row in targets.tolist()]
-        found = self.each_nearest(self._rows(sources), targets, ids, k, within, direction, along)
+        found = self._each_nearest(self._rows(sources), targets, ids, k, within, direction, along)
         return list(found) if along is None else [[(x[0], x[2]) for x in each] for each in found]
 
-    def each_nearest(
+    def _each_nearest(
         self,
         u: Rows,
         among: Rows,
@@ -315,7 +318,7 @@ class Spanner:
         targets = Targets(among)
         names = np.fromiter(labels, object, len(labels))
         backward, done = direction == "from" and self.metric.directed, 0
-        search = self.index.nearest(
+        search = self._index.nearest(
             u, targets.rows, min(k, len(targets.rows)) or 1, within, backward
         )
         for found, lengths in search:
@@ -325,7 +328,7 @@ class Spanner:
                 start, end = frozen(u[done + source]), frozen(among[place])
                 if backward:
                     start, end = end, start
-                columns.append(self.along(along).pairs(start, end).tolist())
+                columns.append(self._along(along).pairs(start, end).tolist())
             answers = list(zip(*columns, strict=True))
             bounds = np.searchsorted(source, np.arange(len(found) + 1)).tolist()
             yield from (answers[first:stop] for first, stop in pairwise(bounds))
@@ -339,20 +342,20 @@ class Spanner:
         """
         expect(path, Path)
         metric, stops = self.metric, padded(self.metric, [path])
-        dead = metric.rows_of(path.avoided if avoid is None else avoid)
+        dead = metric._rows_of(path.avoided if avoid is None else avoid)
         ways = frozen(stops[0, :-1]), frozen(stops[0, 1:])
-        is_joined = not self.index.routes or np.isfinite(self.index.distances(*ways)).all()
-        walks = traced(self.index, stops if is_joined or len(dead) else stops[:0], dead)
+        is_joined = not self._index.routes or np.isfinite(self._index.distances(*ways)).all()
+        walks = traced(self._index, stops if is_joined or len(dead) else stops[:0], dead)
         if not len(walks[1]):
             ends = f"{path.ids[0]!r} and {path.ids[-1]!r}"
             raise NoPath(f"no walk joins {ends}{' round the avoided points' if len(dead) else ''}")
-        (walk,) = as_paths(metric, walks, walk_lengths(*walks, metric.link_weights), stops, dead)
+        (walk,) = as_paths(metric, walks, walk_lengths(*walks, metric._link_weights), stops, dead)
         assert walk is not None
         return replace(walk, stops=path.stops or walk.stops)
 
     def edges(self) -> Edges:
         """Each edge once: rows u and v, and the true distance from u to v."""
-        arcs = self.index.arcs
+        arcs = self._index.arcs
         once = ~reverse_duplicates(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
@@ -364,15 +367,15 @@ class Spanner:
         """The edges as a NetworkX graph on the ids, with the attribute `weight`."""
         return networkx_graph(self.metric, *self.edges())
 
-    def navigate(
+    def _navigate(
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
     ) -> tuple[Rows, Weights, Weights]:
         """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
-        first, second = self.metric.query_pairs(u, v)
-        dead = self.dead_rows(avoid, first, second)
-        return self.index.paths(first, second, dead, self.hops, legs)
+        first, second = self.metric._query_pairs(u, v)
+        dead = self._dead_rows(avoid, first, second)
+        return self._index.paths(first, second, dead, self.hops, legs)
 
-    def dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
+    def _dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
         rows = (
             avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
         )
@@ -382,7 +385,7 @@ class Spanner:
         for ends in batches:
             if len(hit := ends[np.isin(ends, dead)]):
                 raise InputError(f"cannot avoid {self.ids[hit[0]]!r}: it is an end of the path")
-        notes = [ONLY_RELAYS] if self.metric.hides_points else []
+        notes = [ONLY_RELAYS] if self.metric._hides_points else []
         if len(dead) > self.faults:
             notes.append(
                 f"{len(dead)} avoided, but the spanner tolerates {self.faults} faults, "

@@ -75,8 +75,8 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     """
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    rows = rng.permutation(spanner.metric.required_rows())
-    budget = int(_PAIRS / spanner.index.query_cost)
+    rows = rng.permutation(spanner.metric._required_rows())
+    budget = int(_PAIRS / spanner._index.query_cost)
     budget = budget if pairs is None else whole_number("pairs", pairs, 1)
     directed = spanner.metric.directed
     exhaustive = len(rows) * (len(rows) - 1) // (1 if directed else 2) <= budget
@@ -106,31 +106,31 @@ class _Checker:
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         # An index that can give more hops than are promised needs the room to show them.
-        room, self.asked = spanner.index.most_hops, spanner
+        room, self.asked = spanner._index.most_hops, spanner
         if room > spanner.hops:
-            self.asked = Spanner(spanner.metric, spanner.index, spanner.terms._replace(hops=room))
+            self.asked = Spanner(spanner.metric, spanner._index, spanner._terms._replace(hops=room))
         report.faults_sampled = bool(spanner.faults) and room > 2
         pieces = -(-len(spanner) // _BLOCK) if spanner.edge_count > _MOST_LISTED else 1
         self.blocks = np.array_split(np.arange(len(spanner), dtype=np.int32), pieces)
         if pieces > 1:
-            self._count(spanner.index.degrees())
+            self._count(spanner._index.degrees())
         else:
             edges = spanner.edges()
             self._count(degree := np.bincount(np.concatenate(edges[:2]), minlength=len(spanner)))
             self._know(_from_lesser_end(degree, edges, spanner.metric.directed))
-            self._know_arcs(spanner.index.arcs)
+            self._know_arcs(spanner._index.arcs)
 
     def _count(self, degree: Counts) -> None:
         spanner, breaches = self.spanner, self.report.breaches
         if (count := degree.sum() // 2) != spanner.edge_count:
             breaches.append(f"it has {count:,} edges, not {spanner.edge_count:,}")
-        if 0 < (cap := spanner.terms.degree_cap) < degree.max():
+        if 0 < (cap := spanner._terms.degree_cap) < degree.max():
             busiest = spanner.ids[int(degree.argmax())]
             breaches.append(f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}")
 
     def _know(self, edges: Adjacency) -> None:
         spanner, tail = self.spanner, owners(edges.start)
-        terms = spanner.stretch, spanner.hops, spanner.may_relay, not spanner.metric.measured
+        terms = spanner.stretch, spanner.hops, spanner._may_relay, not spanner.metric.measured
         self.promise = Promise(edges, *terms)
         twice = (np.diff(tail) == 0) & (np.diff(edges.target) == 0)
         self._note("an edge is listed twice", twice, tail, edges.target)
@@ -138,7 +138,7 @@ class _Checker:
     def focus(self, u: Rows, v: Rows) -> None:
         """Of a huge spanner, only the edges that the ends in hand can need are listed."""
         if len(self.blocks) > 1:
-            self._know(arcs := self.spanner.index.arcs_from(np.union1d(u, v)))
+            self._know(arcs := self.spanner._index.arcs_from(np.union1d(u, v)))
             self._know_arcs(arcs)
 
     def _know_arcs(self, arcs: Adjacency) -> None:
@@ -151,11 +151,11 @@ class _Checker:
     def sweep(self, sources: Rows, targets: Rows, partners: Mask) -> None:
         """Each source's edges to the targets, and its pairs with those that its row marks."""
         metric = self.spanner.metric
-        true = metric.distances_from(sources, targets).ravel()
+        true = metric._distances_from(sources, targets).ravel()
         u, v = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
         weight = edge_weights(self.promise.edges, u, v)
         edge = np.flatnonzero(~np.isnan(weight))
-        real = metric.link_weights(u[edge], v[edge]) if metric.measured else true[edge]
+        real = metric._link_weights(u[edge], v[edge]) if metric.measured else true[edge]
         wrong = ~np.isclose(weight[edge], real, rtol=1e-9, atol=0)
         self._note("an edge's weight is not the true distance", wrong, u[edge], v[edge])
         asked = partners.ravel()

@@ -33,11 +33,11 @@ def traced(index: Index, stops: Rows, dead: Rows) -> tuple[Offsets, Rows]:
 
 def searched(metric: Metric, stops: Rows, dead: Rows) -> tuple[Offsets, Rows]:
     listed = [[row for row in rows if row >= 0] for rows in stops.tolist()]
-    if len(dead) and metric.hides_points:
+    if len(dead) and metric._hides_points:
         listed = [[rows[0], rows[-1]] if len(rows) > 1 else rows for rows in listed]
     hops = dict.fromkeys(hop for rows in listed for hop in pairwise(rows))
     u, v = np.array([*hops], np.int32).reshape(-1, 2).T
-    walks = {hop: walk.tolist() for hop, walk in zip(hops, metric.walks(u, v, dead), strict=True)}
+    walks = {hop: walk.tolist() for hop, walk in zip(hops, metric._walks(u, v, dead), strict=True)}
     joined = [_joined(rows[:1], [walks[hop] for hop in pairwise(rows)]) for rows in listed]
     whole = np.fromiter((row for rows in joined for row in rows), np.int32)
     return starts(np.array([*map(len, joined)], int)), whole
@@ -66,7 +66,7 @@ def as_paths(
     is_many = len(rows) > 1000
     for path, way in zip(paths, ways, strict=True):
         if path:
-            path.ids += metric.id_array.take(way).tolist() if is_many else [ids[x] for x in way]
+            path.ids += metric._id_array.take(way).tolist() if is_many else [ids[x] for x in way]
     return paths
 
 

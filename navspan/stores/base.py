@@ -97,17 +97,17 @@ class Store(DatabaseMethods, ABC):
         `layout` is "graph" or "lists". An update keeps it, and otherwise the default is "graph".
         """
         expect(spanner, Spanner)
-        self.check_free(name, replace)
+        self._check_free(name, replace)
         self._check_layout(layout)
-        if layout is None and replace and spanner.is_update:
+        if layout is None and replace and spanner._is_update:
             layout = self._layout_of(self._facts(name) or {})
         kept = self._as_kept(spanner, layout)
         packed = self._packed(kept, layout)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
         here = place_of(self.location), name
-        basis = spanner.lineage.get(here) if replace and spanner.is_update else None
+        basis = spanner._lineage.get(here) if replace and spanner._is_update else None
         lost = self._write(kept, packed, replace, basis)
-        spanner.lineage = {**spanner.lineage, here: packed.facts["build"]}
+        spanner._lineage = {**spanner._lineage, here: packed.facts["build"]}
         _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
 
@@ -121,7 +121,7 @@ class Store(DatabaseMethods, ABC):
         **terms: Any,
     ) -> Metadata:
         """`navspan.build` with these `terms`, and `save`. A large build streams into a folder."""
-        self.check_free(name, replace)  # before the long work
+        self._check_free(name, replace)  # before the long work
         self._check_layout(layout)
         spanner = build(metric, **{"spool": self._spool, **terms})
         return self.save(name, spanner, replace, layout=layout)
@@ -147,7 +147,7 @@ class Store(DatabaseMethods, ABC):
         if name not in self:
             self._tidy()  # its first save may have been killed
             raise self._unknown(name)
-        self.check_free(name, replace=True)
+        self._check_free(name, replace=True)
         _tell_lost(name, "dropping", self._drop(name))
 
     def copy(
@@ -168,7 +168,7 @@ class Store(DatabaseMethods, ABC):
         kept = facts.get("layout") if "://" in to.location else None
         info = to.save(new_name or name, spanner, replace, layout=layout or kept)
         for key, subgraph in subgraphs.items():
-            to.write_subgraph(info, key, subgraph, True)
+            to._write_subgraph(info, key, subgraph, True)
         return info
 
     def save_subgraph(
@@ -185,8 +185,8 @@ class Store(DatabaseMethods, ABC):
         ):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
         if not replace:
-            self.check_subgraph_free(name, subgraph)
-        self.write_subgraph(facts, checked_name(subgraph), result, replace)
+            self._check_subgraph_free(name, subgraph)
+        self._write_subgraph(facts, checked_name(subgraph), result, replace)
         return {"name": subgraph, **result.info()}
 
     def subgraphs(self, name: str) -> builtins.list[Metadata]:
@@ -214,7 +214,7 @@ class Store(DatabaseMethods, ABC):
             raise self._unknown(name)
         return self._read(name, verify)
 
-    def reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
+    def _reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
         """Like `_open`, where only that build is of use."""
         return self._open(name, False)
 
@@ -222,7 +222,7 @@ class Store(DatabaseMethods, ABC):
         found = self._read_subgraph(spanner, facts, checked_name(name))
         if found is None:
             raise no_subgraph(facts["name"], name)
-        return found.routed_by(spanner)
+        return found._routed_by(spanner)
 
     def _existing(self, name: str) -> Metadata:
         facts = self._facts(checked_name(name))
@@ -230,7 +230,7 @@ class Store(DatabaseMethods, ABC):
             raise self._unknown(name)
         return facts
 
-    def check_free(self, name: str, replace: bool) -> None:
+    def _check_free(self, name: str, replace: bool) -> None:
         """A damaged spanner may be overwritten, but not one that a newer release wrote."""
         if name in self and not replace:
             raise taken("spanner", name)
@@ -239,7 +239,7 @@ class Store(DatabaseMethods, ABC):
         except Damaged:
             return
 
-    def check_subgraph_free(self, name: str, subgraph: str) -> None:
+    def _check_subgraph_free(self, name: str, subgraph: str) -> None:
         if self._has_subgraph(self._existing(name), subgraph):
             raise taken("subgraph", subgraph)
 
@@ -290,7 +290,9 @@ class Store(DatabaseMethods, ABC):
     def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None: ...
 
     @abstractmethod
-    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def _write_subgraph(
+        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+    ) -> None:
         """Fail unless the spanner is still the build that `facts` names."""
 
     @abstractmethod

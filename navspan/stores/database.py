@@ -15,7 +15,7 @@ class DatabaseMethods:
 
     def cypher(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
         """The rows of the catalogue query of that name. It needs Neo4j, as the next three do."""
-        columns, rows = self.cypher_table(query, parameters)
+        columns, rows = self._cypher_table(query, parameters)
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
     def load_points(
@@ -60,7 +60,7 @@ class DatabaseMethods:
         """Repeat the `load_` call that gave the spanner its metric."""
         raise self._needs_neo4j("reading a spanner's data again")
 
-    def cypher_table(self, query: str, parameters: dict[str, Any]) -> Columns:
+    def _cypher_table(self, query: str, parameters: dict[str, Any]) -> Columns:
         """Like `cypher`, but the columns have names even where there is no row."""
         raise self._needs_neo4j("Cypher")
 

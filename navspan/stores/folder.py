@@ -74,7 +74,7 @@ class FolderStore(Store):
     ) -> list[str]:
         name = packed.facts["name"]
         with self._locked():
-            self.check_free(name, replace)
+            self._check_free(name, replace)
             if basis:
                 check_basis(name, basis, (self._facts(name) or {}).get("build"))
             self._put(self._file(name), lambda partial: write_packed(partial, packed))
@@ -108,7 +108,9 @@ class FolderStore(Store):
             )
         return None
 
-    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def _write_subgraph(
+        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+    ) -> None:
         u, v, weight = subgraph.edges()
         arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph.path_index}
         with self._locked():

@@ -14,8 +14,8 @@ def refer(
     database: str | None = None,
 ) -> Spanner:
     """The password is left out: a worker has its own in NEO4J_PASSWORD."""
-    spanner.reference = reopen, (location, username, database, facts["name"], facts["build"])
-    spanner.lineage = {(place_of(location), facts["name"]): facts["build"]}
+    spanner._reference = reopen, (location, username, database, facts["name"], facts["build"])
+    spanner._lineage = {(place_of(location), facts["name"]): facts["build"]}
     return spanner
 
 
@@ -26,7 +26,7 @@ def reopen(
     from navspan.stores import open_store
 
     with open_store(location, username=username, database=database) as store:
-        spanner, facts = store.reopen(name, build)
+        spanner, facts = store._reopen(name, build)
     if facts["build"] != build:
         raise outdated(facts)
     return spanner

@@ -28,7 +28,7 @@ def test_it_finds_what_the_sort_finds_within_its_comparisons(shape, hops):
     tree = inputs.tree(shape, 150, hops, required=0.7 if hops > 4 else 1)
     counted, plain = Counted(tree.weight), navspan.MstVerifier(tree, hops)
     verifier = navspan.MstVerifier(tree, hops, weights=counted.weights, method="komlos")
-    rows = tree.required_rows()
+    rows = tree._required_rows()
     u, v = np.repeat(rows, len(rows)), np.tile(rows, len(rows))
     assert all(map(np.array_equal, verifier._heaviest_rows(u, v), plain._heaviest_rows(u, v)))
     half = np.full(len(u), 0.8)

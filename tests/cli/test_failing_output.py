@@ -82,7 +82,7 @@ def test_what_is_replaced_keeps_its_mode(saved, cli, tmp_path):
 
 def test_an_expanded_tree_never_lists_its_walks(monkeypatch):
     tree = navspan.shortest_path_tree(navspan.build(line(500)), 0)
-    monkeypatch.setattr(navspan.Graph, "walks", None)
+    monkeypatch.setattr(navspan.Graph, "_walks", None)
     assert sorted(tree.expand().edges()[1]) == [*range(1, 500)]
 
 

@@ -46,7 +46,7 @@ def test_ramsey_with_a_number_of_trees_states_the_stretch_it_reached(name, trees
     for hops in 2, 3, 4:
         spanner = navspan.build(inputs.metric(name, 90), hops=hops, cover="ramsey", trees=trees)
         assert spanner.info()["trees"] == trees and keeps_promise(spanner)
-    forest, true = spanner.index.cover.forest, true_distances(spanner.metric)
+    forest, true = spanner._index.cover.forest, true_distances(spanner.metric)
     along = true_distances(navspan.Tree(forest.parent, forest.weight))
     stretches = [
         (along[np.ix_(vertex, vertex)] / np.where(true > 0, true, np.inf)).max(axis=1)
@@ -58,7 +58,7 @@ def test_ramsey_with_a_number_of_trees_states_the_stretch_it_reached(name, trees
 def test_each_point_has_a_home_tree_that_serves_all_its_pairs():
     metric = inputs.points("uniform", 120)
     spanner = navspan.build(metric, 4, cover="ramsey")
-    forest, home = spanner.index.cover.forest, spanner.index.cover.home
+    forest, home = spanner._index.cover.forest, spanner._index.cover.home
     trees = navspan.Tree(forest.parent, forest.weight)
     assert 1 < len(set(home)) < len(metric) / 2
     for point, tree in enumerate(home):

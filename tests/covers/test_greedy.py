@@ -102,8 +102,8 @@ def test_the_cypher_path_passes_only_relays(database, name, hops):
 
 def test_check_verifies_the_cap_and_the_relays():
     spanner = navspan.build(inputs.pings(40), relays=range(10))
-    spanner.terms = spanner.terms._replace(degree_cap=5)
-    spanner.may_relay = np.arange(40) < 2
+    spanner._terms = spanner._terms._replace(degree_cap=5)
+    spanner._may_relay = np.arange(40) < 2
     breaches = " ".join(navspan.check(spanner).breaches)
     assert "over the cap of 5" in breaches and "may not relay" in breaches
 
@@ -128,7 +128,7 @@ def test_an_update_keeps_the_terms_and_the_links(terms):
     place[200] += 0.01
     new = navspan.build(navspan.Points(place[:3:-1], range(403, 3, -1)), like=old)
     changes = new.changes(old)
-    assert keeps_promise(new) and new.terms[:3] == old.terms[:3]
+    assert keeps_promise(new) and new._terms[:3] == old._terms[:3]
     assert degrees(new).max() <= terms.get("max_degree", 400)
     assert new.relays == ([*range(399, 5, -3)] if "relays" in terms else None)
     assert len(changes.added) < 0.1 * new.edge_count

@@ -108,7 +108,7 @@ def test_places_on_the_equator_get_log_n_edges():
 def test_points_over_900_octaves_cost_what_their_matrix_does(turn):
     step = np.arange(900)
     points = navspan.Points(2.0 ** step[:, None] * np.c_[np.cos(turn * step), np.sin(turn * step)])
-    table = navspan.Matrix(points.distances_from(step, step))
+    table = navspan.Matrix(points._distances_from(step, step))
     assert navspan.build(points).edge_count <= 1.2 * navspan.build(table).edge_count < 8000
 
 

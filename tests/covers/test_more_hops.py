@@ -29,7 +29,7 @@ def least_cap(metric, **terms):
 def part_of(metric, count):
     if metric.kind == "matrix":
         rule = "keep" if metric.measured else "repair"
-        return navspan.Matrix(metric.links[:count, :count], triangle=rule)
+        return navspan.Matrix(metric._links[:count, :count], triangle=rule)
     if metric.geographic:
         return navspan.GeoPoints(metric.lat[:count], metric.lon[:count])
     return navspan.Points(metric.coordinates[:count])
@@ -69,9 +69,9 @@ def test_a_pair_without_two_links_takes_its_best_way_within_the_hops(hops):
 @pytest.mark.parametrize("seed", range(6))
 def test_sparse_measurements(seed):
     metric, hops = inputs.pings(40, seed, missing=0.85), 5 + seed % 3
-    ways = [metric.links]
+    ways = [metric._links]
     for _ in range(hops - 1):
-        ways.append((ways[-1][:, :, None] + metric.links).min(axis=1))
+        ways.append((ways[-1][:, :, None] + metric._links).min(axis=1))
     true = np.where(np.isfinite(ways[1]), ways[1], ways[-1])
     assert keeps_promise(
         navspan.build(metric, hops=hops), np.where(np.isfinite(ways[0]), ways[0], true)

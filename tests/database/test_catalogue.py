@@ -93,7 +93,7 @@ def test_integrity(ask, spanner):
 def test_point_trees_and_cover_tree(database, name, shape, terms):
     spanner = navspan.build(inputs.metric(shape, 50), **terms)
     database.store.save(name, spanner)
-    cover, forest = spanner.index.cover, spanner.index.cover.forest
+    cover, forest = spanner._index.cover, spanner._index.cover.forest
     trees = database.store.cypher("point-trees", name=name, id=7)
     assert [row["tree"] for row in trees] == sorted(set(forest.tree[forest.point == 7]))
     assert [row["tree"] for row in trees if row["home"]] == cover.home[7:8].tolist()
@@ -182,7 +182,7 @@ def test_a_path_in_pure_cypher(database, name, shape, terms, hops):
             dead += spanner.path(a, b, dead).ids[1:-1][:1]
         return dead
 
-    pairs = np.random.default_rng(0).choice(spanner.metric.required_rows(), (2, 60))
+    pairs = np.random.default_rng(0).choice(spanner.metric._required_rows(), (2, 60))
     assert cypher_paths_hold(database, name, spanner, pairs, kill_relays)
 
 

@@ -62,7 +62,7 @@ def test_a_route_is_a_shortest_walk_without_a_loop(database, name, shape, terms,
         for row in found:
             rows = metric.rows(row["ids"])
             assert (rows[0], rows[-1], len({*rows})) == (a, b, len(rows))
-            walked = sum(metric.link_weights(*np.array([[x], [y]]))[0] for x, y in pairwise(rows))
+            walked = sum(metric._link_weights(*np.array([[x], [y]]))[0] for x, y in pairwise(rows))
             assert walked == pytest.approx(row["length"]) == spanner.distances(a, b)[0]
 
 
@@ -165,7 +165,7 @@ def test_without_a_layout_a_directed_spanner_is_kept_as_stars(database, name, te
     assert (kept.hops, kept.stretch) == (spanner.hops, spanner.stretch)
     assert kept.edge_count == info["edges"] > spanner.edge_count
     assert keeps_promise(kept)
-    assert kept.index.most_hops == 2
+    assert kept._index.most_hops == 2
     # It has every edge of the given spanner, so the results of that one can be saved beside it.
     every = spanner.paths(*np.divmod(np.arange(60 * 60), 60))
     assert store.save_subgraph(name, "all", Subgraph.from_paths(spanner, every))["edges"] > 0

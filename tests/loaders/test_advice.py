@@ -320,7 +320,7 @@ def test_what_strict_advises_repeats_the_reading_that_it_refused(tmp_path, title
     if lenient is None or "to accept that" not in refusal:
         assert lenient is not None or refusal
         return
-    guessed = json.loads(lenient.reading)["guessed"]
+    guessed = json.loads(lenient._reading)["guessed"]
     accepting = {
         x: guessed[x] for x in guessed if as_flags({x: guessed[x]}) in refusal.split("give ")[-1]
     }

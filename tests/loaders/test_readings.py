@@ -197,7 +197,7 @@ def test_lines_that_nearly_meet_are_joined_on_request(tmp_path, start):
 def test_a_bridge_is_no_junction(tmp_path, height, about, meet):
     road = [[x, 0, *[0] * len(height)] for x in (-1, 0, 1)]
     metric, _ = load(tmp_path, lines((road, {}), ([[0, y, *height] for y in (-1, 0, 1)], about)))
-    assert len(set(metric.components())) == (1 if meet else 2)
+    assert len(set(metric._components())) == (1 if meet else 2)
 
 
 def test_a_pbf_file_is_sent_to_a_tool_that_reads_it(tmp_path):

@@ -137,7 +137,7 @@ def is_right(trial, kind):
     ):
         return False
     rows = np.arange(trial.count) if numbered else metric.rows(trial.ids)
-    return np.allclose(metric.distances_from(rows, rows), true, rtol=1e-9)
+    return np.allclose(metric._distances_from(rows, rows), true, rtol=1e-9)
 
 
 def outcomes(kind, folder, seeds):

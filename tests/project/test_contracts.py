@@ -38,8 +38,8 @@ def test_a_contract_is_whole_and_its_example_runs(name, tmp_path, monkeypatch):
     assert result.attempted and not result.failed
 
 
-def test_each_member_is_in_the_reference_or_in_the_internal_interface():
-    pages = "".join((DOCS / name).read_text("utf-8") for name in ("api.md", "architecture.md"))
+def test_each_member_that_an_editor_offers_is_in_the_reference():
+    pages = (DOCS / "api.md").read_text("utf-8")
     metrics = [inputs.metric(x, 9) for x in ("uniform", "globe", "roads", "matrix", "path")]
     spanner = navspan.build(metrics[0])
     others = navspan.minimum_spanning_tree(spanner), navspan.RoutingScheme(spanner), navspan.Store

@@ -124,7 +124,7 @@ def test_the_json_files_alone_deliver_every_packet(cli, tmp_path, hops, faults):
     cli("tables", "net", "--out", "nodes", "--json")
     nodes = {x["id"]: x for x in map(json.loads, map(Path.read_text, tmp_path.glob("*/*.json")))}
     for a, b in permutations(nodes, 2):
-        bound, paths = 1.25 * SLACK * metric.table[int(a), int(b)], nodes[a]["paths"][b]
+        bound, paths = 1.25 * SLACK * metric._table[int(a), int(b)], nodes[a]["paths"][b]
         for path in paths:
             assert (path[0], path[-1]) == (a, b) and len(path) <= hops + 1
             assert sum(nodes[x]["links"][y] for x, y in pairwise(path)) <= bound
@@ -164,7 +164,7 @@ def test_a_packet_arrives_though_only_their_neighbours_know_of_the_dead(hops, fa
                 way.append(behind[way[-1], out])
                 most = max(most, (header or 0).bit_length())
                 assert len(way) < 40
-            assert spanner.may_relay[[x for x in way if x not in (a, b)]].all()
+            assert spanner._may_relay[[x for x in way if x not in (a, b)]].all()
             assert forwarded(nodes, str(a), str(b), {*map(str, dead)})
             dead |= {*way[-2:-1]} - {a}
     assert scheme.header_bits / 2 < most <= scheme.header_bits

@@ -22,7 +22,7 @@ def built(shape, **terms):
 
 def answers(spanner):
     u, v = np.divmod(np.arange(90 * 90), 90)
-    return [*spanner.navigate(u, v), spanner.distances(u, v)]
+    return [*spanner._navigate(u, v), spanner.distances(u, v)]
 
 
 @pytest.mark.parametrize("hops", [2, 4])
@@ -30,20 +30,20 @@ def answers(spanner):
 def test_the_colour_table_agrees_with_the_merge(shape, hops, monkeypatch):
     spanner = built(shape, hops=hops)
     merged = answers(spanner)
-    assert "coloured" not in vars(spanner.index.chooser)
+    assert "coloured" not in vars(spanner._index.chooser)
     monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
-    assert all(map(np.array_equal, answers(spanner), merged)) and spanner.index.chooser.coloured
+    assert all(map(np.array_equal, answers(spanner), merged)) and spanner._index.chooser.coloured
 
 
 @pytest.mark.parametrize("shape", ["uniform", "zeros", "directed", "matrix"])
 def test_a_table_that_has_room_for_only_some_hubs(shape, monkeypatch):
     spanner = built(shape, stretch=1)
-    merged, entries = answers(spanner), spanner.index.sizes[1]
+    merged, entries = answers(spanner), spanner._index.sizes[1]
     room = 12 * entries + 10 * 33 * 90 * (1 + spanner.metric.directed)
     monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
     monkeypatch.setattr(chooser, "free_memory", lambda: room / chooser._MEMORY_SHARE)
     assert all(map(np.array_equal, answers(spanner), merged))
-    table, rest = spanner.index.chooser.coloured
+    table, rest = spanner._index.chooser.coloured
     assert table.width == 32 and (rest is not None or shape != "uniform")
 
 
@@ -58,14 +58,14 @@ def test_rows_of_every_width_with_many_equal_ways(count, monkeypatch):
     merged = [*spanner.paths(*pairs), spanner.distances(*pairs)]
     monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
     assert all(map(np.array_equal, [*spanner.paths(*pairs), spanner.distances(*pairs)], merged))
-    table = spanner.index.chooser.coloured[0]
+    table = spanner._index.chooser.coloured[0]
     assert table.wide.any() == (count > 64) and not table.wide.all()
 
 
 def test_more_colours_than_one_word_and_more_hubs_than_one_colour(monkeypatch):
     monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
     complete = navspan.build(inputs.points("uniform", 150), 1)
-    assert navspan.check(complete).ok and complete.index.chooser.coloured[0].width > 128
+    assert navspan.check(complete).ok and complete._index.chooser.coloured[0].width > 128
     count = 2 * (colours._MOST_TAGS + 9)
     rows = np.arange(0, count, 2)
     pairs = navspan.build(navspan.Graph(rows, rows + 1, rows + 1.0))

@@ -29,7 +29,7 @@ def sums(graph, values, walks):
 @pytest.mark.parametrize("shape", ["roads", "zeros", "digraph"])
 def test_every_route_and_its_second_weight(shape, terms, monkeypatch):
     if "stretch" not in terms:
-        monkeypatch.setattr(Graph, "walks", None)  # so no search can be made
+        monkeypatch.setattr(Graph, "_walks", None)  # so no search can be made
     for seed in range(4):
         graph = with_tolls(inputs.metric(shape, 40, seed))
         spanner, (u, v) = navspan.build(graph, **terms), np.divmod(np.arange(1600), 40)
@@ -55,7 +55,7 @@ def test_every_route_and_its_second_weight(shape, terms, monkeypatch):
 @pytest.mark.parametrize("shape", ["zeros", "digraph"])
 def test_an_expanded_tree_comes_from_the_index(shape, monkeypatch):
     graph = inputs.metric(shape, 60)
-    monkeypatch.setattr(Graph, "walked_links", None)
+    monkeypatch.setattr(Graph, "_walked_links", None)
     tree = navspan.shortest_path_tree(navspan.build(graph), 1).expand()
     true = true_distances(graph, 1)[0]
     found = true_distances(Graph(*tree.edges(), range(60), directed=True), 1)[0]

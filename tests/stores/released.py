@@ -23,7 +23,7 @@ AS_LISTS = "second weights", "sided"
 def answers(store, name):
     """Plain values that show all of a stored spanner."""
     spanner = store.open(name, verify=True)
-    rows = spanner.metric.required_rows()
+    rows = spanner.metric._required_rows()
     paths, lengths = spanner.paths(rows, np.roll(rows, 7))
     subgraphs = {
         each["name"]: store.open_subgraph(name, each["name"]) for each in store.subgraphs(name)

@@ -23,7 +23,7 @@ def arrays_in(value, place):
 def test_every_array_of_an_index_is_listed_with_its_type(shape):
     spanner = navspan.build(inputs.metric(shape, 60), hops=4)
     listed = {stored.place: np.dtype(stored.type) for stored in ARRAYS}
-    for place, array in arrays_in(spanner.index.navigation, "index.navigation"):
+    for place, array in arrays_in(spanner._index.navigation, "_index.navigation"):
         assert listed[place] == array.dtype, place
     assert pack(spanner).facts["format"] == 1
 

@@ -122,7 +122,7 @@ def test_an_update_keeps_the_classes_of_its_relays():
     at = np.random.default_rng(1).random((1203, 2))
     old = navspan.build(Points(at[3:], range(3, 1203)), 2, 4, 1, "greedy")
     new = navspan.build(Points(at), like=old)
-    assert {*old.relay_class} == {0, 1} and np.array_equal(new.relay_class[3:], old.relay_class)
+    assert {*old._relay_class} == {0, 1} and np.array_equal(new._relay_class[3:], old._relay_class)
 
 
 def test_integer_ids_match_their_text():

@@ -14,7 +14,7 @@ import navspan
 @pytest.mark.parametrize("shape", [shape for shape in inputs.TREE_SHAPES if shape != "forest"])
 def test_the_same_edges_and_paths(shape, required, hops):
     tree = inputs.tree(shape, 70, hops, required)
-    spanner, rows = navspan.build(tree, hops=hops), tree.required_rows().tolist()
+    spanner, rows = navspan.build(tree, hops=hops), tree._required_rows().tolist()
     parents = {v: None if up < 0 else up for v, up in enumerate(tree.parent.tolist())}
     edges, phi = preprocess_tree(parents, {*rows}, hops)
     assert edges == {*map(frozenset, zip(*spanner.edges()[:2], strict=True))}

@@ -123,14 +123,14 @@ def _bars_relays(metric: CoordinateMetric | Matrix, options: BuildOptions) -> bo
 
 class _Designer:
     def __init__(self, metric: CoordinateMetric | Matrix, options: BuildOptions) -> None:
-        self.options, self.count, self.space = options, len(metric), metric.space
+        self.options, self.count, self.space = options, len(metric), metric._space
         slow = self.space.sphere or self.space.vectors.shape[1] > 3
         self.is_flat = isinstance(metric, CoordinateMetric) and self.space.vectors.shape[1] <= 3
         if slow and self.count <= _TABLE_POINTS:
             rows = np.arange(self.count)
-            self.space = Space(frozen(metric.distances_from(rows, rows)))
+            self.space = Space(frozen(metric._distances_from(rows, rows)))
         self.links = (
-            Space(metric.links) if isinstance(metric, Matrix) and metric.measured else self.space
+            Space(metric._links) if isinstance(metric, Matrix) and metric.measured else self.space
         )
         self.pairs, self.cap = Pairs(self.space), options.max_degree or self.count
         self.relay = np.full(self.count, options.relays is None)

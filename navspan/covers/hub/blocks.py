@@ -74,7 +74,7 @@ def share_in_memory(points: int) -> float:
 
 
 def cell_stars(metric: CoordinateMetric, options: BuildOptions) -> Labels:
-    top = top_of(metric.split_tree(), BLOCK_POINTS)
+    top = top_of(metric._split_tree(), BLOCK_POINTS)
     assembly = Assembly(top.tree.row, spool_of(len(metric), options))
     for runs in _all_runs(top, rule_of(top.tree, metric.geographic, options), options):
         assembly.add(runs)

@@ -39,7 +39,7 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels
             except LimitError:  # the candidates so far are within the limit
                 return
         stars = with_distances(stars, metric)
-        forest = deepened(stars, levels, options.stretch / tight, metric.passable, bridged)
+        forest = deepened(stars, levels, options.stretch / tight, metric._passable, bridged)
         shape = Shape.PLAIN if forest.stars else shape
         yield Cover(forest, options.stretch, rooted=True, directed=metric.directed, shape=shape)
 
@@ -55,9 +55,9 @@ def _deeper(metric: Metric, hops: int) -> Iterator[tuple[int, bool, int]]:
 
 def _hubs(metric: Metric, options: BuildOptions) -> Labels:
     if isinstance(metric, Graph):
-        return without_lone_hubs(metric.hub_labels(options.work_edges))
+        return without_lone_hubs(metric._hub_labels(options.work_edges))
     if isinstance(metric, Matrix):
-        return without_lone_hubs(pairwise_hubs(metric.space, options))
+        return without_lone_hubs(pairwise_hubs(metric._space, options))
     assert isinstance(metric, CoordinateMetric)
     return point_hubs(metric, options)
 

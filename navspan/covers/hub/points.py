@@ -45,7 +45,7 @@ _SMALL = 30_000  # points, which in few dimensions are built sooner than they ar
 
 def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
     """By pairs of cells, unless they would certify too little or take too much memory."""
-    vectors, tight = metric.space.vectors, options.stretch <= 1.02
+    vectors, tight = metric._space.vectors, options.stretch <= 1.02
     if (
         tight
         and not metric.geographic
@@ -54,18 +54,18 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
         return without_lone_hubs(line_hubs(metric, order, options.faults + 1))
     awkward = tight or vectors.shape[1] > 3
     if awkward and _suits_single_pairs(metric, options):
-        return without_lone_hubs(pairwise_hubs(metric.space, options))
+        return without_lone_hubs(pairwise_hubs(metric._space, options))
     if len(metric) > (TABLE_POINTS if awkward else _SMALL):
         cells = _CellForecast(metric, options)
         if _prefers_pairs(metric, options, cells):
-            return without_lone_hubs(pairwise_hubs(metric.space, options))
+            return without_lone_hubs(pairwise_hubs(metric._space, options))
         cells.check()
     return cell_stars(metric, options)
 
 
 def _suits_single_pairs(metric: CoordinateMetric, options: BuildOptions) -> bool:
     """Two samples tell how the edges grow. If they will pass the limit, this refuses at once."""
-    space, count, tree = metric.space, len(metric), metric.split_tree()
+    space, count, tree = metric._space, len(metric), metric._split_tree()
     dimension, distinct = space.vectors.shape[1], tree.row[twin_counts(tree) > 0]
     exact = options.stretch < _CELL_STRETCH
     if len(distinct) <= _SAMPLE:
@@ -101,7 +101,7 @@ def _prefers_pairs(metric: CoordinateMetric, options: BuildOptions, cells: "_Cel
     pending, however few edges the result has. Single pairs cost time alone. So they may pass their
     usual limit on points, if cells are out of the question and the time is bearable.
     """
-    count, dimension = metric.space.vectors.shape
+    count, dimension = metric._space.vectors.shape
     is_allowed = _pairs_may_serve(count, options, _PAIRWISE_POINTS)
     may_be_quick = dimension > 3 and _pair_steps(count, dimension, 0) <= _PAIR_STEPS
     if not is_allowed and (options.max_points or not may_be_quick):
@@ -112,8 +112,8 @@ def _prefers_pairs(metric: CoordinateMetric, options: BuildOptions, cells: "_Cel
     shuffled = np.random.default_rng(0).permutation(count)
 
     def sample(size: int) -> int:
-        vectors = frozen(metric.space.vectors[shuffled[:size]])
-        return len(pairwise_hubs(metric.space._replace(vectors=vectors), options).hub)
+        vectors = frozen(metric._space.vectors[shuffled[:size]])
+        return len(pairwise_hubs(metric._space._replace(vectors=vectors), options).hub)
 
     edges = forecast(sample, count, options.work_edges, count // 8)
     if not is_allowed and _pair_steps(count, dimension, edges) > _PAIR_STEPS:
@@ -128,7 +128,7 @@ def _pair_steps(count: int, dimension: int, edges: float) -> float:
 
 
 def _advice(metric: CoordinateMetric) -> str:
-    fewer = "points or dimensions" if metric.space.vectors.shape[1] > 3 else "points"
+    fewer = "points or dimensions" if metric._space.vectors.shape[1] > 3 else "points"
     return f"raise --stretch, or use fewer {fewer}"
 
 
@@ -144,7 +144,7 @@ class _CellForecast:
 
     def _sample(self, size: int) -> Counters:
         if size not in self._samples:
-            tree = split_tree(self._metric.space.vectors[self._shuffled[:size]])
+            tree = split_tree(self._metric._space.vectors[self._shuffled[:size]])
             self._samples[size] = counts_in_one_piece(tree, self._metric.geographic, self._options)
         return self._samples[size]
 
@@ -158,7 +158,7 @@ class _CellForecast:
     def check(self) -> None:
         """Refuse a build that will pass the limit on edges, the free disk or the free memory."""
         count, options, advice = self._count, self._options, _advice(self._metric)
-        if self._metric.space.vectors.shape[1] > 3 and count <= 10 * _PAIRWISE_POINTS:
+        if self._metric._space.vectors.shape[1] > 3 and count <= 10 * _PAIRWISE_POINTS:
             advice += f", or give --max-points {count} to cover them pair by pair, which is slow"
         spool, deep = spool_of(count, options), options.hops >= 3 and not options.faults
         each = EDGE_BYTES if deep else _SPOOLED_BYTES if spool else _LIST_BYTES

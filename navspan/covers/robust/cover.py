@@ -42,8 +42,8 @@ class _Pairs(NamedTuple):
 
 
 def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Cover:
-    count, tree = len(metric), net_clusters(metric.space)
-    ends, spare = dumbbells(metric.space, tree, options.stretch, options.work_edges)
+    count, tree = len(metric), net_clusters(metric._space)
+    ends, spare = dumbbells(metric._space, tree, options.stretch, options.work_edges)
     width = metric.distances(*tree.cluster["centre"][ends].T) + tree.cluster["radius"][ends].sum(1)
     width = np.maximum(width, 2 * tree.cluster["radius"][ends].max(1))
     order = np.argsort(width, kind="stable")

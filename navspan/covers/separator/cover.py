@@ -32,9 +32,9 @@ _RESOLUTION = 1e-7
 
 
 def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
-    graph.hub_labels(options.work_edges)  # weighs the edges, and is the quicker to refuse
+    graph._hub_labels(options.work_edges)  # weighs the edges, and is the quicker to refuse
     rng = np.random.default_rng(options.seed)
-    matrix = graph.sparse
+    matrix = graph._sparse
     row: Rows = np.arange(len(graph), dtype=np.int32)
     parents, points, used = [row[:0]], [row[:0]], 0
     with progress("separator cover", len(graph), "vertices") as bar:

@@ -24,13 +24,13 @@ def flattened(spanner: Spanner) -> Spanner:
 
     The promise stays the same, and a warning gives the size. Other spanners stay as they are.
     """
-    if not spanner.metric.directed or spanner.index.shape == Shape.PLAIN:
+    if not spanner.metric.directed or spanner._index.shape == Shape.PLAIN:
         return spanner
     index = index_of(spanner.metric, _exact_lists(spanner), spanner.stretch, spanner.hops)
     degree = index.degrees()
     # An update builds the deeper trees again, and is judged against their size.
-    density = spanner.terms.fresh_density or spanner.edge_count / len(spanner)
-    terms = spanner.terms._replace(
+    density = spanner._terms.fresh_density or spanner.edge_count / len(spanner)
+    terms = spanner._terms._replace(
         edges=int(degree.sum()) // 2, max_degree=int(degree.max()), fresh_density=density
     )
     warnings.warn(
@@ -44,7 +44,7 @@ def flattened(spanner: Spanner) -> Spanner:
 
 def _exact_lists(spanner: Spanner) -> Labels:
     """Each point's hubs with their true distances, which a tree exceeds at a stretch above 1."""
-    lists = lists_of(spanner.index.cover)
+    lists = lists_of(spanner._index.cover)
     if spanner.stretch == 1:
         return lists
     point, hub = owners(lists.start), lists.centre[lists.hub]

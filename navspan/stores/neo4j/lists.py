@@ -72,7 +72,7 @@ class PointLists(NamedTuple):
 
 def point_lists(spanner: Spanner, whole: bool) -> PointLists:
     """Those that make Cypher quick on a graph; or, if they are to be the `whole` record, all."""
-    index, metric, columns, facts = spanner.index, spanner.metric, {}, dict[str, Any]()
+    index, metric, columns, facts = spanner._index, spanner.metric, {}, dict[str, Any]()
     stars = index.star_sides if whole else None
     if routes := index.routes:
         sides, link = routes.chains.sides, routes.chains.link
@@ -81,7 +81,7 @@ def point_lists(spanner: Spanner, whole: bool) -> PointLists:
         ahead = np.where(at_hub, 0, link["point"]).astype(np.int64)
         entry = np.where(at_hub, 0, ahead * width + link["entry"] - start[ahead] + 1)
         columns = _flat(sides) | {"next": Ragged(start, entry)}
-        ones = np.ones(len(metric.link_ends()[0]) * 2)
+        ones = np.ones(len(metric._link_ends()[0]) * 2)
         facts = {"flat": True, "longest": int(routes.entry_sums((ones, ones)).max(initial=0))}
         facts |= {"loops": bool(routes.may_loop.any()), "width": width}
     if stars:
@@ -117,9 +117,9 @@ def _hub_numbers(sides: Sides, count: int) -> Array:
 
 def _arcs(spanner: Spanner) -> dict[str, Any]:
     if not spanner.metric.directed:
-        arcs = spanner.index.arcs
+        arcs = spanner._index.arcs
         return {"ups": Ragged(arcs.start, arcs.target), "weights": Ragged(arcs.start, arcs.weight)}
-    forest = spanner.index.cover.forest
+    forest = spanner._index.cover.forest
     child = np.flatnonzero(forest.parent >= 0)
     owner = 2 * forest.point[child] + 2 * forest.tree[child] // len(
         forest.root

@@ -75,7 +75,7 @@ def read_spanner(connection: Connection, facts: Metadata, verify: bool) -> Spann
     values = {**facts, **arrays}
     forest = finished_forest(*(arrays[name] for name in FOREST))
     derived = {"forest": forest, **cover_facts(facts)}
-    cover = assembled(Cover, places_of(values, "index.navigation.cover.") | derived)
+    cover = assembled(Cover, places_of(values, "_index.navigation.cover.") | derived)
     navigation = navigation_of(cover, facts["hops"], partial(edge_weights, arcs))
     if np.isnan(navigation.shortcut_weight).any():
         raise Damaged(what, "its trees ask for an edge that it does not have")

@@ -46,7 +46,7 @@ def links(name: str, tail: Indices, head: Indices, **columns: Array) -> Table:
 
 def tables(spanner: Spanner, arrays: Mapping[str, Array]) -> list[Table]:
     """Nodes first, so that each relationship finds its ends."""
-    index, arcs = spanner.index.navigation, spanner.index.arcs
+    index, arcs = spanner._index.navigation, spanner._index.arcs
     numbers = _Numbers(index)
     tail, back = owners(arcs.start), reverse_duplicates(arcs)
     found = [

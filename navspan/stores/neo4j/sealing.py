@@ -22,7 +22,7 @@ def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> l
         records = _list_tables(spanner, packed, lists.facts)
     else:
         records = tables(spanner, packed.arrays)
-        facts["digest"] = spanner_digest(spanner.ids, packed.arrays, spanner.index.arcs)
+        facts["digest"] = spanner_digest(spanner.ids, packed.arrays, spanner._index.arcs)
     points = records[0].columns
     points |= lists.columns
     longest = max([*points["id"], *points.get("alias", ())], key=lambda text: len(text.encode()))
@@ -58,8 +58,8 @@ def _graph_facts(spanner: Spanner, records: list[Table]) -> Metadata:
     return {
         "ids": "rows" if isinstance(ids, range) else given,
         **({} if metric.aliases is None else {"aliased": True}),
-        **({} if metric.hides_points else {"direct": True}),
-        "climb": spanner.index.climb,
+        **({} if metric._hides_points else {"direct": True}),
+        "climb": spanner._index.climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),
         "relationships": sum(len(table) for table in records if not table.is_nodes),

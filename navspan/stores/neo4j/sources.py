@@ -108,9 +108,9 @@ def read_graph(
 
 def _convention_of(earlier: Metric | None) -> dict[str, Any]:
     """Return what an earlier reading found of whether each direction has a row of its own."""
-    if earlier is None or not earlier.reading:
+    if earlier is None or not earlier._reading:
         return {}
-    return {"rows": json.loads(earlier.reading)["guessed"].get("rows")}
+    return {"rows": json.loads(earlier._reading)["guessed"].get("rows")}
 
 
 def _graph(

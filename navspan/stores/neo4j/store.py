@@ -81,7 +81,7 @@ class Neo4jStore(Store):
         metric = sources.READERS[reader](self._connection, **arguments)
         with suppress(TypeError):  # a parameter that JSON cannot hold
             origin = {"location": self.location, "reader": reader, "arguments": arguments}
-            metric.origin = json.dumps(origin)
+            metric._origin = json.dumps(origin)
         return metric
 
     def has_changed(self, spanner: Spanner) -> bool:
@@ -98,10 +98,10 @@ class Neo4jStore(Store):
         origin = _origin_of(spanner)
         again = {} if origin["reader"] == "points" else {"earlier": spanner.metric}
         metric = sources.READERS[origin["reader"]](self._connection, **origin["arguments"], **again)
-        metric.origin = json.dumps(origin | {"location": self.location})
+        metric._origin = json.dumps(origin | {"location": self.location})
         return metric
 
-    def cypher_table(self, query: str, parameters: Row) -> Columns:
+    def _cypher_table(self, query: str, parameters: Row) -> Columns:
         found = catalogue_query(query)
         arguments = found.arguments(parameters)
         name = arguments.get("name")
@@ -157,7 +157,7 @@ class Neo4jStore(Store):
     def _hides_points(self, name: str) -> bool:
         kind = self._existing(name)["metric"]
         return (
-            self.open(name).metric.hides_points if kind == "matrix" else kind in ("graph", "tree")
+            self.open(name).metric._hides_points if kind == "matrix" else kind in ("graph", "tree")
         )
 
     def _check_named(self, facts: Metadata, arguments: Row) -> None:
@@ -216,10 +216,10 @@ class Neo4jStore(Store):
             return self._referring(spanner, facts)
         return self._steadily(name, lambda: self._from_graph(self._existing(name), verify))
 
-    def reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
+    def _reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
         if spanner := self._copies.find(build):
             return self._referring(spanner, {"name": name, "build": build})
-        return super().reopen(name, build)
+        return super()._reopen(name, build)
 
     def _referring(self, spanner: Spanner, facts: Metadata) -> tuple[Spanner, Metadata]:
         login = self._connection.username, self._connection.database
@@ -315,7 +315,9 @@ class Neo4jStore(Store):
     def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None:
         return subgraphs.read_subgraph(self._connection, spanner, facts, name)
 
-    def write_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool) -> None:
+    def _write_subgraph(
+        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+    ) -> None:
         subgraphs.write_subgraph(self._connection, facts, name, subgraph, replace)
 
     def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
@@ -323,13 +325,13 @@ class Neo4jStore(Store):
 
 
 def _origin_of(spanner: Spanner) -> Row:
-    if not spanner.metric.origin:
+    if not spanner.metric._origin:
         raise InputError("this spanner does not record a read of Neo4j that could be repeated")
-    return json.loads(spanner.metric.origin)
+    return json.loads(spanner.metric._origin)
 
 
 def _tell_of_size(spanner: Spanner) -> None:
-    records = spanner.edge_count + spanner.index.sizes[1]
+    records = spanner.edge_count + spanner._index.sizes[1]
     if records > _MANY_RECORDS:
         logging.getLogger("navspan").info(
             "Writing about %s million relationships, in about %s min; --layout lists needs none",
