@@ -7,13 +7,14 @@ from typing import Any
 
 #: Each module that a released pickle may name, and where its classes are now.
 _MOVED = {
-    "navspan.metrics.labels": "navspan.graphs.hubs",
+    "navspan.graphs.hubs": "navspan.hubs.lists",
+    "navspan.metrics.labels": "navspan.hubs.lists",
     "navspan.spanner.index": "navspan.index.navigation",
     "navspan.trees.ancestors": "navspan.graphs.ancestors",
 }
 
 
-_RENAMED = {"Index": "Navigation"}
+_RENAMED = {"Index": "Navigation", "Labels": "HubLists"}
 
 
 class _Forwarding(ModuleType):

@@ -12,13 +12,13 @@ from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
 from navspan.covers.separator.cover import separator_cover
 from navspan.errors import InputError, NavspanWarning
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics import Metric
 from navspan.support.limits import one_of
 
 
 class _Method(NamedTuple):
-    candidates: Callable[[Any, BuildOptions], Iterator[Cover | Labels]]
+    candidates: Callable[[Any, BuildOptions], Iterator[Cover | HubLists]]
     kinds: tuple[str, ...]  # of the metrics that it suits
     features: tuple[str, ...] = ()  # the keys of `_features` that it can give
 
@@ -118,7 +118,9 @@ def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
     )
 
 
-def candidate_covers(metric: Metric, name: str, options: BuildOptions) -> Iterator[Cover | Labels]:
+def candidate_covers(
+    metric: Metric, name: str, options: BuildOptions
+) -> Iterator[Cover | HubLists]:
     """One or more covers that meet the options. The one with the fewest edges is to be used.
 
     A cover of stars may come as its hub lists alone.

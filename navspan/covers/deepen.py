@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.stars import star_parents, star_sizes
-from navspan.graphs.hubs import Labels, Side, sides_of, span
+from navspan.hubs.lists import HubLists, Side, sides_of, span
 from navspan.support.arrays import Counts, Indices, Mask, Rows, Weights, frozen, owners
 from navspan.support.jit import helper, kernel
 from navspan.support.progress import in_steps
@@ -43,7 +43,7 @@ class _State(NamedTuple):
 
 
 def deepened(
-    labels: Labels, levels: int, slack: float, passable: Mask, bridged: bool = False
+    labels: HubLists, levels: int, slack: float, passable: Mask, bridged: bool = False
 ) -> Forest:
     """Trees of at most `levels` levels, in which no way to the root grew by more than `slack`.
 

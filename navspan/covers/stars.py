@@ -3,7 +3,7 @@
 import numpy as np
 
 from navspan.covers.base import Cover
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics import Metric
 from navspan.support.arrays import (
     Counts,
@@ -22,22 +22,22 @@ from navspan.trees.forest import Forest, finished_forest
 _STEP = 1 << 24
 
 
-def lists_of(cover: Cover) -> Labels:
+def lists_of(cover: Cover) -> HubLists:
     """Each point's trees in a rooted cover, and its depth in each."""
     forest, required = cover.forest, slice(cover.forest.start[-1])
     arriving = len(forest.root) // 2 if cover.has_sides else 0
     lists = forest.start, forest.tree[required], forest.depth[required]
-    return Labels(*lists, forest.point[forest.root], arriving)
+    return HubLists(*lists, forest.point[forest.root], arriving)
 
 
-def with_distances(labels: Labels, metric: Metric) -> Labels:
+def with_distances(labels: HubLists, metric: Metric) -> HubLists:
     if len(labels.distance) == len(labels.hub):
         return labels
     distance = metric.distances(owners(labels.start), labels.centre[labels.hub])
     return labels._replace(distance=frozen(distance))
 
 
-def star_sizes(labels: Labels) -> Counts:
+def star_sizes(labels: HubLists) -> Counts:
     size, hub = np.zeros(len(labels.centre), np.int32), frozen(labels.hub)
     for first in range(0, len(hub), _STEP):
         _count(hub[first : first + _STEP], size)
@@ -50,7 +50,7 @@ def _count(hub: Indices, size: Counts) -> None:
         size[each] += 1
 
 
-def star_degrees(labels: Labels) -> Counts:
+def star_degrees(labels: HubLists) -> Counts:
     """The edges at each point. Two hubs in each other's stars have only one between them."""
     degree, hubs = np.diff(labels.start), labels.arriving or len(labels.centre)
     number = np.full(len(degree), -1, np.int32)
@@ -88,7 +88,7 @@ def _uncount_mutual(
                 degree[point] -= found
 
 
-def without_lone_hubs(labels: Labels) -> Labels:
+def without_lone_hubs(labels: HubLists) -> HubLists:
     """Drop each hub that only its own point has, and number the others afresh in the same order."""
     shared = star_sizes(labels) > 1
     if labels.arriving:  # a hub's two trees stay or go together
@@ -100,10 +100,10 @@ def without_lone_hubs(labels: Labels) -> Labels:
     sizes = np.diff(labels.start) - np.bincount(lone, minlength=len(labels.start) - 1)
     number = np.cumsum(shared, dtype=np.int32) - 1
     lists = starts(sizes), number[labels.hub[kept]], labels.distance[kept]
-    return Labels(*lists, labels.centre[shared], int(shared[: labels.arriving].sum()))
+    return HubLists(*lists, labels.centre[shared], int(shared[: labels.arriving].sum()))
 
 
-def star_parents(labels: Labels, point: Rows) -> Indices:
+def star_parents(labels: HubLists, point: Rows) -> Indices:
     """For each membership, that of the hub's own point; -1 for that one itself."""
     own = np.flatnonzero(labels.centre[labels.hub] == point)
     root = np.empty(len(labels.centre), np.int32)
@@ -113,7 +113,7 @@ def star_parents(labels: Labels, point: Rows) -> Indices:
     return parent
 
 
-def star_forest(labels: Labels) -> Forest:
+def star_forest(labels: HubLists) -> Forest:
     """The lists must have their distances, and no lone hub."""
     point = owners(labels.start)
     parent = star_parents(labels, point)

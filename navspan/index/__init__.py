@@ -1,7 +1,7 @@
 """The index that answers every query. Its kind is chosen here, once, and nothing else asks."""
 
 from navspan.covers.base import Cover, Shape
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.index.base import Index
 from navspan.index.navigated import NavigatedIndex
 from navspan.index.navigation import Navigation, navigation_of
@@ -13,10 +13,10 @@ __all__ = ["Index", "index_of"]
 
 
 def index_of(
-    metric: Metric, cover: Labels | Cover | Navigation, stretch: float, hops: int
+    metric: Metric, cover: HubLists | Cover | Navigation, stretch: float, hops: int
 ) -> Index:
     """A cover of stars may come as its hub lists alone, and a stored one with its navigation."""
-    if isinstance(cover, Labels):
+    if isinstance(cover, HubLists):
         return StarIndex(metric, cover, stretch, hops)
     known = navigation_of(cover, hops, metric.distances) if isinstance(cover, Cover) else cover
     if not known.cover.rooted:

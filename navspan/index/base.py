@@ -10,9 +10,9 @@ import numpy as np
 from navspan.covers.base import Cover
 from navspan.format import ARRAYS, values_of
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import Sides
 from navspan.graphs.rooted import depths
-from navspan.graphs.routes import Routes
+from navspan.hubs.lists import Sides
+from navspan.hubs.routes import Routes
 from navspan.index.arcs import degrees, list_arcs
 from navspan.index.navigation import Navigation
 from navspan.metrics import Graph, Metric

@@ -9,9 +9,9 @@ from navspan.covers.base import Shape
 from navspan.covers.stars import lists_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import NO_ARCS
-from navspan.graphs.hubs import Sides, sides_of
+from navspan.hubs.chooser import Choose, Chooser
+from navspan.hubs.lists import Sides, sides_of
 from navspan.index.base import NOBODY, Climb, Index, Solve
-from navspan.index.chooser import Choose, Chooser
 from navspan.index.kernels.climbing import (
     Scratch,
     Trees,

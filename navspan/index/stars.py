@@ -11,11 +11,11 @@ from navspan.covers.stars import lists_of, star_degrees, star_forest, with_dista
 from navspan.format import STARS, values_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import Labels, Sides, sides_of
+from navspan.hubs.buckets import buckets_of, fill_along, fill_table, find_nearest
+from navspan.hubs.chooser import Choose, Chooser
+from navspan.hubs.lists import HubLists, Sides, sides_of
+from navspan.hubs.merging import star_hub, star_legs, star_rows
 from navspan.index.base import NOBODY, Climb, Index, Nearest, Solve
-from navspan.index.chooser import Choose, Chooser
-from navspan.index.kernels.buckets import buckets_of, fill_along, fill_table, find_nearest
-from navspan.index.kernels.merging import star_hub, star_legs, star_rows
 from navspan.index.navigation import Navigation, navigation_of
 from navspan.metrics import Metric
 from navspan.metrics.points import CoordinateMetric
@@ -46,7 +46,7 @@ class StarIndex(Index):
     def __init__(
         self,
         metric: Metric,
-        lists: Labels,
+        lists: HubLists,
         stretch: float,
         hops: int,
         navigation: Navigation | None = None,

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.graphs.dijkstra import sparse_matrix
-from navspan.graphs.hubs import Labels, Sides, label_distances, sides_of
-from navspan.graphs.labels import shortest_path_labels
+from navspan.hubs.labelling import shortest_path_labels
+from navspan.hubs.lists import HubLists, Sides, label_distances, sides_of
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.metrics.networkx import NetworkxEdges, node_places
@@ -60,7 +60,7 @@ class Graph(LinkedMetric):
     """
 
     kind = "graph"
-    _labels: Labels | None = None
+    _labels: HubLists | None = None
     #: A column for each of `also`, with a row for each edge; and their names as JSON.
     _also: Floats | None = None
     _also_names = ""
@@ -172,7 +172,7 @@ class Graph(LinkedMetric):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def _hub_labels(self, max_edges: int | None = None) -> Labels:
+    def _hub_labels(self, max_edges: int | None = None) -> HubLists:
         """The exact distance oracle, built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges

@@ -17,7 +17,7 @@ import numpy as np
 from navspan.covers import can_keep_links, candidate_covers, default_cover, fewer_edges, idle_hops
 from navspan.covers.base import BuildOptions, Cover
 from navspan.errors import InputError, LimitError, NavspanWarning, expect
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.index import index_of
 from navspan.metrics import Graph, Metric
 from navspan.metrics.ids import Id
@@ -137,7 +137,7 @@ def _built(
     return spanner
 
 
-def _span(metric: Metric, name: str, cover: Cover | Labels, options: BuildOptions) -> Spanner:
+def _span(metric: Metric, name: str, cover: Cover | HubLists, options: BuildOptions) -> Spanner:
     stretch = getattr(cover, "stretch", options.stretch)  # a number of Ramsey trees sets its own
     index = index_of(metric, cover, stretch, options.hops)
     check_edges(index.listing_size, options.work_edges, fewer_edges(metric, name, options))

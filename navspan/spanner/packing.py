@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
 from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.index import index_of
 from navspan.index.navigation import Navigation
 from navspan.metrics import KINDS, Metric
@@ -38,9 +38,9 @@ def unpack(packed: Packed) -> Spanner:
     return Spanner(metric, index_of(metric, cover, terms.stretch, terms.hops), terms)
 
 
-def _lists(metric: Metric, arrays: Mapping[str, Array]) -> Labels:
+def _lists(metric: Metric, arrays: Mapping[str, Array]) -> HubLists:
     lists = places_of(arrays, "_index.lists.")
-    return Labels(**lists, arriving=len(lists["centre"]) // 2 if metric.directed else 0)
+    return HubLists(**lists, arriving=len(lists["centre"]) // 2 if metric.directed else 0)
 
 
 def _navigation(facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> Navigation:

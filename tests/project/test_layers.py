@@ -9,7 +9,18 @@ import navspan
 
 ROOT = Path(__file__).parents[2]
 LAYERS = [
-    *("errors", "moved", "support", "format", "graphs", "geometry", "metrics", "loaders", "trees"),
+    *(
+        "errors",
+        "moved",
+        "support",
+        "format",
+        "graphs",
+        "geometry",
+        "hubs",
+        "metrics",
+        "loaders",
+        "trees",
+    ),
     *(
         "covers",
         "index",

@@ -80,7 +80,7 @@ def test_an_ordinary_update_is_saved_without_seeking_a_new_order(hops, monkeypat
     u, v, weight = streets(False)
     store = navspan.open_store(tmp_path)
     store.build("town", Graph(u, v, weight), hops=hops)
-    monkeypatch.setattr("navspan.graphs.labels.importance_order", None)
+    monkeypatch.setattr("navspan.hubs.labelling.importance_order", None)
     traffic = np.random.default_rng(1).uniform(1, 1.3, len(u))
     store.build("town", Graph(u, v, weight * traffic), True, like=store.open("town"))
     assert keeps_promise(store.open("town"))

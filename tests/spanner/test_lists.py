@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 import navspan
-from navspan.index import chooser
-from navspan.index.kernels import colours
+from navspan.hubs import chooser, colours
 from navspan.spanner import verify
 from navspan.spanner.packing import pack, unpack
 from navspan.stores import bundle

@@ -130,7 +130,7 @@ def test_an_update_keeps_out_of_zones():
 def test_an_update_keeps_the_order_of_hubs_and_stays_exact(shape, monkeypatch):
     graph = inputs.metric(shape, 200, 1)
     old, (u, v, weight) = navspan.build(graph, hops=4), graph.edges()
-    monkeypatch.setattr("navspan.graphs.labels.importance_order", None)
+    monkeypatch.setattr("navspan.hubs.labelling.importance_order", None)
     changed = 60 * weight * np.random.default_rng(0).choice([0, 1, 3], len(u), p=[0.01, 0.97, 0.02])
     new = Graph(199 - u[5:], 199 - v[5:], changed[5:], range(199, -1, -1), directed=graph.directed)
     spanner = navspan.build(new, like=old)
@@ -139,8 +139,8 @@ def test_an_update_keeps_the_order_of_hubs_and_stays_exact(shape, monkeypatch):
 
 @pytest.mark.parametrize("shape", ["roads", "zeros", "digraph"])
 def test_a_sampled_order_on_any_number_of_cores(shape, monkeypatch):
-    monkeypatch.setattr("navspan.graphs.contraction._LEAST_SAMPLED", 0)
-    monkeypatch.setattr("navspan.graphs.labels._ONE_CORE", 0)
+    monkeypatch.setattr("navspan.hubs.contraction._LEAST_SAMPLED", 0)
+    monkeypatch.setattr("navspan.hubs.labelling._ONE_CORE", 0)
     built = []
     for threads in "1", "3":
         monkeypatch.setenv("NAVSPAN_THREADS", threads)

@@ -7,7 +7,7 @@ import numpy as np
 from navspan.covers.greedy.design import Overloaded, Unservable, check_links
 from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
 from navspan.covers.greedy.pairs import Pairs
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
 from navspan.support.progress import in_steps
@@ -21,7 +21,7 @@ class Limits(NamedTuple):
 
 def greedy_stars(
     pairs: Pairs, rules: Rules, copies: int, seeds: tuple[Rows, Rows], limits: Limits
-) -> tuple[Labels, int]:
+) -> tuple[HubLists, int]:
     """Hub lists in which every pair has a link or `copies` good relays, and their most links."""
     count = len(rules.relay)
     network = Network(
@@ -52,7 +52,7 @@ def greedy_stars(
     return _labels(network, rules), int(network.degree.max())
 
 
-def _labels(network: Network, rules: Rules) -> Labels:
+def _labels(network: Network, rules: Rules) -> HubLists:
     """A link to a point that is no relay is a star of its own, so no path can go on from it."""
     start, head, weight = flattened(network.hubs)
     count, lone = len(rules.relay), np.flatnonzero(~rules.relay[head])
@@ -61,4 +61,4 @@ def _labels(network: Network, rules: Rules) -> Labels:
     point = np.concatenate([owners(start), centre])
     hub = np.concatenate([hub, np.arange(len(centre), dtype=np.int32)])
     order, weight = np.lexsort((hub, point)), np.concatenate([weight, np.zeros(len(centre))])
-    return Labels(starts(np.bincount(point)), hub[order], weight[order], centre)
+    return HubLists(starts(np.bincount(point)), hub[order], weight[order], centre)

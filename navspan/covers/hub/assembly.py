@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.covers.hub.runs import cut, merged
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.support.arrays import Counts, Indices, Offsets, Rows, frozen, places, starts
 from navspan.support.jit import kernel
 from navspan.support.spool import Buckets, FileArray
@@ -43,14 +43,14 @@ class Assembly:
         pieces = cut(runs, _SHIFT)
         self._by_member.add(pieces[:, 1] >> _SHIFT, pieces)
 
-    def stars(self) -> Labels:
+    def stars(self) -> HubLists:
         """Their lists have no distances."""
         start = starts(self._sizes())
         hub = FileArray(self._spool) if self._spool else np.empty(start[-1], np.int32)
         degree = self._distribute(start, hub)
         self._sort_regions(start, hub)
         whole = hub.mapped() if isinstance(hub, FileArray) else frozen(hub)
-        return Labels(frozen(start), whole, np.empty(0), places(self._is_hub), degree=degree)
+        return HubLists(frozen(start), whole, np.empty(0), places(self._is_hub), degree=degree)
 
     def _each(
         self, work: Callable[..., Any], given: Callable[[int], tuple[Any, ...]], label: str

@@ -19,7 +19,7 @@ from navspan.covers.hub.cells import Rule, State, new_state, rule_of, visit
 from navspan.covers.hub.runs import memberships, runs_of
 from navspan.covers.hub.top import TOP_SHARE, Top, bands, top_of, visiting_order
 from navspan.geometry.split_tree import SplitTree, split_tree
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arena import arena_of, gathered
 from navspan.support.arrays import (
@@ -73,7 +73,7 @@ def share_in_memory(points: int) -> float:
     return min(1, 8 / TOP_SHARE + cores() / block_count(points))
 
 
-def cell_stars(metric: CoordinateMetric, options: BuildOptions) -> Labels:
+def cell_stars(metric: CoordinateMetric, options: BuildOptions) -> HubLists:
     top = top_of(metric._split_tree(), BLOCK_POINTS)
     assembly = Assembly(top.tree.row, spool_of(len(metric), options))
     for runs in _all_runs(top, rule_of(top.tree, metric.geographic, options), options):

@@ -10,7 +10,7 @@ from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
 from navspan.covers.stars import with_distances, without_lone_hubs
 from navspan.errors import LimitError
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest
@@ -18,7 +18,7 @@ from navspan.trees.forest import sorted_forest
 _FEW_POINTS = 3000  # among which the trees for three hops can beat those for four
 
 
-def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | Labels]:
+def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | HubLists]:
     """The stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those that can be the best for a smaller k.
@@ -53,7 +53,7 @@ def _deeper(metric: Metric, hops: int) -> Iterator[tuple[int, bool, int]]:
         yield levels, False, plain
 
 
-def _hubs(metric: Metric, options: BuildOptions) -> Labels:
+def _hubs(metric: Metric, options: BuildOptions) -> HubLists:
     if isinstance(metric, Graph):
         return without_lone_hubs(metric._hub_labels(options.work_edges))
     if isinstance(metric, Matrix):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics import Metric
 from navspan.support.arrays import Coordinates, Rows, owners, spans, starts
 
@@ -22,7 +22,7 @@ def line_order(vectors: Coordinates, stretch: float) -> Rows | None:
     return order.astype(np.int32) if straight else None
 
 
-def line_hubs(metric: Metric, order: Rows, copies: int) -> Labels:
+def line_hubs(metric: Metric, order: Rows, copies: int) -> HubLists:
     """The middle `copies` points of each stretch of the line are hubs of all its points."""
     first, end = np.array([0]), np.array([len(order)])
     hubs, firsts, sizes = [], [], []
@@ -38,4 +38,4 @@ def line_hubs(metric: Metric, order: Rows, copies: int) -> Labels:
     point = order[spans(np.concatenate(firsts), size)]
     hub = owners(starts(size))[np.argsort(point, kind="stable")]
     start = starts(np.bincount(point, minlength=len(order)))
-    return Labels(start, hub, metric.distances(owners(start), centre[hub]), centre)
+    return HubLists(start, hub, metric.distances(owners(start), centre[hub]), centre)

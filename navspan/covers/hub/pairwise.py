@@ -5,7 +5,7 @@ import numpy as np
 from navspan.covers.base import BuildOptions
 from navspan.covers.nets import farthest_first
 from navspan.geometry.space import Space, distance
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -23,7 +23,7 @@ from navspan.support.progress import in_steps
 _ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on it
 
 
-def pairwise_hubs(space: Space, options: BuildOptions) -> Labels:
+def pairwise_hubs(space: Space, options: BuildOptions) -> HubLists:
     """Each point in turn becomes a hub of every later one that it shares too few good hubs with."""
     order, lists, via = farthest_first(space), new_arena(space.size), np.full(space.size, np.inf)
     rule = options.stretch * _ROUNDING, options.faults + 1
@@ -36,7 +36,7 @@ def pairwise_hubs(space: Space, options: BuildOptions) -> Labels:
         return done
 
     in_steps("hub cover", space.size, "points", step)
-    return Labels(*flattened(lists), order)
+    return HubLists(*flattened(lists), order)
 
 
 @kernel

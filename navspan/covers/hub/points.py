@@ -10,7 +10,7 @@ from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.stars import without_lone_hubs
 from navspan.geometry.split_tree import split_tree, twin_counts
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
     Counters,
@@ -43,7 +43,7 @@ _SAMPLE_PAIRS = 3_000_000  # pending at once, which bounds the time that a sampl
 _SMALL = 30_000  # points, which in few dimensions are built sooner than they are judged
 
 
-def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> Labels:
+def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> HubLists:
     """By pairs of cells, unless they would certify too little or take too much memory."""
     vectors, tight = metric._space.vectors, options.stretch <= 1.02
     if (

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import NONE_BARRED, Side, Sides, best_common, span
 from navspan.graphs.lookup import edge_weight, search_sorted
+from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel

@@ -13,7 +13,7 @@ import numpy as np
 from navspan.covers.base import Shape
 from navspan.covers.stars import lists_of
 from navspan.errors import NavspanWarning
-from navspan.graphs.hubs import Labels
+from navspan.hubs.lists import HubLists
 from navspan.index import index_of
 from navspan.spanner import Spanner
 from navspan.support.arrays import frozen, owners
@@ -42,7 +42,7 @@ def flattened(spanner: Spanner) -> Spanner:
     return Spanner(spanner.metric, index, terms)
 
 
-def _exact_lists(spanner: Spanner) -> Labels:
+def _exact_lists(spanner: Spanner) -> HubLists:
     """Each point's hubs with their true distances, which a tree exceeds at a stretch above 1."""
     lists = lists_of(spanner._index.cover)
     if spanner.stretch == 1:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.graphs.hubs import Sides
+from navspan.hubs.lists import Sides
 from navspan.metrics import Graph, Tree
 from navspan.spanner import Spanner
 from navspan.stores.base import Metadata

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.geometry.space import Space
-from navspan.graphs.hubs import Labels, Sides, sides_of
-from navspan.index.kernels.merging import entry_distance
+from navspan.hubs.lists import HubLists, Sides, sides_of
+from navspan.hubs.merging import entry_distance
 from navspan.support.arrays import (
     Array,
     Counts,
@@ -76,7 +76,7 @@ def _only(lists: Sides, kept: Mask, start: Offsets) -> Sides:
     entries = np.flatnonzero(kept)
     distance = lists.distance[entries] if len(lists.distance) else lists.distance
     rest = entries.searchsorted(start), lists.hub[entries], distance
-    return sides_of(Labels(*rest, lists.centre, lists.arriving.first_hub))
+    return sides_of(HubLists(*rest, lists.centre, lists.arriving.first_hub))
 
 
 def _aligned(count: int, kind: type) -> Array:

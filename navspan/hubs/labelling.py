@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.graphs.contraction import importance_order
 from navspan.graphs.dijkstra import (
     Adjacency,
     Search,
@@ -20,8 +19,9 @@ from navspan.graphs.dijkstra import (
     reset,
     sparse_matrix,
 )
-from navspan.graphs.hubs import Labels
 from navspan.graphs.lookup import lower_bound
+from navspan.hubs.contraction import importance_order
+from navspan.hubs.lists import HubLists
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -59,7 +59,7 @@ _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 
 def shortest_path_labels(
     matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
-) -> Labels:
+) -> HubLists:
     """A vertex that is not `passable` is a hub only of the paths that begin at it.
 
     `order` is that of an earlier graph's hubs, with all the other vertices after them.
@@ -134,7 +134,7 @@ class _Worker:
 
 def _all_labels(
     matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
-) -> Labels:
+) -> HubLists:
     graph, count, sides = adjacency(matrix), matrix.shape[0], 2 if directed else 1
     graphs = adjacency(matrix.T.tocsr()) if directed else graph, graph
     if order is None:
@@ -145,7 +145,7 @@ def _all_labels(
     if directed:
         hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
     lists_by_point = frozen(start[::sides]), frozen(hub), frozen(distance)
-    return Labels(*lists_by_point, frozen(np.tile(order, sides)), count if directed else 0)
+    return HubLists(*lists_by_point, frozen(np.tile(order, sides)), count if directed else 0)
 
 
 def _label(work: _Work, max_edges: int) -> Arena:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
-from navspan.graphs.hubs import NONE_BARRED, Side, Sides, best_common, span
 from navspan.graphs.lookup import find_arc, search_sorted
+from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
 from navspan.support.arrays import (
     Counts,
     Indices,

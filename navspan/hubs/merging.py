@@ -6,8 +6,8 @@ Where the lists have no distances, those follow from the points' coordinates in 
 import numpy as np
 
 from navspan.geometry.space import Space, distance
-from navspan.graphs.hubs import NONE_BARRED, Side, Sides, best_common, span
 from navspan.graphs.lookup import search_sorted
+from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
 from navspan.support.arrays import Coordinates, Indices, Mask, Offsets, Rows, Weights
 from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel

@@ -14,7 +14,7 @@ from navspan.support.jit import helper, kernel
 NONE_BARRED = frozen([], np.bool_)
 
 
-class Labels(NamedTuple):
+class HubLists(NamedTuple):
     """The lists as they are built and stored. With two sides, every hub has two numbers."""
 
     start: Offsets
@@ -47,7 +47,7 @@ class Sides(NamedTuple):
         return self._replace(leaving=self.arriving, arriving=self.leaving)
 
 
-def sides_of(labels: Labels) -> Sides:
+def sides_of(labels: HubLists) -> Sides:
     start, hub = frozen(labels.start), frozen(labels.hub)
     leaving = arriving = Side(start[:-1], start[1:], 0)
     if labels.arriving:

@@ -1,6 +1,6 @@
 """An order of a graph's vertices by importance, found as a contraction hierarchy finds it.
 
-Labels are exact in any order. This one only makes them short, so its searches may give up early.
+HubLists are exact in any order. This one only makes them short, so its searches may give up early.
 """
 
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, Search, new_search, relax, reset
-from navspan.graphs.sampling import busiest_vertices
+from navspan.hubs.sampling import busiest_vertices
 from navspan.support.arena import (
     Arena,
     arena_append,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.graphs.hubs import Sides, span
+from navspan.hubs.lists import Sides, span
 from navspan.support.arrays import (
     Counts,
     DistanceTable,

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from navspan.geometry.space import Space
-from navspan.graphs.hubs import NONE_BARRED, Sides
-from navspan.index.kernels.colours import Colours, choose_by_colour, colour_table
-from navspan.index.kernels.merging import choose_by_merge
+from navspan.hubs.colours import Colours, choose_by_colour, colour_table
+from navspan.hubs.lists import NONE_BARRED, Sides
+from navspan.hubs.merging import choose_by_merge
 from navspan.support.arrays import Indices, Rows, Weights, frozen
 from navspan.support.limits import free_memory
 
