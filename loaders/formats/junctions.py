@@ -73,7 +73,7 @@ def _joined(context: LoadContext, lines: Network, geographic: bool) -> Network:
     if not np.abs(at).max() < 1e150:  # their squares would overflow
         return lines
     tree = KDTree(at)
-    a, b = tree._query_pairs(_ROUNDING * np.abs(at).max(), output_type="ndarray").T
+    a, b = tree.query_pairs(_ROUNDING * np.abs(at).max(), output_type="ndarray").T
     distinct = (lines.places[a] != lines.places[b]).any(axis=1)  # the others lie on two levels
     lines = _bridged(lines, a[distinct], b[distinct])
     usual = np.median(np.linalg.norm(at[lines.u] - at[lines.v], axis=1))
