@@ -25,7 +25,7 @@ class Reading(NamedTuple, Generic[T]):
     score: float
     title: str
     options: dict[str, str]  # those that give this reading
-    #: Programs rely on it, since release 0.1 took it. It wins, and a better rival is a warning.
+    #: Whether a rule of `tables/established.py` chose it. It wins, and a better rival is a warning.
     established: bool = False
     remedy: str = ""  # what a user can do where no option gives it
 

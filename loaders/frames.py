@@ -116,7 +116,7 @@ def _are_ends(table: Table, ends: edges.Ends, score: float, shapes: Shapes | Non
     kind = table.context.peek("kind")
     if kind in ("points", "places"):
         return False
-    is_named, recur = score >= MENTIONED, edges.share_ids(table, ends)
+    is_named, recur = score >= MENTIONED, table.share_ids(ends)
     if shapes is not None or kind is not None:  # the rows are edges in any case
         return is_named or recur
     # Rows with a point may be shops with opening hours, so names alone are not enough.

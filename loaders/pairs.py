@@ -9,10 +9,9 @@ from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
 from navspan.loaders.named_points import HEADER_WORDS, own_row_of, row_of
 from navspan.loaders.sides import SideFile
-from navspan.loaders.tables import names, trips
+from navspan.loaders.tables import established, names, trips
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.dialect import Sheet
-from navspan.loaders.tables.ids import is_unique
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.loaders.tables.weights import weight_column, weights
 from navspan.metrics import Metric
@@ -72,7 +71,7 @@ def _has_named_ids(table: Table, metric: Metric, placed: list[trips.Axes]) -> bo
 def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
     """By name, or else two successive columns of known ids, of which a trip's number is none."""
     header, columns = table.header, _id_columns(table, metric)
-    plain = names.plain_ends(header)
+    plain = established.plain_ends(header)
     named = dict(names.ends(header)) | ({plain: NAMED} if plain else {})
     scores = {
         ends: x + NAMED for ends, x in named.items() if {*ends} <= {*columns} and x >= MENTIONED
@@ -109,7 +108,7 @@ def _by_place(table: Table, columns: list[int], metric: Metric) -> dict[tuple[in
         return {pairs[1]: MENTIONED}
     if any(header) and (table.is_index(first) or (words and words <= {*_TRIP_WORDS})):
         return {pairs[1]: MENTIONED, pairs[0]: MENTIONED - CLOSE if words == {"id"} else 0}
-    doubtful = any(header) or is_unique(table, first)  # or else the third column is a weight
+    doubtful = any(header) or table.is_unique(first)  # or else the third column is a weight
     return {pairs[0]: MENTIONED, pairs[1]: MENTIONED - CLOSE if doubtful else 0}
 
 

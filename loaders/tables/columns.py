@@ -17,7 +17,8 @@ from navspan.support.arrays import (
 )
 
 Row = tuple[int, list[str]]  # a line number and its cells
-_PROFILED = 1000
+Ends = tuple[int, int]  # the columns of an edge's two ends
+_PROFILED = 1000  # rows
 
 
 class Profile(NamedTuple):
@@ -188,7 +189,28 @@ class Table:
             return column == 0 and profile.counts
         return profile.whole and names.key(name) in names.INDEX and (column == 0 or bool(name))
 
+    def is_unique(self, column: int) -> bool:
+        """Whether the good rows all have different values in this column, and none is empty."""
+        cells = self.kept(self.column(column))
+        return all(cells) and len(set(cells)) == len(cells)
+
+    def may_name_rows(self, column: int) -> bool:
+        """Whether the column holds text, or numbers that are written in digits alone."""
+        profile = self.profile(column)
+        if not profile.numeric:
+            return True
+        return all(cell.isdigit() for cell in profile.values if numerals.is_numeral(cell))
+
+    def may_hold_ends(self, column: int) -> bool:
+        """Whether the column holds text or whole numbers, as the ends of edges do."""
+        return self.profile(column).whole or not self.profile(column).numeric
+
+    def share_ids(self, ends: Ends) -> bool:
+        """Whether some value stands in both columns."""
+        return not self.profile(ends[0]).values.isdisjoint(self.profile(ends[1]).values)
+
     def others(self, *taken: int) -> list[int]:
+        """Return all columns but the `taken`."""
         return sorted(set(range(len(self.header))).difference(taken))
 
     def declined(self, option: str) -> bool:

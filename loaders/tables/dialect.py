@@ -11,7 +11,8 @@ from typing import Self
 
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
-from navspan.loaders.tables import names
+from navspan.loaders.evidence import MENTIONED
+from navspan.loaders.tables import established, names
 from navspan.loaders.tables.columns import Row, Table
 from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 from navspan.metrics.repairs import counted
@@ -194,8 +195,8 @@ def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:
     yield from [""] * (len(above) - 1)
     if above:
         last, cut = _COMMENT.sub("", above[-1], 1), None if delimiter == " " else delimiter
-        fits = len(last.split(cut)) == len(line.split(cut)) and names.is_header(last.split(cut))
-        yield last if fits and not names.is_header(line.split(cut)) else ""
+        fits = len(last.split(cut)) == len(line.split(cut)) and has_header_names(last.split(cut))
+        yield last if fits and not has_header_names(line.split(cut)) else ""
     yield line
     if delimiter == " ":
         lines = ("" if _COMMENT.match(line) else line for line in lines)
@@ -213,12 +214,23 @@ def _title_rows(rows: list[list[str]]) -> int:
     filled = [[cell for cell in row if cell] for row in rows]
     for i, row in enumerate(rows[:_TITLES]):
         has_number = any(map(is_numeral, row))
-        if len(row) >= width > 1 and not has_number and names.is_header(row):
+        if len(row) >= width > 1 and not has_number and has_header_names(row):
             return i
         if len(row) >= width - 1 and len(filled[i]) > 1 and (has_number or not numeric):
             break
     titles = (width > 1 and len(cells) == 1 and not is_numeral(cells[0]) for cells in filled)
     return next((i for i, title in enumerate(titles) if not title), 0)
+
+
+def has_header_names(cells: Sequence[str]) -> bool:
+    """Whether these cells name both ends of an edge, or both coordinates of a point."""
+    degrees = {*names.mentioning(cells, names.LATITUDE), *names.mentioning(cells, names.LONGITUDE)}
+    return (
+        any(score > MENTIONED for _, score in names.ends(cells))
+        or established.plain_ends(cells) is not None
+        or names.has_axes(cells)
+        or (names.has_degrees(cells) and len(degrees) > 1)
+    )
 
 
 def settle_header(sheet: Sheet) -> None:
@@ -272,7 +284,7 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
         return None if _numbers_its_columns(first) and _differs_from(body) else False
     # A name that comes again below is an id.
     recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
-    if names.is_header(first) or names.mentioning(
+    if has_header_names(first) or names.mentioning(
         first, [*names.POSITION, "wkt", "geometry", "geom"]
     ):
         return None if recurs and not over_numbers else True

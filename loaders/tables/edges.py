@@ -6,8 +6,8 @@ from itertools import chain, repeat
 import numpy as np
 
 from navspan.loaders.context import shown
-from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, PLAUSIBLE, Reading, decide
-from navspan.loaders.tables import hierarchy, names, probes
+from navspan.loaders.evidence import CLOSE, MENTIONED, PLAUSIBLE, Reading, decide
+from navspan.loaders.tables import established, hierarchy, names, probes
 from navspan.loaders.tables.arcs import (
     Streets,
     also_names,
@@ -16,7 +16,7 @@ from navspan.loaders.tables.arcs import (
     read_weight,
     weight_pair,
 )
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import Ends, Table
 from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
@@ -27,13 +27,11 @@ from navspan.metrics.repairs import counted
 from navspan.metrics.weight_pairs import WeightPair
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 
-Ends = tuple[int, int]
-
 
 def end_readings(table: Table) -> Iterator[Reading[Ends]]:
     """By the names of two columns or, under names that say nothing, by their values."""
     header = table.header
-    plain = names.plain_ends(header)
+    plain = established.plain_ends(header)
     scores = {ends: score for ends, score in names.ends(header) if _may_be_ends(table, ends)}
     if plain:
         scores[plain] = max(scores.get(plain, 0), MENTIONED + CLOSE)
@@ -42,8 +40,9 @@ def end_readings(table: Table) -> Iterator[Reading[Ends]]:
         scores = {
             ends: _score_by_values(table, ends) for ends in sorted({(0, 1), (first, first + 1)})
         }
-        if _is_weighed_pair(table):
-            plain, scores[0, 1] = (0, 1), max(scores[0, 1], _weighed_pair_score(table))
+        if pair_score := established.weighed_pair_score(table):
+            plain = (0, 1)
+            scores[plain] = max(scores[plain], pair_score)
     for ends, score in scores.items():
         if plain and ends != plain and _is_same_reading(table, ends, plain):
             continue
@@ -59,30 +58,9 @@ def _is_same_reading(table: Table, ends: Ends, other: Ends) -> bool:
     )
 
 
-def share_ids(table: Table, ends: Ends) -> bool:
-    return not table.profile(ends[0]).values.isdisjoint(table.profile(ends[1]).values)
-
-
 def _may_be_ends(table: Table, ends: Ends) -> bool:
     exact = all(len(names.words(table.header[i])) == 1 for i in ends)
-    return exact or all(_may_be_ids(table, i) for i in ends)
-
-
-def _may_be_ids(table: Table, column: int) -> bool:
-    return table.profile(column).whole or not table.profile(column).numeric
-
-
-def _is_weighed_pair(table: Table) -> bool:
-    """Three columns, of which the last is called a weight."""
-    if len(table.header) != 3 or names.mentioning(table.header, names.COMMON_WEIGHT) != [2]:
-        return False
-    return not table.is_index(0) and (
-        share_ids(table, (0, 1)) or _may_be_ids(table, 0) and _may_be_ids(table, 1)
-    )
-
-
-def _weighed_pair_score(table: Table) -> float:
-    return MENTIONED if share_ids(table, (0, 1)) or not table.profile(1).numeric else HINTED
+    return exact or all(table.may_hold_ends(i) for i in ends)
 
 
 def _score_by_values(table: Table, ends: Ends) -> float:
@@ -93,7 +71,7 @@ def _score_by_values(table: Table, ends: Ends) -> float:
     if table.is_index(ends[0]):
         return PLAUSIBLE if not any(table.header) and len(table.header) <= 4 else 0
     weighed = names.mentioning(table.header, names.WEIGHT)
-    shared, spare = share_ids(table, ends), len(table.header) - ends[1] - 1
+    shared, spare = table.share_ids(ends), len(table.header) - ends[1] - 1
     followed = bool(weighed) and min(weighed) > ends[1]
     if len(names.named([table.header[i] for i in ends], [*names.ID, *names.LABEL])) == 1:
         return MENTIONED if followed and shared and not a.numeric else 0
@@ -113,7 +91,7 @@ def read_edges(
     ends: list[int] = []
     if not (context.peek("source") and context.peek("target")):
         found = None
-        if context.peek("kind") == "tree" and not names.plain_ends(table.header):
+        if context.peek("kind") == "tree" and not established.plain_ends(table.header):
             found = hierarchy.named_ends(table)
         found = found or decide(context, "the ends", readings or end_readings(table))
         ends += found or ((0, 1) if width in (2, 3) else ())

@@ -7,7 +7,6 @@ import numpy as np
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.ids import is_unique
 from navspan.metrics import Graph, Metric, Tree
 from navspan.metrics.ids import plain_id
 from navspan.metrics.tree import hierarchy_tops
@@ -35,7 +34,7 @@ def named_ends(table: Table) -> tuple[int, int] | None:
         return None  # other columns are named as the ends
     parents = set(map(plain_id, table.column(above[0])))
     candidates = [
-        i for i in table.others(*above)[:20] if is_unique(table, i) and not table.is_index(i)
+        i for i in table.others(*above)[:20] if table.is_unique(i) and not table.is_index(i)
     ]
 
     def rank(column: int) -> tuple[int, float]:

@@ -9,14 +9,13 @@ import numpy as np
 from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, NAMED, POSSIBLE
 from navspan.loaders.options import as_flags
-from navspan.loaders.tables import names
+from navspan.loaders.tables import established, names
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics.ids import colliding, plain_id
 
 _TRIED = 50  # how many columns are tried as ids
 _TEXT, _LABEL, _FIRST = POSSIBLE + 1, MENTIONED - 0.5, 2.5  # the last is added for the first place
-_FEATURE_ID = "feature id"
+
 
 Column = int | None  # None stands for the row numbers
 
@@ -39,10 +38,10 @@ def find_ids(table: Table, used: Sequence[int]) -> Naming:
     spare = table.others(*used)[:_TRIED]
     if table.is_settled("id"):
         column = table.settled("id")
-        rivals = [i for i in spare if table.header[i] == _FEATURE_ID != table.spelling(column)]
+        rivals = [i for i in spare if table.header[i] == names.FEATURE_ID != table.spelling(column)]
         is_id = column is not None and table.header[column] == "id"
         return checked(table, Naming(column, rivals[0] if rivals and is_id else None))
-    by_place, by_name = _first_fitting(table, spare), _best_named(table, spare)
+    by_place, by_name = established.id_column(table, spare), _best_named(table, spare)
     if by_name is not None and _tells_nothing(table, by_place):
         by_place, by_name = by_name, by_place
     if by_name == by_place:
@@ -62,7 +61,7 @@ def either(table: Table, first: Column, second: Column) -> Naming:
     """Two columns that may both be the ids. The second gives aliases, unless they collide."""
     context = table.context
     context.guess(id=table.spelling(first))
-    if first == second or (second is not None and not is_unique(table, second)):
+    if first == second or (second is not None and not table.is_unique(second)):
         return Naming(first)
     naming = Naming(first, second, numbered=second is None)
     ids, aliases = naming.cells(table)
@@ -90,7 +89,7 @@ def checked(table: Table, naming: Naming) -> Naming:
         unique_ids(table, naming.ids)
     if naming.aliases is None:
         return naming
-    if not is_unique(table, naming.aliases):
+    if not table.is_unique(naming.aliases):
         if context.peek("alias"):
             raise context.error(f"aliases must be unique, but {_repeat(table, naming.aliases)}")
         return Naming(naming.ids)
@@ -99,29 +98,21 @@ def checked(table: Table, naming: Naming) -> Naming:
     return naming
 
 
-def _first_fitting(table: Table, spare: list[int]) -> Column:
-    """A column that is called an id; else the first column, a label or text, if it is unique."""
-    header = table.header
-    evident = [i for i in spare if header[i] == _FEATURE_ID and is_unique(table, i)]
-    evident += [i for i in names.named(header, names.ID) if i in spare]
-    labels = names.named(header, [*names.LABEL[:2], *names.CODE, *names.LABEL[2:]])
-    likely = [0, *labels, *(i for i in spare if not table.profile(i).numeric)]
-    fitting = (i for i in likely if i in spare and _may_name(table, i) and is_unique(table, i))
-    return evident[0] if evident else next(fitting, None)
-
-
 def _tells_nothing(table: Table, column: Column) -> bool:
     """Row numbers, and amounts that happen to be distinct."""
     if column is None or table.is_index(column) and table.profile(column).counts:
-        return table.header[column or 0] != _FEATURE_ID or "0" in table.profile(column or 0).values
+        return (
+            table.header[column or 0] != names.FEATURE_ID
+            or "0" in table.profile(column or 0).values
+        )
     name = table.header[column]
     is_amount = table.profile(column).numeric and names.key(name) in (*names.AMOUNT, *names.WEIGHT)
-    return is_amount or (table.is_index(column) and name != _FEATURE_ID)
+    return is_amount or (table.is_index(column) and name != names.FEATURE_ID)
 
 
 def _best_named(table: Table, spare: list[int]) -> Column:
     scores = {column: _score(table, column) for column in spare}
-    unique = {i: x for i, x in scores.items() if x >= NAMED or (x and is_unique(table, i))}
+    unique = {i: x for i, x in scores.items() if x >= NAMED or (x and table.is_unique(i))}
     column = max(unique, key=unique.__getitem__, default=None)
     best = max(scores, key=scores.__getitem__, default=None)
     if best is not None and scores[best] > max(unique.values(), default=0) + CLOSE:
@@ -139,7 +130,7 @@ def _score(table: Table, column: int) -> float:
         return NAMED + len(names.ID) - names.ID.index(names.key(name))
     if table.is_index(column):
         return POSSIBLE - CLOSE if profile.counts else POSSIBLE
-    if not _may_name(table, column):
+    if not table.may_name_rows(column):
         return 0
     label, naming = (
         names.score(name, names.LABEL, _LABEL, HINTED),
@@ -147,16 +138,6 @@ def _score(table: Table, column: int) -> float:
     )
     first = column == 0 or (column == 1 and table.is_index(0))
     return max(label, naming, 0 if profile.numeric else _TEXT) + (_FIRST if first else 0)
-
-
-def _may_name(table: Table, column: int) -> bool:
-    profile = table.profile(column)
-    return not (profile.numeric and any(is_numeral(x) and not x.isdigit() for x in profile.values))
-
-
-def is_unique(table: Table, column: int) -> bool:
-    cells = table.kept(table.column(column))
-    return all(cells) and len(set(cells)) == len(cells)
 
 
 def _repeat(table: Table, column: int) -> str:

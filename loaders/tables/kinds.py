@@ -15,9 +15,9 @@ from navspan.loaders.evidence import (
     Reading,
     decide,
 )
-from navspan.loaders.tables import edges, matrix, names, points, probes
+from navspan.loaders.tables import edges, established, matrix, names, points, probes
 from navspan.loaders.tables.columns import Table
-from navspan.loaders.tables.dialect import Sheet, settle_header, split
+from navspan.loaders.tables.dialect import Sheet, has_header_names, settle_header, split
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
 
@@ -90,55 +90,35 @@ def _lists_pairs(sheet: Sheet) -> bool:
 
 def _has_known_names(cells: list[str]) -> bool:
     weighed = len(cells) < 10 and names.mentioning(cells[1:], names.WEIGHT)
-    return names.is_header(cells) or bool(weighed)
+    return has_header_names(cells) or bool(weighed)
 
 
 def _kind_readings(table: Table) -> list[Reading[str]]:
-    header, places = table.header, points.places_score(table)
+    """Score the table as edges, as places, as points, and as a condensed matrix."""
+    header = table.header
+    places = points.places_score(table)
     ends = max(edges.end_readings(table), key=lambda x: (x.established, x.score), default=None)
     scores = {
         "edges": ends.score if ends else 0,
         "places": places,
         "points": NAMED if names.has_axes(header) and places != NAMED else PLAUSIBLE,
     }
-    established = _named_kind(table, ends)
-    if established == "edges" and places == MENTIONED:  # such as from_lat, beside the ends
+    named = established.named_kind(table, ends, places)
+    if named == "edges" and places == MENTIONED:  # such as from_lat, beside the ends
         scores["edges"] = NAMED
-    if scores["edges"] == PLAUSIBLE and _has_whole_floats(table) and not established:
+    if scores["edges"] == PLAUSIBLE and _has_whole_floats(table) and not named:
         scores["edges"] -= CLOSE
     if kind := _KIND_OF_SUFFIX.get(files.suffix(table.context)):
         scores[kind] = max(scores[kind], PLAUSIBLE + CLEAR)
-    readings = [Reading(x, score, x, {"kind": x}, x == established) for x, score in scores.items()]
+    readings = [
+        Reading(kind, score, kind, {"kind": kind}, established=kind == named)
+        for kind, score in scores.items()
+    ]
     if len(header) == 1 and matrix.from_condensed(table.peek_numbers([0])[:, 0]) is not None:
         readings.append(
             Reading("matrix", PLAUSIBLE - CLOSE, "a condensed matrix", {"kind": "matrix"})
         )
     return readings
-
-
-def _named_kind(table: Table, ends: Reading[edges.Ends] | None) -> str | None:
-    """What the header says, where it is clear. Coordinates outweigh names such as valid_from."""
-    header = table.header
-    if names.plain_ends(header):
-        return None if names.has_axes(header) or names.named(header, names.LATITUDE) else "edges"
-    if ends and ends.score > PLAUSIBLE and points.places_score(table) == MENTIONED:
-        linked = ends.score >= MENTIONED and edges.share_ids(table, ends.value)
-        latitudes = names.mentioning(header, names.LATITUDE)
-        if (
-            linked
-            or len(latitudes) > 1
-            or any(names.end_of(header[i]) is not None for i in latitudes)
-        ):
-            return "edges"
-    if names.has_degrees(header) or (
-        points.places_score(table) >= MENTIONED
-        and names.mentioning(header, names.POSITION)
-        and not names.has_axes(header)
-    ):
-        return "places"
-    if names.has_axes(header):
-        return "points"
-    return "edges" if ends and ends.established else None
 
 
 def _has_whole_floats(table: Table) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, MENTIONED, NAMED
-from navspan.metrics.attributes import COMMON_WEIGHT as COMMON_WEIGHT
 from navspan.metrics.attributes import DURATION as DURATION
 from navspan.metrics.attributes import WEIGHT as WEIGHT
 from navspan.metrics.attributes import key as key
@@ -13,6 +12,8 @@ from navspan.metrics.attributes import words as words
 ID = ("id", "nodeid", "node", "vertex", "osmid", "identifier", "pointid")
 LABEL = ("name", "label", "iata")
 CODE = ("code", "key")
+#: The column for a GeoJSON feature's own id, where a property is called id too.
+FEATURE_ID = "feature id"
 #: Words for a number that measures its row, and so is unique only by chance.
 AMOUNT = (
     *("pop", "population", "count", "qty", "quantity", "amount", "demand", "capacity", "size"),
@@ -60,13 +61,6 @@ ENDS = (
     *(("start", "end"), ("tail", "head"), ("parent", "child"), ("init", "term"), ("von", "nach")),
     *(("fromnode", "tonode"), ("startnode", "endnode"), ("fromnodeid", "tonodeid")),
     *(("sourceid", "targetid"), ("fromid", "toid"), ("fnode", "tnode")),
-)
-#: Whole names that leave no doubt, in the order in which they count.
-PLAIN_ENDS = (
-    *(("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"), ("origin", "destination")),
-    *(("source", "destination"), ("start", "end"), ("tail", "head"), ("parent", "child")),
-    *(("node1", "node2"), ("id1", "id2"), ("sourceid", "targetid"), ("fromid", "toid")),
-    *(("fromnode", "tonode"), ("fromnodeid", "tonodeid"), ("startnode", "endnode")),
 )
 #: Words for the two ends of a link in a hierarchy.
 PARENT = (
@@ -122,12 +116,6 @@ def _end_score(shared: set[str]) -> float:
     return MENTIONED if shared & {*NAMING} else HINTED
 
 
-def plain_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    keys = [key(name) for name in names]
-    found = (pair for pair in PLAIN_ENDS if keys.count(pair[0]) == keys.count(pair[1]) == 1)
-    return next(((keys.index(a), keys.index(b)) for a, b in found), None)
-
-
 def end_of(name: str) -> int | None:
     """0 if a word of the name marks the start of a trip, and 1 for its end."""
     marks = (*ENDS, *_WEAK_ENDS[:3], ("pickup", "dropoff"), ("dep", "arr"))
@@ -145,14 +133,3 @@ def axes(names: Sequence[str]) -> list[list[int]]:
 
 def has_axes(names: Sequence[str]) -> bool:
     return all(axes(names)[:2])
-
-
-def is_header(cells: Sequence[str]) -> bool:
-    """Whether these cells name both ends of an edge, or both coordinates of a point."""
-    apart = len({*mentioning(cells, LATITUDE), *mentioning(cells, LONGITUDE)}) > 1
-    return (
-        any(found > MENTIONED for _, found in ends(cells))
-        or plain_ends(cells) is not None
-        or has_axes(cells)
-        or (has_degrees(cells) and apart)
-    )

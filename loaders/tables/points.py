@@ -25,7 +25,7 @@ from navspan.loaders.tables.degrees import (
     wkt_columns,
     wkt_halves,
 )
-from navspan.loaders.tables.ids import Naming, find_ids, is_unique
+from navspan.loaders.tables.ids import Naming, find_ids
 from navspan.metrics import GeoPoints, Metric, Points
 from navspan.metrics.ids import usable_aliases
 from navspan.support.arrays import Coordinates
@@ -144,7 +144,7 @@ def _without_keys(table: Table, columns: list[int]) -> list[int]:
             profile.whole
             and len(table) > 1
             and (fractions or profile.counts)
-            and is_unique(table, column)
+            and table.is_unique(column)
         ):
             first = column == 0 and len(table.header) > 2
             if profile.counts and first:

@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, NAMED, PLAUSIBLE, POSSIBLE
-from navspan.loaders.tables import names, numerals
+from navspan.loaders.tables import established, names, numerals
 from navspan.loaders.tables.columns import Table
 from navspan.loaders.tables.durations import seconds
 from navspan.metrics.weight_pairs import pair_of
@@ -54,7 +54,7 @@ def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> 
     second = {*map(names.key, table.listed(table.context.peek("also") or ""))} - {""}
     first = {i: score for i, score in scores.items() if names.key(table.header[i]) not in second}
     scores = first if any(first.values()) else scores
-    common = [i for i in scores if names.score(table.header[i], names.COMMON_WEIGHT)]
+    common = established.common_weights(table, scores)
     return table.choose("weight", "the weights", scores, _TIMED if any(table.header) else 0, common)
 
 
