@@ -8,7 +8,7 @@ from navspan.loaders.context import LoadContext
 from navspan.loaders.evidence import MENTIONED
 from navspan.loaders.formats import geojson
 from navspan.loaders.tables import edges, kinds, matrix, names, records
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet
 from navspan.loaders.tables.shapes import Shapes, name_the_junctions
 from navspan.metrics import GeoPoints, Metric
@@ -109,7 +109,7 @@ def _graph_by_ends(frame: Any, context: LoadContext) -> Metric | None:
     return edges.read_edges(table, shapes, readings)
 
 
-def _are_ends(table: Table, ends: edges.Ends, score: float, shapes: Shapes | None) -> bool:
+def _are_ends(table: TextTable, ends: edges.Ends, score: float, shapes: Shapes | None) -> bool:
     """Whether two columns of a frame with geometry are the ends of edges."""
     if shapes is not None and (agree := name_the_junctions(table, ends, shapes)) is not None:
         return agree

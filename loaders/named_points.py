@@ -104,7 +104,7 @@ def _known_cells(body: list[list[str]], metric: Metric) -> list[list[str]]:
     return [[cell for cell in cells if row_of(cell, metric) >= 0] for cells in columns]
 
 
-class _Candidate(NamedTuple):
+class _IdCandidate(NamedTuple):
     """A column as evidence. Candidates compare by their fields, in this order."""
 
     is_of_nodes: bool  # it is named for the network's nodes, and names some
@@ -124,7 +124,7 @@ def _id_column(
         is_likely = 2 * len(cells) >= len(body) and said != _AMOUNT
         own = sum(own_row_of(cell, metric) >= 0 for cell in cells)
         candidates.append(
-            _Candidate(said == _NODES and bool(cells), is_likely, len(cells), said, own)
+            _IdCandidate(said == _NODES and bool(cells), is_likely, len(cells), said, own)
         )
     best = candidates.index(max(candidates))
     points = [[row_of(cell, metric) for cell in cells] for cells in known]

@@ -10,7 +10,7 @@ from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
 from navspan.loaders.named_points import HEADER_WORDS, own_row_of, row_of
 from navspan.loaders.sides import SideFile
 from navspan.loaders.tables import established, names, trips
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.loaders.tables.weights import weight_column, weights
@@ -62,13 +62,13 @@ def _table_pairs(
     return u, v, None if weight is None else weights(table, weight)
 
 
-def _has_named_ids(table: Table, metric: Metric, placed: list[trips.Axes]) -> bool:
+def _has_named_ids(table: TextTable, metric: Metric, placed: list[trips.Axes]) -> bool:
     """Beside the coordinates of trips may stand the ids of their ends."""
     columns = {*_id_columns(table, metric)}.difference(*placed)
     return any({*ends} <= columns for ends, _ in names.ends(table.header))
 
 
-def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
+def _end_readings(table: TextTable, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
     """By name, or else two successive columns of known ids, of which a trip's number is none."""
     header, columns = table.header, _id_columns(table, metric)
     plain = established.plain_ends(header)
@@ -86,7 +86,7 @@ def _end_readings(table: Table, metric: Metric) -> Iterator[Reading[tuple[int, i
         yield Reading(ends, score, title, {}, ends == plain, remedy)
 
 
-def _id_columns(table: Table, metric: Metric) -> list[int]:
+def _id_columns(table: TextTable, metric: Metric) -> list[int]:
     """Those that mostly hold ids. Aliases count where ids alone make no pair."""
     samples = {i: table.column(i)[:200] for i in table.others()[:20]}
     for find in own_row_of, row_of:
@@ -96,7 +96,7 @@ def _id_columns(table: Table, metric: Metric) -> list[int]:
     return columns
 
 
-def _by_place(table: Table, columns: list[int], metric: Metric) -> dict[tuple[int, int], float]:
+def _by_place(table: TextTable, columns: list[int], metric: Metric) -> dict[tuple[int, int], float]:
     """The first two. The next two are a rival if the first may only number the rows."""
     header, pairs = table.header, list(pairwise(columns))
     if len(pairs) < 2 or names.key(header[columns[2]]) in (*names.AMOUNT, *names.WEIGHT):
@@ -154,14 +154,14 @@ class _Known(dict[str, int]):
         return self.setdefault(cell, row_of(cell, self._metric))
 
 
-def _rows(table: Table, column: int, known: _Known) -> Rows:
+def _rows(table: TextTable, column: int, known: _Known) -> Rows:
     cells = table.texts(column)
     rows = np.fromiter(map(known.__getitem__, cells), np.int32, len(cells))
     table.reject(np.flatnonzero(rows < 0), lambda i: f"no point has the id {shown(cells[i])}")
     return rows
 
 
-def _weight_column(table: Table, ends: tuple[int, int], name: bool | str) -> int | None:
+def _weight_column(table: TextTable, ends: tuple[int, int], name: bool | str) -> int | None:
     if any(table.header):
         if isinstance(name, str):
             return next(iter(names.named(table.header, [name])), None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges, names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming, either
 from navspan.loaders.tables.vertices import listed
 from navspan.metrics import Metric
@@ -26,15 +26,15 @@ class Attributed:
 
     def graph(self, context: LoadContext, label: str = "id") -> Metric:
         """The graph whose ids are the attribute `label`, unless --id names another."""
-        nodes = Table.of_mappings(context, ["id"], self.nodes)
-        links = Table.of_mappings(context, ["source", "target"], self.edges)
+        nodes = TextTable.of_mappings(context, ["id"], self.nodes)
+        links = TextTable.of_mappings(context, ["source", "target"], self.edges)
         globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
         vertices = listed(nodes, 0, _naming(nodes, label), "the file's nodes", globe=globe)
         source = Source.DIRECTED if self.directed else Source.UNDIRECTED
         return edges.graph(links, [0, 1], vertices, source)
 
 
-def _naming(nodes: Table, label: str) -> Naming:
+def _naming(nodes: TextTable, label: str) -> Naming:
     if nodes.is_settled("id"):
         return Naming(nodes.settled("id") or 0)
     column = nodes.header.index(label)

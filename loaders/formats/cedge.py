@@ -5,7 +5,7 @@ from pathlib import Path
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import dialect, edges, points
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source
@@ -25,7 +25,7 @@ def read_nodes(text: str, context: LoadContext) -> Metric:
     return points.read_places(table) if geographic else points.read_points(table, planar=True)
 
 
-def _table(text: str, context: LoadContext, header: list[str]) -> Table:
+def _table(text: str, context: LoadContext, header: list[str]) -> TextTable:
     rows = dialect.split(text, context)
     dialect.settle_header(rows)
     rows.header = header

@@ -6,7 +6,7 @@ from itertools import chain
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.columns import Row, TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source
@@ -25,7 +25,7 @@ def read(text: str, context: LoadContext) -> Metric:
         vertices = vertices or numbered(context, count)
     else:
         rows = chain([(line, first)], rows)
-    table = Table.of_rows(context, ["line type", "tail", "head", "weight"], rows)
+    table = TextTable.of_rows(context, ["line type", "tail", "head", "weight"], rows)
     kinds = table.column(0)
     others = (i for i, kind in enumerate(kinds) if kind not in ("a", "A"))
     table.reject(others, lambda i: f"an arc begins with 'a', not {shown(kinds[i])}")

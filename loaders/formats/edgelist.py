@@ -7,7 +7,7 @@ import warnings
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source
@@ -20,7 +20,7 @@ def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("NetworkX edge list")
     lines = [(number, line) for number, line in files.numbered_lines(text) if line[0] != "#"]
     rows = [(number, _edge(line, number, context)) for number, line in lines]
-    table = Table.of_mappings(context, ["source", "target"], rows)
+    table = TextTable.of_mappings(context, ["source", "target"], rows)
     return edges.graph(table, [0, 1], node_file(context), Source.TABLE)
 
 

@@ -7,7 +7,7 @@ from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import lines
 from navspan.loaders.tables import points
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.ids import find_ids
 from navspan.metrics import Metric
@@ -28,9 +28,9 @@ def from_features(features: list[Any], geographic: bool, context: LoadContext) -
     has_points = any(_LON in row for row in rows)
     if kind in ("edges", "tree") or (not has_points and any(map(lines.parts, features))):
         rows = [_nested(feature) | row for feature, row in zip(features, rows, strict=True)]
-        table = Table.of_mappings(context, [], list(enumerate(rows, 1)))
+        table = TextTable.of_mappings(context, [], list(enumerate(rows, 1)))
         return lines.road_graph(features, table, geographic)
-    table = Table.of_mappings(context, [_LON, _LAT], list(enumerate(rows, 1)))
+    table = TextTable.of_mappings(context, [_LON, _LAT], list(enumerate(rows, 1)))
     others = (i for i, row in enumerate(rows) if _LON not in row)
     fault = "the geometry is not a Point (for its lines give --kind edges --skip-bad-rows)"
     table.reject(others, lambda _: fault)

@@ -23,7 +23,7 @@ class Segments(NamedTuple):
     owner: Indices  # the feature
 
 
-class Network(NamedTuple):
+class LineNetwork(NamedTuple):
     places: Coordinates
     height: Floats
     u: Rows
@@ -31,7 +31,7 @@ class Network(NamedTuple):
     owner: Indices  # -1 for an edge that closes a gap
 
 
-def network(context: LoadContext, segments: Segments, geographic: bool) -> Network:
+def network(context: LoadContext, segments: Segments, geographic: bool) -> LineNetwork:
     places, first, found = np.unique(
         segments.position.reshape(-1, 2), axis=0, return_index=True, return_inverse=True
     )
@@ -39,7 +39,7 @@ def network(context: LoadContext, segments: Segments, geographic: bool) -> Netwo
     places, vertex = _lifted(context, places[order], np.argsort(order)[found.ravel()], segments)
     height = np.full(len(places), np.nan)
     np.fmax.at(height, vertex, segments.height.ravel())
-    lines = Network(places, height, vertex[::2], vertex[1::2], segments.owner)
+    lines = LineNetwork(places, height, vertex[::2], vertex[1::2], segments.owner)
     return _joined(context, lines, geographic) if len(vertex) else lines
 
 
@@ -65,7 +65,7 @@ def _lifted(
     return places, vertex
 
 
-def _joined(context: LoadContext, lines: Network, geographic: bool) -> Network:
+def _joined(context: LoadContext, lines: LineNetwork, geographic: bool) -> LineNetwork:
     """With an edge over each gap that is mere rounding, or is within --join."""
     from scipy.spatial import KDTree
 
@@ -103,18 +103,18 @@ def _reach(context: LoadContext) -> float | None:
     raise context.error(f"--join must be a distance of 0 or more, not {given!r}")
 
 
-def _bridged(lines: Network, a: Rows, b: Rows) -> Network:
+def _bridged(lines: LineNetwork, a: Rows, b: Rows) -> LineNetwork:
     new = ~np.isin(pair_keys(a, b), pair_keys(lines.u, lines.v)) & _is_level(lines, a, b)
     u, v = np.concatenate([lines.u, a[new]]), np.concatenate([lines.v, b[new]])
     return lines._replace(u=u, v=v, owner=np.pad(lines.owner, (0, new.sum()), constant_values=-1))
 
 
-def _is_level(lines: Network, a: Rows, b: Rows) -> Mask:
+def _is_level(lines: LineNetwork, a: Rows, b: Rows) -> Mask:
     return ~(np.abs(lines.height[a] - lines.height[b]) >= _CLEARANCE)
 
 
 def _near_misses(
-    lines: Network, at: Coordinates, reach: float, geographic: bool
+    lines: LineNetwork, at: Coordinates, reach: float, geographic: bool
 ) -> tuple[Rows, Indices, Floats]:
     """Each loose end within reach of another line, the nearest segment, and how far along it."""
     from scipy.spatial import KDTree
@@ -148,7 +148,7 @@ def _near_misses(
     return end[best], segment[best], np.where(to_end, share[best].round(), share[best])
 
 
-def _attached(lines: Network, loose: Rows, segment: Indices, share: Floats) -> Network:
+def _attached(lines: LineNetwork, loose: Rows, segment: Indices, share: Floats) -> LineNetwork:
     """A loose end is linked to the vertex that it nearly meets, or is put into the segment."""
     inside = (share > 0) & (share < 1)
     vertex = np.where(share == 0, lines.u[segment], lines.v[segment])

@@ -7,7 +7,7 @@ import numpy as np
 from navspan.loaders.formats.junctions import Segments, network
 from navspan.loaders.tables import names, numerals
 from navspan.loaders.tables.arcs import Streets, also_names, graph_of, read_streets, weight_pair
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.vertices import Vertices
 from navspan.metrics import GeoPoints, Graph, Points
@@ -28,7 +28,7 @@ def parts(feature: Any) -> list[Any]:
     return []
 
 
-def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
+def road_graph(features: list[Any], table: TextTable, geographic: bool) -> Graph:
     """Every position is a vertex, so that a route keeps the shape of its streets."""
     context = table.context
     segments = _segments(features, table)
@@ -38,7 +38,7 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     segments = Segments._make(column[table.good[segments.owner]] for column in segments)
     if geographic:
         lines = [table.lines[i] for i in segments.owner.repeat(2).tolist()]
-        check_range(Table(context, [], lines, lambda _: []), segments.position.reshape(-1, 2))
+        check_range(TextTable(context, [], lines, lambda _: []), segments.position.reshape(-1, 2))
         segments.position[..., 0][segments.position[..., 0] == -180] = 180
     places, _, u, v, owner = network(context, segments, geographic)
     with context.naming_errors():
@@ -60,7 +60,7 @@ def road_graph(features: list[Any], table: Table, geographic: bool) -> Graph:
     return graph
 
 
-def _segments(features: list[Any], table: Table) -> Segments:
+def _segments(features: list[Any], table: TextTable) -> Segments:
     found, owner, layers = [np.empty((0, 2, 4))], [], _layers(table)
     for i, feature in enumerate(features):
         lines = [_positions(line, table) for line in parts(feature)]
@@ -75,7 +75,7 @@ def _segments(features: list[Any], table: Table) -> Segments:
     return Segments(ends[..., :2], ends[..., 2], ends[..., 3], np.array(owner, np.int64))
 
 
-def _layers(table: Table) -> Floats:
+def _layers(table: TextTable) -> Floats:
     """As OpenStreetMap has them: a bridge is above the ground, unless its `layer` says more."""
     header, column, count = with_tags(table.attributes, [*_LEVELS, "layer"])
     layers = np.zeros(count)
@@ -89,7 +89,7 @@ def _layers(table: Table) -> Floats:
     return layers
 
 
-def _positions(line: Any, table: Table) -> Any:
+def _positions(line: Any, table: TextTable) -> Any:
     """Rows of x, y, the height or NaN, and room for a layer. None if it is malformed."""
     if not isinstance(line, list) or len(line) < 2:
         return None
@@ -111,7 +111,7 @@ def _positions(line: Any, table: Table) -> Any:
     return rows
 
 
-def _read_streets(table: Table, geographic: bool) -> tuple[Streets, list[str]]:
+def _read_streets(table: TextTable, geographic: bool) -> tuple[Streets, list[str]]:
     """Read each line's direction and weights, and the names of the second weights.
 
     A second weight that is the lines' own length is named, but has no column to read.

@@ -11,7 +11,7 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import npy
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.columns import Row, TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source
@@ -49,7 +49,7 @@ def read(text: str, context: LoadContext) -> Metric:
 def _sparse(
     context: LoadContext, rows: Iterator[Row], sizes: list[int], weighted: bool, source: Source
 ) -> Metric:
-    table = Table.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
+    table = TextTable.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
     context.check_promise(sizes[2], len(table), "entries")
     vertices = node_file(context) or numbered(context, sizes[0])
     return edges.graph(table, [0, 1], vertices, source)
@@ -59,7 +59,7 @@ def _dense(
     context: LoadContext, rows: Iterator[Row], height: int, width: int, *, symmetric: bool
 ) -> Metric:
     context.can_skip = False  # a missing entry would shift all that follow it
-    table = Table.of_rows(context, ["entry"], rows)
+    table = TextTable.of_rows(context, ["entry"], rows)
     promised = height * (height + 1) // 2 if symmetric else height * width
     context.check_promise(promised, len(table), "entries")
     values = table.numbers([0], optional=True)[:, 0]

@@ -6,7 +6,7 @@ from collections import Counter
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source
@@ -37,7 +37,7 @@ def read(text: str, context: LoadContext) -> Metric:
     widths = Counter(len(line.split()) for _, line in lines)
     width = max([4, *sorted(widths, key=lambda width: (widths[width], width))[-1:]])
     rows = ((number, _cells(line, width)) for number, line in lines)
-    table = Table.of_rows(context, (_COLUMNS + [""] * width)[:width], rows)
+    table = TextTable.of_rows(context, (_COLUMNS + [""] * width)[:width], rows)
     sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(context))
     vertices = node_file(context, sibling if named else None)
     if vertices is None:  # some networks count their nodes, but number them with gaps

@@ -7,7 +7,7 @@ import numpy as np
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import matrix, points
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.ids import Naming, checked
 from navspan.metrics import Matrix, Metric
@@ -77,7 +77,7 @@ def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metri
     context.check_points(count)
     context.check_promise(count, len(lines), "points")
     header = ["node", "x", "y", "z"][: 1 + _AXES[kind]]
-    table = Table.of_rows(context, header, ((number, line.split()) for number, line in lines))
+    table = TextTable.of_rows(context, header, ((number, line.split()) for number, line in lines))
     geographic = kind.startswith("GEO")
     values = table.numbers(range(1, len(header)), small=geographic)
     if kind == "GEO":  # DDD.MM: degrees, then minutes

@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.options import as_flags
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import weights
 from navspan.metrics import Graph
@@ -49,7 +49,7 @@ class Streets(NamedTuple):
         return self._replace(length=length, also=also)
 
 
-def also_names(table: Table) -> list[str]:
+def also_names(table: TextTable) -> list[str]:
     """Return the names of the second weights that the user asked for."""
     context = table.context
     if context.option("also") is None or table.declined("also"):
@@ -60,7 +60,7 @@ def also_names(table: Table) -> list[str]:
     return found
 
 
-def weight_pair(table: Table, weight: int | None) -> WeightPair | None:
+def weight_pair(table: TextTable, weight: int | None) -> WeightPair | None:
     """Return the columns of the first weight, if there is one."""
     if weight is None:
         return None
@@ -71,7 +71,7 @@ def weight_pair(table: Table, weight: int | None) -> WeightPair | None:
 
 
 def read_streets(
-    table: Table, first: WeightPair | None, seconds: Mapping[str, int], lost: Mask | None = None
+    table: TextTable, first: WeightPair | None, seconds: Mapping[str, int], lost: Mask | None = None
 ) -> Streets:
     """Read each row's direction and weights. The weights of `lost` rows are left unread."""
     pairs = {name: pair_of(table.header, column) for name, column in seconds.items()}
@@ -85,7 +85,7 @@ def read_streets(
 
 
 def read_weight(
-    table: Table, pair: WeightPair, way: Indices, least: float, lost: Mask | None
+    table: TextTable, pair: WeightPair, way: Indices, least: float, lost: Mask | None
 ) -> Weight:
     """Read a weight. Where it has a column for each way, a closed direction needs no value."""
     if pair.back is None:
@@ -98,14 +98,14 @@ def read_weight(
     return Weight(values_there, values_back, pair.named_back)
 
 
-def _chosen_columns(table: Table) -> list[int] | None:
+def _chosen_columns(table: TextTable) -> list[int] | None:
     if not table.is_settled("direction"):
         return None
     column = table.settled("direction")
     return [] if column is None else [column]
 
 
-def _check_directions(table: Table, directions: Directions) -> None:
+def _check_directions(table: TextTable, directions: Directions) -> None:
     """Refuse a value that is no direction, and tell the user what was read and what was not."""
     context = table.context
     for name, cells, way in directions.flags:
@@ -118,7 +118,7 @@ def _check_directions(table: Table, directions: Directions) -> None:
         _tell_of_unread(table, directions)
 
 
-def _reject_unknown(table: Table, name: str, cells: Sequence[str], way: Indices) -> None:
+def _reject_unknown(table: TextTable, name: str, cells: Sequence[str], way: Indices) -> None:
     def fault(row: int) -> str:
         return (
             f"in {shown(name)}, {shown(cells[row])} is no direction that navspan knows, such as "
@@ -128,7 +128,7 @@ def _reject_unknown(table: Table, name: str, cells: Sequence[str], way: Indices)
     table.reject(np.flatnonzero(way == Way.UNKNOWN), fault)
 
 
-def _tell_of_unread(table: Table, directions: Directions) -> None:
+def _tell_of_unread(table: TextTable, directions: Directions) -> None:
     """Warn of each column that sounds like the directions, where none was taken for them."""
     context, is_unsaid = table.context, directions.way == Way.UNSAID
     for name, cells, way in directions.unread():

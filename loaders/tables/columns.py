@@ -38,7 +38,7 @@ def profile_of(cells: Sequence[str]) -> Profile:
     return Profile(numeric, whole, len(cells) > 1 and plain in runs, frozenset(plain))
 
 
-class Table:
+class TextTable:
     """Rows that are rejected keep their place, and `good` marks the others."""
 
     doubted = ","  # the marks that may group thousands in this table

@@ -7,7 +7,7 @@ import numpy as np
 from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.evidence import HINTED, NAMED, PLAUSIBLE, POSSIBLE, Reading, decide
 from navspan.loaders.tables import names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.support.arrays import Coordinates, Floats
 
@@ -35,7 +35,7 @@ _HEMISPHERE = (
 _SIDES = {"lat": ({"n", "north"}, {"s", "south"}), "lon": ({"e", "o", "east"}, {"w", "west"})}
 
 
-def pair_columns(table: Table) -> list[int]:
+def pair_columns(table: TextTable) -> list[int]:
     """Those that hold both degrees, with a comma between them."""
     named = [
         i
@@ -52,11 +52,11 @@ def _is_pair(cell: str) -> bool:
     return all(_ANGLE.fullmatch(half) or is_numeral(half) for half in halves)
 
 
-def wkt_columns(table: Table) -> list[int]:
+def wkt_columns(table: TextTable) -> list[int]:
     return [i for i in table.others()[:200] if any(map(_WKT.fullmatch, table.column(i)[:20]))]
 
 
-def wkt_halves(table: Table, column: int) -> tuple[Table, bool | None]:
+def wkt_halves(table: TextTable, column: int) -> tuple[TextTable, bool | None]:
     """The x and y of WKT points, and whether they are degrees if an SRID tells."""
     found = [_WKT.fullmatch(cell) for cell in table.column(column)]
     cells = table.column(column)
@@ -67,7 +67,7 @@ def wkt_halves(table: Table, column: int) -> tuple[Table, bool | None]:
     return table.derived([table.header[column]] * 2, halves), is_in_degrees(srid) if srid else None
 
 
-def degree_columns(table: Table) -> tuple[int, int]:
+def degree_columns(table: TextTable) -> tuple[int, int]:
     """The columns of longitude and latitude, which are the same if one holds both."""
     both, chosen = pair_columns(table) or wkt_columns(table), []
     for option, words, axis in ("lat", names.LATITUDE, "y"), ("lon", names.LONGITUDE, "x"):
@@ -89,7 +89,7 @@ def degree_columns(table: Table) -> tuple[int, int]:
     return east, north
 
 
-def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Coordinates:
+def degrees(table: TextTable, lon: int, lat: int, *, optional: bool = False) -> Coordinates:
     """Rows of (longitude, latitude)."""
     if lon == lat:
         halves = (
@@ -109,7 +109,7 @@ def degrees(table: Table, lon: int, lat: int, *, optional: bool = False) -> Coor
     return values
 
 
-def _pair_halves(table: Table, column: int) -> Table:
+def _pair_halves(table: TextTable, column: int) -> TextTable:
     """Longitude and latitude from a column that has both, in whichever order it has them."""
     cells, context = table.column(column), table.context
     pairs = [found.groups() if (found := _PAIR.fullmatch(cell)) else (cell, "") for cell in cells]
@@ -156,13 +156,13 @@ def _decimal(cells: list[str], letters: str) -> list[str]:
     return list(map(plain, cells))
 
 
-def _sides(table: Table, column: int, option: str) -> bool:
+def _sides(table: TextTable, column: int, option: str) -> bool:
     """Whether the column holds nothing but the hemispheres of this axis."""
     values = {cell.casefold() for cell in table.profile(column).values} - {""}
     return bool(values) and values <= set().union(*_SIDES[option])
 
 
-def _signed(table: Table, option: str, column: int, values: Floats) -> Floats:
+def _signed(table: TextTable, option: str, column: int, values: Floats) -> Floats:
     """With the hemisphere that another column gives, or this one's name."""
     context, negative = table.context, _SIDES[option][1]
     if context.option("signed") or (values < 0).any():
@@ -186,7 +186,7 @@ def _signed(table: Table, option: str, column: int, values: Floats) -> Floats:
     return values
 
 
-def _names_hemispheres(table: Table, column: int, option: str) -> bool:
+def _names_hemispheres(table: TextTable, column: int, option: str) -> bool:
     """By its name, or since the other axis has such a column too. A region may be N or S."""
     name, other = table.header[column], "lon" if option == "lat" else "lat"
     words = (*_HEMISPHERE, *(names.LATITUDE if option == "lat" else names.LONGITUDE))
@@ -201,7 +201,7 @@ def _is_named_negative(name: str, negative: set[str]) -> bool:
     return any(marked or word != "s" for word in found)
 
 
-def check_range(table: Table, values: Coordinates) -> None:
+def check_range(table: TextTable, values: Coordinates) -> None:
     east, north = values.T
     table.reject(
         np.flatnonzero(np.abs(north) > 90),

@@ -13,7 +13,7 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import MENTIONED
 from navspan.loaders.tables import established, names
-from navspan.loaders.tables.columns import Row, Table
+from navspan.loaders.tables.columns import Row, TextTable
 from navspan.loaders.tables.numerals import is_numeral, mostly_numerals
 from navspan.metrics.repairs import counted
 
@@ -84,15 +84,15 @@ class Sheet:
     def take_header(self) -> None:
         self.header = self.head.pop(0)[1]
 
-    def table(self) -> Table:
+    def table(self) -> TextTable:
         width = self.width
         header, plain = (self.names or [""] * width)[:width], self._plain_cells(width)
         if plain is None:
-            table = Table.of_rows(self.context, header, self.rows())
+            table = TextTable.of_rows(self.context, header, self.rows())
         else:
             cells, first = [*chain(*(row for _, row in self.head)), *plain], self.head[-1][0] + 1
             lines = [*(line for line, _ in self.head), *range(first, first + len(plain) // width)]
-            table = Table(self.context, header, lines, lambda i: cells[i::width])
+            table = TextTable(self.context, header, lines, lambda i: cells[i::width])
         table.doubted = self.doubted
         return table
 

@@ -16,7 +16,7 @@ from navspan.loaders.tables.arcs import (
     read_weight,
     weight_pair,
 )
-from navspan.loaders.tables.columns import Ends, Table
+from navspan.loaders.tables.columns import Ends, TextTable
 from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
@@ -28,7 +28,7 @@ from navspan.metrics.weight_pairs import WeightPair
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 
 
-def end_readings(table: Table) -> Iterator[Reading[Ends]]:
+def end_readings(table: TextTable) -> Iterator[Reading[Ends]]:
     """By the names of two columns or, under names that say nothing, by their values."""
     header = table.header
     plain = established.plain_ends(header)
@@ -50,7 +50,7 @@ def end_readings(table: Table) -> Iterator[Reading[Ends]]:
         yield Reading(ends, score, " and ".join(map(table.title, ends)), options, ends == plain)
 
 
-def _is_same_reading(table: Table, ends: Ends, other: Ends) -> bool:
+def _is_same_reading(table: TextTable, ends: Ends, other: Ends) -> bool:
     """Whether one pair of columns is `from` and `to`, and only puts the other pair in order."""
     return any(
         [table.header[i] for i in order] == ["from", "to"] and _turned_rows(table, rest) is not None
@@ -58,12 +58,12 @@ def _is_same_reading(table: Table, ends: Ends, other: Ends) -> bool:
     )
 
 
-def _may_be_ends(table: Table, ends: Ends) -> bool:
+def _may_be_ends(table: TextTable, ends: Ends) -> bool:
     exact = all(len(names.words(table.header[i])) == 1 for i in ends)
     return exact or all(table.may_hold_ends(i) for i in ends)
 
 
-def _score_by_values(table: Table, ends: Ends) -> float:
+def _score_by_values(table: TextTable, ends: Ends) -> float:
     """Ids are text or whole numbers, of one sort at both ends, and come again at the other end."""
     a, b = map(table.profile, ends)
     if a.numeric != b.numeric or (a.numeric and not (a.whole and b.whole)):
@@ -84,7 +84,7 @@ def _score_by_values(table: Table, ends: Ends) -> float:
 
 
 def read_edges(
-    table: Table, shapes: Shapes | None = None, readings: Iterable[Reading[Ends]] | None = None
+    table: TextTable, shapes: Shapes | None = None, readings: Iterable[Reading[Ends]] | None = None
 ) -> Metric:
     """Find the columns of the ends, among these `readings` if there are any, and read the graph."""
     context, width = table.context, len(table.header)
@@ -107,7 +107,7 @@ def read_edges(
 
 
 def graph(
-    table: Table,
+    table: TextTable,
     ends: Sequence[int],
     vertices: Vertices | None,
     source: Source,
@@ -151,7 +151,7 @@ def graph(
     return metric
 
 
-def read_rows(table: Table, ends: Sequence[int], weight: int | None) -> tuple[Streets, Mask]:
+def read_rows(table: TextTable, ends: Sequence[int], weight: int | None) -> tuple[Streets, Mask]:
     """Read the directions and weights of the rows, and find those that are lost probes."""
     context, first = table.context, weight_pair(table, weight)
     lost = np.zeros(len(table), np.bool_)
@@ -168,7 +168,7 @@ def read_rows(table: Table, ends: Sequence[int], weight: int | None) -> tuple[St
     return streets, lost
 
 
-def _read_probes(table: Table, first: WeightPair | None, lost: Mask) -> Streets:
+def _read_probes(table: TextTable, first: WeightPair | None, lost: Mask) -> Streets:
     """Read measurements, each of which is of its own direction whatever other columns say."""
     way: Indices = np.full(len(table), Way.UNSAID, np.int8)
     if first is None:
@@ -179,7 +179,7 @@ def _read_probes(table: Table, first: WeightPair | None, lost: Mask) -> Streets:
 
 
 def metric_of(
-    table: Table,
+    table: TextTable,
     kept: Mask,
     ends: tuple[Rows, Rows],
     streets: Streets,
@@ -195,7 +195,7 @@ def metric_of(
     return graph_of(table.context, listing, vertices, np.array(table.lines, int)[kept], flags)
 
 
-def _turned_rows(table: Table, ends: Sequence[int]) -> Mask | None:
+def _turned_rows(table: TextTable, ends: Sequence[int]) -> Mask | None:
     """Find the rows that other columns, `from` and `to`, say are the other way round."""
     if {table.header[end] for end in ends} & {"from", "to"} or "from" not in table.header:
         return None
@@ -210,7 +210,7 @@ def _with_zones(vertices: Vertices, first_passable: int) -> Vertices:
 
 
 def _end_rows(
-    table: Table, ends: Sequence[int], vertices: Vertices | None
+    table: TextTable, ends: Sequence[int], vertices: Vertices | None
 ) -> tuple[Vertices, Rows, Rows]:
     """An id that a data frame wrote as 7.0, or in decomposed letters, is the plain one."""
     columns = [table.texts(end) for end in ends]
@@ -236,7 +236,7 @@ def _end_rows(
     return vertices, u, v
 
 
-def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> Rows:
+def _rows(table: TextTable, cells: list[str], row: dict[str, int], listing: str) -> Rows:
     rows = np.fromiter(map(row.get, cells, repeat(-1)), np.int64, len(cells))
     lost = np.flatnonzero((rows < 0) & table.good)
     table.reject(lost, lambda i: f"the vertex {shown(cells[i])} is not in {listing}")
@@ -244,7 +244,7 @@ def _rows(table: Table, cells: list[str], row: dict[str, int], listing: str) -> 
 
 
 def _implied_lengths(
-    table: Table,
+    table: TextTable,
     ends: Sequence[int],
     kept: Mask,
     rows: tuple[Rows, Rows],

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 
 from navspan.loaders.evidence import HINTED, MENTIONED, PLAUSIBLE, Reading
 from navspan.loaders.tables import names
-from navspan.loaders.tables.columns import Ends, Table
+from navspan.loaders.tables.columns import Ends, TextTable
 from navspan.metrics.attributes import COMMON_WEIGHT
 
 #: Whole names of an edge's two ends. The first pair that a header has is taken.
@@ -48,7 +48,7 @@ def plain_ends(header: Sequence[str]) -> Ends | None:
     return None
 
 
-def weighed_pair_score(table: Table) -> float:
+def weighed_pair_score(table: TextTable) -> float:
     """Score the first two of three columns as the ends of edges, if the third is named a weight.
 
     The result is 0 for any other table.
@@ -64,12 +64,12 @@ def weighed_pair_score(table: Table) -> float:
     return HINTED if table.profile(1).numeric else MENTIONED
 
 
-def common_weights(table: Table, columns: Iterable[int]) -> list[int]:
+def common_weights(table: TextTable, columns: Iterable[int]) -> list[int]:
     """Return the columns whose names have one of the commonest words for a weight."""
     return [i for i in columns if names.score(table.header[i], COMMON_WEIGHT)]
 
 
-def id_column(table: Table, spare: list[int]) -> int | None:
+def id_column(table: TextTable, spare: list[int]) -> int | None:
     """Find the ids among the `spare` columns. None stands for the row numbers.
 
     A column that is called an id comes first. Next comes the first one with unique values, of the
@@ -87,7 +87,7 @@ def id_column(table: Table, spare: list[int]) -> int | None:
     return None
 
 
-def named_kind(table: Table, ends: Reading[Ends] | None, places_score: float) -> str | None:
+def named_kind(table: TextTable, ends: Reading[Ends] | None, places_score: float) -> str | None:
     """Return "edges", "places" or "points" if the header clearly says so, and otherwise None.
 
     `ends` is the best reading of two columns as the ends of edges, and `places_score` is the

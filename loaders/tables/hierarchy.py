@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.tables import names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.metrics import Graph, Metric, Tree
 from navspan.metrics.ids import plain_id
 from navspan.metrics.tree import hierarchy_tops
@@ -15,7 +15,7 @@ from navspan.support.arrays import Rows
 _NO_PARENT = ("", "na", "nan", "null", "none", "-1", "\\n")
 
 
-def parent_end(table: Table, ends: Sequence[int]) -> int | None:
+def parent_end(table: TextTable, ends: Sequence[int]) -> int | None:
     """Return 0 or 1 for the end that its name calls the parent, or None if the names do not say."""
     heights = [
         names.score(table.header[end], names.PARENT) - names.score(table.header[end], names.CHILD)
@@ -24,7 +24,7 @@ def parent_end(table: Table, ends: Sequence[int]) -> int | None:
     return None if heights[0] == heights[1] else int(heights[1] > heights[0])
 
 
-def named_ends(table: Table) -> tuple[int, int] | None:
+def named_ends(table: TextTable) -> tuple[int, int] | None:
     """Find the columns of the children and of the parents, as in id,name,parent_id.
 
     The children are in the column of distinct values that holds the most of the parents' ids.
@@ -45,7 +45,7 @@ def named_ends(table: Table) -> tuple[int, int] | None:
     return None if child is None or not rank(child)[0] else (child, above[0])
 
 
-def with_tops_as_loops(table: Table, child: int, parent: int, weight: int | None) -> Table:
+def with_tops_as_loops(table: TextTable, child: int, parent: int, weight: int | None) -> TextTable:
     """Make each row that has no parent a loop, so that its vertex is kept."""
     children = table.column(child)
     known = set(children)

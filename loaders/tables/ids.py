@@ -10,7 +10,7 @@ from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLOSE, HINTED, MENTIONED, NAMED, POSSIBLE
 from navspan.loaders.options import as_flags
 from navspan.loaders.tables import established, names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.metrics.ids import colliding, plain_id
 
 _TRIED = 50  # how many columns are tried as ids
@@ -25,7 +25,7 @@ class Naming(NamedTuple):
     aliases: Column = None
     numbered: bool = False  # whether the row numbers are the aliases
 
-    def cells(self, table: Table) -> tuple[list[str] | None, Sequence[str | int] | None]:
+    def cells(self, table: TextTable) -> tuple[list[str] | None, Sequence[str | int] | None]:
         """The ids and the aliases of the rows that are left."""
         ids = None if self.ids is None else table.kept(table.column(self.ids))
         if self.aliases is not None:
@@ -33,7 +33,7 @@ class Naming(NamedTuple):
         return ids, range(len(ids)) if ids and self.numbered else None
 
 
-def find_ids(table: Table, used: Sequence[int]) -> Naming:
+def find_ids(table: TextTable, used: Sequence[int]) -> Naming:
     """From the columns that are not among the `used`."""
     spare = table.others(*used)[:_TRIED]
     if table.is_settled("id"):
@@ -49,7 +49,7 @@ def find_ids(table: Table, used: Sequence[int]) -> Naming:
     return checked(table, either(table, by_place, by_name))
 
 
-def _colliding_twin(table: Table, column: Column, spare: list[int]) -> Column:
+def _colliding_twin(table: TextTable, column: Column, spare: list[int]) -> Column:
     """As stop_id is to stop_code, if it gives the same ids to other rows. Else the column."""
     if column is None or "id" in (words := {*names.words(table.header[column])}):
         return column
@@ -57,7 +57,7 @@ def _colliding_twin(table: Table, column: Column, spare: list[int]) -> Column:
     return next((i for i in twins if colliding(table.column(column), table.column(i))), column)
 
 
-def either(table: Table, first: Column, second: Column) -> Naming:
+def either(table: TextTable, first: Column, second: Column) -> Naming:
     """Two columns that may both be the ids. The second gives aliases, unless they collide."""
     context = table.context
     context.guess(id=table.spelling(first))
@@ -77,7 +77,7 @@ def either(table: Table, first: Column, second: Column) -> Naming:
     return naming
 
 
-def checked(table: Table, naming: Naming) -> Naming:
+def checked(table: TextTable, naming: Naming) -> Naming:
     """With the aliases that the user asks for. Repeated ids are an error."""
     context = table.context
     if table.is_settled("alias"):
@@ -98,7 +98,7 @@ def checked(table: Table, naming: Naming) -> Naming:
     return naming
 
 
-def _tells_nothing(table: Table, column: Column) -> bool:
+def _tells_nothing(table: TextTable, column: Column) -> bool:
     """Row numbers, and amounts that happen to be distinct."""
     if column is None or table.is_index(column) and table.profile(column).counts:
         return (
@@ -110,7 +110,7 @@ def _tells_nothing(table: Table, column: Column) -> bool:
     return is_amount or (table.is_index(column) and name != names.FEATURE_ID)
 
 
-def _best_named(table: Table, spare: list[int]) -> Column:
+def _best_named(table: TextTable, spare: list[int]) -> Column:
     scores = {column: _score(table, column) for column in spare}
     unique = {i: x for i, x in scores.items() if x >= NAMED or (x and table.is_unique(i))}
     column = max(unique, key=unique.__getitem__, default=None)
@@ -123,7 +123,7 @@ def _best_named(table: Table, spare: list[int]) -> Column:
     return column
 
 
-def _score(table: Table, column: int) -> float:
+def _score(table: TextTable, column: int) -> float:
     """Numbers need a name or the first place, since a count can be unique by chance."""
     name, profile = table.header[column], table.profile(column)
     if names.key(name) in names.ID:
@@ -140,13 +140,13 @@ def _score(table: Table, column: int) -> float:
     return max(label, naming, 0 if profile.numeric else _TEXT) + (_FIRST if first else 0)
 
 
-def _repeat(table: Table, column: int) -> str:
+def _repeat(table: TextTable, column: int) -> str:
     cells = table.kept(table.column(column))
     cell = Counter(cells).most_common(1)[0][0] if all(cells) else ""
     return f"{table.title(column)} {f'repeats {shown(cell)}' if cell else 'has an empty cell'}"
 
 
-def unique_ids(table: Table, column: int) -> list[str]:
+def unique_ids(table: TextTable, column: int) -> list[str]:
     context, cells = table.context, table.texts(column)
     kept = table.kept(cells)
     if len(set(kept)) < len(kept):

@@ -16,7 +16,7 @@ from navspan.loaders.evidence import (
     decide,
 )
 from navspan.loaders.tables import edges, established, matrix, names, points, probes
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet, has_header_names, settle_header, split
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
@@ -62,7 +62,7 @@ def stated_kind(context: LoadContext) -> str | None:
     return context.option("kind") or next(implied, None)
 
 
-def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.Layout] | None:
+def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.LabelLayout] | None:
     if len(sheet.titles) == 1 and [len(cells) for _, cells in sheet.head[:2]] == [2, 3]:
         sheet = replace(sheet, head=[*sheet.titles, *sheet.head])  # a triangle's first label
     readings: list[Reading[Any]] = list(matrix.layouts(sheet))
@@ -76,7 +76,9 @@ def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.Layout] | 
     ) is None or best.score < PLAUSIBLE:
         if _lists_pairs(sheet):
             return None
-        return sheet, best.value if best and best.score else matrix.Layout(int(sheet.has_names), 0)
+        return sheet, best.value if best and best.score else matrix.LabelLayout(
+            int(sheet.has_names), 0
+        )
     layout = decide(sheet.context, "the table's kind", readings, line=sheet.head[0][0])
     return None if layout is None else (sheet, layout)
 
@@ -93,7 +95,7 @@ def _has_known_names(cells: list[str]) -> bool:
     return has_header_names(cells) or bool(weighed)
 
 
-def _kind_readings(table: Table) -> list[Reading[str]]:
+def _kind_readings(table: TextTable) -> list[Reading[str]]:
     """Score the table as edges, as places, as points, and as a condensed matrix."""
     header = table.header
     places = points.places_score(table)
@@ -121,5 +123,5 @@ def _kind_readings(table: Table) -> list[Reading[str]]:
     return readings
 
 
-def _has_whole_floats(table: Table) -> bool:
+def _has_whole_floats(table: TextTable) -> bool:
     return table.profile(0).whole and not table.column(0)[0].isdigit()

@@ -26,7 +26,7 @@ _SQUARE = _HOLLOW = PLAUSIBLE
 _MIRRORED = PLAUSIBLE - CLOSE
 
 
-class Layout(NamedTuple):
+class LabelLayout(NamedTuple):
     """How many rows of labels there are along the top, and how many columns down the side."""
 
     top: int
@@ -35,12 +35,12 @@ class Layout(NamedTuple):
 
 
 _LAYOUTS = {
-    Layout(0, 0): "no labels",
-    Layout(0, 1): "labels at the side",
-    Layout(1, 0): "labels on top",
-    Layout(1, 1): "labels on top and at the side",
-    Layout(1, 2, 0): "labels on top and in the first of two columns",
-    Layout(1, 2, 1): "labels on top and in the second of two columns",
+    LabelLayout(0, 0): "no labels",
+    LabelLayout(0, 1): "labels at the side",
+    LabelLayout(1, 0): "labels on top",
+    LabelLayout(1, 1): "labels on top and at the side",
+    LabelLayout(1, 2, 0): "labels on top and in the first of two columns",
+    LabelLayout(1, 2, 1): "labels on top and in the second of two columns",
 }
 
 
@@ -134,7 +134,7 @@ def square_score(block: DistanceTable, whole: bool = True, small: bool | None = 
     return sum(score for score, holds in signs if holds)
 
 
-def layouts(sheet: Sheet) -> Iterator[Reading[Layout]]:
+def layouts(sheet: Sheet) -> Iterator[Reading[LabelLayout]]:
     """Each way of taking labels off the sheet that leaves numbers, with the evidence for it."""
     header, ids = "yes" if sheet.headed else sheet.context.peek("header"), sheet.context.peek("id")
     rows = [cells for _, cells in sheet.head]
@@ -150,7 +150,7 @@ def layouts(sheet: Sheet) -> Iterator[Reading[Layout]]:
                 yield Reading(layout, score, f"distances with {where}", options)
 
 
-def _layout_score(sheet: Sheet, rows: list[list[str]], layout: Layout) -> float:
+def _layout_score(sheet: Sheet, rows: list[list[str]], layout: LabelLayout) -> float:
     if min(map(len, rows[layout.top :])) < layout.side:
         return 0
     body = [cells[layout.side :] for cells in rows[layout.top :]]
@@ -219,7 +219,7 @@ def _width(body: list[list[str]]) -> int:
     return max(filled, min(max(map(len, body)), len(body)))
 
 
-def _top_labels(rows: list[list[str]], layout: Layout) -> list[str]:
+def _top_labels(rows: list[list[str]], layout: LabelLayout) -> list[str]:
     """The header without its corner cell, which R does not write."""
     labels = list(rows[0])
     cornerless = len(labels) + 1 == max(map(len, rows[1:])) and any(labels[:1])
@@ -233,7 +233,7 @@ def _unmangled(label: str) -> str:
     return re.sub(r"^x(?=[\d.])", "", re.sub(r"[\W_]", ".", label.casefold()))
 
 
-def read(sheet: Sheet, layout: Layout) -> Matrix:
+def read(sheet: Sheet, layout: LabelLayout) -> Matrix:
     """Converts row by row, since a hundred million cells of text would not fit in memory."""
     context, side, head = sheet.context, layout.side, [cells for _, cells in sheet.head]
     above = _top_labels(head, layout) if layout.top else []

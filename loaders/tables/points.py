@@ -16,7 +16,7 @@ from navspan.loaders.evidence import (
 )
 from navspan.loaders.options import as_flags
 from navspan.loaders.tables import names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import (
     degree_columns,
     degrees,
@@ -33,7 +33,7 @@ from navspan.support.arrays import Coordinates
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
-def located(table: Table, coordinates: Coordinates, naming: Naming, geographic: bool) -> Metric:
+def located(table: TextTable, coordinates: Coordinates, naming: Naming, geographic: bool) -> Metric:
     """The metric of the good rows. Geographic coordinates are (longitude, latitude)."""
     last = [] if naming.ids is None else table.column(naming.ids)[-1:]
     if last and last[0].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
@@ -50,13 +50,13 @@ def _is_sum(rows: Coordinates) -> bool:
     return len(rows) > 2 and np.allclose(rows[-1], rows[:-1].sum(axis=0), rtol=0.01, atol=0)
 
 
-def read_places(table: Table) -> Metric:
+def read_places(table: TextTable) -> Metric:
     columns = degree_columns(table)
     coordinates = degrees(table, *columns)
     return located(table, coordinates, find_ids(table, columns), geographic=True)
 
 
-def read_points(table: Table, *, planar: bool = False) -> Metric:
+def read_points(table: TextTable, *, planar: bool = False) -> Metric:
     """Unless they are known to be `planar`, coordinates that could be degrees get a warning."""
     context, columns = table.context, axis_columns(table)
     if not columns and (wkt := wkt_columns(table)[:1]):
@@ -76,7 +76,7 @@ def read_points(table: Table, *, planar: bool = False) -> Metric:
     return located(table, coordinates, find_ids(table, columns), geographic=False)
 
 
-def _as_degrees(table: Table, columns: list[int], coordinates: Coordinates) -> str:
+def _as_degrees(table: TextTable, columns: list[int], coordinates: Coordinates) -> str:
     """x is the longitude, but columns without names come latitude first if they can."""
     lat_first = not names.has_axes(table.header) and np.nanmax(np.abs(coordinates[:, 0])) <= 90
     lat, lon = columns if lat_first else columns[::-1]
@@ -84,7 +84,7 @@ def _as_degrees(table: Table, columns: list[int], coordinates: Coordinates) -> s
     return options if names.has_axes(table.header) else f"{options}, or the other way round"
 
 
-def places_score(table: Table) -> float:
+def places_score(table: TextTable) -> float:
     """How strongly the options, the header or the cells say that the table has degrees."""
     context, header = table.context, table.header
     if context.peek("lat") or context.peek("lon") or context.peek("kind") == "places":
@@ -104,7 +104,7 @@ def places_score(table: Table) -> float:
     return 0
 
 
-def axis_columns(table: Table) -> list[int]:
+def axis_columns(table: TextTable) -> list[int]:
     """The columns that --columns lists, or x, y and z, or none."""
     if given := table.context.option("columns"):
         return [table.find(name, "columns") for name in table.listed(given)]
@@ -113,7 +113,7 @@ def axis_columns(table: Table) -> list[int]:
     return [table.only(columns, "columns") for columns in names.axes(table.header) if columns]
 
 
-def _numeric_columns(table: Table) -> list[int]:
+def _numeric_columns(table: TextTable) -> list[int]:
     """In a table whose names say nothing, every column of numbers but those that name the rows."""
     context, header = table.context, table.header
     taken = names.named(header, [*names.ID, *names.LABEL, *names.CODE])
@@ -135,7 +135,7 @@ def _numeric_columns(table: Table) -> list[int]:
     return found
 
 
-def _without_keys(table: Table, columns: list[int]) -> list[int]:
+def _without_keys(table: TextTable, columns: list[int]) -> list[int]:
     """Distinct whole numbers may be ids, if they stand beside fractions or count the rows."""
     fractions = not all(table.profile(i).whole for i in columns)
     for column in columns[:3] + columns[3:][-1:]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.loaders.context import LoadContext
 from navspan.loaders.tables import matrix, names, numerals
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import LOST, number_and_unit
 from navspan.metrics import Matrix
@@ -23,7 +23,7 @@ def wants_matrix(context: LoadContext) -> bool:
     return context.peek("kind") == "matrix" or (asked and context.peek("kind") != "tree")
 
 
-def lost_rows(table: Table, weight: int, ends: Sequence[int]) -> Mask:
+def lost_rows(table: TextTable, weight: int, ends: Sequence[int]) -> Mask:
     """Those that measured nothing."""
     context, cells, missing = table.context, table.column(weight), table.context.option("missing")
     probed = wants_matrix(context) or names.score(table.header[weight], _TIMES)
@@ -50,7 +50,7 @@ def lost_rows(table: Table, weight: int, ends: Sequence[int]) -> Mask:
     return lost
 
 
-def _failed(table: Table) -> Mask:
+def _failed(table: TextTable) -> Mask:
     """By a column of the answers that came, or of the loss in per cent."""
     failed = np.zeros(len(table), np.bool_)
     for words, sign in (names.RECEIVED, 0), (names.LOSS, 100):

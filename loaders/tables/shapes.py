@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.metrics.ids import plain_id
 from navspan.support.arrays import Coordinates, Rows, Weights
 
@@ -19,7 +19,7 @@ class Shapes(NamedTuple):
     geographic: bool
 
 
-def name_the_junctions(table: Table, ends: tuple[int, int], shapes: Shapes) -> bool | None:
+def name_the_junctions(table: TextTable, ends: tuple[int, int], shapes: Shapes) -> bool | None:
     """Whether these columns name the ends of the lines, as house numbers and dates do not.
 
     They do if lines that meet share an id, and lines that share an id meet, in most cases. The

@@ -1,7 +1,7 @@
 """Pairs of places that a table gives by the coordinates of both ends."""
 
 from navspan.loaders.tables import names
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import degrees
 from navspan.metrics import Metric
 from navspan.support.arrays import Rows
@@ -23,7 +23,7 @@ def end_columns(header: list[str]) -> list[Axes]:
     return []
 
 
-def read(table: Table, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
+def read(table: TextTable, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
     geographic = metric.geographic or bool(names.score(table.header[ends[0][1]], names.LATITUDE))
     places = [degrees(table, *axes) if geographic else table.numbers(axes) for axes in ends]
     with table.context.naming_errors():

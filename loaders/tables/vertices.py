@@ -11,7 +11,7 @@ from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.evidence import NAMED
 from navspan.loaders.tables import degrees, dialect, names, points
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming, checked, unique_ids
 from navspan.support.arrays import Coordinates, Mask
 
@@ -36,7 +36,7 @@ def numbered(context: LoadContext, count: int) -> Vertices:
 
 
 def listed(
-    table: Table, key: int, naming: Naming, listing: str, *, globe: bool = False
+    table: TextTable, key: int, naming: Naming, listing: str, *, globe: bool = False
 ) -> Vertices:
     """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
     coordinates, geographic = None, globe or points.places_score(table) > 0
@@ -83,7 +83,7 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
 def _dimacs_vertices(text: str, context: LoadContext) -> Vertices:
     """A `.co` file. Road networks have millionths of degrees, and other graphs a plane."""
     rows = ((n, line.split()[1:]) for n, line in files.numbered_lines(text) if line[0] == "v")
-    table = Table.of_rows(context, ["id", "x", "y"], rows)
+    table = TextTable.of_rows(context, ["id", "x", "y"], rows)
     found = listed(table, 0, Naming(0), context.origin)
     assert found.coordinates is not None
     reach = np.abs(found.coordinates).max(axis=0, initial=0)

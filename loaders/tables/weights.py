@@ -9,7 +9,7 @@ import numpy as np
 from navspan.loaders.context import shown
 from navspan.loaders.evidence import CLEAR, CLOSE, HINTED, NAMED, PLAUSIBLE, POSSIBLE
 from navspan.loaders.tables import established, names, numerals
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.durations import seconds
 from navspan.metrics.weight_pairs import pair_of
 from navspan.support.arrays import Mask, Weights
@@ -43,7 +43,7 @@ _RESTRICTION = re.compile(r"\bmax(imum)? (weight|length)|(weight|length) max(imu
 _TIMED = PLAUSIBLE  # a duration weighs the edges of a table, but not those of other formats
 
 
-def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> int | None:
+def weight_column(table: TextTable, ends: Sequence[int], *, guess: bool = False) -> int | None:
     """A column whose name does not say that it is a length is taken only as a `guess`."""
     scores = {column: _score(table, column) for column in table.others(*ends)[:200]}
     scores = {column: score for column, score in scores.items() if guess or score >= HINTED}
@@ -58,7 +58,7 @@ def weight_column(table: Table, ends: Sequence[int], *, guess: bool = False) -> 
     return table.choose("weight", "the weights", scores, _TIMED if any(table.header) else 0, common)
 
 
-def unused_numbers(table: Table, ends: Sequence[int]) -> list[int]:
+def unused_numbers(table: TextTable, ends: Sequence[int]) -> list[int]:
     """The columns that might have been meant as weights."""
     spare = [i for i in table.others(*ends)[:200] if _holds_numbers(table, i)]
     return [
@@ -68,7 +68,7 @@ def unused_numbers(table: Table, ends: Sequence[int]) -> list[int]:
     ]
 
 
-def _score(table: Table, column: int) -> float:
+def _score(table: TextTable, column: int) -> float:
     name = table.header[column]
     words, key = set(names.words(name, brackets=True)), names.key(name)
     if _is_no_length(name) or table.is_index(column):
@@ -113,12 +113,12 @@ def _is_no_length(name: str) -> bool:
     )
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def _holds_numbers(table: TextTable, column: int) -> bool:
     cells = [cell for cell in table.column(column)[:200] if cell.lower() not in LOST]
     return numerals.mostly_numerals([number_and_unit(cell)[0] for cell in cells])
 
 
-def _holds_durations(table: Table, column: int) -> bool:
+def _holds_durations(table: TextTable, column: int) -> bool:
     cells = [cell for cell in table.column(column)[:200] if cell]
     return 2 * sum(seconds(cell) is not None for cell in cells) > len(cells)
 
@@ -129,7 +129,7 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     return (found[1], found[2].lower()) if found and known else (cell, "")
 
 
-def weights(table: Table, column: int, least: float = 0, unread: Mask | None = None) -> Weights:
+def weights(table: TextTable, column: int, least: float = 0, unread: Mask | None = None) -> Weights:
     """Cells may carry a unit. Where they differ in it, all are converted to the commonest.
 
     The result is of no use in the rows that are to stay `unread`.
@@ -169,7 +169,7 @@ def _are_durations(cells: set[str]) -> bool:
     return in_minutes or not all(unit and numerals.is_numeral(x) for x, unit in split)
 
 
-def _durations(table: Table, cells: list[str]) -> Weights:
+def _durations(table: TextTable, cells: list[str]) -> Weights:
     known = {cell: seconds(cell) for cell in set(cells)}
     values = np.array([known[cell] for cell in cells], float)
     table.reject(np.flatnonzero(np.isnan(values)), lambda i: f"{shown(cells[i])} is no duration")

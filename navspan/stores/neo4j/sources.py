@@ -17,7 +17,7 @@ from navspan.errors import InputError
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.options import Options
 from navspan.loaders.tables import edges
-from navspan.loaders.tables.columns import Table
+from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
@@ -25,14 +25,14 @@ from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.metrics import Metric
 from navspan.metrics.direction import Source, Weight, name_pattern, turned_rows
 from navspan.metrics.repairs import one_way_arcs
-from navspan.stores.neo4j.connection import Connection, Row
+from navspan.stores.neo4j.connection import Client, Row
 from navspan.stores.neo4j.fetching import Node, Relationship, fetch_network, fetch_nodes, fetch_rows
 
 _GEOGRAPHIC = (4326, 4979)
 
 
 def read_points(
-    connection: Connection, label: str, properties: Sequence[str], id: str | None, options: Row
+    connection: Client, label: str, properties: Sequence[str], id: str | None, options: Row
 ) -> Metric:
     names = [properties] if isinstance(properties, str) else list(properties)
     names = names or list(dict.fromkeys(options[key] for key in ("lat", "lon") if key in options))
@@ -68,7 +68,7 @@ class _RelationshipContext(LoadContext):
 
 
 def read_graph(
-    connection: Connection,
+    connection: Client,
     type: str | Sequence[str],
     weight: str | None,
     id: str | None,
@@ -139,7 +139,7 @@ def _graph(
     return edges.metric_of(table, table.good & ~lost, (u, v), streets, vertices, source)
 
 
-def _table(context: LoadContext, links: list[Relationship], weight: str | None) -> Table:
+def _table(context: LoadContext, links: list[Relationship], weight: str | None) -> TextTable:
     """Make a table of the ids of the tails, those of the heads, the weight, and the rest."""
     found = dict.fromkeys(name for link in links for name in link.properties)
     if weight is not None and weight not in found:
@@ -152,7 +152,7 @@ def _table(context: LoadContext, links: list[Relationship], weight: str | None) 
             return [str((link.head if i else link.tail).id) for link in links]
         return [_text(link.properties.get(header[i])) for link in links]
 
-    return Table(context, header, range(len(links)), cache(column))
+    return TextTable(context, header, range(len(links)), cache(column))
 
 
 def _wanted(weight: str | None, options: Options) -> str:
@@ -181,7 +181,7 @@ def _vertices(context: _RelationshipContext, names: list[str], nodes: list[Node]
     )
     # A node is never skipped, since its relationships would have no end.
     own = replace(context, unit="node", can_skip=False, facts=[], links=())
-    vertices = listed(Table.of_rows(own, columns, rows), 0, Naming(0), "the nodes")
+    vertices = listed(TextTable.of_rows(own, columns, rows), 0, Naming(0), "the nodes")
     if names and (vertices.coordinates is None or np.isnan(vertices.coordinates).all()):
         given = ", ".join(map(repr, names))
         raise InputError(f"{given} give no coordinates: name a POINT, or see --lat and --lon")
@@ -189,7 +189,7 @@ def _vertices(context: _RelationshipContext, names: list[str], nodes: list[Node]
 
 
 def read_query(
-    connection: Connection, query: str, parameters: Row, options: Row, earlier: Metric | None = None
+    connection: Client, query: str, parameters: Row, options: Row, earlier: Metric | None = None
 ) -> Metric:
     columns, rows = fetch_rows(connection, query, parameters)
     if not rows:
