@@ -1,17 +1,25 @@
-"""What a caller may say about a file. The command line makes one flag of each field."""
+"""What a caller may say about a file.
+
+An option is a field of `Options`, of which the command line makes a flag. An editor cannot see
+such fields behind `**options`, so each also has a line in `LoadKeywords` and in the docstring of
+`load`. A test holds the three together.
+"""
 
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from os import PathLike, fspath
-from typing import Any, Self
+from typing import Any, Literal, Self, TypedDict
 
 from navspan.errors import InputError
 from navspan.loaders.formats import FORMATS
 
 
 def _option(summary: str, *choices: str, type: type = str) -> Any:
-    metadata = {"help": summary, "type": type} | ({"choices": choices} if choices else {})
+    """Declare a field of `Options`, with its help text and the values that it takes."""
+    metadata: dict[str, Any] = {"help": summary, "type": type}
+    if choices:
+        metadata["choices"] = choices
     return field(default=False if type is bool else None, metadata=metadata)
 
 
@@ -20,14 +28,18 @@ def flag(name: str) -> str:
 
 
 def as_flags(options: Mapping[str, Any]) -> str:
-    """As a shell takes them."""
-    words = ([flag(name)] if x is True else [flag(name), str(x)] for name, x in options.items())
-    return shlex.join(word for pair in words for word in pair)
+    """Write options as the flags of a command, quoted for a shell."""
+    words = []
+    for name, value in options.items():
+        words.append(flag(name))
+        if value is not True:
+            words.append(str(value))
+    return shlex.join(words)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Each option that is left out is worked out from the file.
+    """The options of one load. Each that is left out is worked out from the file.
 
     A column is given by its name, or as text by its number from 1.
     """
@@ -35,7 +47,11 @@ class Options:
     format: str | None = _option("The file's format.", *FORMATS)
     kind: str | None = _option(
         "What a table or an array holds; 'tree' also suits any graph without cycles.",
-        *("points", "places", "edges", "matrix", "tree"),
+        "points",
+        "places",
+        "edges",
+        "matrix",
+        "tree",
     )
     id: str | None = _option("The column of ids, or 'none' to number the rows from 0.")
     alias: str | None = _option("A column of other names that find the points too, or 'none'.")
@@ -56,7 +72,10 @@ class Options:
     skip_bad_rows: bool = _option("Leave out corrupt rows, and count them.", type=bool)
     one_way: str | None = _option(
         "What an arc without a way back does (default: counts in both directions).",
-        *("both", "keep", "drop", "error"),
+        "both",
+        "keep",
+        "drop",
+        "error",
     )
     direction: str | None = _option("The column that says which edges are one-way, or 'none'.")
     rows: str | None = _option(
@@ -67,15 +86,23 @@ class Options:
     )
     repeats: str | None = _option(
         "What several measurements of one pair give (default: median).",
-        *("median", "mean", "min", "max"),
+        "median",
+        "mean",
+        "min",
+        "max",
     )
     asymmetric: str | None = _option(
         "What two differing entries of a matrix give (default: mean).",
-        *("mean", "min", "max", "error"),
+        "mean",
+        "min",
+        "max",
+        "error",
     )
     triangle: str | None = _option(
         "What to do where a matrix breaks the triangle inequality (default: repair).",
-        *("repair", "keep", "error"),
+        "repair",
+        "keep",
+        "error",
     )
     missing: str | None = _option("The entry or weight that means no link, such as 0, or 'none'.")
     sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
@@ -100,7 +127,7 @@ class Options:
 
     @classmethod
     def named(cls, values: Mapping[str, Any]) -> Self:
-        """Options from keywords, where an unknown name is an InputError."""
+        """Make options from keywords, where an unknown name is an InputError."""
         known = [option.name for option in fields(cls)]
         plain: dict[str, Any] = {}
         for name, value in values.items():
@@ -110,12 +137,50 @@ class Options:
         return cls(**plain)
 
     def given(self) -> dict[str, Any]:
-        """The options that are set."""
+        """Return the options that are set."""
         return {name: x for name, x in vars(self).items() if x is not None and x is not False}
 
 
+class LoadKeywords(TypedDict, total=False):
+    """The fields of `Options` as keyword arguments, with the Python values that each accepts."""
+
+    format: str | None
+    kind: Literal["points", "places", "edges", "matrix", "tree"] | None
+    id: str | None
+    alias: str | None
+    lat: str | None
+    lon: str | None
+    axis_order: Literal["lat-lon", "lon-lat"] | None
+    signed: bool
+    columns: str | list[str] | tuple[str, ...] | None
+    source: str | None
+    target: str | None
+    weight: str | None
+    also: str | list[str] | tuple[str, ...] | None
+    nodes: str | PathLike[str] | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: Literal[".", ","] | None
+    header: Literal["yes", "no"] | bool | None
+    skip_bad_rows: bool
+    one_way: Literal["both", "keep", "drop", "error"] | None
+    direction: str | None
+    rows: Literal["arcs", "edges"] | None
+    join: str | float | None
+    repeats: Literal["median", "mean", "min", "max"] | None
+    asymmetric: Literal["mean", "min", "max", "error"] | None
+    triangle: Literal["repair", "keep", "error"] | None
+    missing: str | float | None
+    sheet: str | int | None
+    tree: str | int | None
+    tips_only: bool
+    strict: bool
+    max_points: int | None
+    max_bytes: int | None
+
+
 def _as_flag(name: str, value: Any) -> Any:
-    """A natural Python value as the command line would give it."""
+    """Convert a natural Python value to the text that the command line would give."""
     if name == "header" and isinstance(value, bool):
         return "yes" if value else "no"
     if name in ("columns", "also") and isinstance(value, list | tuple):
