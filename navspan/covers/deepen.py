@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.stars import star_parents, star_sizes
-from navspan.hubs.lists import HubLists, Side, sides_of, span
+from navspan.hubs.lists import HubLists, Side, span
+from navspan.hubs.stars import star_parents, star_sizes
 from navspan.support.arrays import Counts, Indices, Mask, Rows, Weights, frozen, owners
 from navspan.support.jit import helper, kernel
 from navspan.support.progress import in_steps
@@ -43,37 +43,37 @@ class _State(NamedTuple):
 
 
 def deepened(
-    labels: HubLists, levels: int, slack: float, passable: Mask, bridged: bool = False
+    lists: HubLists, levels: int, slack: float, passable: Mask, bridged: bool = False
 ) -> Forest:
     """Trees of at most `levels` levels, in which no way to the root grew by more than `slack`.
 
     The lists must have their distances, and no lone hub. If the trees are to be `bridged`, only
     the busiest few members of each may take children.
     """
-    sides, count, point = sides_of(labels), len(passable), owners(labels.start)
-    sizes = star_sizes(labels)
-    order = np.argsort(-np.bincount(sides.centre, sizes, count), kind="stable")
+    count, point = len(passable), owners(lists.start)
+    sizes = star_sizes(lists)
+    order = np.argsort(-np.bincount(lists.centre, sizes, count), kind="stable")
     deepest = 1 + np.searchsorted(_RESERVES[levels], np.arange(count) / count, side="right")
     if bridged:
         deepest[:] = levels
     trees = _Trees(
-        star_parents(labels, point),
-        sides.distance.copy(),
-        sides.distance.copy(),
+        star_parents(lists, point),
+        lists.distance.copy(),
+        lists.distance.copy(),
         np.zeros(len(point), np.int8),
         np.full(len(point), not bridged),
     )
     trees.fertile[trees.parent < 0] = True
     inner = (_INNER * np.sqrt(sizes) if bridged else np.zeros(len(sizes))).astype(np.int32)
-    known = sides.hub, sides.distance, sides.centre, frozen(passable), trees, slack * _ROUNDING
+    known = lists.hub, lists.distance, lists.centre, frozen(passable), trees, slack * _ROUNDING
     state = _State(*known, inner, np.full(len(sizes), -1, np.int64))
-    for side in [sides.leaving, sides.arriving] if labels.arriving else [sides.leaving]:
+    for side in lists.sides:
 
         def step(first: int, stop: int, side: Side = side) -> None:
             _place_all(state, side, order[first:stop], deepest[first:stop])
 
         in_steps("deeper trees", count, "points", step)
-    return finished_forest(labels.start, labels.hub, trees.parent, point, trees.weight, trees.level)
+    return finished_forest(lists.start, lists.hub, trees.parent, point, trees.weight, trees.level)
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.hubs.lists import Sides, span
+from navspan.hubs.lists import HubLists, span
 from navspan.support.arrays import (
     Counts,
     DistanceTable,
@@ -27,39 +27,41 @@ class Buckets(NamedTuple):
     distance: Weights
 
 
-def buckets_of(stars: Sides, targets: Rows, nearest_first: bool = False) -> Buckets:
-    sizes = np.zeros(len(stars.centre), np.int64)
-    _fill(stars, targets, sizes, np.empty(0, np.int32), np.empty(0))
+def buckets_of(lists: HubLists, targets: Rows, nearest_first: bool = False) -> Buckets:
+    sizes = np.zeros(len(lists.centre), np.int64)
+    _fill(lists, targets, sizes, np.empty(0, np.int32), np.empty(0))
     start = starts(sizes)
     target, distance = np.empty(start[-1], np.int32), np.empty(start[-1])
-    _fill(stars, targets, start[:-1].copy(), target, distance)
+    _fill(lists, targets, start[:-1].copy(), target, distance)
     order = np.lexsort((distance, owners(start))) if nearest_first else ...
     return Buckets(frozen(start), frozen(target[order]), frozen(distance[order]))
 
 
 @kernel
-def _fill(stars: Sides, targets: Rows, cursor: Counts, target: Indices, distance: Weights) -> None:
+def _fill(
+    lists: HubLists, targets: Rows, cursor: Counts, target: Indices, distance: Weights
+) -> None:
     """With no room in `target`, this only counts."""
     for place in range(len(targets)):
-        begin, end = span(stars.arriving, targets[place])
+        begin, end = span(lists.arriving, targets[place])
         for i in range(begin, end):
-            hub = stars.hub[i] - stars.arriving.first_hub
+            hub = lists.hub[i] - lists.arriving.first_hub
             if len(target):
-                target[cursor[hub]], distance[cursor[hub]] = place, stars.distance[i]
+                target[cursor[hub]], distance[cursor[hub]] = place, lists.distance[i]
             cursor[hub] += 1
 
 
 @kernel
 def fill_table(
-    stars: Sides, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
+    lists: HubLists, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
 ) -> None:
     for row in range(len(sources)):
         lengths = table[row]
         for place in range(len(targets)):
             lengths[place] = 0.0 if targets[place] == sources[row] else np.inf
-        begin, end = span(stars.leaving, sources[row])
+        begin, end = span(lists.leaving, sources[row])
         for i in range(begin, end):
-            hub, way = stars.hub[i] - stars.leaving.first_hub, stars.distance[i]
+            hub, way = lists.hub[i] - lists.leaving.first_hub, lists.distance[i]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at = np.uint32(buckets.target[j])
                 lengths[at] = min(lengths[at], way + buckets.distance[j])
@@ -67,7 +69,7 @@ def fill_table(
 
 @kernel
 def fill_along(
-    stars: Sides,
+    lists: HubLists,
     sums: Weights,
     loops_from: Weights,
     buckets: Buckets,
@@ -82,10 +84,10 @@ def fill_along(
         along = table[row]
         for place in range(len(targets)):
             lengths[place] = along[place] = 0.0 if targets[place] == sources[row] else np.inf
-        begin, end = span(stars.leaving, sources[row])
+        begin, end = span(lists.leaving, sources[row])
         for i in range(begin, end):
-            hub, way, own = stars.hub[i], stars.distance[i], sums[i]
-            unsure_from = loops_from[stars.centre[hub]]
+            hub, way, own = lists.hub[i], lists.distance[i], sums[i]
+            unsure_from = loops_from[lists.centre[hub]]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at, length = np.uint32(buckets.target[j]), way + buckets.distance[j]
                 if length < lengths[at]:
@@ -95,7 +97,7 @@ def fill_along(
 
 @kernel
 def find_nearest(
-    stars: Sides,
+    lists: HubLists,
     buckets: Buckets,
     sources: Rows,
     own: Indices,
@@ -111,12 +113,12 @@ def find_nearest(
     for row in range(len(sources)):
         if own[row] >= 0:
             found[row, 0], lengths[row, 0] = own[row], 0.0
-        begin, end = span(stars.leaving, sources[row])
+        begin, end = span(lists.leaving, sources[row])
         for i in range(begin, end):
-            hub = stars.hub[i] - stars.leaving.first_hub
+            hub = lists.hub[i] - lists.leaving.first_hub
             first, stop = buckets.start[hub], buckets.start[hub + 1]
             for j in range(first, min(stop, first + k)):
-                length = stars.distance[i] + buckets.distance[j]
+                length = lists.distance[i] + buckets.distance[j]
                 if length > min(within, lengths[row, k - 1]):
                     break
                 _insert(found[row], lengths[row], buckets.target[j], length)

@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.geometry.space import Space
 from navspan.hubs.colours import Colours, choose_by_colour, colour_table
-from navspan.hubs.lists import NONE_BARRED, Sides
+from navspan.hubs.lists import NONE_BARRED, HubLists
 from navspan.hubs.merging import choose_by_merge
 from navspan.support.arrays import Indices, Rows, Weights, frozen
 from navspan.support.limits import free_memory
@@ -22,25 +22,25 @@ _FEW_PAIRS = 200_000  # are merged sooner than the table's kernels are loaded
 class Chooser:
     """Where the lists have no distances, those follow from the coordinates in `space`."""
 
-    def __init__(self, sides: Sides, space: Space) -> None:
-        self._sides, self._space, self._asked = sides, space, 0
+    def __init__(self, lists: HubLists, space: Space) -> None:
+        self._lists, self._space, self._asked = lists, space, 0
 
     def for_batch(self, pairs: int, dead: Rows) -> Choose:
         """The colour table is built once the pairs so far would have paid for it."""
         if len(dead):
-            barred = frozen(np.isin(self._sides.centre, dead))
-            return partial(choose_by_merge, self._sides, self._space, barred)
+            barred = frozen(np.isin(self._lists.centre, dead))
+            return partial(choose_by_merge, self._lists, self._space, barred)
         self._asked += pairs
-        if self._asked > max(_FEW_PAIRS, len(self._sides.hub) // 8) and self.coloured:
+        if self._asked > max(_FEW_PAIRS, len(self._lists.hub) // 8) and self.coloured:
             return partial(self._by_colour, *self.coloured)
-        return partial(choose_by_merge, self._sides, self._space, NONE_BARRED)
+        return partial(choose_by_merge, self._lists, self._space, NONE_BARRED)
 
     @cached_property
-    def coloured(self) -> tuple[Colours, Sides | None] | None:
-        return colour_table(self._sides, self._space, _MEMORY_SHARE * free_memory())
+    def coloured(self) -> tuple[Colours, HubLists | None] | None:
+        return colour_table(self._lists, self._space, _MEMORY_SHARE * free_memory())
 
     def _by_colour(
-        self, table: Colours, rest: Sides | None, u: Rows, v: Rows, hub: Indices, length: Weights
+        self, table: Colours, rest: HubLists | None, u: Rows, v: Rows, hub: Indices, length: Weights
     ) -> None:
         """The hubs that the table has no room for are merged. In a tie the lowest hub wins."""
         choose_by_colour(table, u, v, hub, length)

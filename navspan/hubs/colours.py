@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.geometry.space import Space
-from navspan.hubs.lists import HubLists, Sides, sides_of
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.hubs.merging import entry_distance
 from navspan.support.arrays import (
     Array,
@@ -46,14 +46,11 @@ class Colours(NamedTuple):
 
 
 def colour_table(
-    lists: Sides, space: Space, most_bytes: float
-) -> tuple[Colours, Sides | None] | None:
+    lists: HubLists, space: Space, most_bytes: float
+) -> tuple[Colours, HubLists | None] | None:
     """The table, and the lists of the hubs without a colour. None if no table fits."""
-    sides, hubs = (
-        2 if lists.arriving.first_hub else 1,
-        lists.arriving.first_hub or len(lists.centre),
-    )
-    begins = [lists.leaving.begin, lists.arriving.begin][:sides]
+    sides, hubs = len(lists.sides), lists.hub_count
+    begins = [side.begin for side in lists.sides]
     start = np.append(np.column_stack(begins), len(lists.hub))
     rows, room = len(start) - 1, most_bytes - _COLOURING_BYTES * len(lists.hub)
     widest = min(room / _CELL_BYTES, _LEAST_FILL * len(lists.hub) + 64 * rows) / rows
@@ -69,14 +66,14 @@ def colour_table(
     given = table, lists, space, start, hub, colour, tag
     in_slices(rows, lambda part: _fill(*given, part.start, part.stop))
     table.wide[:] |= table.wide.mean() > 0.2  # a test that often fails costs more than it saves
-    return table, None if tag.all() else _only(lists, (tag == 0)[hub], start[::sides])
+    return table, None if tag.all() else _only(lists, (tag == 0)[hub])
 
 
-def _only(lists: Sides, kept: Mask, start: Offsets) -> Sides:
+def _only(lists: HubLists, kept: Mask) -> HubLists:
     entries = np.flatnonzero(kept)
     distance = lists.distance[entries] if len(lists.distance) else lists.distance
-    rest = entries.searchsorted(start), lists.hub[entries], distance
-    return sides_of(HubLists(*rest, lists.centre, lists.arriving.first_hub))
+    start = entries.searchsorted(lists.start)
+    return hub_lists(start, lists.hub[entries], distance, lists.centre, lists.two_sided)
 
 
 def _aligned(count: int, kind: type) -> Array:
@@ -137,7 +134,7 @@ def _colour(
 @kernel
 def _fill(
     table: Colours,
-    lists: Sides,
+    lists: HubLists,
     space: Space,
     start: Offsets,
     hub: Indices,

@@ -21,7 +21,7 @@ from navspan.graphs.dijkstra import (
 )
 from navspan.graphs.lookup import lower_bound
 from navspan.hubs.contraction import importance_order
-from navspan.hubs.lists import HubLists
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -144,8 +144,7 @@ def _all_labels(
     start, hub, distance = flattened(lists)
     if directed:
         hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
-    lists_by_point = frozen(start[::sides]), frozen(hub), frozen(distance)
-    return HubLists(*lists_by_point, frozen(np.tile(order, sides)), count if directed else 0)
+    return hub_lists(start[::sides], hub, distance, np.tile(order, sides), two_sided=directed)
 
 
 def _label(work: _Work, max_edges: int) -> Arena:

@@ -12,57 +12,94 @@ from navspan.support.arrays import Counts, Indices, Mask, Offsets, Rows, Weights
 from navspan.support.jit import helper, kernel
 
 NONE_BARRED = frozen([], np.bool_)
-
-
-class HubLists(NamedTuple):
-    """The lists as they are built and stored. With two sides, every hub has two numbers."""
-
-    start: Offsets
-    hub: Indices
-    distance: Weights  # empty where it follows from the coordinates
-    centre: Rows  # the row of each hub number
-    arriving: int = 0  # the first number of the arriving side, or 0 if there is only one side
-    degree: Counts = frozen([], np.int64)  # the edges at each point, if the builder knows them
+_UNKNOWN_DEGREES = frozen([], np.int64)
 
 
 class Side(NamedTuple):
-    """Point p has the entries from begin[p] to end[p] - 1. Hub h has the number first_hub + h."""
+    """Where one side of each point's list lies among the entries.
+
+    Point p has the entries from begin[p] to end[p] - 1. Hub h has the number first_hub + h in them.
+    """
 
     begin: Offsets
     end: Offsets
     first_hub: int
 
 
-class Sides(NamedTuple):
-    """The lists as queries read them."""
+class HubLists(NamedTuple):
+    """The lists of all points, end to end. An *entry* is one hub in one list.
 
+    `hub_lists` makes them. With two sides, every hub has a number for each.
+    """
+
+    start: Offsets  # per point: its first entry
+    hub: Indices  # per entry
+    distance: Weights  # per entry; empty where it follows from the coordinates
+    centre: Rows  # per hub number: the hub's row
     leaving: Side
     arriving: Side
-    hub: Indices
-    distance: Weights
-    centre: Rows
+    degree: Counts  # per point: its edges; empty unless the builder has counted them
 
-    def backward(self) -> "Sides":
-        """Those of the same network with every edge turned round."""
+    @property
+    def two_sided(self) -> bool:
+        return self.arriving.first_hub != self.leaving.first_hub
+
+    @property
+    def sides(self) -> list[Side]:
+        """The distinct sides, of which the leaving one is first."""
+        return [self.leaving, self.arriving] if self.two_sided else [self.leaving]
+
+    @property
+    def hub_count(self) -> int:
+        return len(self.centre) // len(self.sides)
+
+    def backward(self) -> "HubLists":
+        """Return the lists of the network in which every edge is turned round."""
         return self._replace(leaving=self.arriving, arriving=self.leaving)
 
-
-def sides_of(labels: HubLists) -> Sides:
-    start, hub = frozen(labels.start), frozen(labels.hub)
-    leaving = arriving = Side(start[:-1], start[1:], 0)
-    if labels.arriving:
-        middle = frozen(_middles(start, hub, labels.arriving))
-        leaving, arriving = Side(start[:-1], middle, 0), Side(middle, start[1:], labels.arriving)
-    return Sides(leaving, arriving, hub, frozen(labels.distance), frozen(labels.centre))
+    def hub_numbers(self) -> Indices:
+        """Return each point's number as a hub, or -1 if it is none."""
+        number = np.full(len(self.start) - 1, -1, np.int32)
+        number[self.centre[: self.hub_count]] = np.arange(self.hub_count)
+        return number
 
 
-def _middles(start: Offsets, hub: Indices, arriving: int) -> Offsets:
-    """A binary search in all the lists at once, so that one query need not start numba."""
+def hub_lists(
+    start: Offsets,
+    hub: Indices,
+    distance: Weights,
+    centre: Rows,
+    two_sided: bool = False,
+    degree: Counts = _UNKNOWN_DEGREES,
+) -> HubLists:
+    """Make read-only lists of these arrays.
+
+    If they are `two_sided`, the upper half of the hub numbers are those of the arriving side.
+    """
+    start, hub = frozen(start), frozen(hub)
+    if two_sided:
+        first_arriving = len(centre) // 2
+        middle = frozen(_first_entries_from(start, hub, first_arriving))
+        leaving = Side(start[:-1], middle, 0)
+        arriving = Side(middle, start[1:], first_arriving)
+    else:
+        leaving = arriving = Side(start[:-1], start[1:], 0)
+    return HubLists(
+        start, hub, frozen(distance), frozen(centre), leaving, arriving, frozen(degree, np.int64)
+    )
+
+
+def _first_entries_from(start: Offsets, hub: Indices, number: int) -> Offsets:
+    """Return each point's first entry with a hub number of at least `number`.
+
+    This is a binary search in all the lists at once, so that one query need not start numba.
+    """
     low, high = start[:-1].copy(), start[1:].copy()
-    while len(open_ := np.flatnonzero(low < high)):
-        middle = (low[open_] + high[open_]) // 2
-        before = hub[middle] < arriving
-        low[open_[before]], high[open_[~before]] = middle[before] + 1, middle[~before]
+    while len(searching := np.flatnonzero(low < high)):
+        middle = (low[searching] + high[searching]) // 2
+        before = hub[middle] < number
+        low[searching[before]] = middle[before] + 1
+        high[searching[~before]] = middle[~before]
     return low
 
 
@@ -72,14 +109,15 @@ def span(side: Side, point: int) -> tuple[int, int]:
 
 
 @helper
-def best_common(sides: Sides, barred: Mask, u: int, v: int) -> tuple[float, int]:
-    """The shortest way from u to v by a hub, and that hub's entry in the list of u.
+def best_common(lists: HubLists, barred: Mask, u: int, v: int) -> tuple[float, int]:
+    """Return the length of the shortest way from u to v by a hub, and u's entry for that hub.
 
     `barred` marks the hubs that are not to be used, or is empty.
     """
-    hub, distance = sides.hub, sides.distance
-    (begin, end), (other, other_end) = span(sides.leaving, u), span(sides.arriving, v)
-    shift = sides.arriving.first_hub - sides.leaving.first_hub
+    hub, distance = lists.hub, lists.distance
+    begin, end = span(lists.leaving, u)
+    other, other_end = span(lists.arriving, v)
+    shift = lists.arriving.first_hub - lists.leaving.first_hub
     # Profiled: unsigned indices spare the test for negative ones, and the steps do not branch.
     i, i_end, j, j_end = np.uint64(begin), np.uint64(end), np.uint64(other), np.uint64(other_end)
     best, best_i = np.inf, i
@@ -94,6 +132,6 @@ def best_common(sides: Sides, barred: Mask, u: int, v: int) -> tuple[float, int]
 
 
 @kernel
-def label_distances(sides: Sides, u: Rows, v: Rows, out: Weights) -> None:
+def label_distances(lists: HubLists, u: Rows, v: Rows, out: Weights) -> None:
     for i in range(len(out)):
-        out[i] = 0.0 if u[i] == v[i] else best_common(sides, NONE_BARRED, u[i], v[i])[0]
+        out[i] = 0.0 if u[i] == v[i] else best_common(lists, NONE_BARRED, u[i], v[i])[0]

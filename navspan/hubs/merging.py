@@ -7,7 +7,7 @@ import numpy as np
 
 from navspan.geometry.space import Space, distance
 from navspan.graphs.lookup import search_sorted
-from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
+from navspan.hubs.lists import NONE_BARRED, HubLists, Side, best_common, span
 from navspan.support.arrays import Coordinates, Indices, Mask, Offsets, Rows, Weights
 from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel
@@ -17,14 +17,14 @@ _AHEAD = 4  # pairs
 
 @kernel
 def choose_by_merge(
-    sides: Sides, space: Space, barred: Mask, u: Rows, v: Rows, hub: Indices, length: Weights
+    lists: HubLists, space: Space, barred: Mask, u: Rows, v: Rows, hub: Indices, length: Weights
 ) -> None:
     """The best hub of each pair, unless `hub` is empty, and the length of the way through it."""
     for i in range(len(u)):
         if i + 2 * _AHEAD < len(u):
-            _fetch(sides, sides.leaving, u[i + _AHEAD], u[i + 2 * _AHEAD])
-            _fetch(sides, sides.arriving, v[i + _AHEAD], v[i + 2 * _AHEAD])
-        best, length[i] = _best_hub(sides, space, barred, u[i], v[i])
+            _fetch(lists, lists.leaving, u[i + _AHEAD], u[i + 2 * _AHEAD])
+            _fetch(lists, lists.arriving, v[i + _AHEAD], v[i + 2 * _AHEAD])
+        best, length[i] = _best_hub(lists, space, barred, u[i], v[i])
         if len(hub):
             hub[i] = best
         if u[i] == v[i]:
@@ -32,32 +32,32 @@ def choose_by_merge(
 
 
 @helper
-def _fetch(sides: Sides, side: Side, soon: int, later: int) -> None:
+def _fetch(lists: HubLists, side: Side, soon: int, later: int) -> None:
     prefetch(side.begin, later)
     for entry in range(side.begin[soon], side.end[soon], 16):
-        prefetch(sides.hub, entry)
+        prefetch(lists.hub, entry)
 
 
 @helper
-def _best_hub(sides: Sides, space: Space, barred: Mask, u: int, v: int) -> tuple[int, float]:
+def _best_hub(lists: HubLists, space: Space, barred: Mask, u: int, v: int) -> tuple[int, float]:
     if len(space.vectors):
-        return _best_by_coordinates(sides, space, barred, u, v)
-    least, entry = best_common(sides, barred, u, v)
+        return _best_by_coordinates(lists, space, barred, u, v)
+    least, entry = best_common(lists, barred, u, v)
     if least == np.inf:
         return -1, least
-    return sides.hub[entry] - sides.leaving.first_hub, least
+    return lists.hub[entry] - lists.leaving.first_hub, least
 
 
 @helper
 def _best_by_coordinates(
-    sides: Sides, space: Space, barred: Mask, u: int, v: int
+    lists: HubLists, space: Space, barred: Mask, u: int, v: int
 ) -> tuple[int, float]:
-    (i, i_end), (j, j_end) = span(sides.leaving, u), span(sides.leaving, v)
+    (i, i_end), (j, j_end) = span(lists.leaving, u), span(lists.leaving, v)
     best, least = -1, np.inf
     while i < i_end and j < j_end:
-        a, b = sides.hub[i], sides.hub[j]
+        a, b = lists.hub[i], lists.hub[j]
         if a == b and not (len(barred) and barred[a]):
-            total = distance(space, u, sides.centre[a]) + distance(space, v, sides.centre[a])
+            total = distance(space, u, lists.centre[a]) + distance(space, v, lists.centre[a])
             if total < least:
                 best, least = a, total
         i, j = i + int(a <= b), j + int(b <= a)  # profiled: the steps must not branch
@@ -79,8 +79,11 @@ def star_hub(
 ) -> tuple[int, float]:
     """The best hub's row or -1. The arguments are plain: a tuple costs more than the merge."""
     leaving = Side(start, middle if arriving else start[1:], 0)
-    sides = Sides(leaving, Side(middle, start[1:], arriving), hub, depth, centre)
-    best, length = _best_hub(sides, Space(vectors[:0], vectors, sphere), NONE_BARRED, u, v)
+    no_degrees = start[:0]
+    lists = HubLists(
+        start, hub, depth, centre, leaving, Side(middle, start[1:], arriving), no_degrees
+    )
+    best, length = _best_hub(lists, Space(vectors[:0], vectors, sphere), NONE_BARRED, u, v)
     return (centre[best] if best >= 0 else -1), length
 
 
@@ -98,26 +101,26 @@ def star_rows(centre: Rows, u: Rows, v: Rows, hub: Indices, rows: Rows) -> None:
 
 @kernel
 def star_legs(
-    sides: Sides, space: Space, hub: Indices, rows: Rows, length: Weights, legs: Weights
+    lists: HubLists, space: Space, hub: Indices, rows: Rows, length: Weights, legs: Weights
 ) -> None:
     for i in range(len(rows)):
         if rows[i, 2] >= 0:
-            legs[i, 0] = _depth(sides, sides.leaving, space, rows[i, 0], hub[i])
-            legs[i, 1] = _depth(sides, sides.arriving, space, rows[i, 2], hub[i])
+            legs[i, 0] = _depth(lists, lists.leaving, space, rows[i, 0], hub[i])
+            legs[i, 1] = _depth(lists, lists.arriving, space, rows[i, 2], hub[i])
         elif rows[i, 1] >= 0:
             legs[i, 0] = length[i]
 
 
 @helper
-def _depth(sides: Sides, side: Side, space: Space, point: int, hub: int) -> float:
+def _depth(lists: HubLists, side: Side, space: Space, point: int, hub: int) -> float:
     begin, end = span(side, point)
     return entry_distance(
-        sides, space, point, search_sorted(sides.hub, begin, end, side.first_hub + hub)
+        lists, space, point, search_sorted(lists.hub, begin, end, side.first_hub + hub)
     )
 
 
 @helper
-def entry_distance(sides: Sides, space: Space, point: int, entry: int) -> float:
+def entry_distance(lists: HubLists, space: Space, point: int, entry: int) -> float:
     if len(space.vectors):
-        return distance(space, point, sides.centre[sides.hub[entry]])
-    return sides.distance[entry]
+        return distance(space, point, lists.centre[lists.hub[entry]])
+    return lists.distance[entry]

@@ -12,7 +12,7 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import find_arc, search_sorted
-from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
+from navspan.hubs.lists import NONE_BARRED, HubLists, Side, best_common, span
 from navspan.support.arrays import (
     Counts,
     Indices,
@@ -36,7 +36,7 @@ _ABREAST = 8  # walks whose chains are fetched together
 
 
 class Chains(NamedTuple):
-    sides: Sides
+    lists: HubLists
     link: Records  # per entry: the next entry, and its point
     number: Indices  # per point: its number as a hub, or -1
 
@@ -49,13 +49,12 @@ class _Way(NamedTuple):
 
 
 class Routes:
-    def __init__(self, sides: Sides, arcs: tuple[Adjacency, Adjacency], passable: Mask) -> None:
-        hubs, self._count = sides.arriving.first_hub or len(sides.centre), len(passable)
-        number = np.full(self._count, -1, np.int32)
-        number[sides.centre[:hubs]] = np.arange(hubs)
-        self.chains = Chains(sides, np.empty(len(sides.hub), _LINK), number)
-        self._ways = [_Way(sides.leaving, arcs[0]), _Way(sides.arriving, arcs[1])]
-        del self._ways[2 if sides.arriving.first_hub else 1 :]
+    def __init__(self, lists: HubLists, arcs: tuple[Adjacency, Adjacency], passable: Mask) -> None:
+        self._count = len(passable)
+        self.chains = Chains(lists, np.empty(len(lists.hub), _LINK), lists.hub_numbers())
+        self._ways = [_Way(lists.leaving, arcs[0])]
+        if lists.two_sided:
+            self._ways.append(_Way(lists.arriving, arcs[1]))
         self.is_whole = all([self._link(way, frozen(passable)) for way in self._ways])  # noqa: C419
 
     def _link(self, way: _Way, passable: Mask) -> bool:
@@ -93,7 +92,7 @@ class Routes:
         taken = np.zeros((2, len(self.chains.link)), np.bool_)
         _mark(self.chains, frozen(u, np.int32), frozen(v, np.int32), taken)
         entries = [np.flatnonzero(each) for each in taken]
-        owner = [self.chains.sides.leaving.begin.searchsorted(x, "right") - 1 for x in entries]
+        owner = [self.chains.lists.leaving.begin.searchsorted(x, "right") - 1 for x in entries]
         ahead = [self.chains.link["point"][x] for x in entries]
         return np.append(owner[0], ahead[1]), np.append(ahead[0], owner[1])
 
@@ -127,7 +126,7 @@ class Routes:
     @property
     def may_loop(self) -> Mask:
         """The vertices at which any walk can do so."""
-        return self.loops_from <= 2 * self.chains.sides.distance.max(initial=0)
+        return self.loops_from <= 2 * self.chains.lists.distance.max(initial=0)
 
 
 @kernel
@@ -135,11 +134,11 @@ def _link_all(
     chains: Chains, way: _Way, passable: Mask, points: Rows, is_first: bool, is_open: Mask
 ) -> int:
     """Mark the points that still have an entry without a link. Return how many links it made."""
-    sides, link, made = chains.sides, chains.link, 0
+    lists, link, made = chains.lists, chains.link, 0
     for i in range(len(points)):
         begin, end = span(way.side, points[i])
         for entry in range(begin, end if is_first else begin):
-            link[entry].entry = _AT_HUB if sides.centre[sides.hub[entry]] == points[i] else _UNKNOWN
+            link[entry].entry = _AT_HUB if lists.centre[lists.hub[entry]] == points[i] else _UNKNOWN
         for arc in range(way.arcs.start[points[i]], way.arcs.start[points[i] + 1]):
             made += _link_by(chains, way, passable, begin, end, arc, is_first)
         is_open[i] = False
@@ -152,18 +151,18 @@ def _link_all(
 def _link_by(
     chains: Chains, way: _Way, passable: Mask, own: int, end: int, arc: int, is_first: bool
 ) -> int:
-    sides, link, made = chains.sides, chains.link, 0
+    lists, link, made = chains.lists, chains.link, 0
     neighbour, weight = way.arcs.target[arc], way.arcs.weight[arc]
     theirs, their_end = span(way.side, neighbour)
     while own < end and theirs < their_end:
-        a, b = sides.hub[own], sides.hub[theirs]
+        a, b = lists.hub[own], lists.hub[theirs]
         if a == b and link[own].entry == _UNKNOWN:
-            here, there = sides.distance[own], sides.distance[theirs]
+            here, there = lists.distance[own], lists.distance[theirs]
             leads_on = (
                 there < here * (1 - 4 * _ROUNDING) if is_first else link[theirs].entry != _UNKNOWN
             )
             is_way = there + weight <= here * (1 + _ROUNDING)
-            if leads_on and is_way and (passable[neighbour] or sides.centre[a] == neighbour):
+            if leads_on and is_way and (passable[neighbour] or lists.centre[a] == neighbour):
                 link[own].entry, link[own].point, made = theirs, neighbour, made + 1
         own, theirs = own + (a <= b), theirs + (b <= a)  # profiled: the steps must not branch
     return made
@@ -172,20 +171,20 @@ def _link_by(
 @helper
 def _entries(chains: Chains, a: int, b: int) -> tuple[int, int]:
     """Those of a and of b whose chains make a shortest walk, which must exist. -1 is no chain."""
-    sides = chains.sides
-    up = _entry_of(sides, sides.leaving, a, chains.number[b])
-    down = -1 if up >= 0 else _entry_of(sides, sides.arriving, b, chains.number[a])
+    lists = chains.lists
+    up = _entry_of(lists, lists.leaving, a, chains.number[b])
+    down = -1 if up >= 0 else _entry_of(lists, lists.arriving, b, chains.number[a])
     if up < 0 and down < 0:
-        up = best_common(sides, NONE_BARRED, a, b)[1]
-        down = _entry_of(sides, sides.arriving, b, sides.hub[up])
+        up = best_common(lists, NONE_BARRED, a, b)[1]
+        down = _entry_of(lists, lists.arriving, b, lists.hub[up])
     return up, down
 
 
 @helper
-def _entry_of(sides: Sides, side: Side, point: int, hub: int) -> int:
+def _entry_of(lists: HubLists, side: Side, point: int, hub: int) -> int:
     if hub < 0:
         return -1
-    return search_sorted(sides.hub, side.begin[point], side.end[point], side.first_hub + hub)
+    return search_sorted(lists.hub, side.begin[point], side.end[point], side.first_hub + hub)
 
 
 @kernel
@@ -300,7 +299,7 @@ def _add_up(chains: Chains, way: _Way, weight: Weights, stack: Indices, sums: We
 def _sum_along(
     chains: Chains, sums: Weights, loops_from: Weights, stops: Rows, out: Weights
 ) -> None:
-    sides = chains.sides
+    lists = chains.lists
     for i in range(len(stops)):
         total = 0.0 if stops[i, 0] >= 0 else np.inf
         length, unsure_from = 0.0, np.inf
@@ -310,9 +309,9 @@ def _sum_along(
             up, down = _entries(chains, stops[i, hop - 1], stops[i, hop])
             for entry in up, down:
                 if entry >= 0:
-                    total, length = total + sums[entry], length + sides.distance[entry]
+                    total, length = total + sums[entry], length + lists.distance[entry]
             if up >= 0 and down >= 0:
-                unsure_from = min(unsure_from, loops_from[sides.centre[sides.hub[up]]])
+                unsure_from = min(unsure_from, loops_from[lists.centre[lists.hub[up]]])
             if hop > 1:
                 unsure_from = min(unsure_from, loops_from[stops[i, hop - 1]])
         out[i] = total if length < unsure_from else np.nan

@@ -1,9 +1,10 @@
 """What every index answers. Rows are already checked, and ids are not known here."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from navspan.covers.base import Cover
 from navspan.format import ARRAYS, values_of
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.rooted import depths
-from navspan.hubs.lists import Sides
+from navspan.hubs.lists import HubLists
 from navspan.hubs.routes import Routes
 from navspan.index.arcs import degrees, list_arcs
 from navspan.index.navigation import Navigation
@@ -55,6 +56,12 @@ class Index(ABC):
         if navigation is not None:
             self.navigation, cover = navigation, navigation.cover
             self.relay_class, self.shape = cover.relay_class, cover.shape
+
+    def with_metric(self, metric: Metric) -> Self:
+        """Return a copy that shares this index's arrays, for a metric with the same distances."""
+        twin = copy.copy(self)
+        twin.metric = metric
+        return twin
 
     @property
     def cover(self) -> Cover:
@@ -167,12 +174,12 @@ class Index(ABC):
         return self.cover.forest.point[self.cover.forest.root]
 
     @property
-    def _exact_sides(self) -> Sides | None:
+    def _exact_sides(self) -> HubLists | None:
         """Hub lists with true distances, if it has any."""
         return None
 
     @property
-    def star_sides(self) -> Sides | None:
+    def star_sides(self) -> HubLists | None:
         """The hub lists with their distances, if nothing else is needed to make this index."""
         return None
 

@@ -10,7 +10,7 @@ from navspan.covers.stars import lists_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import NO_ARCS
 from navspan.hubs.chooser import Choose, Chooser
-from navspan.hubs.lists import Sides, sides_of
+from navspan.hubs.lists import HubLists
 from navspan.index.base import NOBODY, Climb, Index, Solve
 from navspan.index.kernels.climbing import (
     Scratch,
@@ -29,7 +29,7 @@ from navspan.support.jit import compiled
 class RootedIndex(Index):
     def __init__(self, metric: Metric, navigation: Navigation, hops: int) -> None:
         super().__init__(metric, navigation, hops)
-        self._sides = sides_of(lists_of(navigation.cover))
+        self._sides = lists_of(navigation.cover)
         self.chooser = Chooser(self._sides, Space())
 
     @cached_property
@@ -89,5 +89,5 @@ class RootedIndex(Index):
                 yield Climb(rows, float(forest.depth[first]))
 
     @property
-    def _exact_sides(self) -> Sides | None:
+    def _exact_sides(self) -> HubLists | None:
         return self._sides if self.cover.stretch == 1 else None

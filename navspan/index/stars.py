@@ -7,14 +7,15 @@ from typing import Any, Self
 import numpy as np
 
 from navspan.covers.base import Cover
-from navspan.covers.stars import lists_of, star_degrees, star_forest, with_distances
+from navspan.covers.stars import lists_of, star_forest, with_distances
 from navspan.format import STARS, values_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import Adjacency
 from navspan.hubs.buckets import buckets_of, fill_along, fill_table, find_nearest
 from navspan.hubs.chooser import Choose, Chooser
-from navspan.hubs.lists import HubLists, Sides, sides_of
+from navspan.hubs.lists import HubLists
 from navspan.hubs.merging import star_hub, star_legs, star_rows
+from navspan.hubs.stars import star_degrees
 from navspan.index.base import NOBODY, Climb, Index, Nearest, Solve
 from navspan.index.navigation import Navigation, navigation_of
 from navspan.metrics import Metric
@@ -54,9 +55,9 @@ class StarIndex(Index):
         super().__init__(metric, navigation, hops)
         self._given, self._stretch, self._space = lists, stretch, Space()
         if isinstance(metric, CoordinateMetric):
-            self._space, lists = metric._space, lists._replace(distance=np.empty(0))
-        self.lists, self._sides = lists, sides_of(lists)
-        self.chooser = Chooser(self._sides, self._space)
+            self._space, lists = metric._space, lists._replace(distance=frozen(np.empty(0)))
+        self.lists = lists
+        self.chooser = Chooser(self.lists, self._space)
         self._merge_one: Callable[[int, int], tuple[int, float]] | None = None
         self._asked_one = False
 
@@ -85,7 +86,7 @@ class StarIndex(Index):
 
     def _merge_early(self, u: int, v: int) -> tuple[int, float]:
         """A command's one query does not start numba."""
-        sides, space = self._sides, self._space
+        sides, space = self.lists, self._space
         borders = frozen(self.lists.start), sides.arriving.begin, sides.arriving.first_hub
         known: Any = *borders, sides.hub, sides.distance, sides.centre, space.vectors, space.sphere
         merge: Any = interpreted(star_hub)
@@ -104,9 +105,9 @@ class StarIndex(Index):
         self, choose: Choose, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
     ) -> None:
         choose(u, v, hub := np.empty(len(u), np.int32), length)
-        star_rows(self._sides.centre, u, v, hub, rows)
+        star_rows(self.lists.centre, u, v, hub, rows)
         if legs.shape[1]:
-            star_legs(self._sides, self._space, hub, rows, length, legs)
+            star_legs(self.lists, self._space, hub, rows, length, legs)
 
     def distances(self, u: Rows, v: Rows) -> Weights:
         choose, no_hubs = self.chooser.for_batch(len(u), NOBODY), np.empty(0, np.int32)
@@ -115,12 +116,12 @@ class StarIndex(Index):
         return out
 
     @cached_property
-    def _measured(self) -> Sides | None:
+    def _measured(self) -> HubLists | None:
         """The lists with their distances, if the machine has room for those."""
         missing = len(self._given.hub) - len(self._given.distance)
         if missing and _MEASURING_BYTES * missing > free_memory():
             return None
-        return self._sides._replace(
+        return self.lists._replace(
             distance=frozen(with_distances(self._given, self.metric).distance)
         )
 
@@ -189,14 +190,14 @@ class StarIndex(Index):
         return self.lists.centre
 
     @property
-    def star_sides(self) -> Sides | None:
+    def star_sides(self) -> HubLists | None:
         if len(self.relay_class):
             return None
-        return self._sides._replace(distance=with_distances(self._given, self.metric).distance)
+        return self.lists._replace(distance=with_distances(self._given, self.metric).distance)
 
     @property
-    def _exact_sides(self) -> Sides:
-        return self._sides
+    def _exact_sides(self) -> HubLists:
+        return self.lists
 
     def table_along(
         self, sources: Rows, targets: Rows, sums: Weights | None
@@ -204,7 +205,7 @@ class StarIndex(Index):
         if sums is None or not self.routes:
             yield from super().table_along(sources, targets, sums)
             return
-        sides = self._sides
+        sides = self.lists
         buckets, theirs = (
             buckets_of(sides, targets),
             buckets_of(sides._replace(distance=sums), targets),

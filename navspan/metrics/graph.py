@@ -4,7 +4,6 @@ import copy
 import json
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.graphs.dijkstra import sparse_matrix
 from navspan.hubs.labelling import shortest_path_labels
-from navspan.hubs.lists import HubLists, Sides, label_distances, sides_of
+from navspan.hubs.lists import HubLists, label_distances
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
 from navspan.metrics.networkx import NetworkxEdges, node_places
@@ -194,15 +193,11 @@ class Graph(LinkedMetric):
             return np.zeros(len(self))
         return np.where(others, self._searched(np.unique(root[others]), min_only=True), 0)
 
-    @cached_property
-    def _sides(self) -> Sides:
-        return sides_of(self._hub_labels())
-
     def _prepare(self) -> None:
-        self._sides  # noqa: B018
+        self._hub_labels()
 
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
-        label_distances(self._sides, u, v, out)
+        label_distances(self._hub_labels(), u, v, out)
 
 
 def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:

@@ -1,16 +1,18 @@
 """A spanner as the plain values and named arrays of `navspan.format`, for stores and pickles."""
 
 import copyreg
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_type_hints
 
 from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
-from navspan.hubs.lists import HubLists
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.index import index_of
 from navspan.index.navigation import Navigation
 from navspan.metrics import KINDS, Metric
 from navspan.metrics.base import blank
 from navspan.metrics.ids import Id
+from navspan.spanner.provenance import provenance_of
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.support.arrays import Array
 
@@ -26,6 +28,8 @@ class Packed(NamedTuple):
 def pack(spanner: Spanner, compact: bool = False) -> Packed:
     """`compact` keeps only the hub lists, where all the rest follows from them."""
     facts = values_of(spanner, FACTS) | spanner.info()
+    absent = spanner._terms.absent_relays
+    facts["absent_relays"] = "" if absent is None else json.dumps(absent)
     arrays = values_of(spanner.metric, ARRAYS, "metric.") | spanner._index.arrays(compact)
     return Packed({**facts, "format": format_of({*facts, *arrays})}, spanner.ids, arrays)
 
@@ -39,8 +43,7 @@ def unpack(packed: Packed) -> Spanner:
 
 
 def _lists(metric: Metric, arrays: Mapping[str, Array]) -> HubLists:
-    lists = places_of(arrays, "_index.lists.")
-    return HubLists(**lists, arriving=len(lists["centre"]) // 2 if metric.directed else 0)
+    return hub_lists(**places_of(arrays, "_index.lists."), two_sided=metric.directed)
 
 
 def _navigation(facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> Navigation:
@@ -70,7 +73,10 @@ def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:
-    return assembled(SpannerInfo, places_of(facts, "_terms."))
+    places = places_of(facts, "_terms.")
+    absent = places["absent_relays"]  # stored as JSON, or as "" if no relays were named
+    places["absent_relays"] = json.loads(absent) if absent else None
+    return assembled(SpannerInfo, places)
 
 
 def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
@@ -85,10 +91,11 @@ def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
 
 
 def _reduced(spanner: Spanner) -> tuple[Any, ...]:
-    if spanner._reference:
-        return spanner._reference
+    provenance = provenance_of(spanner)
+    if provenance.reference:
+        return provenance.reference
     packed = pack(spanner)
-    state = {"lineage": dict(spanner._lineage), "is_update": spanner._is_update}
+    state = {"lineage": dict(provenance.lineage), "is_update": provenance.is_update}
     return unpack if packed.facts["format"] == 1 else unpack_checked, (packed,), state
 
 

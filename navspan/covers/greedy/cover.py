@@ -8,16 +8,17 @@ import numpy as np
 
 from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.greedy.classes import spread_classes
-from navspan.covers.greedy.design import Design, Overloaded, Task, Unservable
+from navspan.covers.greedy.design import Design, Overloaded, Problem, Unservable
 from navspan.covers.greedy.drawing import drawn
 from navspan.covers.greedy.few_edges import few_edges
 from navspan.covers.greedy.low_degree import low_degree
 from navspan.covers.greedy.network import NEED, Rules
-from navspan.covers.greedy.pairs import Pairs
+from navspan.covers.greedy.pairs import BandedPairs
 from navspan.covers.greedy.stars import Limits, greedy_stars
-from navspan.covers.stars import star_forest, without_lone_hubs
+from navspan.covers.stars import star_forest
 from navspan.errors import InputError, LimitError
 from navspan.geometry.space import Space
+from navspan.hubs.stars import without_lone_hubs
 from navspan.metrics import Matrix
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arena import flattened
@@ -44,24 +45,27 @@ class _Pricing(NamedTuple):
     keeps_all: bool = True  # of the old links, however full their ends are
 
     def prices(self, count: int) -> Floats:
+        """Return the price of one more link at a point, for each degree that it may have."""
         degree = np.arange(1.0, count + 2)
         if not self.full:
             return degree**8
-        return (
-            0.5 + self.slope * (degree / self.full) ** 2 + np.minimum(degree / self.full, 1.3) ** 64
-        )
+        wall = np.minimum(degree / self.full, 1.3) ** 64  # next to nothing until a point is full
+        return 0.5 + self.slope * (degree / self.full) ** 2 + wall
 
 
-#: It does not depend on the cap. So a cap of what it reaches is met.
+#: The pricing that levels the degrees most. It ignores the cap, so the degree that it reaches is
+#: a cap that a refusal can safely advise.
 _LEVEL = _Pricing(0, both_ways=True, keeps_all=False)
 
 
 def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Iterator[Cover]:
+    """Yield the greedy covers that meet the options and may have the fewest edges."""
     limit = options.max_points or GREEDY_POINTS
     check_points(len(metric), limit, "the greedy cover", _toward_hub_cover(metric, options))
     if options.faults >= NEED:
         raise InputError(f"the greedy cover tolerates at most {NEED - 1} faults")
-    designer, found = _Designer(metric, options), False
+    designer = _Designer(metric, options)
+    found = False
     if options.hops > 2 and options.faults < MOST_CLASSES:
         with suppress(Unservable):
             for cover in designer.networks():
@@ -84,7 +88,7 @@ def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> I
 
 
 def _toward_hub_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> str:
-    """Advice that names what the hub cover does not take."""
+    """Return the advice to use the hub cover, with the options that it does not take."""
     given = {
         "--max-degree": options.max_degree is not None,
         "--relays": options.relays is not None,
@@ -96,6 +100,7 @@ def _toward_hub_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) 
 def _unservable(
     metric: CoordinateMetric | Matrix, options: BuildOptions, a: int, b: int
 ) -> InputError:
+    """Return the error for a pair that has no measured link and too few good relays."""
     if options.faults and options.hops > 2:
         return InputError(
             f"found no network for {metric.ids[a]!r} and {metric.ids[b]!r}, which have no measured "
@@ -121,7 +126,14 @@ def _bars_relays(metric: CoordinateMetric | Matrix, options: BuildOptions) -> bo
     return options.relays is not None and len(np.unique(options.relays)) < len(metric)
 
 
+class _LowCover(NamedTuple):
+    cover: Cover
+    degree: int  # the most links at a point of its design
+
+
 class _Designer:
+    """Runs the three designs on one metric: stars, low degree, and few edges."""
+
     def __init__(self, metric: CoordinateMetric | Matrix, options: BuildOptions) -> None:
         self.options, self.count, self.space = options, len(metric), metric._space
         slow = self.space.sphere or self.space.vectors.shape[1] > 3
@@ -132,7 +144,8 @@ class _Designer:
         self.links = (
             Space(metric._links) if isinstance(metric, Matrix) and metric.measured else self.space
         )
-        self.pairs, self.cap = Pairs(self.space), options.max_degree or self.count
+        self.pairs = BandedPairs(self.space)
+        self.cap = options.max_degree or self.count
         self.relay = np.full(self.count, options.relays is None)
         if options.relays is not None:
             self.relay[options.relays] = True
@@ -140,28 +153,32 @@ class _Designer:
         self.least_degree = self.count  # that any run which ignores the cap has reached
 
     def networks(self) -> Iterator[Cover]:
-        """The designs for more than two hops that meet the cap, and that may be the best."""
+        """Yield the covers of more than two hops that meet the cap and may be the best."""
         classes = self._classes()
         relay = frozen([classes == each for each in range(self.options.faults + 1)])
         hops = min(self.options.hops, _MOST_HOPS)
-        task = Task(self.space, self.links, self.options.stretch, hops, relay, self.cap)
-        is_capped, is_small = self.cap < self.count - 1, self.count <= _FEW_POINTS
+        problem = Problem(self.space, self.links, self.options.stretch, hops, relay, self.cap)
+        is_capped = self.cap < self.count - 1
+        is_small = self.count <= _FEW_POINTS
         low_wins = hops > 4 and self.is_flat and not is_small and self.relay.all()
         wants_few = not self.options.like and not low_wins
         needs_low = is_capped or is_small or hops > 4 or not wants_few
-        low = self._low(task, classes) if needs_low else None
+        low = self._low(problem, classes) if needs_low else None
         if low is not None:
-            yield low[0]
-        if wants_few and (not is_capped or is_small or (low and _LOOSE_CAP * low[1] <= self.cap)):
+            yield low.cover
+        is_cap_loose = low is not None and _LOOSE_CAP * low.degree <= self.cap
+        if wants_few and (not is_capped or is_small or is_cap_loose):
             try:
-                short = task._replace(hops=min(hops, 4))
+                short = problem._replace(hops=min(hops, 4))
                 design = few_edges(short, self.pairs, self.options.work_edges)
                 yield self._cover_of(short, design, classes, _NO_LINKS)
             except Overloaded:  # or a pair without an entry, which no one link serves
-                if not needs_low and (low := self._low(task, classes)):
-                    yield low[0]
+                fallback = None if needs_low else self._low(problem, classes)
+                if fallback is not None:
+                    yield fallback.cover
 
     def _classes(self) -> Indices:
+        """Return the class of each relay, and -1 for the other points."""
         options = self.options
         if not options.faults:
             return np.where(self.relay, 0, -1)
@@ -170,84 +187,108 @@ class _Designer:
             self.space, self.relay, options.faults + 1, earlier, self.pairs.first_twin
         )
 
-    def _low(self, task: Task, classes: Indices) -> tuple[Cover, int] | None:
-        """With its most links. Where the cap is in the way, an update gives up more old ones."""
+    def _low(self, problem: Problem, classes: Indices) -> _LowCover | None:
+        """Return the cover of low degree and its most links at a point, or None if over the cap.
+
+        Where the cap is in the way, an update gives up more and more of its old links.
+        """
         rooms = [self.cap, self.cap - 2, self.cap * 3 // 4, 0] if self.options.like else [0]
         for room in rooms:
             with suppress(Overloaded):
-                task, design = self._low_design(task, room)
+                problem, design = self._low_design(problem, room)
                 kept = self.seeds if room else _NO_LINKS
-                cover = self._cover_of(task, design, classes, _among(design, kept))
-                return cover, int(design[0].head["size"].max())
-        self.least_degree = self._least_cap(task)
+                cover = self._cover_of(problem, design, classes, _among(design, kept))
+                return _LowCover(cover, _most_links(design))
+        self.least_degree = self._least_cap(problem)
         return None
 
-    def _least_cap(self, task: Task) -> int:
-        """One that the design of low degree meets: its own degree, or less by bisection."""
-        _, design = self._low_design(task._replace(cap=self.count), 0)
-        met = int(design[0].head["size"].max())
+    def _least_cap(self, problem: Problem) -> int:
+        """Return a cap that the design of low degree meets: its degree, or less by bisection."""
+        _, design = self._low_design(problem._replace(cap=self.count), 0)
+        met = _most_links(design)
         missed = max(self.cap, met * 3 // 4)
         while met - missed > 1 and self.count <= _SEARCH_POINTS:
+            middle = (met + missed) // 2
             try:
-                self._low_design(task._replace(cap=(middle := (met + missed) // 2)), 0)
+                self._low_design(problem._replace(cap=middle), 0)
                 met = middle
             except Overloaded:
                 missed = middle
         return met
 
-    def _low_design(self, task: Task, room: int) -> tuple[Task, Design]:
-        """A long chain of measured links may need all the hops."""
+    def _low_design(self, problem: Problem, room: int) -> tuple[Problem, Design]:
+        """Return the design of low degree, and the problem that it solves.
+
+        That has more hops than the given one if a long chain of measured links needs them.
+        """
         try:
-            return task, low_degree(task, self.pairs, self.seeds, room, self.options.work_edges)
+            return problem, low_degree(
+                problem, self.pairs, self.seeds, room, self.options.work_edges
+            )
         except Unservable:
-            if task.hops == self.options.hops:
+            if problem.hops == self.options.hops:
                 raise
-        return self._low_design(task._replace(hops=self.options.hops), room)
+        return self._low_design(problem._replace(hops=self.options.hops), room)
 
     def _cover_of(
-        self, task: Task, design: Design, classes: Indices, kept: tuple[Rows, Rows]
+        self, problem: Problem, design: Design, classes: Indices, kept: tuple[Rows, Rows]
     ) -> Cover:
         apart = np.isinf(self.space.table) if self.pairs.has_gaps else None
-        forest, shape = drawn(task, design, apart, kept)
+        forest, shape = drawn(problem, design, apart, kept)
         return self._cover(forest, classes)._replace(shape=shape)
 
     def stars(self) -> Cover:
-        """The first pricing that meets the cap. Each is harsher, and costs more edges."""
-        cap, pricings = self.cap, [_Pricing()]
-        if cap < self.count - 1:
-            pricings = [
-                *(pricings if self.options.like else ()),  # so a cap of what this reaches keeps all
-                _Pricing(0.92 * cap),
-                *([_Pricing(cap, 2.0, both_ways=True)] if self.options.like else ()),
-                _Pricing(0.85 * cap, 2.0, keeps_all=False),
-                _Pricing(0.75 * cap, 2.0, both_ways=True, keeps_all=False),
-                _LEVEL,
-            ]
-        for pricing in pricings:
+        """Return the two-hop cover of the first pricing that meets the cap.
+
+        Each pricing is harsher than the one before, and costs more edges.
+        """
+        for pricing in self._pricings():
             with suppress(Overloaded):
                 return self._cover(self._star_forest(pricing), np.where(self.relay, 0, -1))
         raise Overloaded
 
+    def _pricings(self) -> Iterator[_Pricing]:
+        """Yield the pricings to try, from the mildest to the harshest."""
+        cap = self.cap
+        if cap >= self.count - 1:
+            yield _Pricing()
+            return
+        if self.options.like:
+            yield _Pricing()  # an update keeps every old link, if that happens to meet the cap
+        yield _Pricing(0.92 * cap)
+        if self.options.like:
+            yield _Pricing(cap, 2.0, both_ways=True)
+        yield _Pricing(0.85 * cap, 2.0, keeps_all=False)
+        yield _Pricing(0.75 * cap, 2.0, both_ways=True, keeps_all=False)
+        yield _LEVEL
+
     def _star_forest(self, pricing: _Pricing) -> Forest:
+        """Return the stars that this pricing gives, or raise Overloaded."""
         most = self.count if pricing == _LEVEL or pricing.full == np.inf else self.cap
         seeded = most if pricing.keeps_all else int(0.9 * pricing.full)
         limits = Limits(self.options.work_edges, most, seeded)
-        known = self.space, self.links, self.options.stretch, self.relay, places(self.relay)
-        rules = Rules(*known, pricing.prices(self.count), pricing.both_ways)
-        labels, degree = greedy_stars(
-            self.pairs, rules, self.options.faults + 1, self.seeds, limits
+        rules = Rules(
+            distances=self.space,
+            links=self.links,
+            stretch=self.options.stretch,
+            relay=self.relay,
+            relays=places(self.relay),
+            price=pricing.prices(self.count),
+            both_ways=pricing.both_ways,
         )
+        lists, degree = greedy_stars(self.pairs, rules, self.options.faults + 1, self.seeds, limits)
         if pricing == _LEVEL:
             self.least_degree = min(self.least_degree, degree)
         if degree > self.cap:
             raise Overloaded
-        return star_forest(without_lone_hubs(labels))
+        return star_forest(without_lone_hubs(lists))
 
     def _cover(self, forest: Forest, classes: Indices) -> Cover:
         relay_class = frozen(classes if classes.any() else [], np.int32)
         return Cover(forest, self.options.stretch, rooted=True, relay_class=relay_class)
 
     def cap_refusal(self) -> LimitError:
+        """Return the error for a cap that no design met, which names one that can be met."""
         options, least = self.options, self.least_degree
         changes = {
             "a larger --stretch": True,
@@ -261,8 +302,12 @@ class _Designer:
         )
 
 
+def _most_links(design: Design) -> int:
+    return int(design[0].head["size"].max())
+
+
 def _among(design: Design, links: tuple[Rows, Rows]) -> tuple[Rows, Rows]:
-    """Those of the links that the design has."""
+    """Return those of the links that the design has."""
     start, head, _ = flattened(design[0])
     has = np.isin(pair_keys(*links), pair_keys(owners(start), head))
     return links[0][has], links[1][has]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from navspan.covers.greedy.design import Overloaded, Unservable, check_links
-from navspan.covers.greedy.network import Network, Rules, enter_links, serve_pairs
-from navspan.covers.greedy.pairs import Pairs
-from navspan.hubs.lists import HubLists
+from navspan.covers.greedy.network import Rules, StarNetwork, enter_links, serve_pairs
+from navspan.covers.greedy.pairs import BandedPairs
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
 from navspan.support.progress import in_steps
@@ -20,15 +20,18 @@ class Limits(NamedTuple):
 
 
 def greedy_stars(
-    pairs: Pairs, rules: Rules, copies: int, seeds: tuple[Rows, Rows], limits: Limits
+    pairs: BandedPairs, rules: Rules, copies: int, seeds: tuple[Rows, Rows], limits: Limits
 ) -> tuple[HubLists, int]:
-    """Hub lists in which every pair has a link or `copies` good relays, and their most links."""
+    """Return hub lists in which every pair has a link or `copies` good relays.
+
+    The second result is the most links at a point. The `seeds`, an update's old links, go in first.
+    """
     count = len(rules.relay)
-    network = Network(
+    network = StarNetwork(
         pairs.new_needs(copies), new_arena(count), new_arena(count), np.zeros(count, np.int32)
     )
 
-    def roomy() -> Network:
+    def roomy() -> StarNetwork:
         nonlocal network
         network = network._replace(hubs=with_room(network.hubs), members=with_room(network.members))
         return network
@@ -49,16 +52,22 @@ def greedy_stars(
     in_steps("old links", len(seeds[0]), "links", enter)
     for u, v in pairs.in_need(network.need):  # noqa: B007 (`serve` reads them)
         in_steps("pairs in need", len(u), "pairs", serve)
-    return _labels(network, rules), int(network.degree.max())
+    return _hub_lists(network, rules), int(network.degree.max())
 
 
-def _labels(network: Network, rules: Rules) -> HubLists:
-    """A link to a point that is no relay is a star of its own, so no path can go on from it."""
+def _hub_lists(network: StarNetwork, rules: Rules) -> HubLists:
+    """Return the network as hub lists.
+
+    A link to a point that is no relay is a star of its own, so no path can go on from it.
+    """
     start, head, weight = flattened(network.hubs)
-    count, lone = len(rules.relay), np.flatnonzero(~rules.relay[head])
-    centre, hub = np.concatenate([np.arange(count, dtype=np.int32), head[lone]]), head.copy()
+    count = len(rules.relay)
+    lone = np.flatnonzero(~rules.relay[head])
+    centre = np.concatenate([np.arange(count, dtype=np.int32), head[lone]])
+    hub = head.copy()
     hub[lone] = count + np.arange(len(lone))
     point = np.concatenate([owners(start), centre])
     hub = np.concatenate([hub, np.arange(len(centre), dtype=np.int32)])
-    order, weight = np.lexsort((hub, point)), np.concatenate([weight, np.zeros(len(centre))])
-    return HubLists(starts(np.bincount(point)), hub[order], weight[order], centre)
+    weight = np.concatenate([weight, np.zeros(len(centre))])
+    order = np.lexsort((hub, point))
+    return hub_lists(starts(np.bincount(point)), hub[order], weight[order], centre)

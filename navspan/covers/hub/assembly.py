@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from navspan.covers.hub.runs import cut, merged
-from navspan.hubs.lists import HubLists
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arrays import Counts, Indices, Offsets, Rows, frozen, places, starts
 from navspan.support.jit import kernel
-from navspan.support.spool import Buckets, FileArray
+from navspan.support.spool import FileArray, RowBins
 from navspan.support.tasks import results_of
 
 _SHIFT = 15  # a range has 2 ** _SHIFT points, so that its lists stay in the cache
@@ -34,7 +34,7 @@ class Assembly:
 
     def __init__(self, row: Rows, spool: Path | None) -> None:
         self._row, self._spool, self._parts = row, spool, ((len(row) - 1) >> _SHIFT) + 1
-        self._by_member, self._by_hub = (Buckets(self._parts, 3, spool) for _ in range(2))
+        self._by_member, self._by_hub = (RowBins(self._parts, 3, spool) for _ in range(2))
         self._is_hub = np.zeros(len(row), np.bool_)  # per row
 
     def add(self, runs: Indices) -> None:
@@ -50,7 +50,7 @@ class Assembly:
         degree = self._distribute(start, hub)
         self._sort_regions(start, hub)
         whole = hub.mapped() if isinstance(hub, FileArray) else frozen(hub)
-        return HubLists(frozen(start), whole, np.empty(0), places(self._is_hub), degree=degree)
+        return hub_lists(frozen(start), whole, np.empty(0), places(self._is_hub), degree=degree)
 
     def _each(
         self, work: Callable[..., Any], given: Callable[[int], tuple[Any, ...]], label: str

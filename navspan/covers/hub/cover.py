@@ -8,9 +8,10 @@ from navspan.covers.base import BuildOptions, Cover, Shape
 from navspan.covers.deepen import STAR_SHARE, deepened
 from navspan.covers.hub.pairwise import pairwise_hubs
 from navspan.covers.hub.points import point_hubs
-from navspan.covers.stars import with_distances, without_lone_hubs
+from navspan.covers.stars import with_distances
 from navspan.errors import LimitError
 from navspan.hubs.lists import HubLists
+from navspan.hubs.stars import without_lone_hubs
 from navspan.metrics import Graph, Matrix, Metric, Tree
 from navspan.metrics.points import CoordinateMetric
 from navspan.trees.forest import sorted_forest

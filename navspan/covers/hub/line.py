@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.hubs.lists import HubLists
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.metrics import Metric
 from navspan.support.arrays import Coordinates, Rows, owners, spans, starts
 
@@ -38,4 +38,4 @@ def line_hubs(metric: Metric, order: Rows, copies: int) -> HubLists:
     point = order[spans(np.concatenate(firsts), size)]
     hub = owners(starts(size))[np.argsort(point, kind="stable")]
     start = starts(np.bincount(point, minlength=len(order)))
-    return HubLists(start, hub, metric.distances(owners(start), centre[hub]), centre)
+    return hub_lists(start, hub, metric.distances(owners(start), centre[hub]), centre)

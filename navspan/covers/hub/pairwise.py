@@ -5,7 +5,7 @@ import numpy as np
 from navspan.covers.base import BuildOptions
 from navspan.covers.nets import farthest_first
 from navspan.geometry.space import Space, distance
-from navspan.hubs.lists import HubLists
+from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arena import (
     Arena,
     arena_append,
@@ -36,7 +36,7 @@ def pairwise_hubs(space: Space, options: BuildOptions) -> HubLists:
         return done
 
     in_steps("hub cover", space.size, "points", step)
-    return HubLists(*flattened(lists), order)
+    return hub_lists(*flattened(lists), order)
 
 
 @kernel

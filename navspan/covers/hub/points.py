@@ -8,9 +8,9 @@ from navspan.covers.base import BuildOptions
 from navspan.covers.hub.blocks import cell_stars, counts_in_one_piece, share_in_memory, spool_of
 from navspan.covers.hub.line import line_hubs, line_order
 from navspan.covers.hub.pairwise import pairwise_hubs
-from navspan.covers.stars import without_lone_hubs
 from navspan.geometry.split_tree import split_tree, twin_counts
 from navspan.hubs.lists import HubLists
+from navspan.hubs.stars import without_lone_hubs
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import (
     Counters,

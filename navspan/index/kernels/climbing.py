@@ -6,7 +6,7 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import edge_weight, search_sorted
-from navspan.hubs.lists import NONE_BARRED, Side, Sides, best_common, span
+from navspan.hubs.lists import NONE_BARRED, HubLists, Side, best_common, span
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 from navspan.support.intrinsics import prefetch
 from navspan.support.jit import helper, kernel
@@ -17,7 +17,7 @@ _AHEAD = 4  # pairs
 
 class Trees(NamedTuple):
     forest: Forest
-    sides: Sides  # whose entries are the forest's required vertices
+    lists: HubLists  # whose entries are the forest's required vertices
     bridges: Adjacency  # empty, unless a path between two lowest vertices passes the root by
     either_way: bool  # whether a path may also leave by the arriving side, and arrive by the other
 
@@ -48,16 +48,16 @@ def climb_chosen(
     length: Weights,
 ) -> None:
     """`rows` and `legs` come padded. `ends` is room for the two vertices of each pair."""
-    sides = trees.sides
+    lists = trees.lists
     for i in range(len(u)):
         if i + _AHEAD < len(u):
-            _fetch_list(sides, sides.leaving, u[i + _AHEAD])
-            _fetch_list(sides, sides.arriving, v[i + _AHEAD])
-        first, last = sides.leaving, sides.arriving
+            _fetch_list(lists, lists.leaving, u[i + _AHEAD])
+            _fetch_list(lists, lists.arriving, v[i + _AHEAD])
+        first, last = lists.leaving, lists.arriving
         if swapped[i]:
             first, last = last, first
-        ends[i, 0] = _vertex(sides, first, u[i], hub[i])
-        ends[i, 1] = _vertex(sides, last, v[i], hub[i])
+        ends[i, 0] = _vertex(lists, first, u[i], hub[i])
+        ends[i, 1] = _vertex(lists, last, v[i], hub[i])
     for i in range(len(u)):
         for end in range(2 if i + 2 * _AHEAD < len(u) else 0):
             _fetch_climb(trees.forest, ends[i + _AHEAD, end], ends[i + 2 * _AHEAD, end])
@@ -69,9 +69,9 @@ def climb_chosen(
 
 
 @helper
-def _fetch_list(sides: Sides, side: Side, point: int) -> None:
+def _fetch_list(lists: HubLists, side: Side, point: int) -> None:
     for entry in range(side.begin[point], side.end[point], 16):
-        prefetch(sides.hub, entry)
+        prefetch(lists.hub, entry)
 
 
 @helper
@@ -85,17 +85,17 @@ def _fetch_climb(forest: Forest, soon: int, later: int) -> None:
 @kernel
 def climb_one(trees: Trees, scratch: Scratch, u: int, v: int) -> tuple[int, float]:
     """The hops and the length of the path that a batch would give. It is left in `scratch`."""
-    sides = trees.sides
-    least, entry = best_common(sides, NONE_BARRED, u, v)
-    first, last = sides.leaving, sides.arriving
+    lists = trees.lists
+    least, entry = best_common(lists, NONE_BARRED, u, v)
+    first, last = lists.leaving, lists.arriving
     if trees.either_way:
-        other, other_entry = best_common(sides, NONE_BARRED, v, u)
+        other, other_entry = best_common(lists, NONE_BARRED, v, u)
         if other < least or (other == least and u > v):
             first, last, least, entry = last, first, other, other_entry
     if least == np.inf:
         return -1, least
-    hub = sides.hub[entry] - sides.leaving.first_hub
-    return _join(trees, scratch, _vertex(sides, first, u, hub), _vertex(sides, last, v, hub))
+    hub = lists.hub[entry] - lists.leaving.first_hub
+    return _join(trees, scratch, _vertex(lists, first, u, hub), _vertex(lists, last, v, hub))
 
 
 @kernel
@@ -110,17 +110,17 @@ def climb_live(
     length: Weights,
 ) -> None:
     """The shortest path, in any common tree, that passes none of the sorted rows `dead`."""
-    sides = trees.sides
+    lists = trees.lists
     for i in range(len(u)):
         length[i] = np.inf
         if u[i] == v[i]:
             rows[i, 0], length[i] = u[i], 0.0
             continue
-        first, last = sides.leaving, sides.arriving
+        first, last = lists.leaving, lists.arriving
         for _ in range(2 if trees.either_way else 1):
             (a, a_end), (b, b_end) = span(first, u[i]), span(last, v[i])
             while a < a_end and b < b_end:
-                x, y = sides.hub[a] - first.first_hub, sides.hub[b] - last.first_hub
+                x, y = lists.hub[a] - first.first_hub, lists.hub[b] - last.first_hub
                 if x == y:
                     hops, total = _join(trees, scratch, a, b)
                     if total < length[i] and _is_live(scratch.rows, hops, dead):
@@ -131,8 +131,8 @@ def climb_live(
 
 
 @helper
-def _vertex(sides: Sides, side: Side, point: int, hub: int) -> int:
-    return search_sorted(sides.hub, side.begin[point], side.end[point], side.first_hub + hub)
+def _vertex(lists: HubLists, side: Side, point: int, hub: int) -> int:
+    return search_sorted(lists.hub, side.begin[point], side.end[point], side.first_hub + hub)
 
 
 @helper

@@ -48,6 +48,6 @@ def _exact_lists(spanner: Spanner) -> HubLists:
     if spanner.stretch == 1:
         return lists
     point, hub = owners(lists.start), lists.centre[lists.hub]
-    arrives = lists.hub >= lists.arriving
+    arrives = lists.hub >= lists.arriving.first_hub
     tail, head = np.where(arrives, hub, point), np.where(arrives, point, hub)
     return lists._replace(distance=frozen(spanner.metric.distances(tail, head)))

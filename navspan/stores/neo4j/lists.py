@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.hubs.lists import Sides
+from navspan.hubs.lists import HubLists
 from navspan.metrics import Graph, Tree
 from navspan.spanner import Spanner
 from navspan.stores.base import Metadata
@@ -75,7 +75,7 @@ def point_lists(spanner: Spanner, whole: bool) -> PointLists:
     index, metric, columns, facts = spanner._index, spanner.metric, {}, dict[str, Any]()
     stars = index.star_sides if whole else None
     if routes := index.routes:
-        sides, link = routes.chains.sides, routes.chains.link
+        sides, link = routes.chains.lists, routes.chains.link
         start, at_hub = _start(sides), link["entry"] < 0
         width = int(np.diff(start).max()) + 1
         ahead = np.where(at_hub, 0, link["point"]).astype(np.int64)
@@ -94,11 +94,11 @@ def point_lists(spanner: Spanner, whole: bool) -> PointLists:
     return PointLists(columns, facts | ({"lists": lists_digest(columns)} if columns else {}))
 
 
-def _start(sides: Sides) -> Offsets:
+def _start(sides: HubLists) -> Offsets:
     return np.append(sides.leaving.begin, len(sides.hub))
 
 
-def _flat(sides: Sides) -> dict[str, Any]:
+def _flat(sides: HubLists) -> dict[str, Any]:
     start = _start(sides)
     columns: dict[str, Any] = {
         "tops": Ragged(start, sides.centre[sides.hub]),
@@ -109,7 +109,7 @@ def _flat(sides: Sides) -> dict[str, Any]:
     )
 
 
-def _hub_numbers(sides: Sides, count: int) -> Array:
+def _hub_numbers(sides: HubLists, count: int) -> Array:
     hubs, number = sides.arriving.first_hub or len(sides.centre), np.full(count, -1)
     number[sides.centre[:hubs]] = np.arange(hubs)
     return number
