@@ -36,18 +36,21 @@ def new_arena(lists: int, room: int = 0) -> Arena:
 
 @helper
 def arena_fits(arena: Arena, need: int) -> bool:
+    """Return whether `need` more entries fit in the pool, and note that for `with_room`."""
     arena.pool.wanted = need
     return arena.pool.used + need <= len(arena.key)
 
 
 @helper
 def arena_span(arena: Arena, owner: int) -> tuple[int, int]:
+    """Return where a list begins and ends in `key` and `value`."""
     head = arena.head[owner]
     return head.start, head.start + head.size
 
 
 @helper
 def arena_reserve(arena: Arena, owner: int, room: int) -> None:
+    """Move a list to the end of the pool, with room for so many entries."""
     head, end = arena.head[owner], arena.pool.used
     for i in range(head.size):
         arena.key[end + i] = arena.key[head.start + i]
@@ -58,14 +61,14 @@ def arena_reserve(arena: Arena, owner: int, room: int) -> None:
 
 @helper
 def arena_need(arena: Arena, owner: int) -> int:
-    """How much of the pool it takes to append to this list."""
+    """Return how much of the pool it takes to append one entry to this list."""
     head = arena.head[owner]
     return head.size + max(head.size // 2, 8) if head.size == head.room else 0
 
 
 @helper
 def arena_bound(arena: Arena, owner: int, entries: int) -> int:
-    """The most of the pool that it can take to append so many entries to this list."""
+    """Return a bound on how much of the pool it takes to append so many entries to a list."""
     return 5 * (arena.head[owner].size + entries) + 64
 
 
@@ -86,12 +89,12 @@ def arena_clear(arena: Arena, owner: int) -> None:
 
 
 def with_room(arena: Arena) -> Arena:
-    """The arena, compacted if its last step did not fit."""
+    """Return the arena, compacted if its last step did not fit."""
     return compacted(arena) if arena.pool.used + arena.pool.wanted > len(arena.key) else arena
 
 
 def compacted(arena: Arena) -> Arena:
-    """The same lists without gaps, and room for the step that did not fit and many more."""
+    """Return the lists without gaps, with room for the step that did not fit and many more."""
     live = np.flatnonzero(arena.head["room"])
     live = live[np.argsort(arena.head["start"][live])]
     start = starts(arena.head["room"][live])
@@ -105,11 +108,12 @@ def compacted(arena: Arena) -> Arena:
 
 
 def flattened(arena: Arena) -> tuple[Offsets, Indices, Weights]:
+    """Return all the lists end to end, as offsets, keys and values."""
     return gathered(arena, np.arange(len(arena.head)))
 
 
 def gathered(arena: Arena, lists: Indices) -> tuple[Offsets, Indices, Weights]:
-    """These lists end to end: their offsets, keys and values."""
+    """Return the given lists end to end, as offsets, keys and values."""
     start = starts(arena.head["size"][lists])
     key, value = np.empty(start[-1], np.int32), np.empty(start[-1], np.float64)
     _copy_lists(arena, lists.astype(np.int64), start, key, value)
@@ -117,7 +121,7 @@ def gathered(arena: Arena, lists: Indices) -> tuple[Offsets, Indices, Weights]:
 
 
 def arena_of(count: int, lists: Indices, start: Offsets, key: Indices, value: Weights) -> Arena:
-    """So many lists, of which these hold what `gathered` gave."""
+    """Return an arena of `count` lists, in which `lists` hold what `gathered` gave for them."""
     head = np.zeros(count, _HEAD)
     head["start"][lists] = start[:-1]
     head["size"][lists] = head["room"][lists] = np.diff(start)
@@ -126,7 +130,10 @@ def arena_of(count: int, lists: Indices, start: Offsets, key: Indices, value: We
 
 @kernel
 def _copy_lists(arena: Arena, lists: Indices, start: Offsets, key: Indices, value: Weights) -> None:
-    """The pool may be the arena's own, if the lists are in their order there."""
+    """Copy list `lists[j]` into `key` and `value` at `start[j]`, for each j.
+
+    The pool may be the arena's own, if the lists are in their order there.
+    """
     for j in range(len(lists)):
         head = arena.head[lists[j]]
         source, target = np.uint64(head.start), np.uint64(start[j])

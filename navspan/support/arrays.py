@@ -27,20 +27,23 @@ as_int64: Any = np.int64  # in a kernel: an unsigned index as a plain integer ag
 
 
 def counters(**initial: int) -> Counters:
-    """Named integers that a kernel can change in place."""
+    """Return a record of named integers, which a kernel can change in place."""
     record = np.dtype([(name, np.int64) for name in initial])
     return np.rec.array([tuple(initial.values())], record)[0]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
-    """A contiguous read-only view: the type of a mapped file, so one kernel serves both."""
+    """Return the values as a contiguous read-only array.
+
+    That is the type of a mapped file, so one compiled kernel serves both.
+    """
     view = np.ascontiguousarray(values, dtype).view()
     view.flags.writeable = False
     return view
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
-    """A float64 copy that the caller's later writes cannot reach. A masked cell becomes NaN."""
+    """Return a float64 copy, with NaN for each masked cell, or raise InputError."""
     try:
         if isinstance(values, np.ma.MaskedArray) and not np.iscomplexobj(values):
             values = np.ma.filled(values.astype(np.float64), np.nan)
@@ -54,6 +57,7 @@ def as_floats(values: ArrayLike, what: str) -> Floats:
 
 
 def as_integers(values: ArrayLike, what: str) -> Indices:
+    """Return the values as a flat array of integers, or raise InputError."""
     array = np.atleast_1d(np.asarray(values))
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(f"{what} must be a flat array of integers, not {array.dtype}{array.shape}")
@@ -61,7 +65,7 @@ def as_integers(values: ArrayLike, what: str) -> Indices:
 
 
 def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Rows:
-    """Rows that are safe to index `count` points with."""
+    """Return the values as rows of `count` points, or raise InputError if any is out of range."""
     if type(values) is int and 0 <= values < count:  # a single query would mostly wait for the rest
         return frozen([values], np.int32)
     array = as_integers(values, what)
@@ -72,7 +76,7 @@ def as_rows(values: ArrayLike, count: int, what: str = "rows") -> Rows:
 
 
 def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Rows, Rows]:
-    """Two arrays of rows of one length. A single row pairs with each row of the other."""
+    """Return two checked arrays of rows of one length. A single row is repeated to fit."""
     first, second = as_rows(u, count, "u"), as_rows(v, count, "v")
     if len(first) == len(second):
         return first, second
@@ -83,6 +87,7 @@ def as_pairs(u: ArrayLike, v: ArrayLike, count: int) -> tuple[Rows, Rows]:
 
 
 def check_weights(weight: Weights, count: int) -> None:
+    """Raise InputError unless there are `count` weights, finite and not negative."""
     if weight.shape != (count,):
         raise InputError(f"expected {count} weights, got an array of shape {weight.shape}")
     bad = np.flatnonzero(~np.isfinite(weight) | (weight < 0))
@@ -94,41 +99,49 @@ def check_weights(weight: Weights, count: int) -> None:
 
 
 def places(mask: Mask) -> Indices:
-    """Where the mask is set, in half the memory that numpy takes."""
+    """Return the indices at which the mask is set, as int32."""
     return np.flatnonzero(mask).astype(np.int32)
 
 
 def starts(sizes: Counts) -> Offsets:
-    """Offsets of consecutive blocks of these sizes, with the total last."""
+    """Return the offsets of consecutive blocks of these sizes, with the total last."""
     start = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
 
 
 def owners(start: Offsets) -> Indices:
-    """For blocks with these offsets, the block of each element."""
+    """Return the block of each element, for blocks with these offsets."""
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
 
 
 def ranks_within(sizes: Counts) -> Counts:
-    """0, 1, ... afresh in each of consecutive blocks of these sizes."""
+    """Return each element's index in its block: sizes [2, 3] give [0, 1, 0, 1, 2]."""
     start = starts(sizes)
     return np.arange(start[-1]) - np.repeat(start[:-1], sizes)
 
 
 def spans(first: Indices, sizes: Counts) -> Indices:
-    """So many consecutive numbers from each of the firsts, end to end."""
+    """Concatenate the ranges that begin at `first[i]` and have `sizes[i]` numbers."""
     return (np.repeat(first, sizes) + ranks_within(sizes)).astype(first.dtype)
 
 
 def pair_keys(u: Rows, v: Rows, directed: bool = False) -> Indices:
-    """One integer for each pair of rows, which is unordered unless `directed`."""
+    """Pack each pair of rows into an int64, with the first row in the high 32 bits.
+
+    Unless the pairs are `directed`, the lesser row is the first.
+    """
     first, second = (u, v) if directed else (np.minimum(u, v), np.maximum(u, v))
     return first.astype(np.int64) << 32 | second
 
 
+def pair_rows(keys: Indices) -> tuple[Rows, Rows]:
+    """Unpack the two rows of each key that `pair_keys` made."""
+    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
+
+
 def distinct_edges(u: Rows, v: Rows, weight: Weights, directed: bool = False) -> Edges:
-    """Each edge once, in sorted order, at its least weight, and as u < v unless `directed`.
+    """Return each edge once, sorted, at its least weight, and as u < v unless `directed`.
 
     Loops are dropped.
     """
@@ -138,4 +151,5 @@ def distinct_edges(u: Rows, v: Rows, weight: Weights, directed: bool = False) ->
     key = key[order]
     first = np.flatnonzero(np.diff(key, prepend=-1))
     least = np.minimum.reduceat(weight[order], first) if len(first) else weight
-    return (key[first] >> 32).astype(np.int32), (key[first] & 0xFFFFFFFF).astype(np.int32), least
+    u, v = pair_rows(key[first])
+    return u, v, least

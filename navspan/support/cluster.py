@@ -10,20 +10,25 @@ from navspan import __version__
 from navspan.errors import NavspanError
 
 _POLL_SECONDS = 2
+_PATIENCE_SECONDS = 15  # without a running worker
 
 
 class Cluster:
+    """The executor of a Dask client, with checks that it has workers of the right version."""
+
     def __init__(self, client: Any) -> None:
-        self._client, self._checked = client, set[str]()
+        self._client = client
+        self._checked: set[str] = set()  # the workers whose version is known to be right
         self.threads = 1  # of all the workers, when they were last looked at
         wait = os.environ.get("NAVSPAN_WORKER_WAIT", "")
-        self._patience, self._last_seen = int(wait) if wait.isdecimal() else 15, time.monotonic()
+        self._patience = int(wait) if wait.isdecimal() else _PATIENCE_SECONDS
+        self._last_seen = time.monotonic()
         self._compare("the Dask scheduler", self._ask_scheduler(_probe()))
         self._watch()
         self.executor = client.get_executor(pure=False)
 
     def wait(self, future: Future[Any]) -> None:
-        """Until the task is done, or it is time to look at the workers again."""
+        """Wait until the task is done or a short time has passed, and then check the workers."""
         from distributed import KilledWorker
 
         try:
@@ -40,7 +45,10 @@ class Cluster:
         self._watch()
 
     def _watch(self) -> None:
-        """Workers may come and go. A worker that is near its limit of memory pauses."""
+        """Check the version of each new worker, and raise if none has run for too long.
+
+        Workers may come and go, and one that is near its limit of memory pauses.
+        """
         workers = self._ask_scheduler(
             lambda dask_scheduler: {
                 address: (worker.status.name, worker.nthreads)
@@ -50,9 +58,8 @@ class Cluster:
         states = {address: state for address, (state, _) in workers.items()}
         self.threads = max(sum(threads for _, threads in workers.values()), 1)
         if new := sorted(states.keys() - self._checked):
-            for address, found in self._client.run(
-                _probe(), workers=new, on_error="ignore"
-            ).items():
+            versions = self._client.run(_probe(), workers=new, on_error="ignore")
+            for address, found in versions.items():
                 self._compare(f"the Dask worker {address}", found)
                 self._checked.add(address)
         if "running" in states.values():
@@ -71,13 +78,17 @@ class Cluster:
             raise NavspanError("the connection to the Dask scheduler is lost") from None
 
     def _compare(self, who: str, version: str | None) -> None:
+        """Raise unless `who` has the same version of navspan as this process."""
         if version != __version__:
             has = "lacks navspan" if version is None else f"has navspan {version}"
             raise NavspanError(f"{who} {has}: install navspan {__version__} there")
 
 
 def _probe() -> Any:
-    """A local function travels as its code, so it runs where navspan is missing too."""
+    """Return a function that gives the version of navspan where it runs, or None.
+
+    A local function travels as its code, so it runs where navspan is missing too.
+    """
 
     def version() -> str | None:
         try:

@@ -7,10 +7,10 @@ import platformdirs
 
 
 def cache_folder() -> Path:
-    """For what can be made again: deleting it loses nothing."""
+    """Return the folder for files that can be made again. Deleting it loses nothing."""
     return Path(os.environ.get("NAVSPAN_CACHE") or platformdirs.user_cache_dir("navspan"))
 
 
 def data_folder() -> Path:
-    """For what has to last."""
+    """Return the folder for files that have to last."""
     return platformdirs.user_data_path("navspan")

@@ -39,6 +39,7 @@ def heap_pop(heap: Heap, size: int) -> tuple[float, int, int]:
     size -= 1
     hole, below = 0, 1
     while below < size:
+        # The lesser child, without a branch: this is the inner loop of every search.
         below += heap.key[below + 1] < heap.key[below]
         if heap.key[below] >= heap.key[size]:
             break

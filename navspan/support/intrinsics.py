@@ -1,4 +1,8 @@
-"""Processor instructions that numba has no word for. LLVM spells each out for any processor."""
+"""Processor instructions that numba has no word for. LLVM spells each out for any processor.
+
+Each is a pair. The public function says in Python what is computed, and is used if numba's
+internals fail. The private one before it returns the signature and an emitter of LLVM code.
+"""
 
 import math
 from functools import reduce
@@ -29,7 +33,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic(_prefetch)
 def prefetch(array: Array, index: int | np.int64) -> None:
-    """A hint that this element will be read soon. It is harmless at any index."""
+    """Hint that this element will be read soon. That is harmless at any index."""
 
 
 def _equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
@@ -53,7 +57,10 @@ def _equal_lanes(typing: Any, array: Any, first: Any, second: Any) -> Any:
 
 @intrinsic(_equal_lanes)
 def equal_lanes(array: Indices, first: int, second: int) -> int:
-    """For LANES 16-bit elements from each place on: a bit for each that is equal and not 0."""
+    """Compare the LANES 16-bit elements from `first` on with those from `second` on.
+
+    Bit i of the result is set if the two elements at offset i are equal and not 0.
+    """
     bits = 0
     for i in range(LANES):
         if array[first + i] == array[second + i] != 0:
@@ -62,7 +69,10 @@ def equal_lanes(array: Indices, first: int, second: int) -> int:
 
 
 def _least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> Any:
-    """For 8 elements without a bit, the first 8 are read again."""
+    """Emit `least_sum` as eight groups of eight lanes.
+
+    A group without a set bit reads the first group again, and so touches no other memory.
+    """
     from llvmlite import ir
     from numba import types
 
@@ -96,9 +106,11 @@ def _least_sum(typing: Any, array: Any, first: Any, second: Any, bits: Any) -> A
 
 @intrinsic(_least_sum)
 def least_sum(array: Weights, first: int, second: int, bits: int) -> tuple[float, int]:
-    """The least array[first + i] + array[second + i] for a set bit i, and the bits that give it.
+    """Return the least array[first + i] + array[second + i] over the set bits i.
 
-    It is infinite if no bit is set.
+    The second result has the bits that give this sum.
+
+    The sum is infinite if no bit is set.
     """
     least, ties = math.inf, 0
     for i in range(64):
@@ -123,7 +135,7 @@ def _lowest_bit(typing: Any, bits: Any) -> Any:
 
 @intrinsic(_lowest_bit)
 def lowest_bit(bits: int) -> int:
-    """The index of the lowest set bit."""
+    """Return the index of the lowest set bit, or 64 if there is none."""
     index = 0
     while index < 64 and not bits >> index & 1:
         index += 1

@@ -36,35 +36,40 @@ def helper(function: F) -> F:
 
 
 def intrinsic(define: Callable[..., Any]) -> Callable[[F], F]:
-    """A helper for which `define` gives a signature and faster code, as numba's intrinsics do."""
+    """Make a helper for which `define` gives a signature and faster code, as in numba."""
     return lambda function: cast(Any, _Intrinsic(function, define))
 
 
 def interpreted(function: F) -> F:
-    """A kernel as plain Python, for work that is over before numba would have started."""
+    """Return a kernel as plain Python, for work that is over before numba would start."""
     return cast(Any, function).__wrapped__
 
 
 def compiled(function: F, *example: Any) -> F:
-    """A kernel for arguments of just these types, for calls that take under a microsecond."""
+    """Return a kernel's entry point for the types of `example`, which skips numba's dispatch.
+
+    It is for calls that take under a microsecond, and accepts no other types.
+    """
     function(*example)
     return cast(Any, function).dispatcher().compile(tuple(map(_numba().typeof, example)))
 
 
 class _Helper:
-    """Compiled code sees the compiled function, and Python the plain one."""
+    """A function that kernels call in its compiled form, and Python in its plain one."""
 
-    tuned: ClassVar[bool] = True
+    tuned: ClassVar[bool] = True  # until numba's private names have failed
     made: ClassVar[list["_Helper"]] = []
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
-        self._function, self.found = function, None
+        self._function = function
+        self.found: Any = None  # the dispatcher, once it is made
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
 
     def dispatcher(self) -> Any:
+        """Return numba's object for the function, which is made on first use."""
         with _lock:
             if self.found is None:
                 plain = _numba().njit(**_PLAIN)
@@ -100,7 +105,10 @@ class _Intrinsic(_Helper):
 
 
 class _Kernel(_Helper):
+    """A function that Python calls in its compiled form."""
+
     def __call__(self, *arguments: Any) -> Any:
+        """Run the kernel. If the tuned compiler fails on it, fall back to plain `njit`."""
         was_tuned = _Helper.tuned
         try:
             return (self.found or self.dispatcher())(*arguments)
@@ -132,13 +140,15 @@ class _Kernel(_Helper):
 
 
 def _fall_back(error: Exception) -> None:
+    """Switch every kernel and helper to plain `njit`, and warn once of the error."""
     with _lock:
         if not _Helper.tuned:
             return
         _Helper.tuned = False
         for each in _Helper.made:
             each.found = None
-    cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:100]}"
+    first_line = str(error).strip().partition("\n")[0]
+    cause = f"{type(error).__name__}: {first_line[:100]}"
     warnings.warn(
         f"numba {_numba().__version__} does not work as navspan expects ({cause}). The answers are "
         "the same, but each run compiles anew: upgrade navspan, or install an earlier numba",
@@ -154,6 +164,7 @@ def _tell_of_compiling() -> None:
 
 @cache
 def _numba() -> Any:
+    """Import numba, and teach it the type of a helper."""
     import numba
     import numba.extending
 

@@ -25,7 +25,10 @@ _DIGEST_BYTES = 32
 
 
 class KernelCache(NullCache):
-    """Raises RuntimeError if there is no writable folder, as numba's cache does."""
+    """The files of one kernel, behind the interface of numba's cache.
+
+    Making one raises RuntimeError if there is no writable folder, as numba's cache does.
+    """
 
     def __init__(
         self, function: Callable[..., Any], options: object, on_miss: Callable[[], None]
@@ -50,7 +53,8 @@ class KernelCache(NullCache):
     def save_overload(self, signature: Any, result: Any) -> None:
         if not self._codec.check_cachable(result):
             return
-        payload, file = dumps(self._codec.reduce(result)), self._file(signature, result.codegen)
+        payload = dumps(self._codec.reduce(result))
+        file = self._file(signature, result.codegen)
         partial = file.with_suffix(f".{uuid.uuid4().hex}")
         with suppress(OSError):  # without the file, the next run is only slower
             try:
@@ -70,14 +74,14 @@ class KernelCache(NullCache):
 
 
 def _described(kind: Any) -> object:
-    """A numba type, with the class and field names that its own text leaves out."""
+    """Describe a numba type, with the class and field names that its own text leaves out."""
     if isinstance(kind, numba.types.BaseNamedTuple):
         return repr(kind.instance_class), kind.fields, [*map(_described, kind.types)]
     return str(kind)
 
 
 def _ingredients(function: Any, seen: set[Any]) -> Iterator[object]:
-    """The code that is loaded for a function, and for every helper and constant that it names."""
+    """Yield the code of a function, and of every helper and constant that it names."""
     seen.add(function)
     yield function.__module__, function.__qualname__, function.__defaults__
     names: list[str] = []
@@ -95,7 +99,11 @@ def _ingredients(function: Any, seen: set[Any]) -> Iterator[object]:
 
 
 def _bytecode(code: CodeType, names: list[str]) -> Iterator[object]:
+    """Yield the instructions and constants of nested code, and add its names to `names`."""
     names += code.co_names
     yield code.co_code, code.co_names
     for constant in code.co_consts:
-        yield from _bytecode(constant, names) if isinstance(constant, CodeType) else [constant]
+        if isinstance(constant, CodeType):
+            yield from _bytecode(constant, names)
+        else:
+            yield constant

@@ -17,11 +17,12 @@ def default_max_edges(points: int) -> int:
 
 
 def one_of(changes: dict[str, bool]) -> str:
-    """Advice that names only those changes which are possible and can help."""
+    """Join with "or" the pieces of advice whose value is true."""
     return " or ".join(change for change, helps in changes.items() if helps)
 
 
 def check_edges(edges: float, max_edges: int, advice: str) -> None:
+    """Raise LimitError, with the advice, if `edges` is over `max_edges`."""
     if edges > max_edges:
         other = "raise the limit with --max-edges (max_edges=)"
         if max_edges == FOREST_EDGES:
@@ -31,6 +32,7 @@ def check_edges(edges: float, max_edges: int, advice: str) -> None:
 
 
 def check_points(points: int, limit: int, what: str, advice: str) -> None:
+    """Raise LimitError if `what`, which works on all pairs, has over `limit` points."""
     if points > limit:
         other = "raise the limit with --max-points (max_points=)"
         cure = f"{advice}, or {other}" if advice else other
@@ -41,10 +43,12 @@ def check_points(points: int, limit: int, what: str, advice: str) -> None:
 
 
 def check_table(points: int, max_points: int | None, what: str, advice: str) -> None:
+    """Raise LimitError if there are too many points for a table of all their distances."""
     check_points(points, max_points or TABLE_POINTS, what, advice)
 
 
 def check_memory(needed: float, advice: str) -> None:
+    """Raise LimitError if fewer than `needed` bytes are free."""
     if needed > (free := free_memory()):
         raise LimitError(
             f"this needs about {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB are free: {advice}"
@@ -52,18 +56,19 @@ def check_memory(needed: float, advice: str) -> None:
 
 
 def check_forecast(edges: float, max_edges: int, advice: str, each: int = EDGE_BYTES) -> None:
-    check_edges(
-        edges, max_edges, f"a sample foretells about {float(f'{edges:.2g}'):,.0f}; {advice}"
-    )
+    """Raise LimitError if the forecast edges, of `each` bytes, exceed the limit or memory."""
+    rounded = float(f"{edges:.2g}")
+    check_edges(edges, max_edges, f"a sample foretells about {rounded:,.0f}; {advice}")
     check_memory(edges * each, advice)
 
 
 def edges_that_fit(max_edges: int, each: int = EDGE_BYTES) -> float:
+    """Return how many edges of `each` bytes both the limit and the free memory allow."""
     return min(max_edges, free_memory() / each)
 
 
 def free_memory() -> float:
-    """In bytes, under the limits of this process and of its container."""
+    """Return the free bytes, under the limits of this process and of its container."""
     import psutil
 
     process, free = psutil.Process(), psutil.virtual_memory().available
@@ -78,16 +83,18 @@ def free_memory() -> float:
 
 
 def forecast(measure: Callable[[int], float], points: int, limit: float, most: int) -> float:
-    """What `measure` will give for all the points, from samples that grow fourfold up to `most`.
+    """Estimate `measure(points)` from samples whose size grows fourfold, up to `most`.
 
     It stops as soon as it is clear on which side of the limit that lies. The value per point is
     taken to go on rising as it last did: by equal steps, or by steps that grow.
     """
-    size, seen = 1024, [measure(256) / 256, measure(1024) / 1024]
+    size = 1024
+    seen = [measure(256) / 256, measure(size) / size]  # the value per point of each sample
     while True:
         size *= 4
         seen.append(measure(size) / size)
-        before, step = max(seen[-2] - seen[-3], 1e-9), max(seen[-1] - seen[-2], 0)
+        before = max(seen[-2] - seen[-3], 1e-9)
+        step = max(seen[-1] - seen[-2], 0)
         # After a flat or falling step, any rise would look like a steep curve.
         growth = max(1, min(step / before, (seen[-1] / max(seen[-2], 1e-9)) ** 2, 4))
         value, reached = seen[-1], float(size)
@@ -96,5 +103,6 @@ def forecast(measure: Callable[[int], float], points: int, limit: float, most: i
             value += step * min(math.log(points / reached, 4), 1)
             reached *= 4
         doubt = 8 * max(1, points / (1024 * size))  # noise in the growth compounds with each step
-        if 4 * size > most or not limit / 2 < value * points < doubt * limit:
+        is_near_limit = limit / 2 < value * points < doubt * limit
+        if 4 * size > most or not is_near_limit:
             return value * points

@@ -1,4 +1,4 @@
-"""Whose process ids mean the same as ours."""
+"""A name for this machine or container, to tell whether a process id from a file is local."""
 
 import hashlib
 import os
@@ -7,7 +7,7 @@ from contextlib import suppress
 
 
 def machine() -> str:
-    """Equal for two processes only if they see the same process ids."""
+    """Return a token that two processes share only if they see the same process ids."""
     space = ""
     with suppress(OSError), open("/proc/sys/kernel/random/boot_id") as boot:
         space = boot.read() + os.readlink("/proc/self/ns/pid")

@@ -16,7 +16,7 @@ _PARTIAL = re.compile(r"\.navspan-(\d+)-([0-9a-f]{16})-[0-9a-f]{32}\.partial")
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only if the block succeeds."""
+    """Yield a path to write to, which replaces `path` only if the block succeeds."""
     target = Path(path)
     with _naming_errors(path):
         if target.exists() and not target.is_file():  # a pipe or a device must not be renamed over
@@ -32,29 +32,34 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def new_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A folder to fill, which becomes `path` only if the block succeeds. That may be empty."""
+    """Yield a folder to fill, which becomes `path` only if the block succeeds.
+
+    `path` may exist already, if it is an empty folder.
+    """
     target = Path(path).resolve()
     with _naming_errors(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         _clear_partials(target)
         if target.exists() and any(target.iterdir()):
             raise InputError(f"cannot write into {path}: File exists, and is not empty")
-        fixed = target.exists()  # a shell may be in it, so it is filled and not replaced
-        with _partial_in(target if fixed else target.parent) as partial:
+        existed = target.exists()  # a shell may be in it, so it is filled and not replaced
+        with _partial_in(target if existed else target.parent) as partial:
             partial.mkdir()
             yield partial
-            for entry in sorted(partial.iterdir()) if fixed else ():
-                entry.rename(target / entry.name)
-            if not fixed:
+            if existed:
+                for entry in sorted(partial.iterdir()):
+                    entry.rename(target / entry.name)
+            else:
                 partial.replace(target)
 
 
 def begin_like(partial: Path, target: Path) -> None:
-    """What will replace a private file is never open to others."""
+    """Create the file that will replace `target`, private to its owner if `target` exists."""
     partial.touch(0o600 if target.exists() else 0o666)
 
 
 def keep_access(partial: Path, target: Path) -> None:
+    """Give `partial` the owner, group and mode of `target`, as far as that is allowed."""
     with suppress(FileNotFoundError):
         old = target.stat()
         with suppress(AttributeError, PermissionError):
@@ -66,6 +71,7 @@ def keep_access(partial: Path, target: Path) -> None:
 
 @contextmanager
 def _naming_errors(path: object) -> Iterator[None]:
+    """Turn an OSError into an InputError that names the path."""
     try:
         yield
     except BrokenPipeError:
@@ -76,7 +82,10 @@ def _naming_errors(path: object) -> Iterator[None]:
 
 @contextmanager
 def _partial_in(folder: Path) -> Iterator[Path]:
-    """Its name tells the writer, so that the next one can clear it after a kill."""
+    """Yield a temporary path in the folder, and remove whatever is left there afterwards.
+
+    Its name tells the writing process, so that the next one can clear it after a kill.
+    """
     _clear_partials(folder)
     partial = folder / f".navspan-{os.getpid()}-{machine()}-{uuid.uuid4().hex}.partial"
     try:
@@ -86,6 +95,7 @@ def _partial_in(folder: Path) -> Iterator[Path]:
 
 
 def _clear_partials(folder: Path) -> None:
+    """Remove the temporary files of processes on this machine that have ended."""
     import psutil
 
     with suppress(OSError):
@@ -103,6 +113,7 @@ def _remove(path: Path) -> None:
 
 
 def chosen_format(path: str | os.PathLike[str], format: str | None, known: tuple[str, ...]) -> str:
+    """Return `format`, or else the path's suffix. Raise InputError if it is not `known`."""
     chosen = format or Path(path).suffix.lower().removeprefix(".")
     if chosen not in known:
         raise InputError(f"cannot tell how to write {path}: the formats are {', '.join(known)}")

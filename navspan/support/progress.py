@@ -30,7 +30,8 @@ class progress:
     def __init__(self, label: str, total: int, unit: str = "") -> None:
         self._style = {"desc": label, "total": total, "unit": f" {unit}"}
         self._bar: Any = None
-        self._began, self.n = time.monotonic(), 0
+        self._began = time.monotonic()
+        self.n = 0  # the items done so far
 
     def __enter__(self) -> Self:
         return self
@@ -40,6 +41,7 @@ class progress:
             self._bar.close()
 
     def update(self, count: int = 1) -> None:
+        """Count so many items as done. In a worker, raise if the work has been abandoned."""
         self.n += count
         if hasattr(_task, "abandoned"):
             if _task.abandoned.is_set():
@@ -50,8 +52,9 @@ class progress:
             from tqdm import tqdm
 
             hidden = {"0": True, "1": False}.get(os.environ.get("NAVSPAN_PROGRESS", ""))
-            plain = {"unit_scale": True, "leave": False}
-            self._bar = tqdm(**self._style, **plain, initial=self.n, disable=hidden)
+            self._bar = tqdm(
+                **self._style, unit_scale=True, leave=False, initial=self.n, disable=hidden
+            )
 
 
 def in_steps(
@@ -65,7 +68,8 @@ def in_steps(
     done, step = 0, 1
     with progress(label, total, unit) as bar:
         while done < total:
-            began, stop = time.perf_counter(), min(total, done + step)
+            began = time.perf_counter()
+            stop = min(total, done + step)
             reached = work(done, stop)
             done = stop if reached is None else reached
             spent = max(time.perf_counter() - began, 1e-9)

@@ -11,17 +11,23 @@ _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def guarded(text: str) -> str:
-    """The cell to write. Text that already looks guarded is guarded again, so this inverts."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    Text that already looks guarded is guarded again, so that `unguarded` can undo this.
+    """
     return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def unguarded(text: str) -> str:
-    """The text that `guarded` turned into this cell."""
+    """Return the text that `guarded` turned into this cell."""
     return text[1:] if guarded(text[1:]) == text else text
 
 
 def cell(value: Any) -> str:
-    """Python's own writer leaves a carriage return bare unless lines end in one."""
+    """Return a value as a CSV cell, guarded and quoted where that is needed.
+
+    Python's own writer leaves a carriage return bare unless lines end in one.
+    """
     if not isinstance(value, str):
         return "" if value is None else str(value)
     text = guarded(value)
@@ -29,7 +35,7 @@ def cell(value: Any) -> str:
 
 
 def float_cells(values: Any) -> list[str]:
-    """`repr` of each in a flat array, but several times as fast."""
+    """Return the `repr` of each number in a flat array, several times as fast as `repr`."""
     import numpy as np
     import orjson
 
@@ -46,17 +52,22 @@ def write_csv(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[Any]
 
 
 def write_cells(file: TextIO, columns: Sequence[Any], rows: Iterable[Iterable[str]]) -> None:
-    """For rows that are already made by `cell`."""
+    """Write a header and rows whose cells have already been made by `cell`."""
     end = _line_end(file)
     file.write(",".join(map(cell, columns)) + end)
     file.writelines(",".join(row) + end for row in rows)
 
 
 def write_columns(file: TextIO, columns: Sequence[Any], blocks: Iterable[list[list[str]]]) -> None:
-    """The same for blocks of rows, each given by its columns, which is several times as fast."""
+    """Write a header and blocks of rows, each block given as its columns of cells.
+
+    This is several times as fast as `write_cells`.
+    """
     write_cells(file, columns, ())
     for block in blocks:
-        file.write(_line_end(file).join([*map(",".join, zip(*block, strict=True)), ""]))
+        lines = list(map(",".join, zip(*block, strict=True)))
+        lines.append("")  # so that the last line ends too
+        file.write(_line_end(file).join(lines))
 
 
 def _line_end(file: TextIO) -> str:

@@ -19,6 +19,7 @@ R = TypeVar("R")
 
 
 def checked_executor(executor: Any) -> Any:
+    """Return the executor if it is of a kind that can run tasks, or raise InputError."""
     if executor is None or isinstance(executor, Executor) or hasattr(executor, "get_executor"):
         return executor
     kind = type(executor).__name__
@@ -28,7 +29,7 @@ def checked_executor(executor: Any) -> Any:
 def results_of(
     work: Callable[[T], R], tasks: Iterable[T], count: int, label: str, executor: Any = None
 ) -> Iterator[R]:
-    """The results in order. Tasks are made only as workers are about to need them."""
+    """Yield `work(task)` for each task in order. A task is made only when a worker needs it."""
     if count <= 1:
         yield from map(work, tasks)
         return
@@ -42,6 +43,7 @@ def results_of(
 def _from_workers(
     work: Callable[[T], R], tasks: Iterable[T], executor: Any
 ) -> Generator[R, None, None]:
+    """Yield the results from local threads, a `concurrent.futures` executor, or Dask."""
     if executor is None:
         abandoned = threading.Event()
         with ThreadPoolExecutor(cores(), initializer=work_until, initargs=(abandoned,)) as pool:
@@ -69,7 +71,10 @@ def _in_order(
     window: Callable[[], int],
     wait: Callable[[Future[R]], None] = _wait,
 ) -> Iterator[R]:
-    """At most `window()` tasks exist at once. `wait` may return early, so that this can grow."""
+    """Submit the tasks and yield their results in order, with at most `window()` under way.
+
+    `wait` may return before its task is done, so that a window that has grown gets filled.
+    """
     running: deque[Future[R]] = deque()
     waiting = iter(tasks)
     try:

@@ -8,7 +8,7 @@ from navspan.support.progress import progress
 
 
 def cores() -> int:
-    """The cores that this process may use, or NAVSPAN_THREADS."""
+    """Return the number of cores that this process may use, or NAVSPAN_THREADS if it is set."""
     wanted = os.environ.get("NAVSPAN_THREADS", "")
     if wanted.isdecimal() and int(wanted) > 0:
         return int(wanted)

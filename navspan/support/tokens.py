@@ -7,5 +7,8 @@ _UNFIT = re.compile(f"[^{_LETTERS}0-9._:-]|_(?=x[0-9A-F]{{4}})")
 
 
 def name_token(text: str) -> str:
-    """A space becomes `_x0020_`, as is the custom, and so on. No two texts give the same token."""
+    """Escape text as an XML name token, in which a space becomes `_x0020_`, and so on.
+
+    No two texts give the same token.
+    """
     return _UNFIT.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
