@@ -12,11 +12,15 @@ from navspan.support.progress import in_steps
 def spread_classes(
     space: Space, relay: Mask, count: int, earlier: Indices, first_twin: Rows
 ) -> Indices:
-    """Each relay keeps its earlier class, or takes the one that is least present around it."""
+    """Return the class of each relay, out of `count`, and -1 for the other points.
+
+    A relay keeps its `earlier` class, or takes the one whose nearest member is farthest away.
+    """
     classes = np.where(relay & (earlier < count), earlier, -1).astype(np.int32)
     classes[_spare_twins(classes, count, first_twin)] = -1
     order = farthest_first(space)
-    order = np.concatenate([order[classes[order] >= 0], order[(classes < 0)[order] & relay[order]]])
+    has_class = classes[order] >= 0
+    order = np.concatenate([order[has_class], order[~has_class & relay[order]]])
     near = np.full((count, space.size), np.inf)
     in_steps(
         "classes", len(order), "points", lambda a, b: _assign(space, order[a:b], classes, near)
@@ -25,7 +29,7 @@ def spread_classes(
 
 
 def _spare_twins(classes: Indices, count: int, first_twin: Rows) -> Rows:
-    """The relays that repeat a class among coincident points which lack another.
+    """Return the relays that repeat a class among coincident points which lack another.
 
     Only a relay at their very place can serve such points, so they need one of every class.
     """
@@ -39,6 +43,7 @@ def _spare_twins(classes: Indices, count: int, first_twin: Rows) -> Rows:
 
 @kernel
 def _assign(space: Space, points: Rows, classes: Indices, near: DistanceTable) -> None:
+    """Give a class to each point that has none. `near[c, p]` is the distance from p to class c."""
     for point in points:
         if classes[point] < 0:
             classes[point] = near[:, point].argmax()

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from navspan.covers.greedy.design import Design, Overloaded, Task, bound_of, check_links
+from navspan.covers.greedy.design import Design, Overloaded, Problem, bound_of, check_links
 from navspan.covers.greedy.network import JOINED, NEED
-from navspan.covers.greedy.pairs import Pairs
+from navspan.covers.greedy.pairs import BandedPairs
 from navspan.geometry.space import distance
 from navspan.support.arena import (
     Arena,
@@ -39,8 +39,11 @@ _REUSE = 20  # how much more a link gains if it exists already, the other way or
 _GOLDEN, _PLASTIC = 2654435769, 3242174889  # fractions of 2**32 whose multiples spread evenly
 
 
-class _Network(NamedTuple):
-    """List p has the ways over one link, and list `points + p` those over two."""
+class _UpwardNetwork(NamedTuple):
+    """The links of one class so far, as the tops and the members of each point.
+
+    In both arenas, list p has the ways over one link, and list `points + p` those over two.
+    """
 
     need: Counts
     reached: Arena
@@ -58,15 +61,18 @@ class _Finalists(NamedTuple):
     gain: Floats
 
 
-def few_edges(task: Task, pairs: Pairs, most: int) -> Design:
-    count, design = task.relay.shape[1], []
-    linked, degree = None, np.zeros(count, np.int32)
-    for relay in task.relay:
+def few_edges(problem: Problem, pairs: BandedPairs, most: int) -> Design:
+    """Return a design of at most `most` links, grown for one class of relays after another."""
+    count = problem.relay.shape[1]
+    design = []
+    degree = np.zeros(count, np.int32)
+    linked = None  # the table of the class before, whose links exist already
+    for relay in problem.relay:
         need = pairs.new_needs(1)
         if linked is not None:
             need |= linked & np.uint8(JOINED)
         lists = new_arena(2 * count), new_arena(2 * count)
-        growth = _Growth(task, _Network(need, *lists, degree, relay, count), most)
+        growth = _UpwardGrowth(problem, _UpwardNetwork(need, *lists, degree, relay, count), most)
         for u, v in pairs.in_need(need):
             in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
         design.append(growth.network.members)
@@ -74,151 +80,189 @@ def few_edges(task: Task, pairs: Pairs, most: int) -> Design:
     return design
 
 
-class _Growth:
-    def __init__(self, task: Task, network: _Network, most_edges: int) -> None:
-        self._task, self.network, self._most_edges = task, network, most_edges
+class _UpwardGrowth:
+    def __init__(self, problem: Problem, network: _UpwardNetwork, most_edges: int) -> None:
+        self._problem, self.network, self._most_edges = problem, network, most_edges
         tail, head = np.empty((2, _FINALISTS), np.int32)
         self._best = _Finalists(tail, head, np.empty(_FINALISTS))
 
     def serve(self, u: Rows, v: Rows, first: int, stop: int) -> int:
+        """Serve the pairs from `first` on, and return where that stopped."""
         old = self.network
         self.network = old._replace(reached=with_room(old.reached), members=with_room(old.members))
-        done, stuck = _serve(self._task, self.network, self._best, u[first:stop], v[first:stop])
+        done, stuck = _serve(self._problem, self.network, self._best, u[first:stop], v[first:stop])
         if stuck:
             raise Overloaded
-        check_links(old.degree, self._most_edges, self._task.relay)
+        check_links(old.degree, self._most_edges, self._problem.relay)
         return first + done
 
 
 @kernel
-def _serve(task: Task, net: _Network, best: _Finalists, u: Rows, v: Rows) -> tuple[int, bool]:
-    """Return how many pairs are served, and whether no link can serve the next one."""
+def _serve(
+    problem: Problem, net: _UpwardNetwork, best: _Finalists, u: Rows, v: Rows
+) -> tuple[int, bool]:
+    """Add a link for each pair in need, until none can serve it or the lists are full.
+
+    Return how many pairs are served, and whether no link can serve the next one.
+    """
     for i in range(len(u)):
         if net.need[u[i], v[i]] & NEED:
-            x, y = _best_link(task, net, best, u[i], v[i])
+            x, y = _best_link(problem, net, best, u[i], v[i])
             if x < 0 or not _has_room(net, x, y):
                 return i, x < 0
-            _link(task, net, x, y)
+            _link(problem, net, x, y)
             _clear(net, u[i], v[i])
     return len(u), False
 
 
 @helper
-def _best_link(task: Task, net: _Network, best: _Finalists, u: int, v: int) -> tuple[int, int]:
+def _best_link(
+    problem: Problem, net: _UpwardNetwork, best: _Finalists, u: int, v: int
+) -> tuple[int, int]:
+    """Return the tail and head of the link of most gain that serves the pair, or -1 twice."""
     for i in range(_FINALISTS):
         best.gain[i] = -1.0
-    _consider_from(task, net, best, u, v)
-    _consider_from(task, net, best, v, u)
+    _consider_from(problem, net, best, u, v)
+    _consider_from(problem, net, best, v, u)
     x, y, most = -1, -1, 0.0
     for i in range(_FINALISTS):
         if best.gain[i] >= 0:
-            gain = _gain(task, net, best.tail[i], best.head[i], _LOOK, 1.0)
+            gain = _gain(problem, net, best.tail[i], best.head[i], _LOOK, 1.0)
             if gain > most:
                 x, y, most = best.tail[i], best.head[i], gain
     return x, y
 
 
 @helper
-def _consider_from(task: Task, net: _Network, best: _Finalists, own: int, other: int) -> None:
-    """Each link from one end, or from a hub of it, to a top that the other end reaches."""
-    bound, reached = bound_of(task, own, other), net.reached
-    _consider_tops(task, net, best, own, other, bound, 2)
+def _consider_from(
+    problem: Problem, net: _UpwardNetwork, best: _Finalists, own: int, other: int
+) -> None:
+    """Consider each link from `own`, or from a hub of it, to `other` or a top of that."""
+    bound, reached = bound_of(problem, own, other), net.reached
+    _consider_tops(problem, net, best, own, other, bound, 2)
     if net.relay[other] or not net.relay[own]:
-        _consider(task, net, best, own, other, bound)
+        _consider(problem, net, best, own, other, bound)
     begin, end = arena_span(reached, own)
     for i in range(begin, end):
         hub, left = reached.key[i], bound - reached.value[i]
-        _consider_tops(task, net, best, hub, other, left, task.hops - 2)
+        _consider_tops(problem, net, best, hub, other, left, problem.hops - 2)
         if net.relay[other]:
-            _consider(task, net, best, hub, other, left)
+            _consider(problem, net, best, hub, other, left)
 
 
 @helper
 def _consider_tops(
-    task: Task, net: _Network, best: _Finalists, x: int, other: int, bound: float, levels: int
+    problem: Problem,
+    net: _UpwardNetwork,
+    best: _Finalists,
+    x: int,
+    other: int,
+    bound: float,
+    levels: int,
 ) -> None:
+    """Consider a link from x to each top that `other` reaches within `levels` links."""
     for level in range(levels):
         begin, end = arena_span(net.reached, level * net.points + other)
         for i in range(begin, end):
-            _consider(task, net, best, x, net.reached.key[i], bound - net.reached.value[i])
+            _consider(problem, net, best, x, net.reached.key[i], bound - net.reached.value[i])
 
 
 @helper
-def _consider(task: Task, net: _Network, best: _Finalists, x: int, y: int, bound: float) -> None:
-    if bound < 0 or distance(task.links, x, y) > bound or x == y:
+def _consider(
+    problem: Problem, net: _UpwardNetwork, best: _Finalists, x: int, y: int, bound: float
+) -> None:
+    """Put the link from x to y among the finalists, if it is allowed and gains enough."""
+    if bound < 0 or distance(problem.links, x, y) > bound or x == y:
         return
-    if max(net.degree[x], net.degree[y]) >= task.cap and not _is_linked(net, x, y):
+    if max(net.degree[x], net.degree[y]) >= problem.cap and not _is_linked(net, x, y):
         return
     for i in range(_FINALISTS):
         if best.gain[i] >= 0 and best.tail[i] == x and best.head[i] == y:
             return
-    gain, place = _gain(task, net, x, y, _GLANCE, max(1.0, _GRAIN * best.gain[0])), _FINALISTS - 1
+    gain = _gain(problem, net, x, y, _GLANCE, max(1.0, _GRAIN * best.gain[0]))
+    place = _FINALISTS - 1
     if gain > best.gain[place]:
         while place and gain > best.gain[place - 1]:
             best.tail[place], best.head[place] = best.tail[place - 1], best.head[place - 1]
-            best.gain[place], place = best.gain[place - 1], place - 1
+            best.gain[place] = best.gain[place - 1]
+            place -= 1
         best.tail[place], best.head[place], best.gain[place] = x, y, gain
 
 
 @helper
-def _gain(task: Task, net: _Network, x: int, y: int, samples: int, grain: float) -> float:
-    """About how many pairs in need the link would serve: those of x, and those of its members.
+def _gain(
+    problem: Problem, net: _UpwardNetwork, x: int, y: int, samples: int, grain: float
+) -> float:
+    """Estimate how many pairs in need a link from x to y would serve, for x and its members.
 
     Each set of pairs gets a sample for every `grain` of them, and at most so many `samples`.
     """
-    weight, gain = distance(task.links, x, y), 1.0
+    weight, gain = distance(problem.links, x, y), 1.0
     if net.relay[y]:
-        gain += _served(task, net, x, y, weight, samples, grain)
-        gain += _served_below(task, net, x, y, weight, samples, grain)
-        begin, end = arena_span(net.reached, y)
-        for i in range(begin, end if task.hops > 3 else begin):
-            top, way = net.reached.key[i], weight + net.reached.value[i]
-            gain += _FRESH * _served(task, net, x, top, way, samples // _HUB_THRIFT, grain)
+        gain += _served(problem, net, x, y, weight, samples, grain)
+        gain += _served_below(problem, net, x, y, weight, samples, grain)
+        if problem.hops > 3:
+            begin, end = arena_span(net.reached, y)
+            for i in range(begin, end):
+                top, way = net.reached.key[i], weight + net.reached.value[i]
+                gain += _FRESH * _served(problem, net, x, top, way, samples // _HUB_THRIFT, grain)
     return gain * _REUSE if _is_linked(net, x, y) else gain
 
 
 @helper
 def _served(
-    task: Task, net: _Network, point: int, top: int, way: float, samples: int, grain: float
+    problem: Problem,
+    net: _UpwardNetwork,
+    point: int,
+    top: int,
+    way: float,
+    samples: int,
+    grain: float,
 ) -> float:
+    """Estimate how many pairs of the point and a member of `top` a way to that top would serve."""
     size = _count_members(net, top, 2)
-    taken, served = min(1 + int((size - 1) / grain), samples), 0
+    taken = min(1 + int((size - 1) / grain), samples)
+    served = 0
     stride = size / taken
     for i in range(taken):
         other, rest = _member(net, top, int((i + 0.5) * stride))
-        served += _would_serve(task, net, point, other, way + rest)
+        served += _would_serve(problem, net, point, other, way + rest)
     return served * stride
 
 
 @helper
 def _served_below(
-    task: Task, net: _Network, x: int, y: int, weight: float, samples: int, grain: float
+    problem: Problem, net: _UpwardNetwork, x: int, y: int, weight: float, samples: int, grain: float
 ) -> float:
+    """Estimate how many pairs of a member of x and a member of y their link would serve."""
     begin, end = arena_span(net.members, x)
-    size = _count_members(net, y, task.hops - 2)
-    taken, served = min(int((end - begin) * size / grain + 0.5), samples), 0
+    size = _count_members(net, y, problem.hops - 2)
+    taken = min(int((end - begin) * size / grain + 0.5), samples)
+    served = 0
     for i in range(taken):
         own = begin + _spread_over(end - begin, i, _GOLDEN)
         other, rest = _member(net, y, _spread_over(size, i, _PLASTIC))
         way = net.members.value[own] + weight + rest
-        served += _would_serve(task, net, net.members.key[own], other, way)
+        served += _would_serve(problem, net, net.members.key[own], other, way)
     return served * (end - begin) * size / max(taken, 1)
 
 
 @helper
 def _spread_over(size: int, i: int, step: int) -> int:
+    """Return the i-th of a low-discrepancy sequence of indices below `size`."""
     return (((i + 1) * step & 0xFFFFFFFF) * size) >> 32
 
 
 @helper
-def _count_members(net: _Network, top: int, levels: int) -> int:
-    """With the top itself."""
+def _count_members(net: _UpwardNetwork, top: int, levels: int) -> int:
+    """Count the top itself and its members within `levels` links."""
     far = net.members.head[net.points + top].size if levels > 1 else 0
     return 1 + net.members.head[top].size + far
 
 
 @helper
-def _member(net: _Network, top: int, number: int) -> tuple[int, float]:
+def _member(net: _UpwardNetwork, top: int, number: int) -> tuple[int, float]:
+    """Return a member of the top and its way there. Number 0 is the top; near ones come next."""
     if number == 0:
         return top, 0.0
     near = net.members.head[top]
@@ -229,18 +273,20 @@ def _member(net: _Network, top: int, number: int) -> tuple[int, float]:
 
 
 @helper
-def _would_serve(task: Task, net: _Network, a: int, b: int, way: float) -> bool:
-    return net.need[a, b] & NEED != 0 and way <= bound_of(task, a, b)
+def _would_serve(problem: Problem, net: _UpwardNetwork, a: int, b: int, way: float) -> bool:
+    return net.need[a, b] & NEED != 0 and way <= bound_of(problem, a, b)
 
 
 @helper
-def _is_linked(net: _Network, a: int, b: int) -> bool:
+def _is_linked(net: _UpwardNetwork, a: int, b: int) -> bool:
     return net.need[a, b] & JOINED != 0
 
 
 @helper
-def _has_room(net: _Network, x: int, y: int) -> bool:
-    (first, stop), (begin, end) = arena_span(net.members, x), arena_span(net.reached, y)
+def _has_room(net: _UpwardNetwork, x: int, y: int) -> bool:
+    """Return whether the lists have room for all that a link from x to y adds to them."""
+    first, stop = arena_span(net.members, x)
+    begin, end = arena_span(net.reached, y)
     up = arena_need(net.reached, x) + arena_bound(net.reached, net.points + x, end - begin)
     for i in range(first, stop):
         up += arena_need(net.reached, net.points + net.members.key[i])
@@ -252,8 +298,11 @@ def _has_room(net: _Network, x: int, y: int) -> bool:
 
 
 @helper
-def _link(task: Task, net: _Network, x: int, y: int) -> None:
-    """A link to a point that may not relay serves its own two ends alone."""
+def _link(problem: Problem, net: _UpwardNetwork, x: int, y: int) -> None:
+    """Add the link from x up to y, and all the ways of two links that it completes.
+
+    A link to a point that may not relay serves its own two ends alone.
+    """
     if not _is_linked(net, x, y):
         net.need[x, y] |= JOINED
         net.need[y, x] |= JOINED
@@ -261,17 +310,19 @@ def _link(task: Task, net: _Network, x: int, y: int) -> None:
         net.degree[y] += 1
     if not net.relay[y] or _known_way(net, x, y) < np.inf:
         return
-    weight, (begin, end) = distance(task.links, x, y), arena_span(net.reached, y)
-    _join(task, net, x, y, weight, 0)
+    weight = distance(problem.links, x, y)
+    begin, end = arena_span(net.reached, y)
+    _join(problem, net, x, y, weight, 0)
     for i in range(begin, end):
-        _join(task, net, x, net.reached.key[i], weight + net.reached.value[i], 1)
+        _join(problem, net, x, net.reached.key[i], weight + net.reached.value[i], 1)
     begin, end = arena_span(net.members, x)
     for i in range(begin, end):
-        _join(task, net, net.members.key[i], y, net.members.value[i] + weight, 1)
+        _join(problem, net, net.members.key[i], y, net.members.value[i] + weight, 1)
 
 
 @helper
-def _known_way(net: _Network, owner: int, top: int) -> float:
+def _known_way(net: _UpwardNetwork, owner: int, top: int) -> float:
+    """Return the length of the latest way to `top` in a list, or infinity if there is none."""
     begin, end = arena_span(net.reached, owner)
     for i in range(end - 1, begin - 1, -1):
         if net.reached.key[i] == top:
@@ -280,24 +331,27 @@ def _known_way(net: _Network, owner: int, top: int) -> float:
 
 
 @helper
-def _join(task: Task, net: _Network, point: int, top: int, way: float, level: int) -> None:
+def _join(
+    problem: Problem, net: _UpwardNetwork, point: int, top: int, way: float, level: int
+) -> None:
     """Make the point a member of the top, and serve its pairs with the others."""
     if level:
         known = min(_known_way(net, point, top), _known_way(net, net.points + point, top))
         if point == top or way >= _WORTH_NOTING * known:
             return
-    if _would_serve(task, net, point, top, way):
+    if _would_serve(problem, net, point, top, way):
         _clear(net, point, top)
-    for theirs in range(min(2, task.hops - 1 - level)):
+    for theirs in range(min(2, problem.hops - 1 - level)):
         begin, end = arena_span(net.members, theirs * net.points + top)
         for i in range(begin, end):
-            if _would_serve(task, net, point, net.members.key[i], way + net.members.value[i]):
+            if _would_serve(problem, net, point, net.members.key[i], way + net.members.value[i]):
                 _clear(net, point, net.members.key[i])
     arena_append(net.reached, level * net.points + point, top, way)
     arena_append(net.members, level * net.points + top, point, way)
 
 
 @helper
-def _clear(net: _Network, a: int, b: int) -> None:
+def _clear(net: _UpwardNetwork, a: int, b: int) -> None:
+    """Mark the pair as served."""
     net.need[a, b] &= JOINED
     net.need[b, a] &= JOINED

@@ -13,12 +13,12 @@ from navspan.covers.greedy.design import (
     ROUNDING,
     Design,
     Overloaded,
-    Task,
+    Problem,
     Unservable,
     bound_of,
     check_links,
 )
-from navspan.covers.greedy.pairs import Pairs
+from navspan.covers.greedy.pairs import BandedPairs
 from navspan.geometry.space import distance
 from navspan.graphs.hops import Steps, forget, new_steps, spread
 from navspan.support.arena import (
@@ -43,63 +43,85 @@ class _Searches(NamedTuple):
     far: Steps
 
 
-def low_degree(task: Task, pairs: Pairs, seeds: tuple[Rows, Rows], room: int, most: int) -> Design:
-    """The `seeds` are linked first, while both ends have fewer links than `room`."""
-    growth = _Growth(task, most)
+def low_degree(
+    problem: Problem, pairs: BandedPairs, seeds: tuple[Rows, Rows], room: int, most: int
+) -> Design:
+    """Return a design of at most `most` links, which all the classes of relays share.
+
+    The `seeds` are linked first, while both ends have fewer links than `room`.
+    """
+    growth = _LowDegreeGrowth(problem, most)
     growth.enter(*seeds, room)
     # Coincident points tie in any order. Without a relay to meet at, each two would get a link.
-    for relay in task.relay:
+    for relay in problem.relay:
         u, v = pairs.with_twin_relays(relay)
         in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
     need = pairs.new_needs(1)
     for u, v in pairs.in_need(need, partial(growth.settle, pairs, need)):
         in_steps("pairs in need", len(u), "pairs", partial(growth.serve, u, v))
-    return [growth.links] * len(task.relay)
+    return [growth.links] * len(problem.relay)
 
 
-class _Growth:
-    def __init__(self, task: Task, most_edges: int) -> None:
-        self._task, self._count, self._most_edges = task, task.relay.shape[1], most_edges
-        self._searches = _Searches(*(new_steps(self._count, task.hops) for _ in range(2)))
+class _LowDegreeGrowth:
+    def __init__(self, problem: Problem, most_edges: int) -> None:
+        self._problem, self._most_edges = problem, most_edges
+        self._count = problem.relay.shape[1]
+        self._searches = _Searches(*(new_steps(self._count, problem.hops) for _ in range(2)))
         self.links = new_arena(self._count)
 
     def enter(self, u: Rows, v: Rows, room: int) -> None:
-        done, (u, v) = 0, (frozen(end, np.int32) for end in (u, v))
+        """Link each u[i] to v[i], if both have fewer links than `room`."""
+        u, v = frozen(u, np.int32), frozen(v, np.int32)
+        done = 0
         while done < len(u):
             self.links = with_room(self.links)
-            done += _enter(self._task, self.links, u[done:], v[done:], room)
+            done += _enter(self._problem, self.links, u[done:], v[done:], room)
 
-    def settle(self, pairs: Pairs, need: Counts, band: int) -> None:
-        task, reach = self._task, self._task.stretch * ROUNDING * pairs.farthest(band)
+    def settle(self, pairs: BandedPairs, need: Counts, band: int) -> None:
+        """Clear the need of the pairs in the band that are served already."""
+        problem = self._problem
+        reach = problem.stretch * ROUNDING * pairs.farthest(band)
 
         def work(rows: slice) -> None:
-            scratch = new_steps(self._count, task.hops), np.empty(self._count, np.int32)
-            known = task, self.links, pairs.band, band, reach
-            _settle(*known, *scratch, need, rows.start, rows.stop)
+            steps = new_steps(self._count, problem.hops)
+            open_pairs = np.empty(self._count, np.int32)
+            first, stop = rows.start, rows.stop
+            _settle(
+                problem, self.links, pairs.band, band, reach, steps, open_pairs, need, first, stop
+            )
 
         in_slices(self._count, work, 200)
 
     def serve(self, u: Rows, v: Rows, first: int, stop: int) -> int:
+        """Serve the pairs from `first` on, and return where that stopped."""
         self.links = with_room(self.links)
-        done, stuck = _serve(self._task, self.links, self._searches, u[first:stop], v[first:stop])
+        done, stuck = _serve(
+            self._problem, self.links, self._searches, u[first:stop], v[first:stop]
+        )
         if stuck >= 0:
-            self._add_way(int(u[first + done]), int(v[first + done]), self._task.relay[stuck])
+            self._add_way(int(u[first + done]), int(v[first + done]), self._problem.relay[stuck])
         degree = self.links.head["size"]
-        if degree.max() > self._task.cap:
+        if degree.max() > self._problem.cap:
             raise Overloaded
-        check_links(degree, self._most_edges, self._task.relay)
+        check_links(degree, self._most_edges, self._problem.relay)
         return first + done
 
     def _add_way(self, u: int, v: int, relay: Mask) -> None:
-        """No one link serves the pair. If it has no entry, take a way over the fewest that are."""
-        table = self._task.links.table
+        """Serve a pair that no single new link serves, by a chain of links.
+
+        This is for a pair without a measured link. Bellman and Ford's rounds find the chain with
+        the fewest links that keeps within the bound.
+        """
+        table = self._problem.links.table
         if not len(table) or table[u, v] < np.inf:
             raise Overloaded
-        length, before = np.where(relay, table[u], np.inf), list[Rows]()
-        for _ in range(self._task.hops - 1):
-            if (ways := length + table[v]).min() <= bound_of(self._task, u, v):
-                way = [v, int(ways.argmin())]
-                way += [u] if not before else _traced(before, way[-1], u)
+        length = np.where(relay, table[u], np.inf)
+        before: list[Rows] = []
+        for _ in range(self._problem.hops - 1):
+            ways = length + table[v]
+            if ways.min() <= bound_of(self._problem, u, v):
+                last_relay = int(ways.argmin())
+                way = [v, last_relay, *_traced(before, last_relay, u)]
                 self.enter(np.array(way[:-1]), np.array(way[1:]), self._count)
                 return
             sums = length + table
@@ -109,6 +131,7 @@ class _Growth:
 
 
 def _traced(before: list[Rows], point: int, source: int) -> list[int]:
+    """Return the points after `point` on the way back to `source`, by each round's predecessors."""
     way = [point]
     for earlier in reversed(before):
         way.append(int(earlier[way[-1]]))
@@ -116,19 +139,19 @@ def _traced(before: list[Rows], point: int, source: int) -> list[int]:
 
 
 @kernel
-def _enter(task: Task, links: Arena, u: Rows, v: Rows, room: int) -> int:
+def _enter(problem: Problem, links: Arena, u: Rows, v: Rows, room: int) -> int:
     for i in range(len(u)):
         if not arena_fits(links, arena_need(links, u[i]) + arena_need(links, v[i])):
             return i
         is_free = u[i] != v[i] and max(_degree(links, u[i]), _degree(links, v[i])) < room
-        if is_free and distance(task.links, u[i], v[i]) < np.inf and not _has(links, u[i], v[i]):
-            _link(task, links, u[i], v[i])
+        if is_free and distance(problem.links, u[i], v[i]) < np.inf and not _has(links, u[i], v[i]):
+            _link(problem, links, u[i], v[i])
     return len(u)
 
 
 @kernel
 def _settle(
-    task: Task,
+    problem: Problem,
     links: Arena,
     bands: Counts,
     band: int,
@@ -144,19 +167,23 @@ def _settle(
         count = 0
         for v in range(u):
             if bands[u, v] == band:
-                open_pairs[count], need[u, v], count = v, 0, count + 1
-        for each in range(len(task.relay) if count else 0):
-            relay = task.relay[each]
-            spread(steps, links, relay, u, task.hops - 1, reach)
+                need[u, v] = 0
+                open_pairs[count] = v
+                count += 1
+        if count == 0:
+            continue
+        for each in range(len(problem.relay)):
+            relay = problem.relay[each]
+            spread(steps, links, relay, u, problem.hops - 1, reach)
             for v in open_pairs[:count]:
-                if not _is_reached(steps, links, relay, u, v, bound_of(task, u, v)):
+                if not _is_reached(steps, links, relay, u, v, bound_of(problem, u, v)):
                     need[u, v] = 1
-            forget(steps, task.hops - 1)
+            forget(steps, problem.hops - 1)
 
 
 @helper
 def _is_reached(steps: Steps, links: Arena, relay: Mask, source: int, v: int, bound: float) -> bool:
-    """By one link more than the steps have."""
+    """Return whether the steps, and one link more, reach v within the bound."""
     begin, end = arena_span(links, v)
     for i in range(end - 1, begin - 1, -1):  # the long links came last, and are the likeliest
         other = np.uint32(links.key[i])
@@ -166,26 +193,37 @@ def _is_reached(steps: Steps, links: Arena, relay: Mask, source: int, v: int, bo
 
 
 @kernel
-def _serve(task: Task, links: Arena, searches: _Searches, u: Rows, v: Rows) -> tuple[int, int]:
-    """Return how many pairs are served, and the class that cannot serve the next one, or -1."""
+def _serve(
+    problem: Problem, links: Arena, searches: _Searches, u: Rows, v: Rows
+) -> tuple[int, int]:
+    """Add a link for each pair and class that lacks a path, until that fails or the lists are full.
+
+    Return how many pairs are served, and the class that cannot serve the next one, or -1.
+    """
     for i in range(len(u)):
-        for each in range(len(task.relay)):
-            relay = task.relay[each]
-            if not _has_path(task, links, relay, searches, u[i], v[i]):
-                a, b = _new_link(task, links, relay, searches, u[i], v[i])
+        for each in range(len(problem.relay)):
+            relay = problem.relay[each]
+            if not _has_path(problem, links, relay, searches, u[i], v[i]):
+                a, b = _new_link(problem, links, relay, searches, u[i], v[i])
                 if a < 0:
                     return i, each
                 if not arena_fits(links, arena_need(links, a) + arena_need(links, b)):
                     return i, -1
-                _link(task, links, a, b)
+                _link(problem, links, a, b)
     return len(u), -1
 
 
 @helper
-def _has_path(task: Task, links: Arena, relay: Mask, searches: _Searches, u: int, v: int) -> bool:
-    """The two searches meet in the middle, over one link between them."""
-    (near, far), bound = searches, bound_of(task, u, v)
-    out, back = task.hops // 2, (task.hops - 1) // 2
+def _has_path(
+    problem: Problem, links: Arena, relay: Mask, searches: _Searches, u: int, v: int
+) -> bool:
+    """Return whether the pair has a path within its hops and its bound.
+
+    The two searches meet in the middle, over one link between them.
+    """
+    near, far = searches
+    bound = bound_of(problem, u, v)
+    out, back = problem.hops // 2, (problem.hops - 1) // 2
     spread(near, links, relay, u, out, bound)
     spread(far, links, relay, v, back, bound)
     found = False
@@ -203,35 +241,43 @@ def _has_path(task: Task, links: Arena, relay: Mask, searches: _Searches, u: int
 
 @helper
 def _new_link(
-    task: Task, links: Arena, relay: Mask, searches: _Searches, u: int, v: int
+    problem: Problem, links: Arena, relay: Mask, searches: _Searches, u: int, v: int
 ) -> tuple[int, int]:
-    """The pair itself if it can be linked. Otherwise the idlest two points that serve it, or -1."""
-    if _load(task, links, u, v) < np.inf and distance(task.links, u, v) < np.inf:
+    """Return the ends of a new link that serves the pair, or -1 twice.
+
+    That is the pair itself if it can be linked, and otherwise the two points of least load.
+    """
+    if _load(problem, links, u, v) < np.inf and distance(problem.links, u, v) < np.inf:
         return u, v
-    (near, far), bound, hops = searches, bound_of(task, u, v), min(_DETOUR_HOPS, task.hops - 1)
+    near, far = searches
+    bound = bound_of(problem, u, v)
+    hops = min(_DETOUR_HOPS, problem.hops - 1)
     spread(near, links, relay, u, hops, bound)
     spread(far, links, relay, v, hops, bound)
-    a, b, least, level = -1, -1, np.inf, 0
+    a, b, least = -1, -1, np.inf
+    level = 0  # the hops from u to x
     for i in range(near.end[hops]):
         if i == near.end[level]:
             level += 1
         x = near.point[i]
-        for j in range(far.end[min(hops, task.hops - 1 - level)] if i == 0 or relay[x] else 0):
+        if i > 0 and not relay[x]:
+            continue
+        for j in range(far.end[min(hops, problem.hops - 1 - level)]):
             y = far.point[j]
-            if x != y and (j == 0 or relay[y]) and _load(task, links, x, y) < least:
-                length = near.length[i] + distance(task.links, x, y) + far.length[j]
+            if x != y and (j == 0 or relay[y]) and _load(problem, links, x, y) < least:
+                length = near.length[i] + distance(problem.links, x, y) + far.length[j]
                 if length <= bound and not _has(links, x, y):
-                    a, b, least = x, y, _load(task, links, x, y)
+                    a, b, least = x, y, _load(problem, links, x, y)
     forget(near, hops)
     forget(far, hops)
     return a, b
 
 
 @helper
-def _load(task: Task, links: Arena, a: int, b: int) -> float:
-    """Infinite if either is full."""
+def _load(problem: Problem, links: Arena, a: int, b: int) -> float:
+    """Return the sum of the squares of two degrees, or infinity if either is at the cap."""
     first, second = _degree(links, a), _degree(links, b)
-    return first * first + second * second if max(first, second) < task.cap else np.inf
+    return first * first + second * second if max(first, second) < problem.cap else np.inf
 
 
 @helper
@@ -249,7 +295,7 @@ def _has(links: Arena, a: int, b: int) -> bool:
 
 
 @helper
-def _link(task: Task, links: Arena, a: int, b: int) -> None:
-    weight = distance(task.links, a, b)
+def _link(problem: Problem, links: Arena, a: int, b: int) -> None:
+    weight = distance(problem.links, a, b)
     arena_append(links, a, b, weight)
     arena_append(links, b, a, weight)

@@ -20,7 +20,7 @@ from navspan.support.arena import (
 from navspan.support.arrays import Counts, Floats, Mask, Rows
 from navspan.support.jit import helper, kernel
 
-NEED = 127
+NEED = 127  # the mask of the low bits
 JOINED = 128  # in need[a, b]: b is a hub of a
 _SAMPLE = 100  # members of a hub by which a newcomer is judged
 _FREE = 0.01  # the price of a link that exists already
@@ -36,7 +36,7 @@ class Rules(NamedTuple):
     both_ways: bool  # each end of a link becomes a hub of the other
 
 
-class Network(NamedTuple):
+class StarNetwork(NamedTuple):
     need: Counts
     hubs: Arena  # per point: (hub, the link's weight); one that is no relay serves only itself
     members: Arena  # per relay: (member, the link's weight)
@@ -44,22 +44,24 @@ class Network(NamedTuple):
 
 
 @kernel
-def enter_links(rules: Rules, network: Network, u: Rows, v: Rows, most: int) -> int:
+def enter_links(rules: Rules, network: StarNetwork, u: Rows, v: Rows, most: int) -> int:
     """Make v[i] a hub of u[i], while both have fewer than `most` links. Return how far it got."""
     for i in range(len(u)):
         if not _has_room(network, u[i], v[i], v[i]):
             return i
         full = max(network.degree[u[i]], network.degree[v[i]]) >= most
-        if distance(rules.links, u[i], v[i]) < np.inf and (
-            not full or _linked(network, u[i], v[i])
-        ):
+        can_link = distance(rules.links, u[i], v[i]) < np.inf
+        if can_link and (not full or _linked(network, u[i], v[i])):
             _link(rules, network, u[i], v[i])
     return len(u)
 
 
 @kernel
-def serve_pairs(rules: Rules, network: Network, u: Rows, v: Rows) -> tuple[int, bool]:
-    """Return how many pairs are served, and whether the next one cannot be."""
+def serve_pairs(rules: Rules, network: StarNetwork, u: Rows, v: Rows) -> tuple[int, bool]:
+    """Add links for each pair in turn, until one cannot be served or the lists are full.
+
+    Return how many pairs are served, and whether the next one cannot be.
+    """
     for i in range(len(u)):
         while network.need[u[i], v[i]] & NEED:
             hub = _best_hub(rules, network, u[i], v[i])
@@ -72,8 +74,11 @@ def serve_pairs(rules: Rules, network: Network, u: Rows, v: Rows) -> tuple[int, 
 
 
 @helper
-def _best_hub(rules: Rules, network: Network, u: int, v: int) -> int:
-    """The point whose links to both serve most pairs for their price. It may be one of the two."""
+def _best_hub(rules: Rules, network: StarNetwork, u: int, v: int) -> int:
+    """Return the point whose links to u and v serve most pairs for their price, or -1.
+
+    It may be one of the two.
+    """
     bound = rules.stretch * distance(rules.distances, u, v)
     best, worth = _best_known_hub(rules, network, v, u, bound, -1, 0.0)
     best, worth = _best_known_hub(rules, network, u, v, bound, best, worth)
@@ -89,9 +94,9 @@ def _best_hub(rules: Rules, network: Network, u: int, v: int) -> int:
 
 @helper
 def _best_known_hub(
-    rules: Rules, network: Network, own: int, other: int, bound: float, best: int, worth: float
+    rules: Rules, network: StarNetwork, own: int, other: int, bound: float, best: int, worth: float
 ) -> tuple[int, float]:
-    """One end or a hub of it, if a link from the other end is worth more than the best so far."""
+    """Return the best hub and its worth, after trying `own` and its hubs for `other`."""
     best, worth = _rival(rules, network, other, own, bound, best, worth)
     begin, end = arena_span(network.hubs, own)
     for i in range(begin, end):
@@ -103,9 +108,13 @@ def _best_known_hub(
 
 @helper
 def _rival(
-    rules: Rules, network: Network, point: int, hub: int, bound: float, best: int, worth: float
+    rules: Rules, network: StarNetwork, point: int, hub: int, bound: float, best: int, worth: float
 ) -> tuple[int, float]:
-    """A link's worth is its gain for its price. The sizes bound that, and spare most samples."""
+    """Return `hub` and the worth of a link to it, if that beats `worth`, or else the old best.
+
+    A link's *worth* is its gain over its price. The lists' sizes bound it, which spares most
+    samples.
+    """
     if network.need[point, hub] & JOINED or distance(rules.links, point, hub) > bound:
         return best, worth
     price = _price(rules, network, point, hub)
@@ -117,8 +126,8 @@ def _rival(
 
 
 @helper
-def _new_hub(rules: Rules, network: Network, u: int, v: int, bound: float) -> int:
-    """The relay that is nearest to the way, among those that neither end has."""
+def _new_hub(rules: Rules, network: StarNetwork, u: int, v: int, bound: float) -> int:
+    """Return the relay with the shortest way from u to v that is a hub of neither, or -1."""
     best = -1
     for hub in rules.relays:
         if hub != u and hub != v and not (network.need[u, hub] | network.need[v, hub]) & JOINED:
@@ -129,8 +138,8 @@ def _new_hub(rules: Rules, network: Network, u: int, v: int, bound: float) -> in
 
 
 @helper
-def _gain(rules: Rules, network: Network, point: int, hub: int) -> float:
-    """About how many pairs in need a link would serve."""
+def _gain(rules: Rules, network: StarNetwork, point: int, hub: int) -> float:
+    """Estimate how many pairs in need a link would serve."""
     weight = distance(rules.links, point, hub)
     gain = 0.5 + (network.need[point, hub] & NEED) + _served(rules, network, point, hub, weight)
     if rules.both_ways:
@@ -139,14 +148,15 @@ def _gain(rules: Rules, network: Network, point: int, hub: int) -> float:
 
 
 @helper
-def _price(rules: Rules, network: Network, point: int, hub: int) -> float:
+def _price(rules: Rules, network: StarNetwork, point: int, hub: int) -> float:
     if _linked(network, point, hub):
         return _FREE
     return rules.price[network.degree[point]] + rules.price[network.degree[hub]]
 
 
 @helper
-def _served(rules: Rules, network: Network, point: int, hub: int, weight: float) -> float:
+def _served(rules: Rules, network: StarNetwork, point: int, hub: int, weight: float) -> float:
+    """Estimate from a sample how many of the hub's members the point would newly reach."""
     members = network.members
     begin, end = arena_span(members, hub)
     stride, served = 1 + (end - begin) // _SAMPLE, 0
@@ -158,12 +168,13 @@ def _served(rules: Rules, network: Network, point: int, hub: int, weight: float)
 
 
 @helper
-def _linked(network: Network, a: int, b: int) -> bool:
+def _linked(network: StarNetwork, a: int, b: int) -> bool:
     return (network.need[a, b] | network.need[b, a]) & JOINED != 0
 
 
 @helper
-def _has_room(network: Network, a: int, b: int, hub: int) -> bool:
+def _has_room(network: StarNetwork, a: int, b: int, hub: int) -> bool:
+    """Return whether the lists have room to link both a and b to the hub."""
     hubs = arena_need(network.hubs, a) + arena_need(network.hubs, b)
     members = arena_need(network.members, a) + arena_need(network.members, b)
     fits = arena_fits(network.hubs, hubs + arena_bound(network.hubs, hub, 2))
@@ -171,8 +182,11 @@ def _has_room(network: Network, a: int, b: int, hub: int) -> bool:
 
 
 @helper
-def _link(rules: Rules, network: Network, point: int, hub: int) -> None:
-    """A link to a point that may not relay is turned round if that makes it more useful."""
+def _link(rules: Rules, network: StarNetwork, point: int, hub: int) -> None:
+    """Link a point to a hub.
+
+    A link to a point that may not relay is turned round if that makes it more useful.
+    """
     if not _linked(network, point, hub):
         network.degree[point] += 1
         network.degree[hub] += 1
@@ -183,8 +197,10 @@ def _link(rules: Rules, network: Network, point: int, hub: int) -> None:
 
 
 @helper
-def _join(rules: Rules, network: Network, point: int, hub: int) -> None:
-    need, members, weight = network.need, network.members, distance(rules.links, point, hub)
+def _join(rules: Rules, network: StarNetwork, point: int, hub: int) -> None:
+    """Make the point a member of the hub, and lower the need of the pairs that this serves."""
+    need, members = network.need, network.members
+    weight = distance(rules.links, point, hub)
     if need[point, hub] & JOINED:
         return
     need[point, hub], need[hub, point] = JOINED, need[hub, point] & JOINED
@@ -193,9 +209,10 @@ def _join(rules: Rules, network: Network, point: int, hub: int) -> None:
         begin, end = arena_span(members, hub)
         for i in range(begin, end):
             other = members.key[i]
-            if need[point, other] & NEED and weight + members.value[i] <= rules.stretch * distance(
-                rules.distances, point, other
-            ):
+            if not need[point, other] & NEED:
+                continue
+            bound = rules.stretch * distance(rules.distances, point, other)
+            if weight + members.value[i] <= bound:
                 need[point, other] -= 1
                 need[other, point] -= 1
         arena_append(members, hub, point, weight)

@@ -1,4 +1,4 @@
-"""The pairs that are still in need, from near to far, without sorting them all."""
+"""The pairs *in need*, which still lack a path, from near to far, without sorting them all."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -12,23 +12,18 @@ from navspan.support.jit import kernel
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
+_SAMPLED_PAIRS = 200_000
 _APART = 255  # the band of a pair that is not connected
 _BANDS_TO_A_DOUBLING = 2  # of the number of pairs
 
 
-class Pairs:
-    """Each pair has a band of distance. A band is sorted only once the nearer ones are served."""
+class BandedPairs:
+    """All pairs in bands of distance. A band is sorted only once the nearer ones are served."""
 
     def __init__(self, space: Space) -> None:
-        self._space, count = space, space.size
-        u, v = np.random.default_rng(0).integers(
-            count, size=(2, min(count**2, 200_000)), dtype=np.int32
-        )
-        sample = np.sort(distances_in(space, u[u != v], v[u != v]))
-        shares = 2.0 ** -(
-            np.arange(_BANDS_TO_A_DOUBLING * count.bit_length(), 0, -1) / _BANDS_TO_A_DOUBLING
-        )
-        self._borders = np.unique(sample[(shares * len(sample)).astype(int)] if len(sample) else [])
+        self._space = space
+        self._borders = _band_borders(space)
+        count = space.size
         self.band = np.empty((count, count), np.uint8)  # only its lower half is ever touched
         in_slices(
             count,
@@ -40,12 +35,15 @@ class Pairs:
     def first_twin(self) -> Rows:
         """For each point, the first one at distance zero from it, which may be itself."""
         first = np.arange(len(self.band), dtype=np.int32)
-        known = self._space, self.band, first
-        in_slices(len(first), lambda rows: _find_twins(*known, rows.start, rows.stop), 256)
+
+        def find(rows: slice) -> None:
+            _find_twins(self._space, self.band, first, rows.start, rows.stop)
+
+        in_slices(len(first), find, 256)
         return frozen(first)
 
     def with_twin_relays(self, relay: Mask) -> tuple[Rows, Rows]:
-        """The pairs of each point and the first relay that coincides with it."""
+        """Return the pairs of each point and the first relay that coincides with it."""
         relays, own = places(relay), np.arange(len(relay), dtype=np.int32)
         place, first = np.unique(self.first_twin[relays], return_index=True)
         relay_at = np.full(len(relay), -1, np.int32)
@@ -55,31 +53,50 @@ class Pairs:
         return own[has_one], partner[has_one]
 
     def new_needs(self, copies: int) -> Counts:
+        """Return a table in which each connected pair needs `copies` paths."""
         need = np.full(self.band.shape, copies, np.uint8)
         _excuse(self.band, need)
         return need
 
     def in_need(
-        self, need: Counts, settle: Callable[[int], object] = int
+        self, need: Counts, settle: Callable[[int], object] | None = None
     ) -> Iterator[tuple[Rows, Rows]]:
-        """Band by band. `settle` is told of each before it is listed."""
+        """Yield the pairs in need of each band, nearest first.
+
+        `settle(band)` is called before a band is listed, and may clear needs.
+        """
         with progress("greedy cover", len(self._borders) + 1, "bands") as bar:
             for band in range(len(self._borders) + 1):
-                settle(band)
-                found = np.empty((2, 0), np.int32)
-                found = np.empty((2, _gather(self.band, band, need, found)), np.int32)
+                if settle is not None:
+                    settle(band)
+                count = _gather(self.band, band, need, np.empty((2, 0), np.int32))
+                found = np.empty((2, count), np.int32)
                 _gather(self.band, band, need, found)
                 order = np.argsort(distances_in(self._space, *found), kind="stable")
                 yield found[0][order], found[1][order]
                 bar.update()
 
     def farthest(self, band: int) -> float:
+        """Return the greatest distance that a pair in this band may have."""
         return float(self._borders[band]) if band < len(self._borders) else np.inf
 
     @property
     def has_gaps(self) -> bool:
         """Whether some pairs are not connected."""
         return bool(np.isinf(self._space.table[:1]).any())
+
+
+def _band_borders(space: Space) -> Floats:
+    """Return the distances at which the bands end, as quantiles of a sample of pairs."""
+    count = space.size
+    size = min(count**2, _SAMPLED_PAIRS)
+    u, v = np.random.default_rng(0).integers(count, size=(2, size), dtype=np.int32)
+    sample = np.sort(distances_in(space, u[u != v], v[u != v]))
+    if not len(sample):
+        return sample
+    halvings = np.arange(_BANDS_TO_A_DOUBLING * count.bit_length(), 0, -1) / _BANDS_TO_A_DOUBLING
+    shares = 2.0**-halvings
+    return np.unique(sample[(shares * len(sample)).astype(int)])
 
 
 @kernel
@@ -103,6 +120,7 @@ def _find_twins(space: Space, band: Counts, twin: Rows, first: int, stop: int) -
 
 @kernel
 def _excuse(band: Counts, need: Counts) -> None:
+    """Clear the need of each point with itself, and of the pairs that are not connected."""
     for a in range(len(need)):
         need[a, a] = 0
         for b in range(a):
@@ -112,15 +130,17 @@ def _excuse(band: Counts, need: Counts) -> None:
 
 @kernel
 def _gather(band: Counts, wanted: int, need: Counts, found: Rows) -> int:
-    """With no room in `found`, this only counts."""
+    """Count the pairs in need in the `wanted` band, and list them unless `found` is empty."""
     count = 0
     for a in range(len(need)):
         bands, needs, here = band[a, :a], need[a, :a], 0
-        for b in range(a):
+        for b in range(a):  # without a branch, so that this inner loop is vectorised
             here += (bands[b] == np.uint8(wanted)) & (needs[b] & np.uint8(NEED) != 0)
-        for b in range(a if here and found.shape[1] else 0):
+        if here == 0 or found.shape[1] == 0:
+            count += here
+            continue
+        for b in range(a):
             if bands[b] == wanted and needs[b] & NEED:
                 found[0, count], found[1, count] = a, b
-                count, here = count + 1, here - 1
-        count += here
+                count += 1
     return count
