@@ -26,6 +26,7 @@ class _Method(NamedTuple):
 def _single(
     make: Callable[[Any, BuildOptions], Cover],
 ) -> Callable[[Any, BuildOptions], Iterator[Cover]]:
+    """Wrap a function that makes one cover as one that yields candidates."""
     return lambda metric, options: iter([make(metric, options)])
 
 
@@ -55,6 +56,7 @@ _METHODS = {
 
 
 def _features(metric: Metric, options: BuildOptions) -> list[str]:
+    """Return the features that this build asks for, as keys of `_FLAGS`."""
     asked = {
         "faults": options.faults > 0,
         "directed": metric.directed,
@@ -68,13 +70,16 @@ def _features(metric: Metric, options: BuildOptions) -> list[str]:
 
 
 def can_keep_links(metric: Metric, name: str | None, old: str, options: BuildOptions) -> bool:
-    """Otherwise an update builds afresh under the old terms, as it must for a graph."""
+    """Return whether an update can start from the links of a spanner whose cover is `old`.
+
+    Otherwise it builds afresh with the old options, as it must for a graph.
+    """
     fits = old == "greedy" or len(metric) <= (options.max_points or GREEDY_POINTS)
     return metric.kind in _POINT_SETS and (name == "greedy" or (name is None and fits))
 
 
 def default_cover(metric: Metric, options: BuildOptions) -> str:
-    """The hub cover, unless only the greedy one gives what is asked."""
+    """Return the name of the hub cover, unless only the greedy one gives what is asked."""
     if set(_features(metric, options)) & set(_OVERLAY):
         return "greedy"
     small = metric.kind in _POINT_SETS and len(metric) <= (options.max_points or GREEDY_POINTS)
@@ -85,27 +90,31 @@ def default_cover(metric: Metric, options: BuildOptions) -> str:
 
 
 def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> str:
-    """Empty, unless fewer hops would give the same. No path has more than were `used`."""
+    """Return a warning if fewer hops would give the same spanner, and else an empty string.
+
+    `used` is the most hops that any path of the spanner has.
+    """
     if used >= options.hops and name != "robust":
         return ""
     greedy = metric.kind in _POINT_SETS and len(metric) <= GREEDY_POINTS
+    next_hop_helps = name == "hub" and options.hops in (3, 5, 7) and not options.faults
     cures = {
         "--cover greedy": greedy and name != "greedy" and options.faults < MOST_CLASSES,
-        f"--hops {options.hops + 1}": name == "hub"
-        and options.hops in (3, 5, 7)
-        and not options.faults,
+        f"--hops {options.hops + 1}": next_hop_helps,
         "fewer --faults": options.faults > 0,
         "a larger --stretch": metric.kind != "tree",
     }
     gain = "saves few edges or none" if name == "robust" else f"saves nothing over {used}"
     advice = one_of(cures)
-    return f"--hops {options.hops} {gain} with the {name} cover" + (advice and f"; try {advice}")
+    message = f"--hops {options.hops} {gain} with the {name} cover"
+    return f"{message}; try {advice}" if advice else message
 
 
 def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
-    """Advice on a result that is too large. It is empty if no option would make it smaller."""
+    """Return advice on which options make the spanner smaller, which is empty if none does."""
     own_trees = name == "hub" and metric.kind == "tree"
-    exact_stars = name == "hub" and metric.kind == "graph" and options.hops < 3 + metric.directed
+    most_star_hops = 3 if metric.directed else 2
+    exact_stars = name == "hub" and metric.kind == "graph" and options.hops <= most_star_hops
     hub_trees = name == "hub" and not own_trees
     most_hops = _USEFUL_HOPS if hub_trees or name == "greedy" else math.inf
     return one_of(
@@ -121,7 +130,7 @@ def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
 def candidate_covers(
     metric: Metric, name: str, options: BuildOptions
 ) -> Iterator[Cover | HubLists]:
-    """One or more covers that meet the options. The one with the fewest edges is to be used.
+    """Return the covers that meet the options, of which the smallest is to be used.
 
     A cover of stars may come as its hub lists alone.
     """

@@ -27,12 +27,15 @@ from navspan.support.threads import in_slices
 from navspan.trees.forest import sorted_forest
 
 _CANDIDATES = 12  # random trees drawn for each one that is kept
+_TREES_TO_FORETELL = 8  # from so many on, the size of the whole cover is estimated
 
 
 def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
+    """Build a cover of the given stretch, or else one of the given number of trees."""
     rows = metric._required_rows()
     check_table(len(rows), options.max_points, "the ramsey cover", "use the hub cover")
-    table, rng = frozen(metric._distances_from(rows, rows)), np.random.default_rng(options.seed)
+    table = frozen(metric._distances_from(rows, rows))
+    rng = np.random.default_rng(options.seed)
     if options.trees is None:
         trees, home = _until_served(table, options, rng)
         stretch = options.stretch
@@ -44,9 +47,12 @@ def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
             options.trees * (len(rows) - 1), limit, "lower --trees" if options.trees > 1 else ""
         )
         trees, home, stretch = _in_so_many(table, options.trees, rng)
-    count, parent = len(rows), np.concatenate(trees)
-    parent = np.where(parent < 0, -1, parent + np.arange(len(parent)) // count * count)
-    point, required = np.tile(rows, len(trees)), np.ones(len(parent), np.bool_)
+    count = len(rows)
+    parent = np.concatenate(trees)
+    first_of_tree = np.arange(len(parent)) // count * count
+    parent = np.where(parent < 0, -1, parent + first_of_tree)
+    point = np.tile(rows, len(trees))
+    required = np.ones(len(parent), np.bool_)
     forest, number = sorted_forest(len(metric), parent, point, required, metric.distances)
     home_tree = np.full(len(metric), -1)
     home_tree[rows] = forest.tree[number[home * count + np.arange(count)]]
@@ -56,6 +62,10 @@ def ramsey_cover(metric: Metric, options: BuildOptions) -> Cover:
 def _until_served(
     table: DistanceTable, options: BuildOptions, rng: np.random.Generator
 ) -> tuple[list[Indices], Indices]:
+    """Add trees until each point has a *home*: one that keeps its pairs within the stretch.
+
+    Return the parents in each tree, and the home of each point.
+    """
     trees: list[Indices] = []
     home, unserved = np.zeros(len(table), np.int64), np.arange(len(table))
     with progress("ramsey cover", len(table), "points") as bar:
@@ -65,12 +75,14 @@ def _until_served(
                 for tree in _candidates(table, unserved, rng)
             )
             tree, served = max(drawn, key=lambda each: each[1].sum())
-            home[unserved[served]], unserved = len(trees), unserved[~served]
+            home[unserved[served]] = len(trees)
+            unserved = unserved[~served]
             trees.append(tree)
-            # Later trees serve no more than early ones, so the count so far foretells the rest.
-            ahead = len(trees) * len(table) / (len(table) - len(unserved)) / 2
-            edges = (max(len(trees), ahead) if len(trees) >= 8 else 0) * (len(table) - 1)
-            check_edges(edges, options.work_edges, "raise --stretch, or give --trees")
+            if len(trees) >= _TREES_TO_FORETELL:
+                # Later trees serve no more than early ones, so the count so far foretells the rest.
+                ahead = len(trees) * len(table) / (len(table) - len(unserved)) / 2
+                edges = max(len(trees), ahead) * (len(table) - 1)
+                check_edges(edges, options.work_edges, "raise --stretch, or give --trees")
             bar.update(served.sum())
     return trees, home
 
@@ -78,10 +90,15 @@ def _until_served(
 def _in_so_many(
     table: DistanceTable, count: int, rng: np.random.Generator
 ) -> tuple[list[Indices], Indices, float]:
-    """Each tree aims at the points that the trees before it serve worst."""
+    """Return `count` trees, the home of each point, and the stretch that they reach.
+
+    Each tree aims at the points that the trees before it serve worst.
+    """
     trees: list[Indices] = []
     everyone = np.arange(len(table))
-    best, home, unserved = np.full(len(table), np.inf), np.zeros_like(everyone), everyone
+    best = np.full(len(table), np.inf)  # per point: its stretch in its home so far
+    home = np.zeros_like(everyone)
+    unserved = everyone
     with progress("ramsey cover", count, "trees") as bar:
         for later in range(count - 1, -1, -1):
             left = int(len(unserved) * later / (later + 1.5))  # for the later trees
@@ -91,7 +108,8 @@ def _in_so_many(
                 for tree in _candidates(table, unserved, rng)
             )
             tree, reached = min(drawn, key=lambda each: np.sort(each[1])[-left - 1])
-            home[reached < best], best = len(trees), reached
+            home[reached < best] = len(trees)
+            best = reached
             unserved = np.argsort(-best, kind="stable")[: max(left, 1)]
             trees.append(tree)
             bar.update()
@@ -103,7 +121,10 @@ def _in_so_many(
 def _candidates(
     table: DistanceTable, unserved: Rows, rng: np.random.Generator
 ) -> Iterator[Indices]:
-    """Trees over more and fewer of the points. The last is a star, which serves its centre."""
+    """Yield random trees over more and fewer of the unserved points.
+
+    The last is a star, which is sure to serve its centre.
+    """
     for i in range(_CANDIDATES):
         size = len(unserved) ** rng.uniform(0.5, 1.2) if i < _CANDIDATES - 1 else 1
         core = rng.permutation(unserved)[: max(1, int(size))]
@@ -111,8 +132,12 @@ def _candidates(
 
 
 def _partition_tree(table: DistanceTable, core: Rows, ratio: float, shift: float) -> Indices:
-    """The parent of each point. `core` is in the random order in which points become centres."""
-    if (stranded := np.isinf(table[core].min(axis=0))).any():  # other components
+    """Return each point's parent in a tree that partitions `core` and hangs the rest on.
+
+    `core` is in the random order in which points become centres.
+    """
+    stranded = np.isinf(table[core].min(axis=0))
+    if stranded.any():  # each component without a point of the core gets its first one
         core = np.append(core, np.unique(np.isfinite(table[stranded]).argmax(axis=1)))
     parent = core[table[core].argmin(axis=0)].astype(np.int32)
     parent[core] = -1
@@ -131,12 +156,13 @@ def _partition(
     radii: Weights,
     parent: Indices,
 ) -> None:
-    """Calinescu, Karloff and Rabani's partitions, at radii that fall by `ratio`.
+    """Set the parents by Calinescu, Karloff and Rabani's partitions, at radii falling by `ratio`.
 
     core[first:end] is a cluster, with its centre first. A point that the centre's shrunken ball
     leaves out becomes a centre under it, and takes the other such points within its own ball.
     """
-    stack[0, 0], stack[0, 1], radii[0], size = 0, len(core), np.inf, 1
+    stack[0, 0], stack[0, 1], radii[0] = 0, len(core), np.inf
+    size = 1
     while size:
         size -= 1
         first, end, radius = stack[size, 0], stack[size, 1], radii[size]
@@ -147,6 +173,7 @@ def _partition(
             for i in range(first + 1, end):
                 parent[core[i]] = centre
             continue
+        # A cluster that is not connected splits into its components, by a huge radius.
         radius = 1e300 if widest == np.inf else min(radius / ratio, widest * shift * 0.99)
         while first < end:
             leader, border = core[first], first + 1
@@ -161,7 +188,7 @@ def _partition(
 
 
 def _stretches(table: DistanceTable, parent: Indices, points: Rows, enough: float) -> Floats:
-    """Each point's worst stretch to any other in the tree, or some value over `enough`."""
+    """Return each point's worst stretch to any other in the tree, or a value over `enough`."""
     worst, order = np.ones(len(points)), preorder(parent)
     weight = table[np.arange(len(parent)), parent]
 
@@ -185,6 +212,7 @@ def _measure(
     seen: Rows,
     worst: Weights,
 ) -> None:
+    """Compute `_stretches` into `worst`. `way` holds the tree distances from the point in hand."""
     for i in range(len(points)):
         x = v = points[i]
         way[x], seen[x] = 0.0, x

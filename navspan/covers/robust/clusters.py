@@ -28,7 +28,10 @@ class Clusters(NamedTuple):
 
 
 def net_clusters(space: Space) -> Clusters:
-    """Halve each cluster between the point that joins the net next, and the one opposite it."""
+    """Build the tree of clusters.
+
+    Each is halved between the point that joins the net next, and the one opposite it.
+    """
     count = space.size
     tree = Clusters(
         np.arange(count, dtype=np.int32), np.zeros(2 * count, _CLUSTER), np.zeros(count)
@@ -41,6 +44,7 @@ def net_clusters(space: Space) -> Clusters:
 
 @kernel
 def _split_all(space: Space, tree: Clusters, counts: Counters, first: int, stop: int) -> None:
+    """Split each of the clusters `first` to `stop - 1` whose points do not all coincide."""
     for index in range(first, stop):
         if index >= counts.made:
             return
@@ -49,18 +53,22 @@ def _split_all(space: Space, tree: Clusters, counts: Counters, first: int, stop:
         far, reach = _farthest(space, members, members[0])
         own.left, own.centre = -1, members[0]
         if reach > 0:
-            pole, opposite = members[far], members[_farthest(space, members, members[far])[0]]
+            pole = members[far]
+            opposite = members[_farthest(space, members, pole)[0]]
             own.centre = _between(space, members, pole, opposite)
             own.radius = _farthest(space, members, own.centre)[1]
             tree.scale[pole] = reach
             border = own.first + _partition(space, members, far, opposite)
-            own.left, counts.made = counts.made, counts.made + 2
+            own.left = counts.made
+            counts.made += 2
             left, right = tree.cluster[own.left], tree.cluster[own.left + 1]
-            left.first, left.end, right.first, right.end = own.first, border, border, own.end
+            left.first, left.end = own.first, border
+            right.first, right.end = border, own.end
 
 
 @helper
 def _farthest(space: Space, members: Rows, origin: int) -> tuple[int, float]:
+    """Return the index of the member that is farthest from `origin`, and its distance."""
     place, reach = 0, 0.0
     for i in range(len(members)):
         length = distance(space, origin, members[i])
@@ -71,7 +79,7 @@ def _farthest(space: Space, members: Rows, origin: int) -> tuple[int, float]:
 
 @helper
 def _between(space: Space, members: Rows, end: int, other: int) -> int:
-    """The point that is most nearly halfway between two."""
+    """Return the member that is most nearly halfway between two points."""
     best, least = members[0], np.inf
     for point in members:
         reach = max(distance(space, end, point), distance(space, other, point))
@@ -82,7 +90,10 @@ def _between(space: Space, members: Rows, end: int, other: int) -> int:
 
 @helper
 def _partition(space: Space, members: Rows, far: int, opposite: int) -> int:
-    """Move those that are nearer to members[far] to the back, led by it. Return its place."""
+    """Move the members that are nearer to members[far] than to `opposite` to the back.
+
+    That point leads them. Return its new index.
+    """
     rival, border = members[far], 1
     members[far], members[-1] = members[-1], rival
     for i in range(1, len(members) - 1):

@@ -35,19 +35,23 @@ class _Forests(NamedTuple):
     counts: Counters  # of the `vertices` and `colours` so far
 
 
-class _Pairs(NamedTuple):
+class _ClusterPairs(NamedTuple):
     clusters: Indices
-    spare: Weights
+    spare: Weights  # as `dumbbells` defines it
     width: Weights  # no two of its points are farther apart
 
 
 def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Cover:
+    """Build the robust cover. With faults, each inner vertex gets f + 1 deputies.
+
+    A *deputy* is a leaf under the vertex that may stand for it.
+    """
     count, tree = len(metric), net_clusters(metric._space)
     ends, spare = dumbbells(metric._space, tree, options.stretch, options.work_edges)
     width = metric.distances(*tree.cluster["centre"][ends].T) + tree.cluster["radius"][ends].sum(1)
     width = np.maximum(width, 2 * tree.cluster["radius"][ends].max(1))
     order = np.argsort(width, kind="stable")
-    parent, point = _merge_all(tree, _Pairs(ends[order], spare[order], width[order]))
+    parent, point = _merge_all(tree, _ClusterPairs(ends[order], spare[order], width[order]))
 
     # Points of coarse nets stand for many vertices, so the trees share their edges.
     order = np.argsort(-tree.scale, kind="stable").astype(np.int32)
@@ -64,8 +68,8 @@ def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Co
     return cover._replace(deputies=frozen(deputies[inner[np.argsort(number[inner])]], np.int32))
 
 
-def _merge_all(tree: Clusters, pairs: _Pairs) -> tuple[Indices, Rows]:
-    """The parent and point of each vertex. Children come before their parents."""
+def _merge_all(tree: Clusters, pairs: _ClusterPairs) -> tuple[Indices, Rows]:
+    """Place all the pairs, and return each vertex's parent and point, children first."""
     room = (tree.cluster["end"] - tree.cluster["first"])[pairs.clusters].sum() + len(pairs.spare)
     check_memory(_VERTEX_BYTES * room, _ADVICE)
     vertices = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
@@ -74,7 +78,8 @@ def _merge_all(tree: Clusters, pairs: _Pairs) -> tuple[Indices, Rows]:
 
     def step(first: int, stop: int) -> int:
         nonlocal forests
-        if (colours := forests.counts.colours) == forests.top.shape[1]:
+        colours = forests.counts.colours
+        if colours == forests.top.shape[1]:
             check_memory(1.5 * forests.top.nbytes, _ADVICE)
             more = (0, 0), (0, 64 + colours // 2)
             forests = forests._replace(top=np.pad(forests.top, more, constant_values=-1))
@@ -85,7 +90,13 @@ def _merge_all(tree: Clusters, pairs: _Pairs) -> tuple[Indices, Rows]:
 
 
 @kernel
-def _place_all(tree: Clusters, pairs: _Pairs, forests: _Forests, first: int, stop: int) -> int:
+def _place_all(
+    tree: Clusters, pairs: _ClusterPairs, forests: _Forests, first: int, stop: int
+) -> int:
+    """Give each pair a root in the first colour that fits, and return where that stopped.
+
+    It stops early when there is no room for another colour.
+    """
     for i in range(first, stop):
         if forests.counts.colours == forests.top.shape[1]:
             return i
@@ -99,7 +110,10 @@ def _place_all(tree: Clusters, pairs: _Pairs, forests: _Forests, first: int, sto
 
 @helper
 def _first_fit(forests: _Forests, xs: Rows, ys: Rows, spare: float) -> int:
-    """Each end climbs its subtree and strays from itself by as much; the relay strays twice."""
+    """Return the first colour in which joining xs and ys costs at most `spare`, or a new one.
+
+    Each end climbs its subtree and strays from itself by as much; the relay strays twice.
+    """
     for colour in range(forests.counts.colours):
         if 4 * _root_climb(forests, colour, ys[0]) <= spare:
             one = _worst_climb(forests, colour, xs, spare / 4)
@@ -111,7 +125,10 @@ def _first_fit(forests: _Forests, xs: Rows, ys: Rows, spare: float) -> int:
 
 @helper
 def _worst_climb(forests: _Forests, colour: int, points: Rows, enough: float) -> float:
-    """Neighbours share subtrees, so long strides come soonest upon one that is too high."""
+    """Return the highest climb of the roots above the points, or infinity if over `enough`.
+
+    Neighbours share subtrees, so long strides come soonest upon one that is too high.
+    """
     worst, stride = 0.0, 1 + len(points) // 16
     for offset in range(stride):
         for i in range(offset, len(points), stride):
@@ -129,6 +146,7 @@ def _root_climb(forests: _Forests, colour: int, point: int) -> float:
 
 @helper
 def _root(forests: _Forests, colour: int, point: int) -> int:
+    """Return the root above a point in this colour, or -1 if the point is not in it yet."""
     top = forests.top[point, colour]
     while top >= 0 and forests.parent[top] >= 0:
         top = forests.parent[top]
@@ -137,6 +155,7 @@ def _root(forests: _Forests, colour: int, point: int) -> int:
 
 @helper
 def _add_root(forests: _Forests, colour: int, xs: Rows, ys: Rows, width: float) -> None:
+    """Put a new root over the subtrees that hold xs and ys in this colour."""
     for points in xs, ys:
         for point in points:
             if forests.top[point, colour] < 0:
@@ -146,7 +165,8 @@ def _add_root(forests: _Forests, colour: int, xs: Rows, ys: Rows, width: float) 
         for point in points:
             child = _root(forests, colour, point)
             if child != root:
-                forests.parent[child], below = root, max(below, forests.climb[child])
+                forests.parent[child] = root
+                below = max(below, forests.climb[child])
             forests.top[point, colour] = root
     forests.climb[root] = width + 3 * below
 

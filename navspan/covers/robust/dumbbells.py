@@ -22,13 +22,18 @@ _SPLIT, _APART = -1.0, -2.0
 def dumbbells(
     space: Space, tree: Clusters, stretch: float, max_edges: int
 ) -> tuple[Indices, Weights]:
-    """Pairs, with a lower bound on each spare. Connected points are split by one, or coincide."""
+    """Return pairs of clusters, and a lower bound on the spare of each.
+
+    Any two connected points lie on the two sides of a pair, or else they coincide.
+    """
     cluster = tree.cluster
     left, radius, size = cluster["left"], cluster["radius"], cluster["end"] - cluster["first"]
-    twins, inner = places((left < 0) & (size > 1)), left[left >= 0]
+    twins = places((left < 0) & (size > 1))
+    inner = left[left >= 0]
     pairs = [np.column_stack([twins, twins])]
     spares: list[Weights] = [np.zeros(len(twins))]
-    pending, total = np.column_stack([inner, inner + 1]), 0
+    pending = np.column_stack([inner, inner + 1])
+    total = 0
     while len(pending):
         spare = _spares(space, cluster, pending, stretch)
         pairs.append(pending[spare >= 0])
@@ -56,6 +61,7 @@ def _spares(space: Space, cluster: Records, pairs: Indices, stretch: float) -> W
 def _judge(
     space: Space, cluster: Records, pairs: Indices, stretch: float, stack: Indices, out: Weights
 ) -> None:
+    """Write each pair's spare, or _SPLIT if it must be split, or _APART if it is not connected."""
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]
         apart = distance(space, cluster[a].centre, cluster[b].centre)
@@ -71,7 +77,10 @@ def _judge(
 
 @helper
 def _spare(space: Space, cluster: Records, stack: Indices, stretch: float, slack: float) -> float:
-    """Branch and bound. Each row of the stack is a cluster for x, for z on its side, and for y."""
+    """Return a lower bound on a pair's spare, or _SPLIT, by branch and bound.
+
+    Each row of the stack is a cluster for x, one for z on the same side, and one for y.
+    """
     size, least_seen, certified = 2, slack, slack
     for _ in range(_STEPS):
         size -= 1
@@ -91,7 +100,12 @@ def _spare(space: Space, cluster: Records, stack: Indices, stretch: float, slack
             if size == 0:
                 return certified
             continue
-        widest = 0 if x.radius >= max(z.radius, y.radius) else 1 if z.radius >= y.radius else 2
+        if x.radius >= max(z.radius, y.radius):
+            widest = 0
+        elif z.radius >= y.radius:
+            widest = 1
+        else:
+            widest = 2
         for role in range(3):
             stack[size + 1, role] = stack[size, role]
         stack[size, widest] = cluster[stack[size, widest]].left

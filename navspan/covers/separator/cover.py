@@ -32,11 +32,14 @@ _RESOLUTION = 1e-7
 
 
 def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
+    """Build the cover by rounds of separators, until no edge is left."""
     graph._hub_labels(options.work_edges)  # weighs the edges, and is the quicker to refuse
     rng = np.random.default_rng(options.seed)
     matrix = graph._sparse
     row: Rows = np.arange(len(graph), dtype=np.int32)
-    parents, points, used = [row[:0]], [row[:0]], 0
+    parents: list[Indices] = [np.empty(0, np.int32)]
+    points: list[Rows] = [np.empty(0, np.int32)]
+    used = 0  # the vertices of the forest so far
     with progress("separator cover", len(graph), "vertices") as bar:
         while matrix.nnz:
             matrix, row = _keep(matrix, row, np.diff(matrix.indptr) > 0)
@@ -56,23 +59,28 @@ def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
 
 
 def _keep(matrix: Any, row: Rows, mask: Mask) -> tuple[Any, Rows]:
+    """Return the subgraph of the vertices in the mask, and their entries of `row`."""
     return matrix[mask][:, mask], row[mask]
 
 
 def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Indices, Weights, Mask]:
-    """The best of a few shortest paths in each component.
+    """Find in each component the best separator among a few shortest paths.
 
     Return, per vertex, its predecessor on the path, its distance along it, and whether it is on it.
     """
     from scipy.sparse.csgraph import connected_components, dijkstra
 
     count, component = connected_components(matrix, directed=False)
-    above, place, on_path = (np.zeros(len(component), kind) for kind in (np.int32, float, bool))
-    least, distance = np.full(count, np.inf), np.empty(0)
+    above = np.zeros(len(component), np.int32)
+    place = np.zeros(len(component))
+    on_path = np.zeros(len(component), np.bool_)
+    least = np.full(count, np.inf)  # per component: the cost of its best path so far
+    distance = np.empty(0)
     for attempt in range(_TRIES):
         # Every other path starts at the rim, as seen from the start of the one before.
         merit = distance if attempt % 2 else rng.random(len(component))
-        sources = np.lexsort((merit, component))[np.cumsum(np.bincount(component)) - 1]
+        last_of_component = np.cumsum(np.bincount(component)) - 1
+        sources = np.lexsort((merit, component))[last_of_component]
         distance, parent, _ = dijkstra(
             matrix, indices=sources, min_only=True, return_predecessors=True
         )
@@ -83,12 +91,13 @@ def _separators(matrix: Any, rng: np.random.Generator) -> tuple[Indices, Weights
         cost = np.bincount(whole, np.bincount(piece)[piece], minlength=count)  # sizes, squared
         better = (cost < least)[component]
         above[better], place[better] = parent[better], distance[better]
-        on_path[better], least = path[better], np.minimum(least, cost)
+        on_path[better] = path[better]
+        least = np.minimum(least, cost)
     return above, place, on_path
 
 
 def _visible(matrix: Any, parent: Indices, distance: Weights) -> Mask:
-    """Whether the edge above each vertex shows in its distance.
+    """Return whether the edge above each vertex is heavy enough to show in its distance.
 
     Where rounding swallows an edge, a path can seem shortest and not be, so it must end there.
     """
@@ -97,7 +106,7 @@ def _visible(matrix: Any, parent: Indices, distance: Weights) -> Mask:
 
 
 def _heavy_paths(parent: Indices, visible: Mask) -> Mask:
-    """From each root, follow the largest subtree down to a leaf: that passes the centroid."""
+    """Mark the path from each root that follows the largest subtree, and so the centroid."""
     size, heavy = np.ones(len(parent), np.int32), np.full(len(parent), -1, np.int32)
     path = np.zeros(len(parent), np.bool_)
     _mark_heavy_paths(parent, preorder(parent), visible, size, heavy, path)

@@ -30,16 +30,21 @@ from navspan.support.progress import in_steps
 
 
 def portals(matrix: Any, on_path: Mask, place: Weights, stretch: float) -> tuple[Offsets, Rows]:
-    """Each vertex's portals, as offsets and path vertices. `place` is the way along the path."""
+    """Return each vertex's portals, as offsets and path vertices.
+
+    `place` is each path vertex's distance along its path.
+    """
     from scipy.sparse.csgraph import dijkstra
 
     spine = np.flatnonzero(on_path)
     distance, _, nearest = dijkstra(matrix, indices=spine, min_only=True, return_predecessors=True)
     lists = new_arena(len(on_path))._replace(key=nearest.astype(np.int32), value=distance)
-    lists.head["start"], lists.pool.used = np.arange(len(on_path)), len(on_path)
+    lists.head["start"] = np.arange(len(on_path))
+    lists.pool.used = len(on_path)
     lists.head["size"] = lists.head["room"] = ~on_path  # the nearest portal comes first
     graph = adjacency(matrix)
-    search, spine = new_search(graph), np.random.default_rng(0).permutation(spine)
+    search = new_search(graph)
+    spine = np.random.default_rng(0).permutation(spine)
 
     def step(first: int, stop: int) -> int:
         nonlocal lists
@@ -62,6 +67,10 @@ def _add_portals(
     lists: Arena,
     search: Search,
 ) -> int:
+    """Search from each path vertex, and make it a portal of the vertices that need it.
+
+    Return how many path vertices were done before the lists ran out of room.
+    """
     for i in range(len(spine)):
         if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * len(place)):
             return i
@@ -87,7 +96,7 @@ def _add_portals(
 
 @helper
 def _by_portals(lists: Arena, v: int, place: Weights, x: int) -> float:
-    """An upper bound on the way from v to x by its portals so far."""
+    """Return an upper bound on the way from v to x by v's portals so far."""
     best = np.inf
     begin, end = arena_span(lists, v)
     for i in range(begin, end):
