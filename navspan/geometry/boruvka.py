@@ -16,7 +16,9 @@ from navspan.support.jit import helper, kernel
 from navspan.support.progress import in_steps, progress
 
 
-class _Round(NamedTuple):
+class _Components(NamedTuple):
+    """The components so far, and the shortest edge out of each in the current round."""
+
     leader: Indices  # union-find over positions
     part: Indices  # per cell: the component of all its points, or -1 if they are in several
     length: Weights  # per component: the shortest edge out of it so far ...
@@ -26,9 +28,9 @@ class _Round(NamedTuple):
 
 
 def euclidean_spanning_tree(tree: SplitTree) -> tuple[Rows, Rows]:
-    """The rows at the two ends of each edge."""
+    """Return the rows at the two ends of each edge of the minimum spanning tree."""
     count, cells = len(tree.points), len(tree.cell)
-    state = _Round(
+    state = _Components(
         np.arange(count, dtype=np.int32),
         np.empty(cells, np.int32),
         np.empty(count),
@@ -48,7 +50,8 @@ def euclidean_spanning_tree(tree: SplitTree) -> tuple[Rows, Rows]:
 
 
 @kernel
-def _join_twins(tree: SplitTree, state: _Round, edges: Indices) -> int:
+def _join_twins(tree: SplitTree, state: _Components, edges: Indices) -> int:
+    """Join the coincident points of each leaf, and return the number of edges written."""
     found = 0
     for cell in tree.cell:
         if cell.right < 0:
@@ -60,15 +63,19 @@ def _join_twins(tree: SplitTree, state: _Round, edges: Indices) -> int:
 
 
 @kernel
-def _search_all(tree: SplitTree, state: _Round, first: int, stop: int) -> None:
+def _search_all(tree: SplitTree, state: _Components, first: int, stop: int) -> None:
+    """Search from each leaf among the cells `first` to `stop - 1`."""
     for index in range(first, stop):
         if tree.cell[index].right < 0:
             _search(tree, state, tree.cell[index].first, state.part[index])
 
 
 @kernel
-def _join_nearest(state: _Round, edges: Indices, found: int) -> int:
-    """The chosen edges can close a cycle only if all on it are equal, and then any may go."""
+def _join_nearest(state: _Components, edges: Indices, found: int) -> int:
+    """Add each component's shortest edge out, and return the new number of edges.
+
+    The chosen edges can close a cycle only if all on it are equal, and then any may go.
+    """
     for part in range(len(state.length)):
         a, b = state.ends[part, 0], state.ends[part, 1]
         if state.length[part] < np.inf and unite(state.leader, a, b):
@@ -78,7 +85,8 @@ def _join_nearest(state: _Round, edges: Indices, found: int) -> int:
 
 
 @kernel
-def _label_cells(tree: SplitTree, state: _Round) -> None:
+def _label_cells(tree: SplitTree, state: _Components) -> None:
+    """Begin a round: forget the shortest edges, and find the component of each cell."""
     for part in range(len(state.length)):
         state.length[part] = np.inf
     for index in range(len(tree.cell) - 1, -1, -1):
@@ -91,8 +99,8 @@ def _label_cells(tree: SplitTree, state: _Round) -> None:
 
 
 @helper
-def _search(tree: SplitTree, state: _Round, point: int, part: int) -> None:
-    """Shorten the component's way out, if this point has a nearer stranger."""
+def _search(tree: SplitTree, state: _Components, point: int, part: int) -> None:
+    """Update the shortest edge out of component `part` with the edges from this point."""
     if state.floor[point] >= state.length[part]:
         return
     state.stack[0], size = 0, 1

@@ -17,7 +17,7 @@ EARTH_RADIUS = 6371.0088  # km
 
 @helper
 def euclidean(first: Coordinates, i: int, second: Coordinates, j: int) -> float:
-    """The distance from first[i] to second[j]."""
+    """Return the distance from first[i] to second[j]."""
     total = 0.0
     if first.shape[1] == 2:
         total = (first[i, 0] - second[j, 0]) ** 2 + (first[i, 1] - second[j, 1]) ** 2
@@ -40,7 +40,10 @@ def straight_distances(points: Coordinates, u: Rows, v: Rows, out: Weights) -> N
 
 @helper
 def great_circle(vectors: Coordinates, a: int, b: int) -> float:
-    """Kilometres between unit vectors. Unlike an arcsine, this holds up at the antipode."""
+    """Return the kilometres between two places that are given as unit vectors.
+
+    Unlike an arcsine, this formula is accurate at the antipode.
+    """
     together = 0.0
     for axis in range(3):
         together += (vectors[a, axis] + vectors[b, axis]) ** 2
@@ -54,14 +57,19 @@ def arc_distances(vectors: Coordinates, u: Rows, v: Rows, out: Weights) -> None:
 
 
 def unit_vectors(lon: Coordinates, lat: Coordinates) -> Coordinates:
-    """One vector a place, however it is written: a pole at any longitude, or 180 as -180."""
-    east = np.radians(np.where(lon >= 180, lon - 360, np.where(lon < -180, lon + 360, lon)))
+    """Return the unit vector of each place.
+
+    Two spellings of a place give the same vector: a pole at any longitude, or 180 and -180.
+    """
+    wrapped = np.where(lon >= 180, lon - 360, lon)
+    wrapped = np.where(lon < -180, lon + 360, wrapped)
+    east = np.radians(wrapped)
     ring = np.where(np.abs(lat) == 90, 0.0, np.cos(np.radians(lat)))
     return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(np.radians(lat))])
 
 
 def check_degrees(lon: Coordinates, lat: Coordinates) -> None:
-    """NaN passes: it stands for an unknown place."""
+    """Raise InputError for a degree that is out of range. NaN, an unknown place, passes."""
     for name, values, limit in ("latitude", lat, 90), ("longitude", lon, 360):
         bad = np.flatnonzero(np.abs(values) > limit)
         if len(bad):

@@ -13,7 +13,7 @@ _NONE = frozen(np.empty((0, 0)))
 
 
 class Space(NamedTuple):
-    """It has a table, or else vectors."""
+    """Points as a table of distances, or else as vectors, which may lie on the unit `sphere`."""
 
     table: DistanceTable = _NONE
     vectors: Coordinates = _NONE
@@ -34,7 +34,9 @@ def distance(space: Space, a: int, b: int) -> float:
 
 
 def distances_in(space: Space, u: Rows, v: Rows) -> Weights:
-    out, u, v = np.empty(len(u)), frozen(u, np.int32), frozen(v, np.int32)
+    """Return the distance from each u[i] to v[i]."""
+    u, v = frozen(u, np.int32), frozen(v, np.int32)
+    out = np.empty(len(u))
     in_slices(len(u), lambda i: _measure(space, u[i], v[i], out[i]))
     return out
 
@@ -46,7 +48,9 @@ def _measure(space: Space, u: Rows, v: Rows, out: Weights) -> None:
 
 
 def distance_table(space: Space, sources: Rows, targets: Rows) -> DistanceTable:
-    table, grain = np.empty((len(sources), len(targets))), 1 + 50_000 // (len(targets) + 1)
+    """Return the distances from every source to every target."""
+    table = np.empty((len(sources), len(targets)))
+    grain = 1 + 50_000 // (len(targets) + 1)  # rows that are enough work for a thread
     in_slices(len(table), lambda i: _fill(space, sources[i], targets, table[i]), grain, "distances")
     return table
 

@@ -43,13 +43,20 @@ class SplitTree(NamedTuple):
 
 
 def split_tree(vectors: Coordinates, border: Offsets | None = None) -> SplitTree:
-    """With a `border`, a forest: one tree for each of those blocks of the points, in turn."""
+    """Build the split tree of the points.
+
+    With a `border`, build a forest: one tree for each block of points between those offsets.
+    """
     count, dimension = vectors.shape
     border = np.array([0, count]) if border is None else border
     cells, centres = np.zeros(2 * count, _CELL), np.empty((2 * count, dimension))
     tree = SplitTree(vectors.copy(), np.arange(count, dtype=np.int32), cells, centres)
-    stack, counts = np.empty((count + 1, 3), np.int64), counters(waiting=len(border) - 1, cells=0)
-    stack[: counts.waiting].T[:] = border[-2::-1], border[:0:-1], np.full(counts.waiting, -1)
+    roots = len(border) - 1
+    counts = counters(waiting=roots, cells=0)
+    stack = np.empty((count + 1, 3), np.int64)
+    stack[:roots, 0] = border[:-1][::-1]  # reversed, so that the first block is on top
+    stack[:roots, 1] = border[1:][::-1]
+    stack[:roots, 2] = -1
     while counts.waiting:
         _grow(tree, stack, counts)
     tree = tree._replace(cell=cells[: counts.cells], centre=centres[: counts.cells])
@@ -58,7 +65,7 @@ def split_tree(vectors: Coordinates, border: Offsets | None = None) -> SplitTree
 
 
 def pruned(tree: SplitTree, inner: Indices) -> tuple[SplitTree, Indices]:
-    """Only the root and the children of these cells, and their old numbers.
+    """Return the tree of only the root and the children of `inner`, and their old numbers.
 
     A cell that has lost its children is still no leaf, though its `right` means nothing.
     """
@@ -70,15 +77,19 @@ def pruned(tree: SplitTree, inner: Indices) -> tuple[SplitTree, Indices]:
 
 
 def twin_counts(tree: SplitTree) -> Counts:
-    """For the first position of each leaf, how many points coincide there; 0 for the others."""
-    leaf, twins = tree.cell[tree.cell["right"] < 0], np.zeros(len(tree.points), np.int32)
+    """Return how many points coincide at the first position of each leaf, and 0 elsewhere."""
+    leaf = tree.cell[tree.cell["right"] < 0]
+    twins = np.zeros(len(tree.points), np.int32)
     twins[leaf["first"]] = leaf["end"] - leaf["first"]
     return twins
 
 
 @kernel
 def _grow(tree: SplitTree, stack: Indices, counts: Counters) -> None:
-    """Each row of the stack is a range of positions, and the cell whose right child it is."""
+    """Split the cells that wait on the stack, until the budget of one call is spent.
+
+    Each row of the stack is a range of positions, and the cell whose right child it is.
+    """
     budget = _POSITIONS_A_CALL
     while counts.waiting and budget > 0:
         size, index = counts.waiting - 1, counts.cells
@@ -98,7 +109,7 @@ def _grow(tree: SplitTree, stack: Indices, counts: Counters) -> None:
 
 @kernel
 def _enclose_all(tree: SplitTree, first: int, stop: int) -> None:
-    """From the last cell back, so children come before their parents."""
+    """Enclose a range of cells, counted from the last, so children come before parents."""
     for index in range(len(tree.cell) - 1 - first, len(tree.cell) - 1 - stop, -1):
         _enclose(tree, index)
 
@@ -115,13 +126,15 @@ def _measure(tree: SplitTree, index: int) -> tuple[int, float]:
         half = low + (high - low) / 2
         tree.centre[index, axis] = half
         if high - low > longest:
+            longest, best = high - low, axis
             # Between adjacent floats the midpoint can round up, and then it splits nothing.
-            longest, best, plane = high - low, axis, half if half < high else low
+            plane = half if half < high else low
     return best, plane
 
 
 @helper
 def _partition(tree: SplitTree, first: int, end: int, axis: int, plane: float) -> int:
+    """Move the points at or below the plane to the front, and return where the rest begin."""
     points, row = tree.points, tree.row
     border = first
     for i in range(first, end):
@@ -135,6 +148,7 @@ def _partition(tree: SplitTree, first: int, end: int, axis: int, plane: float) -
 
 @helper
 def _enclose(tree: SplitTree, index: int) -> None:
+    """Set the cell's `radius`, `middle`, `core` and `chain`."""
     cell = tree.cell[index]
     nearest = np.inf
     for i in range(cell.first, cell.end):
@@ -147,4 +161,5 @@ def _enclose(tree: SplitTree, index: int) -> None:
         left, right = tree.cell[index + 1], tree.cell[cell.right]
         larger = left if left.end - left.first >= right.end - right.first else right
         lopsided = 4 * (larger.end - larger.first) > 3 * (cell.end - cell.first)
-        cell.core, cell.chain = larger.core, (larger.chain + 1) * lopsided
+        cell.core = larger.core
+        cell.chain = larger.chain + 1 if lopsided else 0

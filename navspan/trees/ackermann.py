@@ -5,7 +5,7 @@ from math import isqrt
 
 
 def alpha(k: int, n: int) -> int:
-    """n/2, sqrt n, log n, log log n, log* n, ... for k = 0, 1, 2, ..., rounded up."""
+    """Return n/2, sqrt n, log n, log log n, log* n, ... for k = 0, 1, 2, ..., rounded up."""
     if k == 0:
         return (n + 1) // 2
     if k == 1:
@@ -18,7 +18,7 @@ def alpha(k: int, n: int) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def alpha_prime(k: int, n: int) -> int:
-    """Solomon's variant, which lies between alpha and 2 alpha + 4."""
+    """Return Solomon's variant of `alpha`, which lies between alpha and 2 alpha + 4."""
     if k < 2 or n <= k + 1:
         return alpha(k, n)
     return 2 + alpha_prime(k, alpha_prime(k - 2, n))

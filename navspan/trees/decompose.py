@@ -33,7 +33,7 @@ class Subtrees(NamedTuple):
 
 
 def prune(parent: Indices, required: Mask) -> tuple[Indices, Indices]:
-    """The required vertices and their LCAs, and each one's nearest ancestor among them."""
+    """Return the required vertices and their LCAs, and each one's nearest ancestor among them."""
     kept, above = required.copy(), np.empty_like(parent)
     _prune(parent, kept, above, np.zeros(len(parent), np.int32))
     return places(kept), above
@@ -50,10 +50,10 @@ def _prune(parent: Indices, kept: Mask, above: Indices, branches: Counts) -> Non
 
 
 def decompose(parent: Indices, required: Mask, most_required: Counts, most: Counts) -> Mask:
-    """A mask of cut vertices that leaves no component over its tree's two limits.
+    """Return a mask of cut vertices that leaves no component over its tree's two limits.
 
-    The limits are given per vertex. Each cut takes more than one of them, so a tree has at most
-    its size over (most_required + 1) cuts.
+    The limits are given per vertex. Each cut takes more than one of them, so a tree has at most its
+    size over (most_required + 1) cuts.
     """
     cut = np.zeros(len(parent), np.bool_)
     _decompose(parent, required.astype(np.int32), np.ones_like(parent), most_required, most, cut)
@@ -72,7 +72,7 @@ def _decompose(
 
 
 def hop_diameters(parent: Indices) -> Counts:
-    """For each tree, in the order of the roots, the most edges on a path."""
+    """Return the most edges on a path of each tree, in the order of the roots."""
     longest = np.zeros_like(parent)
     _diameters(parent, np.zeros_like(parent), longest)
     return longest[parent < 0]
@@ -88,7 +88,7 @@ def _diameters(parent: Indices, height: Counts, longest: Counts) -> None:
 
 
 def regions(parent: Indices, top: Mask) -> Indices:
-    """For each vertex, the number of its nearest ancestor (or itself) among the `top` ones."""
+    """Return for each vertex the number of its nearest `top` ancestor, which may be itself."""
     region = np.empty_like(parent)
     _regions(parent, top, region)
     return region

@@ -18,10 +18,10 @@ from navspan.support.arrays import (
 
 
 class Forest(NamedTuple):
-    """Every vertex stands at a point.
+    """The vertices of all the trees of a cover, each of which stands at a point.
 
-    The required vertices come first, sorted by point and then by tree, so the trees of a point
-    are one contiguous list. The Steiner vertices follow them.
+    The required vertices come first, sorted by point and then by tree, so the trees of a point are
+    one contiguous list. The Steiner vertices follow them.
     """
 
     start: Offsets  # per point: its required vertices are start[p] to start[p + 1] - 1
@@ -42,7 +42,10 @@ def finished_forest(
     weight: Weights,
     level: Indices | None = None,
 ) -> Forest:
-    """Add what follows from vertices that are already in order. Their levels spare a search."""
+    """Return the forest of vertices that are already in order, with its roots and depths.
+
+    The vertices' levels, if they are given, spare a search.
+    """
     tops = np.flatnonzero(parent < 0)
     root = np.empty(len(tops), np.int32)
     root[tree[tops]] = tops
@@ -50,8 +53,7 @@ def finished_forest(
     stars = np.count_nonzero(root[tree] == parent) + len(root) == len(parent)
     order = None if level is None else np.argsort(level, kind="stable").astype(np.int32)
     depth = weight if stars else frozen(depths(parent, weight, order))
-    links = (frozen(array, np.int32) for array in (tree, parent, point))
-    tree, parent, point = links
+    tree, parent, point = (frozen(array, np.int32) for array in (tree, parent, point))
     return Forest(frozen(start), tree, parent, point, weight, depth, frozen(root), bool(stars))
 
 
@@ -62,7 +64,7 @@ def sorted_forest(
     required: Mask,
     weigh: Callable[[Rows, Rows], Weights],
 ) -> tuple[Forest, Indices]:
-    """The forest of vertices given in any order, and the new number of each.
+    """Return the forest of vertices given in any order, and the new number of each.
 
     Trees are numbered in the order of their roots.
     """
@@ -81,10 +83,10 @@ def is_required(forest: Forest) -> Mask:
 
 
 def deep_trees(forest: Forest, hops: int) -> Mask:
-    """A mask of the trees that need the navigator.
+    """Return a mask of the trees that need the navigator.
 
-    Any other tree is a base case as a whole: it has no Steiner vertex and at most hops/2 levels,
-    so its own edges are its spanner, and a query walks up to the LCA.
+    Any other tree is a base case as a whole: it has no Steiner vertex and at most hops/2 levels, so
+    its own edges are its spanner, and a query walks up to the LCA.
     """
     deep = np.zeros(len(forest.root), np.bool_)
     deep[forest.tree[forest.start[-1] :]] = True

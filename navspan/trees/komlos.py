@@ -19,15 +19,20 @@ from navspan.support.arrays import Indices
 Lighter = Callable[[int, int], bool]
 
 
-class _Round(NamedTuple):
+class _BoruvkaRound(NamedTuple):
     pick: list[int]  # per node: its lightest edge, or -1
     merged: Indices  # per node: the node of the next round that it becomes part of, or -1
 
 
 def path_maxima(parent: Indices, u: Indices, v: Indices, lighter: Lighter) -> list[int]:
-    """The ends of each path must be different vertices of one tree."""
-    rounds, lighter = list(_boruvka(parent, lighter)), cache(lighter)
-    height, a, b = np.zeros(len(u), np.int64), u, v
+    """Return the heaviest edge on the path from each u[i] to v[i].
+
+    The ends of each path must be different vertices of one tree.
+    """
+    rounds = list(_boruvka(parent, lighter))
+    lighter = cache(lighter)
+    height = np.zeros(len(u), np.int64)  # the rounds until the two ends are in one node
+    a, b = u, v
     for each in rounds:
         height += a != b
         a, b = np.where(a == b, 0, each.merged[a]), np.where(a == b, 0, each.merged[b])
@@ -39,8 +44,11 @@ def path_maxima(parent: Indices, u: Indices, v: Indices, lighter: Lighter) -> li
     return [f if e == f or lighter(e, f) else e for e, f in halves]
 
 
-def _boruvka(parent: Indices, lighter: Lighter) -> Iterator[_Round]:
-    """A path's heaviest edge is the heaviest pick on the way between its ends in this hierarchy."""
+def _boruvka(parent: Indices, lighter: Lighter) -> Iterator[_BoruvkaRound]:
+    """Yield the rounds in which each node merges along its lightest edge, its *pick*.
+
+    A path's heaviest edge is the heaviest pick on the way between its ends in this hierarchy.
+    """
     edge, count = np.flatnonzero(parent >= 0), len(parent)
     ends = np.stack([edge, parent[edge]])
     while len(edge):
@@ -49,26 +57,33 @@ def _boruvka(parent: Indices, lighter: Lighter) -> Iterator[_Round]:
             for node, e in zip(nodes.tolist(), edge.tolist(), strict=True):
                 if pick[node] < 0 or lighter(e, pick[node]):
                     pick[node] = e
-        picked, above = np.isin(edge, pick), np.full(count, -1)
+        picked = np.isin(edge, pick)
+        above = np.full(count, -1)
         above[ends[0, picked]] = ends[1, picked]
         tops, merged = np.unique(
             np.where(np.array(pick) < 0, -1, roots(above)), return_inverse=True
         )
-        merged -= tops[0] < 0
-        yield _Round(pick, merged)
-        edge, ends, count = edge[~picked], merged[ends[:, ~picked]], int(merged.max()) + 1
+        if tops[0] < 0:  # the nodes without a pick took the number 0, and are to have -1
+            merged -= 1
+        yield _BoruvkaRound(pick, merged)
+        edge, ends = edge[~picked], merged[ends[:, ~picked]]
+        count = int(merged.max()) + 1
 
 
 def _half_maxima(
-    rounds: list[_Round], leaf: Indices, height: Indices, lighter: Lighter
+    rounds: list[_BoruvkaRound], leaf: Indices, height: Indices, lighter: Lighter
 ) -> list[dict[int, int]]:
-    """For each vertex, by each height that is asked of it: the heaviest pick on the way there."""
-    asked, bits = [], 1 << height
+    """Return for each vertex a map from heights to the heaviest pick on the way up there.
+
+    Only the heights that are asked of a vertex are found: `height[i]` is asked of `leaf[i]`.
+    """
+    asked = []  # per level and node: a bit for each height that is asked of it
+    bits = 1 << height
     for level, each in enumerate(rounds):
         mask = np.zeros(len(each.pick), np.int64)
         np.bitwise_or.at(mask, leaf, bits)
         asked.append(mask.tolist())
-        bits = mask >> (level + 2) << (level + 2)
+        bits = mask >> (level + 2) << (level + 2)  # the heights beyond the node's parent
         leaf, bits = each.merged[bits > 0], bits[bits > 0]
     upper: list[dict[int, int]] = [{}] * (len(rounds[-1].pick) if rounds else 0)
     for level, each in reversed([*enumerate(rounds)]):
@@ -80,7 +95,10 @@ def _half_maxima(
 def _extended(
     upper: dict[int, int], pick: int, mask: int, level: int, lighter: Lighter
 ) -> dict[int, int]:
-    """The maxima rise with the height, so one binary search finds all that the pick outweighs."""
+    """Return a node's maxima, from its parent's and its own pick, for the heights in `mask`.
+
+    The maxima rise with the height, so one binary search finds all that the pick outweighs.
+    """
     kept = {height: edge for height, edge in upper.items() if mask >> height & 1}
     rising = [*dict.fromkeys(kept.values())]
     beaten = rising[: bisect_left(rising, True, key=partial(lighter, pick))]

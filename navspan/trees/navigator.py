@@ -68,16 +68,16 @@ class Shortcuts(NamedTuple):
 
 
 def room_for_hops(count: int) -> Indices:
-    """What `walk_up` and `find_path` write into."""
+    """Return an array of `count` rows for `walk_up` and `find_path` to write into."""
     return np.empty((count, 2), np.int64)
 
 
 @helper
 def walk_up(parent: Indices, a: int, b: int, hops: Indices, first: int) -> int:
-    """A base case: walk from a to b by their LCA, and return the end of the rows written.
+    """Write the walk from a to b by their LCA into `hops` from row `first`, and return its end.
 
-    Each row of `hops` is the vertex reached, and twice the lower vertex of the edge taken, plus
-    one if it is taken downward.
+    Each row of `hops` is the vertex reached, and twice the lower vertex of the edge taken, plus one
+    if it is taken downward.
     """
     rise, fall = _level(parent, a), _level(parent, b)
     x, y, end = a, b, first
@@ -106,10 +106,10 @@ def _level(parent: Indices, v: int) -> int:
 
 @helper
 def find_path(nav: Navigator, a: int, b: int, hops: Indices) -> int:
-    """The path between two required vertices of one tree, in O(k). Return its number of hops.
+    """Write the path between two required vertices of one tree, and return its hops, in O(k).
 
-    Each row of `hops` is the vertex reached, and twice the slot taken, plus one if it is taken
-    from head to tail. The hops near b wait in the last rows until the middle is known.
+    Each row of `hops` is the vertex reached, and twice the slot taken, plus one if it is taken from
+    head to tail. The hops near b wait in the last rows until the middle is known.
     """
     front, back = 0, len(hops)
     while a != b:
@@ -118,7 +118,8 @@ def find_path(nav: Navigator, a: int, b: int, hops: Indices) -> int:
         if call.base:
             front = _cross_base(nav, a, b, call.columns, hops, front)
             break
-        x, x_column, y, y_column = call.cut, call.columns, call.cut, call.columns
+        x = y = call.cut
+        x_column = y_column = call.columns
         if call.hops > 2:
             x, x_column, y, y_column = find_cuts(nav, a, b, top)
         if a != x:
@@ -126,10 +127,8 @@ def find_path(nav: Navigator, a: int, b: int, hops: Indices) -> int:
             front += 1
         if b != y:
             back -= 1
-            hops[back, 0], hops[back, 1] = (
-                nav.entry[b].vertex,
-                2 * (nav.entry[b].row + y_column) + 1,
-            )
+            hops[back, 0] = nav.entry[b].vertex
+            hops[back, 1] = 2 * (nav.entry[b].row + y_column) + 1
         if x != y and call.hops == 3:
             hops[front, 0], hops[front, 1] = nav.entry[y].vertex, _clique(nav, x, y, call.columns)
             front += 1
@@ -144,6 +143,7 @@ def find_path(nav: Navigator, a: int, b: int, hops: Indices) -> int:
 
 @helper
 def _cross_base(nav: Navigator, a: int, b: int, column: int, hops: Indices, first: int) -> int:
+    """Write the path within a base case as `find_path` does, and return the end of its rows."""
     end = walk_up(nav.base_parent, a, b, hops, first)
     for i in range(first, end):
         slot = nav.entry[hops[i, 1] >> 1].row + column
@@ -153,7 +153,10 @@ def _cross_base(nav: Navigator, a: int, b: int, column: int, hops: Indices, firs
 
 @helper
 def _clique(nav: Navigator, x: int, y: int, columns: int) -> int:
-    """For k = 3, each cut has a slot for every cut of lower rank."""
+    """Return twice the slot between cuts x and y, plus one if it leads from y to x.
+
+    For k = 3, each cut has a slot for every cut of lower rank.
+    """
     if nav.entry[x].next > nav.entry[y].next:
         return 2 * (nav.entry[x].row + columns + nav.entry[y].next)
     return 2 * (nav.entry[y].row + columns + nav.entry[x].next) + 1
@@ -161,7 +164,7 @@ def _clique(nav: Navigator, x: int, y: int, columns: int) -> int:
 
 @helper
 def find_cuts(nav: Navigator, a: int, b: int, top: int) -> tuple[int, int, int, int]:
-    """The first and last cut of the call on the way from a to b, each with its column."""
+    """Return the first and last cut of call `top` between a and b, each with its column."""
     a_part, b_part = locate(nav, a, top), locate(nav, b, top)
     common = lowest_common(nav.contracted, a_part, b_part)
     x, x_column = _first_cut(nav, a_part, b_part, common)
@@ -171,16 +174,20 @@ def find_cuts(nav: Navigator, a: int, b: int, top: int) -> tuple[int, int, int, 
 
 @helper
 def locate(nav: Navigator, entry: int, top: int) -> int:
-    """LocateContracted."""
+    """Return the part that holds an entry in call `top`'s contracted tree (LocateContracted)."""
     own = nav.entry[entry]
     if own.call == top:
         return own.part
-    return nav.call[level_ancestor(nav.recursion, own.call, nav.recursion.node[top].level + 1)].part
+    child = level_ancestor(nav.recursion, own.call, nav.recursion.node[top].level + 1)
+    return nav.call[child].part
 
 
 @helper
 def _first_cut(nav: Navigator, here: int, there: int, common: int) -> tuple[int, int]:
-    """FindCut."""
+    """Return the entry and column of the first cut from part `here` to `there` (FindCut).
+
+    `common` is the LCA of the two parts.
+    """
     if nav.part[here].entry >= 0:
         return nav.part[here].entry, nav.part[here].column
     node = nav.contracted.node[here]

@@ -62,17 +62,29 @@ class _Origins(NamedTuple):
 def preprocess(
     parent: Indices, required: Mask, hops: int, derive: Derive | None = None
 ) -> Preprocessed:
-    """The spanner and its navigator. For `derive`, the edge above vertex v is named 2v."""
+    """Build the spanner of a forest, and its navigator.
+
+    For `derive`, the edge above vertex v is named 2v.
+    """
     builder = _Builder(len(parent), derive)
     order = preorder(parent) if len(parent) else np.empty(0, np.int32)
-    layer = Subtrees(restricted(parent, order), required[order], order, 0 * order, 2 * order)
+    layer = Subtrees(
+        restricted(parent, order),
+        required[order],
+        entry=order,
+        origin=np.zeros_like(order),
+        term=2 * order,
+    )
     while len(layer.parent):
-        layer, hops = builder.add_layer(layer, hops), hops - 2
+        layer = builder.add_layer(layer, hops)
+        hops -= 2
     del order
     return builder.finish()
 
 
 class _Builder:
+    """The entries, calls, parts and slots of a navigator, gathered round by round."""
+
     def __init__(self, vertices: int, derive: Derive | None) -> None:
         self.derive = derive
         self.entry = _new_entries(np.arange(vertices))
@@ -80,20 +92,23 @@ class _Builder:
         self.calls = [np.empty(0, CALL)]
         self.call_parents: list[Indices] = [np.empty(0, np.int32)]
         self.parts, self.part_parents = [np.empty(0, PART)], [np.empty(0, np.int32)]
-        self.slots: list[
-            tuple[Indices, Indices, Indices, Indices]
-        ] = []  # entry, column, head, term
+        # Blocks of slots, each as its entries, columns, heads and terms.
+        self.slots: list[tuple[Indices, Indices, Indices, Indices]] = []
         self.handed: list[Subtrees] = []
 
     def add_layer(self, subtrees: Subtrees, hops: int) -> Subtrees:
         """Run all rounds for this k, and return the trees for k - 2."""
-        origins = _Origins(*np.array([[-1], [0], [-1]], np.int32))
+        none = np.array([-1], np.int32)
+        origins = _Origins(call=none, columns=np.zeros(1, np.int32), part=none)
         self.handed = [subtrees.only(np.empty(0, np.int32))]
-        while len((subtrees := self._pruned(subtrees)).parent):
+        subtrees = self._pruned(subtrees)
+        while len(subtrees.parent):
             subtrees, origins = self._round(subtrees, origins, hops)
+            subtrees = self._pruned(subtrees)
         return self._next_layer()
 
     def _round(self, subtrees: Subtrees, origins: _Origins, hops: int) -> tuple[Subtrees, _Origins]:
+        """Make one call for each tree, and return the components that are left."""
         is_root = subtrees.parent < 0
         subtree = regions(subtrees.parent, is_root)
         size = np.bincount(subtree[subtrees.required]).astype(np.int32)
@@ -119,20 +134,17 @@ class _Builder:
             self._join_cuts(subtrees, cut, columns, hops)
         split = places(~base[subtree])
         if len(split) < len(cut):
-            subtrees, cut, call, columns = (
-                subtrees.only(split),
-                cut[split],
-                call[split],
-                columns[split],
-            )
+            subtrees = subtrees.only(split)
+            cut, call, columns = cut[split], call[split], columns[split]
         del split, subtree, inner, is_root  # this is the peak of a build's memory
         return self._split(subtrees, cut, call, columns, hops)
 
     def _pruned(self, subtrees: Subtrees) -> Subtrees:
+        """Return the trees without the Steiner vertices that Prune drops."""
         return subtrees if subtrees.required.all() else self._prune(subtrees)[0]
 
     def _prune(self, subtrees: Subtrees) -> tuple[Subtrees, Indices]:
-        """The pruned trees, and which vertices they kept."""
+        """Return the pruned trees, and which vertices they kept."""
         kept, above = prune(subtrees.parent, subtrees.required)
         term, moved = subtrees.term, kept[above[kept] >= 0]
         if self.derive:
@@ -141,17 +153,18 @@ class _Builder:
         return subtrees._replace(parent=above, term=term).only(kept), kept
 
     def _add_slots(self, subtrees: Subtrees, tail: Indices, head: Indices, column: Indices) -> None:
+        """Record a spanner edge from each tail to its head, in that column of the tail."""
         term = self.derive(subtrees.parent, subtrees.term, tail, head) if self.derive else tail[:0]
         vertex = self.entry["vertex"][subtrees.entry[head]]
         self.slots.append((subtrees.entry[tail], column.astype(np.int32), vertex, term))
 
     def _keep_edges(self, subtrees: Subtrees, child: Indices, columns: Indices) -> None:
-        """HandleBaseCase: the tree's own edges are its spanner."""
+        """Take the edge above each `child` into the spanner (HandleBaseCase)."""
         self.base_parent[subtrees.entry[child]] = subtrees.entry[subtrees.parent[child]]
         self._add_slots(subtrees, child, subtrees.parent[child], columns[child])
 
     def _join_cuts(self, subtrees: Subtrees, cut: Mask, columns: Indices, hops: int) -> None:
-        """E': a clique on each call's cuts for k = 3, and their spanner for k - 2 above that."""
+        """Join each call's cuts (E'): by a clique for k = 3, and else in the next layer."""
         skeleton, kept = self._prune(subtrees._replace(required=cut))
         if hops > 3:
             self.handed.append(skeleton)
@@ -168,7 +181,7 @@ class _Builder:
     def _split(
         self, subtrees: Subtrees, cut: Mask, call: Indices, columns: Indices, hops: int
     ) -> tuple[Subtrees, _Origins]:
-        """E'': join each component to its border cuts. Return the components."""
+        """Join each component to its border cuts (E''), and return the components."""
         tree = contract(subtrees.parent, cut)
         borders, part_column = self._join_borders(subtrees, cut, tree, columns[tree.top])
         number = np.full(len(tree.top), -1, np.int32)
@@ -186,7 +199,10 @@ class _Builder:
     def _join_borders(
         self, subtrees: Subtrees, cut: Mask, tree: Contracted, columns: Indices
     ) -> tuple[Counts, Indices]:
-        """Return, per part, its number of border cuts and the column of its edge to its parent."""
+        """Add a slot from each required vertex to each border cut of its component.
+
+        Return, per part, its number of border cuts and the column of its edge to its parent.
+        """
         is_cut = cut[tree.top]
         lower = places((tree.parent >= 0) & (is_cut != is_cut[tree.parent]))
         component = np.where(is_cut[lower], tree.parent[lower], lower)
@@ -205,7 +221,7 @@ class _Builder:
         return borders, part_column
 
     def _next_layer(self) -> Subtrees:
-        """The handed trees as one forest, with new entries that the old cuts point to."""
+        """Return the handed trees as one forest, with new entries for the old cuts."""
         offsets = starts(np.array([len(subtrees.parent) for subtrees in self.handed]))
         layer = Subtrees(*map(np.concatenate, zip(*self.handed, strict=True)))
         shift = np.repeat(offsets[:-1], np.diff(offsets))
@@ -214,7 +230,7 @@ class _Builder:
         self.entry["next"][layer.entry[layer.required]] = entry[layer.required]
         self.entry = np.concatenate([self.entry, _new_entries(self.entry["vertex"][layer.entry])])
         self.base_parent = np.concatenate([self.base_parent, np.full_like(entry, -1)])
-        return layer._replace(parent=parent, entry=entry, origin=0 * entry)
+        return layer._replace(parent=parent, entry=entry, origin=np.zeros_like(entry))
 
     def finish(self) -> Preprocessed:
         shortcuts, terms, start = self._laid_out()
@@ -232,13 +248,15 @@ class _Builder:
 
     def _laid_out(self) -> tuple[Shortcuts, Indices, Offsets]:
         """Give each entry its row, and put the slots in their places."""
-        count, least = np.zeros(len(self.entry), np.int64), np.full(len(self.entry), _NO_LIMIT)
+        count = np.zeros(len(self.entry), np.int64)
+        least = np.full(len(self.entry), _NO_LIMIT)  # the first column of each entry
         for entry, column, _, _ in self.slots:
             np.add.at(count, entry, 1)
             np.minimum.at(least, entry, column.astype(least.dtype))
         start, row = starts(count), self.entry["row"]
         row[:] = start[:-1] - np.where(count > 0, least, 0)  # a Steiner vertex inherits no columns
-        heads, terms = np.empty(start[-1], np.int32), np.empty(start[-1] if self.derive else 0, int)
+        heads = np.empty(start[-1], np.int32)
+        terms = np.empty(start[-1] if self.derive else 0, int)
         for entry, column, head, term in self.slots:
             heads[row[entry] + column] = head
             if self.derive:
@@ -248,7 +266,7 @@ class _Builder:
 
 
 def _limits(size: Counts, base: Mask, hops: int) -> Counts:
-    """Per tree, the most required vertices (the paper's l), and vertices, of a component.
+    """Return per tree a component's most required vertices (the paper's l), and most vertices.
 
     For k = 2 the cut is the centroid. For larger k, the second limit keeps a component's Steiner
     vertices few, which tree products need to stay linear.
