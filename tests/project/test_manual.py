@@ -4,14 +4,16 @@ import doctest
 import os
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 
+import airportsdata
 import click
 import pytest
 from commands import output
 
 import navspan
-from navspan.cli import main
+from navspan.cli import demo, main
 from navspan.cypher import catalogue, statement, statement_names
 
 ROOT = Path(__file__).parents[2]
@@ -53,6 +55,34 @@ def python_examples_hold(text):
 def tutorial(cli):
     Path("cities.csv").write_text(blocks(page("tutorial"), "csv"))
     return page("tutorial").split("## In Neo4j")
+
+
+@pytest.mark.slow
+def test_the_readme(cli):
+    cli("demo", "--store", ".navspan")
+    assert python_examples_hold((ROOT / "README.md").read_text("utf-8"))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:dropping")
+def test_the_readme_leads_to_the_three_trees(cli, database, monkeypatch):
+    """The demo runs on the airports of one letter and those that it names, to save time."""
+    query = blocks((ROOT / "README.md").read_text("utf-8"), "cypher")
+    named = {*demo._FEW_AIRPORTS.split(), "SYD"}
+    airports = {x: at for x, at in airportsdata.load("IATA").items() if x in named or x[0] == "Q"}
+    monkeypatch.setattr(airportsdata, "load", lambda code: airports)
+    try:
+        told = cli("demo", "--store", database.uri).stdout
+        kinds = database.run(f"CALL () {{{query}}} RETURN type(r) AS kind")
+    finally:
+        for saved in "demo-airports", "demo-mst", "demo-small":
+            if saved in database.store:
+                database.store.drop(saved)
+    assert told.endswith(query)
+    drawn = Counter(row["kind"] for row in kinds)
+    assert drawn["NAV_PARENT"] == 15
+    assert drawn["NAV_SUBCALL"] > 1
+    assert drawn["NAV_SUBPART"] > 1
 
 
 @pytest.mark.slow
@@ -130,7 +160,8 @@ def test_links_lead_somewhere(path):
         found = path.parent / target if target else path
         assert found.exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in found.read_text("utf-8").lower()
+            text = found.read_text("utf-8").lower().replace(",", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in text
 
 
 def test_the_how_to_for_cypher(cli, database, name, monkeypatch):
