@@ -103,7 +103,7 @@ def test_avoiding_points(cli, places):
 def test_check_exits_with_1_on_a_breach(cli, places):
     assert cli("check", "places").stdout.startswith("OK: all 3,160 pairs")
     assert "a sample of" in cli("check", "places", "--pairs", 100).stdout
-    places.terms = places.terms._replace(stretch=1.001)
+    places._terms = places._terms._replace(stretch=1.001)
     navspan.open_store().save("liar", places)
     assert "stretch is exceeded" in cli("check", "liar", code=1).stdout
     assert not cli.json("check", "liar", "--all", code=1)["ok"]

@@ -13,7 +13,7 @@ import navspan
 
 
 def write_pings(count):
-    table = inputs.pings(count).links
+    table = inputs.pings(count)._links
     ids = [f"node {row}" for row in range(count)]
     with open("pings.csv", "w", newline="") as file:
         csv.writer(file).writerows(
