@@ -19,7 +19,10 @@ _OF_THE_FILE = ("format", "encoding", "delimiter", "decimal", "header")
 
 
 def load(path: str, options: dict[str, Any], reading: str) -> Metric:
-    """Read a file as before. If that fails, try without the options of how the last was written."""
+    """Read a file with `options`, and with those that an earlier metric's `reading` remembers.
+
+    If that fails, try again without the remembered options that describe only the earlier file.
+    """
     before = json.loads(reading or '{"given": {}, "guessed": {}}')
     kept = {name: value for name, value in before["given"].items() if name not in options}
     spelling = {name: kept[name] for name in _OF_THE_FILE if name in kept}
@@ -29,7 +32,7 @@ def load(path: str, options: dict[str, Any], reading: str) -> Metric:
 
     def read(remembered: dict[str, Any], *notes: str) -> Metric:
         context = LoadContext.repeating(path, options, remembered, before["guessed"])
-        context.option("max_bytes")  # which has served already
+        context.option("max_bytes")  # mark it as used, which it was by `first`
         context.facts += first.facts
         context.repairs += notes
         return context.finish(read_metric(context, content))
@@ -39,9 +42,8 @@ def load(path: str, options: dict[str, Any], reading: str) -> Metric:
     except InputError as error:
         if spelling:
             with suppress(InputError):
-                return read(
-                    rest, f"read it without {as_flags(spelling)}, which the last file needed"
-                )
+                note = f"read it without {as_flags(spelling)}, which the last file needed"
+                return read(rest, note)
         raise _naming_options(error, kept) from None
     if spelling.keys() & {"decimal", "header"}:  # these can misread a file without failing
         _tell_of_other_reading(metric, lambda: read(rest), spelling)

@@ -17,12 +17,19 @@ MAX_POINTS = 10_000_000
 
 
 def shown(value: str) -> str:
-    """A value from a file, fit for a message of one line."""
+    """Quote a value from a file, shortened to fit a message of one line."""
     return repr(value if len(value) <= 40 else value[:37] + "...")
 
 
 @dataclass
 class LoadContext:
+    """The state of one load, which every reader gets.
+
+    Readers ask it for options, and leave notes of three kinds. A *fact* says how the input was
+    read. A *repair* says what was changed, and is warned of. A *doubt* is a repair that rests on a
+    guess, and --strict refuses it.
+    """
+
     origin: str
     _options: Options
     unit: str = "line"  # what positions in the input count
@@ -43,15 +50,16 @@ class LoadContext:
         return cls(origin, Options.named(kept | options), earlier=guessed | kept, _asked=set(kept))
 
     def option(self, name: str) -> Any:
-        """An option's value. One that no reader asks for has no meaning for this input."""
+        """Return an option's value and mark it as used. `finish` refuses any that is unused."""
         self._asked.add(name)
         return self.peek(name)
 
     def peek(self, name: str) -> Any:
-        """An option's value as a hint, which does not count as using it."""
+        """Return an option's value without marking it as used."""
         return getattr(self._options, name)
 
     def guess(self, **options: Any) -> None:
+        """Record what a reader chose, as options that the user did not give."""
         self.guessed |= {name: x for name, x in options.items() if not self.peek(name)}
 
     def doubt(self, note: str, /, **options: str | bool) -> None:
@@ -59,10 +67,11 @@ class LoadContext:
         self.repairs.append(Doubt(note, **options))
 
     def forget(self, name: str) -> None:
+        """Go on as if this option had not been given."""
         self._options = Options.named(self._options.given() | {name: None})
 
     def companion(self, origin: str) -> Self:
-        """The context of a second file that belongs to the same load."""
+        """Return the context of a second file that belongs to the same load."""
         return replace(self, origin=origin, facts=[], guessed={})
 
     def position(self, line: int) -> str:
@@ -72,10 +81,12 @@ class LoadContext:
     def error(
         self, fault: str, line: int | None = None, kind: type[InputError] = InputError
     ) -> InputError:
+        """Make an error that names the input, and the line if there is one."""
         place = self.origin if line is None else f"{self.origin}, {self.position(line)}"
         return kind(f"{place}: {self._fit_advice(fault)}")
 
     def _fit_advice(self, message: str) -> str:
+        """Add other advice to a message that names an option which a side file lacks."""
         if not (self.is_side and re.search(r"[ (]--(?!encoding|sheet)[a-z]", message)):
             return message
         return (
@@ -100,18 +111,22 @@ class LoadContext:
             )
 
     def check_promise(self, promised: int, found: int, noun: str) -> None:
+        """Refuse a file whose header gives another count than was found."""
         if promised != found:
             hint = ": the file may be cut short" if found < promised else ""
             raise self.error(f"the header promises {promised:,} {noun}, not {found:,}{hint}")
 
     def whole(self, text: str, what: str, line: int | None = None) -> int:
-        """A count from a header."""
+        """Parse a count from a header."""
         if not (text.isascii() and text.isdigit() and len(text) < 30):
             raise self.error(f"{what} must be a whole number, not {shown(text)}", line)
         return int(text)
 
     def finish(self, metric: Metric) -> Metric:
-        """The metric as the caller gets it. The warning points at the caller's caller."""
+        """Check the options, record in the metric how it was read, and warn of the repairs.
+
+        The warning points at the caller's caller.
+        """
         metric = self._of_kind(metric)
         self.check_points(len(metric))
         for name in self._options.given():
@@ -126,10 +141,12 @@ class LoadContext:
         return metric
 
     def doubt_encoding(self, ids: Iterable[Any]) -> None:
+        """Note a doubt if the encoding was guessed and some id depends on it."""
         if self.guessed_encoding and not all(str(point).isascii() for point in ids):
             self.doubt("ids that are not UTF-8 were read as cp1252 (--encoding)", encoding="cp1252")
 
     def warn(self, stacklevel: int) -> None:
+        """Give one warning for all repairs, or under --strict refuse any doubt."""
         if self.option("strict") and (doubts := self._open_doubts()):
             options = {name: x for doubt in doubts for name, x in doubt.options.items()}
             accept = f"; to accept that, give {as_flags(options)}" if options else ""
@@ -141,19 +158,21 @@ class LoadContext:
             warnings.warn(message, NavspanWarning, stacklevel=stacklevel)
 
     def _open_doubts(self) -> list[Doubt]:
-        doubts = (note for note in self.repairs if isinstance(note, Doubt))
-        return [x for x in doubts if not (x.options and all(map(self.peek, x.options)))]
+        """Return the doubts that the user's options have not settled."""
+
+        def is_settled(doubt: Doubt) -> bool:
+            return bool(doubt.options) and all(map(self.peek, doubt.options))
+
+        return [note for note in self.repairs if isinstance(note, Doubt) and not is_settled(note)]
 
     def _of_kind(self, metric: Metric) -> Metric:
+        """Return the metric as the kind that --kind asks for, or refuse it."""
         kind = self.option("kind")
         if kind == "tree" and isinstance(metric, Graph):
             with self.naming_errors():
                 return Tree.from_graph(metric)
-        if (
-            kind == "edges"
-            and metric.kind == "matrix"
-            and any(map(self.peek, ("triangle", "repeats")))
-        ):
+        are_measurements = self.peek("triangle") or self.peek("repeats")
+        if kind == "edges" and metric.kind == "matrix" and are_measurements:
             return metric
         if kind and metric.kind != {"edges": "graph"}.get(kind, kind):
             raise self.error(f"--kind {kind} does not suit {_summary(metric)}")

@@ -21,6 +21,8 @@ CLOSE = 1  # a lead that decides, but with a warning
 
 
 class Reading(NamedTuple, Generic[T]):
+    """One way to understand part of a file, with the score of the evidence for it."""
+
     value: T
     score: float
     title: str
@@ -41,7 +43,7 @@ def decide(
     sure: float = 0,
     line: int | None = None,
 ) -> T | None:
-    """The best reading, or None if none has a positive score.
+    """Return the value of the best reading, or None if none has a positive score.
 
     A tie is refused. A close rival is a doubt, and so is a winner that scores under `sure`. Both
     name the options that settle it.

@@ -6,7 +6,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 from typing import IO
@@ -16,7 +16,9 @@ from navspan.loaders.context import LoadContext
 from navspan.loaders.foreign import refuse_binary
 
 MAX_BYTES = 1 << 30
-_ALWAYS_UNPACKED = 64 << 20
+_BLOCK_BYTES = 4 << 20
+_GZIP_MAGIC = b"\x1f\x8b"
+_ALWAYS_UNPACKED = 64 << 20  # bytes, whatever the ratio
 _MAX_RATIO = 200  # real data packs about 5 to 1, and a bomb 1,000 to 1
 
 _MARKS = {  # the mark of UTF-32 begins with that of UTF-16
@@ -31,7 +33,7 @@ _CONTROL = re.compile(r"[\x00-\x08]")
 
 
 def plain_name(context: LoadContext) -> str:
-    """The file's name without a final .gz."""
+    """Return the file's name without a final .gz."""
     return re.sub(r"(?i)\.gz$", "", Path(context.origin).name)
 
 
@@ -40,21 +42,17 @@ def suffix(context: LoadContext) -> str:
 
 
 def read_bytes(context: LoadContext) -> bytes:
-    """The content, unpacked if it is gzipped. The file is read once, so a pipe will do.
+    """Read the content, unpacked if it is gzipped. The file is read once, so a pipe will do.
 
     The name "-" stands for standard input.
     """
     limit = context.option("max_bytes")
     try:
-        with (
-            nullcontext(sys.stdin.buffer)
-            if context.origin == "-"
-            else open(context.origin, "rb") as file
-        ):
+        with _opened(context.origin) as file:
             data = _at_most(limit or MAX_BYTES, file, context)
     except OSError as error:
         raise context.error(f"cannot be read: {error.strerror}") from None
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(_GZIP_MAGIC):
         return data
     context.facts.append("gzipped")
     limit = limit or min(MAX_BYTES, max(_ALWAYS_UNPACKED, _MAX_RATIO * len(data)))
@@ -64,9 +62,17 @@ def read_bytes(context: LoadContext) -> bytes:
         raise context.error("the gzip data is damaged or cut short") from None
 
 
+def _opened(path: str) -> AbstractContextManager[IO[bytes]]:
+    if path == "-":
+        return nullcontext(sys.stdin.buffer)
+    return open(path, "rb")
+
+
 def _at_most(limit: int, file: IO[bytes] | BufferedIOBase, context: LoadContext) -> bytes:
-    blocks, size = [], 0
-    while block := file.read(1 << 22):
+    """Read all of a file, and refuse it as soon as it is over `limit` bytes."""
+    blocks = []
+    size = 0
+    while block := file.read(_BLOCK_BYTES):
         blocks.append(block)
         size += len(block)
         if size > limit:
@@ -78,7 +84,7 @@ def _at_most(limit: int, file: IO[bytes] | BufferedIOBase, context: LoadContext)
 
 
 def decode(data: bytes, context: LoadContext) -> str:
-    """The text, without a byte-order mark, in which a line feed ends each line.
+    """Return the text, without a byte-order mark, in which a line feed ends each line.
 
     A carriage return before it is left in place, since in a quoted cell it is part of the text.
     """
@@ -98,6 +104,7 @@ def read_text(context: LoadContext) -> str:
 
 
 def _decoded(data: bytes, context: LoadContext) -> str:
+    """Decode by --encoding, by a byte-order mark, as UTF-8, or else by a guess."""
     encoding = context.option("encoding") or _marked_encoding(data)
     # The option may have been meant for another file: of the same command, or of the last load.
     is_shared = context.is_side or "encoding" in context.earlier
@@ -127,28 +134,31 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that the first bytes show, if they show one."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero that stands beside each ASCII character.
-    even, odd, most = data[0:400:2].count(0), data[1:400:2].count(0), len(data[:400]) // 4
-    if min(even, odd) == 0 and max(even, odd) > most:
+    start = data[:400]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if min(even, odd) == 0 and max(even, odd) > len(start) // 4:
         return "utf-16-be" if even else "utf-16-le"
     return None
 
 
 def _unmarked_encoding(data: bytes, context: LoadContext) -> str:
-    """For bytes that are not valid UTF-8, though they may be UTF-8 with a little damage."""
+    """Guess the encoding of bytes that are not valid UTF-8, but may be damaged UTF-8."""
     if declared := _DECLARED.match(data):
         return declared[1].decode()
     text = data.decode(errors="replace")
-    damaged, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
-    context.guessed_encoding = 2 * damaged > foreign
+    damaged = text.count("\ufffd")
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    context.guessed_encoding = 2 * damaged > not_ascii
     return "cp1252" if context.guessed_encoding else "utf-8"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, stripped, each with its number."""
+    """Yield the lines that are not blank, stripped, each with its number."""
     for number, line in enumerate(text.split("\n"), 1):
         if line := line.strip():
             yield number, line

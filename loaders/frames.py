@@ -99,7 +99,8 @@ def _graph_by_ends(frame: Any, context: LoadContext) -> Metric | None:
         return None
     sheet = sheet_of(frame, context)
     sheet.take_header()
-    table, shapes = sheet.table(), _shapes(frame, context)
+    table = sheet.table()
+    shapes = _shapes(frame, context)
     if is_told:
         return edges.read_edges(table, shapes)
     readings = [x for x in edges.end_readings(table) if _are_ends(table, x.value, x.score, shapes)]
@@ -116,7 +117,8 @@ def _are_ends(table: TextTable, ends: edges.Ends, score: float, shapes: Shapes |
     kind = table.context.peek("kind")
     if kind in ("points", "places"):
         return False
-    is_named, recur = score >= MENTIONED, table.share_ids(ends)
+    is_named = score >= MENTIONED
+    recur = table.share_ids(ends)
     if shapes is not None or kind is not None:  # the rows are edges in any case
         return is_named or recur
     # Rows with a point may be shops with opening hours, so names alone are not enough.
@@ -134,7 +136,8 @@ def _shapes(frame: Any, context: LoadContext) -> Shapes | None:
     at, part = shapely.get_coordinates(parts, return_index=True)
     if not len(at):
         return None
-    row, geographic = row_of_part[part], frame.crs is not None and frame.crs.is_geographic
+    row = row_of_part[part]
+    geographic = frame.crs is not None and frame.crs.is_geographic
     steps = np.flatnonzero(part[1:] == part[:-1])
     if geographic:
         with context.naming_errors():
@@ -150,6 +153,7 @@ def _shapes(frame: Any, context: LoadContext) -> Shapes | None:
 
 
 def _from_geometry(frame: Any, context: LoadContext) -> Metric:
+    """Read a frame with geometry through its GeoJSON."""
     text = frame.to_json(drop_id=True, default=str)
     features = geojson.features_of(geojson.parsed(text, context), context)
     kind, crs = context.peek("kind"), frame.crs

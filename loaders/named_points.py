@@ -17,9 +17,9 @@ from navspan.support.arrays import Mask, Rows
 from navspan.support.spreadsheet import unguarded
 
 HEADER_WORDS = (
-    *(*names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS)),
-    *("a", "first", "relay", "relays", "location", "junction"),
-)
+    *names.ID, *names.LABEL, *names.NAMING, *names.WEIGHT, *chain(*names.ENDS),
+    "a", "first", "relay", "relays", "location", "junction",
+)  # fmt: skip
 _SAMPLED = 1000  # rows
 _NODE = ("node", "nodeid", "vertex", "vertexid", "junction", "intersection", "osmid", "nn")
 #: What may follow such a word in the name of a column of nodes. node_count is no such name.
@@ -99,7 +99,7 @@ def _is_header(first: list[str], body: list[list[str]], metric: Metric) -> bool:
 
 
 def _known_cells(body: list[list[str]], metric: Metric) -> list[list[str]]:
-    """For each column, the cells that name a point."""
+    """Return, for each column, the cells that name a point."""
     columns = ([_cell(cells, i) for cells in body] for i in range(max(map(len, body))))
     return [[cell for cell in cells if row_of(cell, metric) >= 0] for cells in columns]
 
@@ -118,7 +118,8 @@ def _id_column(
     context: LoadContext, header: list[str], body: list[list[str]], metric: Metric
 ) -> int:
     """Choose the column of ids, and warn of another that may have been meant."""
-    known, candidates = _known_cells(body, metric), []
+    known = _known_cells(body, metric)
+    candidates = []
     for i, cells in enumerate(known):
         said = _said_of(_cell(header, i), metric) if header else _NOTHING
         is_likely = 2 * len(cells) >= len(body) and said != _AMOUNT

@@ -1,7 +1,6 @@
 """Tables of pairs of ids, to be looked up in a metric."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from navspan.loaders.evidence import CLOSE, MENTIONED, NAMED, Reading, decide
 from navspan.loaders.named_points import HEADER_WORDS, own_row_of, row_of
 from navspan.loaders.sides import SideFile
 from navspan.loaders.tables import established, names, trips
-from navspan.loaders.tables.columns import TextTable
+from navspan.loaders.tables.columns import Ends, TextTable
 from navspan.loaders.tables.dialect import Sheet
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.loaders.tables.weights import weight_column, weights
@@ -23,12 +22,13 @@ from navspan.support.arrays import (
 )
 
 _TRIP_WORDS = (
-    *("id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route"),
-    *("order", "job", "od", "ride", "journey", "shipment"),
-)
+    "id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route",
+    "order", "job", "od", "ride", "journey", "shipment",
+)  # fmt: skip
 
 
 def read(file: SideFile, metric: Metric, weighted: bool | str) -> tuple[Rows, Rows, Weights | None]:
+    """Read the pairs of a table, or the edges of a file of a graph."""
     context = file.context
     if file.format.has_edges:
         graph = context.finish(file.format.read(file.content, context))
@@ -43,87 +43,102 @@ def read(file: SideFile, metric: Metric, weighted: bool | str) -> tuple[Rows, Ro
 def _table_pairs(
     sheet: Sheet, metric: Metric, weighted: bool | str
 ) -> tuple[Rows, Rows, Weights | None]:
-    context, placed = sheet.context, trips.end_columns(sheet.head[0][1])
+    """Read the pairs of a table, by their ids or else by the coordinates of both ends."""
+    context = sheet.context
+    placed = trips.end_columns(sheet.head[0][1])
     if placed or _starts_with_header(sheet, metric):
         sheet.take_header()
     else:  # what looked like a title is half a pair if it names a point
-        sheet.head[:0] = [
-            row for row in sheet.titles if any(row_of(c, metric) >= 0 for c in row[1])
-        ]
+        halves = [row for row in sheet.titles if any(row_of(x, metric) >= 0 for x in row[1])]
+        sheet.head = halves + sheet.head
     if sheet.width < 2:
         raise context.error("each row must hold two ids")
     table = sheet.table()
     if placed and not _has_named_ids(table, metric, placed):
         return *trips.read(table, placed, metric), None
     ends = decide(context, "the pairs", _end_readings(table, metric)) or (0, 1)
-    known = _Known(metric)
+    known = _RowOfCell(metric)
     u, v = (_rows(table, column, known) for column in ends)
     weight = _weight_column(table, ends, weighted) if weighted else None
     return u, v, None if weight is None else weights(table, weight)
 
 
 def _has_named_ids(table: TextTable, metric: Metric, placed: list[trips.Axes]) -> bool:
-    """Beside the coordinates of trips may stand the ids of their ends."""
+    """Whether the ends also have named columns of ids, beside those of their coordinates."""
     columns = {*_id_columns(table, metric)}.difference(*placed)
     return any({*ends} <= columns for ends, _ in names.ends(table.header))
 
 
-def _end_readings(table: TextTable, metric: Metric) -> Iterator[Reading[tuple[int, int]]]:
-    """By name, or else two successive columns of known ids, of which a trip's number is none."""
-    header, columns = table.header, _id_columns(table, metric)
-    plain = established.plain_ends(header)
-    named = dict(names.ends(header)) | ({plain: NAMED} if plain else {})
-    scores = {
-        ends: x + NAMED for ends, x in named.items() if {*ends} <= {*columns} and x >= MENTIONED
-    }
+def _end_readings(table: TextTable, metric: Metric) -> Iterator[Reading[Ends]]:
+    """Score pairs of columns as the two ends: by their names, or else by their position."""
+    columns = _id_columns(table, metric)
+    plain = established.plain_ends(table.header)
+    named = dict(names.ends(table.header))
     if plain:
-        scores[plain] = NAMED + NAMED
-    if not scores and not any(x >= MENTIONED for x in named.values()):
-        scores = _by_place(table, columns, metric)
+        named[plain] = NAMED
+    clearly_named = {ends: score for ends, score in named.items() if score >= MENTIONED}
+    scores = {
+        ends: score + NAMED
+        for ends, score in clearly_named.items()
+        if ends == plain or set(ends) <= set(columns)
+    }
+    if not clearly_named:
+        scores = _by_position(table, columns, metric)
     for ends, score in (scores or named).items():
         title = " and ".join(map(table.title, ends))
         remedy = f"a header that names {title} source and target"
-        yield Reading(ends, score, title, {}, ends == plain, remedy)
+        yield Reading(ends, score, title, {}, established=ends == plain, remedy=remedy)
 
 
 def _id_columns(table: TextTable, metric: Metric) -> list[int]:
-    """Those that mostly hold ids. Aliases count where ids alone make no pair."""
+    """Find the columns that mostly hold ids. Aliases count where ids alone make no pair."""
     samples = {i: table.column(i)[:200] for i in table.others()[:20]}
     for find in own_row_of, row_of:
         known = {i: sum(find(x, metric) >= 0 for x in cells) for i, cells in samples.items()}
-        if len(columns := [i for i in samples if 2 * known[i] >= len(samples[i])]) > 1:
+        columns = [i for i in samples if 2 * known[i] >= len(samples[i])]
+        if len(columns) > 1:
             break
     return columns
 
 
-def _by_place(table: TextTable, columns: list[int], metric: Metric) -> dict[tuple[int, int], float]:
-    """The first two. The next two are a rival if the first may only number the rows."""
-    header, pairs = table.header, list(pairwise(columns))
-    if len(pairs) < 2 or names.key(header[columns[2]]) in (*names.AMOUNT, *names.WEIGHT):
-        return dict.fromkeys(pairs[:1], MENTIONED)
-    first, words = columns[0], {*names.words(header[columns[0]])}
-    if table.profile(first).counts and any(
-        row_of(x, metric) < 0 for x in table.profile(first).values
-    ):
-        return {pairs[1]: MENTIONED}
-    if any(header) and (table.is_index(first) or (words and words <= {*_TRIP_WORDS})):
-        return {pairs[1]: MENTIONED, pairs[0]: MENTIONED - CLOSE if words == {"id"} else 0}
+def _by_position(table: TextTable, columns: list[int], metric: Metric) -> dict[Ends, float]:
+    """Score the first two columns of ids, and the next two if the first may number the rows."""
+    header = table.header
+    if len(columns) < 2:
+        return {}
+    leading = columns[0], columns[1]
+    if len(columns) == 2 or names.key(header[columns[2]]) in (*names.AMOUNT, *names.WEIGHT):
+        return {leading: MENTIONED}
+    following = columns[1], columns[2]
+    first = columns[0]
+    profile = table.profile(first)
+    if profile.counts and any(row_of(cell, metric) < 0 for cell in profile.values):
+        return {following: MENTIONED}
+    words = set(names.words(header[first]))
+    names_a_trip = bool(words) and words <= set(_TRIP_WORDS)
+    if any(header) and (table.is_index(first) or names_a_trip):
+        return {following: MENTIONED, leading: MENTIONED - CLOSE if words == {"id"} else 0}
     doubtful = any(header) or table.is_unique(first)  # or else the third column is a weight
-    return {pairs[0]: MENTIONED, pairs[1]: MENTIONED - CLOSE if doubtful else 0}
+    return {leading: MENTIONED, following: MENTIONED - CLOSE if doubtful else 0}
 
 
 def _graph_edges(context: LoadContext, graph: Metric, metric: Metric) -> Edges:
+    """Return the edges of `graph`, with their ends as rows of `metric`."""
     if not isinstance(graph, LinkedMetric):
         raise context.error("it holds no edges")
     u, v, weight = graph.edges()
-    ends, row = np.union1d(u, v), np.zeros(len(graph), np.int32)
+    ends = np.union1d(u, v)
+    row = np.zeros(len(graph), np.int32)
     with context.naming_errors():
         row[ends] = metric.rows(graph.ids[end] for end in ends.tolist())
     return row[u], row[v], weight
 
 
 def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
-    """A row that names a point, or holds a number, is a pair even if one of its ids is wrong."""
+    """Whether the first row names the columns.
+
+    A row that names a point, or holds a number, is a pair even if one of its ids is wrong.
+    """
     line, cells = sheet.head[0]
     known = [row_of(cell, metric) >= 0 for cell in cells[:2]]
     if cells == ["", "0", "1"]:  # a data frame without names
@@ -144,7 +159,7 @@ def _starts_with_header(sheet: Sheet, metric: Metric) -> bool:
     )
 
 
-class _Known(dict[str, int]):
+class _RowOfCell(dict[str, int]):
     """The row of each cell, which is looked up once."""
 
     def __init__(self, metric: Metric) -> None:
@@ -154,7 +169,7 @@ class _Known(dict[str, int]):
         return self.setdefault(cell, row_of(cell, self._metric))
 
 
-def _rows(table: TextTable, column: int, known: _Known) -> Rows:
+def _rows(table: TextTable, column: int, known: _RowOfCell) -> Rows:
     cells = table.texts(column)
     rows = np.fromiter(map(known.__getitem__, cells), np.int32, len(cells))
     table.reject(np.flatnonzero(rows < 0), lambda i: f"no point has the id {shown(cells[i])}")
@@ -162,6 +177,7 @@ def _rows(table: TextTable, column: int, known: _Known) -> Rows:
 
 
 def _weight_column(table: TextTable, ends: tuple[int, int], name: bool | str) -> int | None:
+    """Find the column of weights: by the header, or else just after the ends."""
     if any(table.header):
         if isinstance(name, str):
             return next(iter(names.named(table.header, [name])), None)

@@ -49,7 +49,7 @@ def read_ids(file: SideFile, metric: Metric) -> list[Id]:
     try:
         rows = _named_in(file, metric).rows
     except InputError:
-        if metric.coordinates is None or file.is_table and not _has_coordinates(file):
+        if metric.coordinates is None or (file.is_table and not _has_coordinates(file)):
             raise
         rows = read(file, metric, connected=False).rows
     return [metric.ids[row] for row in rows.tolist()]
@@ -59,7 +59,8 @@ def _named_in(file: SideFile, metric: Metric) -> named_points.NamedPoints:
     """Look up the ids of a file. A line that is an id as a whole is not cut into cells."""
     lines = files.numbered_lines(file.content) if isinstance(file.content, str) else ()
     rows = [(number, [line]) for number, line in lines]
-    if not rows or any(named_points.row_of(line, metric) < 0 for _, (line,) in rows[1:] or rows):
+    body = rows[1:] or rows  # the first line may be a header
+    if not rows or any(named_points.row_of(line, metric) < 0 for _, (line,) in body):
         rows = list(file.sheet().rows())
     with file.doubting_encoding():
         found = named_points.read(file.context, rows, metric, headed=False)
@@ -102,6 +103,7 @@ def _by_ids(found: named_points.NamedPoints, metric: Metric) -> Places:
 
 
 def _snapped(context: LoadContext, places: Metric, metric: Metric, connected: bool) -> Places:
+    """Snap the points of `places` to their nearest points in `metric`."""
     if places.coordinates is None or places.kind not in ("points", "places"):
         raise context.error(f"expected ids or coordinates, not a {places.kind}")
     context.repairs[:] = [note for note in context.repairs if "in a plane" not in note]

@@ -19,6 +19,7 @@ class SideFile(NamedTuple):
 
     @classmethod
     def at(cls, path: Any, encoding: str | None, sheet: str | int | None) -> "SideFile":
+        """Open the file at a path, and recognise its format."""
         options = Options.named({"encoding": encoding, "sheet": sheet})
         context = LoadContext(str(path), options, can_skip=False, is_side=True)
         return cls(context, *formats.opened(context))
@@ -28,7 +29,10 @@ class SideFile(NamedTuple):
         return self.format in (FORMATS["table"], FORMATS["xlsx"])
 
     def sheet(self, *, strip: bool = True) -> Sheet:
-        """Any text may be a table, since ids can look like the start of another format."""
+        """Return the content as rows of cells.
+
+        Any text is taken for a table, since ids can look like the start of another format.
+        """
         if self.format is FORMATS["xlsx"]:
             from navspan.loaders.formats import xlsx
 
@@ -39,7 +43,7 @@ class SideFile(NamedTuple):
 
     @contextmanager
     def doubting_encoding(self) -> Iterator[None]:
-        """An id may be unknown only because it was decoded wrongly."""
+        """Add to an error that the encoding was a guess, which may be why an id is unknown."""
         try:
             yield
         except InputError as error:

@@ -70,7 +70,7 @@ def read_metric(context: "LoadContext", data: bytes | None = None) -> "Metric":
 
 
 def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, Any]:
-    """The file's format, and its bytes or its text."""
+    """Return the file's format, and its bytes or its text."""
     from navspan.loaders import files, foreign
 
     content: Any = files.read_bytes(context) if data is None else data
@@ -86,10 +86,13 @@ def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, A
 
 
 def _recognised(text: str, suffix: str) -> str:
+    """Name the format of a text: by its start, or else by its suffix. The default is a table."""
     start = text[: 1 << 16].lstrip()
     for name, format in FORMATS.items():
-        loose = name == "newick" and suffix in (".csv", ".tsv")  # a cell may begin with a bracket
-        sign = format.sign if isinstance(format.sign, str) and not loose else ""
-        if sign and re.search(sign, start, re.MULTILINE | re.IGNORECASE):
+        if not format.sign or isinstance(format.sign, bytes):
+            continue
+        if name == "newick" and suffix in (".csv", ".tsv"):  # a cell may begin with a bracket
+            continue
+        if re.search(format.sign, start, re.MULTILINE | re.IGNORECASE):
             return name
     return next((name for name, x in FORMATS.items() if suffix in x.suffixes), "table")

@@ -10,14 +10,14 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming, either
 from navspan.loaders.tables.vertices import listed
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 Element = tuple[int, dict[str, str]]  # a line number and attributes
 
 
 @dataclass
 class Attributed:
-    """A vertex has the attribute `id`, and an edge has `source` and `target`."""
+    """The elements of a graph. A vertex has an `id`, and an edge a `source` and a `target`."""
 
     nodes: list[Element] = field(default_factory=list)
     edges: list[Element] = field(default_factory=list)
@@ -25,7 +25,7 @@ class Attributed:
     directed: bool = False
 
     def graph(self, context: LoadContext, label: str = "id") -> Metric:
-        """The graph whose ids are the attribute `label`, unless --id names another."""
+        """Make the graph whose ids are the attribute `label`, unless --id names another."""
         nodes = TextTable.of_mappings(context, ["id"], self.nodes)
         links = TextTable.of_mappings(context, ["source", "target"], self.edges)
         globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
@@ -35,6 +35,7 @@ class Attributed:
 
 
 def _naming(nodes: TextTable, label: str) -> Naming:
+    """Choose the ids. Where they only number the vertices, a name becomes the alias."""
     if nodes.is_settled("id"):
         return Naming(nodes.settled("id") or 0)
     column = nodes.header.index(label)

@@ -8,7 +8,7 @@ from navspan.loaders.tables import dialect, edges, points
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:

@@ -9,14 +9,15 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:
     context.facts.append("DIMACS")
     rows = _rows(text)
     line, first = next(rows, (1, [""]))
-    vertices, promised = node_file(context), None
+    vertices = node_file(context)
+    promised = None
     if first[0].lower() == "p":
         if len(first) != 4 or first[1].lower() != "sp":
             found = shown(" ".join(first))

@@ -10,7 +10,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")  # as numpy 2 prints its scalars
 _LONGEST = 100_000  # characters of attributes
@@ -25,7 +25,10 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def _edge(line: str, number: int, context: LoadContext) -> dict[str, str]:
-    """The delimiter is whatever stands before the attributes."""
+    """Parse a line into an edge's ends and attributes.
+
+    The delimiter is whatever stands before the attributes.
+    """
     start, brace, rest = line.partition("{")
     ends = start[:-1].split(start[-1]) if brace and start else []
     if len(ends) != 2:

@@ -23,8 +23,10 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def from_features(features: list[Any], geographic: bool, context: LoadContext) -> Metric:
+    """Read features as points or, if they are lines, as a road graph."""
     context.unit = "feature"
-    rows, kind = [_attributes(feature) for feature in features], context.peek("kind")
+    rows = [_attributes(feature) for feature in features]
+    kind = context.peek("kind")
     has_points = any(_LON in row for row in rows)
     if kind in ("edges", "tree") or (not has_points and any(map(lines.parts, features))):
         rows = [_nested(feature) | row for feature, row in zip(features, rows, strict=True)]
@@ -41,7 +43,10 @@ def from_features(features: list[Any], geographic: bool, context: LoadContext) -
 
 
 def _is_geographic(document: Any, context: LoadContext) -> bool:
-    """A projection's units are only near to true lengths, so the user has to ask for them."""
+    """Whether the coordinates are to be read as degrees.
+
+    A projection's units are only near to true lengths, so the user has to ask for them.
+    """
     match document:
         case {"crs": {"properties": {"name": crs} | {"code": crs} | {"href": crs}}}:
             in_degrees = is_in_degrees(crs)
@@ -58,7 +63,7 @@ def _is_geographic(document: Any, context: LoadContext) -> bool:
 
 
 def parsed(text: str, context: LoadContext) -> Any:
-    """Numbers stay text, so that ids are kept exactly."""
+    """Parse JSON. Numbers stay text, so that ids are kept exactly."""
     try:
         return json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
@@ -92,6 +97,7 @@ def _nested(feature: Any) -> dict[str, str]:
 
 
 def _attributes(feature: Any) -> dict[str, str]:
+    """Return a feature's plain properties, its id, and its coordinates if it is a point."""
     row = {}
     match feature:
         case {"properties": dict(properties)}:

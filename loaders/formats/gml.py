@@ -41,7 +41,7 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def _entries(text: str, context: LoadContext) -> Iterator[tuple[int, list[str], str | None]]:
-    """Each value with its line and the keys that lead to it. None opens a list."""
+    """Yield each value with its line and the keys that lead to it. None opens a list."""
     path: list[str] = []
     tokens = _tokens(text)
     for line, key in tokens:

@@ -34,7 +34,7 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def _restore_ids(found: Attributed) -> None:
-    """An id that is the escaped form of its node's label stands for that label."""
+    """Replace each id that is the escaped form of its node's label by that label."""
     labels = {
         x["id"]: x["label"] for _, x in found.nodes if name_token(x.get("label", "?")) == x["id"]
     }
@@ -46,7 +46,8 @@ def _restore_ids(found: Attributed) -> None:
 class _Handler(ContentHandler):
     def __init__(self, context: LoadContext, line: Callable[[], int]) -> None:
         super().__init__()
-        self.context, self.line, self.found = context, line, Attributed()
+        self.context, self.line = context, line
+        self.found = Attributed()
         self.open: list[tuple[str, dict[str, str]]] = []  # each open tag and its XML attributes
         self.owners: list[dict[str, str]] = []  # the data of each open node or edge
         self.names: dict[str, str] = {}  # of the keys
@@ -62,7 +63,8 @@ class _Handler(ContentHandler):
         given: dict[str, str] = dict(attrs)
         if not self.open and tag != "graphml":
             raise self.error(f"this XML is not GraphML: it begins with {shown(name)}")
-        self.graphs += tag == "graph" and len(self.open) == 1
+        if tag == "graph" and len(self.open) == 1:
+            self.graphs += 1
         if tag == "hyperedge" or self.graphs > 1:
             raise self.error("the file must hold one graph, without hyperedges")
         if tag == "key":
@@ -80,7 +82,8 @@ class _Handler(ContentHandler):
 
     def endElement(self, name: str) -> None:
         tag, given = self.open.pop()
-        value, self.text = "".join(self.text).strip(), []
+        value = "".join(self.text).strip()
+        self.text = []
         if tag == "data":
             owner = self.owners[-1] if self.owners else self.found.attributes
             key = given.get("key", "")
@@ -93,5 +96,6 @@ class _Handler(ContentHandler):
         elif tag in self.defaults:
             # Last, so that data of the same name cannot replace the graph's own structure.
             structure = ["id"] if tag == "node" else ["source", "target"]
-            structure += ["directed"] if tag == "edge" and "directed" in given else []
+            if tag == "edge" and "directed" in given:
+                structure.append("directed")
             self.owners.pop().update({part: given.get(part, "") for part in structure})

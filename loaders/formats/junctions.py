@@ -11,7 +11,8 @@ from navspan.support.arrays import Coordinates, Floats, Indices, Mask, Rows, pai
 
 _CLEARANCE = 2  # metres of height between a road and a bridge over it
 _ROUNDING = 1e-11  # of the coordinates' size: positions that differ by less are one
-_SUSPECT_METRES, _SUSPECT_SHARE = 1.0, 1e-3  # a gap, on the globe and of the usual segment
+_SUSPECT_METRES = 1.0  # a gap on the globe that is worth a warning
+_SUSPECT_SHARE = 1e-3  # such a gap in a plane, as a share of the usual segment
 
 
 class Segments(NamedTuple):
@@ -24,6 +25,8 @@ class Segments(NamedTuple):
 
 
 class LineNetwork(NamedTuple):
+    """Vertices with their positions and heights, and edges with the feature of each."""
+
     places: Coordinates
     height: Floats
     u: Rows
@@ -32,6 +35,7 @@ class LineNetwork(NamedTuple):
 
 
 def network(context: LoadContext, segments: Segments, geographic: bool) -> LineNetwork:
+    """Make a vertex of each distinct position, and an edge of each segment and closed gap."""
     places, first, found = np.unique(
         segments.position.reshape(-1, 2), axis=0, return_index=True, return_inverse=True
     )
@@ -46,11 +50,15 @@ def network(context: LoadContext, segments: Segments, geographic: bool) -> LineN
 def _lifted(
     context: LoadContext, places: Coordinates, vertex: Rows, segments: Segments
 ) -> tuple[Coordinates, Rows]:
-    """A line that passes a position at another level gets a vertex of its own there."""
+    """Give a line that passes a position at another level a vertex of its own there.
+
+    `vertex` has the vertex of each end of each segment. It is returned with the longer `places`.
+    """
     count = len(places)
     for level, gap in (segments.height.ravel(), _CLEARANCE), (segments.layer.ravel(), 1):
         known = np.flatnonzero(~np.isnan(level))
         ends = known[np.lexsort((level[known], vertex[known]))]
+        # A group is the ends at one vertex and on one level. All but the lowest that pass move.
         fresh = np.diff(vertex[ends], prepend=-1) != 0
         begins = np.flatnonzero(fresh | (np.diff(level[ends], prepend=np.inf) >= gap))
         size = np.diff(begins, append=len(ends))
@@ -58,7 +66,7 @@ def _lifted(
         above = passing[1:][np.diff(vertex[ends[begins[passing]]]) == 0]
         places = np.concatenate([places, places[vertex[ends[begins[above]]]]])
         for new, group in enumerate(above.tolist(), len(places) - len(above)):
-            vertex[ends[begins[group] :][: size[group]]] = new
+            vertex[ends[begins[group] : begins[group] + size[group]]] = new
     if crossings := len(places) - count:
         note = f"kept lines apart at {counted(crossings, 'crossing')} on two levels, as on a bridge"
         context.repairs.append(note)
@@ -66,7 +74,7 @@ def _lifted(
 
 
 def _joined(context: LoadContext, lines: LineNetwork, geographic: bool) -> LineNetwork:
-    """With an edge over each gap that is mere rounding, or is within --join."""
+    """Add an edge over each gap that is mere rounding, or is within --join."""
     from scipy.spatial import KDTree
 
     at = unit_vectors(*lines.places.T) * EARTH_RADIUS * 1000 if geographic else lines.places
@@ -93,7 +101,9 @@ def _joined(context: LoadContext, lines: LineNetwork, geographic: bool) -> LineN
 
 
 def _reach(context: LoadContext) -> float | None:
-    if (given := context.option("join")) is None:
+    """Parse --join, or return None if it is not given."""
+    given = context.option("join")
+    if given is None:
         return None
     try:
         if 0 <= float(given) < np.inf:
@@ -104,19 +114,25 @@ def _reach(context: LoadContext) -> float | None:
 
 
 def _bridged(lines: LineNetwork, a: Rows, b: Rows) -> LineNetwork:
+    """Add an edge of no feature from each a to its b, if they are level and have none yet."""
     new = ~np.isin(pair_keys(a, b), pair_keys(lines.u, lines.v)) & _is_level(lines, a, b)
     u, v = np.concatenate([lines.u, a[new]]), np.concatenate([lines.v, b[new]])
     return lines._replace(u=u, v=v, owner=np.pad(lines.owner, (0, new.sum()), constant_values=-1))
 
 
 def _is_level(lines: LineNetwork, a: Rows, b: Rows) -> Mask:
+    """Mark the pairs of vertices that are not known to lie at different heights."""
     return ~(np.abs(lines.height[a] - lines.height[b]) >= _CLEARANCE)
 
 
 def _near_misses(
     lines: LineNetwork, at: Coordinates, reach: float, geographic: bool
 ) -> tuple[Rows, Indices, Floats]:
-    """Each loose end within reach of another line, the nearest segment, and how far along it."""
+    """Find each loose end within reach of another line, the nearest segment, and how far along.
+
+    A loose end is a vertex with one edge. The share along the segment is 0 or 1 if one of the
+    segment's own ends is within reach.
+    """
     from scipy.spatial import KDTree
 
     u, v = lines.u, lines.v
@@ -133,7 +149,7 @@ def _near_misses(
     if geographic:  # a long segment's chord runs underground
         foot *= 1000 * EARTH_RADIUS / np.linalg.norm(foot, axis=1, keepdims=True).clip(1)
     gap = np.linalg.norm(at[end] - foot, axis=1)
-    own = np.empty(len(at), int)
+    own = np.empty(len(at), int)  # the feature of each loose end
     own[u] = own[v] = lines.owner
     nearer = np.where(share < 0.5, u[segment], v[segment])
     near = (gap <= reach) & (own[end] != lines.owner[segment]) & _is_level(lines, end, nearer)
@@ -149,7 +165,7 @@ def _near_misses(
 
 
 def _attached(lines: LineNetwork, loose: Rows, segment: Indices, share: Floats) -> LineNetwork:
-    """A loose end is linked to the vertex that it nearly meets, or is put into the segment."""
+    """Link each loose end to the vertex that it nearly meets, or put it into the segment."""
     inside = (share > 0) & (share < 1)
     vertex = np.where(share == 0, lines.u[segment], lines.v[segment])
     u, v, owner = lines.u.tolist(), lines.v.tolist(), lines.owner.tolist()

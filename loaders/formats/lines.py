@@ -12,7 +12,8 @@ from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.vertices import Vertices
 from navspan.metrics import GeoPoints, Graph, Points
 from navspan.metrics.attributes import with_tags
-from navspan.metrics.direction import Listing, Source, Way, Weight
+from navspan.metrics.direction import RowWay
+from navspan.metrics.listing import Listing, Source, Weight
 from navspan.support.arrays import Floats, Indices, Weights
 
 _LEVELS = {"bridge": 1, "tunnel": -1}
@@ -20,6 +21,7 @@ _ON_THE_GROUND = ["", "no", "n", "false", "f", "0", "0.0", "nan", "none"]
 
 
 def parts(feature: Any) -> list[Any]:
+    """Return the lines of a feature, each as a list of positions."""
     match feature:
         case {"geometry": {"type": "LineString", "coordinates": list(line)}}:
             return [line]
@@ -29,7 +31,7 @@ def parts(feature: Any) -> list[Any]:
 
 
 def road_graph(features: list[Any], table: TextTable, geographic: bool) -> Graph:
-    """Every position is a vertex, so that a route keeps the shape of its streets."""
+    """Make a graph in which every position is a vertex, so that a route keeps its shape."""
     context = table.context
     segments = _segments(features, table)
     streets, second_names = _read_streets(table, geographic)
@@ -46,7 +48,7 @@ def road_graph(features: list[Any], table: TextTable, geographic: bool) -> Graph
     spans = space.distances(u, v)
     way, length, also, flags = streets.mapped(lambda values: _shared(values, owner, spans))
     also = {name: also.get(name, Weight(spans)) for name in second_names}
-    way = np.where(owner < 0, Way.BOTH, way[owner])
+    way = np.where(owner < 0, RowWay.BOTH, way[owner])
     listing = Listing(Source.LINES, u, v, way, length or Weight(spans), also)
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
     graph = graph_of(context, listing, vertices, owner + 1, flags)
@@ -61,7 +63,10 @@ def road_graph(features: list[Any], table: TextTable, geographic: bool) -> Graph
 
 
 def _segments(features: list[Any], table: TextTable) -> Segments:
-    found, owner, layers = [np.empty((0, 2, 4))], [], _layers(table)
+    """Cut the features' lines into straight pieces, rejecting a feature that is no line."""
+    found = [np.empty((0, 2, 4))]  # for both ends of each segment: x, y, height and layer
+    owner: list[int] = []
+    layers = _layers(table)
     for i, feature in enumerate(features):
         lines = [_positions(line, table) for line in parts(feature)]
         if not lines or any(line is None for line in lines):
@@ -76,7 +81,10 @@ def _segments(features: list[Any], table: TextTable) -> Segments:
 
 
 def _layers(table: TextTable) -> Floats:
-    """As OpenStreetMap has them: a bridge is above the ground, unless its `layer` says more."""
+    """Return each feature's level, by OpenStreetMap's tags: 1 for a bridge, -1 for a tunnel.
+
+    A `layer` may give those two another level.
+    """
     header, column, count = with_tags(table.attributes, [*_LEVELS, "layer"])
     layers = np.zeros(count)
     for name, level in _LEVELS.items():
@@ -90,16 +98,14 @@ def _layers(table: TextTable) -> Floats:
 
 
 def _positions(line: Any, table: TextTable) -> Any:
-    """Rows of x, y, the height or NaN, and room for a layer. None if it is malformed."""
+    """Parse a line into rows of x, y, the height or NaN, and room for a layer.
+
+    The result is None if the line is malformed.
+    """
     if not isinstance(line, list) or len(line) < 2:
         return None
-    cells = [
-        x
-        for position in line
-        if isinstance(position, list)
-        for x in position[:2]
-        if isinstance(x, str)
-    ]
+    positions = [position for position in line if isinstance(position, list)]
+    cells = [x for position in positions for x in position[:2] if isinstance(x, str)]
     values = numerals.parse(cells, ".", table.context)
     if len(cells) != 2 * len(line) or not np.isfinite(values).all():
         return None
@@ -116,12 +122,14 @@ def _read_streets(table: TextTable, geographic: bool) -> tuple[Streets, list[str
 
     A second weight that is the lines' own length is named, but has no column to read.
     """
-    context, weight = table.context, table.choose("weight", "the weights", {})
+    context = table.context
+    weight = table.choose("weight", "the weights", {})
     if weight is None:
         context.facts.append(f"lines weighed by their length{' in km' if geographic else ''}")
     else:
         context.facts.append(f"weights from {table.title(weight)}")
-    own_length, wanted = "km" if geographic else "length", also_names(table)
+    own_length = "km" if geographic else "length"
+    wanted = also_names(table)
     seconds = {
         name: table.find(name, "also")
         for name in wanted
@@ -133,5 +141,5 @@ def _read_streets(table: TextTable, geographic: bool) -> tuple[Streets, list[str
 def _shared(values: Floats, owner: Indices, lengths: Weights) -> Weights:
     """Share each line's value among its segments by their lengths, or equally if all are 0."""
     line = owner + 1  # line 0 has the edges over gaps, which weigh nothing
-    share = lengths + (np.bincount(line, lengths)[line] == 0)
+    share = np.where(np.bincount(line, lengths)[line] == 0, 1.0, lengths)
     return np.append(0, values)[line] * share / np.bincount(line, share)[line]

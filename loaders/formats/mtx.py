@@ -14,7 +14,7 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import Row, TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 
 def read(text: str, context: LoadContext) -> Metric:
@@ -49,7 +49,8 @@ def read(text: str, context: LoadContext) -> Metric:
 def _sparse(
     context: LoadContext, rows: Iterator[Row], sizes: list[int], weighted: bool, source: Source
 ) -> Metric:
-    table = TextTable.of_rows(context, ["row", "column", "weight"][: 2 + weighted], rows)
+    header = ["row", "column", "weight"] if weighted else ["row", "column"]
+    table = TextTable.of_rows(context, header, rows)
     context.check_promise(sizes[2], len(table), "entries")
     vertices = node_file(context) or numbered(context, sizes[0])
     return edges.graph(table, [0, 1], vertices, source)
@@ -58,6 +59,7 @@ def _sparse(
 def _dense(
     context: LoadContext, rows: Iterator[Row], height: int, width: int, *, symmetric: bool
 ) -> Metric:
+    """Read entries that are listed by columns: all, or one triangle if `symmetric`."""
     context.can_skip = False  # a missing entry would shift all that follow it
     table = TextTable.of_rows(context, ["entry"], rows)
     promised = height * (height + 1) // 2 if symmetric else height * width

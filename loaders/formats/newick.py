@@ -49,7 +49,7 @@ def read(text: str, context: LoadContext) -> Tree:
 
 
 def statements(text: str, line: int = 1) -> list[list[tuple[int, str]]]:
-    """The tokens up to each semicolon, with their lines. A wrapped name or length is made whole."""
+    """Split text into the tokens up to each semicolon, each with its line."""
     found: list[list[tuple[int, str]]] = [[]]
     for match in _TOKEN.finditer(text):
         token = match[0]
@@ -66,7 +66,7 @@ def is_comment(token: str) -> bool:
 
 
 def chosen(context: LoadContext, trees: list[tuple[str, T]], lines: list[int]) -> T:
-    """The tree that --tree names, or the only one."""
+    """Return the tree that --tree names, or the only one."""
     wanted = context.option("tree")
     if not trees:
         raise context.error("the file holds no tree")
@@ -87,7 +87,10 @@ def tree_of(
     format: str,
     aliased: bool = False,
 ) -> Tree:
-    """`taxa` translates the names of the tips. If `aliased`, those as written find them too."""
+    """Make a tree of Newick tokens.
+
+    `taxa` translates the names of the tips. If `aliased`, those as written find them too.
+    """
     vertices = _parsed(iter(tokens), context)
     keys = [x.label if x.tip and x.label in taxa else "" for x in vertices]
     for vertex in vertices:
@@ -105,17 +108,19 @@ def tree_of(
 
 
 def _parsed(tokens: Tokens, context: LoadContext) -> list[_Vertex]:
-    vertices, at = [_Vertex(-1, 1)], 0
+    """Parse tokens into vertices in preorder, with the root first."""
+    vertices = [_Vertex(parent=-1, line=1)]
+    at = 0  # the vertex that the next token describes
     for line, token in tokens:
         vertex = vertices[at]
         bare = vertex.label is None and vertex.length is None
         if is_comment(token):
-            vertex.support = (
-                found[1] if (found := _COMMENTED.search(token)) else ""
-            ) or vertex.support
+            if found := _COMMENTED.search(token):
+                vertex.support = found[1]
         elif (token == "(" and vertex.tip and bare) or (token == "," and at > 0):
             parent = at if token == "(" else vertex.parent
-            vertices[parent].tip, at = False, len(vertices)
+            vertices[parent].tip = False
+            at = len(vertices)
             vertices.append(_Vertex(parent, line))
         elif token == ")" and at > 0:
             at = vertex.parent
@@ -132,15 +137,15 @@ def _parsed(tokens: Tokens, context: LoadContext) -> list[_Vertex]:
 
 
 def _support(vertices: list[_Vertex], context: LoadContext) -> Floats | None:
-    """From an inner vertex's label or comment. Of two with a slash between them, the first."""
-    cells = [
-        ""
-        if v.tip
-        else re.split("[/%]", v.label)[0]
-        if v.label and _SUPPORT.fullmatch(v.label)
-        else v.support
-        for v in vertices
-    ]
+    """Read the support value of each inner vertex from its label or comment, if any has one."""
+    cells = []
+    for vertex in vertices:
+        if vertex.tip:
+            cells.append("")
+        elif vertex.label and _SUPPORT.fullmatch(vertex.label):
+            cells.append(re.split("[/%]", vertex.label)[0])  # of two values, the first
+        else:
+            cells.append(vertex.support)
     return numerals.parse(cells, ".", context) if any(cells) else None
 
 
@@ -150,11 +155,14 @@ def unquoted(token: str) -> str:
 
 
 def _lengths(vertices: list[_Vertex], context: LoadContext) -> Weights:
-    """A missing length is 0, as phylogenies mean it, or 1 if the tree has no lengths at all."""
+    """Return the length of the edge above each vertex.
+
+    A missing length is 0, as phylogenies mean it, or 1 if the tree has no lengths at all.
+    """
     bare = [vertex for vertex in vertices[1:] if vertex.length is None]
     default = "1" if len(bare) == len(vertices) - 1 else "0"
-    for vertex in bare if default == "0" else []:
-        if vertex.tip and (vertex.label or "").isdigit():
+    for vertex in bare:
+        if default == "0" and vertex.tip and (vertex.label or "").isdigit():
             fault = f"the tip {vertex.label} has no length: are there decimal commas?"
             raise context.error(fault, vertex.line)
     if bare:
@@ -172,7 +180,7 @@ def _lengths(vertices: list[_Vertex], context: LoadContext) -> Weights:
 
 
 def _ids(vertices: list[_Vertex], context: LoadContext) -> list[str]:
-    """Tip names, and inner labels that are unique names. The others are node0, node1, ..."""
+    """Return ids: tip names, inner labels that are unique names, and else node0, node1, ..."""
     tips: set[str] = set()
     for vertex in vertices:
         if vertex.tip and vertex.label:
@@ -184,9 +192,11 @@ def _ids(vertices: list[_Vertex], context: LoadContext) -> list[str]:
     prefix = "node"
     while prefix in taken:
         prefix += "_"
-    return [
-        v.label
-        if v.label and (v.tip or (uses[v.label] == 1 and not _SUPPORT.fullmatch(v.label)))
-        else f"{prefix}{row}"
-        for row, v in enumerate(vertices)
-    ]
+    ids = []
+    for row, vertex in enumerate(vertices):
+        label = vertex.label
+        if label and (vertex.tip or (uses[label] == 1 and not _SUPPORT.fullmatch(label))):
+            ids.append(label)
+        else:
+            ids.append(f"{prefix}{row}")
+    return ids

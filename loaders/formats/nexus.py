@@ -66,7 +66,7 @@ def _commands(text: str, context: LoadContext) -> Iterator[Command]:
 
 
 def _statements(text: str, context: LoadContext) -> Iterator[str]:
-    """The text up to each semicolon. Comments nest, and the inner ones lose their brackets."""
+    """Yield the text up to each semicolon. Comments nest, and inner ones lose their brackets."""
     parts, at = [], 0
     while mark := _MARK.search(text, at):
         parts.append(text[at : mark.start()])
@@ -92,6 +92,7 @@ def _comment_end(text: str, start: int, context: LoadContext) -> int:
 
 
 def _words(text: str, most: int | None = None) -> list[str]:
+    """Split text into words without its comments: all, or the first `most` between spaces."""
     bare = _COMMENT.sub(lambda found: found[1] or " ", text)
     return _WORD.findall(bare) if most is None else bare.split(None, most)[:most]
 
@@ -109,11 +110,12 @@ def _translation(command: Command, context: LoadContext) -> dict[str, str]:
 
 
 def _numbered(taxa: list[str]) -> dict[str, str]:
-    """A tip may be given by its taxon's number, unless a taxon has that as its name."""
+    """Map each taxon's name to itself, and its number to it unless that is another's name."""
     return {str(i): name for i, name in enumerate(taxa, 1)} | {name: name for name in taxa}
 
 
 def _matrix(block: dict[str, Command], taxa: list[str], context: LoadContext) -> Matrix:
+    """Read the commands of a DISTANCES block as a matrix."""
     context.facts.append("NEXUS distances")
     given = " ".join(" ".join(block[x].words) for x in ("dimensions", "format") if x in block)
     joined = re.sub(r"(?<!= )\bno (?=diagonal|labels|interleave)", "no", given.lower())
@@ -124,36 +126,40 @@ def _matrix(block: dict[str, Command], taxa: list[str], context: LoadContext) ->
     triangle = terms.get("triangle", "lower")
     held = (row > column) & (triangle != "upper") | (row < column) & (triangle != "lower")
     held |= (row == column) & _is_set(terms, "diagonal")
-    labelled, command = _is_set(terms, "labels"), block["matrix"]
+    labels = 1 if _is_set(terms, "labels") else 0  # the words before each row's distances
+    command = block["matrix"]
     if _is_set(terms, "interleave", default=False):
         rows = _interleaved(command)
     else:
-        rows = _in_turn(command.words, held.sum(axis=1) + labelled)
-    if not count or [len(x) - labelled for x in rows] != held.sum(axis=1).tolist():
+        rows = _in_turn(command.words, held.sum(axis=1) + labels)
+    if not count or [len(x) - labels for x in rows] != held.sum(axis=1).tolist():
         fault = f"the MATRIX does not hold the distances of {count:,} taxa as its FORMAT says"
         raise context.error(fault, command.line)
-    unknown, table = terms.get("missing") or "?", np.full((count, count), np.nan)
-    cells = ["" if x.lower() == unknown else x for each in rows for x in each[labelled:]]
+    unknown = terms.get("missing") or "?"
+    table = np.full((count, count), np.nan)
+    cells = ["" if x.lower() == unknown else x for each in rows for x in each[labels:]]
     table[held] = matrix.distances(context, command.line, cells, ".")
-    names = [newick.unquoted(x[0]) for x in rows] if labelled else taxa
+    names = [newick.unquoted(x[0]) for x in rows] if labels else taxa
     numbered = _numbered(taxa)
     return matrix.matrix(context, table, [numbered.get(x, x) for x in names] or None)
 
 
 def _is_set(terms: dict[str, str], name: str, default: bool = True) -> bool:
+    """Whether FORMAT turns a setting on. It is off as NOLABELS or as LABELS=NO."""
     if f"no{name}" in terms:
         return False
     return terms[name] not in ("no", "false") if name in terms else default
 
 
 def _in_turn(words: list[str], sizes: np.ndarray) -> list[list[str]]:
+    """Cut words into rows of these sizes, or return no rows if they do not add up."""
     ends = np.cumsum(sizes).tolist()
     rows = [words[a:b] for a, b in zip([0, *ends], ends, strict=False)]
     return rows if sizes.sum() == len(words) else []
 
 
 def _interleaved(command: Command) -> list[list[str]]:
-    """Each line has a taxon's name and some more of its row."""
+    """Collect the rows of a matrix in which each line has a name and some more of its row."""
     rows: dict[str, list[str]] = {}
     bare = _COMMENT.sub(lambda found: found[1] or " ", command.text).strip()[len("matrix") :]
     for name, *cells in filter(None, map(_WORD.findall, bare.split("\n"))):

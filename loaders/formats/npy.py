@@ -18,7 +18,7 @@ from navspan.support.arrays import (
 
 
 def read(data: bytes, context: LoadContext) -> Metric:
-    """The header is checked against the file's size first, as numpy would allocate on its word."""
+    """Read a .npy file. Its header is checked against its size before anything is allocated."""
     file = BytesIO(data)
     try:
         old = npy_format.read_magic(file) == (1, 0)
@@ -36,11 +36,12 @@ def read(data: bytes, context: LoadContext) -> Metric:
 
 
 def from_array(array: Array, context: LoadContext) -> Metric:
+    """Read an array as distances, as points, or as the table that the options describe."""
     array = array[:, None] if array.ndim == 1 else array
     kind = kinds.stated_kind(context)
-    condensed = (
-        matrix.from_condensed(array[:, 0]) if array.shape[1] == 1 and (array >= 0).all() else None
-    )
+    condensed = None
+    if array.shape[1] == 1 and (array >= 0).all():
+        condensed = matrix.from_condensed(array[:, 0])
     if kind is None:
         score = matrix.square_score(array.astype(float)) if condensed is None else PLAUSIBLE - CLOSE
         readings = [
@@ -53,7 +54,7 @@ def from_array(array: Array, context: LoadContext) -> Metric:
     # An array of two to four columns may also be edges, or have ids or degrees in it.
     doubtful = not kind and 2 <= array.shape[1] <= 4 and np.isfinite(array).all()
     if kind in ("", "points") and not (context.peek("columns") or context.peek("id")):
-        for note in _doubts(array) if doubtful else ():
+        if doubtful and (note := _other_reading(array)):
             context.doubt(note, kind="points")
         with context.naming_errors():
             return Points(array)
@@ -62,14 +63,15 @@ def from_array(array: Array, context: LoadContext) -> Metric:
     return kinds.from_sheet(records.sheet(context, None, rows))
 
 
-def _doubts(array: Array) -> list[str]:
+def _other_reading(array: Array) -> str | None:
+    """Return a warning if the rows, which were taken for points, may mean something else."""
     whole = (array % 1 == 0).all(axis=0)
     if whole[:2].all() and np.intersect1d(array[:, 0], array[:, 1]).size and array.min() >= 0:
-        return ["took the rows for points (--kind points), and not for edges (--kind edges)"]
+        return "took the rows for points (--kind points), and not for edges (--kind edges)"
     if whole[0] and not whole[1:].all() and len(np.unique(array[:, 0])) == len(array) > 1:
-        return ["took column 1 for a coordinate (--kind points), and not for the ids (--id 1)"]
+        return "took column 1 for a coordinate (--kind points), and not for the ids (--id 1)"
     if look_like_degrees(array.astype(float)):
-        return [
+        return (
             "took the rows for x and y in a plane (--kind points); for degrees give --lat and --lon"
-        ]
-    return []
+        )
+    return None

@@ -13,6 +13,7 @@ _STRICT_NAME = 10  # characters, which may hold spaces and may touch the first d
 
 
 def read(text: str, context: LoadContext) -> Matrix:
+    """Read a PHYLIP matrix, trying each style of names and each shape until one fits."""
     context.facts.append("PHYLIP distances")
     (number, first), *stripped = files.numbered_lines(text)
     written = text.split("\n")
@@ -34,7 +35,7 @@ def read(text: str, context: LoadContext) -> Matrix:
 
 
 def _rows(lines: list[tuple[int, str]], sizes: list[int], strict: bool) -> list[Row]:
-    """Each name with so many distances, or nothing if the lines do not divide that way."""
+    """Group lines into rows of a name and `sizes` distances, or none if they do not fit."""
     rows: list[Row] = []
     for number, line in lines:
         if rows and len(rows[-1][1]) <= sizes[len(rows) - 1]:
@@ -42,12 +43,11 @@ def _rows(lines: list[tuple[int, str]], sizes: list[int], strict: bool) -> list[
             rows[-1][1].extend(cells)
         elif len(rows) == len(sizes):
             return []
+        elif strict:
+            cells = line[_STRICT_NAME:].split()
+            rows.append((number, [line[:_STRICT_NAME].strip(), *cells]))
         else:
-            name, *cells = (
-                [line[:_STRICT_NAME].strip(), *line[_STRICT_NAME:].split()]
-                if strict
-                else line.split()
-            )
+            name, *cells = line.split()
             rows.append((number, [name, *cells]))
         if not all(map(is_numeral, cells[:3])):
             return []

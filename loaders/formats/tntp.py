@@ -9,13 +9,13 @@ from navspan.loaders.tables import edges
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import node_file, numbered
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source
+from navspan.metrics.listing import Source
 
 # Files spell these in many ways, but keep their order.
 _COLUMNS = [
-    *("init_node", "term_node", "capacity", "length", "free_flow_time"),
-    *("b", "power", "speed", "toll", "link_type"),
-]
+    "init_node", "term_node", "capacity", "length", "free_flow_time",
+    "b", "power", "speed", "toll", "link_type",
+]  # fmt: skip
 _TAG = re.compile(r"<([^>]*)>\s*(.*)")
 
 
@@ -35,7 +35,8 @@ def read(text: str, context: LoadContext) -> Metric:
     context.check_points(nodes)
     context.check_promise(links, len(lines), "links")
     widths = Counter(len(line.split()) for _, line in lines)
-    width = max([4, *sorted(widths, key=lambda width: (widths[width], width))[-1:]])
+    commonest = max(widths, key=lambda width: (widths[width], width), default=0)
+    width = max(commonest, _COLUMNS.index("length") + 1)
     rows = ((number, _cells(line, width)) for number, line in lines)
     table = TextTable.of_rows(context, (_COLUMNS + [""] * width)[:width], rows)
     sibling, named = re.subn(r"_net(?=\.\w+$)", "_node", files.plain_name(context))
@@ -50,6 +51,6 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def _cells(line: str, width: int) -> list[str]:
-    """Only the tabs show where a cell is empty."""
+    """Split a line at white space or, if cells are missing, at tabs, which show the empty ones."""
     cells, tabbed = line.split(), [cell.strip() for cell in line.split("\t")]
     return cells if len(cells) >= width or any(" " in cell for cell in tabbed) else tabbed

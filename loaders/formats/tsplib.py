@@ -43,7 +43,8 @@ def read(text: str, context: LoadContext) -> Metric:
     for name in "DIMENSION", "EDGE_WEIGHT_TYPE":
         if name not in keywords:
             raise context.error(f"a TSPLIB file needs a line {name}")
-    count, kind = context.whole(keywords["DIMENSION"], "DIMENSION"), keywords["EDGE_WEIGHT_TYPE"]
+    count = context.whole(keywords["DIMENSION"], "DIMENSION")
+    kind = keywords["EDGE_WEIGHT_TYPE"]
     context.facts.append(f"TSPLIB {kind}")
     if kind == "EXPLICIT":
         layout = keywords.get("EDGE_WEIGHT_FORMAT", "")
@@ -56,6 +57,7 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def _parts(text: str, context: LoadContext) -> tuple[dict[str, str], dict[str, Lines]]:
+    """Split a file into the values of its keywords and the lines of its sections."""
     keywords: dict[str, str] = {}
     sections: dict[str, Lines] = {}
     section: Lines = []  # lines above the first section are titles, and go nowhere
@@ -74,6 +76,7 @@ def _parts(text: str, context: LoadContext) -> tuple[dict[str, str], dict[str, L
 
 
 def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metric:
+    """Read a section of coordinates as points or places."""
     context.check_points(count)
     context.check_promise(count, len(lines), "points")
     header = ["node", "x", "y", "z"][: 1 + _AXES[kind]]
@@ -89,6 +92,7 @@ def _located(context: LoadContext, count: int, kind: str, lines: Lines) -> Metri
 
 
 def _explicit(context: LoadContext, count: int, layout: str, lines: Lines) -> Matrix:
+    """Read a section of distances, which are a full matrix or one of its triangles."""
     matrix.check_size(context, count)
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise context.error(f"{shown(layout)} is not an EDGE_WEIGHT_FORMAT of TSPLIB")

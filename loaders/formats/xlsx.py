@@ -36,6 +36,7 @@ def read(data: bytes, context: LoadContext) -> Metric:
 
 
 def sheet(data: bytes, context: LoadContext) -> Sheet:
+    """Return the rows of the chosen sheet of a workbook, as text."""
     archive = _archive(data, context)
     if find_spec("openpyxl") is None:
         raise context.error("a workbook needs openpyxl: install navspan with the extra [excel]")
@@ -46,7 +47,8 @@ def sheet(data: bytes, context: LoadContext) -> Sheet:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions
             book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
             chosen = _chosen_sheet(book, context)
-            rows, xml = dict(_rows(chosen)), _source(archive, chosen.title)
+            rows = dict(_rows(chosen))
+            xml = _source(archive, chosen.title)
         _unmerge(rows, xml)
     except (InputError, MemoryError):
         raise
@@ -72,6 +74,7 @@ def _archive(data: bytes, context: LoadContext) -> ZipFile:
 
 
 def _chosen_sheet(book: Any, context: LoadContext) -> Any:
+    """Return the sheet that --sheet names, or else the first visible one that has a value."""
     sheets = book.worksheets
     if (name := context.option("sheet")) is not None:
         found = [x for x in sheets if x.title == name] or [
@@ -91,15 +94,19 @@ def _chosen_sheet(book: Any, context: LoadContext) -> Any:
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
-    """Each ends at its last value, however far to the right a cell has a style."""
+    """Yield each row up to its last value, however far to the right a cell has a style."""
     sheet.reset_dimensions()  # some writers state a wrong size
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        left, cells = len(values) - values.count(None), []
+        left = len(values) - values.count(None)  # the values still to come
+        cells = []
         for value in values:
             if not left:
                 break
-            left -= value is not None
-            cells.append("" if value is None else str(value).strip())
+            if value is None:
+                cells.append("")
+            else:
+                cells.append(str(value).strip())
+                left -= 1
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -107,6 +114,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 
 def _source(archive: ZipFile, title: str) -> bytes:
+    """Return the XML of the sheet with this title."""
     from defusedxml.ElementTree import fromstring
 
     book, links = (fromstring(archive.read(f"xl/{x}")) for x in _INDEXES)
@@ -117,7 +125,7 @@ def _source(archive: ZipFile, title: str) -> bytes:
 
 
 def _unmerge(rows: dict[int, list[str]], xml: bytes) -> None:
-    """A merged value holds for each of its rows. Text across columns is a title, and stays one."""
+    """Copy each merged value into its cells. Text across columns is a title, and stays one."""
     from openpyxl.utils import range_boundaries
 
     width, last = max(map(len, rows.values()), default=0), max(rows, default=0)
@@ -132,12 +140,16 @@ def _unmerge(rows: dict[int, list[str]], xml: bytes) -> None:
 
 
 def _doubt_formulas(xml: bytes, context: LoadContext) -> None:
-    """A program that writes formulas cannot work them out, and saves nothing or 0 for each."""
+    """Warn of formulas without a saved value.
+
+    A program that writes formulas cannot work them out, and saves nothing or 0 for each.
+    """
     found = _FORMULA.findall(xml)
     bare = [cell for cell, kind, value in found if not value and b't="str"' not in kind]
     zeros = [cell for cell, _, value in found if value == b"0"]
-    if cells := bare or (zeros if len(zeros) == len(found) > 1 else []):
-        more = f" and {len(cells) - 1:,} more" * (len(cells) > 1)
+    if bare or len(zeros) == len(found) > 1:
+        cells = bare or zeros
+        more = f" and {len(cells) - 1:,} more" if len(cells) > 1 else ""
         context.doubt(
             f"the formula in {cells[0].decode()}{more} has no saved value"
             f"{'' if bare else ' but 0'}: open the workbook in a spreadsheet program, and save it"
@@ -145,9 +157,14 @@ def _doubt_formulas(xml: bytes, context: LoadContext) -> None:
 
 
 def _without_margin(rows: dict[int, list[str]]) -> Iterator[Row]:
-    """A table need not begin in column A, and a lone note far to its right does not widen it."""
+    """Yield the rows without the empty columns at the left, and padded to one width.
+
+    A lone note far to the right of the table does not widen it.
+    """
     starts = (next(i for i, cell in enumerate(cells) if cell) for cells in rows.values())
     widths = sorted(map(len, rows.values())) or [0]
-    left, width = min(starts, default=0), min(widths[-1], 100 + 4 * widths[len(widths) // 2])
+    left = min(starts, default=0)
+    median = widths[len(widths) // 2]
+    width = min(widths[-1], 100 + 4 * median)
     for number, cells in rows.items():
         yield number, (cells + [""] * (width - len(cells)))[left:]

@@ -12,16 +12,9 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import weights
 from navspan.metrics import Graph
-from navspan.metrics.direction import (
-    Arcs,
-    Directions,
-    Listing,
-    Source,
-    Way,
-    Weight,
-    needed_cells,
-)
+from navspan.metrics.direction import Directions, RowWay
 from navspan.metrics.ids import usable_aliases
+from navspan.metrics.listing import Arcs, Listing, Source, Weight, needed_cells
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs, percent
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
 from navspan.support.arrays import Floats, Indices, Mask, frozen
@@ -99,6 +92,7 @@ def read_weight(
 
 
 def _chosen_columns(table: TextTable) -> list[int] | None:
+    """Return the columns that --direction chooses, or None if it leaves them open."""
     if not table.is_settled("direction"):
         return None
     column = table.settled("direction")
@@ -125,24 +119,24 @@ def _reject_unknown(table: TextTable, name: str, cells: Sequence[str], way: Indi
             "yes, no or -1 (--one-way both lets every link count in both directions)"
         )
 
-    table.reject(np.flatnonzero(way == Way.UNKNOWN), fault)
+    table.reject(np.flatnonzero(way == RowWay.UNKNOWN), fault)
 
 
 def _tell_of_unread(table: TextTable, directions: Directions) -> None:
     """Warn of each column that sounds like the directions, where none was taken for them."""
-    context, is_unsaid = table.context, directions.way == Way.UNSAID
+    context = table.context
+    is_unsaid = directions.way == RowWay.UNSAID
     for name, cells, way in directions.unread():
         unread = f"did not take {shown(name)} for the directions"
         if context.peek("direction") is not None:
-            if (is_unsaid & np.isin(way, [Way.TWO_WAY, Way.BOTH])).any() and context.option(
-                "rows"
-            ) is None:
+            would_be_two_way = is_unsaid & np.isin(way, [RowWay.TWO_WAY, RowWay.BOTH])
+            if would_be_two_way.any() and context.option("rows") is None:
                 context.repairs.append(
                     f"{unread} (--direction none), so it makes no link two-way "
                     "(--rows edges makes all of them so)"
                 )
-        elif (way == Way.UNKNOWN).any():
-            value = cells[int(np.argmax(way == Way.UNKNOWN))]
+        elif (way == RowWay.UNKNOWN).any():
+            value = cells[int(np.argmax(way == RowWay.UNKNOWN))]
             context.repairs.append(f"{unread}, since {shown(value)} is none")
         elif is_unsaid.all():
             context.doubt(f"{unread} ({as_flags({'direction': name})})", direction="none")
@@ -177,7 +171,7 @@ def graph_of(
 
 def _by_convention(context: LoadContext, listing: Listing, rule: str | None) -> Listing:
     """Settle whether each direction has a row of its own: by --rows, as before, or by the rows."""
-    is_silent = (listing.way == Way.UNSAID).all()
+    is_silent = (listing.way == RowWay.UNSAID).all()
     if rule in ("drop", "error") and listing.source is Source.UNDIRECTED and is_silent:
         listing = replace(listing, source=Source.DIRECTED)  # the option says that they are arcs
     if rule in (None, "both"):
@@ -197,7 +191,7 @@ def _states_directions(listing: Listing, rule: str | None) -> bool:
 
     A plain table of edges has none, unless --one-way shows that the user takes its rows for arcs.
     """
-    if listing.source in (Source.DIRECTED, Source.LINES) or (listing.way != Way.UNSAID).any():
+    if listing.source in (Source.DIRECTED, Source.LINES) or (listing.way != RowWay.UNSAID).any():
         return True
     return listing.source is Source.TABLE and rule is not None
 
@@ -231,7 +225,10 @@ def _graph(arcs: Arcs, vertices: Vertices, directed: bool) -> Graph:
 
 
 def _doubt_zones(context: LoadContext, barred: Graph) -> None:
-    """What passing through the zones does to the distances between some of them."""
+    """Warn of how many distances between zones get shorter when paths may pass through zones.
+
+    A zone is a vertex where a path may only start or end, as it does in the graph `barred`.
+    """
     from scipy.sparse.csgraph import dijkstra
 
     zones = np.flatnonzero(~barred._passable)

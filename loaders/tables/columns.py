@@ -39,7 +39,11 @@ def profile_of(cells: Sequence[str]) -> Profile:
 
 
 class TextTable:
-    """Rows that are rejected keep their place, and `good` marks the others."""
+    """Columns of text cells under a header, with the line of each row.
+
+    A bad row is an error, unless --skip-bad-rows is given. Then it keeps its place, and `good`
+    marks the others.
+    """
 
     doubted = ","  # the marks that may group thousands in this table
 
@@ -60,8 +64,13 @@ class TextTable:
 
     @classmethod
     def of_rows(cls, context: LoadContext, header: Sequence[str], rows: Iterable[Row]) -> Self:
-        """Each row must be as wide as the header, but for empty cells at its end."""
-        width, lines, ragged = len(header), list[int](), {}
+        """Make a table of rows, rejecting any that is not as wide as the header.
+
+        Empty cells beyond the header's width do not count.
+        """
+        width = len(header)
+        lines: list[int] = []
+        ragged: dict[int, int] = {}  # the width of each row that has a wrong one
         cells: list[str] = []  # one flat list spares the garbage collector a million short ones
         for line, row in rows:
             if len(row) != width:
@@ -81,7 +90,7 @@ class TextTable:
         first: Sequence[str],
         rows: Sequence[tuple[int, Mapping[str, str]]],
     ) -> Self:
-        """The `first` columns, then one for each other attribute that some row has."""
+        """Make a table of the `first` columns, and one for each other key that some row has."""
         header = list(dict.fromkeys(chain(first, *(row for _, row in rows))))
         lines = [line for line, _ in rows]
         return cls(context, header, lines, lambda i: [row.get(header[i], "") for _, row in rows])
@@ -91,6 +100,7 @@ class TextTable:
         return Attributes(self.header, self.column, len(self))
 
     def title(self, column: int) -> str:
+        """Name a column for a message."""
         return shown(self.header[column]) if self.header[column] else f"column {column + 1}"
 
     def titles(self, columns: Sequence[int]) -> str:
@@ -98,7 +108,7 @@ class TextTable:
         return listed if len(columns) <= 8 else f"{listed} and {len(columns) - 8:,} more"
 
     def called(self, name: str) -> list[int]:
-        """The columns that a user means by this: exactly, by its number, or loosely."""
+        """Find the columns that a user means by a name: exactly, by number, or loosely."""
         everything = range(len(self.header))
         return (
             [i for i in everything if self.header[i] == name]
@@ -108,7 +118,8 @@ class TextTable:
 
     def listed(self, text: str) -> list[str]:
         """Split a list of names at its commas, but for those inside the name of a column."""
-        parts, found = text.split(","), []
+        parts = text.split(",")
+        found = []
         while parts:
             runs = (",".join(parts[:size]).strip() for size in range(len(parts), 1, -1))
             name = next((run for run in runs if run in self.header), parts[0].strip())
@@ -117,6 +128,7 @@ class TextTable:
         return [name for name in found if name]
 
     def find(self, name: str, option: str) -> int:
+        """Return the one column that an option's value names, or raise an error."""
         if not (found := self.called(name)):
             raise self.context.error(
                 f"--{option} {name!r} is not among the columns {self.titles(self.others())}"
@@ -124,13 +136,14 @@ class TextTable:
         return self.only(found, option)
 
     def only(self, found: Sequence[int], option: str) -> int:
+        """Return the only column in `found`, or ask the user to choose with the option."""
         if len(found) != 1:
             listed = self.titles(found or range(len(self.header)))
             raise self.context.error(f"say with --{option} which column to use, of {listed}")
         return found[0]
 
     def spelling(self, column: int | None) -> str:
-        """What an option calls the column."""
+        """Return the value by which an option names this column."""
         if column is None:
             return "none"
         name = self.header[column]
@@ -140,6 +153,7 @@ class TextTable:
     def reading(
         self, column: int, score: float, option: str, established: bool = False
     ) -> Reading[int]:
+        """Make the reading that takes this column for an option."""
         return Reading(
             column, score, self.title(column), {option: self.spelling(column)}, established
         )
@@ -157,9 +171,11 @@ class TextTable:
         return True
 
     def settled(self, option: str) -> int | None:
+        """Return the column of an option that `is_settled`, or None if it is "none"."""
         name = self.context.peek(option)
         if name is None:
-            self.context.guess(**{option: (name := self.context.earlier[option])})
+            name = self.context.earlier[option]
+            self.context.guess(**{option: name})
         return None if self.declined(option) else self.find(name, option)
 
     def choose(
@@ -170,7 +186,7 @@ class TextTable:
         sure: float = 0,
         established: Container[int] = (),
     ) -> int | None:
-        """The column that the option names, or else the one that the scores decide on."""
+        """Return the column that the option names, or else the one that the scores decide on."""
         if self.is_settled(option):
             return self.settled(option)
         readings = (self.reading(i, score, option, i in established) for i, score in scores.items())
@@ -214,9 +230,11 @@ class TextTable:
         return sorted(set(range(len(self.header))).difference(taken))
 
     def declined(self, option: str) -> bool:
+        """Whether the option is "none", and no column has that name."""
         return self.context.option(option) == "none" and "none" not in self.header
 
     def reject(self, rows: Iterable[int], fault: Callable[[int], str]) -> None:
+        """Raise the `fault` of the first of these rows, or with --skip-bad-rows mark them all."""
         for row in rows:
             if not self._skipping:
                 advice = "; mend it, or use --skip-bad-rows" if self.context.can_skip else ""
@@ -224,11 +242,11 @@ class TextTable:
             self.good[row] = False
 
     def forbid_skipping(self) -> None:
-        """For once the rows are in use, and can no longer be left out."""
+        """Make bad rows errors from now on, since the rows are already in use."""
         self.context.can_skip = self._skipping = False
 
     def texts(self, column: int) -> list[str]:
-        """A column in which no cell may be empty."""
+        """Return the cells of a column, rejecting the rows where it is empty."""
         cells = self.column(column)
         if not all(cells):
             empty = (i for i, cell in enumerate(cells) if not cell)
@@ -243,14 +261,18 @@ class TextTable:
         optional: bool = False,
         small: bool = False,
     ) -> Floats:
-        """Finite values. An `optional` one may be NaN, and a `small` one has no thousands."""
+        """Parse columns of numbers, rejecting the rows with one that is not finite or too low.
+
+        An `optional` value may be missing, and is then NaN. A `small` one is known to be under a
+        thousand, so that 1,234 has a decimal comma.
+        """
         count = len(self)
         cells = list(chain.from_iterable(map(self.column, columns)))
         mark = numerals.decimal_mark(cells, self.lines, self.context, "" if small else self.doubted)
         if mark == ",":
             self.context.guess(decimal=mark)
         values = numerals.parse(cells, mark, self.context)
-        bad: dict[int, int] = {}
+        bad: dict[int, int] = {}  # for each bad row, its first bad cell
         for i in np.flatnonzero(~((values >= least) & (values <= numerals.LARGEST))).tolist():
             if not (optional and cells[i].lower() in ("", "nan", "na")):
                 bad.setdefault(i % count, i)
@@ -263,20 +285,21 @@ class TextTable:
         return values.reshape(len(columns), count).T
 
     def peek_numbers(self, columns: Sequence[int]) -> Floats:
-        """The values as evidence: NaN for a bad one, which is not rejected."""
+        """Parse columns as evidence: a bad value is NaN, and its row is not rejected."""
         return np.array([numerals.parse(self.column(i), ".", self.context) for i in columns]).T
 
     def derived(self, header: Sequence[str], columns: Sequence[list[str]]) -> Self:
-        """Other cells for the same rows, in a table that shares this one's rejections."""
+        """Make a table of other cells for the same rows, which shares this one's rejections."""
         table = type(self)(self.context, header, self.lines, columns.__getitem__)
         table.good, table.doubted = self.good, self.doubted
         return table
 
     def kept(self, cells: Iterable[str]) -> list[str]:
+        """Return the cells of the good rows."""
         return list(compress(cells, self.good.tolist()))
 
     def close(self) -> None:
-        """Count the rows that were left out."""
+        """Tell the user how many rows were left out, and refuse a table that has no good one."""
         bad = np.flatnonzero(~self.good)
         if len(bad) == len(self) > 0:
             raise self.context.error("every row is bad; without --skip-bad-rows the first is named")

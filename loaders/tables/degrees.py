@@ -36,7 +36,7 @@ _SIDES = {"lat": ({"n", "north"}, {"s", "south"}), "lon": ({"e", "o", "east"}, {
 
 
 def pair_columns(table: TextTable) -> list[int]:
-    """Those that hold both degrees, with a comma between them."""
+    """Find the columns that hold both degrees, with a comma between them."""
     named = [
         i
         for i, name in enumerate(table.header[:200])
@@ -46,20 +46,25 @@ def pair_columns(table: TextTable) -> list[int]:
 
 
 def _is_pair(cell: str) -> bool:
-    """Unlike a number with a decimal comma."""
+    """Whether a cell holds two angles, and not one number with a decimal comma."""
     found = _PAIR.fullmatch(cell)
-    halves = found.groups() if found and not re.fullmatch(r"-?\d+,\d+", cell) else ("",)
-    return all(_ANGLE.fullmatch(half) or is_numeral(half) for half in halves)
+    if not found or re.fullmatch(r"-?\d+,\d+", cell):
+        return False
+    return all(_ANGLE.fullmatch(half) or is_numeral(half) for half in found.groups())
 
 
 def wkt_columns(table: TextTable) -> list[int]:
+    """Find the columns that hold points as well-known text (WKT), such as POINT (1 2)."""
     return [i for i in table.others()[:200] if any(map(_WKT.fullmatch, table.column(i)[:20]))]
 
 
 def wkt_halves(table: TextTable, column: int) -> tuple[TextTable, bool | None]:
-    """The x and y of WKT points, and whether they are degrees if an SRID tells."""
-    found = [_WKT.fullmatch(cell) for cell in table.column(column)]
+    """Split WKT points into a table of x and y, and say whether an SRID makes them degrees.
+
+    The second result is None if no cell has an SRID.
+    """
     cells = table.column(column)
+    found = [_WKT.fullmatch(cell) for cell in cells]
     halves = [
         [x[part] if x else cell for x, cell in zip(found, cells, strict=True)] for part in (2, 3)
     ]
@@ -68,76 +73,80 @@ def wkt_halves(table: TextTable, column: int) -> tuple[TextTable, bool | None]:
 
 
 def degree_columns(table: TextTable) -> tuple[int, int]:
-    """The columns of longitude and latitude, which are the same if one holds both."""
-    both, chosen = pair_columns(table) or wkt_columns(table), []
-    for option, words, axis in ("lat", names.LATITUDE, "y"), ("lon", names.LONGITUDE, "x"):
-        scores = {
-            i: PLAUSIBLE
-            if i in both
-            else max(names.score(name, words), names.score(name, [axis], POSSIBLE, 0))
-            for i, name in enumerate(table.header)
-            if not _sides(table, i, option)
-        }
-        column = table.choose(option, f"the {words[1]}s", scores)
-        chosen.append(table.only([], option) if column is None else column)
-    north, east = chosen
-    table.context.facts.append(
-        f"latitude and longitude from {table.title(north)}"
-        if north == east
-        else f"latitude from {table.title(north)}, longitude from {table.title(east)}"
-    )
+    """Find the columns of longitude and latitude, which are the same if one holds both."""
+    both = pair_columns(table) or wkt_columns(table)
+
+    def choose(option: str, role: str, words: tuple[str, ...], axis: str) -> int:
+        scores: dict[int, float] = {}
+        for i, name in enumerate(table.header):
+            if _holds_hemispheres(table, i, option):
+                continue
+            by_name = max(names.score(name, words), names.score(name, [axis], POSSIBLE, 0))
+            scores[i] = PLAUSIBLE if i in both else by_name
+        column = table.choose(option, role, scores)
+        return table.only([], option) if column is None else column
+
+    north = choose("lat", "the latitudes", names.LATITUDE, "y")
+    east = choose("lon", "the longitudes", names.LONGITUDE, "x")
+    if north == east:
+        fact = f"latitude and longitude from {table.title(north)}"
+    else:
+        fact = f"latitude from {table.title(north)}, longitude from {table.title(east)}"
+    table.context.facts.append(fact)
     return east, north
 
 
 def degrees(table: TextTable, lon: int, lat: int, *, optional: bool = False) -> Coordinates:
-    """Rows of (longitude, latitude)."""
-    if lon == lat:
-        halves = (
-            wkt_halves(table, lon)[0] if lon in wkt_columns(table) else _pair_halves(table, lon)
-        )
-        cells = [halves.column(0), halves.column(1)]
+    """Read the columns of degrees as rows of (longitude, latitude)."""
+    if lon != lat:
+        east, north = table.column(lon), table.column(lat)
     else:
-        cells = [table.column(lon), table.column(lat)]
+        is_wkt = lon in wkt_columns(table)
+        halves = wkt_halves(table, lon)[0] if is_wkt else _pair_halves(table, lon)
+        east, north = halves.column(0), halves.column(1)
     titles = [table.header[i] or str(i + 1) for i in (lon, lat)]
-    plain = table.derived(
-        titles, [_decimal(column, axis) for column, axis in zip(cells, ("EWO", "NS"), strict=True)]
-    )
+    plain = table.derived(titles, [_decimal(east, "EWO"), _decimal(north, "NS")])
     values = plain.numbers([0, 1], optional=optional, small=True)
-    for axis, (option, column) in enumerate([("lon", lon), ("lat", lat)]):
-        values[:, axis] = _signed(table, option, column, values[:, axis])
+    values[:, 0] = _signed(table, "lon", lon, values[:, 0])
+    values[:, 1] = _signed(table, "lat", lat, values[:, 1])
     check_range(table, values)
     return values
 
 
 def _pair_halves(table: TextTable, column: int) -> TextTable:
-    """Longitude and latitude from a column that has both, in whichever order it has them."""
-    cells, context = table.column(column), table.context
-    pairs = [found.groups() if (found := _PAIR.fullmatch(cell)) else (cell, "") for cell in cells]
-    halves, order = [list(half) for half in zip(*pairs, strict=True)], context.option("axis_order")
-    if order is None:
-        title = "".join(names.words(table.header[column], brackets=True))
-        lon_first = [
-            (NAMED, re.search(r"(lon|lng).*lat|xy", title)),
-            (HINTED, any(cell.startswith("[") for cell in cells[:20])),  # as GeoJSON has them
-            (NAMED, any(re.search(r"[EW]", cell) for cell in halves[0][:20])),
-        ]
-        lat_first = [(HINTED, True), (NAMED, re.search(r"lat.*(lon|lng)", title))]
-        readings = (
-            Reading(
-                order, sum(score for score, holds in signs if holds), words, {"axis_order": order}
-            )
-            for order, words, signs in (
-                ("lat-lon", "latitude first", lat_first),
-                ("lon-lat", "longitude first", lon_first),
-            )
-        )
-        order = decide(context, f"the order in {table.title(column)}", readings)
-    context.facts.append(f"in the order {order}")
-    return table.derived(["", ""], halves if order == "lon-lat" else halves[::-1])
+    """Split a column of both degrees into a table of longitudes and latitudes."""
+    firsts, seconds = [], []
+    for cell in table.column(column):
+        found = _PAIR.fullmatch(cell)
+        firsts.append(found[1] if found else cell)
+        seconds.append(found[2] if found else "")
+    order = table.context.option("axis_order") or _axis_order(table, column, firsts)
+    table.context.facts.append(f"in the order {order}")
+    return table.derived(["", ""], [firsts, seconds] if order == "lon-lat" else [seconds, firsts])
+
+
+def _axis_order(table: TextTable, column: int, firsts: list[str]) -> str | None:
+    """Decide whether a column of both degrees is "lat-lon" or "lon-lat"."""
+    title = "".join(names.words(table.header[column], brackets=True))
+    lat_first = HINTED  # the usual order
+    if re.search(r"lat.*(lon|lng)", title):
+        lat_first += NAMED
+    lon_first = 0
+    if re.search(r"(lon|lng).*lat|xy", title):
+        lon_first += NAMED
+    if any(cell.startswith("[") for cell in table.column(column)[:20]):  # as GeoJSON has them
+        lon_first += HINTED
+    if any(re.search(r"[EW]", cell) for cell in firsts[:20]):
+        lon_first += NAMED
+    readings = [
+        Reading("lat-lon", lat_first, "latitude first", {"axis_order": "lat-lon"}),
+        Reading("lon-lat", lon_first, "longitude first", {"axis_order": "lon-lat"}),
+    ]
+    return decide(table.context, f"the order in {table.title(column)}", readings)
 
 
 def _decimal(cells: list[str], letters: str) -> list[str]:
-    """Angles with degree signs, minutes or a hemisphere as plain numerals."""
+    """Rewrite angles with degree signs, minutes or a hemisphere's letter as plain numerals."""
     joined = "".join(cells)
     if not re.search(r"[°º˚'′:NSWO]|\d *[Ed](?![-+]?\d)|E *\d+\.", joined):
         return cells
@@ -145,7 +154,10 @@ def _decimal(cells: list[str], letters: str) -> list[str]:
 
     def plain(cell: str) -> str:
         found = _ANGLE.fullmatch(cell)
-        if not found or (side := found[1] + found[6]) not in letters:
+        if not found:
+            return cell
+        side = found[1] + found[6]  # the letter may stand before the angle or after it
+        if side not in letters:
             return cell
         whole, minutes, seconds = (float((x or "0").replace(",", ".")) for x in found.groups()[2:5])
         if max(minutes, seconds) >= 60:
@@ -156,24 +168,27 @@ def _decimal(cells: list[str], letters: str) -> list[str]:
     return list(map(plain, cells))
 
 
-def _sides(table: TextTable, column: int, option: str) -> bool:
+def _holds_hemispheres(table: TextTable, column: int, option: str) -> bool:
     """Whether the column holds nothing but the hemispheres of this axis."""
     values = {cell.casefold() for cell in table.profile(column).values} - {""}
     return bool(values) and values <= set().union(*_SIDES[option])
 
 
 def _signed(table: TextTable, option: str, column: int, values: Floats) -> Floats:
-    """With the hemisphere that another column gives, or this one's name."""
-    context, negative = table.context, _SIDES[option][1]
+    """Negate the degrees that another column, or this one's name, puts south or west."""
+    context = table.context
+    _, negative = _SIDES[option]
     if context.option("signed") or (values < 0).any():
         return values
     # One that holds N alone may be a flag, but then it changes nothing.
     labels = names.named(table.header, [*names.ID, *names.LABEL])
-    beside = [i for i in table.others(column, *labels)[:200] if _sides(table, i, option)]
+    beside = [
+        i for i in table.others(column, *labels)[:200] if _holds_hemispheres(table, i, option)
+    ]
     beside = [i for i in beside if negative & {cell.casefold() for cell in table.column(i)}]
     role = f"the hemispheres of {table.title(column)}"
     if sides := [i for i in beside if _names_hemispheres(table, i, option)]:
-        side = min(sides, key=lambda i: abs(i - column - 0.4))
+        side = min(sides, key=lambda i: abs(i - column - 0.4))  # the nearest; on a tie, the right
         context.repairs.append(f"took {table.title(side)} for {role} (--signed)")
         southern = [cell.casefold() in negative for cell in table.column(side)]
         return np.where(southern, -values, values)
@@ -187,21 +202,30 @@ def _signed(table: TextTable, option: str, column: int, values: Floats) -> Float
 
 
 def _names_hemispheres(table: TextTable, column: int, option: str) -> bool:
-    """By its name, or since the other axis has such a column too. A region may be N or S."""
+    """Whether a column of letters such as N and S is meant as hemispheres, and not as regions.
+
+    It is if its name says so, or if the other axis has such a column too.
+    """
     name, other = table.header[column], "lon" if option == "lat" else "lat"
     words = (*_HEMISPHERE, *(names.LATITUDE if option == "lat" else names.LONGITUDE))
-    paired = any(_sides(table, i, other) for i in table.others(column) if abs(i - column) == 2)
+    paired = any(
+        _holds_hemispheres(table, i, other) for i in table.others(column) if abs(i - column) == 2
+    )
     return not name or paired or bool(names.score(name, words))
 
 
 def _is_named_negative(name: str, negative: set[str]) -> bool:
-    """A lone letter needs brackets or a degree sign, since lat_s may be a source's latitude."""
+    """Whether the name of a column says that its degrees are south or west.
+
+    A lone s needs brackets or a degree sign, since lat_s may be a source's latitude.
+    """
     marked = re.search(r"[(\[°]|deg", name, re.IGNORECASE)
     found = negative.intersection(names.words(name, brackets=True)[1:])
     return any(marked or word != "s" for word in found)
 
 
 def check_range(table: TextTable, values: Coordinates) -> None:
+    """Reject the rows whose latitude or longitude is out of range."""
     east, north = values.T
     table.reject(
         np.flatnonzero(np.abs(north) > 90),
@@ -217,7 +241,7 @@ def check_range(table: TextTable, values: Coordinates) -> None:
 
 
 def look_like_degrees(coordinates: Coordinates) -> bool:
-    """In either order. Places are written to two decimals or more."""
+    """Whether two columns could be degrees, in either order, with two decimals or more."""
     known = coordinates[~np.isnan(coordinates).any(axis=1)]
     if known.shape[1] != 2 or np.allclose(known, known.round(1), rtol=1e-12, atol=0):
         return False

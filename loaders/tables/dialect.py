@@ -47,14 +47,17 @@ class Sheet:
     def of(
         cls, context: LoadContext, rows: Iterator[Row], delimiter: str = "", headed: bool = False
     ) -> Self:
-        """The rows from the header, if there is one, down."""
+        """Make a sheet of rows, setting aside the titles above the table."""
         head = list(islice(rows, HEAD + _TITLES))
         if not head:
             raise context.error("there are no rows")
-        if above := 0 if headed else _title_rows([cells for _, cells in head[:HEAD]]):
+        above = 0 if headed else _title_rows([cells for _, cells in head[:HEAD]])
+        if above:
             context.facts.append(f"below {counted(above, 'title row')}")
         whole = len(head) < HEAD + _TITLES
-        return cls(context, head[above:], rows, delimiter, None, head[:above], whole, headed)
+        return cls(
+            context, head[above:], rows, delimiter, titles=head[:above], whole=whole, headed=headed
+        )
 
     @property
     def has_names(self) -> bool:
@@ -62,7 +65,7 @@ class Sheet:
 
     @property
     def width(self) -> int:
-        """The header's or the usual row's, without the empty columns of trailing delimiters."""
+        """The number of columns, without the empty ones that trailing delimiters make."""
         rows = [cells for _, cells in self.head]
         width = len(self.header) if self.header else _usual_width(rows)
         while width > 1 and not any(any(row[width - 1 : width]) for row in [self.names, *rows]):
@@ -75,7 +78,7 @@ class Sheet:
 
     @property
     def doubted(self) -> str:
-        """Semicolons come from places where 1.234 is over a thousand."""
+        """The marks that may group thousands. Semicolons come from places where a point does."""
         return ".," if self.delimiter == ";" else ","
 
     def rows(self) -> Iterator[Row]:
@@ -85,24 +88,32 @@ class Sheet:
         self.header = self.head.pop(0)[1]
 
     def table(self) -> TextTable:
+        """Read all rows into columns."""
         width = self.width
-        header, plain = (self.names or [""] * width)[:width], self._plain_cells(width)
-        if plain is None:
+        header = (self.names or [""] * width)[:width]
+        below = self._plain_cells(width)
+        if below is None:
             table = TextTable.of_rows(self.context, header, self.rows())
         else:
-            cells, first = [*chain(*(row for _, row in self.head)), *plain], self.head[-1][0] + 1
-            lines = [*(line for line, _ in self.head), *range(first, first + len(plain) // width)]
+            cells = [cell for _, row in self.head for cell in row] + below
+            lines = [line for line, _ in self.head]
+            first_below = lines[-1] + 1
+            lines += range(first_below, first_below + len(below) // width)
             table = TextTable(self.context, header, lines, lambda i: cells[i::width])
         table.doubted = self.doubted
         return table
 
     def _plain_cells(self, width: int) -> list[str] | None:
-        """Those below the head, at a stroke, if all rows are full and have no quotes or padding."""
-        if self.whole or self.delimiter in " " or '"' in self.text:
+        """Split all cells below the head at once, which is far faster than the csv module.
+
+        The result is None unless every row is full, and has no quotes or padding.
+        """
+        if self.whole or self.delimiter in ("", " ") or '"' in self.text:
             return None
         if not self.text or not self.head or any(len(row) != width for _, row in self.head):
             return None
-        mark, last = re.escape(self.delimiter), self.head[-1][0]
+        mark = re.escape(self.delimiter)
+        last = self.head[-1][0]
         body = "".join(self.text.split("\n", last)[last:]).replace("\r\n", "\n").removesuffix("\n")
         row = mark.join([rf"(?!\s)[^{mark}\r\n]++(?<!\s)"] * min(width, _PLAIN_WIDTH))
         if width > _PLAIN_WIDTH or not re.fullmatch(rf"{row}(?:\n{row})*+", body):
@@ -111,7 +122,7 @@ class Sheet:
 
 
 def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
-    """Empty rows are left out."""
+    """Split delimited text into rows of cells, leaving out the empty rows."""
     if files.suffix(context) == ".tntp":  # whose node files pad their cells with tabs and spaces
         text = text.replace("\t", " ")
     stated = _STATED.match(text)
@@ -134,7 +145,7 @@ def _given_delimiter(context: LoadContext) -> str | None:
 
 
 def _likely_delimiter(text: str) -> str:
-    """The one that cuts the most lines into the same number of cells."""
+    """Find the delimiter that cuts the most lines into the same number of cells."""
     start = _QUOTED_CELL.sub("q", text[: 1 << 20])
     filled = (line for line in StringIO(start, None) if line.strip(" \t\n,;"))
     lines = [re.sub(r'"[^"]*"', "q", line).strip("\n") for line in islice(filled, HEAD)]
@@ -151,10 +162,10 @@ def _likely_delimiter(text: str) -> str:
         return max(widths.values(), default=0)
 
     for mark in ",;":  # a spreadsheet's one column, beside some empty ones
-        if all(re.fullmatch(rf"[^,;\t]*[^,;\s]{mark}+", line) for line in lines) and not (
-            agreement(" ") == len(lines) and all(re.search(r"\d \d", x) for x in lines[1:])
-        ):
-            return mark
+        if all(re.fullmatch(rf"[^,;\t]*[^,;\s]{mark}+", line) for line in lines):
+            has_spaced_numbers = all(re.search(r"\d \d", line) for line in lines[1:])
+            if not (has_spaced_numbers and agreement(" ") == len(lines)):
+                return mark
     return max(_DELIMITERS, key=agreement) if any(map(agreement, _DELIMITERS)) else " "
 
 
@@ -179,12 +190,15 @@ def _rows(text: str, delimiter: str, context: LoadContext, strip: bool) -> Itera
 
 
 def _trimmed(line: str) -> str:
-    """Without the spaces at either end, but with its line end."""
+    """Strip the spaces at either end of a line, but keep its line end."""
     return line.strip() + line[len(line.rstrip("\r\n")) :]
 
 
 def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:
-    """Blanks the comments above the table, but for a last one that is its header."""
+    """Yield the lines with the comments above the table blanked, so that lines keep their numbers.
+
+    The last comment stays, without its mark, if it is the header.
+    """
     above: list[str] = []
     for line in lines:
         if line.strip() and not _COMMENT.match(line.lstrip()):
@@ -194,7 +208,8 @@ def _uncommented(lines: Iterator[str], delimiter: str) -> Iterator[str]:
         return
     yield from [""] * (len(above) - 1)
     if above:
-        last, cut = _COMMENT.sub("", above[-1], 1), None if delimiter == " " else delimiter
+        last = _COMMENT.sub("", above[-1], 1)
+        cut = None if delimiter == " " else delimiter
         fits = len(last.split(cut)) == len(line.split(cut)) and has_header_names(last.split(cut))
         yield last if fits and not has_header_names(line.split(cut)) else ""
     yield line
@@ -208,9 +223,10 @@ def _usual_width(rows: Sequence[list[str]]) -> int:
 
 
 def _title_rows(rows: list[list[str]]) -> int:
-    """How many rows stand above the table. None of them can be a row of data."""
+    """Count the rows that stand above the table. None of them can be a row of data."""
     lower = rows[len(rows) // 2 :]
-    width, numeric = _usual_width(lower), any(any(map(is_numeral, row)) for row in lower)
+    width = _usual_width(lower)
+    numeric = any(any(map(is_numeral, row)) for row in lower)
     filled = [[cell for cell in row if cell] for row in rows]
     for i, row in enumerate(rows[:_TITLES]):
         has_number = any(map(is_numeral, row))
@@ -244,7 +260,9 @@ def settle_header(sheet: Sheet) -> None:
 
 
 def _starts_with_header(sheet: Sheet) -> bool:
-    (line, first), body = sheet.head[0], [cells for _, cells in sheet.head[1:]]
+    """Whether the first row names the columns. If the rows leave it open, the user is asked."""
+    line, first = sheet.head[0]
+    body = [cells for _, cells in sheet.head[1:]]
     if not any(map(is_numeral, first)) and (not body or _is_expected(sheet.context, first, body)):
         return True
     verdict = _is_header(first, body) if body else False
@@ -262,19 +280,22 @@ def _is_expected(context: LoadContext, first: list[str], body: list[list[str]]) 
     wanted = {context.peek(name) for name in ("id", "lat", "source", "weight")}
     if wanted.intersection(first):
         return True
-    recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
-    return context.peek("kind") == "tree" and not recurs and bool(names.named(first, names.PARENT))
+    is_tree = context.peek("kind") == "tree"
+    return is_tree and not _recurs(first, body) and bool(names.named(first, names.PARENT))
+
+
+def _recurs(first: list[str], body: list[list[str]]) -> bool:
+    """Whether a cell of the first row comes again below, as an id does and a name does not."""
+    return not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
 
 
 def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
-    """None if the rows leave it open."""
-    if _numbers_its_columns(first[1:]) and names.key(first[0]) in (
-        *names.INDEX,
-        *names.ID,
-        *names.LABEL,
-    ):
+    """Whether the first row is a header, judged by the rows below. None if they leave it open."""
+    corner_names = (*names.INDEX, *names.ID, *names.LABEL)
+    if _numbers_its_columns(first[1:]) and names.key(first[0]) in corner_names:
         return True
     columns = ([row[i] for row in body if i < len(row)] for i in range(len(first)))
+    # For each cell of the first row that stands over numbers, whether it is a number too.
     over_numbers = [
         is_numeral(cell)
         for cell, column in zip(first, columns, strict=True)
@@ -282,20 +303,16 @@ def _is_header(first: list[str], body: list[list[str]]) -> bool | None:
     ]
     if over_numbers and all(over_numbers):
         return None if _numbers_its_columns(first) and _differs_from(body) else False
-    # A name that comes again below is an id.
-    recurs = not set(filter(None, first)).isdisjoint(chain.from_iterable(body))
-    if has_header_names(first) or names.mentioning(
-        first, [*names.POSITION, "wkt", "geometry", "geom"]
-    ):
+    recurs = _recurs(first, body)
+    position_names = [*names.POSITION, "wkt", "geometry", "geom"]
+    if has_header_names(first) or names.mentioning(first, position_names):
         return None if recurs and not over_numbers else True
     if recurs:
         return None if first in body else False
-    named = sum(names.score(cell, [*names.WEIGHT, *names.NAMING]) > 0 for cell in first) > 1
-    return (
-        True
-        if (over_numbers and not any(over_numbers)) or (named and any(names.ends(first)))
-        else None
-    )
+    if over_numbers and not any(over_numbers):
+        return True
+    known_names = sum(names.score(cell, [*names.WEIGHT, *names.NAMING]) > 0 for cell in first)
+    return True if known_names > 1 and any(names.ends(first)) else None
 
 
 def _differs_from(body: list[list[str]]) -> bool:
@@ -304,5 +321,5 @@ def _differs_from(body: list[list[str]]) -> bool:
 
 
 def _numbers_its_columns(cells: list[str]) -> bool:
-    """The header of a data frame without names."""
+    """Whether the cells are 0, 1, 2, ..., as in the header of a data frame without names."""
     return len(cells) > 1 and cells == [str(i) for i in range(len(cells))]

@@ -19,7 +19,10 @@ _SECONDS = 86_400, 3600, 60, 1
 
 
 def seconds(cell: str) -> float | None:
-    """None if it is no duration. 1:30 is 90, be they seconds or minutes."""
+    """Parse a duration into seconds, or return None if it is none.
+
+    A clock of two parts counts in its last unit: 1:30 is 90, be they seconds or minutes.
+    """
     if len(cell) > 60:
         return None
     if clock := _CLOCK.fullmatch(cell):

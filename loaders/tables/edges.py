@@ -21,21 +21,22 @@ from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
-from navspan.metrics.direction import Directions, Listing, Source, Way, Weight, turned_rows
+from navspan.metrics.direction import Directions, RowWay, turned_rows
 from navspan.metrics.ids import plain_id
+from navspan.metrics.listing import Listing, Source, Weight
 from navspan.metrics.repairs import counted
 from navspan.metrics.weight_pairs import WeightPair
 from navspan.support.arrays import Indices, Mask, Rows, Weights
 
 
 def end_readings(table: TextTable) -> Iterator[Reading[Ends]]:
-    """By the names of two columns or, under names that say nothing, by their values."""
+    """Score pairs of columns as the ends of edges: by their names, or else by their values."""
     header = table.header
     plain = established.plain_ends(header)
     scores = {ends: score for ends, score in names.ends(header) if _may_be_ends(table, ends)}
     if plain:
         scores[plain] = max(scores.get(plain, 0), MENTIONED + CLOSE)
-    first = int(len(header) > 2 and table.is_index(0))
+    first = 1 if len(header) > 2 and table.is_index(0) else 0
     if not scores and len(header) > 1:
         scores = {
             ends: _score_by_values(table, ends) for ends in sorted({(0, 1), (first, first + 1)})
@@ -59,27 +60,40 @@ def _is_same_reading(table: TextTable, ends: Ends, other: Ends) -> bool:
 
 
 def _may_be_ends(table: TextTable, ends: Ends) -> bool:
+    """Whether columns named like ends are so: by names of one word, or by holding ids."""
     exact = all(len(names.words(table.header[i])) == 1 for i in ends)
     return exact or all(table.may_hold_ends(i) for i in ends)
 
 
 def _score_by_values(table: TextTable, ends: Ends) -> float:
-    """Ids are text or whole numbers, of one sort at both ends, and come again at the other end."""
+    """Score two columns as the ends of edges, by what they hold.
+
+    Ids are text or whole numbers, of one sort at both ends, and come again at the other end.
+    """
     a, b = map(table.profile, ends)
     if a.numeric != b.numeric or (a.numeric and not (a.whole and b.whole)):
         return 0
     if table.is_index(ends[0]):
         return PLAUSIBLE if not any(table.header) and len(table.header) <= 4 else 0
     weighed = names.mentioning(table.header, names.WEIGHT)
-    shared, spare = table.share_ids(ends), len(table.header) - ends[1] - 1
+    shared = table.share_ids(ends)
+    spare = len(table.header) - ends[1] - 1  # the columns after the ends
     followed = bool(weighed) and min(weighed) > ends[1]
     if len(names.named([table.header[i] for i in ends], [*names.ID, *names.LABEL])) == 1:
         return MENTIONED if followed and shared and not a.numeric else 0
     if followed and (shared or spare == 1):
         return MENTIONED + CLOSE
     if not a.numeric:
-        return MENTIONED if spare <= 1 else PLAUSIBLE if shared else 0
-    score = PLAUSIBLE if spare <= 2 else PLAUSIBLE - CLOSE if shared else 0
+        if spare <= 1:
+            return MENTIONED
+        return PLAUSIBLE if shared else 0
+    if spare <= 2:
+        score = PLAUSIBLE
+    elif shared:
+        score = PLAUSIBLE - CLOSE
+    else:
+        score = 0
+    # Without a header, the first two columns win a tie against the next two.
     return score - CLOSE / 2 if ends[0] and not any(table.header) else score
 
 
@@ -87,19 +101,20 @@ def read_edges(
     table: TextTable, shapes: Shapes | None = None, readings: Iterable[Reading[Ends]] | None = None
 ) -> Metric:
     """Find the columns of the ends, among these `readings` if there are any, and read the graph."""
-    context, width = table.context, len(table.header)
-    ends: list[int] = []
+    context = table.context
+    found = None
     if not (context.peek("source") and context.peek("target")):
-        found = None
         if context.peek("kind") == "tree" and not established.plain_ends(table.header):
             found = hierarchy.named_ends(table)
         found = found or decide(context, "the ends", readings or end_readings(table))
-        ends += found or ((0, 1) if width in (2, 3) else ())
-    for place, option in enumerate(("source", "target")):
-        given = context.option(option)
-        ends[place : place + 1] = [
-            table.find(given, option) if given else table.only(ends[place : place + 1], option)
-        ]
+        if found is None and len(table.header) in (2, 3):
+            found = (0, 1)
+    ends = []
+    for end, option in enumerate(("source", "target")):
+        if given := context.option(option):
+            ends.append(table.find(given, option))
+        else:
+            ends.append(table.only([found[end]] if found else [], option))
     if ends[0] == ends[1]:
         raise context.error(f"--source and --target are both {table.title(ends[0])}")
     context.facts.append(f"edges from {table.title(ends[0])} to {table.title(ends[1])}")
@@ -153,7 +168,8 @@ def graph(
 
 def read_rows(table: TextTable, ends: Sequence[int], weight: int | None) -> tuple[Streets, Mask]:
     """Read the directions and weights of the rows, and find those that are lost probes."""
-    context, first = table.context, weight_pair(table, weight)
+    context = table.context
+    first = weight_pair(table, weight)
     lost = np.zeros(len(table), np.bool_)
     if first is not None and first.back is None:
         lost = probes.lost_rows(table, first.there, ends)
@@ -170,7 +186,7 @@ def read_rows(table: TextTable, ends: Sequence[int], weight: int | None) -> tupl
 
 def _read_probes(table: TextTable, first: WeightPair | None, lost: Mask) -> Streets:
     """Read measurements, each of which is of its own direction whatever other columns say."""
-    way: Indices = np.full(len(table), Way.UNSAID, np.int8)
+    way: Indices = np.full(len(table), RowWay.UNSAID, np.int8)
     if first is None:
         return Streets(way, None, {})
     if first.back is not None:
@@ -203,6 +219,7 @@ def _turned_rows(table: TextTable, ends: Sequence[int]) -> Mask | None:
 
 
 def _with_zones(vertices: Vertices, first_passable: int) -> Vertices:
+    """Mark the vertices that are numbered below `first_passable` as zones."""
     zones = np.array(
         [x.isdecimal() and len(x) < 30 and int(x) < first_passable for x in vertices.keys]
     )
@@ -212,18 +229,21 @@ def _with_zones(vertices: Vertices, first_passable: int) -> Vertices:
 def _end_rows(
     table: TextTable, ends: Sequence[int], vertices: Vertices | None
 ) -> tuple[Vertices, Rows, Rows]:
-    """An id that a data frame wrote as 7.0, or in decomposed letters, is the plain one."""
+    """Return the vertices, and the rows in them of each edge's two ends.
+
+    An id that a data frame wrote as 7.0, or in decomposed letters, is the plain one.
+    """
     columns = [table.texts(end) for end in ends]
     spelt = dict.fromkeys(chain.from_iterable(zip(*map(table.kept, columns), strict=True)))
     as_numbers = all(table.profile(end).whole for end in ends)
     plain = {text: plain_id(text) if as_numbers or not text.isascii() else text for text in spelt}
     if vertices is None:
-        first: dict[str, str] = {}
-        twins = [
-            key
-            for text, key in plain.items()
-            if first.setdefault(key, key if as_numbers else text) != text
-        ]
+        first: dict[str, str] = {}  # the spelling that each vertex keeps
+        twins = []
+        for text, key in plain.items():
+            first.setdefault(key, key if as_numbers else text)
+            if first[key] != text:
+                twins.append(key)
         if twins and not as_numbers:
             table.context.repairs.append(
                 f"took two Unicode spellings of {shown(twins[0])} for one id"
@@ -260,12 +280,14 @@ def _implied_lengths(
         )
         return shapes.length
     u, v = rows[0][kept], rows[1][kept]
-    lengths, rule = np.ones(len(table)), "1"
+    lengths = np.ones(len(table))
+    rule = "1"
     if place is not None and vertices.geographic and len(u) and not np.isnan(place).any():
         lengths[kept] = GeoPoints(place[:, 1], place[:, 0]).distances(u, v)
         rule = "the great-circle km"
     context.facts.append(f"each edge weighs {rule}")
-    if (count := np.count_nonzero(u != v)) and not is_declined:
+    count = np.count_nonzero(u != v)
+    if count and not is_declined:
         unused = unused_numbers(table, ends)
         beside = f", and not {table.titles(unused)}" if unused else ""
         option = table.reading(unused[0], 0, "weight").advice if unused else "--weight"

@@ -76,11 +76,14 @@ def rooted(context: LoadContext, graph: Metric, u: Rows, v: Rows, named: bool) -
     elif named and tops is not None:
         context.facts.append("rooted at the top")
         return Tree._hanging_from(graph, tops)
-    elif tops is not None and _branches(u, v) and len(others := tops[tree.parent[tops] >= 0]):
-        context.repairs.append(
-            f"rooted the tree at its first vertex, and not at {shown(str(tree.ids[others[0]]))}, "
-            "the top of its rows (--one-way keep)"
-        )
+    elif tops is not None and _branches(u, v):
+        not_roots = tops[tree.parent[tops] >= 0]
+        if len(not_roots):
+            top = shown(str(tree.ids[not_roots[0]]))
+            context.repairs.append(
+                f"rooted the tree at its first vertex, and not at {top}, "
+                "the top of its rows (--one-way keep)"
+            )
     return tree
 
 

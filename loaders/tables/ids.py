@@ -14,19 +14,23 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.metrics.ids import colliding, plain_id
 
 _TRIED = 50  # how many columns are tried as ids
-_TEXT, _LABEL, _FIRST = POSSIBLE + 1, MENTIONED - 0.5, 2.5  # the last is added for the first place
+_TEXT = POSSIBLE + 1  # the score of any column of text
+_LABEL = MENTIONED - 0.5  # of one that is called a name or a label
+_FIRST = 2.5  # what the first column gets on top
 
 
 Column = int | None  # None stands for the row numbers
 
 
 class Naming(NamedTuple):
+    """The columns that give a table's points their ids and their aliases."""
+
     ids: Column
     aliases: Column = None
     numbered: bool = False  # whether the row numbers are the aliases
 
     def cells(self, table: TextTable) -> tuple[list[str] | None, Sequence[str | int] | None]:
-        """The ids and the aliases of the rows that are left."""
+        """Return the ids and the aliases of the good rows."""
         ids = None if self.ids is None else table.kept(table.column(self.ids))
         if self.aliases is not None:
             return ids, table.kept(table.column(self.aliases))
@@ -34,14 +38,16 @@ class Naming(NamedTuple):
 
 
 def find_ids(table: TextTable, used: Sequence[int]) -> Naming:
-    """From the columns that are not among the `used`."""
+    """Choose the ids and the aliases among the columns that are not `used`."""
     spare = table.others(*used)[:_TRIED]
     if table.is_settled("id"):
         column = table.settled("id")
-        rivals = [i for i in spare if table.header[i] == names.FEATURE_ID != table.spelling(column)]
-        is_id = column is not None and table.header[column] == "id"
-        return checked(table, Naming(column, rivals[0] if rivals and is_id else None))
-    by_place, by_name = established.id_column(table, spare), _best_named(table, spare)
+        aliases = None
+        if column is not None and table.header[column] == "id":
+            aliases = next((i for i in spare if table.header[i] == names.FEATURE_ID), None)
+        return checked(table, Naming(column, aliases))
+    by_place = established.id_column(table, spare)
+    by_name = _best_named(table, spare)
     if by_name is not None and _tells_nothing(table, by_place):
         by_place, by_name = by_name, by_place
     if by_name == by_place:
@@ -50,15 +56,21 @@ def find_ids(table: TextTable, used: Sequence[int]) -> Naming:
 
 
 def _colliding_twin(table: TextTable, column: Column, spare: list[int]) -> Column:
-    """As stop_id is to stop_code, if it gives the same ids to other rows. Else the column."""
-    if column is None or "id" in (words := {*names.words(table.header[column])}):
+    """Find a column with "id" added to this one's words, which gives its ids to other rows.
+
+    Such is stop_id beside stop_code. Without a twin, the column itself is returned.
+    """
+    if column is None:
+        return None
+    words = set(names.words(table.header[column]))
+    if "id" in words:
         return column
     twins = (i for i in spare if {*names.words(table.header[i])} - words == {"id"})
     return next((i for i in twins if colliding(table.column(column), table.column(i))), column)
 
 
 def either(table: TextTable, first: Column, second: Column) -> Naming:
-    """Two columns that may both be the ids. The second gives aliases, unless they collide."""
+    """Take the `first` column for ids and the `second` for aliases, and warn if they collide."""
     context = table.context
     context.guess(id=table.spelling(first))
     if first == second or (second is not None and not table.is_unique(second)):
@@ -78,7 +90,7 @@ def either(table: TextTable, first: Column, second: Column) -> Naming:
 
 
 def checked(table: TextTable, naming: Naming) -> Naming:
-    """With the aliases that the user asks for. Repeated ids are an error."""
+    """Apply --alias to a naming, refuse repeated ids, and record what was chosen."""
     context = table.context
     if table.is_settled("alias"):
         naming = Naming(naming.ids, table.settled("alias"))
@@ -99,8 +111,8 @@ def checked(table: TextTable, naming: Naming) -> Naming:
 
 
 def _tells_nothing(table: TextTable, column: Column) -> bool:
-    """Row numbers, and amounts that happen to be distinct."""
-    if column is None or table.is_index(column) and table.profile(column).counts:
+    """Whether the column holds only row numbers, or amounts that happen to be distinct."""
+    if column is None or (table.is_index(column) and table.profile(column).counts):
         return (
             table.header[column or 0] != names.FEATURE_ID
             or "0" in table.profile(column or 0).values
@@ -111,6 +123,7 @@ def _tells_nothing(table: TextTable, column: Column) -> bool:
 
 
 def _best_named(table: TextTable, spare: list[int]) -> Column:
+    """Find the unique column with the best score as ids, and warn if a better one repeats."""
     scores = {column: _score(table, column) for column in spare}
     unique = {i: x for i, x in scores.items() if x >= NAMED or (x and table.is_unique(i))}
     column = max(unique, key=unique.__getitem__, default=None)
@@ -124,7 +137,10 @@ def _best_named(table: TextTable, spare: list[int]) -> Column:
 
 
 def _score(table: TextTable, column: int) -> float:
-    """Numbers need a name or the first place, since a count can be unique by chance."""
+    """Score a column as the ids.
+
+    Numbers need a name or the first place, since a count can be unique by chance.
+    """
     name, profile = table.header[column], table.profile(column)
     if names.key(name) in names.ID:
         return NAMED + len(names.ID) - names.ID.index(names.key(name))
@@ -132,27 +148,30 @@ def _score(table: TextTable, column: int) -> float:
         return POSSIBLE - CLOSE if profile.counts else POSSIBLE
     if not table.may_name_rows(column):
         return 0
-    label, naming = (
-        names.score(name, names.LABEL, _LABEL, HINTED),
-        names.score(name, names.NAMING, HINTED, HINTED),
-    )
+    label = names.score(name, names.LABEL, _LABEL, HINTED)
+    naming = names.score(name, names.NAMING, HINTED, HINTED)
     first = column == 0 or (column == 1 and table.is_index(0))
     return max(label, naming, 0 if profile.numeric else _TEXT) + (_FIRST if first else 0)
 
 
 def _repeat(table: TextTable, column: int) -> str:
+    """Say why a column is not unique."""
     cells = table.kept(table.column(column))
-    cell = Counter(cells).most_common(1)[0][0] if all(cells) else ""
-    return f"{table.title(column)} {f'repeats {shown(cell)}' if cell else 'has an empty cell'}"
+    if not all(cells):
+        return f"{table.title(column)} has an empty cell"
+    commonest, _ = Counter(cells).most_common(1)[0]
+    return f"{table.title(column)} repeats {shown(commonest)}"
 
 
 def unique_ids(table: TextTable, column: int) -> list[str]:
+    """Return the cells of a column of ids, and refuse an id that is repeated."""
     context, cells = table.context, table.texts(column)
     kept = table.kept(cells)
     if len(set(kept)) < len(kept):
         seen: dict[str, int] = {}
         for row in np.flatnonzero(table.good).tolist():
-            if (first := seen.setdefault(cells[row], row)) != row:
+            first = seen.setdefault(cells[row], row)
+            if first != row:
                 raise context.error(
                     f"the id {shown(cells[row])} in {table.title(column)} is also at "
                     f"{context.unit} {table.lines[first]}: ids must be unique (see --id)",

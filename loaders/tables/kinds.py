@@ -35,15 +35,17 @@ def read(text: str, context: LoadContext) -> Metric:
 
 
 def from_sheet(sheet: Sheet) -> Metric:
-    """A matrix is decided on first, since it alone has labels where others have a header."""
-    context, kind = sheet.context, stated_kind(sheet.context)
+    """Decide what a sheet holds, and read it.
+
+    A matrix is decided on first, since it alone has labels where others have a header.
+    """
+    context = sheet.context
+    kind = stated_kind(context)
     listed = any(map(context.peek, ("source", "target", "weight")))
-    if (
-        kind in (None, "matrix")
-        and not listed
-        and (found := _matrix_layout(sheet, kind is not None))
-    ):
-        return matrix.read(*found)
+    if kind in (None, "matrix") and not listed:
+        found = _matrix_layout(sheet, stated=kind is not None)
+        if found:
+            return matrix.read(*found)
     settle_header(sheet)
     if not sheet.head:
         raise context.error("there are no points: the table has no rows of data")
@@ -58,11 +60,17 @@ def from_sheet(sheet: Sheet) -> Metric:
 
 
 def stated_kind(context: LoadContext) -> str | None:
+    """Return the kind that --kind states, or that another option implies."""
     implied = (kind for name, kind in _KIND_OF_OPTION.items() if context.peek(name) is not None)
     return context.option("kind") or next(implied, None)
 
 
 def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.LabelLayout] | None:
+    """Find where the labels of a matrix are, or return None if the sheet holds no matrix.
+
+    The sheet is returned too, since a row that looked like a title may belong to it. If the kind is
+    `stated`, weak evidence is enough.
+    """
     if len(sheet.titles) == 1 and [len(cells) for _, cells in sheet.head[:2]] == [2, 3]:
         sheet = replace(sheet, head=[*sheet.titles, *sheet.head])  # a triangle's first label
     readings: list[Reading[Any]] = list(matrix.layouts(sheet))
@@ -71,11 +79,10 @@ def _matrix_layout(sheet: Sheet, stated: bool) -> tuple[Sheet, matrix.LabelLayou
         readings.append(
             Reading(None, _KNOWN_NAMES if named else PLAUSIBLE, "points", {"kind": "points"})
         )
-    elif (
-        best := max(readings, key=lambda x: x.score, default=None)
-    ) is None or best.score < PLAUSIBLE:
+    elif all(reading.score < PLAUSIBLE for reading in readings):
         if _lists_pairs(sheet):
             return None
+        best = max(readings, key=lambda reading: reading.score, default=None)
         return sheet, best.value if best and best.score else matrix.LabelLayout(
             int(sheet.has_names), 0
         )
@@ -91,6 +98,7 @@ def _lists_pairs(sheet: Sheet) -> bool:
 
 
 def _has_known_names(cells: list[str]) -> bool:
+    """Whether a first row has the names of ends, of coordinates or of a weight."""
     weighed = len(cells) < 10 and names.mentioning(cells[1:], names.WEIGHT)
     return has_header_names(cells) or bool(weighed)
 
@@ -124,4 +132,5 @@ def _kind_readings(table: TextTable) -> list[Reading[str]]:
 
 
 def _has_whole_floats(table: TextTable) -> bool:
+    """Whether the first column has whole numbers that are written like 3.0."""
     return table.profile(0).whole and not table.column(0)[0].isdigit()

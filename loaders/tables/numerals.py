@@ -38,7 +38,7 @@ def mostly_numerals(cells: Sequence[str]) -> bool:
 def decimal_mark(
     cells: Sequence[str], lines: Sequence[int], context: LoadContext, doubted: str
 ) -> str:
-    """The mark that these cells use. They run through the `lines` once for each column.
+    """Find the decimal mark of these cells, which run through the `lines` once for each column.
 
     1,234 and 1.234 prove nothing. If there is no better evidence and their mark is `doubted`,
     the user has to say.
@@ -47,7 +47,8 @@ def decimal_mark(
         return given
     if "." not in doubted and "," not in "".join(cells):
         return "."
-    votes, unsure = {".": 0, ",": 0}, ""
+    votes = {".": 0, ",": 0}
+    unsure = ""  # the first cell that can be read either way
     for cell in cells:
         mark = "," if cell.rfind(",") > cell.rfind(".") else "."
         if _EITHER_WAY.fullmatch(cell):
@@ -58,16 +59,17 @@ def decimal_mark(
                 break
     if any(votes.values()) or not unsure:
         return max(votes, key=votes.__getitem__)
-    if unsure[-4] in doubted:
+    mark = unsure[-4]  # three digits follow it
+    if mark in doubted:
         raise context.error(
             f"{shown(unsure)} may hold decimals or thousands: give the decimal mark with --decimal",
             lines[cells.index(unsure) % len(lines)],
         )
-    return unsure[-4]
+    return mark
 
 
 def parse(cells: Sequence[str], mark: str, context: LoadContext) -> Floats:
-    """The value of each cell, and NaN where it has none."""
+    """Return the value of each cell, and NaN where it has none."""
     joined = "".join(cells)
     if "_" not in joined and (mark == "." or "." not in joined):
         plain = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
@@ -78,6 +80,7 @@ def parse(cells: Sequence[str], mark: str, context: LoadContext) -> Floats:
 
 
 def _value(cell: str, mark: str, sure: bool) -> float:
+    """Parse one cell. Unless the mark is `sure`, a lone 1,234 is not taken for thousands."""
     cell = cell.replace("\u2212", "-")
     if _GROUPED[mark].fullmatch(cell) and (sure or not _EITHER_WAY.fullmatch(cell)):
         cell = re.sub(rf"[^-\d{mark}]", "", cell)
@@ -90,7 +93,7 @@ def _value(cell: str, mark: str, sure: bool) -> float:
 
 
 def fault(cell: str, value: float) -> str:
-    """Why a cell that was refused is not a length or a coordinate."""
+    """Say why a cell that was refused is not a length or a coordinate."""
     if not cell:
         return "is empty"
     if np.isnan(value):

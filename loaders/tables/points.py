@@ -34,12 +34,13 @@ _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
 def located(table: TextTable, coordinates: Coordinates, naming: Naming, geographic: bool) -> Metric:
-    """The metric of the good rows. Geographic coordinates are (longitude, latitude)."""
+    """Make the metric of the good rows. Geographic coordinates are (longitude, latitude)."""
     last = [] if naming.ids is None else table.column(naming.ids)[-1:]
     if last and last[0].casefold() in _TOTALS and _is_sum(coordinates[table.good]):
         table.reject([len(table) - 1], lambda _: "this row is the total of the others")
     table.close()
-    kept, (ids, aliases) = coordinates[table.good], naming.cells(table)
+    kept = coordinates[table.good]
+    ids, aliases = naming.cells(table)
     with table.context.naming_errors():
         metric = GeoPoints(kept[:, 1], kept[:, 0], ids) if geographic else Points(kept, ids)
     metric.aliases = usable_aliases(metric.ids, aliases)
@@ -47,6 +48,7 @@ def located(table: TextTable, coordinates: Coordinates, naming: Naming, geograph
 
 
 def _is_sum(rows: Coordinates) -> bool:
+    """Whether the last row is the sum of the others, to within 1%."""
     return len(rows) > 2 and np.allclose(rows[-1], rows[:-1].sum(axis=0), rtol=0.01, atol=0)
 
 
@@ -57,10 +59,16 @@ def read_places(table: TextTable) -> Metric:
 
 
 def read_points(table: TextTable, *, planar: bool = False) -> Metric:
-    """Unless they are known to be `planar`, coordinates that could be degrees get a warning."""
-    context, columns = table.context, axis_columns(table)
-    if not columns and (wkt := wkt_columns(table)[:1]):
-        columns, coordinates = wkt, wkt_halves(table, wkt[0])[0].numbers([0, 1])
+    """Read a table of points.
+
+    Unless they are known to be `planar`, coordinates that could be degrees get a warning.
+    """
+    context = table.context
+    columns = axis_columns(table)
+    if not columns and (wkt := wkt_columns(table)):
+        columns = [wkt[0]]
+        halves, _ = wkt_halves(table, wkt[0])
+        coordinates = halves.numbers([0, 1])
     else:
         columns = columns or _numeric_columns(table)
         coordinates = table.numbers(columns)
@@ -77,7 +85,10 @@ def read_points(table: TextTable, *, planar: bool = False) -> Metric:
 
 
 def _as_degrees(table: TextTable, columns: list[int], coordinates: Coordinates) -> str:
-    """x is the longitude, but columns without names come latitude first if they can."""
+    """Return the flags that would read two columns as degrees.
+
+    x is the longitude, but columns without names come latitude first if they can.
+    """
     lat_first = not names.has_axes(table.header) and np.nanmax(np.abs(coordinates[:, 0])) <= 90
     lat, lon = columns if lat_first else columns[::-1]
     options = as_flags({"lat": table.spelling(lat), "lon": table.spelling(lon)})
@@ -85,7 +96,7 @@ def _as_degrees(table: TextTable, columns: list[int], coordinates: Coordinates) 
 
 
 def places_score(table: TextTable) -> float:
-    """How strongly the options, the header or the cells say that the table has degrees."""
+    """Score how strongly the options, the header or the cells say that the table has degrees."""
     context, header = table.context, table.header
     if context.peek("lat") or context.peek("lon") or context.peek("kind") == "places":
         return CERTAIN
@@ -95,8 +106,8 @@ def places_score(table: TextTable) -> float:
         return NAMED
     if pair_columns(table) or names.has_degrees(header):
         return MENTIONED
-    for column in wkt_columns(table)[:1]:
-        halves, stated = wkt_halves(table, column)
+    if wkt := wkt_columns(table):
+        halves, stated = wkt_halves(table, wkt[0])
         if stated is not None:
             return NAMED + CLEAR if stated else 0
         if (np.abs(np.nan_to_num(halves.peek_numbers([0, 1]))) <= [180, 90]).all():
@@ -105,7 +116,7 @@ def places_score(table: TextTable) -> float:
 
 
 def axis_columns(table: TextTable) -> list[int]:
-    """The columns that --columns lists, or x, y and z, or none."""
+    """Return the columns that --columns lists, or else x, y and z, or none."""
     if given := table.context.option("columns"):
         return [table.find(name, "columns") for name in table.listed(given)]
     if not names.has_axes(table.header):
@@ -114,12 +125,14 @@ def axis_columns(table: TextTable) -> list[int]:
 
 
 def _numeric_columns(table: TextTable) -> list[int]:
-    """In a table whose names say nothing, every column of numbers but those that name the rows."""
+    """Find the coordinates where no name tells: all numbers but those that name the rows."""
     context, header = table.context, table.header
     taken = names.named(header, [*names.ID, *names.LABEL, *names.CODE])
-    taken += table.called(context.peek("alias") or "")[:1] if any(header) else []
-    taken += [i for i in table.others()[:3] if any(header) and table.is_index(i)]
-    if (given := context.peek("id")) is not None and not table.declined("id"):
+    if any(header):
+        taken += table.called(context.peek("alias") or "")[:1]
+        taken += [i for i in table.others()[:3] if table.is_index(i)]
+    given = context.peek("id")
+    if given is not None and not table.declined("id"):
         taken.append(table.find(given, "id"))
     found = [i for i in table.others(*taken) if table.profile(i).numeric]
     if given is None and len(found) > 1:
@@ -136,9 +149,12 @@ def _numeric_columns(table: TextTable) -> list[int]:
 
 
 def _without_keys(table: TextTable, columns: list[int]) -> list[int]:
-    """Distinct whole numbers may be ids, if they stand beside fractions or count the rows."""
+    """Drop a first column that counts the rows, and warn of another that may be the ids.
+
+    Distinct whole numbers may be ids, if they stand beside fractions or count the rows.
+    """
     fractions = not all(table.profile(i).whole for i in columns)
-    for column in columns[:3] + columns[3:][-1:]:
+    for column in columns[:3] + columns[3:][-1:]:  # the first three and the last
         profile = table.profile(column)
         if (
             profile.whole

@@ -10,8 +10,8 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import LOST, number_and_unit
 from navspan.metrics import Matrix
-from navspan.metrics.direction import Arcs
 from navspan.metrics.ids import usable_aliases
+from navspan.metrics.listing import Arcs
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import Counts, Indices, Mask, Weights, pair_keys
 
@@ -19,13 +19,16 @@ _TIMES = ("rtt", "ping", "latency")
 
 
 def wants_matrix(context: LoadContext) -> bool:
+    """Whether the options ask to read a table of edges as a matrix of measurements."""
     asked = any(map(context.peek, ("triangle", "asymmetric", "repeats")))
     return context.peek("kind") == "matrix" or (asked and context.peek("kind") != "tree")
 
 
 def lost_rows(table: TextTable, weight: int, ends: Sequence[int]) -> Mask:
-    """Those that measured nothing."""
-    context, cells, missing = table.context, table.column(weight), table.context.option("missing")
+    """Mark the rows of probes that got no answer, and tell the user of them."""
+    context = table.context
+    cells = table.column(weight)
+    missing = context.option("missing")
     probed = wants_matrix(context) or names.score(table.header[weight], _TIMES)
     failed = _failed(table)
     if not (probed or missing not in (None, "none") or failed.any()):
@@ -34,12 +37,14 @@ def lost_rows(table: TextTable, weight: int, ends: Sequence[int]) -> Mask:
     blank = np.array([cell.lower() in LOST for cell in cells], np.bool_)
     proper = np.array(table.column(ends[0]), object) != np.array(table.column(ends[1]), object)
     lost = blank | (failed & (values <= 0))
+    negative = values < 0
     if missing is not None:  # "none" equals no number
         lost |= values == numerals.parse([missing], ".", context)[0]
         lost |= np.array(cells) == missing
-    elif (values < 0)[~lost].any() and len(marks := set(values[values < 0])) == 1:
-        fault = f"{min(marks):g} is negative: if it means no answer, give --missing {min(marks):g}"
-        table.reject(np.flatnonzero((values < 0) & ~lost), lambda _: fault)
+    elif (negative & ~lost).any() and len(set(values[negative])) == 1:
+        mark = values[negative][0]
+        fault = f"{mark:g} is negative: if it means no answer, give --missing {mark:g}"
+        table.reject(np.flatnonzero(negative & ~lost), lambda _: fault)
     elif zeros := np.count_nonzero((values == 0) & ~lost & proper):
         note = f"took {counted(zeros, 'time')} of 0 for measured (--missing 0 if that means lost)"
         context.doubt(note, missing="none")
@@ -51,7 +56,7 @@ def lost_rows(table: TextTable, weight: int, ends: Sequence[int]) -> Mask:
 
 
 def _failed(table: TextTable) -> Mask:
-    """By a column of the answers that came, or of the loss in per cent."""
+    """Mark the rows in which a column says that no answer came, or that the loss was 100%."""
     failed = np.zeros(len(table), np.bool_)
     for words, sign in (names.RECEIVED, 0), (names.LOSS, 100):
         for column in names.named(table.header, words):
@@ -61,27 +66,28 @@ def _failed(table: TextTable) -> Mask:
 
 
 def measured(context: LoadContext, probes: Arcs, vertices: Vertices) -> Matrix:
-    """Each entry stands for all the probes from its row to its column."""
-    count, probes = len(vertices.ids), probes.only(probes.u != probes.v)
+    """Make a matrix in which each entry sums up the probes from its row to its column."""
+    count = len(vertices.ids)
+    probes = probes.only(probes.u != probes.v)
     matrix.check_size(context, count)
     key = pair_keys(probes.u, probes.v, True)
     order = np.lexsort((probes.length, key))
     _, first, size = np.unique(key[order], return_index=True, return_counts=True)
     rule = context.option("repeats") or "median"
-    if (repeated := np.count_nonzero(size > 1)) and not context.peek("repeats"):
+    repeated = np.count_nonzero(size > 1)
+    if repeated and not context.peek("repeats"):
         note = f"took the {rule} for {counted(repeated, 'pair')} with repeated probes (--repeats)"
         context.doubt(note, repeats=rule)
     table = np.full((count, count), np.nan)
-    table[probes.u[order][first], probes.v[order][first]] = _summary(
-        probes.length[order], first, size, rule
-    )
+    pair = order[first]  # one probe of each pair
+    table[probes.u[pair], probes.v[pair]] = _summary(probes.length[order], first, size, rule)
     metric = matrix.matrix(context, table, vertices.ids, missing="none")
     metric.aliases = usable_aliases(metric.ids, vertices.aliases)
     return metric
 
 
 def _summary(values: Weights, first: Indices, size: Counts, rule: str) -> Weights:
-    """Of consecutive groups, each in rising order."""
+    """Return the median, mean, min or max of consecutive groups, each in rising order."""
     if rule == "median":
         return (values[first + (size - 1) // 2] + values[first + size // 2]) / 2
     if rule == "mean":

@@ -18,7 +18,7 @@ def from_records(
     origin: str,
     earlier: dict[str, Any] | None = None,
 ) -> Metric:
-    """What a CSV file with this header and these rows would give. None is an empty cell."""
+    """Read rows as a CSV file with this header would be read. None is an empty cell."""
     context = LoadContext(origin, options, unit="row", facts=[origin], earlier=earlier or {})
     return context.finish(kinds.from_sheet(sheet(context, columns, rows)))
 

@@ -10,7 +10,7 @@ Axes = tuple[int, int]  # the columns of longitude and latitude, or of x and y
 
 
 def end_columns(header: list[str]) -> list[Axes]:
-    """Those of the start and of the end, as from_lat and to_lat name them, or none."""
+    """Find the coordinates of the start and of the end, such as from_lat and to_lat, or none."""
     for axes in (names.LONGITUDE, names.LATITUDE), names.AXES[:2]:
         found = {
             (names.end_of(name), axis): i
@@ -24,6 +24,7 @@ def end_columns(header: list[str]) -> list[Axes]:
 
 
 def read(table: TextTable, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
+    """Snap the start and the end of each trip to their nearest points, and return those rows."""
     geographic = metric.geographic or bool(names.score(table.header[ends[0][1]], names.LATITUDE))
     places = [degrees(table, *axes) if geographic else table.numbers(axes) for axes in ends]
     with table.context.naming_errors():

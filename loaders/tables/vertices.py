@@ -29,7 +29,7 @@ class Vertices(NamedTuple):
 
 
 def numbered(context: LoadContext, count: int) -> Vertices:
-    """The vertices 1 to `count` that a header announces."""
+    """Return the vertices 1 to `count` that a header announces."""
     context.check_points(count)
     ids = list(map(str, range(1, count + 1)))
     return Vertices(ids, ids, f"the header's 1 to {count}")
@@ -38,8 +38,12 @@ def numbered(context: LoadContext, count: int) -> Vertices:
 def listed(
     table: TextTable, key: int, naming: Naming, listing: str, *, globe: bool = False
 ) -> Vertices:
-    """The vertices in a table. On the `globe`, x and y are longitude and latitude."""
-    coordinates, geographic = None, globe or points.places_score(table) > 0
+    """Read the vertices of a table, which edges name by the column `key`.
+
+    On the `globe`, x and y are longitude and latitude.
+    """
+    coordinates = None
+    geographic = globe or points.places_score(table) > 0
     if geographic:
         coordinates = degrees.degrees(table, *degrees.degree_columns(table), optional=True)
     elif axes := points.axis_columns(table):
@@ -49,12 +53,13 @@ def listed(
         unique_ids(table, key)
     table.close()
     coordinates = None if coordinates is None else coordinates[table.good]
-    keys, (ids, aliases) = table.kept(table.column(key)), naming.cells(table)
+    keys = table.kept(table.column(key))
+    ids, aliases = naming.cells(table)
     return Vertices(keys, ids or keys, listing, coordinates, geographic, aliases)
 
 
 def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
-    """The vertices in the file that --nodes names, or else in a sibling of this name."""
+    """Read the vertices in the file that --nodes names, or else in a sibling of this name."""
     path = context.option("nodes")
     if path is None and sibling:
         nearby = (Path(context.origin).with_name(sibling + packed) for packed in ("", ".gz"))
@@ -71,17 +76,21 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
     if rows.header is None and rows.width in (3, 4):
         rows.header = ["id", "x", "y", "z"][: rows.width]
     table = rows.table()
-    first = int(table.is_index(0) and any(table.header) and not table.profile(1).numeric)
-    key = (
-        table.choose("id", "the ids", {[*names.named(table.header, names.ID), first][0]: NAMED})
-        or 0
-    )
+    key = table.choose("id", "the ids", {_likely_key(table): NAMED}) or 0
     context.guessed_encoding |= companion.guessed_encoding
     return listed(table, key, Naming(key), path)
 
 
+def _likely_key(table: TextTable) -> int:
+    """Return the column that is called an id, or else the first, or the text after an index."""
+    if called_ids := names.named(table.header, names.ID):
+        return called_ids[0]
+    has_index = table.is_index(0) and any(table.header)
+    return 1 if has_index and not table.profile(1).numeric else 0
+
+
 def _dimacs_vertices(text: str, context: LoadContext) -> Vertices:
-    """A `.co` file. Road networks have millionths of degrees, and other graphs a plane."""
+    """Read a `.co` file. Road networks have millionths of degrees, and other graphs a plane."""
     rows = ((n, line.split()[1:]) for n, line in files.numbered_lines(text) if line[0] == "v")
     table = TextTable.of_rows(context, ["id", "x", "y"], rows)
     found = listed(table, 0, Naming(0), context.origin)

@@ -40,11 +40,15 @@ _UNIT_WORDS = "|".join(
 )
 _RATE = re.compile(rf"(\bper|/) ?({_UNIT_WORDS})\b|\b(km|m|mi) [hs]\b")
 _RESTRICTION = re.compile(r"\bmax(imum)? (weight|length)|(weight|length) max(imum)?\b")
+_MOMENTS = ("start", "end", "departure", "arrival", "stamp", "date")
 _TIMED = PLAUSIBLE  # a duration weighs the edges of a table, but not those of other formats
 
 
 def weight_column(table: TextTable, ends: Sequence[int], *, guess: bool = False) -> int | None:
-    """A column whose name does not say that it is a length is taken only as a `guess`."""
+    """Find the column of the edges' weights, or return None.
+
+    A column whose name does not say that it is a length is taken only as a `guess`.
+    """
     scores = {column: _score(table, column) for column in table.others(*ends)[:200]}
     scores = {column: score for column, score in scores.items() if guess or score >= HINTED}
     if table.context.peek("one_way") == "keep":  # a way back is read along with its way there
@@ -53,13 +57,14 @@ def weight_column(table: TextTable, ends: Sequence[int], *, guess: bool = False)
         }
     second = {*map(names.key, table.listed(table.context.peek("also") or ""))} - {""}
     first = {i: score for i, score in scores.items() if names.key(table.header[i]) not in second}
-    scores = first if any(first.values()) else scores
+    if any(first.values()):  # a second weight is the first too only if no other column can be
+        scores = first
     common = established.common_weights(table, scores)
     return table.choose("weight", "the weights", scores, _TIMED if any(table.header) else 0, common)
 
 
 def unused_numbers(table: TextTable, ends: Sequence[int]) -> list[int]:
-    """The columns that might have been meant as weights."""
+    """Find the columns that might have been meant as weights."""
     spare = [i for i in table.others(*ends)[:200] if _holds_numbers(table, i)]
     return [
         i
@@ -69,6 +74,7 @@ def unused_numbers(table: TextTable, ends: Sequence[int]) -> list[int]:
 
 
 def _score(table: TextTable, column: int) -> float:
+    """Score a column as the weights, by its name and by whether it holds numbers or durations."""
     name = table.header[column]
     words, key = set(names.words(name, brackets=True)), names.key(name)
     if _is_no_length(name) or table.is_index(column):
@@ -93,19 +99,13 @@ def _score(table: TextTable, column: int) -> float:
 
 
 def _time_score(words: set[str]) -> float:
-    """A bare `time`, or one of departure, may say when and not how long."""
-    is_moment = words == {"time"} or words & {
-        "start",
-        "end",
-        "departure",
-        "arrival",
-        "stamp",
-        "date",
-    }
+    """Score the name of a time. A bare `time`, or a departure, may say when and not how long."""
+    is_moment = words == {"time"} or not words.isdisjoint(_MOMENTS)
     return POSSIBLE if is_moment else _TIMED
 
 
 def _is_no_length(name: str) -> bool:
+    """Whether the name is that of a rate or a restriction, such as km/h or max weight."""
     words = names.words(name.replace("/", " per "), brackets=True)
     phrase = " ".join(words)
     return bool(
@@ -124,13 +124,14 @@ def _holds_durations(table: TextTable, column: int) -> bool:
 
 
 def number_and_unit(cell: str) -> tuple[str, str]:
+    """Split a cell such as "5 km" in two. Without a known unit, the second part is empty."""
     found = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() or cell.endswith(".") else None
     known = found and any(found[2].lower() in units for units in _UNITS)
     return (found[1], found[2].lower()) if found and known else (cell, "")
 
 
 def weights(table: TextTable, column: int, least: float = 0, unread: Mask | None = None) -> Weights:
-    """Cells may carry a unit. Where they differ in it, all are converted to the commonest.
+    """Read a column of weights: plain numbers, durations, or numbers with units.
 
     The result is of no use in the rows that are to stay `unread`.
     """
@@ -140,19 +141,21 @@ def weights(table: TextTable, column: int, least: float = 0, unread: Mask | None
         cells = [
             filler if skip else cell for cell, skip in zip(cells, unread.tolist(), strict=True)
         ]
-    title = [table.header[column] or str(column + 1)]
-    if not re.search(r"[a-df-zµ:]", "".join(cells), re.IGNORECASE):
-        own = (
-            table
-            if unread is None or not unread.any()
-            else table.derived(table.header, [cells] * (column + 1))
-        )
-        return own.numbers([column], least=least)[:, 0]
+        table_of_cells = table.derived(table.header, [cells] * (column + 1))
+    else:
+        table_of_cells = table
+    if not re.search(r"[a-df-zµ:]", "".join(cells), re.IGNORECASE):  # an e may be an exponent
+        return table_of_cells.numbers([column], least=least)[:, 0]
     if _are_durations(set(cells)):
         return _durations(table, cells)
+    return _in_one_unit(table, table.header[column] or str(column + 1), cells, least)
+
+
+def _in_one_unit(table: TextTable, title: str, cells: list[str], least: float) -> Weights:
+    """Parse numbers with units, and convert them all to the commonest unit."""
     numbers, units = zip(*map(number_and_unit, cells), strict=True)
-    plain = table.derived(title, [list(numbers)])
-    values, usual = plain.numbers([0], least=least)[:, 0], Counter(units).most_common(1)[0][0]
+    values = table.derived([title], [list(numbers)]).numbers([0], least=least)[:, 0]
+    usual, _ = Counter(units).most_common(1)[0]
     scale = next((units for units in _UNITS if usual in units), {usual: 1})
     odd = (i for i, unit in enumerate(units) if unit not in scale)
     table.reject(odd, lambda i: f"{shown(cells[i])} is not in the unit of the other weights")
@@ -162,7 +165,7 @@ def weights(table: TextTable, column: int, least: float = 0, unread: Mask | None
 
 
 def _are_durations(cells: set[str]) -> bool:
-    """Unless each is a number with one unit, of which the table keeps the commonest."""
+    """Whether the cells need reading as durations, such as 1:30, and not as numbers with a unit."""
     split = [number_and_unit(cell) for cell in cells if seconds(cell) is not None]
     units = {unit for _, unit in split}
     in_minutes = "m" in units and "h" in units  # and not in metres
@@ -170,6 +173,7 @@ def _are_durations(cells: set[str]) -> bool:
 
 
 def _durations(table: TextTable, cells: list[str]) -> Weights:
+    """Parse durations, rejecting the rows that hold none or leave their unit open."""
     known = {cell: seconds(cell) for cell in set(cells)}
     values = np.array([known[cell] for cell in cells], float)
     table.reject(np.flatnonzero(np.isnan(values)), lambda i: f"{shown(cells[i])} is no duration")
