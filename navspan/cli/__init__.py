@@ -47,7 +47,7 @@ class _Main(click.Group):
             return super().main(*arguments, **more)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Every expected failure, warning and notice is one line on standard error."""
+        """Run a command, with each expected failure, warning and notice as a line on stderr."""
         _accept_any_id(sys.stdout)
         _spare_the_collector()
         log, notices = logging.getLogger("navspan"), _Notices()
@@ -71,13 +71,13 @@ class _Main(click.Group):
 
 @cache
 def _spare_the_collector() -> None:
-    """Numba makes a few hundred thousand lasting objects, and walking them would be in vain."""
+    """Collect garbage rarely, since numba makes a few hundred thousand lasting objects."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
 
 def _accept_any_id(stream: Any) -> None:
-    """Files and pipes get UTF-8 in any locale, and a terminal an escape for what it lacks."""
+    """Make a stream print any id: as UTF-8 to a file or pipe, and with escapes to a terminal."""
     if isinstance(stream, io.TextIOWrapper):
         encoding = stream.encoding if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")

@@ -40,7 +40,8 @@ def _reported(compute: Callable[..., "navspan.Subgraph"]) -> Callable[..., None]
         if save is not None and not replace:  # before the work, and before any file is written
             store._check_subgraph_free(name, save)
         result = compute(store.open(name), **arguments)
-        result = result.expand() if expand else result
+        if expand:
+            result = result.expand()
         if out is not None:
             navspan.write_edges(result, out)
         if save is not None:
@@ -89,4 +90,5 @@ def sparsify(spanner: "navspan.Spanner", edges: str) -> "navspan.Subgraph":
     """Replace each edge in a file by its path in the spanner."""
     from navspan.loaders import read_pairs
 
-    return navspan.sparsify(spanner, *read_pairs(edges, spanner.metric, **side_reading())[:2])
+    u, v, _ = read_pairs(edges, spanner.metric, **side_reading())
+    return navspan.sparsify(spanner, u, v)

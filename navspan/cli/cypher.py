@@ -47,12 +47,14 @@ def cypher(
     columns, rows = store._cypher_table(query, _parameters(given))
     if as_json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
+    elif as_csv:
+        print_csv(columns, rows)
     else:
-        (print_csv if as_csv else print_table)(columns, rows)
+        print_table(columns, rows)
 
 
 def _parameters(given: tuple[str, ...]) -> dict[str, str | list[str]]:
-    """A key that is given more than once makes a list."""
+    """Parse each KEY=VALUE. A key that is given more than once makes a list."""
     values: dict[str, list[str]] = {}
     for pair in given:
         key, equals, value = pair.partition("=")

@@ -106,12 +106,14 @@ def image(tag: str, engine: str, base: str | None, version: str | None) -> None:
     """Build an image of Neo4j from a base image and Maven's jars, for `start --image`."""
     from navspan.server import LocalServer
 
-    LocalServer().build_image(tag, engine, base, version)
+    LocalServer()._build_image(tag, engine, base, version)
     click.echo(f"Built {tag}")
 
 
 def _print_login(server: "LocalServer", connection: "Connection", as_json: bool) -> None:
-    found, secret = server.status(), shlex.quote(str(server.home.password_file))
+    """Print how to connect: as shell code that reads the password from its file, or as JSON."""
+    found = server.status()
+    secret = shlex.quote(str(server.home.password_file))
     if as_json:
         click.echo(json.dumps(asdict(connection) | asdict(found)))
         return
@@ -136,8 +138,8 @@ def status(home: Path | None, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(asdict(found)))
     elif found.running:
-        runner = f"{found.engine}, {f'pid {found.pid}' if found.pid else found.container}"
-        click.echo(f"Neo4j {found.version} is running at {found.uri} ({runner})")
+        process = f"pid {found.pid}" if found.pid else found.container
+        click.echo(f"Neo4j {found.version} is running at {found.uri} ({found.engine}, {process})")
         if found.browser:
             click.echo(f"Neo4j Browser is at {found.browser}")
     else:

@@ -7,6 +7,8 @@ from navspan.cli.options import json_option, with_store
 from navspan.cli.places import place_of
 from navspan.cli.printing import print_json, shown
 
+_STEP_FIELDS = 6  # how many leading fields of a step are keys of the JSON
+
 
 @click.command()
 @click.argument("name")
@@ -29,7 +31,7 @@ def explain(
     if out is not None:
         navspan.draw(spanner, out, explanation=told)
     if as_json:
-        steps = [dict(zip(step._fields[:6], step, strict=False)) for step in told.steps]
+        steps = [dict(zip(step._fields[:_STEP_FIELDS], step, strict=False)) for step in told.steps]
         path = {"ids": told.path.ids, "length": told.path.length, "hops": told.path.hops}
         print_json({**vars(told), "path": path, "steps": steps})
     else:

@@ -26,6 +26,7 @@ _ORIGIN = ("file", "from_subgraph", "label", "properties", "type", "query", "dat
 
 
 def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add a flag for each field of `Options`."""
     for option in reversed(fields(Options)):
         about = option.metadata
         kind = click.Choice(about["choices"]) if "choices" in about else about["type"]
@@ -41,6 +42,7 @@ def _joined(context: click.Context, option: click.Parameter, names: tuple[str, .
 
 
 def _cap(word: str) -> float:
+    """Parse --max-degree, where "none" lifts the cap."""
     return math.inf if word == "none" else click.INT(word)
 
 
@@ -51,6 +53,7 @@ def _once(context: click.Context, option: click.Parameter, values: tuple[str, ..
 
 
 def _check_apart(changes: str, inputs: list[str | None]) -> None:
+    """Refuse a --changes file that is one of the inputs."""
     for path in filter(None, inputs):
         with suppress(OSError):
             if os.path.samestat(os.stat(changes), os.stat(0 if path == "-" else path)):
@@ -119,18 +122,12 @@ def load(
     options = {
         key: value for key, value in given.items() if value is not None and value is not False
     }
-    sources = origin.keys() & {"file", "from_subgraph", "query", "type"}
-    sources = sources or origin.keys() & {"label"}  # otherwise a label only narrows a type
-    sources = sources or ({"again"} if update and name else set())
-    if len(sources) != 1:
-        raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
-    source = sources.pop()
+    source = _source(origin, may_repeat=bool(update and name))
     if dry_run and not update:
         show_reading(_read(store, source, origin, options, None), as_json)
         return
-    if name is None and origin.get("file", "-") == "-":
-        raise InputError("give the spanner a --name")
-    name = Path(origin["file"].removesuffix(".gz")).stem if name is None else name
+    if name is None:
+        name = _default_name(origin.get("file"))
     if changes is not None and not update:
         raise InputError("--changes needs --update")
     if changes is not None:
@@ -152,7 +149,26 @@ def load(
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
 
 
+def _source(origin: dict[str, Any], may_repeat: bool) -> str:
+    """Return the one key of `origin` that says what to read, or "again" to repeat the last load."""
+    sources = origin.keys() & {"file", "from_subgraph", "query", "type"}
+    if len(sources) == 1:
+        return sources.pop()
+    if not sources and "label" in origin:  # beside a type, a label only narrows it
+        return "label"
+    if not sources and may_repeat:
+        return "again"
+    raise InputError("give one of FILE, --from-subgraph, --label, --type and --query")
+
+
+def _default_name(file: str | None) -> str:
+    if file is None or file == "-":
+        raise InputError("give the spanner a --name")
+    return Path(file.removesuffix(".gz")).stem
+
+
 def _cluster(address: str | None) -> AbstractContextManager[Any]:
+    """Connect to a Dask scheduler, if there is an address."""
     if address is None:
         return nullcontext()
     if find_spec("distributed") is None:
@@ -173,7 +189,10 @@ def _swap(
     out: str | None,
     layout: str | None,
 ) -> dict[str, Any]:
-    """The list of changes is written first, and appears only if the swap succeeds."""
+    """Replace the old spanner by the new, and return its facts with the counts of changed links.
+
+    The list of changes is written to `out` first, and appears only if the swap succeeds.
+    """
     if out is None and new.cover != "greedy":  # it has not tried to keep any link
         return store.save(name, new, replace=True, layout=layout)
     if new.metric.directed:
@@ -184,9 +203,8 @@ def _swap(
             rows = [
                 (word, *link) for word in ("added", "removed") for link in getattr(changes, word)
             ]
-            with stack.enter_context(replacing(out)).open(
-                "w", encoding="utf-8", newline=""
-            ) as file:
+            partial = stack.enter_context(replacing(out))
+            with partial.open("w", encoding="utf-8", newline="") as file:
                 print_csv(["change", "source", "target", "weight"], rows, file)
         info = store.save(name, new, replace=True, layout=layout)
     counts = {"links_added": len(changes.added), "links_removed": len(changes.removed)}
@@ -200,6 +218,7 @@ def _read(
     options: dict[str, Any],
     old: "navspan.Spanner | None",
 ) -> "navspan.Metric":
+    """Read the metric from its source, as that of the `old` spanner was read, and say how."""
     _check_meaning(source, origin, options)
     if old is not None and old.metric.measured:
         options = {"triangle": "keep", **options}
@@ -217,19 +236,23 @@ def _read(
 def _read_again(
     store: "navspan.Store", old: "navspan.Spanner", database: str | None
 ) -> "navspan.Metric":
-    """An address that was only read from a store is never sent the user's password."""
-    from navspan.stores.base import place_of
+    """Read a spanner's data from Neo4j again.
+
+    The user must name any other address than the store's, since it is sent their password.
+    """
+    from navspan.stores.database import address_of
 
     if not old.metric._origin:
         raise InputError("this spanner was not read from Neo4j: give its FILE again")
     location = json.loads(old.metric._origin)["location"]
-    if database is None and place_of(location) != place_of(store.location):
+    if database is None and address_of(location) != store._place:
         raise InputError(f"its data was read from {location}: name that with --from")
     with navspan.open_store(database or store.location) as source:
         return source.load_again(old)
 
 
 def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any]) -> None:
+    """Refuse an option that does not apply to this source."""
     of_nodes = {"database", "properties", "id", "lat", "lon"}
     of_weights = {"skip_bad_rows", "decimal", "missing"}
     meaningful = {
@@ -249,6 +272,7 @@ def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any])
 def _from_store(
     store: "navspan.Store", source: str, origin: dict[str, Any], options: dict[str, Any]
 ) -> "navspan.Metric":
+    """Read a metric from a saved subgraph, or from the user's own data in Neo4j."""
     if source == "from_subgraph":
         return store.open_subgraph(*origin["from_subgraph"]).as_tree()
     with navspan.open_store(origin.get("database", store.location)) as database:

@@ -77,17 +77,7 @@ def check(
     if as_json:
         print_json({"ok": report.ok and not changed, **asdict(report), "data_changed": changed})
     else:
-        sample = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
-        whole = report.sources == len(spanner.metric._required_rows())
-        faults = f", under any {spanner.faults} faults" if spanner.faults else ""
-        if report.faults_sampled:
-            faults = f", with faults sampled on {report.fault_trials} paths"
-        click.echo(
-            f"{'BREACH' if not report.ok else 'STALE' if changed else 'OK'}: "
-            f"{f'all {report.pairs:,} pairs' if whole else sample}{faults}; "
-            f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "
-            f"most hops {report.most_hops} of {spanner.hops}"
-        )
+        click.echo(_verdict(spanner, report, bool(changed)))
         for breach in report.breaches:
             click.echo(breach)
         if changed:
@@ -98,16 +88,43 @@ def check(
         raise SystemExit(1)
 
 
+def _verdict(spanner: "navspan.Spanner", report: "navspan.CheckReport", changed: bool) -> str:
+    """Say in one line how a check ended, what it covered, and the worst that it found."""
+    if not report.ok:
+        outcome = "BREACH"
+    elif changed:
+        outcome = "STALE"
+    else:
+        outcome = "OK"
+    if report.sources == len(spanner.metric._required_rows()):
+        covered = f"all {report.pairs:,} pairs"
+    else:
+        covered = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
+    if report.faults_sampled:
+        covered += f", with faults sampled on {report.fault_trials} paths"
+    elif spanner.faults:
+        covered += f", under any {spanner.faults} faults"
+    return (
+        f"{outcome}: {covered}; "
+        f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "
+        f"most hops {report.most_hops} of {spanner.hops}"
+    )
+
+
 def _has_changed(
     store: "navspan.Store", spanner: "navspan.Spanner", database: str | None
 ) -> bool | None:
-    """An address that was only read from a store is never sent the user's password."""
+    """Whether the spanner's data in Neo4j has changed, or None if it was not compared.
+
+    The user must name any other address than the store's, since it is sent their password.
+    """
     if database is not None:
         with navspan.open_store(database) as other:
             return other.has_changed(spanner)
     if not spanner.metric._origin:
         return None
-    if (location := json.loads(spanner.metric._origin)["location"]) == store.location:
+    location = json.loads(spanner.metric._origin)["location"]
+    if location == store.location:
         return store.has_changed(spanner)
     click.echo(f"Not compared with its data, which was read from {location}: see --from", err=True)
     return None
@@ -208,6 +225,9 @@ def plot(
     if expand:
         if not (path or saved):
             raise InputError("--expand needs a --path or a --subgraph")
-        path, saved = path and spanner.expand(path), saved and saved.expand()
+        if path:
+            path = spanner.expand(path)
+        if saved:
+            saved = saved.expand()
     chosen: dict[str, Any] = {key: int(x) if x.isdecimal() else x for key, x in trees.items() if x}
     navspan.draw(spanner, out, path=path, subgraph=saved, **chosen)

@@ -39,6 +39,7 @@ def side_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def side_reading() -> dict[str, Any]:
+    """Return the running command's --sheet and --encoding, as keyword arguments."""
     return click.get_current_context().meta.get("navspan.side", {})
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def place_of(metric: "navspan.Metric", word: str, connected: bool = True) -> "Places":
-    """An id or, after an @, coordinates: latitude first for places, and otherwise x first."""
+    """Find the point of an id or, after an @, of coordinates: LAT,LON for places, or else X,Y."""
     import numpy as np
 
     from navspan.loaders.places import Places
@@ -36,15 +36,17 @@ def place_of(metric: "navspan.Metric", word: str, connected: bool = True) -> "Pl
         if not word.startswith("@"):
             raise
     try:
-        given = np.array([word[1:].split(",")], float)[:, :: -1 if metric.geographic else 1]
+        given = np.array([word[1:].split(",")], float)
     except ValueError:
         raise InputError(f"{word!r} is no id, and no coordinates such as @52.52,13.40") from None
+    if metric.geographic:
+        given = given[:, ::-1]  # a metric has the longitude first
     found = metric._nearest_rows(given, metric.geographic, connected)
     return _told(metric, Places([word], *found), word)
 
 
 def _places(metric: "navspan.Metric", word: str | None, connected: bool = True) -> "Places":
-    """Those in a file, one place, or by default all points."""
+    """Return the places in a file, or one place after an @, or by default all points."""
     from navspan.loaders import read_places
     from navspan.loaders.places import Places
 
@@ -59,10 +61,11 @@ def _places(metric: "navspan.Metric", word: str | None, connected: bool = True) 
 
 
 def _told(metric: "navspan.Metric", places: "Places", origin: str) -> "Places":
-    """A length runs between points, so say how far the places are from theirs."""
+    """Tell the user how far snapped places are from their points, and return the places."""
     if places.offsets is not None:
         worst = int(places.offsets.argmax())
-        off = f"{places.offsets[worst]:.3g}{' km' * metric.geographic}"
+        unit = " km" if metric.geographic else ""
+        off = f"{places.offsets[worst]:.3g}{unit}"
         if len(places.rows) == 1:
             click.echo(
                 f"Snapped {origin} to {shown(metric.ids[places.rows[0]])}, {off} away", err=True
@@ -74,6 +77,7 @@ def _told(metric: "navspan.Metric", places: "Places", origin: str) -> "Places":
 
 
 def _opened(store: "navspan.Store", name: str) -> "navspan.Spanner":
+    """Open a spanner, and tell the user if its lengths are not exact."""
     spanner = store.open(name)
     if spanner.stretch > 1:
         bound = f"up to {spanner.stretch:g} times the true distances"
@@ -162,8 +166,10 @@ def nearest(
     from navspan.spanner.spanner import nearest_terms
 
     spanner = _opened(store, name)
-    u, v = _places(spanner.metric, sources), _places(spanner.metric, among).distinct()
-    k = 1 if k is None and within is None else k
+    u = _places(spanner.metric, sources)
+    v = _places(spanner.metric, among).distinct()
+    if k is None and within is None:
+        k = 1
     nearest_terms(k, within, 1)  # so that an error comes before the header
     more = ["along"] if along is not None and spanner._along(along) else []
     answers = partial(spanner._each_nearest, u.rows, v.rows, v.labels, k, within, direction, along)
@@ -205,7 +211,10 @@ def snap(
 def _print(
     columns: list[str], rows: Callable[[], Iterator[Any]], out: str | None, as_json: bool
 ) -> None:
-    """The rows are made anew for each form, since there may be too many to hold."""
+    """Write rows as CSV, as JSON, or as both.
+
+    They are made anew for each form, since there may be too many to hold.
+    """
     if out is not None or not as_json:
         with csv_output(out) as file:
             print_csv(columns, rows(), file)

@@ -18,15 +18,16 @@ def print_json(value: Any) -> None:
 
 
 def print_json_list(values: Iterable[Any]) -> None:
-    """As `print_json` prints a list, without holding it."""
+    """Print values as a JSON list, one at a time, without holding them all."""
     sys.stdout.write("[")
     for i, value in enumerate(values):
-        sys.stdout.write(", " * (i > 0) + json.dumps(_plain(value), default=str, allow_nan=False))
+        separator = ", " if i > 0 else ""
+        sys.stdout.write(separator + json.dumps(_plain(value), default=str, allow_nan=False))
     sys.stdout.write("]\n")
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no infinity, so a pair without a path has the length null."""
+    """Return a value with None for each infinity or NaN in it, which JSON does not have."""
     if isinstance(value, Mapping):
         return {key: _plain(member) for key, member in value.items()}
     if isinstance(value, list | tuple):
@@ -35,7 +36,7 @@ def _plain(value: Any) -> Any:
 
 
 def shown(value: Any) -> str:
-    """Text for a terminal: an id cannot move the cursor or break the line."""
+    """Format a value for a terminal, so that an id cannot move the cursor or break the line."""
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.7g}"
     if isinstance(value, Mapping):
@@ -47,6 +48,7 @@ def shown(value: Any) -> str:
 
 
 def print_facts(facts: Mapping[str, Any], as_json: bool) -> None:
+    """Print facts as JSON, or as aligned lines without the empty ones."""
     if as_json:
         print_json(facts)
         return
@@ -63,7 +65,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def print_records(records: Sequence[Mapping[str, Any]], keys: Sequence[str], as_json: bool) -> None:
-    """Records as JSON, or as a table of those keys that any of them has."""
+    """Print records as JSON, or as a table of those keys that any of them has."""
     if as_json:
         print_json(records)
     elif records:
@@ -73,7 +75,7 @@ def print_records(records: Sequence[Mapping[str, Any]], keys: Sequence[str], as_
 
 @contextmanager
 def csv_output(out: str | None) -> Iterator[TextIO]:
-    """The file, which appears only once it is whole, or else standard output."""
+    """Open the file `out`, which appears only once it is whole, or else give standard output."""
     if out is None:
         yield sys.stdout
     else:
@@ -88,6 +90,7 @@ def print_csv(
 
 
 def _flat(value: Any) -> Any:
+    """Turn a list or a dict into JSON text, so that it fits one cell."""
     return json.dumps(_plain(value), default=str) if isinstance(value, list | dict) else value
 
 

@@ -12,14 +12,17 @@ import click
 
 
 class OutputFailed(Exception):
-    """It is no OSError, so that no writer of a file takes it for its own failure."""
+    """Standard output cannot be written.
+
+    It is no OSError, so that no writer of a file takes it for its own failure.
+    """
 
 
 class _Output(io.FileIO):
     failed = False
 
     def write(self, data: Any) -> int:
-        """After a failure, what is still buffered is dropped."""
+        """Write data, or raise OutputFailed. After a failure, what is still buffered is dropped."""
         try:
             return len(data) if self.failed else super().write(data)
         except OSError as error:
@@ -31,7 +34,10 @@ class _Output(io.FileIO):
 
 @contextmanager
 def checked_output() -> Iterator[None]:
-    """Python's unbuffered stream drops the rest of a short write, and so a buffer is put in."""
+    """End the command with an error if standard output cannot be written in full.
+
+    Python's unbuffered stream drops the rest of a short write, and so a buffer is put in.
+    """
     own = sys.stdout
     if not isinstance(own, io.TextIOWrapper) or id(own) != id(sys.__stdout__) or own.isatty():
         yield
@@ -55,13 +61,14 @@ def checked_output() -> Iterator[None]:
 
 @contextmanager
 def unwinding_on_signals() -> Iterator[None]:
-    """SIGTERM and SIGHUP then clear up as Ctrl-C does, unless the caller has them ignored."""
+    """Make SIGTERM and SIGHUP clear up as Ctrl-C does, unless the caller handles them."""
 
     def stop(number: int, frame: Any) -> None:
         raise SystemExit(128 + number)
 
-    is_main = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, x) for x in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, x)]
+    numbers = []
+    if threading.current_thread() is threading.main_thread():  # no other may set a handler
+        numbers = [getattr(signal, x) for x in ("SIGTERM", "SIGHUP") if hasattr(signal, x)]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
     for number in numbers:
         signal.signal(number, stop)

@@ -27,7 +27,7 @@ from navspan.errors import InputError, NoPath
 
 if TYPE_CHECKING:
     from navspan.export.paths import PathBlock
-    from navspan.spanner.along import Along
+    from navspan.index.along import Along
 
 _BLOCK_CELLS = 500_000
 
@@ -71,16 +71,18 @@ def path(
         store.save_subgraph(name, save, found, replace)
     total = None if second is None else second.of_walk(spanner.expand(stops).rows)
     if as_json:
-        more: dict[str, Any] = {"stops": stops.ids} if expand else {}
-        more |= {} if total is None else {"along": total}
-        print_json({"ids": found.ids, "length": found.length, "hops": stops.hops, **more})
+        record = {"ids": found.ids, "length": found.length, "hops": stops.hops}
+        if expand:
+            record["stops"] = stops.ids
+        if total is not None:
+            record["along"] = total
+        print_json(record)
         return
     unit = " km" if spanner.metric.kind == "places" else ""
     links = f" over {found.hops} links" if expand else ""
     click.echo(arrows(found.ids))
-    click.echo(
-        f"{stops.hops} hop{'s' * (stops.hops != 1)}{links}, length {shown(found.length)}{unit}"
-    )
+    hops = "1 hop" if stops.hops == 1 else f"{stops.hops} hops"
+    click.echo(f"{hops}{links}, length {shown(found.length)}{unit}")
     if total is not None:
         click.echo(f"{shown(along)} {shown(total)}")
 
@@ -96,7 +98,11 @@ def _second_weight(
 def path_to_show(
     spanner: "navspan.Spanner", a: str, b: str, avoid: tuple[str, ...], expand: bool
 ) -> "navspan.Path":
-    """A walk round dead points needs neither the path's relays nor its promise."""
+    """Find the path between two ids or places.
+
+    If it is to be expanded round dead points, its own relays may be dead, since the walk over the
+    input's links does not need them.
+    """
     ends = [spanner.ids[place_of(spanner.metric, word).rows[0]] for word in (a, b)]
     if not (expand and avoid and spanner.metric._hides_points):
         return spanner.path(ends[0], ends[1], avoid)
@@ -137,16 +143,16 @@ def paths(
 
     spanner = store.open(name)
     u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
-    (u, v), dead = spanner.metric._query_pairs(u, v), spanner.metric.rows(avoid)
+    u, v = spanner.metric._query_pairs(u, v)
+    dead = spanner.metric.rows(avoid)
     second = _second_weight(spanner, along, avoid, expand)
     if expand:
         spanner._walks(u[:0], v[:0], dead)  # for its warning, which the blocks leave out
         blocks: Any = partial(_walk_blocks, spanner, u, v, dead, second)
     else:
         whole = spanner.paths(u, v, dead)
-        blocks = partial(
-            iter, [PathBlock(u, v, *whole, second.of_paths(whole[0]) if second else None)]
-        )
+        totals = second.of_paths(whole[0]) if second else None
+        blocks = partial(iter, [PathBlock(u, v, *whole, totals)])
     if save is not None:
         store.save_subgraph(name, save, spanner._walks(u, v, dead) if expand else whole, replace)
     if out is not None or not as_json:
@@ -160,7 +166,7 @@ def paths(
 def _walk_blocks(
     spanner: "navspan.Spanner", u: Any, v: Any, dead: Any, second: "Along | None"
 ) -> "Iterator[PathBlock]":
-    """Each has about `_BLOCK_CELLS` rows of points, to judge by the one before."""
+    """Yield the pairs' walks in blocks of about `_BLOCK_CELLS` points, judged by the last block."""
     from navspan.export.paths import PathBlock
 
     first, step = 0, 16
@@ -169,4 +175,5 @@ def _walk_blocks(
         with warnings.catch_warnings(action="ignore"):
             block = PathBlock.of(*ends, spanner._walks(*ends, dead))
         yield block._replace(along=second.of_padded_walks(block.rows) if second else None)
-        first, step = first + step, min(4 * step, 1 + _BLOCK_CELLS // block.rows.shape[1])
+        first += step
+        step = min(4 * step, 1 + _BLOCK_CELLS // block.rows.shape[1])

@@ -40,6 +40,7 @@ def _points(metric: "navspan.Metric") -> list[dict[str, Any]]:
 def _links(metric: "navspan.Metric") -> list[dict[str, Any]]:
     if not isinstance(metric, navspan.Graph | navspan.Tree | navspan.Matrix):
         return []
-    ids, way = metric.ids, "one way" if metric.directed else "both ways"
+    ids = metric.ids
+    way = "one way" if metric.directed else "both ways"
     rows = zip(*(column[:_ROWS].tolist() for column in metric.edges()), strict=True)
     return [{"source": ids[a], "target": ids[b], "weight": x, "way": way} for a, b, x in rows]

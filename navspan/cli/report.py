@@ -64,10 +64,11 @@ def report(
         picture_format(out)  # before the long work
     spanner = store.open(name)
     choices = {key: [*chain(*lists)] for key, lists in given.items() if lists}
-    columns, reports, curves = {}, {}, dict[str, Any]()
+    columns, reports = {}, {}  # by the title of each build
+    curves: dict[str, Any] = {}  # the reports by their other terms, and then by their hops
     for values in product(*choices.values()):
         terms = dict(zip(choices, values, strict=True))
-        title = ", ".join(f"{key} {shown(x) or 'none'}" for key, x in terms.items()) or name
+        title = _title(terms) or name
         try:
             built = _rebuilt(spanner, terms) if terms else spanner
         except InputError as error:
@@ -79,19 +80,9 @@ def report(
             columns[title] = {**terms, "refused": str(error)}
             continue
         reports[title] = navspan.report(built, pairs)
-        promise: dict[str, Any] = {
-            "stretch": built.stretch,
-            "hops": built.hops,
-            "faults": built.faults,
-        }
-        others = ", ".join(
-            f"{key} {shown(x) or 'none'}" for key, x in terms.items() if key != "hops"
-        )
+        others = _title({key: value for key, value in terms.items() if key != "hops"})
         curves.setdefault(others, {})[built.hops] = reports[title]
-        promise |= {"cover": built.cover} if "cover" in terms else {}
-        columns[title] = (
-            promise | {"degree_cap": built._terms.degree_cap or None} | reports[title].info()
-        )
+        columns[title] = _terms_of(built, with_cover="cover" in terms) | reports[title].info()
     if out is not None:
         if not reports:
             raise InputError("there is nothing to draw, since every build was refused")
@@ -105,8 +96,21 @@ def report(
         _print_columns(columns)
 
 
+def _title(terms: dict[str, Any]) -> str:
+    return ", ".join(f"{key} {shown(value) or 'none'}" for key, value in terms.items())
+
+
+def _terms_of(built: "navspan.Spanner", with_cover: bool) -> dict[str, Any]:
+    """Return the terms of a build, which come before its figures."""
+    terms: dict[str, Any] = {"stretch": built.stretch, "hops": built.hops, "faults": built.faults}
+    if with_cover:
+        terms["cover"] = built.cover
+    terms["degree_cap"] = built._terms.degree_cap or None
+    return terms
+
+
 def _rebuilt(spanner: "navspan.Spanner", terms: dict[str, Any]) -> "navspan.Spanner":
-    """A fresh build under the stored terms, but for these."""
+    """Build the spanner's metric afresh, with these terms in place of the stored ones."""
     stored = {"stretch": spanner.stretch, "hops": spanner.hops, "faults": spanner.faults}
     given: dict[str, Any] = stored | {"max_degree": spanner._terms.degree_cap or None} | terms
     own = spanner.cover != "hub" and not given["max_degree"]
@@ -115,6 +119,7 @@ def _rebuilt(spanner: "navspan.Spanner", terms: dict[str, Any]) -> "navspan.Span
 
 
 def _print_columns(columns: dict[str, dict[str, Any]]) -> None:
+    """Print a column of figures for each build, and a warning for each that was refused."""
     lines = {title: _lines(facts) for title, facts in columns.items() if "refused" not in facts}
     keys = dict.fromkeys(key for each in lines.values() for key in each)
     if lines:

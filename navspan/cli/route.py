@@ -13,12 +13,15 @@ from navspan.errors import InputError
 from navspan.support.output import new_folder
 from navspan.support.spreadsheet import write_columns
 
+_BLOCK_ROWS = 50_000  # of ports.csv, written at a time
+
 _ports_option = click.option(
     "--ports", metavar="FILE", help="Port numbers, as rows of source, target and port."
 )
 
 
 def _scheme(store: "navspan.Store", name: str, ports: str | None) -> "navspan.RoutingScheme":
+    """Make the routing scheme of a stored spanner, with the port numbers in a file if given."""
     from navspan.loaders import read_pairs
 
     spanner = store.open(name)
@@ -51,7 +54,8 @@ def route(
     """Send a packet by local tables alone, and show each node's decision."""
     scheme = _scheme(store, name, ports)
     trace = scheme.trace(a, b, avoid)
-    path, sizes = scheme._path_through([node for node, _ in trace]), scheme.sizes()
+    path = scheme._path_through([node for node, _ in trace])
+    sizes = scheme.sizes()
     steps = [
         {"node": node, **decision._asdict(), "table_bits": 8 * len(scheme.table(node))}
         for node, decision in trace
@@ -93,6 +97,7 @@ def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_js
 
 
 def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
+    """Write each node's table and label, nodes.csv and ports.csv. Return the number of nodes."""
     from navspan.export.paths import id_cells
     from navspan.support.progress import progress
 
@@ -105,7 +110,8 @@ def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
     with (folder / "nodes.csv").open("w", encoding="utf-8", newline="") as file:
         print_csv(["row", "id"], enumerate(ids), file)
     u, v, port = scheme.ports()
-    cells, parts = id_cells(ids, u), (slice(i, i + 50_000) for i in range(0, len(u), 50_000))
+    cells = id_cells(ids, u)
+    parts = (slice(i, i + _BLOCK_ROWS) for i in range(0, len(u), _BLOCK_ROWS))
     blocks = ([*cells[[u[i], v[i]]].tolist(), [*map(str, port[i].tolist())]] for i in parts)
     with (folder / "ports.csv").open("w", encoding="utf-8", newline="") as file:
         write_columns(file, ["source", "target", "port"], blocks)

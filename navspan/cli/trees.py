@@ -11,6 +11,7 @@ from navspan.errors import InputError
 
 
 def _tree(store: "navspan.Store", name: str, subgraph: str | None) -> tuple["navspan.Tree", int]:
+    """Return a stored tree, or a saved subgraph as a tree, with the spanner's hops."""
     spanner = store.open(name)
     if subgraph is not None:
         return store.open_subgraph(name, subgraph).as_tree(), spanner.hops
@@ -59,9 +60,10 @@ def verify_mst(
 
     tree, hops = _tree(store, name, subgraph)
     u, v, weight = read_pairs(edges, tree, weighted=True, **side_reading())
-    if weight is None and subgraph is None:
-        raise InputError(f"{edges} needs a third column, of weights")
-    weight = store.open(name).metric.distances(u, v) if weight is None else weight
+    if weight is None:
+        if subgraph is None:
+            raise InputError(f"{edges} needs a third column, of weights")
+        weight = store.open(name).metric.distances(u, v)
     lighter = [
         {"source": tree.ids[u[i]], "target": tree.ids[v[i]], "weight": float(weight[i])}
         for i in navspan.MstVerifier(tree, hops).batch(u, v, weight).nonzero()[0]
