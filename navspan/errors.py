@@ -33,6 +33,7 @@ class NavspanWarning(UserWarning):
 
 
 def expect(value: object, *kinds: type) -> None:
+    """Raise InputError unless the value is of one of these classes."""
     if not isinstance(value, kinds):
         wanted = " or a ".join(kind.__name__ for kind in kinds)
         raise InputError(f"expected a {wanted}, not {type(value).__name__}")

@@ -81,21 +81,50 @@ class Metric(ABC):
 
     @cached_property
     def _id_array(self) -> Array:
-        """For taking very many ids at once."""
+        """The ids as an array, from which very many can be taken at once."""
         return np.fromiter(self.ids, object, len(self))
 
     def row(self, point: Id) -> int:
-        """The row of the point with this id."""
+        """Return the row of a point.
+
+        Args:
+            point: its id or alias.
+
+        Returns:
+            Its place in `ids`.
+
+        Raises:
+            UnknownName: if no point has that id.
+
+        >>> Points([0, 5], ids="ab").row("b")
+        1
+        """
         return self._finder.row(point)
 
     def rows(self, points: Iterable[Id]) -> Rows:
-        """The rows of the points with these ids."""
+        """Return the rows of several points.
+
+        Args:
+            points: their ids or aliases.
+
+        Returns:
+            An array of their places in `ids`.
+
+        Raises:
+            UnknownName: for an id that no point has.
+
+        >>> Points([0, 5], ids="ab").rows(["b", "a"]).tolist()
+        [1, 0]
+        """
         return np.fromiter(map(self._finder.row, points), np.int32)
 
     def _rows_of(self, points: Iterable[Id] | Id | None) -> Rows:
-        """Like `rows`, but one id alone is not taken for a sequence of letters."""
-        points = () if points is None else points
-        return self.rows([points] if isinstance(points, str | int | np.integer) else points)
+        """Return the rows of None, one id or several. One id is not taken for its letters."""
+        if points is None:
+            return self.rows([])
+        if isinstance(points, str | int | np.integer):
+            return self.rows([points])
+        return self.rows(points)
 
     def snap(
         self,
@@ -106,22 +135,36 @@ class Metric(ABC):
         offsets: bool = False,
         connected: bool = False,
     ) -> Any:
-        """The id of the nearest point or vertex to a place, or a list of ids for many places.
+        """Find the point or vertex that is nearest to a place, or to each of many places.
 
-        Give `lat` and `lon`, or else `at` for coordinates in the metric's own plane or space. With
-        `offsets`, it also returns how far off each one is, in km for degrees. With `connected`, it
-        passes over one-way dead ends and tiny islands, as queries do.
+        Args:
+            lat, lon: the degrees of the places, if the metric is geographic.
+            at: or else their coordinates, in the metric's own plane or space.
+            offsets: whether to return how far off each point is, in km for degrees.
+            connected: whether to pass over one-way dead ends and tiny islands, as queries do.
+
+        Returns:
+            An id for one place, and a list of ids for many. With `offsets`, a pair of that and the
+            distance or distances.
+
+        Raises:
+            InputError: if the metric has no coordinates, or has another kind.
+
+        >>> Points([[0, 0], [6, 8]], ids="ab").snap(at=[6, 7], offsets=True)
+        ('b', 1.0)
         """
         if (at is None) == (lat is None) or (lat is None) != (lon is None):
             raise InputError("give lat and lon, or else at")
         degrees: list[Any] = [lon, lat]
         if np.shape(degrees[0]) != np.shape(degrees[1]):
             raise InputError("lat and lon must be of one length")
-        given = as_floats(at, "at") if at is not None else as_floats(degrees, "lat and lon").T
-        rows, off = self._nearest_rows(np.atleast_2d(given), at is None, connected)
+        in_degrees = at is None
+        given = as_floats(degrees, "lat and lon").T if at is None else as_floats(at, "at")
+        rows, off = self._nearest_rows(np.atleast_2d(given), in_degrees, connected)
         ids = [self.ids[row] for row in rows.tolist()]
-        found = (ids, off) if given.ndim > 1 else (ids[0], float(off[0]))
-        return found if offsets else found[0]
+        if given.ndim > 1:
+            return (ids, off) if offsets else ids
+        return (ids[0], float(off[0])) if offsets else ids[0]
 
     def _nearest_rows(
         self,
@@ -130,7 +173,7 @@ class Metric(ABC):
         connected: bool = True,
         labels: Sequence[Id] | None = None,
     ) -> tuple[Rows, Weights]:
-        """The points for rows of (longitude, latitude) or coordinates, and how far off they are."""
+        """Return each place's nearest row, and how far off it is. Degrees have longitude first."""
         return self._placer.place(coordinates, degrees, connected, labels)
 
     @cached_property
@@ -138,14 +181,14 @@ class Metric(ABC):
         return Placer(self)
 
     def _locate(self, place: Place) -> int:
-        """The row of an id, or of the point nearest to a tuple of coordinates."""
-        kind = place.__class__
+        """Return the row of an id, or of the point nearest to a tuple of coordinates."""
+        kind = place.__class__  # every single query comes here, and this is the quickest test
         if kind is not int and kind is not str and self._are_coordinates(place):
             return int(self._located([place])[0])
         return self._finder.row(place)  # type: ignore[arg-type]
 
     def _located(self, places: Iterable[Place]) -> Rows:
-        """`locate` for each, as rows that a query may name. One id stands for a list of it."""
+        """Return the rows of several places, or of a single id. A Steiner vertex is refused."""
         is_many = isinstance(places, Iterable) and not isinstance(places, str)
         listed: list[Any] = [*places] if is_many else [places]
         given = np.array([self._are_coordinates(place) for place in listed], np.bool_)
@@ -153,18 +196,33 @@ class Metric(ABC):
         rows[~given] = self.rows(compress(listed, ~given))
         if given.any():
             at = as_floats([*compress(listed, given)], "coordinates")
-            at = at[:, ::-1] if self.geographic else at
+            if self.geographic:
+                at = at[:, ::-1]  # a place has its latitude first, and `coordinates` second
             rows[given] = self._nearest_rows(at, self.geographic)[0]
         return self._query_pairs(rows, rows)[0]
 
     def _are_coordinates(self, place: Place) -> bool:
-        """NetworkX's nodes may be tuples, which become ids such as "(0, 1)"."""
+        """Whether a place is given by coordinates, and not by an id.
+
+        A tuple is an id if the ids look like "(0, 1)", as those of NetworkX's grids do.
+        """
         if isinstance(place, tuple):
             return not str(self.ids[0]).startswith("(")
         return isinstance(place, list) or (isinstance(place, np.ndarray) and place.ndim == 1)
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
-        """The true distance from row u[i] to row v[i], for each i. These are rows, and not ids."""
+        """Return the true distances between pairs of rows.
+
+        Args:
+            u, v: the rows, and not the ids, at the two ends of each pair. If one is a single row,
+                it is paired with each row of the other.
+
+        Returns:
+            The distance from u[i] to v[i] for each i, which is infinite if there is no way.
+
+        >>> Points([0, 5, 7]).distances(0, [1, 2])
+        array([5., 7.])
+        """
         first, second = as_pairs(u, v, len(self))
         out = np.empty(len(first))
         if len(out):
@@ -181,17 +239,17 @@ class Metric(ABC):
 
     @abstractmethod
     def _spanning_edges(self) -> Edges:
-        """A minimum spanning forest of the required points."""
+        """Return a minimum spanning forest of the required points."""
 
     def _distances_from(self, sources: Rows, targets: Rows) -> DistanceTable:
-        """A table with one row a source."""
+        """Return the distances from every source to every target, with a row for each source."""
         table = np.empty((len(sources), len(targets)))
         for i, source in enumerate(sources):
             table[i] = self.distances(source, targets)
         return table
 
     def _root_distances(self, root: Indices) -> Weights:
-        """Each point's distance from root[point], where a component has one root."""
+        """Return each point's distance from root[point]. A component has one root."""
         return self.distances(root, np.arange(len(self)))
 
     @cached_property
@@ -204,10 +262,11 @@ class Metric(ABC):
         return False
 
     def _within(self, hops: int) -> Self:
-        """The distances that bound a spanner of so many hops."""
+        """Return the metric whose distances a spanner of so many hops is held to."""
         return self
 
     def _need_symmetry(self, what: str) -> None:
+        """Raise InputError if the metric is directed. `what` names the work that needs symmetry."""
         if self.directed:
             raise InputError(
                 f"{what} needs distances that are the same both ways, and this graph is directed: "
@@ -215,38 +274,39 @@ class Metric(ABC):
             )
 
     def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Rows]:
-        """For each pair, a shortest walk over the input's links round the dead, or no rows."""
+        """Return each pair's shortest walk over the links round the dead, or no rows if none is."""
         return list(np.column_stack([u, v]))
 
     def _walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
-        """The links of all those walks, perhaps with repeats."""
+        """Return the ends of the links on these pairs' shortest walks, perhaps with repeats."""
         return u, v
 
     def _link_weights(self, u: Rows, v: Rows) -> Weights:
-        """The weight of the input's own link between each pair, or NaN."""
+        """Return the weight of the input's own link between each pair, or NaN if it has none."""
         return self.distances(u, v)
 
     def _components(self) -> Indices:
-        """A number for each point, equal where points are connected."""
+        """Label each point with its connected component."""
         return np.zeros(len(self), np.int32)
 
     def _strong_components(self) -> Indices:
-        """The same, where each of two points can reach the other."""
+        """Label each point with its strong component, in which all can reach each other."""
         return self._components()
 
     def _link_ends(self) -> tuple[Rows, Rows]:
-        """The ends of the input's own links, if it is made of some."""
+        """Return the ends of the input's own links. Points and places have none."""
         return np.empty(0, np.int32), np.empty(0, np.int32)
 
     @property
     def _passable(self) -> Mask:
+        """A mask of the points that a walk may pass through."""
         return np.ones(len(self), np.bool_) if self.zones is None else ~self.zones
 
     def _required_rows(self) -> Rows:
         return np.arange(len(self)) if self.required is None else np.flatnonzero(self.required)
 
     def _query_pairs(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Rows]:
-        """Rows that a navigator can be asked about."""
+        """Return the ends of queries as two arrays of checked rows. A Steiner vertex is refused."""
         pairs = as_pairs(u, v, len(self))
         for rows in pairs:
             if self.required is not None and not self.required[rows].all():
@@ -255,15 +315,16 @@ class Metric(ABC):
         return pairs
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Each release lacks the function that makes a metric which it would misread."""
+        """Pickle by way of a function that no release has which would misread this metric."""
         format = format_of(values_of(self, (*FACTS, *ARRAYS), "metric."))
         if format > 2:
             return blank_of_format, (type(self), format), self.__getstate__()
-        make = copyreg.__newobj__ if format == 1 else blank  # type: ignore[attr-defined]
-        return make, (type(self),), self.__getstate__()
+        if format == 2:
+            return blank, (type(self),), self.__getstate__()
+        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle holds the stored values under their stored names, and no cache."""
+        """Return the stored values under their stored names, and no cache."""
         values = values_of(self, (*FACTS, *ARRAYS), "metric.")
         stored = {name.removeprefix("metric."): value for name, value in values.items()}
         return self._unlisted(vars(self)) | stored
@@ -290,10 +351,11 @@ class Metric(ABC):
 
 
 def blank(kind: type[Metric]) -> Metric:
-    """A metric that is yet to be given its stored values."""
+    """Return a metric that is yet to be given its stored values."""
     return kind.__new__(kind)
 
 
 def blank_of_format(kind: type[Metric], format: int) -> Metric:
+    """Return a blank metric for a pickle, unless its format is newer than this release."""
     refuse_newer(format, "the pickle")
     return blank(kind)

@@ -9,7 +9,7 @@ from navspan.support.arrays import Rows, distinct_edges, pair_keys
 
 
 def is_same(a: Metric, b: Metric) -> bool:
-    """The same ids, coordinates and distances, in any order of the rows."""
+    """Whether two metrics have the same ids, coordinates and distances, in any order of rows."""
     if (a.kind, a.directed, {*a.ids}) != (b.kind, b.directed, {*b.ids}):
         return False
     in_b = b.rows(a.ids)
@@ -18,17 +18,19 @@ def is_same(a: Metric, b: Metric) -> bool:
             return False
     elif not isinstance(a, LinkedMetric):
         rows = np.arange(len(a), dtype=np.int32)
-        return np.allclose(a._distances_from(rows, rows), b._distances_from(in_b, in_b), 1e-12, 0)
+        ours, theirs = a._distances_from(rows, rows), b._distances_from(in_b, in_b)
+        return np.allclose(ours, theirs, rtol=1e-12, atol=0)
     if isinstance(a, LinkedMetric) and isinstance(b, LinkedMetric):
         u, v, weight = a.edges()
         if isinstance(a, Graph) and isinstance(b, Graph) and not _same_also(a, b, in_b):
             return False
-        ours = distinct_edges(in_b[u], in_b[v], weight, a.directed)
-        return all(map(np.array_equal, ours, distinct_edges(*b.edges(), b.directed)))
+        renumbered = distinct_edges(in_b[u], in_b[v], weight, a.directed)
+        return all(map(np.array_equal, renumbered, distinct_edges(*b.edges(), b.directed)))
     return True
 
 
 def _same_also(a: Graph, b: Graph, in_b: Rows) -> bool:
+    """Whether b has each second weight of a. Row p of a is row in_b[p] of b."""
     u, v, _ = a.edges()
     order = np.argsort(pair_keys(in_b[u], in_b[v], a.directed))
     return all(np.array_equal(x[order], b.also.get(name, ())) for name, x in a.also.items())

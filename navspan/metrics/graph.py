@@ -1,4 +1,4 @@
-"""Weighted undirected graphs, such as road networks."""
+"""Weighted graphs, such as road networks."""
 
 import copy
 import json
@@ -76,39 +76,39 @@ class Graph(LinkedMetric):
         directed: bool = False,
         also: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        tails, heads, lengths = (
-            as_integers(u, "u"),
-            as_integers(v, "v"),
-            as_floats(weight, "weight"),
-        )
+        tails, heads = as_integers(u, "u"), as_integers(v, "v")
+        lengths = as_floats(weight, "weight")
         if len(tails) != len(heads):
             raise InputError(f"u has {len(tails)} rows but v has {len(heads)}")
         check_weights(lengths, len(tails))
         names = None if ids is None else list(ids)
         count = _implied_count(tails, heads) if names is None else len(names)
         self.ids = checked_ids(names, count)
-        self.directed, ends = (
-            bool(directed),
-            (as_rows(tails, count, "u"), as_rows(heads, count, "v")),
-        )
-        edges = distinct_edges(*ends, lengths, self.directed)
+        self.directed = bool(directed)
+        tails, heads = as_rows(tails, count, "u"), as_rows(heads, count, "v")
+        edges = distinct_edges(tails, heads, lengths, self.directed)
         self._u, self._v, self._weight = map(frozen, edges)
         self._set_coordinates(coordinates, geographic)
         if also is not None and not isinstance(also, Mapping):
             raise InputError(f"also must map names to weights, and is a {type(also).__name__}")
         if also:
             self._also_names = json.dumps(list(map(str, also)))
-            self._also = frozen(_of_lightest(*ends, lengths, _columns(also, len(tails)), directed))
+            columns = _columns(also, len(tails))
+            self._also = frozen(_of_lightest(tails, heads, lengths, columns, directed))
 
     @property
     def also(self) -> dict[str, Floats]:
-        """Each second weight by its name, in the order of `edges`."""
+        """Each second weight by its name, in the order of `edges`.
+
+        >>> Graph([0], [1], [7], also={"toll": [2]}).also
+        {'toll': array([2.])}
+        """
         names = json.loads(self._also_names or "[]")
         columns = np.reshape(() if self._also is None else self._also, (len(self._u), len(names)))
         return dict(zip(names, columns.T, strict=True))
 
     def _second_weights(self, name: str) -> tuple[Weights, Weights]:
-        """In the order of the two adjacencies of `both_ways`."""
+        """Return a second weight twice: in the order of each adjacency of `_both_ways`."""
         matrix = sparse_matrix(len(self), self._u, self._v, self.also[name], self.directed)
         return matrix.sorted_indices().data, matrix.T.tocsr().sorted_indices().data
 
@@ -116,10 +116,23 @@ class Graph(LinkedMetric):
     def from_scipy(
         cls, matrix: Any, ids: Iterable[Any] | None = None, *, directed: bool = False
     ) -> Self:
-        """Every stored entry of a square sparse array is an edge, stored zeros included.
+        """Make a graph from a sparse adjacency matrix.
 
-        With `directed` an entry leads from its row to its column. Without it each counts both ways,
-        and a warning says what that changes if the array is not symmetric.
+        Args:
+            matrix: a square sparse array. Every stored entry is an edge, stored zeros included.
+            ids: a distinct id for each row. The default is the row numbers.
+            directed: whether an entry leads only from its row to its column. If not, a warning says
+                what counting both ways changes in an array that is not symmetric.
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: if the array is dense or not square, or has a negative entry.
+
+        >>> from scipy.sparse import csr_array
+        >>> Graph.from_scipy(csr_array([[0, 7], [7, 0]])).distances([0], [1])
+        array([7.])
         """
         from scipy.sparse import issparse
 
@@ -129,7 +142,8 @@ class Graph(LinkedMetric):
         names = range(matrix.shape[0]) if ids is None else checked_ids(ids, matrix.shape[0])
         metric = cls(entries.row, entries.col, entries.data, names, directed=directed)
         arcs = entries.row, entries.col, as_floats(entries.data, "weight")
-        if not directed and (notes := both_ways_notes(arcs, len(metric), "directed=True")):
+        notes = [] if directed else both_ways_notes(arcs, len(metric), "directed=True")
+        if notes:
             warnings.warn("; ".join(notes), NavspanWarning, stacklevel=2)
         return metric
 
@@ -143,11 +157,27 @@ class Graph(LinkedMetric):
         also: Sequence[str] = (),
         rows: str | None = None,
     ) -> Self:
-        """Any NetworkX graph, with its nodes as ids and their coordinates.
+        """Make a graph from any NetworkX graph. One warning lists whatever was repaired.
 
-        If no edge has `weight`, each counts 1. The edges of a directed graph count both ways
-        unless `directed` is set, which also follows attributes such as `oneway`. `rows` is the
-        option of `load`. One warning lists whatever was repaired.
+        Args:
+            graph: its nodes become the ids, and bring their coordinates.
+            weight: the attribute that holds an edge's length. If no edge has the default one, each
+                counts 1.
+            directed: whether to follow the directions of the edges, and attributes such as
+                `oneway`. If not, every edge counts both ways.
+            also: the attributes that hold second weights.
+            rows: "arcs" if each direction of a two-way street has an edge of its own, or "edges" if
+                one edge stands for both. The default is to judge by the edges.
+
+        Returns:
+            The graph.
+
+        Raises:
+            InputError: if an edge lacks a weight that is asked for, or has one that is no length.
+
+        >>> import networkx
+        >>> Graph.from_networkx(networkx.path_graph("abc")).distances([0], [2])
+        array([2.])
         """
         if not hasattr(graph, "is_multigraph"):
             raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
@@ -172,14 +202,14 @@ class Graph(LinkedMetric):
         return self._u, self._v, self._weight
 
     def _hub_labels(self, max_edges: int | None = None) -> HubLists:
-        """The exact distance oracle, built on first use."""
+        """Return the hub lists that give exact distances. They are built on first use."""
         if self._labels is None:
             limit = default_max_edges(len(self)) if max_edges is None else max_edges
             self._labels = shortest_path_labels(self._sparse, limit, self.directed, self._passable)
         return self._labels
 
     def _with_hub_order(self, order: Rows, max_edges: int) -> Self:
-        """A copy whose labels take the hubs in this order. This graph's own are left alone."""
+        """Return a copy whose hub lists take the hubs in this order. This graph is left alone."""
         twin = copy.copy(self)
         twin._labels = shortest_path_labels(  # noqa: SLF001
             self._sparse, max_edges, self.directed, self._passable, order
@@ -187,7 +217,7 @@ class Graph(LinkedMetric):
         return twin
 
     def _root_distances(self, root: Indices) -> Weights:
-        """One search costs less than the labels, which a reopened graph does not have yet."""
+        """Search from the roots. That costs less than building hub lists for a reopened graph."""
         others = root != np.arange(len(self))  # a lone root may still reach the others' trees
         if not others.any():
             return np.zeros(len(self))
@@ -201,6 +231,7 @@ class Graph(LinkedMetric):
 
 
 def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:
+    """Check the second weights, and return them as a table with a row for each edge."""
     columns = [as_floats(values, f"also[{name!r}]") for name, values in also.items()]
     for name, column in zip(also, columns, strict=True):
         if column.shape != (count,) or not (np.abs(column) < 1e290).all():
@@ -209,14 +240,19 @@ def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:
 
 
 def _of_lightest(u: Rows, v: Rows, weight: Weights, values: Floats, directed: bool) -> Floats:
-    """The rows of the edges that `distinct_edges` keeps. Of equally light ones, the least."""
+    """Return the rows of `values` for the edges that `distinct_edges` keeps.
+
+    Of parallel edges that are equally light, the one with the least values counts.
+    """
     key = pair_keys(u, v, directed)
     order = np.lexsort((*values.T[::-1], weight, key))
-    order = order[(u != v)[order]]
-    return values[order[np.diff(key[order], prepend=-1) != 0]]
+    order = order[(u != v)[order]]  # without the loops
+    is_first_of_pair = np.diff(key[order], prepend=-1) != 0
+    return values[order[is_first_of_pair]]
 
 
 def _implied_count(u: Rows, v: Rows) -> int:
+    """Return the number of vertices of a graph without ids: its largest row, plus one."""
     count = max(int(u.max()), int(v.max()), 0) + 1 if len(u) else 0
     if count > max(_MOST_IMPLIED_VERTICES, 2 * len(u)):
         raise LimitError(f"an edge names row {count - 1:,}: number the rows from 0, and give ids")

@@ -21,7 +21,7 @@ _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)(\.0+|(\.\d+)?[eE]\+\d\d)", re.ASCII)
 
 
 def plain_id(text: str) -> str:
-    """One spelling for those that mean the same: 3.0 is 3, and letters are composed."""
+    """Return one spelling for all that mean the same id: 3.0 is 3, and letters are composed."""
     if not text.isascii():
         return unicodedata.normalize("NFC", text)
     if ("." in text or "+" in text) and _WHOLE_FLOAT.fullmatch(text):
@@ -31,7 +31,7 @@ def plain_id(text: str) -> str:
 
 
 def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
-    """Row numbers if there are no ids, integers if all are integers, and otherwise text."""
+    """Return distinct ids: row numbers for None, integers if all are such, and otherwise text."""
     if count == 0:
         raise InputError("there are no points")
     if ids is None:
@@ -53,25 +53,28 @@ def checked_ids(ids: Iterable[Any] | None, count: int) -> Sequence[Id]:
 
 
 def colliding(ids: Sequence[Id], aliases: Sequence[Id]) -> list[int]:
-    """The rows whose alias is the id of another row."""
+    """Return the rows whose alias is the id of another row."""
     row = {str(point): i for i, point in enumerate(ids)}
     return [i for i, alias in enumerate(aliases) if row.get(str(alias), i) != i]
 
 
 def usable_aliases(ids: Sequence[Id], aliases: Sequence[Id] | None) -> Array | None:
-    """Distinct texts of which none is another point's id, or None if they would add nothing.
+    """Return the aliases as text, with "" for one that is another point's id.
 
-    Where most collide, the rest go too: a program that asks by them should fail, and not be
-    answered rightly now and then.
+    The result is None if they would add nothing. It is also None where most collide: a program
+    that asks by them should fail, and not be answered rightly now and then.
     """
-    if aliases is None or 2 * len(lost := colliding(ids, aliases)) > len(ids):
+    if aliases is None:
+        return None
+    lost = colliding(ids, aliases)
+    if 2 * len(lost) > len(ids):
         return None
     texts, own = list(map(str, aliases)), list(map(str, ids))
     for row in lost:
         texts[row] = ""
-    return (
-        frozen(texts, TEXT) if any(a and a != b for a, b in zip(texts, own, strict=True)) else None
-    )
+    if any(alias and alias != point for alias, point in zip(texts, own, strict=True)):
+        return frozen(texts, TEXT)
+    return None
 
 
 class RowFinder:
@@ -87,9 +90,11 @@ class RowFinder:
 
     @cached_property
     def _by_plain_id(self) -> dict[str, int]:
-        """-1 where several ids have the same plain spelling."""
+        """The row of each text id by its plain spelling, or -1 where several have that spelling."""
         found: dict[str, int] = {}
-        for row, point in enumerate(self._ids if isinstance(self._ids[0], str) else ()):
+        if not isinstance(self._ids[0], str):
+            return found
+        for row, point in enumerate(self._ids):
             key = plain_id(str(point))
             found[key] = -1 if key in found else row
         return found
@@ -110,19 +115,23 @@ class RowFinder:
                 return self._ids.index(key)
             return self._table[key]
         except (KeyError, ValueError):
-            text, plain = str(point), plain_id(str(point))
-            for table, key in (
-                (self._by_alias, text),
-                (self._by_plain_id, plain),
-                (self._by_alias, plain),
-            ):
-                if (row := table.get(key, -1)) >= 0:
-                    return row
-            raise UnknownName(
-                f"no point has the id {str(point)!r}; ids look like {self._ids[0]!r}"
-            ) from None
+            return self._by_other_spelling(str(point))
+
+    def _by_other_spelling(self, text: str) -> int:
+        """Return the row of an alias, or else of an id or alias with the same plain spelling."""
+        plain = plain_id(text)
+        for table, key in (
+            (self._by_alias, text),
+            (self._by_plain_id, plain),
+            (self._by_alias, plain),
+        ):
+            row = table.get(key, -1)
+            if row >= 0:
+                return row
+        raise UnknownName(f"no point has the id {text!r}; ids look like {self._ids[0]!r}") from None
 
     def _converted(self, point: Id) -> Id:
+        """Return an id as the type that the ids have, or raise KeyError or ValueError."""
         if isinstance(self._ids[0], str):
             return str(point)
         text = plain_id(str(point))

@@ -26,9 +26,11 @@ from navspan.support.arrays import (
 
 
 def networkx_graph(metric: Metric, u: Rows, v: Rows, weight: Weights) -> Any:
+    """Return these edges as a NetworkX graph on the metric's ids."""
     import networkx
 
-    graph, ids = networkx.DiGraph() if metric.directed else networkx.Graph(), metric.ids
+    graph = networkx.DiGraph() if metric.directed else networkx.Graph()
+    ids = metric.ids
     graph.add_nodes_from(ids)
     edges = zip(u.tolist(), v.tolist(), weight.tolist(), strict=True)
     graph.add_weighted_edges_from((ids[a], ids[b], length) for a, b, length in edges)
@@ -36,16 +38,40 @@ def networkx_graph(metric: Metric, u: Rows, v: Rows, weight: Weights) -> Any:
 
 
 class LinkedMetric(Metric):
+    """The base of graphs, matrices and trees."""
+
     @abstractmethod
     def edges(self) -> Edges:
-        """The input's own links, each once: rows u and v, and the weight."""
+        """List each of the input's own links once.
+
+        Returns:
+            Three arrays: the rows u and v, and the weight. In a tree, v is the parent of u.
+
+        >>> u, v, weight = Graph([0, 1], [1, 2], [3, 4]).edges()
+        >>> u.tolist(), v.tolist(), weight.tolist()
+        ([0, 1], [1, 2], [3.0, 4.0])
+        """
 
     def to_scipy(self) -> Any:
-        """The links as a CSR array, symmetric unless they are directed. A zero weight is stored."""
+        """Return the links as a sparse matrix.
+
+        Returns:
+            A CSR array, which is symmetric unless the links are directed. A zero weight is stored.
+
+        >>> Graph([0], [1], [7]).to_scipy().toarray().tolist()
+        [[0.0, 7.0], [7.0, 0.0]]
+        """
         return sparse_matrix(len(self), *self.edges(), self.directed)
 
     def to_networkx(self) -> Any:
-        """The links as a NetworkX graph on the ids, with the attribute `weight`."""
+        """Return the links as a NetworkX graph.
+
+        Returns:
+            A Graph or DiGraph whose nodes are the ids, and whose edges have a `weight`.
+
+        >>> Graph([0], [1], [7], ids="ab").to_networkx()["a"]["b"]
+        {'weight': 7.0}
+        """
         return networkx_graph(self, *self.edges())
 
     @cached_property
@@ -68,13 +94,18 @@ class LinkedMetric(Metric):
         return self._searched(sources)[:, targets]
 
     def _searched(self, sources: Rows, *, min_only: bool = False) -> DistanceTable:
-        """Dijkstra's distances. The arcs out of a zone leave from a copy, which nothing enters."""
+        """Return Dijkstra's distances from each source, or with `min_only` from the nearest one.
+
+        No walk passes a zone, because its arcs leave from a copy of it that nothing enters.
+        """
         from scipy.sparse.csgraph import dijkstra
 
         if self.zones is None:
             return dijkstra(self._sparse, indices=sources, min_only=min_only)
-        count, (u, v, weight) = len(self), self.edges()
-        start = np.arange(count) + count * self.zones
+        count = len(self)
+        u, v, weight = self.edges()
+        start = np.arange(count)  # the vertex from which each one's arcs leave
+        start[self.zones] += count
         split = sparse_matrix(2 * count, start[u], v, weight, True)
         found = dijkstra(split, indices=start[sources], min_only=min_only)
         return np.minimum(found[..., :count], found[..., count:])
@@ -93,7 +124,8 @@ class LinkedMetric(Metric):
     def _both_ways(self) -> tuple[Adjacency, Adjacency]:
         """The links out of each point, and those into it."""
         forward = adjacency(self._sparse)
-        return forward, adjacency(self._sparse.T.tocsr()) if self.directed else forward
+        backward = adjacency(self._sparse.T.tocsr()) if self.directed else forward
+        return forward, backward
 
     def _link_weights(self, u: Rows, v: Rows) -> Weights:
         return edge_weights(adjacency(self._sparse, self.directed), u, v)

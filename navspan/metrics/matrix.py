@@ -28,7 +28,8 @@ from navspan.support.arrays import (
 from navspan.support.limits import check_table
 
 _BLAMED_PAIRS = 2000
-_NOISE, _COARSE = 1e-4, 0.02  # a repair by less is never told, and one by more always
+_NOISE = 1e-4  # a repair by a smaller share of the entry is never told
+_COARSE = 0.02  # a repair by a larger share is always told
 
 
 class Matrix(LinkedMetric):
@@ -96,13 +97,16 @@ class Matrix(LinkedMetric):
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 
     def _refuse(self, bad: Mask, fault: str) -> None:
+        """Raise InputError for the first entry that `bad` marks, if there is one."""
         if bad.any():
             a, b = divmod(int(bad.argmax()), len(self))
             raise InputError(f"the distance from {self.ids[a]!r} to {self.ids[b]!r} {fault}")
 
     def _symmetric(self, table: DistanceTable, rule: str, repairs: list[str]) -> DistanceTable:
+        """Return the links: one weight for each pair by the `rule`, and infinity if it has none."""
         table[np.isinf(table)] = np.nan
         if count := np.count_nonzero(table.diagonal() > 0):
+            # A table of similarities has its greatest value, 1 or 100%, on the diagonal.
             greatest = (
                 len(self) > 1
                 and (table.diagonal() == np.nanmax(table)).all()
@@ -118,11 +122,20 @@ class Matrix(LinkedMetric):
         if count := np.count_nonzero(differing) // 2:
             note = f"{count:,} asymmetric pairs took their {rule} (--asymmetric)"
             repairs.append(Doubt(note, asymmetric=rule))
-        links = {"min": low, "max": high}[rule] if rule in ("min", "max") else (low + high) / 2
+        if rule == "min":
+            links = low
+        elif rule == "max":
+            links = high
+        else:
+            links = (low + high) / 2
         links[np.isnan(links)] = np.inf
         return links
 
     def _completed(self, repairs: list[str]) -> DistanceTable:
+        """Return the distances of measured links, where a missing entry is its best way over two.
+
+        A pair that no two links join gets its shortest walk, until `_within` knows the hops.
+        """
         missing = np.isinf(self._links)
         if not missing.any():
             return self._links
@@ -138,11 +151,13 @@ class Matrix(LinkedMetric):
         return np.isinf(one_link_more(self._links, self._links)) & np.isfinite(self._table)
 
     def _within(self, hops: int) -> Self:
+        """Return a copy in which each far pair has its best way over at most `hops` links."""
         if not (self.measured and np.isinf(self._links).any() and self._far.any()):
             return self
         ways = self._links
         for _ in range(hops - 1):
-            ways, before = one_link_more(ways, self._links), ways
+            before = ways
+            ways = one_link_more(before, self._links)
             if np.array_equal(ways, before):
                 break
         self._refuse(
@@ -155,12 +170,13 @@ class Matrix(LinkedMetric):
         return limited
 
     def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
+        """Return the shortest walks over the links, and note or refuse each entry they beat."""
         table = shortest_walks(self._links)
         shorter = table * (1 + 1e-12) < self._links  # beyond rounding
         missing = np.isinf(self._links)
-        if rule == "error":
-            self._refuse(shorter & ~missing, "breaks the triangle inequality; see --triangle")
         broken = shorter & ~missing
+        if rule == "error":
+            self._refuse(broken, "breaks the triangle inequality; see --triangle")
         if broken.any() and not self._is_rounding(table, broken):
             note = (
                 f"{np.count_nonzero(broken) // 2:,} pairs that break the triangle inequality took "
@@ -175,11 +191,12 @@ class Matrix(LinkedMetric):
     def _is_rounding(self, table: DistanceTable, broken: Mask) -> bool:
         """Whether the repair moves no entry by more than the rounding of a triangle's sides can."""
         entry = self._links[broken]
-        slack = np.clip(3.01 * rounding_error(self._links), _NOISE * entry, _COARSE * entry)
+        three_sides = 3.01 * rounding_error(self._links)  # with a margin for floating point
+        slack = np.clip(three_sides, _NOISE * entry, _COARSE * entry)
         return bool((entry - table[broken] <= slack).all())
 
     def _damage(self, table: DistanceTable, broken: Mask) -> str:
-        """How far the repair moved these entries, and which points give most of the shortcuts."""
+        """Say how far the repair moved these entries, and which points give the most shortcuts."""
         kept = table[broken] / self._links[broken]
         pairs = np.flatnonzero(broken)
         a, b = np.divmod(np.random.default_rng(0).permutation(pairs)[:_BLAMED_PAIRS], len(self))
@@ -204,7 +221,7 @@ class Matrix(LinkedMetric):
         return self._table[np.ix_(sources, targets)]
 
     def _components(self) -> Indices:
-        return np.isfinite(self._table).argmax(axis=1)
+        return np.isfinite(self._table).argmax(axis=1)  # the first point that each can reach
 
     @cached_property
     def _hides_points(self) -> bool:
@@ -214,9 +231,8 @@ class Matrix(LinkedMetric):
         walks = list(np.column_stack([u, v]))
         indirect = np.flatnonzero(self._links[u, v] > self._table[u, v])
         if len(indirect):
-            for pair, walk in zip(
-                indirect, super()._walks(u[indirect], v[indirect], dead), strict=True
-            ):
+            searched = super()._walks(u[indirect], v[indirect], dead)
+            for pair, walk in zip(indirect, searched, strict=True):
                 walks[pair] = walk
         return walks
 

@@ -9,21 +9,13 @@ import numpy as np
 from navspan.errors import InputError
 from navspan.geometry.crs import is_in_degrees
 from navspan.metrics.attributes import Attributes, as_text
-from navspan.metrics.direction import (
-    Arcs,
-    Directions,
-    Listing,
-    Source,
-    Way,
-    Weight,
-    needed_cells,
-    turned_rows,
-)
+from navspan.metrics.direction import Directions, RowWay, turned_rows
+from navspan.metrics.listing import Arcs, Listing, Source, Weight, needed_cells
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
 from navspan.support.arrays import Coordinates, Floats, Indices, Mask, as_floats
 
-_PLACES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("x", "y"))
+_DEGREE_AXES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
 
 
 class NetworkxEdges:
@@ -52,15 +44,15 @@ class NetworkxEdges:
         follows = directed and is_oriented
         first, seconds = self._pairs(is_oriented, follows)
         directions = Directions(self._attributes, first, seconds)
-        way = directions.way if is_oriented else np.full(len(tails), Way.UNSAID)
-        is_stated = self._graph.is_directed() or (way != Way.UNSAID).any()
+        way = directions.way if is_oriented else np.full(len(tails), RowWay.UNSAID)
+        is_stated = self._graph.is_directed() or (way != RowWay.UNSAID).any()
         listing = self._listing(turned, way, first, seconds, rows)
         follows = follows and is_stated
         if follows:
             self._check(directions, listing)
         elif is_stated:
             self.notes += both_ways_notes(listing.arcs().edges, len(self._graph), "directed=True")
-        elif directed and np.isin(directions.way, [Way.FORWARD, Way.BACKWARD]).any():
+        elif directed and np.isin(directions.way, [RowWay.FORWARD, RowWay.BACKWARD]).any():
             self.notes.append(
                 "let the one-way edges count both ways, since an undirected graph forgets which "
                 "end comes first: give a DiGraph, or the attributes 'from' and 'to'"
@@ -87,6 +79,7 @@ class NetworkxEdges:
         seconds: list[WeightPair],
         rows: str | None,
     ) -> Listing:
+        """Return the edges with their ends as rows, swapped for those that are `turned`."""
         row = {node: i for i, node in enumerate(self._graph)}
         u, v = (np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1))
         if turned is not None:
@@ -113,14 +106,18 @@ class NetworkxEdges:
         return True
 
     def _values(self, pair: WeightPair, way: Indices) -> Weight:
+        """Read one weight of every edge, in each direction that is open."""
         if pair.back is None:
             return Weight(self._numbers(pair.there, np.ones(len(way), np.bool_)))
         there, back = needed_cells(way)
-        values = self._numbers(pair.there, there), self._numbers(pair.back, back)
-        return Weight(*values, pair.named_back)
+        return Weight(
+            self._numbers(pair.there, there), self._numbers(pair.back, back), pair.named_back
+        )
 
     def _numbers(self, column: int, needed: Mask) -> Floats:
-        name, values = self._names[column], []
+        """Read an attribute of the `needed` edges, which must have it. The others get 0."""
+        name = self._names[column]
+        values = []
         for (a, b, data), is_needed in zip(self._edges, needed.tolist(), strict=True):
             if is_needed and data.get(name) is None:
                 raise InputError(
@@ -132,8 +129,8 @@ class NetworkxEdges:
     def _check(self, directions: Directions, listing: Listing) -> None:
         """Refuse a value that is no direction, and note the guesses."""
         for name, cells, way in directions.flags:
-            if (way == Way.UNKNOWN).any():
-                value = cells[int(np.argmax(way == Way.UNKNOWN))]
+            if (way == RowWay.UNKNOWN).any():
+                value = cells[int(np.argmax(way == RowWay.UNKNOWN))]
                 raise InputError(f"in {name!r}, {value!r} is no direction such as yes, no or -1")
         flags = " or ".join(repr(flag.name) for flag in directions.flags)
         self.notes += directions.notes()
@@ -141,27 +138,32 @@ class NetworkxEdges:
 
 
 def _is_number(value: Any) -> bool:
-    """A graph that was read from GraphML may have its numbers as text."""
+    """Whether a value is a number. A graph that was read from GraphML may have those as text."""
     plain = isinstance(value, str) and value.replace(".", "", 1).isdigit()
     return plain or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def node_places(graph: Any) -> tuple[Coordinates | None, bool]:
-    """The nodes' coordinates, if they have usable ones, and whether those are degrees."""
-    nodes, unknown = [data for _, data in graph.nodes(data=True)], (np.nan, np.nan)
-    for axes in *_PLACES, ("pos",):
-        if any(data.keys() >= set(axes) for data in nodes):
-            rows: list[Any] = [
-                [data[x] for x in axes] if data.keys() >= set(axes) else None for data in nodes
-            ]
-            rows = [unknown if row is None else row[0] if len(row) == 1 else row for row in rows]
-            try:
-                places = as_floats(rows, "coordinates")
-            except InputError:
-                continue
-            globe = axes in _PLACES[:3] or is_in_degrees(graph.graph.get("crs", ""))
-            if places.ndim == 2:
-                return places, globe and places.shape[1] == 2 and not (
-                    abs(places) > [360, 90]
-                ).any()
+    """Return the nodes' coordinates, if they have usable ones, and whether those are degrees."""
+    nodes = [data for _, data in graph.nodes(data=True)]
+    for axes in *_DEGREE_AXES, ("x", "y"), ("pos",):
+        if not any(data.keys() >= set(axes) for data in nodes):
+            continue
+        try:
+            places = as_floats([_node_place(data, axes) for data in nodes], "coordinates")
+        except InputError:
+            continue
+        said_degrees = axes in _DEGREE_AXES or is_in_degrees(graph.graph.get("crs", ""))
+        if places.ndim == 2:
+            fits_globe = places.shape[1] == 2 and not (abs(places) > [360, 90]).any()
+            return places, said_degrees and fits_globe
     return None, False
+
+
+def _node_place(data: dict[Any, Any], axes: tuple[str, ...]) -> Any:
+    """Return a node's coordinates, or NaN if it lacks some. A single attribute holds them all."""
+    if not data.keys() >= set(axes):
+        return np.nan, np.nan
+    if len(axes) == 1:
+        return data[axes[0]]
+    return [data[axis] for axis in axes]

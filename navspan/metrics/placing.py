@@ -16,33 +16,49 @@ if TYPE_CHECKING:
     from navspan.metrics.base import Metric
 
 _TINY = 1000  # vertices of an island, which also has at most half those of the main network
+_MARGINS = 50  # a place is still inside within a network's extent divided by this
 _PROJECTED = 10_000  # no map in degrees lies so far from its origin
 
 
 class Placer:
-    """The main network is the largest set of vertices that can all reach each other."""
+    """Finds the point that each place stands for, and warns where that may not be meant.
+
+    The *main network* is the largest set of vertices that can all reach each other.
+    """
 
     def __init__(self, metric: "Metric") -> None:
-        rows, known = metric._required_rows(), metric.coordinates
-        if known is None or not len(rows := rows[np.isfinite(known[rows]).all(axis=1)]):
+        rows = metric._required_rows()
+        known = metric.coordinates
+        if known is not None:
+            rows = rows[np.isfinite(known[rows]).all(axis=1)]
+        if known is None or not len(rows):
             raise InputError("these points have no coordinates to snap to: see --nodes")
-        self._metric, self._rows, self._at = metric, rows, known
+        self._metric = metric
+        self._rows = rows
+        self._at = known
         self._all = Snapper(known, rows, metric.geographic)
 
     def place(
         self, places: Coordinates, degrees: bool, connected: bool, labels: Sequence[Any] | None
     ) -> tuple[Rows, Weights]:
+        """Return the row for each place, and how far off it is. Warnings use the `labels`.
+
+        With `connected`, a place next to a dead end or a tiny island goes to the main network.
+        """
         self._check(places, degrees)
         rows, offsets = self._all.nearest(places)
         if offsets.any():  # a point's own coordinates are a name of it
             notes = self._outside(places, offsets, labels)
-            notes += self._moved(places, rows, offsets, labels) if connected else []
+            if connected:
+                notes += self._move_stranded(places, rows, offsets, labels)
             if notes:
                 warnings.warn("; ".join(notes), NavspanWarning, stacklevel=5)
         return frozen(rows, np.int32), offsets
 
     def _check(self, places: Coordinates, degrees: bool) -> None:
-        geographic, width = self._metric.geographic, self._at.shape[1]
+        """Refuse places whose coordinates are not of the metric's kind."""
+        geographic = self._metric.geographic
+        width = self._at.shape[1]
         if degrees != geographic:
             own = "degrees, so give lat and lon" if geographic else "not known to be degrees"
             raise InputError(f"the coordinates of these points are {own}")
@@ -71,18 +87,23 @@ class Placer:
 
     @cached_property
     def _far(self) -> float:
-        """Points without links may lie far apart, so only their whole extent tells."""
+        """The distance from every point beyond which a place is outside the network.
+
+        Points without links may lie far apart, so for them it is their whole extent.
+        """
         extent = self._all.extent or np.inf
-        return max(self._near, extent / 50) if self._near else extent
+        return max(self._near, extent / _MARGINS) if self._near else extent
 
     def _outside(
         self, places: Coordinates, offsets: Weights, labels: Sequence[Any] | None
     ) -> list[str]:
+        """Return a note on the places that lie outside the network, if there are any."""
         far = offsets > self._far
         if not far.any():
             return []
         note = f"{self._named(far, places, labels)} outside the network, "
-        note += f"up to {offsets.max():.3g}{' km' * self._metric.geographic} from it"
+        unit = " km" if self._metric.geographic else ""
+        note += f"up to {offsets.max():.3g}{unit} from it"
         swapped = places[far, ::-1]
         fits = not self._metric.geographic or (np.abs(swapped[:, 1]) <= 90).all()
         if fits and np.median(self._all.nearest(swapped)[1]) <= self._far:
@@ -96,20 +117,25 @@ class Placer:
         part = self._metric._strong_components()
         size = np.bincount(part)[part]
         stranded = (size < _TINY) & (2 * size <= size.max())
-        if not stranded.any() or not len(rows := self._rows[~stranded[self._rows]]):
+        rows = self._rows[~stranded[self._rows]]
+        if not stranded.any() or not len(rows):
             return None
         return stranded, Snapper(self._at, rows, self._metric.geographic)
 
-    def _moved(
+    def _move_stranded(
         self, places: Coordinates, rows: Rows, offsets: Weights, labels: Sequence[Any] | None
     ) -> list[str]:
-        """Changes `rows` and `offsets`."""
+        """Move places off stranded vertices where the main network is near, and return notes.
+
+        It changes `rows` and `offsets` in place.
+        """
         if self._stranded is None:
             return []
         stranded, main = self._stranded
         stuck = stranded[rows] & (offsets > 0)
         other, distance = main.nearest(places[stuck])
-        moved, near = stuck.copy(), distance <= offsets[stuck] + self._near
+        near = distance <= offsets[stuck] + self._near
+        moved = stuck.copy()
         moved[stuck] = near
         rows[moved], offsets[moved] = other[near], distance[near]
         where = "nearest to a one-way dead end or a tiny island"
@@ -121,7 +147,14 @@ class Placer:
         ]
 
     def _named(self, chosen: Mask, places: Coordinates, labels: Sequence[Any] | None) -> str:
-        first, more = int(chosen.argmax()), np.count_nonzero(chosen) - 1
-        given = tuple(places[first, :: -1 if self._metric.geographic else 1].tolist())
-        name = given if labels is None else repr(labels[first])
+        """Return the start of a sentence on the chosen places, which names the first of them."""
+        first = int(chosen.argmax())
+        more = np.count_nonzero(chosen) - 1
+        if labels is not None:
+            name = repr(labels[first])
+        elif self._metric.geographic:
+            lon, lat = places[first].tolist()
+            name = str((lat, lon))
+        else:
+            name = str(tuple(places[first].tolist()))
         return f"the place {name} and {more:,} more are" if more else f"the place {name} is"

@@ -126,10 +126,20 @@ class GeoPoints(CoordinateMetric):
 
     @property
     def lat(self) -> Floats:
+        """The degrees north of each place.
+
+        >>> GeoPoints(lat=[52, 48], lon=[4, 2]).lat
+        array([52., 48.])
+        """
         return self.coordinates[:, 1]
 
     @property
     def lon(self) -> Floats:
+        """The degrees east of each place.
+
+        >>> GeoPoints(lat=[52, 48], lon=[4, 2]).lon
+        array([4., 2.])
+        """
         return self.coordinates[:, 0]
 
     @cached_property

@@ -7,6 +7,9 @@ import numpy as np
 from navspan.graphs.dijkstra import sparse_matrix
 from navspan.support.arrays import Edges, Indices, Mask, Rows, distinct_edges, pair_keys
 
+_MOST_SOURCES = 50
+_SAMPLED_DISTANCES = 1_000_000
+
 
 class Doubt(str):
     """A note on a reading that may not be the user's. Its `options` would fix that reading."""
@@ -20,7 +23,7 @@ class Doubt(str):
 
 
 def percent(share: float) -> str:
-    """Never 0% for something."""
+    """Format a share as a percentage, which is 0% only if the share is zero."""
     return f"{share:.0%}" if share >= 0.01 or not share else f"{100 * share:.1g}%"
 
 
@@ -29,18 +32,23 @@ def counted(count: SupportsIndex, noun: str) -> str:
 
 
 def one_way_arcs(u: Rows, v: Rows) -> Mask:
+    """Mark the arcs from u to v for which there is none from v to u."""
     return ~np.isin(pair_keys(v, u, True), pair_keys(u, v, True))
 
 
 def both_ways_notes(arcs: Edges, count: int, option: str) -> list[str]:
-    """For arcs that are taken as edges: what that does to the distances from a few vertices."""
+    """Say how taking these arcs for edges changes the distances from a sample of vertices.
+
+    `count` is the number of vertices, and `option` is the one that would keep the directions.
+    """
     from scipy.sparse.csgraph import dijkstra
 
     one_way, both = distinct_edges(*arcs, True), distinct_edges(*arcs)
     alone = np.count_nonzero(one_way_arcs(*arcs[:2]))
     if not alone and np.isclose(one_way[2].sum(), 2 * both[2].sum(), rtol=1e-12, atol=0):
         return []
-    sources = np.random.default_rng(0).permutation(count)[: max(2, min(50, 1_000_000 // count))]
+    searches = max(2, min(_MOST_SOURCES, _SAMPLED_DISTANCES // count))
+    sources = np.random.default_rng(0).permutation(count)[:searches]
     true = dijkstra(sparse_matrix(count, *one_way, True), indices=sources)
     found = dijkstra(sparse_matrix(count, *both), indices=sources)
     changed = np.count_nonzero(found * (1 + 1e-9) < true) / max(found.size - len(sources), 1)
@@ -57,7 +65,8 @@ def both_ways_notes(arcs: Edges, count: int, option: str) -> list[str]:
 def dropped_notes(edges: Edges, row: Indices, directed: bool) -> list[str]:
     """Count the loops, and the edges that a lighter parallel one outdoes. A `row` counts once."""
     u, v, lengths = edges
-    proper, notes = u != v, []
+    proper = u != v
+    notes = []
     if loops := len(np.unique(row[~proper])):
         notes.append(f"ignored {counted(loops, 'loop')}")
     pairs, pair = np.unique(pair_keys(u[proper], v[proper], directed), return_inverse=True)

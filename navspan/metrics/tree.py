@@ -84,7 +84,8 @@ class Tree(LinkedMetric):
         geographic: bool = False,
         support: ArrayLike | None = None,
     ) -> None:
-        above, lengths = as_integers(parent, "parent"), as_floats(weight, "weight")
+        above = as_integers(parent, "parent")
+        lengths = as_floats(weight, "weight")
         self.ids = checked_ids(ids, len(above))
         as_rows(above[above != -1], len(above), "parent")
         self.parent = frozen(above.astype(np.int32))
@@ -92,7 +93,8 @@ class Tree(LinkedMetric):
             lengths[self.parent < 0] = 0
         check_weights(lengths, len(above))
         self.weight = frozen(lengths)
-        if len(order := preorder(self.parent)) < len(self):
+        order = preorder(self.parent)
+        if len(order) < len(self):
             lost = np.setdiff1d(np.arange(len(self)), order)[0]
             raise InputError(f"not a tree: the parents of {self.ids[lost]!r} go round in a cycle")
         if required is not None:
@@ -105,10 +107,22 @@ class Tree(LinkedMetric):
 
     @classmethod
     def from_graph(cls, graph: Graph, root: Id | None = None) -> Self:
-        """A graph without cycles as a tree. Each component hangs from `root` or its first row.
+        """Make a tree or forest from a graph without cycles.
 
-        A directed graph must be a hierarchy, whose arcs all lead down or all lead up. It hangs
-        from its top.
+        Args:
+            graph: a `Graph` or a NetworkX graph. A directed one must be a hierarchy, whose arcs all
+                lead down or all lead up.
+            root: the id from which its component hangs. Any other component hangs from its top if
+                it is directed, and otherwise from its first row.
+
+        Returns:
+            The tree, with the graph's ids and coordinates.
+
+        Raises:
+            InputError: if the graph has a cycle, or is directed and no hierarchy.
+
+        >>> Tree.from_graph(Graph([0, 1], [1, 2], [3, 4], ids="abc"), root="b").parent.tolist()
+        [1, -1, 1]
         """
         if hasattr(graph, "is_multigraph"):
             graph = _from_networkx(graph)
@@ -121,7 +135,9 @@ class Tree(LinkedMetric):
                 graph._need_symmetry("a tree that is no hierarchy")
             else:
                 tops[component[found]] = found
-        if extra := len(graph.edges()[0]) - (len(graph) - len(tops)):
+        forest_edges = len(graph) - len(tops)
+        extra = len(graph.edges()[0]) - forest_edges
+        if extra:
             raise InputError(f"not a tree: {extra:,} of the edges close cycles")
         if root is not None:
             tops[component[graph.row(root)]] = graph.row(root)
@@ -139,7 +155,7 @@ class Tree(LinkedMetric):
 
     @classmethod
     def _on_points_of(cls, metric: Metric, edges: Edges, root: Id | None) -> Self:
-        """These edges as a tree that keeps the metric's ids, coordinates and Steiner vertices."""
+        """Make a tree of these edges, with the metric's ids, coordinates and Steiner vertices."""
         graph = Graph(
             *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
         )
@@ -153,23 +169,35 @@ class Tree(LinkedMetric):
         return child, self.parent[child], self.weight[child]
 
     def lca(self, *ids: Id | Iterable[Id]) -> Id:
-        """The lowest common ancestor of these ids, or of one collection of them.
+        """Find the lowest common ancestor of some vertices.
 
-        The first call takes linear time, and each later one constant time for each id. Raises
-        NoPath if they are in different trees.
+        The first call takes linear time, and each later one constant time for each id.
+
+        Args:
+            *ids: their ids, or one collection of them.
+
+        Returns:
+            The id of the ancestor.
+
+        Raises:
+            NoPath: if they are in different trees.
+
+        >>> Tree([-1, 0, 1, 1], [0, 1, 1, 1], ids="abcd").lca("c", "d")
+        'b'
         """
         rows = self._rows_of(ids[0] if len(ids) == 1 else ids)  # type: ignore[arg-type]
         if not len(rows):
             raise InputError("give at least one id")
         order, place, root, ancestors = self._ancestors
-        if np.ptp(root[rows]):
+        if (root[rows] != root[rows[0]]).any():
             raise NoPath("these ids are in different trees, so they have no common ancestor")
-        # That of the first and the last in preorder is the one of them all.
+        # The common ancestor of the first and the last in preorder is that of them all.
         first, last = int(place[rows].min()), int(place[rows].max())
         return self.ids[order[common_ancestor(ancestors, first, last)]]
 
     @cached_property
     def _ancestors(self) -> tuple[Rows, Indices, Rows, Ancestors]:
+        """The preorder, each row's place in it, each row's root, and an LCA index on places."""
         order = preorder(self.parent)
         return (
             order,
@@ -213,6 +241,7 @@ def _from_networkx(graph: Any) -> Graph:
 
 
 def _mask(required: Array, count: int) -> Mask | None:
+    """Turn a mask or rows into the mask of required vertices, or None if all are required."""
     if required.dtype == np.bool_:
         if required.shape != (count,):
             raise InputError(f"required has the shape {required.shape} for {count} vertices")
@@ -230,6 +259,7 @@ def _mask(required: Array, count: int) -> Mask | None:
 
 @kernel
 def _link_jumps(parent: Indices, weight: Weights, order: Indices, jumps: Records) -> None:
+    """Fill in the jump pointers of each vertex. In `order`, parents come before children."""
     for v in order:
         own = jumps[v]
         own.parent, own.far = parent[v], v
@@ -239,6 +269,7 @@ def _link_jumps(parent: Indices, weight: Weights, order: Indices, jumps: Records
         next_up = jumps[up.far]
         own.level, own.step = up.level + 1, weight[v]
         own.far, own.leap = parent[v], weight[v]
+        # Two leaps of equal height above the parent merge with this step into one.
         if up.level - up.far_level == up.far_level - next_up.far_level:
             own.far, own.leap = next_up.far, weight[v] + up.leap + next_up.leap
         own.far_level = jumps[own.far].level
@@ -246,19 +277,25 @@ def _link_jumps(parent: Indices, weight: Weights, order: Indices, jumps: Records
 
 @kernel
 def _climb(jumps: Records, u: Rows, v: Rows, out: Weights) -> None:
+    """Write each pair's distance: lift the deeper end to the other's level, then lift both."""
     for i in range(len(out)):
-        a, b, total = min(u[i], v[i]), max(u[i], v[i]), 0.0
+        a, b = min(u[i], v[i]), max(u[i], v[i])  # so that both ways round add up alike
+        total = 0.0
         if jumps[a].level < jumps[b].level:
             a, b = b, a
         while jumps[a].level > jumps[b].level:
             if jumps[a].far_level >= jumps[b].level:
-                a, total = jumps[a].far, total + jumps[a].leap
+                total += jumps[a].leap
+                a = jumps[a].far
             else:
-                a, total = jumps[a].parent, total + jumps[a].step
+                total += jumps[a].step
+                a = jumps[a].parent
         while a != b and jumps[a].level > 0:
             x, y = jumps[a], jumps[b]
             if x.far != y.far:
-                a, b, total = x.far, y.far, total + (x.leap + y.leap)
+                total += x.leap + y.leap
+                a, b = x.far, y.far
             else:
-                a, b, total = x.parent, y.parent, total + (x.step + y.step)
+                total += x.step + y.step
+                a, b = x.parent, y.parent
         out[i] = total if a == b else np.inf

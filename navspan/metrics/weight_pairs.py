@@ -30,7 +30,8 @@ class WeightPair(NamedTuple):
 def pair_of(header: Sequence[str], column: int) -> WeightPair:
     """Find the other half of a weight that has a column for each way. Either half may be given."""
     # `key` drops a unit in brackets, so of two columns with one key, that of the same unit counts.
-    unit, by_key = _bracketed(header[column]), dict[str, int]()
+    unit = _bracketed(header[column])
+    by_key: dict[str, int] = {}
     for i in sorted(range(len(header)), key=lambda i: _bracketed(header[i]) != unit):
         if key(header[i]):
             by_key.setdefault(key(header[i]), i)
@@ -45,6 +46,7 @@ def pair_of(header: Sequence[str], column: int) -> WeightPair:
 
 
 def _bracketed(name: str) -> tuple[str, ...]:
+    """Return the words of a name from its first bracket on, which give its unit."""
     return words(name, brackets=True)[len(words(name)) :]
 
 
@@ -107,9 +109,8 @@ def general_costs(header: Sequence[str], first: WeightPair | None) -> WeightPair
         if key(header[pair.there]) == "cost":
             return pair
         is_pgrouting = "rev" in key(header[pair.back]) and "rev" not in key(header[pair.there])
-        if (first is None or first.back is None) and (
-            is_pgrouting or _is_plain(header[pair.there])
-        ):
+        first_is_pair = first is not None and first.back is not None
+        if not first_is_pair and (is_pgrouting or _is_plain(header[pair.there])):
             return pair
     return None
 
