@@ -26,7 +26,7 @@ class Packed(NamedTuple):
 
 
 def pack(spanner: Spanner, compact: bool = False) -> Packed:
-    """`compact` keeps only the hub lists, where all the rest follows from them."""
+    """Return a spanner's stored values. `compact` keeps only the hub lists, where those suffice."""
     facts = values_of(spanner, FACTS) | spanner.info()
     absent = spanner._terms.absent_relays
     facts["absent_relays"] = "" if absent is None else json.dumps(absent)
@@ -35,7 +35,7 @@ def pack(spanner: Spanner, compact: bool = False) -> Packed:
 
 
 def unpack(packed: Packed) -> Spanner:
-    """Released pickles call this function by its name."""
+    """Make a spanner of its stored values. Released pickles call this function by its name."""
     facts, ids, arrays = packed
     metric, terms = metric_of({**facts, **arrays}, ids), terms_of(facts)
     cover = _lists(metric, arrays) if "stars.start" in arrays else _navigation(facts, arrays)
@@ -47,27 +47,27 @@ def _lists(metric: Metric, arrays: Mapping[str, Array]) -> HubLists:
 
 
 def _navigation(facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> Navigation:
-    """Stars are stored without their depths, which are their weights."""
+    """Assemble the stored forest and navigator. Stars have no depths, which are their weights."""
     places = places_of({_DEPTH: arrays[_WEIGHT], **arrays}, "_index.navigation.")
     derived = {f"cover.{key}": value for key, value in cover_facts(facts).items()}
     return assembled(Navigation, places | derived | {"cover.forest.stars": _DEPTH not in arrays})
 
 
 def unpack_checked(packed: Packed) -> Spanner:
-    """For pickles of later formats. 0.1 has no such function, so it cannot misread them."""
+    """Unpack a pickle of format 2 or later. 0.1 has no such function, so it cannot misread one."""
     refuse_newer(packed.facts["format"], "the pickle")
     return unpack(packed)
 
 
 def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
-    """The metric among a spanner's facts and arrays, which the store has verified."""
+    """Make the metric of a spanner's facts and arrays, which the store has verified."""
     metric = blank(KINDS[values["metric"]])
     vars(metric).update(places_of(values, "metric."), ids=ids)
     return metric
 
 
 def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a cover that are stored in other places."""
+    """Return those fields of a cover that are stored among the facts."""
     defaults = {"stretch": 1.0, "rooted": False, "directed": False, "shape": 0}
     return {key: facts.get(key, default) for key, default in defaults.items()}
 
@@ -80,7 +80,7 @@ def terms_of(facts: Mapping[str, Any]) -> SpannerInfo:
 
 
 def assembled(kind: Any, places: Mapping[str, Any], prefix: str = "") -> Any:
-    """A named tuple, with those inside it, from the values of its fields by place."""
+    """Make a named tuple, with those inside it, from the values of its fields by place."""
     members = {}
     for field, member in get_type_hints(kind).items():
         if prefix + field in places:

@@ -1,13 +1,11 @@
 """The spanner that users hold: a checked front on the query kernels."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral, Real
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,16 +14,17 @@ from numpy.typing import ArrayLike
 from navspan.errors import InputError, NavspanWarning, NoPath, expect
 from navspan.graphs.dijkstra import sparse_matrix
 from navspan.index import Index
+from navspan.index.along import Along
 from navspan.index.arcs import reverse_duplicates
 from navspan.index.base import NOBODY
 from navspan.metrics import Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
-from navspan.spanner.along import Along
+from navspan.spanner.changes import Changes, edge_changes
 from navspan.spanner.path import Path
+from navspan.spanner.provenance import provenance_of
 from navspan.spanner.targets import Targets
-from navspan.spanner.walks import ONLY_RELAYS, as_paths, padded, traced, walk_lengths
-from navspan.spanner.wiring import Changes, changes
+from navspan.spanner.walks import ONLY_RELAYS, as_paths, padded
 from navspan.support.arrays import (
     DistanceTable,
     Edges,
@@ -55,7 +54,8 @@ class SpannerInfo(NamedTuple):
     max_degree: int = 0  # the most edges at one point; 0 where a store of 0.1 did not say
     degree_cap: int = 0  # the most that were allowed, if there was a cap
     fresh_density: float = 0.0  # after an update: the edges per point of the last fresh build
-    absent_relays: str = ""  # if the relays were named: as JSON, those ids that are no points now
+    #: The ids of the named relays that are no points now. None if no relays were named.
+    absent_relays: list[str] | None = None
 
 
 class Spanner:
@@ -79,20 +79,23 @@ class Spanner:
     (3.0, array([3., 2.]))
     """
 
-    #: If it came from a store: a function that opens it again, and that function's arguments.
-    _reference: tuple[Callable[..., "Spanner"], tuple[Any, ...]] | None = None
-    #: By store and name: the last build that it, or a spanner that it is an update of, had there.
-    _lineage: Mapping[tuple[str, str], str] = MappingProxyType({})
-    _is_update = False
-
     def __init__(self, metric: Metric, index: Index, terms: SpannerInfo) -> None:
-        self.metric, self._index, self._terms = metric, index, terms
-        self.stretch, self.hops, self.faults = terms.stretch, terms.hops, terms.faults
-        self.cover, self.seed, self.edge_count = terms.cover, terms.seed, terms.edges
-        self._second_weights: dict[str, Along] = {}
+        self.metric = metric
+        self.stretch = terms.stretch
+        self.hops = terms.hops
+        self.faults = terms.faults
+        self.cover = terms.cover
+        self.seed = terms.seed
+        self.edge_count = terms.edges
+        self._index = index
+        self._terms = terms
+        self._second_weights: dict[str, Along] = {}  # a cache, by name
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._lineage, self._is_update = state["lineage"], state["is_update"]
+        """Restore the provenance that a pickle holds beside the spanner."""
+        provenance = provenance_of(self)
+        provenance.is_update = state["is_update"]
+        provenance.lineage.update(state["lineage"])
 
     def __len__(self) -> int:
         return len(self.metric)
@@ -108,11 +111,20 @@ class Spanner:
 
     @property
     def ids(self) -> Sequence[Id]:
+        """The id of each point, in the order of the rows.
+
+        >>> build(Points([0, 1, 3], ids="abc")).ids
+        ['a', 'b', 'c']
+        """
         return self.metric.ids
 
     @property
     def relays(self) -> list[Id] | None:
-        """The ids that may be inner points of a path, or None if all may."""
+        """The ids that may be inner points of a path, or None if all may.
+
+        >>> build(Points([0, 1, 3], ids="abc"), relays=["b"]).relays
+        ['b']
+        """
         may = self._may_relay
         return None if may.all() else [self.ids[row] for row in np.flatnonzero(may).tolist()]
 
@@ -126,51 +138,98 @@ class Spanner:
         return frozen(classes >= 0 if len(classes) else self.metric._passable)
 
     def info(self) -> dict[str, Any]:
-        """Its promise and its size.
+        """Return the spanner's promise and its size.
 
-        `overlap` is the mean number of tree vertices that a point has, and `max_degree` the most
-        edges at one point. `degree_cap`, `relays`, `measured` and `directed` are there only
-        where they apply.
+        Returns:
+            A dict of `metric`, `points`, `stretch`, `hops`, `faults`, `cover`, `seed`, `edges`,
+            `max_degree` (the most edges at one point), `trees` and `overlap` (the mean number of
+            tree vertices that a point has). `degree_cap`, `relays`, `measured` and `directed` are
+            there only where they apply.
+
+        >>> info = build(Points([0, 1, 3])).info()
+        >>> info["points"], info["stretch"], info["hops"]
+        (3, 1.25, 2)
         """
-        (trees, vertices), terms, relays = self._index.sizes, self._terms, self.relays
-        always = "stretch", "hops", "faults", "cover", "seed", "edges"
-        optional = {
-            "degree_cap": terms.degree_cap,
-            "measured": self.metric.measured,
-            "directed": self.metric.directed,
-        }
-        return {
+        trees, vertices = self._index.sizes
+        info = {
             "metric": self.metric.kind,
             "points": len(self),
-            **{key: getattr(terms, key) for key in always},
-            "max_degree": terms.max_degree or int(self._index.degrees().max()),
+            "stretch": self._terms.stretch,
+            "hops": self._terms.hops,
+            "faults": self._terms.faults,
+            "cover": self._terms.cover,
+            "seed": self._terms.seed,
+            "edges": self._terms.edges,
+            "max_degree": self._terms.max_degree or int(self._index.degrees().max()),
             "trees": trees,
             "overlap": vertices / len(self),
-            **{key: value for key, value in optional.items() if value},
-            **({} if relays is None else {"relays": len(relays)}),
         }
+        if self._terms.degree_cap:
+            info["degree_cap"] = self._terms.degree_cap
+        if self.metric.measured:
+            info["measured"] = True
+        if self.metric.directed:
+            info["directed"] = True
+        relays = self.relays
+        if relays is not None:
+            info["relays"] = len(relays)
+        return info
 
     def changes(self, old: "Spanner") -> Changes:
-        """The edges that this spanner has gained and lost against another. Points match by id."""
+        """List the edges that this spanner has gained and lost against another.
+
+        Args:
+            old: the other spanner. Its points are matched with these by id.
+
+        Returns:
+            A named tuple of the edges `added` and `removed`, each as two ids and a weight, and the
+            number that were `kept`.
+
+        Raises:
+            InputError: if this spanner is directed.
+
+        >>> old = build(Points([0, 1], ids="ab"), cover="greedy")
+        >>> changes = build(Points([0, 1, 3], ids="abc"), like=old).changes(old)
+        >>> changes.removed, changes.kept
+        ([], 1)
+        """
         expect(old, Spanner)
         self.metric._need_symmetry("a list of changes")
-        return changes(old.metric, old.edges(), self.metric, self.edges())
+        return edge_changes(old.metric, old.edges(), self.metric, self.edges())
 
     def path(self, a: Place, b: Place, avoid: Iterable[Id] = ()) -> Path:
-        """The path between two ids, with none of the ids `avoid` as a relay. Raises NoPath."""
+        """Find a path between two points, within the promised hops and stretch.
+
+        Args:
+            a, b: the ends, each an id or a tuple of coordinates.
+            avoid: the ids that the path may not have as relays.
+
+        Returns:
+            The `Path` from `a` to `b`.
+
+        Raises:
+            NoPath: if the ends are not connected, or no path is known round the avoided points.
+
+        >>> spanner = build(Points([0, 1, 3], ids="abc"))
+        >>> spanner.path("a", "c").length
+        3.0
+        """
         metric = self.metric
-        u, v, ids = metric._locate(a), metric._locate(b), metric.ids
-        if avoid.__class__ is tuple and not avoid:  # the usual query takes about a microsecond
+        ids = metric.ids
+        u, v = metric._locate(a), metric._locate(b)
+        if avoid.__class__ is tuple and not avoid:  # the usual query skips the checks below
             rows, length = self._index.one(u, v)
             if rows:
                 return Path([ids[row] for row in rows], length, rows)
         named = metric._rows_of(avoid)
-        rows, length = self._index.one(u, v, self._dead_rows(named, *metric._query_pairs(u, v)))
+        dead = self._dead_rows(named, *metric._query_pairs(u, v))
+        rows, length = self._index.one(u, v, dead)
         if not rows:
             raise self._no_path(u, v, len(named))
         return Path([ids[row] for row in rows], length, rows, tuple(ids[row] for row in named))
 
     def _no_path(self, u: int, v: int, avoided: int) -> NoPath:
+        """Return the error for a pair without a path. It says if avoiding was the cause."""
         metric = self.metric
         ends = f"{self.ids[u]!r} {'to' if metric.directed else 'and'} {self.ids[v]!r}"
         if avoided > self.faults and self.distances(u, v)[0] < np.inf:
@@ -180,18 +239,38 @@ class Spanner:
         return NoPath(f"no path joins {ends} at all")
 
     def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:
-        """The paths from rows u[i] to v[i], round the rows `avoid`, and their lengths.
+        """Find the paths between many pairs of rows.
 
-        These are rows, and not ids, even where the ids are integers: see `paths_between`.
+        It takes rows, even where the ids are integers. `paths_between` takes ids.
 
-        The first array has hops + 1 columns, padded with -1. A pair with no path has only -1,
-        and an infinite length.
+        Args:
+            u, v: the rows at which each path starts and ends. If one is a single row, it is paired
+                with each row of the other.
+            avoid: the rows that no path may have as relays.
+
+        Returns:
+            The rows of each path, in hops + 1 columns that are padded with -1, and the length of
+            each. A pair with no path has only -1, and an infinite length.
+
+        >>> rows, lengths = build(Points([0, 7])).paths([0], [1])
+        >>> rows.tolist(), lengths.tolist()
+        ([[0, 1, -1]], [7.0])
         """
         rows, _, length = self._navigate(u, v, avoid, legs=False)
         return rows, length
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
-        """The lengths that `paths` would give. It takes rows: for ids see `distances_between`."""
+        """Return the lengths of the paths between many pairs of rows.
+
+        Args:
+            u, v: rows, as for `paths`. `distances_between` takes ids.
+
+        Returns:
+            The length of each pair's path, which is infinite if it has none.
+
+        >>> build(Points([0, 1, 3])).distances(0, [1, 2])
+        array([1., 3.])
+        """
         return self._index.distances(*self.metric._query_pairs(u, v))
 
     def paths_between(
@@ -202,48 +281,73 @@ class Spanner:
         *,
         expand: bool = False,
     ) -> list[Path | None]:
-        """`paths` by ids: a Path for each pair, or None. `expand` gives what that method does."""
-        metric, ids = self.metric, self.ids
-        dead = metric._rows_of(avoid)
+        """Find the paths between many pairs of ids or places.
+
+        Args:
+            sources, targets: where each path starts and ends.
+            avoid: the ids that no path may have as relays.
+            expand: whether to give each as a walk over the input's own links, as `expand` does.
+
+        Returns:
+            A `Path` for each pair, or None if it has none.
+
+        >>> spanner = build(Graph([0, 1], [1, 2], [1, 2], ids="abc"))
+        >>> [path.ids for path in spanner.paths_between(["a", "c"], ["c", "b"], expand=True)]
+        [['a', 'b', 'c'], ['c', 'b']]
+        """
+        dead = self.metric._rows_of(avoid)
+        u, v = self.metric._query_pairs(self._rows(sources), self._rows(targets))
         if expand:
-            return self._walks(*metric._query_pairs(self._rows(sources), self._rows(targets)), dead)
-        rows, lengths = self.paths(self._rows(sources), self._rows(targets), dead)
-        avoided, listed = (
-            tuple(ids[row] for row in dead),
-            ([x for x in row if x >= 0] for row in rows.tolist()),
-        )
-        return [
-            Path([ids[row] for row in way], length, way, avoided) if way else None
-            for way, length in zip(listed, lengths.tolist(), strict=True)
-        ]
+            return self._walks(u, v, dead)
+        padded_rows, lengths = self.paths(u, v, dead)
+        ids = self.ids
+        avoided = tuple(ids[row] for row in dead)
+        found: list[Path | None] = []
+        for way, length in zip(padded_rows.tolist(), lengths.tolist(), strict=True):
+            rows = [row for row in way if row >= 0]
+            found.append(Path([ids[row] for row in rows], length, rows, avoided) if rows else None)
+        return found
 
     def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Path | None]:
-        """A walk round dead points needs neither a path's relays nor its promise."""
-        any_relays = self.metric._hides_points
-        with (
-            warnings.catch_warnings(action="ignore") if any_relays and len(dead) else nullcontext()
-        ):
+        """Return each pair's walk over the input's own links, round the `dead` rows."""
+        if self.metric._hides_points and len(dead):
+            # A search finds these walks, so neither a path's relays nor its promise matter.
+            with warnings.catch_warnings(action="ignore"):
+                self._dead_rows(dead, u, v)  # it still refuses to avoid an end
+            avoided = NOBODY
+        else:
             avoided = self._dead_rows(dead, u, v)
-        stops, _, lengths = self._index.paths(
-            u, v, NOBODY if any_relays else avoided, self.hops, False
-        )
-        walks = traced(self._index, stops, dead)
-        if len(dead) or not self._index.routes:
-            lengths = walk_lengths(*walks, self.metric._link_weights)
+        stops, _, lengths = self._index.paths(u, v, avoided, self.hops, False)
+        walks, lengths = self._index.expand(stops, lengths, dead)
         return as_paths(self.metric, walks, lengths, stops, dead)
 
     def distances_between(
         self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
     ) -> Weights:
-        """`distances` by ids. With `along`, that second weight of each route in their place."""
+        """Return the lengths of the paths between many pairs of ids or places.
+
+        Args:
+            sources, targets: where each path starts and ends.
+            along: the name of a second weight, to add up along each route in place of its length.
+
+        Returns:
+            A value for each pair, which is infinite if it has no path.
+
+        >>> graph = Graph([0, 1], [1, 2], [1, 2], ids="abc", also={"toll": [5, 4]})
+        >>> build(graph).distances_between(["a"], ["c"])
+        array([3.])
+        >>> build(graph).distances_between(["a"], ["c"], along="toll")
+        array([9.])
+        """
         u, v = self.metric._query_pairs(self._rows(sources), self._rows(targets))
         return self._index.distances(u, v) if along is None else self._along(along).pairs(u, v)
 
     def _along(self, name: str) -> Along:
+        """Return the sums of the named second weight, which are prepared on first use."""
         if not isinstance(name, str):
             raise InputError(f"along must be the name of one second weight, not {name!r}")
         if name not in self._second_weights:
-            self._second_weights[name] = Along(self._index, name)
+            self._second_weights[name] = self._index.along(name)
         return self._second_weights[name]
 
     def _table_blocks(self, u: Rows, v: Rows, along: str | None) -> Iterator[DistanceTable]:
@@ -262,15 +366,27 @@ class Spanner:
     def table(
         self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
     ) -> DistanceTable:
-        """The lengths of the paths from each of these ids to each of those, with a row per source.
+        """Return the lengths of the paths from every source to every target.
 
-        At a stretch above 1 these are the spanner's paths, and not the true distances. With
-        `along`, each cell has that second weight of the route in place of its length.
+        At a stretch above 1 these are the lengths of the spanner's paths, and not true distances.
+
+        Args:
+            sources, targets: ids or places.
+            along: the name of a second weight, to add up along each route in place of its length.
+
+        Returns:
+            An array with a row for each source and a column for each target.
+
+        >>> spanner = build(Points([0, 1, 3], ids="abc"))
+        >>> spanner.table(["a", "b"], ["b", "c"]).tolist()
+        [[1.0, 3.0], [0.0, 2.0]]
         """
         u, v = self._rows(sources), self._rows(targets)
-        table, first = np.empty((len(u), len(v))), 0
+        table = np.empty((len(u), len(v)))
+        first = 0
         for block in self._table_blocks(u, v, along):
-            table[first : (first := first + len(block))] = block
+            table[first : first + len(block)] = block
+            first += len(block)
         return table
 
     def nearest(
@@ -283,20 +399,33 @@ class Spanner:
         direction: str = "to",
         along: str | None = None,
     ) -> list[list[tuple[Id, float]]]:
-        """For each source, the `k` of `among` that it has the shortest paths to, nearest first.
+        """Find, for each source, the candidates to which it has the shortest paths.
 
-        Each is an id and the path's length, which is at most `within`. With k=None there is no
-        limit on their number. At a stretch above 1, the nearest by path may not be truly nearest.
-        With direction="from", the paths lead from each of `among` to the source. With `along`, each
-        id comes with that second weight of its route, and the choice is the same.
+        At a stretch above 1, the nearest by path may not be truly nearest.
 
-        Each place counts, so the id of a point comes once for each of `among` that stands for it.
-        An id that is merely listed twice is one place.
+        Args:
+            sources: the ids or places to search from.
+            among: the candidates. If several places stand for one point, its id can come once for
+                each of them. An id that is merely listed twice is one candidate.
+            k: the most answers for a source, or None for no limit.
+            within: the greatest length of a path that counts.
+            direction: "to" for the paths to the candidates, or "from" for those from them.
+            along: the name of a second weight to give in place of each length. The lengths still
+                decide which are nearest.
+
+        Returns:
+            For each source, a list of ids with their lengths, nearest first.
+
+        >>> spanner = build(Points([0, 1, 3], ids="abc"))
+        >>> spanner.nearest(["b"], ["a", "c"], k=2)
+        [[('a', 1.0), ('c', 2.0)]]
         """
         targets = self._places(among).distinct().rows
         ids = [self.ids[row] for row in targets.tolist()]
         found = self._each_nearest(self._rows(sources), targets, ids, k, within, direction, along)
-        return list(found) if along is None else [[(x[0], x[2]) for x in each] for each in found]
+        if along is None:
+            return list(found)
+        return [[(point, second) for point, _, second in answers] for answers in found]
 
     def _each_nearest(
         self,
@@ -317,10 +446,10 @@ class Spanner:
         k, within = nearest_terms(k, within, len(among))
         targets = Targets(among)
         names = np.fromiter(labels, object, len(labels))
-        backward, done = direction == "from" and self.metric.directed, 0
-        search = self._index.nearest(
-            u, targets.rows, min(k, len(targets.rows)) or 1, within, backward
-        )
+        backward = direction == "from" and self.metric.directed
+        wanted = max(1, min(k, len(targets.rows)))
+        search = self._index.nearest(u, targets.rows, wanted, within, backward)
+        done = 0  # the sources of earlier blocks
         for found, lengths in search:
             source, place, length = targets.places_found(found, lengths, k)
             columns = [names[place].tolist(), length.tolist()]
@@ -335,55 +464,92 @@ class Spanner:
             done += len(found)
 
     def expand(self, path: Path, avoid: Iterable[Id] | None = None) -> Path:
-        """The path as a walk over the input's own links, without a loop, and its true length.
+        """Turn a path into a walk over the input's own links, without a loop.
 
-        With ids to `avoid`, by default those that the path avoids, this is the shortest walk
-        between its ends that passes none of them.
+        Args:
+            path: a path between two of this spanner's points.
+            avoid: the ids that the walk may not pass; by default those that the path avoids. If
+                there are any, the result is the shortest such walk between the path's ends.
+
+        Returns:
+            The walk, as a `Path` with its own length. Its `stops` are the points of `path`.
+
+        Raises:
+            NoPath: if there is no such walk.
+
+        >>> spanner = build(Graph([0, 1], [1, 2], [1, 2], ids="abc"))
+        >>> spanner.expand(spanner.path("a", "c")).ids
+        ['a', 'b', 'c']
         """
         expect(path, Path)
-        metric, stops = self.metric, padded(self.metric, [path])
+        metric = self.metric
+        stops = padded(metric, [path])
         dead = metric._rows_of(path.avoided if avoid is None else avoid)
-        ways = frozen(stops[0, :-1]), frozen(stops[0, 1:])
-        is_joined = not self._index.routes or np.isfinite(self._index.distances(*ways)).all()
-        walks = traced(self._index, stops if is_joined or len(dead) else stops[:0], dead)
+        walks, lengths = self._index.expand_any(stops, dead)
         if not len(walks[1]):
             ends = f"{path.ids[0]!r} and {path.ids[-1]!r}"
             raise NoPath(f"no walk joins {ends}{' round the avoided points' if len(dead) else ''}")
-        (walk,) = as_paths(metric, walks, walk_lengths(*walks, metric._link_weights), stops, dead)
+        (walk,) = as_paths(metric, walks, lengths, stops, dead)
         assert walk is not None
         return replace(walk, stops=path.stops or walk.stops)
 
     def edges(self) -> Edges:
-        """Each edge once: rows u and v, and the true distance from u to v."""
+        """List each of the spanner's edges once.
+
+        Returns:
+            Three arrays: the rows u and v, and the true distance from u to v.
+
+        >>> u, v, weight = build(Points([0, 7])).edges()
+        >>> weight
+        array([7.])
+        """
         arcs = self._index.arcs
         once = ~reverse_duplicates(arcs)
         return owners(arcs.start)[once], arcs.target[once], arcs.weight[once]
 
     def to_scipy(self) -> Any:
-        """The edges as a CSR array, symmetric unless they are directed. A zero weight is stored."""
+        """Return the edges as a sparse matrix.
+
+        Returns:
+            A CSR array, which is symmetric unless the edges are directed. A zero weight is stored.
+
+        >>> build(Points([0, 7])).to_scipy().toarray().tolist()
+        [[0.0, 7.0], [7.0, 0.0]]
+        """
         return sparse_matrix(len(self), *self.edges(), self.metric.directed)
 
     def to_networkx(self) -> Any:
-        """The edges as a NetworkX graph on the ids, with the attribute `weight`."""
+        """Return the edges as a NetworkX graph.
+
+        Returns:
+            A Graph or DiGraph whose nodes are the ids, and whose edges have a `weight`.
+
+        >>> build(Points([0, 7], ids="ab")).to_networkx()["a"]["b"]
+        {'weight': 7.0}
+        """
         return networkx_graph(self.metric, *self.edges())
 
     def _navigate(
         self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = (), legs: bool = True
     ) -> tuple[Rows, Weights, Weights]:
-        """Rows, the weight of each hop if `legs` is set, and lengths. Applications start here."""
+        """Return what `paths` does, and in between the weight of each hop if `legs` is set."""
         first, second = self.metric._query_pairs(u, v)
         dead = self._dead_rows(avoid, first, second)
         return self._index.paths(first, second, dead, self.hops, legs)
 
     def _dead_rows(self, avoid: Any, *batches: Rows) -> Rows:
-        rows = (
-            avoid if isinstance(avoid, np.ndarray) or not isinstance(avoid, Iterable) else [*avoid]
-        )
-        if rows is None or not np.size(rows):
+        """Return the avoided rows, sorted and distinct, and warn if the promise ends with them.
+
+        None of them may be in `batches`, which are the ends of the paths.
+        """
+        if isinstance(avoid, Iterable) and not isinstance(avoid, np.ndarray):
+            avoid = list(avoid)
+        if avoid is None or not np.size(avoid):
             return NOBODY
-        dead = frozen(np.unique(as_rows(rows, len(self), "avoid")))
+        dead = frozen(np.unique(as_rows(avoid, len(self), "avoid")))
         for ends in batches:
-            if len(hit := ends[np.isin(ends, dead)]):
+            hit = ends[np.isin(ends, dead)]
+            if len(hit):
                 raise InputError(f"cannot avoid {self.ids[hit[0]]!r}: it is an end of the path")
         notes = [ONLY_RELAYS] if self.metric._hides_points else []
         if len(dead) > self.faults:
@@ -397,6 +563,7 @@ class Spanner:
 
 
 def nearest_terms(k: int | None, within: float | None, targets: int) -> tuple[int, float]:
+    """Check the arguments of a search among so many targets, and put numbers in place of None."""
     if k is not None and not (isinstance(k, Integral) and k > 0):
         raise InputError(f"k must be a whole number of at least 1, not {k!r}")
     if within is not None and not (isinstance(within, Real) and within >= 0):

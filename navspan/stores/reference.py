@@ -3,19 +3,25 @@
 from functools import lru_cache
 
 from navspan.spanner import Spanner
-from navspan.stores.base import Metadata, outdated, place_of
+from navspan.spanner.provenance import provenance_of
+from navspan.stores.base import Metadata, Store, outdated
 
 
 def refer(
     spanner: Spanner,
     facts: Metadata,
-    location: str,
+    store: Store,
     username: str | None = None,
     database: str | None = None,
 ) -> Spanner:
-    """The password is left out: a worker has its own in NEO4J_PASSWORD."""
-    spanner._reference = reopen, (location, username, database, facts["name"], facts["build"])
-    spanner._lineage = {(place_of(location), facts["name"]): facts["build"]}
+    """Record which stored build a spanner was opened from, and return the spanner.
+
+    The password is left out: a worker has its own in NEO4J_PASSWORD.
+    """
+    name, build = facts["name"], facts["build"]
+    provenance = provenance_of(spanner)
+    provenance.reference = reopen, (store.location, username, database, name, build)
+    provenance.lineage = {(store._place, name): build}
     return spanner
 
 
@@ -23,6 +29,7 @@ def refer(
 def reopen(
     location: str, username: str | None, database: str | None, name: str, build: str
 ) -> Spanner:
+    """Open exactly this build again, or raise StoreError. Pickles call this function by name."""
     from navspan.stores import open_store
 
     with open_store(location, username=username, database=database) as store:

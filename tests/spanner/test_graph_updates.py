@@ -55,6 +55,18 @@ def test_an_update_is_about_as_small_as_a_fresh_build(change, directed, hops):
     )
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_an_ordinary_update_keeps_the_order_of_hubs(directed):
+    u, v, weight = streets(directed)
+    old = navspan.build(Graph(u, v, weight, directed=directed))
+    traffic = np.random.default_rng(1).uniform(1, 1.3, len(u))
+    graph = Graph(u, v, weight * traffic, directed=directed)
+    fresh, update = navspan.build(graph), navspan.build(graph, like=old)
+    top = slice(100)  # whether the last vertices are hubs at all depends on the weights
+    assert not np.array_equal(fresh._index.hubs[top], old._index.hubs[top])
+    assert np.array_equal(update._index.hubs[top], old._index.hubs[top])
+
+
 def test_many_small_updates_do_not_add_up():
     (u, v, weight), rng = streets(False), np.random.default_rng(2)
     spanner = navspan.build(Graph(u, v, weight))

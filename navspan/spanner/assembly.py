@@ -1,0 +1,48 @@
+"""The steps of a build: metric -> tree cover -> index -> Spanner."""
+
+from collections.abc import Callable
+from operator import attrgetter
+
+from navspan.covers import candidate_covers, default_cover, fewer_edges
+from navspan.covers.base import BuildOptions, Cover
+from navspan.hubs.lists import HubLists
+from navspan.index import index_of
+from navspan.metrics import Metric
+from navspan.spanner.spanner import Spanner, SpannerInfo
+from navspan.support.limits import check_edges
+
+
+def assemble(
+    metric: Metric,
+    name: str | None,
+    options: BuildOptions,
+    cost: Callable[[Spanner], int] = attrgetter("edge_count"),
+) -> Spanner:
+    """Make a spanner of each candidate that the named cover offers, and return the cheapest."""
+    if name is None:
+        name = default_cover(metric, options)
+    candidates = candidate_covers(metric, name, options)
+    spanner = min((_spanner_of(metric, name, each, options) for each in candidates), key=cost)
+    check_edges(spanner.edge_count, options.max_edges, fewer_edges(metric, name, options))
+    return spanner
+
+
+def _spanner_of(
+    metric: Metric, name: str, cover: Cover | HubLists, options: BuildOptions
+) -> Spanner:
+    stretch = getattr(cover, "stretch", options.stretch)  # a number of Ramsey trees sets its own
+    index = index_of(metric, cover, stretch, options.hops)
+    check_edges(index.listing_size, options.work_edges, fewer_edges(metric, name, options))
+    degree = index.degrees()
+    terms = SpannerInfo(
+        stretch=stretch,
+        hops=options.hops,
+        faults=options.faults,
+        cover=name,
+        seed=options.seed,
+        edges=int(degree.sum()) // 2,
+        max_degree=int(degree.max()),
+        degree_cap=options.max_degree or 0,
+        absent_relays=None if options.relays is None else [],
+    )
+    return Spanner(metric, index, terms)
