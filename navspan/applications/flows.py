@@ -59,24 +59,47 @@ class MaxFlows:
         self._least = TreeProduct(self.tree, self.tree.weight, "min", hops)
 
     def __call__(self, a: Id, b: Id) -> float:
+        """Return the maximum flow between two vertices.
+
+        Args:
+            a, b: their ids.
+
+        Returns:
+            The value of the flow.
+
+        >>> MaxFlows([0, 1], [1, 2], [3, 2], ids="abc")("a", "c")
+        2.0
+        """
         return self._least(a, b)
 
     def batch(self, u: ArrayLike, v: ArrayLike) -> Weights:
+        """Return the maximum flows between many pairs.
+
+        Args:
+            u, v: the rows at the two ends of each pair.
+
+        Returns:
+            An array with the value of each flow.
+
+        >>> MaxFlows([0, 1], [1, 2], [3, 2]).batch([0, 0], [1, 2])
+        array([3., 2.])
+        """
         return self._least.batch(u, v)
 
 
 def _gomory_hu(
     count: int, u: Rows, v: Rows, capacity: Weights
 ) -> tuple[list[int], list[int], list[float]]:
+    """Return the ends and weights of a tree in which a path's lightest edge is its ends' flow."""
     import networkx
 
     # Rounding can make NetworkX take the wrong side of a cut, so it gets exact integers.
     ratios = [value.as_integer_ratio() for value in capacity.tolist()]
-    scale = max((below for _, below in ratios), default=1)
+    scale = max((denominator for _, denominator in ratios), default=1)
     network = networkx.empty_graph(count)
-    for a, b, (above, below) in zip(u.tolist(), v.tolist(), ratios, strict=True):
+    for a, b, (numerator, denominator) in zip(u.tolist(), v.tolist(), ratios, strict=True):
         before = network.get_edge_data(a, b, {"capacity": 0})["capacity"]
-        network.add_edge(a, b, capacity=before + above * (scale // below))
+        network.add_edge(a, b, capacity=before + numerator * (scale // denominator))
     with progress("maximum flows", count - 1, "cuts") as bar:
 
         def flow(*ends: Any, **settings: Any) -> Any:

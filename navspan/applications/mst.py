@@ -8,10 +8,13 @@ from navspan.spanner import Spanner
 
 
 def minimum_spanning_tree(spanner: Spanner) -> Subgraph:
-    """A spanning forest of spanner edges, at most `stretch` times as heavy as the least one.
+    """Find a spanning forest of spanner edges, at most `stretch` times as heavy as the MST.
 
     Args:
         spanner: whose edges to use. Its metric's exact MST is carried onto it (Theorem 5.5).
+
+    Returns:
+        A `Subgraph` of the kind "mst".
 
     Raises:
         InputError: if that is not a Spanner.

@@ -34,30 +34,37 @@ _IDENTITIES = (0.0, np.inf, -np.inf)
 
 
 class _Identity(Enum):
-    """Unlike a bare object, this is still itself after pickling."""
+    """Marks that no identity was given. Unlike a bare object, it is itself after pickling."""
 
     NONE = "none"
 
 
 def preprocessed(tree: Tree, hops: int, derive: Derive | None = None) -> Preprocessed:
+    """Build the navigator of a tree, for paths of at most `hops` between its required vertices."""
     required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
     return preprocess(tree.parent, required, whole_number("hops", hops, 2, MOST_HOPS), derive)
 
 
 class Factoring:
-    """Each path of a tree as at most k terms, and each term as two earlier ones (see `terms`)."""
+    """Splits each path of a tree into at most k terms, whose products can be computed ahead.
+
+    A *term* is a tree edge, or two earlier terms joined by one of the `steps`. Term t has the
+    *name* 2t, and 2t + 1 when it is walked backwards. See `navspan.trees.terms`.
+    """
 
     def __init__(self, tree: Tree, hops: int, prepared: Preprocessed | None = None) -> None:
-        """Given the tree's navigator, the terms are just its slots, and there are no steps."""
+        """Find the terms. If the tree is already `prepared`, they are its slots, with no steps."""
         expect(tree, Tree)
-        self.tree, self.hops = tree, whole_number("hops", hops, 2, MOST_HOPS)
+        self.tree = tree
+        self.hops = whole_number("hops", hops, 2, MOST_HOPS)
         program = Program(len(tree))
         self._navigator, _, term, slots = prepared or preprocessed(tree, hops, program.derive)
         self._term = 2 * np.arange(slots[-1]) if prepared else term
-        self._root, self.steps = roots(tree.parent), program.steps()
+        self._root = roots(tree.parent)
+        self.steps = program.steps()
 
     def factors(self, u: ArrayLike, v: ArrayLike) -> tuple[Indices, Mask]:
-        """Per pair of rows: the names of its terms, padded with -1, and whether it is connected."""
+        """Return each pair's names of terms, padded with -1, and whether it is connected."""
         first, second = self.tree._query_pairs(u, v)
         joined = self._root[first] == self._root[second]
         second = frozen(np.where(joined, second, first))
@@ -104,7 +111,9 @@ class TreeProduct:
     ) -> None:
         if not callable(op) and op not in _COMPILED:
             raise InputError(f"op must be a function, or sum, min or max, not {op!r}")
-        self._factoring, self._op, self._identity = Factoring(tree, hops), op, identity
+        self._factoring = Factoring(tree, hops)
+        self._op = op
+        self._identity = identity
         if isinstance(values, Mapping | Set) or not isinstance(values, Sized):
             raise InputError(
                 f"values must be a list in the order of the rows, not {type(values).__name__}"
@@ -120,16 +129,32 @@ class TreeProduct:
                 raise InputError("the values must be numbers, but one is NaN")
             _run(steps, self._code, self._floats)
         else:
-            self._named = named = [value for value in values for _ in range(2)]
+            # By name: each term's product, and then its product the other way round.
+            named = [value for value in values for _ in range(2)]
             for first, second in steps.tolist():
-                named += op(named[first], named[second]), op(named[second ^ 1], named[first ^ 1])
+                named.append(op(named[first], named[second]))
+                named.append(op(named[second ^ 1], named[first ^ 1]))
+            self._named = named
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         bare = type(state["_identity"]) is object  # how 0.1 pickled the lack of one
         vars(self).update(state, _identity=_Identity.NONE if bare else state["_identity"])
 
     def __call__(self, a: Id, b: Id) -> Any:
-        """The product from id a to id b. Raises NoPath if they are in different trees."""
+        """Return the product of the values on the path between two vertices.
+
+        Args:
+            a, b: the ids at which the path starts and ends.
+
+        Returns:
+            The product, taken in order from `a` to `b`.
+
+        Raises:
+            NoPath: if they are in different trees.
+
+        >>> TreeProduct(Tree([-1, 0, 0], [0, 1, 1], ids="abc"), [0, 2, 3], "sum")("b", "c")
+        5.0
+        """
         tree = self._factoring.tree
         names, joined = self._factoring.factors(tree.row(a), tree.row(b))
         if not joined[0]:
@@ -138,10 +163,17 @@ class TreeProduct:
         return products.item() if isinstance(products, np.ndarray) else products[0]
 
     def batch(self, u: ArrayLike, v: ArrayLike) -> Any:
-        """The products from rows u[i] to v[i].
+        """Return the products on the paths between many pairs.
 
-        For a compiled op it is an array, with NaN for a pair that is not connected. Otherwise it
-        is a list, with None there.
+        Args:
+            u, v: the rows at which each path starts and ends.
+
+        Returns:
+            For a compiled op an array, with NaN for a pair that is not connected. Otherwise a list,
+            with None there.
+
+        >>> TreeProduct(Tree([-1, 0, 0], [0, 1, 1]), [0, 2, 3], "max").batch([0, 1], [1, 2])
+        array([2., 3.])
         """
         return self._multiply(*self._factoring.factors(u, v))
 
@@ -165,18 +197,26 @@ class TreeProduct:
 def _factor(
     navigator: Navigator, term: Indices, u: Rows, v: Rows, hops: Indices, names: Indices
 ) -> None:
+    """Write the names of the terms on each pair's path. `hops` is room for one path."""
     for i in range(len(u)):
         for j in range(find_path(navigator, u[i], v[i], hops)):
-            names[i, j] = term[hops[j, 1] >> 1] ^ (hops[j, 1] & 1)
+            slot, is_reversed = hops[j, 1] >> 1, hops[j, 1] & 1
+            names[i, j] = term[slot] ^ is_reversed
 
 
 @helper
 def _apply(code: int, x: float, y: float) -> float:
-    return x + y if code == 0 else min(x, y) if code == 1 else max(x, y)
+    """Apply the operation that has the place `code` in _COMPILED."""
+    if code == 0:
+        return x + y
+    if code == 1:
+        return min(x, y)
+    return max(x, y)
 
 
 @kernel
 def _run(steps: Indices, code: int, value: Floats) -> None:
+    """Compute the value of each step's term. The values of the tree's edges come before those."""
     edges = len(value) - len(steps)
     for i in range(len(steps)):
         value[edges + i] = _apply(code, value[steps[i, 0] >> 1], value[steps[i, 1] >> 1])
@@ -184,6 +224,7 @@ def _run(steps: Indices, code: int, value: Floats) -> None:
 
 @kernel
 def _fold_all(names: Indices, value: Floats, code: int, out: Weights) -> None:
+    """Write the product of each row of terms. A row without any keeps what `out` has."""
     for i in range(len(names)):
         for j in range(names.shape[1]):
             if names[i, j] >= 0:

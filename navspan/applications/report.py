@@ -1,5 +1,6 @@
 """What it would take to run a spanner as a network."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from navspan.support.arrays import Counts, Floats, Rows
 from navspan.support.progress import progress
 
 _PAIRS = 10_000_000
+_PAIRS_AT_ONCE = 500_000
 _BUSIEST = 5
 
 
@@ -49,18 +51,28 @@ class Report:
     loads: Floats = field(repr=False, compare=False)
 
     def info(self) -> dict[str, Any]:
-        """All but the two arrays."""
+        """Return the figures as plain values.
+
+        Returns:
+            A dict of every field but the arrays `degrees` and `loads`.
+
+        >>> report(build(Points([0, 1, 2]))).info()["points"]
+        3
+        """
         return {key: x for key, x in vars(self).items() if not isinstance(x, np.ndarray)}
 
 
 def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
-    """The links, loads, length and stretch of a spanner, with the same traffic between all pairs.
+    """Measure a spanner's links, loads, length and stretch, with equal traffic for all pairs.
 
     Args:
         spanner: the network.
         pairs: with more pairs than this, it follows those from enough random sources to make that
             many. The default is 10 million.
         seed: for that sample.
+
+    Returns:
+        A `Report` of those figures.
 
     Raises:
         InputError: if an argument is of the wrong kind.
@@ -77,7 +89,8 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
     )
     u, v, weight = spanner.edges()
     degrees = np.bincount(u, minlength=len(spanner)) + np.bincount(v, minlength=len(spanner))
-    least, loads = spanner.metric._spanning_forest[2].sum(), traffic.passing / max(traffic.pairs, 1)
+    least = spanner.metric._spanning_forest[2].sum()
+    loads = traffic.passing / max(traffic.pairs, 1)
     busiest = [row for row in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist() if loads[row]]
     return Report(
         points=len(spanner),
@@ -86,7 +99,7 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
         max_degree=int(degrees.max()),
         total_length=float(weight.sum()),
         lightness=float(weight.sum() / least) if least else 1.0,
-        pairs=traffic.pairs // (2 if traffic.exhaustive else 1),
+        pairs=traffic.pairs // 2 if traffic.exhaustive else traffic.pairs,
         exhaustive=traffic.exhaustive,
         mean_stretch=traffic.stretch / traffic.apart if traffic.apart else 1.0,
         worst_stretch=traffic.worst if traffic.apart else 1.0,
@@ -101,15 +114,20 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
 
 
 class _Traffic:
-    """Sums over the ordered pairs from some sources. Those that are `apart` have a stretch."""
+    """Follows the paths from some sources to all points, and keeps sums over those pairs."""
 
     def __init__(self, spanner: Spanner, budget: int, seed: int) -> None:
-        self.pairs, self.apart, self.stretch, self.worst = 0, 0, 0.0, 0.0
-        self.passing, rows = np.zeros(len(spanner), np.int64), spanner.metric._required_rows()
+        self.pairs = 0  # those that are connected
+        self.apart = 0  # those at a distance above zero, which alone have a stretch
+        self.stretch = 0.0  # the sum over those
+        self.worst = 0.0
+        self.passing = np.zeros(len(spanner), np.int64)  # the paths that each point relays
+        rows = spanner.metric._required_rows()
         self.exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
         sources = np.random.default_rng(seed).permutation(rows)
-        sources = sources if self.exhaustive else sources[: -(-budget // len(rows))]
-        step = max(1, 500_000 // len(rows))
+        if not self.exhaustive:
+            sources = sources[: math.ceil(budget / len(rows))]
+        step = max(1, _PAIRS_AT_ONCE // len(rows))
         with progress("report", len(sources), "sources") as bar:
             for first in range(0, len(sources), step):
                 self._add(spanner, sources[first : first + step], rows)
@@ -121,8 +139,10 @@ class _Traffic:
             np.repeat(sources, len(targets)), np.tile(targets, len(sources))
         )
         self.pairs += int(np.count_nonzero(rows[:, 1] >= 0))
-        self.passing += np.bincount(rows[:, 1:-1][rows[:, 2:] >= 0], minlength=len(spanner))
+        relays = rows[:, 1:-1][rows[:, 2:] >= 0]  # the points with one before and one after
+        self.passing += np.bincount(relays, minlength=len(spanner))
         apart = (true > 0) & (true < np.inf)
         stretch = length[apart] / true[apart]
-        self.apart, self.stretch = self.apart + len(stretch), self.stretch + float(stretch.sum())
+        self.apart += len(stretch)
+        self.stretch += float(stretch.sum())
         self.worst = max(self.worst, float(stretch.max(initial=0)))

@@ -27,13 +27,16 @@ from navspan.support.jit import kernel
 
 
 def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgraph:
-    """A tree that is nearly an SPT and nearly an MST (Khuller, Raghavachari and Young).
+    """Find a tree that is nearly an SPT and nearly an MST (Khuller, Raghavachari and Young).
 
     Args:
         spanner: whose edges to use. Call its stretch t.
         root: an id. Any other component gets a tree from its first point.
         alpha: each depth is at most alpha * t times the true distance, and the weight is at most
             (1 + 2 / (alpha - 1)) * t times the MST's.
+
+    Returns:
+        A `Subgraph` of the kind "slt", in whose edges u is the parent of v.
 
     Raises:
         InputError: if alpha is not above 1, or no point has that id.
@@ -56,7 +59,8 @@ def shallow_light_tree(spanner: Spanner, root: Id, alpha: float = 2.0) -> Subgra
     # The weight bound charges each graft to the tour of the MST, which starts at a source.
     order = preorder(parent)
     order = order[roots(parent)[order] == source[order]]
-    tree, stack = only_roots(source), np.empty(len(spanner), np.int32)
+    tree = only_roots(source)
+    stack = np.empty(len(spanner), np.int32)
     _tour(parent, weight, order, shallow, float(alpha), tree, stack)
     return as_subgraph(spanner, "slt", {"root": root, "alpha": float(alpha)}, tree, source)
 
@@ -84,6 +88,8 @@ def _tour(
         if tree.bound[v] > alpha * shallow.bound[v]:
             size = 0
             while tree.bound[v] > shallow.bound[v]:
-                stack[size], v, size = v, shallow.parent[v], size + 1
+                stack[size] = v
+                size += 1
+                v = shallow.parent[v]
             for i in range(size - 1, -1, -1):
                 relax_edge(tree, shallow.parent[stack[i]], stack[i], shallow.weight[stack[i]])

@@ -24,6 +24,9 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
         spanner: whose edges to use.
         u, v: the rows at the two ends of each edge.
 
+    Returns:
+        A `Subgraph` of the kind "sparsified", with each edge of those paths once.
+
     Raises:
         InputError: for a row out of range, or an edge between two components.
 
@@ -46,6 +49,7 @@ def sparsify(spanner: Spanner, u: ArrayLike, v: ArrayLike) -> Subgraph:
 
 
 def union_of_paths(spanner: Spanner, u: Rows, v: Rows) -> tuple[Edges, Weights]:
+    """Return the distinct edges on these pairs' paths, and the length of each path."""
     rows, legs, length = spanner._navigate(u, v)
     hop = rows[:, 1:] >= 0
     return distinct_edges(rows[:, :-1][hop], rows[:, 1:][hop], legs[hop]), length

@@ -21,16 +21,19 @@ from navspan.support.jit import helper, kernel
 class GrowingTree(NamedTuple):
     parent: Indices
     weight: Weights
-    bound: Weights  # on the depth, which falls unseen when an ancestor finds a shorter way
+    bound: Weights  # at least the depth: it stays as it is when an ancestor finds a shorter way
 
 
 def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
-    """A tree of spanner edges in which each depth is within the stretch (Algorithm 3).
+    """Find a tree of spanner edges in which each depth is within the stretch (Algorithm 3).
 
     Args:
         spanner: whose edges to use.
         root: an id. Any other component gets a tree from its first point. In a directed graph the
             tree has just what the root can reach.
+
+    Returns:
+        A `Subgraph` of the kind "spt", in whose edges u is the parent of v.
 
     Raises:
         UnknownName: if no point has that id.
@@ -46,14 +49,19 @@ def shortest_path_tree(spanner: Spanner, root: Id) -> Subgraph:
 
 
 def component_roots(spanner: Spanner, root: Id) -> Rows:
-    """For each point, the root of its component: itself if that has no required point."""
+    """Return each point's root: `root` in its component, and elsewhere the first required point.
+
+    A point whose component has no required point is its own root.
+    """
     expect(spanner, Spanner)
-    metric, row = spanner.metric, spanner.metric.row(root)
-    metric._query_pairs(row, row)
+    metric = spanner.metric
+    row = metric.row(root)
+    metric._query_pairs(row, row)  # it refuses a Steiner vertex
     if metric.directed:  # what the root cannot reach stays alone
         everyone = np.arange(len(metric))
         return np.where(spanner.distances(row, everyone) < np.inf, row, everyone)
-    component, required = metric._components(), metric._required_rows()
+    component = metric._components()
+    required = metric._required_rows()
     first = np.full(len(metric), len(metric))
     np.minimum.at(first, component[required], required)
     first[component[row]] = row
@@ -61,12 +69,15 @@ def component_roots(spanner: Spanner, root: Id) -> Rows:
 
 
 def only_roots(source: Rows) -> GrowingTree:
+    """Return a forest without edges, in which only the roots have been reached."""
     bound = np.where(source == np.arange(len(source)), 0.0, np.inf)
     return GrowingTree(np.full(len(source), -1, np.int32), np.zeros(len(source)), bound)
 
 
 def tree_of_paths(spanner: Spanner, source: Rows) -> GrowingTree:
-    required, tree = spanner.metric._required_rows(), only_roots(source)
+    """Grow a forest by relaxing the edges of the path from each point's root to that point."""
+    required = spanner.metric._required_rows()
+    tree = only_roots(source)
     rows, legs, _ = spanner._navigate(source[required], required)
     _relax_paths(rows, legs, tree)
     return tree
@@ -75,9 +86,12 @@ def tree_of_paths(spanner: Spanner, source: Rows) -> GrowingTree:
 def as_subgraph(
     spanner: Spanner, kind: str, parameters: dict[str, Any], tree: GrowingTree, source: Rows
 ) -> Subgraph:
-    metric, child = spanner.metric, places(tree.parent >= 0)
+    """Return a grown forest as a Subgraph, with its stretch as measured from the roots."""
+    metric = spanner.metric
+    child = places(tree.parent >= 0)
     required = metric._required_rows()
-    depth, true = depths(tree.parent, tree.weight), metric._root_distances(source)
+    depth = depths(tree.parent, tree.weight)
+    true = metric._root_distances(source)
     parameters["root"] = metric.ids[metric.row(parameters["root"])]
     edges = tree.parent[child], child, tree.weight[child]
     stretch = worst_ratio(depth[required], true[required])
@@ -86,8 +100,11 @@ def as_subgraph(
 
 @helper
 def relax_edge(tree: GrowingTree, u: int, v: int, weight: float) -> None:
+    """Make u the parent of v if that lowers the bound on v's depth."""
     if tree.bound[u] + weight < tree.bound[v]:
-        tree.parent[v], tree.weight[v], tree.bound[v] = u, weight, tree.bound[u] + weight
+        tree.parent[v] = u
+        tree.weight[v] = weight
+        tree.bound[v] = tree.bound[u] + weight
 
 
 @kernel

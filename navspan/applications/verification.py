@@ -54,7 +54,8 @@ class MstVerifier:
         if method not in ("sort", "komlos"):
             raise InputError(f"method must be sort or komlos, not {method!r}")
         expect(tree, Tree)
-        self._tree, child = tree, tree.edges()[0]
+        self._tree = tree
+        child = tree.edges()[0]
         self._weights: Any = tree.weight if weights is None else weights
         if len(self._weights) != len(tree):
             raise InputError(f"there are {len(tree)} vertices but {len(self._weights)} weights")
@@ -72,7 +73,22 @@ class MstVerifier:
         self._top_rank = TreeProduct(tree, rank, "max", hops, identity=-1)
 
     def heaviest(self, a: Id, b: Id) -> tuple[Id, Id, Any] | None:
-        """The ends and weight of the heaviest edge between two ids; None if they are one."""
+        """Find the heaviest edge on the tree's path between two vertices.
+
+        Args:
+            a, b: their ids.
+
+        Returns:
+            The edge's child, parent and weight, or None if `a` and `b` are the same vertex.
+
+        Raises:
+            NoPath: if they are in different trees.
+
+        >>> verifier = MstVerifier(Tree([-1, 0, 1], [0, 5, 2], ids="abc"))
+        >>> child, parent, weight = verifier.heaviest("a", "c")
+        >>> child, parent, float(weight)
+        ('b', 'a', 5.0)
+        """
         ids = self._tree.ids
         (child,), (joined,) = self._heaviest_rows(self._tree.row(a), self._tree.row(b))
         if not joined:
@@ -82,7 +98,19 @@ class MstVerifier:
         return ids[child], ids[self._tree.parent[child]], self._weights[child]
 
     def improves(self, a: Id, b: Id, weight: Any) -> bool:
-        """Whether the edge is lighter than one on the tree's path, or joins two of its trees."""
+        """Say whether a new edge would belong in the minimum spanning forest.
+
+        Args:
+            a, b: the ids at its ends.
+            weight: its weight.
+
+        Returns:
+            True if it is lighter than an edge on the tree's path, or joins two of the trees.
+
+        >>> verifier = MstVerifier(Tree([-1, 0, 1], [0, 5, 2], ids="abc"))
+        >>> verifier.improves("a", "c", 4), verifier.improves("a", "c", 5)
+        (True, False)
+        """
         try:
             heaviest = self.heaviest(a, b)
         except NoPath:
@@ -90,14 +118,30 @@ class MstVerifier:
         return heaviest is not None and bool(_plain(weight) < _plain(heaviest[2]))
 
     def batch(self, u: ArrayLike, v: ArrayLike, weight: ArrayLike) -> Mask:
-        """`improves` for each edge between rows u[i] and v[i], on numeric weights."""
-        (child, joined), given = self._heaviest_rows(u, v), _exact(weight, "weight")
-        if given.shape != child.shape or (given != given).any():
+        """Say for each of many new edges whether it `improves` the tree.
+
+        Args:
+            u, v: the rows at the two ends of each edge.
+            weight: a number for each edge.
+
+        Returns:
+            An array of booleans.
+
+        >>> verifier = MstVerifier(Tree([-1, 0, 1], [0, 5, 2], ids="abc"))
+        >>> verifier.batch([0, 0], [2, 2], [4, 5]).tolist()
+        [True, False]
+        """
+        child, joined = self._heaviest_rows(u, v)
+        given = _exact(weight, "weight")
+        is_nan = given != given  # np.isnan does not take Python's numbers
+        if given.shape != child.shape or is_nan.any():
             raise InputError(f"expected {len(child)} weights, none of them NaN")
-        return ~joined | (given < np.append(_exact(self._weights, "weights"), -np.inf)[child])
+        # A path without edges has the child -1, which picks the -inf at the end.
+        heaviest = np.append(_exact(self._weights, "weights"), -np.inf)[child]
+        return ~joined | (given < heaviest)
 
     def _heaviest_rows(self, u: ArrayLike, v: ArrayLike) -> tuple[Rows, Mask]:
-        """Per pair: the lower end of its heaviest edge or -1, and whether it is connected."""
+        """Return the lower end of each pair's heaviest edge or -1, and whether it is connected."""
         if self._maxima is None:
             rank = self._top_rank.batch(u, v)
             child = np.full(len(rank), -1)
@@ -109,7 +153,7 @@ class MstVerifier:
 
 
 def _exact(values: Any, what: str) -> Array:
-    """Floats where they lose nothing, and otherwise Python's numbers, which compare exactly."""
+    """Return floats if they lose nothing, and otherwise Python's numbers, which compare exactly."""
     floats = as_floats(values, what)
     if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize <= 8:
         return floats
@@ -118,5 +162,5 @@ def _exact(values: Any, what: str) -> Array:
 
 
 def _plain(value: Any) -> Any:
-    """numpy would round an integer to compare it with a float."""
+    """Turn a numpy number into Python's, since numpy rounds an integer to compare it to a float."""
     return value.item() if isinstance(value, np.generic) else value

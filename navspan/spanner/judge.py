@@ -26,6 +26,8 @@ BREACHES = (
 
 
 class Promise(NamedTuple):
+    """What each path is judged against. `relay` marks the points that may be inner points."""
+
     edges: Adjacency
     stretch: float
     hops: int
@@ -44,13 +46,16 @@ def judge_paths(
     length: Weights,
     verdict: Counts,
 ) -> tuple[float, int]:
-    """Return the worst stretch and the most hops."""
+    """Write a verdict on each pair's path, and return the worst stretch and the most hops."""
     worst, most = 1.0, 0
     for i in range(len(u)):
-        if rows[i, 0] < 0 or true[i] == np.inf:
-            verdict[i] = (rows[i, 0] < 0) != (true[i] == np.inf)
+        has_no_path = rows[i, 0] < 0
+        is_apart = true[i] == np.inf
+        if has_no_path or is_apart:
+            verdict[i] = 0 if has_no_path == is_apart else 1  # the first of BREACHES
             continue
         hops, total, avoided, barred = _follow(promise, dead, rows, i)
+        # The rest of BREACHES, in their order.
         found = (
             rows[i, 0] != u[i] or rows[i, hops] != v[i],
             hops > promise.hops,
@@ -64,13 +69,21 @@ def judge_paths(
         verdict[i] = 0
         for bit in range(len(found)):
             verdict[i] |= found[bit] << (bit + 1)
-        worst, most = max(worst, length[i] / true[i] if true[i] else 1.0), max(most, hops)
+        if true[i]:
+            worst = max(worst, length[i] / true[i])
+        most = max(most, hops)
     return worst, most
 
 
 @helper
 def _follow(promise: Promise, dead: Rows, rows: Rows, i: int) -> tuple[int, float, bool, bool]:
-    hops, total, avoided, barred = 0, 0.0, False, False
+    """Walk along path i, and return its hops, the sum of its edges and two faults.
+
+    The sum is NaN if a hop is no edge. The faults are that it meets a dead point, and that it
+    passes a point which may not relay.
+    """
+    hops, total = 0, 0.0
+    avoided = barred = False
     while hops + 1 < rows.shape[1] and rows[i, hops + 1] >= 0:
         barred |= hops > 0 and not promise.relay[rows[i, hops]]
         total += edge_weight(promise.edges, rows[i, hops], rows[i, hops + 1])
@@ -83,12 +96,19 @@ def _follow(promise: Promise, dead: Rows, rows: Rows, i: int) -> tuple[int, floa
 def count_relays(
     promise: Promise, arcs: Adjacency, u: Rows, v: Rows, true: Weights, enough: int, found: Counts
 ) -> None:
-    """The hubs of both ends that keep a pair within the stretch. An edge between them is enough."""
+    """Count, up to `enough`, the common neighbours that keep each pair within the stretch.
+
+    A pair needs none if it is not connected or has an edge of its own, so it gets `enough`.
+    """
     for i in range(len(u)):
         bound = promise.stretch * ROUNDING * true[i]
-        found[i] = enough * (true[i] == np.inf or edge_weight(arcs, u[i], v[i]) <= bound)
+        if true[i] == np.inf or edge_weight(arcs, u[i], v[i]) <= bound:
+            found[i] = enough
+            continue
+        found[i] = 0
         a, b = arcs.start[u[i]], arcs.start[v[i]]
         while found[i] < enough and a < arcs.start[u[i] + 1] and b < arcs.start[v[i] + 1]:
             x, y = arcs.target[a], arcs.target[b]
+            # This merge is the inner loop of a check with faults, so it steps without branches.
             found[i] += x == y and promise.relay[x] and arcs.weight[a] + arcs.weight[b] <= bound
             a, b = a + (x <= y), b + (y <= x)

@@ -9,7 +9,7 @@ from navspan.support.notebooks import html_table
 
 
 class _LateRows:
-    """A list of its rows costs as much as finding a route, so it is made when it is first read."""
+    """Lets a path make its list of rows on first use, which costs as much as finding a route."""
 
     __slots__ = ("_packed",)
 
@@ -17,7 +17,7 @@ class _LateRows:
         self._packed = rows
         delattr(self, "rows")
 
-    if not TYPE_CHECKING:  # which would then take any name for a member
+    if not TYPE_CHECKING:  # a type checker that saw this would accept any attribute
 
         def __getattr__(self, name: str) -> list[int]:
             if name != "rows":
@@ -49,7 +49,7 @@ class Path(_LateRows):
     stops: tuple[Id, ...] = field(default=(), compare=False, repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """A pickle of 0.1 lacks the last two fields."""
+        """Restore a pickle. One of 0.1 lacks the last two fields."""
         for name, value in {"avoided": (), "stops": (), **state[1]}.items():
             setattr(self, name, value)
 
@@ -59,17 +59,28 @@ class Path(_LateRows):
 
     @property
     def hops(self) -> int:
+        """The number of its edges.
+
+        >>> build(Points([0, 7])).path(0, 1).hops
+        1
+        """
         return len(self.ids) - 1
 
     @property
     def expanded(self) -> bool:
-        """Whether its edges are the input's own links, and not the spanner's."""
+        """Whether its edges are the input's own links, and not the spanner's.
+
+        >>> spanner = build(Graph([0], [1], [7]))
+        >>> spanner.expand(spanner.path(0, 1)).expanded
+        True
+        """
         return bool(self.stops)
 
 
 def long_path(
     ids: list[Id], length: float, rows: Rows, avoided: tuple[Id, ...], stops: tuple[Id, ...]
 ) -> Path:
+    """Return a Path whose `rows` stay an array until they are first read."""
     path = Path(ids, length, [], avoided, stops)
     path._defer(rows)  # noqa: SLF001
     return path

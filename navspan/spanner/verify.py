@@ -1,5 +1,6 @@
 """The promise, checked from its definition against distances that the spanner had no part in."""
 
+import math
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ _PAIRS = 40_000_000  # checked by default; fewer where each query has many trees
 _MOST_LISTED = 30_000_000  # edges
 _BLOCK = 100_000  # targets, where that is passed
 _FAULT_TRIALS = 300
+_PAIRS_AT_ONCE = 500_000
 
 
 @dataclass
@@ -50,6 +52,11 @@ class CheckReport:
 
     @property
     def ok(self) -> bool:
+        """Whether no breach was found.
+
+        >>> check(build(Points([0, 1, 2]))).ok
+        True
+        """
         return not self.breaches
 
 
@@ -65,6 +72,9 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
             many. The default is 40 million, or fewer where queries are slow.
         seed: for that sample.
 
+    Returns:
+        A `CheckReport`, which is `ok` if no breach was found.
+
     Raises:
         InputError: if an argument is of the wrong kind. A breach is reported, and not raised.
 
@@ -76,24 +86,17 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     rows = rng.permutation(spanner.metric._required_rows())
-    budget = int(_PAIRS / spanner._index.query_cost)
-    budget = budget if pairs is None else whole_number("pairs", pairs, 1)
-    directed = spanner.metric.directed
-    exhaustive = len(rows) * (len(rows) - 1) // (1 if directed else 2) <= budget
-    sources = rows if exhaustive else rows[: -(-budget // len(rows))]
+    if pairs is None:
+        budget = int(_PAIRS / spanner._index.query_cost)
+    else:
+        budget = whole_number("pairs", pairs, 1)
+    all_pairs = len(rows) * (len(rows) - 1)
+    if not spanner.metric.directed:
+        all_pairs //= 2
+    exhaustive = all_pairs <= budget
+    sources = rows if exhaustive else rows[: math.ceil(budget / len(rows))]
     checker = _Checker(spanner, CheckReport(exhaustive=exhaustive, sources=len(sources)))
-    place = np.full(len(spanner), -1)
-    place[rows] = np.arange(len(rows))
-    with progress("check", len(sources) * len(spanner), "pairs") as bar:
-        for targets in checker.blocks:
-            checker.focus(sources, targets)
-            for first in range(0, len(sources), step := max(1, 500_000 // len(targets))):
-                some = sources[first : first + step]
-                partners = (np.not_equal if directed else np.greater)(
-                    place[targets], place[some, None]
-                )
-                checker.sweep(some, targets, partners & (place[targets] >= 0))
-                bar.update(partners.size)
+    checker.check_pairs(sources, rows)
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
             checker.kill_relays(*rng.choice(rows, 2, replace=False))
@@ -101,55 +104,86 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
 
 
 class _Checker:
+    """Asks a spanner for paths, and collects in a report how they breach its promise."""
+
     def __init__(self, spanner: Spanner, report: CheckReport) -> None:
-        self.spanner, self.report = spanner, report
+        self.spanner = spanner
+        self.report = report
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         # An index that can give more hops than are promised needs the room to show them.
-        room, self.asked = spanner._index.most_hops, spanner
+        room = spanner._index.most_hops
+        self.asked = spanner
         if room > spanner.hops:
             self.asked = Spanner(spanner.metric, spanner._index, spanner._terms._replace(hops=room))
         report.faults_sampled = bool(spanner.faults) and room > 2
-        pieces = -(-len(spanner) // _BLOCK) if spanner.edge_count > _MOST_LISTED else 1
+        # The edges of a huge spanner are listed for one block of targets at a time.
+        pieces = math.ceil(len(spanner) / _BLOCK) if spanner.edge_count > _MOST_LISTED else 1
         self.blocks = np.array_split(np.arange(len(spanner), dtype=np.int32), pieces)
         if pieces > 1:
-            self._count(spanner._index.degrees())
+            self._check_degrees(spanner._index.degrees())
         else:
             edges = spanner.edges()
-            self._count(degree := np.bincount(np.concatenate(edges[:2]), minlength=len(spanner)))
-            self._know(_from_lesser_end(degree, edges, spanner.metric.directed))
-            self._know_arcs(spanner._index.arcs)
+            degree = np.bincount(np.concatenate(edges[:2]), minlength=len(spanner))
+            self._check_degrees(degree)
+            self._set_edges(_from_lesser_end(degree, edges, spanner.metric.directed))
+            self._set_arcs(spanner._index.arcs)
 
-    def _count(self, degree: Counts) -> None:
-        spanner, breaches = self.spanner, self.report.breaches
-        if (count := degree.sum() // 2) != spanner.edge_count:
+    def check_pairs(self, sources: Rows, rows: Rows) -> None:
+        """Check each pair of a source and one of `rows` once. The sources are the first rows."""
+        place = np.full(len(self.spanner), -1)  # in `rows`, which lack the Steiner vertices
+        place[rows] = np.arange(len(rows))
+        with progress("check", len(sources) * len(self.spanner), "pairs") as bar:
+            for targets in self.blocks:
+                self._focus(sources, targets)
+                step = max(1, _PAIRS_AT_ONCE // len(targets))
+                for first in range(0, len(sources), step):
+                    some = sources[first : first + step]
+                    if self.spanner.metric.directed:
+                        partners = (place[targets] != place[some, None]) & (place[targets] >= 0)
+                    else:
+                        partners = place[targets] > place[some, None]
+                    self._sweep(some, targets, partners)
+                    bar.update(partners.size)
+
+    def _check_degrees(self, degree: Counts) -> None:
+        """Compare the number of edges, and the most at one point, with what the spanner states."""
+        spanner = self.spanner
+        breaches = self.report.breaches
+        count = degree.sum() // 2
+        if count != spanner.edge_count:
             breaches.append(f"it has {count:,} edges, not {spanner.edge_count:,}")
-        if 0 < (cap := spanner._terms.degree_cap) < degree.max():
+        cap = spanner._terms.degree_cap
+        if cap and degree.max() > cap:
             busiest = spanner.ids[int(degree.argmax())]
             breaches.append(f"{busiest!r} has {degree.max():,} edges, over the cap of {cap:,}")
 
-    def _know(self, edges: Adjacency) -> None:
-        spanner, tail = self.spanner, owners(edges.start)
-        terms = spanner.stretch, spanner.hops, spanner._may_relay, not spanner.metric.measured
-        self.promise = Promise(edges, *terms)
+    def _set_edges(self, edges: Adjacency) -> None:
+        """Take these for the edges that paths may use, and note any that is listed twice."""
+        spanner = self.spanner
+        self.promise = Promise(
+            edges, spanner.stretch, spanner.hops, spanner._may_relay, not spanner.metric.measured
+        )
+        tail = owners(edges.start)
         twice = (np.diff(tail) == 0) & (np.diff(edges.target) == 0)
         self._note("an edge is listed twice", twice, tail, edges.target)
 
-    def focus(self, u: Rows, v: Rows) -> None:
-        """Of a huge spanner, only the edges that the ends in hand can need are listed."""
+    def _focus(self, u: Rows, v: Rows) -> None:
+        """List the edges that paths between these ends can need, unless all are listed already."""
         if len(self.blocks) > 1:
-            self._know(arcs := self.spanner._index.arcs_from(np.union1d(u, v)))
-            self._know_arcs(arcs)
+            arcs = self.spanner._index.arcs_from(np.union1d(u, v))
+            self._set_edges(arcs)
+            self._set_arcs(arcs)
 
-    def _know_arcs(self, arcs: Adjacency) -> None:
-        """Those by which relays are counted, with NaN for the weight of one that is no edge."""
+    def _set_arcs(self, arcs: Adjacency) -> None:
+        """Take these for the arcs by which relays are counted. One that is no edge weighs NaN."""
         self.arcs = None
         if self.spanner.faults and not self.report.faults_sampled:
             weight = edge_weights(self.promise.edges, owners(arcs.start), arcs.target)
             self.arcs = arcs._replace(weight=frozen(weight))
 
-    def sweep(self, sources: Rows, targets: Rows, partners: Mask) -> None:
-        """Each source's edges to the targets, and its pairs with those that its row marks."""
+    def _sweep(self, sources: Rows, targets: Rows, partners: Mask) -> None:
+        """Check the edges from sources to targets, and the pairs that `partners` marks."""
         metric = self.spanner.metric
         true = metric._distances_from(sources, targets).ravel()
         u, v = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
@@ -161,7 +195,8 @@ class _Checker:
         asked = partners.ravel()
         steiner = False if metric.required is None else ~metric.required[v[edge]]
         self.report.edges_weighed += int(np.count_nonzero(asked[edge] | steiner))
-        u, v, true = frozen(u[asked], np.int32), frozen(v[asked], np.int32), true[asked]
+        u, v = frozen(u[asked], np.int32), frozen(v[asked], np.int32)
+        true = true[asked]
         self._judge(u, v, true, [])
         if not metric.directed:
             self._judge(v, u, true, [])
@@ -170,10 +205,11 @@ class _Checker:
         self.report.pairs += len(v)
 
     def kill_relays(self, a: int, b: int) -> None:
+        """For each fault, also avoid the first relay from a to b, and judge the new path."""
         dead: list[int] = []
         u, v = frozen([a], np.int32), frozen([b], np.int32)
         true = self.spanner.metric.distances(u, v)
-        self.focus(u, v)
+        self._focus(u, v)
         with warnings.catch_warnings(action="ignore", category=NavspanWarning):
             for _ in range(self.spanner.faults):
                 path = self.asked.paths(u, v, dead)[0][0]
@@ -183,30 +219,43 @@ class _Checker:
         self.report.fault_trials += 1
 
     def _judge(self, u: Rows, v: Rows, true: Weights, dead: list[int]) -> None:
+        """Ask for these pairs' paths round the dead, and note their breaches."""
         rows, length = self.asked.paths(u, v, dead)
-        verdict, extremes = np.empty(len(u), np.int32), []
-        known = self.promise, frozen(sorted(dead), np.int32)
+        dead_rows = frozen(sorted(dead), np.int32)
+        verdict = np.empty(len(u), np.int32)
+        extremes = []
 
-        def work(i: slice) -> None:
+        def judge(i: slice) -> None:
             extremes.append(
-                judge_paths(*known, u[i], v[i], true[i], rows[i], length[i], verdict[i])
+                judge_paths(
+                    self.promise, dead_rows, u[i], v[i], true[i], rows[i], length[i], verdict[i]
+                )
             )
 
-        in_slices(len(u), work)
-        for bit, breach in enumerate(BREACHES if verdict.any() else ()):
-            self._note(breach, verdict & (1 << bit) > 0, u, v)
-        self.report.worst_stretch = max(self.report.worst_stretch, *(x for x, _ in extremes))
-        self.report.most_hops = max(self.report.most_hops, *(x for _, x in extremes))
+        in_slices(len(u), judge)
+        if verdict.any():
+            for bit, breach in enumerate(BREACHES):
+                self._note(breach, (verdict & (1 << bit)) > 0, u, v)
+        for stretch, hops in extremes:
+            self.report.worst_stretch = max(self.report.worst_stretch, stretch)
+            self.report.most_hops = max(self.report.most_hops, hops)
 
     def _count_relays(self, arcs: Adjacency, u: Rows, v: Rows, true: Weights) -> None:
-        found, enough = np.empty(len(u), np.int32), self.spanner.faults + 1
-        known = self.promise, arcs
-        in_slices(len(u), lambda i: count_relays(*known, u[i], v[i], true[i], enough, found[i]))
+        """Note the pairs whose good relays could all fail at once."""
+        enough = self.spanner.faults + 1
+        found = np.empty(len(u), np.int32)
+
+        def count(i: slice) -> None:
+            count_relays(self.promise, arcs, u[i], v[i], true[i], enough, found[i])
+
+        in_slices(len(u), count)
         self._note("a pair has too few good relays for the faults", found < enough, u, v)
 
     def _note(self, breach: str, bad: Mask, u: Rows, v: Rows) -> None:
+        """Count the pairs that `bad` marks under a breach, and keep the first as its example."""
         if bad.any():
-            ids, first = self.spanner.ids, bad.argmax()
+            ids = self.spanner.ids
+            first = bad.argmax()
             self.counts[breach] += int(bad.sum())
             self.examples.setdefault(breach, f"{ids[u[first]]!r} to {ids[v[first]]!r}")
 
@@ -221,11 +270,12 @@ class _Checker:
 
 
 def _from_lesser_end(degree: Counts, edges: Edges, directed: bool) -> Adjacency:
-    """Each edge in the list of its end of lower degree, so that no list is long to search."""
+    """List each edge at its end of lower degree, so that no list is long to search."""
     u, v, weight = edges
     rank = np.argsort(np.argsort(degree))
     turned = (rank[u] > rank[v]) & (not directed)
     tail, head = np.where(turned, v, u), np.where(turned, u, v)
-    order = np.argsort(tail.astype(np.int64) << 32 | head, kind="stable")
+    tail_then_head = (tail.astype(np.int64) << 32) | head
+    order = np.argsort(tail_then_head, kind="stable")
     start = starts(np.bincount(tail, minlength=len(degree)))
     return Adjacency(frozen(start), frozen(head[order], np.int32), frozen(weight[order]), directed)
