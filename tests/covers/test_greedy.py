@@ -73,6 +73,15 @@ def test_a_cap_is_met_or_refused_with_one_that_can_be(shape, hops, faults):
         assert keeps_promise(spanner)
 
 
+def test_a_cap_that_does_not_bind_costs_no_edges():
+    """Above 1,000 points, only a loose cap lets the design of few edges be tried."""
+    points = inputs.points("uniform", 1001)
+    free = navspan.build(points, hops=4, cover="greedy")
+    capped = navspan.build(points, hops=4, max_degree=999)
+    assert degrees(free).max() < 999
+    assert capped.edge_count == free.edge_count
+
+
 @pytest.mark.parametrize("terms", [{}, {"hops": 6}, {"max_degree": 70}], ids=str)
 @pytest.mark.parametrize("relays", [range(0), range(1), range(0, 80, 4)], ids=len)
 def test_only_relays_relay(relays, terms):
