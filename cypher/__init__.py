@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from navspan.errors import InputError, UnknownName
 
+#: A line that declares a parameter: its name, its type, and any default as JSON.
 _PARAMETER = re.compile(
     r"^// \$(\w+) \((text|integer|number|list|pairs)(?:, default (\S+) in navspan only)?\): ", re.M
 )
@@ -20,8 +21,9 @@ def _texts(folder: str) -> dict[str, str]:
 
 @cache
 def _statements() -> dict[str, str]:
-    """A statement follows its line `// name: NAME`. A line `// use: NAME` stands for another.
+    """Return the statements of cypher/store by name.
 
+    A statement follows its line `// name: NAME`. A line `// use: NAME` stands for another.
     A line `// each: TEXT` repeats the text for each array that the format keeps on a NavPoint,
     with the property's name for `PROPERTY`.
     """
@@ -67,7 +69,7 @@ class Query(NamedTuple):
         return [name for name, _, _ in _PARAMETER.findall(self.text)]
 
     def arguments(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The given values, each as its declared type, and the defaults of the others."""
+        """Return the given values, each as its declared type, and the defaults of the others."""
         if unknown := given.keys() - self.parameters:
             known = ", ".join(self.parameters) or "none"
             raise InputError(f"{self.name} has no parameter {min(unknown)!r}; it has {known}")
@@ -83,6 +85,7 @@ class Query(NamedTuple):
 
 
 def _typed(kind: str, value: Any) -> Any:
+    """Convert a value, which may be text from the command line, to a parameter's type."""
     if kind == "pairs":
         pairs = json.loads(value) if isinstance(value, str) else value
         if any(isinstance(pair, str) for pair in pairs):
@@ -90,7 +93,7 @@ def _typed(kind: str, value: Any) -> Any:
         return [[str(source), str(target)] for source, target in pairs]
     if kind != "list":
         typed = {"text": str, "integer": int, "number": float}[kind](value)
-        if isinstance(typed, int) and typed.bit_length() > 62:
+        if isinstance(typed, int) and typed.bit_length() > 62:  # queries add to it, within 64 bits
             raise OverflowError(value)
         return typed
     if isinstance(value, str):
@@ -100,7 +103,7 @@ def _typed(kind: str, value: Any) -> Any:
 
 @cache
 def catalogue() -> dict[str, Query]:
-    """Here a line `// use: NAME` stands for another query, or for a statement."""
+    """Return the users' queries by name, with each `// use: NAME` replaced by that text."""
     texts = _texts("queries")
 
     def whole(text: str) -> str:

@@ -7,10 +7,7 @@ from typing import Any, TextIO
 from navspan.errors import InputError
 from navspan.export.table import each_edge
 from navspan.metrics import Metric
-from navspan.support.arrays import (
-    Array,
-    Rows,
-)
+from navspan.support.arrays import Array, Rows
 
 
 def write_geojson(
@@ -33,6 +30,7 @@ def write_geojson(
 
 
 def _line(a: list[float], b: list[float]) -> dict[str, Any] | None:
+    """Return the geometry between two [lon, lat], or None if one is unknown."""
     if math.isnan(sum(a + b)):
         return None
     for end, other in (a, b), (b, a):  # the antimeridian itself is on both sides
@@ -40,6 +38,7 @@ def _line(a: list[float], b: list[float]) -> dict[str, Any] | None:
             end[0] = math.copysign(180, other[0])
     if abs(a[0] - b[0]) <= 180:
         return {"type": "LineString", "coordinates": [a, b]}
-    before, after, side = 180 - abs(a[0]), 180 - abs(b[0]), math.copysign(180, a[0])
+    side = math.copysign(180, a[0])
+    before, after = 180 - abs(a[0]), 180 - abs(b[0])  # the degrees on each side of the cut
     lat = a[1] + (b[1] - a[1]) * before / ((before + after) or 1)
     return {"type": "MultiLineString", "coordinates": [[a, [side, lat]], [[-side, lat], b]]}

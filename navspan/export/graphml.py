@@ -8,10 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 from navspan.errors import InputError
 from navspan.export.table import each_edge
 from navspan.metrics import Metric
-from navspan.support.arrays import (
-    Array,
-    Rows,
-)
+from navspan.support.arrays import Array, Rows
 from navspan.support.tokens import name_token
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -20,7 +17,8 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def write_graphml(
     file: TextIO, metric: Metric, u: Rows, v: Rows, columns: dict[str, Array]
 ) -> None:
-    texts, axes = [*map(str, metric.ids)], _axes(metric)
+    texts = list(map(str, metric.ids))
+    axes = _axes(metric)
     names = [quoteattr(_checked(text)) for text in texts]
     labeled = any(name_token(text) != text for text in texts)  # for tools that show only labels
     file.write('<?xml version="1.0" encoding="utf-8"?>\n')
@@ -44,6 +42,7 @@ def write_graphml(
 
 
 def _axes(metric: Metric) -> list[str]:
+    """Return a name for each coordinate."""
     count = 0 if metric.coordinates is None else metric.coordinates.shape[1]
     if metric.geographic:
         return ["lon", "lat"]
@@ -51,6 +50,7 @@ def _axes(metric: Metric) -> list[str]:
 
 
 def _data(keys: list[str], values: list[float]) -> str:
+    """Return a `data` element for each value that is not NaN."""
     pairs = zip(keys, values, strict=True)
     return "".join(f'<data key="{key}">{x!r}</data>' for key, x in pairs if not math.isnan(x))
 

@@ -1,13 +1,10 @@
-"""CSV."""
+"""Edges as rows of values, and as CSV."""
 
 from collections.abc import Iterator
 from typing import Any, TextIO
 
 from navspan.metrics import Metric
-from navspan.support.arrays import (
-    Array,
-    Rows,
-)
+from navspan.support.arrays import Array, Rows
 from navspan.support.progress import progress
 from navspan.support.spreadsheet import cell, write_cells
 
@@ -15,7 +12,7 @@ _CHUNK = 100_000
 
 
 def each_edge(u: Rows, v: Rows, columns: dict[str, Array]) -> Iterator[tuple[Any, ...]]:
-    """Rows of Python values, made a chunk at a time."""
+    """Yield each edge's two rows and its values, converting a chunk at a time."""
     with progress("export", len(u), "edges") as bar:
         for first in range(0, len(u), _CHUNK):
             chunk = (
