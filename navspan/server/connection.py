@@ -11,6 +11,17 @@ USERNAME = "neo4j"
 
 @dataclass(frozen=True)
 class Connection:
+    """The address and login of a running server, as `LocalServer.start` returns them.
+
+    Args:
+        uri: its Bolt address, for `open_store` or a driver.
+        username: the user to log in as.
+        password: that user's password, which the repr leaves out.
+
+    >>> Connection("bolt://127.0.0.1:7687", "neo4j", "secret")
+    Connection(uri='bolt://127.0.0.1:7687', username='neo4j')
+    """
+
     uri: str
     username: str
     password: str = field(repr=False)
@@ -36,7 +47,7 @@ def answers(connection: Connection) -> bool:
 
 
 def free_port(preferred: int = 0) -> int:
-    """The preferred port if a server could listen on it now, else any that is free."""
+    """Return the preferred port if a server could listen on it now, else any that is free."""
     try:
         probe = socket.create_server((HOST, preferred))
     except OSError:

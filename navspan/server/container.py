@@ -31,7 +31,10 @@ def need_engine(program: str) -> None:
 
 
 def shares_network(program: str) -> bool:
-    """On the host's network no firewall rule is made. Other engines may be in a virtual machine."""
+    """Return whether containers are to use the host's network, which needs no firewall rule.
+
+    Only Podman on Linux does, since the other engines may be in a virtual machine.
+    """
     return program == "podman" and sys.platform == "linux"
 
 
@@ -48,21 +51,20 @@ class Container:
     def launch(self, launch: Launch, heap: str) -> Launch:
         image = self._image(launch)
         if shares_network(self.program):
-            settings, network = settings_of(launch), ["--network=host"]
+            settings = settings_of(launch)
+            options = ["--network=host"]
         else:
             settings = settings_of(launch, "0.0.0.0")
             ports = filter(None, (launch.port, launch.browser_port))
-            network = [f"--publish={HOST}:{port}:{port}" for port in ports]
+            options = [f"--publish={HOST}:{port}:{port}" for port in ports]
         settings |= {f"server.memory.heap.{end}_size": heap for end in ("initial", "max")}
         if plugins := plugin_settings(self.home.plugins, "/plugins"):
-            settings, network = (
-                settings | plugins,
-                [*network, f"--volume={self.home.plugins}:/plugins:z"],
-            )
+            settings |= plugins
+            options.append(f"--volume={self.home.plugins}:/plugins:z")
         variables = as_variables(settings) | {"NEO4J_AUTH": f"{USERNAME}/{self.home.password()}"}
         self._remove_stopped()
-        options = ["--detach", f"--name={self.name}", f"--label={self._label}", *network]
-        self._run([*options, *image], variables)
+        naming = [f"--name={self.name}", f"--label={self._label}"]
+        self._run(["--detach", *naming, *options, *image], variables)
         return launch
 
     def is_running(self, launch: Launch) -> bool:
@@ -98,15 +100,15 @@ class Container:
 
     @property
     def _volume(self) -> str:
-        return f"{self.name}_data"
+        return f"{self.name}_data"  # as Compose named it
 
     @property
     def _label(self) -> str:
-        """This and the volume are as Compose names them, which made the homes of navspan 0.1."""
+        """The label of this home's containers. navspan 0.1 used Compose, so it is Compose's."""
         return f"com.docker.compose.project={self.name}"
 
     def _image(self, launch: Launch) -> list[str]:
-        """Only the official image is ever pulled."""
+        """Return the arguments that name the image. Only the official one is ever pulled."""
         need_engine(self.program)
         if launch.image is None:
             return [f"neo4j:{launch.version}"]
@@ -124,7 +126,7 @@ class Container:
             self._command("rm", container)
 
     def _run(self, arguments: list[str], variables: dict[str, str]) -> None:
-        """Values pass through the environment, so no process list shows the password."""
+        """Run a container. Variables pass by the environment, so no process list shows them."""
         passed = [f"--env={name}" for name in variables]
         self._command("run", f"--volume={self._volume}:/data", *passed, *arguments, **variables)
 

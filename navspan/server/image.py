@@ -26,11 +26,12 @@ def build_image(program: str, tag: str, base: str | None, version: str, cache: P
         "MAIN_CLASS": release.main_class,
     }
     options = [f"--build-arg={name}={value}" for name, value in given.items() if value]
-    options += ["--network=host"] * shares_network(program)
+    if shares_network(program):
+        options.append("--network=host")
     with tempfile.TemporaryDirectory() as folder:
         context = Path(folder)
         (context / "lib").mkdir()
-        for jars in jar_folders(version, True, cache, log):
+        for jars in jar_folders(version, browser=True, cache=cache, log=log):
             shutil.copytree(jars, context / "lib", dirs_exist_ok=True)
         for name in "Containerfile", "entrypoint.sh":
             (context / name).write_bytes((resources.files("navspan.docker") / name).read_bytes())

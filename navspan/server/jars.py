@@ -27,12 +27,17 @@ _BROWSER = "org.neo4j.client", "neo4j-browser", "5.24.0"
 
 
 def jar_folders(version: str, browser: bool, cache: Path, log: Path) -> list[Path]:
-    wanted = [("org.neo4j", "neo4j", version), *[_BROWSER] * browser]
+    wanted = [("org.neo4j", "neo4j", version)]
+    if browser:
+        wanted.append(_BROWSER)
     return [jar_folder(*each, cache, log) for each in wanted]
 
 
 def jar_folder(group: str, artifact: str, version: str, cache: Path, log: Path) -> Path:
-    """It appears by one rename, so if it exists it is whole."""
+    """Return the folder of an artifact's jars, fetching them the first time.
+
+    It appears by one rename, so if it exists it is whole.
+    """
     from filelock import FileLock
 
     folder = cache / "jars" / f"{artifact}-{version}"
@@ -52,7 +57,12 @@ def _fetch(group: str, artifact: str, version: str, project: Path, log: Path) ->
     pom, jars = project / "pom.xml", project / "jars"
     pom.write_text(_POM.format(group=group, artifact=artifact, version=version))
     command = [
-        *(maven, "--batch-mode", "--quiet", "--file", str(pom), "dependency:copy-dependencies"),
+        maven,
+        "--batch-mode",
+        "--quiet",
+        "--file",
+        str(pom),
+        "dependency:copy-dependencies",
         "-DincludeScope=runtime",
         "-Dmdep.prependGroupId=true",  # two groups may each have a jar of the same name
         f"-DoutputDirectory={jars}",

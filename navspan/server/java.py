@@ -26,14 +26,13 @@ class Java:
     cache: Path
 
     def launch(self, launch: Launch, heap: str) -> Launch:
-        jvm, root = self._prepare(launch), self._root
+        jvm = self._prepare(launch)
+        root = self._root
         # Neo4j reads this file when it creates its users. Without it, the password is "neo4j".
         if not (root / "data" / "dbms" / "auth.ini").exists():
             self._set_password(jvm)
-        command = [
-            *(*jvm, f"-Xms{heap}", f"-Xmx{heap}", RELEASES[launch.version].main_class),
-            *(f"--home-dir={root}", f"--config-dir={root / 'conf'}", "--console-mode"),
-        ]
+        command = [*jvm, f"-Xms{heap}", f"-Xmx{heap}", RELEASES[launch.version].main_class]
+        command += [f"--home-dir={root}", f"--config-dir={root / 'conf'}", "--console-mode"]
         pid, created = process.spawn(command, root, self.home.log)
         return replace(launch, pid=pid, created=created)
 
@@ -52,7 +51,8 @@ class Java:
         self._admin([*command, *(each.replace("{files}", ".") for each in arguments)], folder)
 
     def erase(self) -> None:
-        """All but logs and plugins. An admin tool whose starter was killed may still be at work."""
+        """Delete all of the server's files but its logs and plugins."""
+        # An admin tool whose starter was killed may still be at work.
         with suppress(OSError, ValueError):
             process.end(*json.loads(self._admin_file.read_bytes()))
         for path in self._root.glob("*"):
@@ -69,7 +69,8 @@ class Java:
 
     def _prepare(self, launch: Launch) -> list[str]:
         """Write the configuration, and return the start of a command line."""
-        java, browser = _find_java(launch.version), launch.browser_port is not None
+        java = _find_java(launch.version)
+        browser = launch.browser_port is not None
         folders = jar_folders(launch.version, browser, self.cache, self.home.log)
         self._root.mkdir(mode=0o700, exist_ok=True)
         (self._root / "conf").mkdir(exist_ok=True)
@@ -89,6 +90,7 @@ class Java:
             arguments.unlink()
 
     def _admin(self, command: list[str], folder: Path) -> None:
+        """Run the admin tool in a folder, and note its process so that `erase` can end it."""
         env = os.environ | {"NEO4J_HOME": str(self._root), "NEO4J_CONF": str(self._root / "conf")}
 
         def note(pid: int) -> None:

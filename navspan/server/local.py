@@ -27,7 +27,20 @@ _START_SECONDS = 300  # recovery after a crash replays the transaction log first
 
 @dataclass(frozen=True)
 class Status:
-    """A stopped server has no uri or pid, and a container no pid; a new home has nothing."""
+    """The state of a local server. A field that does not apply is None.
+
+    Args:
+        running: whether it is running.
+        uri: its Bolt address, while it runs.
+        pid: its process, while it runs on Java.
+        version: the version of Neo4j, once the home has been started.
+        engine: "docker", "podman" or "java", once the home has been started.
+        browser: the URL of Neo4j Browser, while that is served.
+        container: the name of its container, while it runs in one.
+
+    >>> LocalServer("new home").status().uri is None
+    True
+    """
 
     running: bool
     uri: str | None = None
@@ -42,7 +55,8 @@ class LocalServer:
     """A Neo4j server on loopback, whose data and password last as long as its home.
 
     Args:
-        home: the default is NAVSPAN_DB_HOME, or else a folder among the user's data.
+        home: the folder for its password, log and data. The default is NAVSPAN_DB_HOME, or else
+            a folder among the user's data.
         cache: where the jars are kept. The default is navspan's cache folder.
 
     Raises:
@@ -73,11 +87,31 @@ class LocalServer:
         image: str | None = None,
         browser: bool = False,
     ) -> Connection:
-        """Start the server unless it runs already, and return once it answers a query.
+        """Start the server unless it is running, and wait until it answers a query.
 
-        Without a port it takes the home's last one, at first 7687, or any if that is taken; port
-        0 means any. A home keeps the version and the engine ("docker", "podman" or "java") that it
-        began with, and its image until it is given another. `browser` also serves Neo4j Browser.
+        A home keeps the version and the engine that it began with, and its image until it is
+        given another.
+
+        Args:
+            port: the Bolt port, where 0 means any. The default is the home's last one, at first
+                7687, or any if that is taken.
+            heap: the size of Java's heap, such as "512m" or "2g".
+            version: the version of Neo4j.
+            engine: "docker", "podman" or "java". The default is Docker if it answers, else Java.
+            image: a container image to use in place of the official one.
+            browser: whether to serve Neo4j Browser too.
+
+        Returns:
+            The Connection, with its `uri`, `username` and `password`.
+
+        Raises:
+            InputError: if an argument is malformed, or differs from what the home keeps.
+            Unavailable: if the machine lacks what the engine needs.
+            StoreError: if the port is taken, or the server does not come up.
+
+        >>> server = LocalServer("new home")
+        >>> login = server.start(heap="2g", browser=True)  # doctest: +SKIP
+        >>> store = open_store(login.uri, password=login.password)  # doctest: +SKIP
         """
         self._check(port, heap, version, engine)
         with self.home.locked():
@@ -93,7 +127,7 @@ class LocalServer:
                 return connection
             return self._launch(_with_ports(plan, port, browser), heap)
 
-    def start_filled(
+    def _start_filled(
         self,
         export: Callable[[Path], Sequence[str]],
         finish: Callable[[Connection], None],
@@ -101,12 +135,13 @@ class LocalServer:
         heap: str,
         **options: Any,
     ) -> Connection:
-        """Like `start` for a home without data. It ends up whole, or as empty as it was.
+        """Import data into an empty home, and start it. A failure leaves the home empty.
 
         `export` writes files into a new folder, and returns neo4j-admin's arguments for them.
         `finish` then completes the running database.
         """
-        browser, work = options.pop("browser", False), self.home.importing
+        browser = options.pop("browser", False)
+        work = self.home.importing
         with self.home.locked():
             self._undo_import()
             plan = self._plan_for_empty(port, heap, **options)
@@ -117,7 +152,8 @@ class LocalServer:
                 plan = _with_ports(plan, port, browser)
                 self._engines[plan.engine].administer(plan, work / "files", arguments)
                 shutil.rmtree(work / "files")
-                finish(connection := self._launch(plan, heap))
+                connection = self._launch(plan, heap)
+                finish(connection)
             except BaseException:
                 self._undo_import()
                 raise
@@ -125,7 +161,7 @@ class LocalServer:
             return connection
 
     def _undo_import(self) -> None:
-        """The home had no data before an import began, so all that it has is from that."""
+        """Erase an unfinished import. The home had no data before it, so all of its data goes."""
         if not self.home.importing.exists():
             return
         if last := self.home.last_launch():
@@ -145,18 +181,25 @@ class LocalServer:
     ) -> Launch:
         self._check(port, heap, version, engine)
         plan = self._plan(None, version, engine, image)
-        if self.home.last_launch() or any(
-            self._engines[x].has_data() for x in {"java", plan.engine}
-        ):
+        engines = [self._engines[name] for name in {"java", plan.engine}]
+        if self.home.last_launch() or any(each.has_data() for each in engines):
             cure = "name a new --home, or add to this one with `navspan copy`"
             raise InputError(f"{self.home.path} has a database already: {cure}")
         return plan
 
-    def build_image(self, tag: str, engine: str, base: str | None, version: str | None) -> None:
+    def _build_image(self, tag: str, engine: str, base: str | None, version: str | None) -> None:
         self._check(None, "1g", version, engine)
         build_image(engine, tag, base, version or DEFAULT_VERSION, self._cache)
 
     def status(self) -> Status:
+        """Tell whether the server is running, and where.
+
+        Returns:
+            A Status.
+
+        >>> LocalServer("new home").status().running
+        False
+        """
         last = self.home.last_launch()
         if last is None:
             return Status(False)
@@ -167,7 +210,14 @@ class LocalServer:
         return Status(True, last.uri, last.pid, last.version, last.engine, last.browser, container)
 
     def stop(self) -> bool:
-        """Stop the server and keep its data. Returns whether it was running."""
+        """Stop the server, and keep its data.
+
+        Returns:
+            Whether it was running.
+
+        >>> LocalServer("new home").stop()
+        False
+        """
         if not self.home.path.exists():
             return False
         with self.home.locked():
@@ -190,18 +240,20 @@ class LocalServer:
     def _plan(
         self, last: Launch | None, version: str | None, engine: str | None, image: str | None
     ) -> Launch:
-        """The next launch, with the ports of the last one."""
+        """Return the settings of the next launch, still with the ports of the last one."""
         if last is None:
             engine = engine or ("docker" if engine_answers("docker") else "java")
             usual = os.environ.get("NAVSPAN_DB_IMAGE") or None
             last = Launch(engine, version or DEFAULT_VERSION, _BOLT_PORT, image=usual)
-        self._keep("version", last.version, version)
-        self._keep("engine", last.engine, engine)
-        if image and last.engine == "java":
+        self._check_kept("version", last.version, version)
+        self._check_kept("engine", last.engine, engine)
+        if last.engine != "java":
+            return replace(last, image=image or last.image)
+        if image:
             raise InputError("an image needs --engine docker or podman")
-        return replace(last, image=None if last.engine == "java" else image or last.image)
+        return replace(last, image=None)
 
-    def _keep(self, name: str, kept: str, asked: str | None) -> None:
+    def _check_kept(self, name: str, kept: str, asked: str | None) -> None:
         if asked not in (None, kept):
             raise InputError(f"{self.home.path} has {name} {kept}; use another home for {asked}")
 
@@ -222,7 +274,7 @@ class LocalServer:
         return connection
 
     def _await(self, launch: Launch) -> Connection | None:
-        """The connection once the server answers, or None once it is gone."""
+        """Wait for the server, and return its connection, or None if it is not running."""
         connection = Connection(launch.uri, USERNAME, self.home.password())
         deadline = time.monotonic() + _START_SECONDS
         while self._engines[launch.engine].is_running(launch):
@@ -235,7 +287,17 @@ class LocalServer:
 
 
 def saved_password(uri: str) -> str | None:
-    """The password of the default home's server, if it is running and `uri` names it."""
+    """Look up the password of the default home's server. Neo4j stores do that by themselves.
+
+    Args:
+        uri: the address that the password is wanted for.
+
+    Returns:
+        The password, or None unless that server is running at this address.
+
+    >>> saved_password("bolt://example.org:7687") is None
+    True
+    """
     local = re.fullmatch(r"(?:bolt|neo4j)://(?:localhost|127\.0\.0\.1)(?::(\d+))?/?", uri, re.I)
     if local is None:
         return None
@@ -245,8 +307,14 @@ def saved_password(uri: str) -> str | None:
 
 
 def _with_ports(plan: Launch, asked: int | None, browser: bool) -> Launch:
+    """Return the plan with free ports. `asked` is the user's Bolt port, and 0 means any."""
     port = free_port(plan.port if asked is None else asked)
     if asked and port != asked:
         raise StoreError(f"port {asked} is taken or reserved; choose another with --port")
-    usual = 0 if asked == 0 or port == _BROWSER_PORT else plan.browser_port or _BROWSER_PORT
-    return replace(plan, port=port, browser_port=free_port(usual) if browser else None)
+    if not browser:
+        browser_port = None
+    elif asked == 0 or port == _BROWSER_PORT:
+        browser_port = free_port()
+    else:
+        browser_port = free_port(plan.browser_port or _BROWSER_PORT)
+    return replace(plan, port=port, browser_port=browser_port)

@@ -29,11 +29,12 @@ def spawn(command: Sequence[str], folder: Path, log: Path) -> tuple[int, float]:
 
 
 def identity(pid: int) -> tuple[int, float]:
+    """Return the pid with its creation time, which together name one process for good."""
     return pid, _creation_time(psutil.Process(pid))
 
 
 def find(pid: int | None, created: float | None) -> psutil.Process | None:
-    """The process, unless it has ended. Its pid alone may since have passed to a stranger."""
+    """Return the process, or None if it has ended. Its pid may have passed to another."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
         # A killed process shows as a zombie while its last threads still hold ports and locks.

@@ -40,7 +40,7 @@ _POLICY = (
 
 
 def settings_of(launch: Launch, interface: str = HOST) -> dict[str, str]:
-    """`interface` is another only inside a container's own network."""
+    """Return Neo4j's settings. `interface` is loopback, except in a container's own network."""
     found = SHARED | RELEASES[launch.version].settings
     found |= {
         "server.default_listen_address": interface,
@@ -66,7 +66,7 @@ def settings_of(launch: Launch, interface: str = HOST) -> dict[str, str]:
 
 
 def plugin_settings(folder: Path, seen_as: str) -> dict[str, str]:
-    """For the jars in a home's folder of plugins, which the server finds under this path."""
+    """Return the settings for a folder of plugins, which the server sees at `seen_as`."""
     if not any(folder.glob("*.jar")):
         return {}
     return {
@@ -76,4 +76,5 @@ def plugin_settings(folder: Path, seen_as: str) -> dict[str, str]:
 
 
 def as_variables(settings: dict[str, str]) -> dict[str, str]:
+    """Return settings as the environment variables that Neo4j's image reads."""
     return {"NEO4J_" + key.replace("_", "__").replace(".", "_"): x for key, x in settings.items()}

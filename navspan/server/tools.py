@@ -15,7 +15,7 @@ class Unavailable(StoreError):
 
 
 def output_of(*command: str, errors: bool = False) -> str | None:
-    """A quick command's output, or None if it is missing, fails or hangs.
+    """Run a quick command, and return its output, or None if it is missing, fails or hangs.
 
     Standard error counts only with `errors`, since a warning there is no answer.
     """
@@ -33,23 +33,31 @@ def succeeds(
     log: Path,
     env: Mapping[str, str] | None = None,
     cwd: Path | None = None,
-    started: Callable[[int], object] = int,
+    started: Callable[[int], object] | None = None,
 ) -> bool:
     """Run a command to its end, adding what it prints to the log. `started` is told its pid."""
     with log.open("ab") as file:
         streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file}
         with subprocess.Popen(command, env=env, cwd=cwd, **streams) as child:
             try:
-                started(child.pid)
+                if started:
+                    started(child.pid)
                 return child.wait() == 0
             finally:
                 child.kill()
 
 
 def diagnosis(log: Path) -> str:
-    """The log's most telling line, and where to read the rest."""
+    """Return the log's most telling line, and where to read the rest."""
     text = log.read_text(errors="replace").strip()
     causes = re.findall(r"^Caused by: (.+)", text, re.MULTILINE)
     errors = re.findall(r"(?:\bERROR\]?|^#) +(.+)", text, re.MULTILINE)  # Neo4j, Maven, the JVM
-    lines = causes[-1:] or errors[:1] or text.splitlines()[-1:] or ["no reason given"]
-    return f"{textwrap.shorten(lines[0], 240)} (see {log})"
+    if causes:
+        line = causes[-1]
+    elif errors:
+        line = errors[0]
+    elif text:
+        line = text.splitlines()[-1]
+    else:
+        line = "no reason given"
+    return f"{textwrap.shorten(line, 240)} (see {log})"
