@@ -15,12 +15,15 @@ def open_store(
     password: str | None = None,
     database: str | None = None,
 ) -> Store:
-    """The store at a Neo4j URI or in a folder. Use it in a `with` block, or close it.
+    """Open the store at a Neo4j URI or in a folder. Use it in a `with` block, or close it.
 
     Args:
         location: the default is NEO4J_URI, or else the folder `.navspan`.
         username, password, database: for Neo4j. The defaults are NEO4J_USERNAME, NEO4J_PASSWORD
             and NEO4J_DATABASE.
+
+    Returns:
+        A Store.
 
     Raises:
         InputError: if the URI is malformed or holds credentials.
@@ -34,7 +37,7 @@ def open_store(
     place = os.fspath(location or os.environ.get("NEO4J_URI") or ".navspan")
     if "://" not in place:
         return FolderStore(place)
-    from navspan.stores.neo4j.connection import Connection
+    from navspan.stores.neo4j.connection import Client
     from navspan.stores.neo4j.store import Neo4jStore
 
-    return Neo4jStore(Connection(place, username, password, database))
+    return Neo4jStore(Client(place, username, password, database))

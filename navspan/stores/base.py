@@ -1,8 +1,11 @@
-"""What both stores promise. Every change leaves the old state or the new one, never a mixture."""
+"""What both stores promise. Every change leaves the old state or the new one, never a mixture.
+
+A *build* is one save of a spanner, named by a random key. Its *facts* are the small values that
+are stored with it, such as its name, its build and its promise.
+"""
 
 import builtins
 import json
-import os
 import uuid
 import warnings
 from abc import ABC, abstractmethod
@@ -10,7 +13,6 @@ from collections.abc import Mapping
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -20,27 +22,19 @@ from navspan.format import refuse_newer
 from navspan.metrics import Metric
 from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed
+from navspan.spanner.provenance import provenance_of
 from navspan.stores.database import DatabaseMethods
 
 Metadata = dict[str, Any]
 
 _LONGEST_NAME = 200
-_SHOWN = (
-    *("name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops"),
-    *("faults", "max_degree", "degree_cap", "relays", "measured", "directed", "cover", "seed"),
-    *(
-        "trees",
-        "overlap",
-        "source",
-        "also",
-        "layout",
-        "build",
-        "format",
-        "nodes",
-        "relationships",
-        "error",
-    ),
-)
+#: The facts that users see of a spanner or a subgraph, in this order.
+_SHOWN = [
+    "name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops",
+    "faults", "max_degree", "degree_cap", "relays", "measured", "directed", "cover", "seed",
+    "trees", "overlap", "source", "also", "layout", "build", "format", "nodes", "relationships",
+    "error",
+]  # fmt: skip
 
 
 class Store(DatabaseMethods, ABC):
@@ -62,7 +56,8 @@ class Store(DatabaseMethods, ABC):
     """
 
     location: str
-    _spool: Path | None = None
+    _spool: Path | None = None  # where a large build may keep its results
+    _has_layouts = False  # whether there is a choice of how to store a spanner
 
     def __enter__(self) -> Self:
         return self
@@ -77,37 +72,83 @@ class Store(DatabaseMethods, ABC):
         return checked_name(name) in self._names()
 
     def close(self) -> None:
-        """Release the connection. Spanners that were opened stay usable."""
+        """Release the connection, if there is one. Spanners that were opened stay usable.
+
+        >>> store = open_store("spanners")
+        >>> store.close()
+        """
 
     def list(self) -> builtins.list[Metadata]:
-        """`info` for each spanner, by name. One that cannot be read has an `error` instead."""
+        """Describe every spanner in the store, without opening any.
+
+        Returns:
+            The `info` of each spanner, in the order of their names. One that cannot be read has
+            only a `name` and an `error`.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> [info["name"] for info in store.list()]
+        ['line']
+        """
         return [_shown(facts) for facts in sorted(self._spanners(), key=itemgetter("name"))]
 
     def info(self, name: str) -> Metadata:
-        """A spanner's promise and size, without opening it."""
+        """Describe a spanner without opening it.
+
+        Args:
+            name: the spanner.
+
+        Returns:
+            A dict of its promise and size, with keys such as `points`, `edges`, `stretch`, `hops`
+            and `cover`. Its `build` is a key that is new at each save.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.info("line")["points"]
+        3
+        """
         return _shown(self._existing(name))
 
     def save(
         self, name: str, spanner: Spanner, replace: bool = False, *, layout: str | None = None
     ) -> Metadata:
-        """Store the spanner, and return its `info`. Replacing one drops its subgraphs.
+        """Store a spanner under a name.
 
-        An update, built `like` a stored spanner, replaces only that very build. If another has
-        taken its place meanwhile, this raises StoreError and changes nothing. On Neo4j, the
-        `layout` is "graph" or "lists". An update keeps it, and otherwise the default is "graph".
+        Args:
+            name: 1 to 200 printable characters.
+            spanner: what `build` or `open` gave.
+            replace: whether a spanner of that name may be replaced, which drops its subgraphs.
+            layout: on Neo4j, "graph" or "lists". An update keeps the layout that it finds, and
+                otherwise the default is "graph".
+
+        Returns:
+            The `info` of the stored spanner.
+
+        Raises:
+            InputError: if the name is taken, or a folder is given a layout.
+            StoreError: if this is an update, built `like` a stored spanner, and that spanner has
+                been replaced or dropped meanwhile. Nothing is changed then.
+
+        >>> store = open_store("spanners")
+        >>> store.save("line", build(Points([0, 1, 2])))["points"]
+        3
         """
         expect(spanner, Spanner)
         self._check_free(name, replace)
         self._check_layout(layout)
-        if layout is None and replace and spanner._is_update:
+        provenance = provenance_of(spanner)
+        if layout is None and replace and provenance.is_update:
             layout = self._layout_of(self._facts(name) or {})
         kept = self._as_kept(spanner, layout)
         packed = self._packed(kept, layout)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
-        here = place_of(self.location), name
-        basis = spanner._lineage.get(here) if replace and spanner._is_update else None
+        here = self._place, name
+        basis = provenance.lineage.get(here) if replace and provenance.is_update else None
         lost = self._write(kept, packed, replace, basis)
-        spanner._lineage = {**spanner._lineage, here: packed.facts["build"]}
+        provenance.lineage[here] = packed.facts["build"]
         _tell_lost(name, "replacing", lost)
         return _shown(packed.facts)
 
@@ -120,14 +161,31 @@ class Store(DatabaseMethods, ABC):
         layout: str | None = None,
         **terms: Any,
     ) -> Metadata:
-        """`navspan.build` with these `terms`, and `save`. A large build streams into a folder."""
+        """Build a spanner and store it. A large build streams its results into a folder store.
+
+        Args:
+            name: the name to store it under.
+            metric: the points and their distances.
+            replace, layout: as for `save`.
+            terms: further arguments of `navspan.build`, such as `stretch` and `hops`.
+
+        Returns:
+            The `info` of the stored spanner.
+
+        Raises:
+            InputError: if the name is taken. That is checked before the build starts.
+
+        >>> store = open_store("spanners")
+        >>> store.build("line", Points([0, 1, 2]), stretch=1.5)["stretch"]
+        1.5
+        """
         self._check_free(name, replace)  # before the long work
         self._check_layout(layout)
         spanner = build(metric, **{"spool": self._spool, **terms})
         return self.save(name, spanner, replace, layout=layout)
 
     def _check_layout(self, layout: str | None) -> None:
-        if layout is not None and "://" not in self.location:
+        if layout is not None and not self._has_layouts:
             raise self._needs_neo4j("--layout")
 
     def _as_kept(self, spanner: Spanner, layout: str | None) -> Spanner:
@@ -139,11 +197,41 @@ class Store(DatabaseMethods, ABC):
         return None
 
     def open(self, name: str, *, verify: bool = False) -> Spanner:
-        """The spanner, checked against its checksum. `verify` also bypasses any local copy."""
+        """Read a spanner, and check it against its checksum.
+
+        Args:
+            name: the spanner.
+            verify: on Neo4j, read and check the database's records even if there is a local copy.
+
+        Returns:
+            The Spanner, which stays usable after the store is closed.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+            StoreError: if it is damaged, or of a newer format.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.open("line").path(0, 2).length
+        2.0
+        """
         return self._open(name, verify)[0]
 
     def drop(self, name: str) -> None:
-        """Delete a spanner with its subgraphs."""
+        """Delete a spanner with its subgraphs. A warning names those.
+
+        Args:
+            name: the spanner.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.drop("line")
+        >>> "line" in store
+        False
+        """
         if name not in self:
             self._tidy()  # its first save may have been killed
             raise self._unknown(name)
@@ -159,30 +247,66 @@ class Store(DatabaseMethods, ABC):
         *,
         layout: str | None = None,
     ) -> Metadata:
-        """Copy a spanner and its subgraphs into a store, and return the copy's `info`."""
-        spanner, facts = self._open(name, False)
-        if replace and self._is_held_by(to, {**facts, "name": new_name or name}):
+        """Copy a spanner and its subgraphs into a store.
+
+        Args:
+            name: the spanner.
+            to: the store to copy into, which may be this one.
+            new_name: the name of the copy. The default is `name`.
+            replace: whether a spanner of that name may be replaced.
+            layout: if `to` is Neo4j, "graph" or "lists". The default is that of the original.
+
+        Returns:
+            The `info` of the copy.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+            InputError: if the name is taken, or the copy would replace its own original.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.copy("line", open_store("backup"), "old line")["name"]
+        'old line'
+        """
+        spanner, facts = self._open(name, verify=False)
+        if replace and self._may_be(to) and to._holds(new_name or name, facts["build"]):
             raise InputError(f"cannot copy the spanner {name!r} onto itself")
         names = [found["name"] for found in self._subgraphs(facts)]
         subgraphs = {key: self._subgraph(spanner, facts, key) for key in names}
-        kept = facts.get("layout") if "://" in to.location else None
-        info = to.save(new_name or name, spanner, replace, layout=layout or kept)
+        if not layout and to._has_layouts:
+            layout = facts.get("layout")
+        info = to.save(new_name or name, spanner, replace, layout=layout or None)
         for key, subgraph in subgraphs.items():
-            to._write_subgraph(info, key, subgraph, True)
+            to._write_subgraph(info, key, subgraph, replace=True)
         return info
 
     def save_subgraph(
         self, name: str, subgraph: str, result: Any, replace: bool = False
     ) -> Metadata:
-        """Keep a Subgraph, or anything that `Subgraph.from_paths` takes, beside its spanner."""
-        spanner, facts = self._open(name, False)
+        """Store a subgraph, or some paths, beside the spanner that they were computed on.
+
+        Args:
+            name: the spanner.
+            subgraph: the name to store it under.
+            result: a Subgraph, a Path, a list of Paths, or the result of `Spanner.paths`.
+            replace: whether a subgraph of that name may be replaced.
+
+        Returns:
+            A dict of its `name` and of what `Subgraph.info` gives.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+            InputError: if the name is taken, or the result is of another spanner.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.save_subgraph("line", "way", store.open("line").path(0, 2))["weight"]
+        2.0
+        """
+        spanner, facts = self._open(name, verify=False)
         if not isinstance(result, Subgraph):
             result = Subgraph.from_paths(spanner, result)
-        u, v, weight = result.edges()
-        same_points = len(result.metric) == len(spanner) and [*result.metric.ids] == [*spanner.ids]
-        if not same_points or not np.allclose(
-            weights_on(spanner, u, v, result.expanded), weight, 1e-9, 0
-        ):
+        if not _is_subgraph_of(result, spanner):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
         if not replace:
             self._check_subgraph_free(name, subgraph)
@@ -190,24 +314,71 @@ class Store(DatabaseMethods, ABC):
         return {"name": subgraph, **result.info()}
 
     def subgraphs(self, name: str) -> builtins.list[Metadata]:
-        """The name, kind, parameters, size and weight of each subgraph of a spanner."""
+        """Describe the saved subgraphs of a spanner.
+
+        Args:
+            name: the spanner.
+
+        Returns:
+            For each, in the order of their names, a dict of its `name`, `kind`, `parameters`,
+            `edges`, `weight` and `stretch`.
+
+        Raises:
+            UnknownName: if there is no such spanner.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> info = store.save_subgraph("line", "mst", minimum_spanning_tree(store.open("line")))
+        >>> [info["name"] for info in store.subgraphs("line")]
+        ['mst']
+        """
         found = sorted(self._subgraphs(self._existing(name)), key=itemgetter("name"))
         return [_shown(facts) for facts in found]
 
     def open_subgraph(self, name: str, subgraph: str) -> Subgraph:
-        return self._subgraph(*self._open(name, False), subgraph)
+        """Read a saved subgraph.
+
+        Args:
+            name: the spanner.
+            subgraph: the name of its subgraph.
+
+        Returns:
+            The Subgraph, on the points of its spanner.
+
+        Raises:
+            UnknownName: if there is no such spanner or subgraph.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> info = store.save_subgraph("line", "mst", minimum_spanning_tree(store.open("line")))
+        >>> store.open_subgraph("line", "mst").weight
+        2.0
+        """
+        spanner, facts = self._open(name, verify=False)
+        return self._subgraph(spanner, facts, subgraph)
 
     def drop_subgraph(self, name: str, subgraph: str) -> None:
+        """Delete a saved subgraph.
+
+        Args:
+            name: the spanner.
+            subgraph: the name of its subgraph.
+
+        Raises:
+            UnknownName: if there is no such spanner or subgraph.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> info = store.save_subgraph("line", "mst", minimum_spanning_tree(store.open("line")))
+        >>> store.drop_subgraph("line", "mst")
+        >>> store.subgraphs("line")
+        []
+        """
         if not self._drop_subgraph(self._existing(name), checked_name(subgraph)):
             raise no_subgraph(name, subgraph)
 
-    def _is_held_by(self, other: "Store", facts: Metadata) -> bool:
-        """Whether this is the other store by another address, with that very spanner."""
-        places = {
-            "" if "://" in x.location else os.path.realpath(x.location) for x in (self, other)
-        }
-        wanted = facts["name"], facts["build"]
-        return len(places) == 1 and any((x["name"], x.get("build")) == wanted for x in other.list())
+    def _holds(self, name: str, build: str) -> bool:
+        return any(facts["name"] == name and facts.get("build") == build for facts in self.list())
 
     def _open(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
         if name not in self:
@@ -215,8 +386,8 @@ class Store(DatabaseMethods, ABC):
         return self._read(name, verify)
 
     def _reopen(self, name: str, build: str) -> tuple[Spanner, Metadata]:
-        """Like `_open`, where only that build is of use."""
-        return self._open(name, False)
+        """Open a spanner for a pickle that refers to this build. The caller checks the build."""
+        return self._open(name, verify=False)
 
     def _subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph:
         found = self._read_subgraph(spanner, facts, checked_name(name))
@@ -225,13 +396,17 @@ class Store(DatabaseMethods, ABC):
         return found._routed_by(spanner)
 
     def _existing(self, name: str) -> Metadata:
+        """Return a spanner's facts, or raise UnknownName."""
         facts = self._facts(checked_name(name))
         if facts is None:
             raise self._unknown(name)
         return facts
 
     def _check_free(self, name: str, replace: bool) -> None:
-        """A damaged spanner may be overwritten, but not one that a newer release wrote."""
+        """Raise unless this name may be written.
+
+        A damaged spanner may be overwritten, but not one that a newer release wrote.
+        """
         if name in self and not replace:
             raise taken("spanner", name)
         try:
@@ -253,58 +428,76 @@ class Store(DatabaseMethods, ABC):
     def _names(self) -> builtins.list[str]:
         return [facts["name"] for facts in self._spanners()]
 
+    @property
+    @abstractmethod
+    def _place(self) -> str:
+        """The store's address, as one text for all the usual spellings of it."""
+
+    @abstractmethod
+    def _may_be(self, other: "Store") -> bool:
+        """Return whether the other store could be this one, perhaps by another address."""
+
     @abstractmethod
     def _spanners(self) -> builtins.list[Metadata]:
-        """The facts of each, or its name and an error."""
+        """Return the facts of each spanner, or its name and an error if it cannot be read."""
 
     @abstractmethod
-    def _facts(self, name: str) -> Metadata | None: ...
+    def _facts(self, name: str) -> Metadata | None:
+        """Return a spanner's facts, or None if there is none of that name."""
 
     @abstractmethod
-    def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]: ...
+    def _read(self, name: str, verify: bool) -> tuple[Spanner, Metadata]:
+        """Return a spanner and its facts."""
 
     @abstractmethod
-    def _packed(self, spanner: Spanner, layout: str | None) -> Packed: ...
+    def _packed(self, spanner: Spanner, layout: str | None) -> Packed:
+        """Return the facts and arrays that this store keeps of a spanner."""
 
     @abstractmethod
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> builtins.list[str]:
-        """Return the names of the subgraphs that went with a replaced spanner.
+        """Store a spanner, and return the names of the subgraphs that went with a replaced one.
 
         `basis` is the only build that may be replaced, if there is one.
         """
 
     @abstractmethod
     def _drop(self, name: str) -> builtins.list[str]:
-        """Return the names of the subgraphs that went with it."""
+        """Delete a spanner, and return the names of the subgraphs that went with it."""
 
     @abstractmethod
     def _tidy(self) -> None:
         """Clear what dead writers have left."""
 
     @abstractmethod
-    def _subgraphs(self, facts: Metadata) -> builtins.list[Metadata]: ...
+    def _subgraphs(self, facts: Metadata) -> builtins.list[Metadata]:
+        """Return the facts of each subgraph of the build that `facts` names."""
 
     @abstractmethod
-    def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None: ...
+    def _read_subgraph(self, spanner: Spanner, facts: Metadata, name: str) -> Subgraph | None:
+        """Return a subgraph, or None if there is none of that name."""
 
     @abstractmethod
     def _write_subgraph(
         self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
     ) -> None:
-        """Fail unless the spanner is still the build that `facts` names."""
+        """Store a subgraph, or fail if the spanner is no longer the build that `facts` names."""
 
     @abstractmethod
-    def _drop_subgraph(self, facts: Metadata, name: str) -> bool: ...
+    def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
+        """Delete a subgraph, and return whether there was one."""
 
 
 class Damaged(StoreError):
+    """What was read is not what was saved."""
+
     def __init__(self, what: str, cause: str = "") -> None:
         super().__init__(f"{what} is damaged: {cause}" if cause else what)
 
 
 def check_format(found: object, what: str) -> None:
+    """Raise unless `found` is a format version that this release can read."""
     if not isinstance(found, int) or found < 1:
         raise Damaged(what, "it has no format version")
     refuse_newer(found, what)
@@ -314,16 +507,8 @@ def taken(what: str, name: str) -> InputError:
     return InputError(f"the {what} {name!r} exists: choose another name, or pass --replace")
 
 
-def place_of(location: str) -> str:
-    """The same text for the usual spellings of one store's address."""
-    if "://" not in location:
-        return os.path.realpath(location)
-    address = urlsplit(location)
-    host = {"localhost": "127.0.0.1"}.get(address.hostname or "", address.hostname)
-    return f"{host}:{address.port or 7687}"
-
-
 def check_basis(name: str, basis: str, current: str | None) -> None:
+    """Raise unless the stored build is still `basis`, the one that an update was built from."""
     if current != basis:
         raise StoreError(
             f"the spanner {name!r} was {'replaced' if current else 'dropped'} while this update of "
@@ -336,6 +521,7 @@ def outdated(facts: Mapping[str, Any]) -> StoreError:
 
 
 def canonical(value: Any) -> bytes:
+    """Return JSON whose bytes depend on the value alone, for a checksum."""
     return json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
 
 
@@ -345,9 +531,20 @@ def checked_name(name: str) -> str:
     return name
 
 
+def _is_subgraph_of(subgraph: Subgraph, spanner: Spanner) -> bool:
+    """Return whether the spanner has the same points, and each edge with the same weight."""
+    if len(subgraph.metric) != len(spanner) or list(subgraph.metric.ids) != list(spanner.ids):
+        return False
+    u, v, weight = subgraph.edges()
+    return np.allclose(weights_on(spanner, u, v, subgraph.expanded), weight, rtol=1e-9, atol=0)
+
+
 def _shown(facts: Metadata) -> Metadata:
+    """Return the facts that users see."""
     shown = {key: facts[key] for key in _SHOWN if key in facts}
-    return shown | ({"also": json.loads(shown["also"])} if "also" in shown else {})
+    if "also" in shown:  # the names of the second weights, which are stored as JSON
+        shown["also"] = json.loads(shown["also"])
+    return shown
 
 
 def no_subgraph(name: str, subgraph: str) -> UnknownName:

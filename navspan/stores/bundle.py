@@ -23,29 +23,37 @@ MAPS_FILES = os.name != "nt"  # Windows could neither replace nor delete a mappe
 _MAGIC = b"NAVSPAN\0"
 _PREAMBLE = struct.Struct("<8sQQQQ")  # magic, format, and the header's offset, length and checksum
 _ALIGNMENT = 64
+_NO_FORMAT = 1 << 16  # a version this high is damage, and no later release
 _BLOCK = 1 << 25  # bytes under one checksum, so that all cores can verify one array
 
 
 def write_bundle(path: Path, facts: Metadata, arrays: Mapping[str, Array]) -> None:
-    listed, version = {}, facts.get("format", 1)
+    """Write a preamble, the arrays, and last a JSON header of the facts and the arrays' places."""
     with path.open("wb") as file:
-        file.write(bytes(_PREAMBLE.size))
-        for name, given in arrays.items():
-            array = _as_json(given.tolist()) if given.dtype == TEXT else given
-            file.write(bytes(-file.tell() % _ALIGNMENT))
-            listed[name] = {
-                **({"text": True} if given.dtype == TEXT else {}),
-                "dtype": array.dtype.descr if array.dtype.names else array.dtype.str,
-                "shape": array.shape,
-                "offset": file.tell(),
-                "checksums": list(_write_blocks(file, array)),
-            }
-        header, offset = canonical({"facts": facts, "arrays": listed}), file.tell()
+        file.write(bytes(_PREAMBLE.size))  # filled in once the header's place is known
+        listed = {name: _write_array(file, array) for name, array in arrays.items()}
+        header = canonical({"facts": facts, "arrays": listed})
+        offset = file.tell()
         file.write(header)
         file.seek(0)
+        version = facts.get("format", 1)
         file.write(_PREAMBLE.pack(_MAGIC, version, offset, len(header), checksum(header)))
         file.flush()
         os.fsync(file.fileno())
+
+
+def _write_array(file: BinaryIO, array: Array) -> dict[str, Any]:
+    """Write an array at the next aligned offset, and return its entry in the header."""
+    entry: dict[str, Any] = {}
+    if array.dtype == TEXT:
+        array = _as_json(array.tolist())
+        entry["text"] = True
+    file.write(bytes(-file.tell() % _ALIGNMENT))
+    entry["dtype"] = array.dtype.descr if array.dtype.names else array.dtype.str
+    entry["shape"] = array.shape
+    entry["offset"] = file.tell()
+    entry["checksums"] = list(_write_blocks(file, array))
+    return entry
 
 
 def _as_json(values: Sequence[Any]) -> Array:
@@ -53,10 +61,11 @@ def _as_json(values: Sequence[Any]) -> Array:
 
 
 def _write_blocks(file: BinaryIO, array: Array) -> Iterator[int]:
-    """Yield the checksum of each block."""
+    """Write an array block by block, and yield the checksum of each."""
     raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
     for first in range(0, len(raw), _BLOCK):
-        file.write(block := raw[first : first + _BLOCK])
+        block = raw[first : first + _BLOCK]
+        file.write(block)
         yield checksum(block)
         give_back(array)
 
@@ -80,7 +89,10 @@ def read_facts(path: Path) -> Metadata:
 
 
 def read_bundle(path: Path) -> tuple[Metadata, dict[str, Array]]:
-    """Kernels do not check their indices, so every byte is verified before one is used."""
+    """Return a file's facts and arrays.
+
+    Kernels do not check their indices, so every byte is verified before one is used.
+    """
     with path.open("rb") as file:
         header = _header(file, path)
         file.seek(0)
@@ -93,17 +105,17 @@ def read_bundle(path: Path) -> tuple[Metadata, dict[str, Array]]:
         dtype, shape = _dtype(entry["dtype"]), entry["shape"]
         raw = memory[entry["offset"] :][: dtype.itemsize * math.prod(shape)]
         arrays[name] = np.frombuffer(raw, dtype).reshape(shape)
-        sums = enumerate(entry["checksums"])
-        blocks += [(name, raw[i * _BLOCK : (i + 1) * _BLOCK], wanted) for i, wanted in sums]
+        for i, wanted in enumerate(entry["checksums"]):
+            blocks.append((name, raw[i * _BLOCK : (i + 1) * _BLOCK], wanted))
     with ThreadPoolExecutor(cores()) as pool:
         found = pool.map(checksum, [block for _, block, _ in blocks])
         for (name, _, wanted), actual in zip(blocks, found, strict=True):
             if actual != wanted:
                 raise Damaged(str(path), f"the checksum of {name} does not match")
-    texts = (name for name, entry in header["arrays"].items() if entry.get("text"))
-    return header["facts"], arrays | {
-        x: np.array(json.loads(arrays[x].tobytes()), TEXT) for x in texts
-    }
+    for name, entry in header["arrays"].items():
+        if entry.get("text"):
+            arrays[name] = np.array(json.loads(arrays[name].tobytes()), TEXT)
+    return header["facts"], arrays
 
 
 def _header(file: BinaryIO, path: Path) -> dict[str, Any]:
@@ -111,7 +123,7 @@ def _header(file: BinaryIO, path: Path) -> dict[str, Any]:
     if len(preamble) < _PREAMBLE.size or not preamble.startswith(_MAGIC):
         raise Damaged(str(path), "it does not start as a navspan file does")
     _, version, offset, length, wanted = _PREAMBLE.unpack(preamble)
-    check_format(version if version < 1 << 16 else None, str(path))
+    check_format(version if version < _NO_FORMAT else None, str(path))
     if offset + length != os.fstat(file.fileno()).st_size:
         raise Damaged(str(path), "it is not as long as it says")
     file.seek(offset)

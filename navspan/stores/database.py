@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import urlsplit
 
 from navspan.errors import InputError
 from navspan.metrics import Metric
@@ -9,22 +10,60 @@ from navspan.spanner import Spanner
 
 Columns = tuple[list[str], list[list[Any]]]  # their names, and the rows
 
+_BOLT_PORT = 7687
+
+
+def address_of(uri: str) -> str:
+    """Return `host:port` for a Neo4j URI, the same for all the usual spellings of it."""
+    parts = urlsplit(uri)
+    host = "127.0.0.1" if parts.hostname == "localhost" else parts.hostname
+    return f"{host}:{parts.port or _BOLT_PORT}"
+
 
 class DatabaseMethods:
     location: str
 
     def cypher(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
-        """The rows of the catalogue query of that name. It needs Neo4j, as the next three do."""
+        """Run a query of the catalogue. It needs a Neo4j store.
+
+        Args:
+            query: the query's name, such as "path" or "top-hubs".
+            parameters: those that the query declares. `name` is the spanner.
+
+        Returns:
+            A dict for each row. Ids are text. If there is no row, a warning may give the reason.
+
+        Raises:
+            UnknownName: if there is no such query, spanner or id.
+            InputError: if a parameter is wrong, or the query does not suit this spanner.
+
+        >>> info = store.build("line", Points([0, 1, 2]))
+        >>> store.cypher("distances", name="line", pairs=[(0, 2)])[0]["length"]
+        2.0
+        >>> store.drop("line")
+        """
         columns, rows = self._cypher_table(query, parameters)
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
     def load_points(
         self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
     ) -> Metric:
-        """The user's nodes of one label, placed by a POINT, a list, or several numbers.
+        """Read your own nodes of one label as points. It needs a Neo4j store.
 
-        A point's id is its node's property `id`, or else its elementId. The `options` are those of
-        a table with these columns.
+        Args:
+            label: the label of the nodes.
+            properties: those that hold the coordinates: a POINT, a list, or several numbers.
+            id: the property that names a node. The default is its elementId.
+            options: those of `load` for a table with these columns.
+
+        Returns:
+            A Metric of points or places.
+
+        Raises:
+            InputError: if no node has the label, or one lacks its id or coordinates.
+
+        >>> list(store.load_points("City", ["location"], id="name").ids)
+        ['mill', 'quay']
         """
         raise self._needs_neo4j("--label")
 
@@ -39,29 +78,88 @@ class DatabaseMethods:
         directed: bool = False,
         **options: Any,
     ) -> Metric:
-        """The user's relationships of some types, which count both ways unless `directed`.
+        """Read your own relationships as a graph. It needs a Neo4j store.
 
-        Without `weight` each counts 1. `properties` hold the nodes' coordinates, as a POINT or as
-        numbers, and the `options` are `one_way`, `lat` and `lon`.
+        Args:
+            type: the type of the relationships, or several types.
+            weight: the property that holds a relationship's length. Without one, each counts 1.
+            id: the property that names a node. The default is its elementId.
+            label: keep to the nodes with this label, those without a relationship included.
+            properties: those that hold the nodes' coordinates, as a POINT or as numbers.
+            directed: whether a relationship leads only in its own direction.
+            options: those of `load` for a table of edges, such as `one_way`, `lat` and `lon`.
+
+        Returns:
+            The Metric of the graph's shortest paths.
+
+        Raises:
+            InputError: if no relationship has the type, or one lacks its weight.
+
+        >>> roads = store.load_graph("ROAD", weight="km", id="name")
+        >>> build(roads).path("mill", "quay").length
+        5.0
         """
         raise self._needs_neo4j("--type")
 
     def load_query(
         self, query: str, parameters: dict[str, Any] | None = None, **options: Any
     ) -> Metric:
-        """The rows of a read query, taken as a table in a file would be, with the same options."""
+        """Read the rows of your own Cypher query as a table. It needs a Neo4j store.
+
+        Args:
+            query: the text of a query that only reads.
+            parameters: the values of its parameters.
+            options: those of `load` for a table.
+
+        Returns:
+            The Metric that a file with these rows would give.
+
+        Raises:
+            InputError: if the query would write, or returns no rows.
+
+        >>> len(store.load_query("MATCH (c:City) RETURN c.name AS id, c.location AS location"))
+        2
+        """
         raise self._needs_neo4j("--query")
 
     def has_changed(self, spanner: Spanner) -> bool:
-        """Whether the `load_` call that gave the spanner its metric would now give another one."""
+        """Tell whether the data that a spanner was built from has changed. It needs a Neo4j store.
+
+        Args:
+            spanner: one whose metric came from `load_points`, `load_graph` or `load_query`.
+
+        Returns:
+            True if the same call would now give another metric, or none.
+
+        Raises:
+            InputError: if the spanner has no record of such a call.
+
+        >>> spanner = build(store.load_graph("ROAD", weight="km", id="name"))
+        >>> store.has_changed(spanner)
+        False
+        """
         raise self._needs_neo4j("comparing a spanner with its data")
 
     def load_again(self, spanner: Spanner) -> Metric:
-        """Repeat the `load_` call that gave the spanner its metric."""
+        """Repeat the call that read a spanner's data. It needs a Neo4j store.
+
+        Args:
+            spanner: one whose metric came from `load_points`, `load_graph` or `load_query`.
+
+        Returns:
+            The Metric of the data as it is now.
+
+        Raises:
+            InputError: if the spanner has no record of such a call.
+
+        >>> spanner = build(store.load_graph("ROAD", weight="km", id="name"))
+        >>> len(store.load_again(spanner))
+        2
+        """
         raise self._needs_neo4j("reading a spanner's data again")
 
     def _cypher_table(self, query: str, parameters: dict[str, Any]) -> Columns:
-        """Like `cypher`, but the columns have names even where there is no row."""
+        """Run a query of the catalogue, and return the names of its columns and its rows."""
         raise self._needs_neo4j("Cypher")
 
     def _needs_neo4j(self, purpose: str) -> InputError:

@@ -24,8 +24,9 @@ from navspan.stores.reference import refer
 from navspan.support.output import begin_like, keep_access
 
 _PATIENCE_SECONDS = 30
-_STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"
+_STEM = r"[a-z0-9_-]*-[0-9a-f]{16}"  # what `_stem` makes of a name
 _SPANNER_FILE = re.compile(rf"{_STEM}\.navspan")
+#: The stem of the spanner, its build, and the stem of the subgraph.
 _SUBGRAPH_FILE = re.compile(rf"({_STEM})\.([0-9a-f]{{32}})\.{_STEM}\.subgraph")
 
 
@@ -39,6 +40,13 @@ class FolderStore(Store):
     def __contains__(self, name: str) -> bool:
         with self._guarded():
             return self._file(checked_name(name)).exists()
+
+    @property
+    def _place(self) -> str:
+        return os.path.realpath(self.location)
+
+    def _may_be(self, other: Store) -> bool:
+        return other._place == self._place
 
     def _file(self, name: str) -> Path:
         return self._folder / f"{_stem(name)}.navspan"
@@ -64,7 +72,7 @@ class FolderStore(Store):
                 packed = read_packed(self._file(name))
             except FileNotFoundError:
                 raise self._unknown(name) from None
-        return refer(unpack(packed), packed.facts, self.location), packed.facts
+        return refer(unpack(packed), packed.facts, self), packed.facts
 
     def _packed(self, spanner: Spanner, layout: str | None) -> Packed:
         return pack(spanner, compact=True)
@@ -82,7 +90,7 @@ class FolderStore(Store):
 
     def _drop(self, name: str) -> list[str]:
         with self._locked():
-            _patiently(self._file(name).unlink, True)
+            _patiently(lambda: self._file(name).unlink(missing_ok=True))
             return self._sweep(name)
 
     def _tidy(self) -> None:
@@ -130,6 +138,7 @@ class FolderStore(Store):
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
+        """Turn an error of the file system into a StoreError."""
         try:
             yield
         except OSError as error:
@@ -137,6 +146,7 @@ class FolderStore(Store):
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
+        """Hold the writers' lock, and delete the partial file that a dead writer may have left."""
         from filelock import FileLock
 
         with self._guarded():
@@ -146,12 +156,13 @@ class FolderStore(Store):
                 yield
 
     def _put(self, path: Path, write: Callable[[Path], None]) -> None:
+        """Have `write` fill a partial file, and rename that to `path`."""
         partial = self._folder / "navspan.partial"
         try:
             begin_like(partial, path)
             write(partial)
             keep_access(partial, path)
-            _patiently(partial.replace, path)
+            _patiently(lambda: partial.replace(path))
         finally:
             partial.unlink(missing_ok=True)
         with suppress(OSError):  # not every system can sync a folder
@@ -168,36 +179,44 @@ class FolderStore(Store):
             stem, build = path.name.split(".")[:2]
             owner = self._folder / f"{stem}.navspan"
             if not owner.exists() or _summary(owner).get("build", build) != build:
-                lost += [_summary(path)["name"]] if stem == _stem(name) else []
+                if stem == _stem(name):
+                    lost.append(_summary(path)["name"])
                 _patiently(path.unlink)
         return lost
 
 
-def _patiently(change: Callable[..., object], *arguments: object) -> None:
-    """Windows refuses to replace or delete a file for as long as a reader is copying it."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS * (not bundle.MAPS_FILES)
-    while time.monotonic() < deadline:
-        with suppress(PermissionError):
-            change(*arguments)
-            return
-        time.sleep(0.05)
-    change(*arguments)
+def _patiently(change: Callable[[], object]) -> None:
+    """Replace or delete a file. Windows refuses that while a reader copies it, so wait there."""
+    if not bundle.MAPS_FILES:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(PermissionError):
+                change()
+                return
+            time.sleep(0.05)
+    change()
 
 
 def _stem(name: str) -> str:
-    """A file name that is safe on every system, and differs for names that differ only in case."""
+    """Return a file name that is safe on every system, and unique even where case is ignored."""
     readable = re.sub(r"[^a-z0-9_-]+", "_", name.lower())[:40]
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
 
 
 def _summaries(paths: Iterable[Path]) -> list[Metadata]:
-    """Without the files that were deleted while they were listed."""
-    return [facts for path in paths if "error" not in (facts := _summary(path)) or path.exists()]
+    """Return the summary of each file, but for those that have been deleted meanwhile."""
+    found = []
+    for path in paths:
+        facts = _summary(path)
+        if "error" not in facts or path.exists():
+            found.append(facts)
+    return found
 
 
 def _summary(path: Path) -> Metadata:
-    """A file's facts, or what can still be told of it."""
+    """Return a file's facts, or else the readable part of its name and the error."""
     try:
         return read_facts(path)
     except (StoreError, OSError) as error:
-        return {"name": path.name.split(".")[-2][:-17], "error": str(error)}
+        stem = path.name.split(".")[-2]
+        return {"name": stem.rpartition("-")[0], "error": str(error)}

@@ -12,32 +12,33 @@ from typing import Any
 import numpy as np
 
 from navspan.cypher import statement
-from navspan.server import Connection as Login
-from navspan.server import LocalServer
+from navspan.server import Connection, LocalServer
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 from navspan.stores.base import Metadata, Store
-from navspan.stores.neo4j.connection import Connection
+from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.flattening import flattened
-from navspan.stores.neo4j.lists import Ragged, width_of
-from navspan.stores.neo4j.records import Table
+from navspan.stores.neo4j.lists import width_of
+from navspan.stores.neo4j.records import RecordTable
 from navspan.stores.neo4j.schema import ensure_schema, schema_names
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.subgraphs import write_subgraph
 from navspan.support.arrays import Array
 from navspan.support.output import new_folder
 from navspan.support.progress import progress
+from navspan.support.ragged import Ragged
 from navspan.support.spreadsheet import float_cells
 
-_BLOCK = 100_000
+_CELLS = 400_000  # formatted at a time
+#: The importer's type for each kind of numpy array.
 _TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double", **dict.fromkeys("UOT", "string")}
 _ENDS = {"tail": ":START_ID", "head": ":END_ID", "node": ":ID"}
 
 
 def fill(
     server: LocalServer, store: Store, name: str, port: int | None, heap: str, **options: Any
-) -> Login:
+) -> Connection:
     """Start a new server with this spanner, its indexes and its subgraphs."""
     spanner = store.open(name)
     saved = {x["name"]: store.open_subgraph(name, x["name"]) for x in store.subgraphs(name)}
@@ -50,13 +51,13 @@ def fill(
         command = ["database", "import", "full", "--verbose", "--report-file=./import.report"]
         return [*command, *arguments]
 
-    def finish(login: Login) -> None:
-        with closing(Connection(login.uri, login.username, login.password, "neo4j")) as connection:
+    def finish(login: Connection) -> None:
+        with closing(Client(login.uri, login.username, login.password, "neo4j")) as connection:
             ensure_schema(connection)
             for key, subgraph in saved.items():
-                write_subgraph(connection, exported[0].facts, key, subgraph, False)
+                write_subgraph(connection, exported[0].facts, key, subgraph, replace=False)
 
-    login = server.start_filled(write_files, finish, port, heap, **options)
+    login = server._start_filled(write_files, finish, port, heap, **options)
     LocalCopies().keep(exported[0])
     return login
 
@@ -72,7 +73,8 @@ def export(name: str, spanner: Spanner, out: Path) -> Packed:
     aliases = packed.arrays.get("metric.aliases", ())
     texts = [*map(str, spanner.ids), *aliases, *map(str, packed.facts.values())]
     arguments = ["neo4j", "--id-type=actual", "--bad-tolerance=0"]
-    arguments += ["--multiline-fields=true"] * any("\n" in text or "\r" in text for text in texts)
+    if any("\n" in text or "\r" in text for text in texts):
+        arguments.append("--multiline-fields=true")
     with new_folder(out) as folder:
         with progress("exporting", sum(map(len, tables)), "records") as bar:
             for i, (option, columns) in enumerate(_files(tables, packed.facts)):
@@ -83,10 +85,11 @@ def export(name: str, spanner: Spanner, out: Path) -> Packed:
     return packed
 
 
-def _files(tables: list[Table], facts: Metadata) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each file's option and columns. Labels and types are those of the write statements."""
+def _files(tables: list[RecordTable], facts: Metadata) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each file's option and columns. Labels and types come from the write statements."""
     for table in tables:
-        text, columns = statement(f"write_{table.name}"), dict(table.columns)
+        text = statement(f"write_{table.name}")
+        columns = dict(table.columns)
         kind = re.findall(r"CREATE \((?:a\)-\[)?:([\w:]+)", text)[0]
         if table.is_nodes:
             columns |= {"node": columns["number"], "build": [facts["build"]] * len(table)}
@@ -98,6 +101,7 @@ def _files(tables: list[Table], facts: Metadata) -> Iterator[tuple[str, dict[str
 
 
 def _locations(coordinates: Array, geographic: bool) -> list[str | None]:
+    """Return each point as the importer spells a POINT, or None where it has no place."""
     axes = ("longitude", "latitude") if geographic else "xyz"[: coordinates.shape[1]]
     form = "{" + ", ".join(f"{axis}: %r" for axis in axes) + "}"
     known = np.isnan(coordinates).sum(axis=1) == 0
@@ -109,7 +113,7 @@ def _locations(coordinates: Array, geographic: bool) -> list[str | None]:
 def _write(path: Path, columns: dict[str, Any], bar: Any) -> None:
     count = len(next(iter(columns.values())))
     width = sum(map(width_of, columns.values()))
-    step = max(1, 4 * _BLOCK // width)
+    step = max(1, _CELLS // width)
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(_heading(name, column) for name, column in columns.items()) + "\n")
         for first in range(0, count, step):
@@ -119,14 +123,19 @@ def _write(path: Path, columns: dict[str, Any], bar: Any) -> None:
 
 
 def _heading(name: str, column: Any) -> str:
+    """Return a column's name and type, as the importer's header has them."""
     if isinstance(column, Ragged):
         return f"{name}:{_TYPES[column.values.dtype.kind]}[]"
     if isinstance(column, list):
         return f"{name}:{'point' if name == 'location' else 'string'}"
-    return _ENDS.get(name) or f"{name}:{_TYPES[column.dtype.kind]}{'[]' * (column.ndim - 1)}"
+    if name in _ENDS:
+        return _ENDS[name]
+    heading = f"{name}:{_TYPES[column.dtype.kind]}"
+    return heading if column.ndim == 1 else f"{heading}[]"
 
 
 def _cells(column: Any) -> Iterable[str]:
+    """Return a column as CSV cells. The items of a list are joined by semicolons."""
     if isinstance(column, Ragged):
         values = list(_cells(column.values))
         return (";".join(values[a:b]) for a, b in pairwise(column.start.tolist()))
@@ -134,6 +143,7 @@ def _cells(column: Any) -> Iterable[str]:
         return ("" if x is None else '"' + x.replace('"', '""') + '"' for x in column)
     if column.ndim > 1:
         flat = iter(_cells(column.ravel()))
+        # Zipping one iterator with itself takes a row's cells at a time, without a Python loop.
         return map(";".join, zip(*[flat] * column.shape[1], strict=True))
     is_plain = column.dtype.kind != "b" and np.isfinite(column).all()
     if is_plain and column.dtype.kind == "f":

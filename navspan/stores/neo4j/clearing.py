@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 
 from navspan.errors import NavspanWarning, StoreError
-from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
+from navspan.stores.neo4j.connection import Client, Row, TooLarge, Transaction
 from navspan.support.machine import machine
 from navspan.support.progress import progress
 
@@ -22,11 +22,13 @@ BATCH = 20_000  # records in a transaction: it fits a 512 MB heap beside another
 VALUES = 500_000  # numbers in a transaction, where nodes hold long lists
 _PATIENCE_MS = 600_000  # without a batch, after which a writer on another machine counts as dead
 _GRACE_SECONDS = 30  # for which a query that may have found the old build can go on reading it
+_LINK_PAGE = 2_000  # nodes whose relationships are deleted together
+_CLOCK_SECONDS = 5  # by which two readings of one process's start may differ
 running: set[str] = set()  # the keys that this process is writing
 
 
-def tidy(connection: Connection) -> None:
-    """Sweep beside a change that stands even if this fails."""
+def tidy(connection: Client) -> None:
+    """Sweep, but only warn if that fails, since the caller's own change stands."""
     try:
         sweep(connection)
     except StoreError as error:
@@ -34,14 +36,16 @@ def tidy(connection: Connection) -> None:
         warnings.warn(message, NavspanWarning, stacklevel=2)
 
 
-def sweep(connection: Connection) -> None:
+def sweep(connection: Client) -> None:
+    """Delete the records of every write that is dead or has stalled."""
     for write in connection.read("list_writes"):
         # A write that ends while it is listed has nulls for some of its properties.
         if write["dead"] or (write["idle"] or 0) > _PATIENCE_MS or _has_died(write):
             _clear(connection, write)
 
 
-def _clear(connection: Connection, write: Row) -> None:
+def _clear(connection: Client, write: Row) -> None:
+    """Delete the records of one write, unless its writer has gone on since it was listed."""
     key, build = write["key"], write["build"]
     if not connection.write(lambda run: run("abandon_write", key=key, touched=write["touched"])):
         return
@@ -53,9 +57,9 @@ def _clear(connection: Connection, write: Row) -> None:
         nodes = connection.read("count_numbers", build=build)[0]["count"]
         with progress("clearing old records", 2 * nodes, "nodes") as bar:
             # Relationships go first, since one hub can have more than a transaction can hold.
-            for first in range(0, nodes, 2_000):
-                eraser.erase("delete_links", build=build, first=first, end=first + 2_000)
-                bar.update(min(2_000, nodes - first))
+            for first in range(0, nodes, _LINK_PAGE):
+                eraser.erase("delete_links", build=build, first=first, end=first + _LINK_PAGE)
+                bar.update(min(_LINK_PAGE, nodes - first))
             for page in range(0, nodes, BATCH):
                 for first, end in _light_ranges(connection, build, page):
                     eraser.erase("delete_nodes", build=build, first=first, end=end)
@@ -63,8 +67,11 @@ def _clear(connection: Connection, write: Row) -> None:
     connection.write(lambda run: run("end_write", key=key))
 
 
-def _wait_for_readers(connection: Connection) -> None:
-    """Neo4j shows a running query each deletion, and a user's own query does not start again."""
+def _wait_for_readers(connection: Client) -> None:
+    """Wait until the queries that are running now have ended, or the grace is over.
+
+    Neo4j shows a running query each deletion, and a user's own query does not start again.
+    """
 
     def readers() -> set[str]:
         return {row["id"] for row in connection.read("running_readers")}
@@ -76,8 +83,10 @@ def _wait_for_readers(connection: Connection) -> None:
 
 
 class _Eraser:
-    def __init__(self, connection: Connection, key: str) -> None:
-        self._connection, self._key, self._limit = connection, key, BATCH
+    def __init__(self, connection: Client, key: str) -> None:
+        self._connection = connection
+        self._key = key
+        self._limit = BATCH
 
     def erase(self, name: str, **where: Any) -> None:
         """Run a statement until it finds no more. A batch that the server cannot hold is cut."""
@@ -97,8 +106,11 @@ class _Eraser:
                 self._limit = max(1, self._limit // 4)
 
 
-def _light_ranges(connection: Connection, build: str, page: int) -> list[tuple[int, int]]:
-    """Ranges of node numbers. A transaction keeps every value that it deletes on the heap."""
+def _light_ranges(connection: Client, build: str, page: int) -> list[tuple[int, int]]:
+    """Cut a page of node numbers into ranges that hold about VALUES values each.
+
+    A transaction keeps every value that it deletes on the heap.
+    """
     found = connection.read("weigh_nodes", build=build, first=page, end=page + BATCH)[0]
     batch = np.cumsum(found["values"], dtype=np.int64) // VALUES
     firsts = [found["number"][i] for i in np.flatnonzero(np.diff(batch, prepend=-1))]
@@ -106,13 +118,14 @@ def _light_ranges(connection: Connection, build: str, page: int) -> list[tuple[i
 
 
 def _has_died(write: Row) -> bool:
+    """Return whether the writer was a process of this machine that writes no more."""
     if write["machine"] != machine() or None in write.values():
         return False
     if write["pid"] == os.getpid():
         return write["key"] not in running
     try:
         process = psutil.Process(write["pid"])
-        reused = abs(process.create_time() - write["started"]) > 5
+        reused = abs(process.create_time() - write["started"]) > _CLOCK_SECONDS
         return reused or process.status() == psutil.STATUS_ZOMBIE
     except psutil.Error as error:
         return isinstance(error, psutil.NoSuchProcess)

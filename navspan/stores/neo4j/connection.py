@@ -48,18 +48,20 @@ class Transaction:
         return self._inner.run(f"EXPLAIN {text}", parameters).consume()
 
 
-class Connection:
-    """It connects on first use."""
+class Client:
+    """Runs transactions on one database, with retries. It connects on first use."""
 
     def __init__(
         self, uri: str, username: str | None, password: str | None, database: str | None
     ) -> None:
-        self.uri, env = _checked(uri), os.environ.get
+        env = os.environ.get
+        self.uri = _checked(uri)
         self.username = username or env("NEO4J_USERNAME") or env("NEO4J_USER") or "neo4j"
         self.database = database or env("NEO4J_DATABASE") or None
         password = password or env("NEO4J_PASSWORD") or saved_password(uri)
-        self._has_password, self._reached = bool(password), False
-        self._trusted_until = 0.0
+        self._has_password = bool(password)
+        self._reached = False
+        self._trusted_until = 0.0  # when the bookmarks have to be renewed
         with self._translated():
             self._driver = neo4j.GraphDatabase.driver(
                 uri,
@@ -73,10 +75,11 @@ class Connection:
         self._driver.close()
 
     def read(self, key: str, /, **parameters: Any) -> list[Row]:
+        """Run the statement of that name in cypher/store, and return its rows."""
         return self._transact(lambda run: run(key, **parameters), "READ")
 
     def facts(self, key: str, /, **parameters: Any) -> list[Row]:
-        """The column `facts` of a read, without the nulls of nodes that were just deleted."""
+        """Return the column `facts` of a read, without the nulls of nodes just deleted."""
         return [row["facts"] for row in self.read(key, **parameters) if row["facts"]]
 
     def write(self, work: Callable[[Transaction], T], *, can_shrink: bool = False) -> T:
@@ -87,7 +90,7 @@ class Connection:
         return self._transact(work, "WRITE", can_shrink=can_shrink)
 
     def ask(self, text: str, parameters: Row) -> Columns:
-        """The columns and rows of any query that only reads."""
+        """Run a query that may only read, and return its columns and rows."""
 
         def work(run: Transaction) -> Columns:
             # Read mode is only a routing hint, so the plan is checked and nothing is committed.
@@ -121,8 +124,12 @@ class Connection:
         commit: bool = True,
         can_shrink: bool = False,
     ) -> T:
-        """The driver's own retries miss a lost commit and a vanished node, and resend too much."""
-        delay, deadline = _FIRST_RETRY_SECONDS, None
+        """Run `work` in a transaction, and try again for a while after a transient failure.
+
+        The driver's own retries miss a lost commit and a vanished node, and resend too much.
+        """
+        delay = _FIRST_RETRY_SECONDS
+        deadline = None  # counted from the first failure
         with self._translated():
             if not self._reached:  # fails at once, where a transaction would retry
                 self._greet()
@@ -134,14 +141,17 @@ class Connection:
                     if isinstance(error, exceptions.DriverError) or _is_about(error, "Bookmark"):
                         self._trusted_until = 0.0
                     deadline = deadline or time.monotonic() + _RETRY_SECONDS
-                    final = not _may_pass(error) or (can_shrink and _is_about(error, "Memory"))
+                    final = not _is_transient(error) or (can_shrink and _is_about(error, "Memory"))
                     if final or time.monotonic() > deadline:
                         raise
                 time.sleep(delay * random.uniform(0.8, 1.2))
                 delay *= 2
 
     def _greet(self) -> None:
-        """Ask the database that will be used, since the user may have no right to any other."""
+        """Check that the server answers, and that it is recent enough.
+
+        This asks the database that will be used, since the user may have no right to any other.
+        """
         try:
             with self._driver.session(
                 database=self.database, default_access_mode="READ"
@@ -157,7 +167,7 @@ class Connection:
         self._reached = True
 
     def _attempt(self, work: Callable[[Transaction], T], mode: str, commit: bool) -> T:
-        """All sessions share bookmarks, so on a cluster each read sees the writes before it."""
+        """Run `work` once. Bookmarks are shared, so on a cluster a read sees earlier writes."""
         bookmarks = self._driver.execute_query_bookmark_manager
         if time.monotonic() > self._trusted_until:
             self._renew(bookmarks)
@@ -177,9 +187,9 @@ class Connection:
         return result
 
     def _renew(self, bookmarks: Any) -> None:
-        """After a restore from a backup, a server would wait in vain to reach the old bookmarks.
+        """Replace the bookmarks by the present one of the writer, which has all they stood for.
 
-        The writer of a cluster has all that they stood for, so its present one replaces them.
+        After a restore from a backup, a server would wait in vain to reach the old ones.
         """
         if old := bookmarks.get_bookmarks():
             mode = self._mode_of_newest
@@ -189,6 +199,7 @@ class Connection:
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
+        """Turn the driver's errors into navspan's, each of one line."""
         try:
             yield
         except exceptions.AuthError:
@@ -202,8 +213,7 @@ class Connection:
             if refusal := re.search(r'^"navspan: (.*)"$', error.message or "", re.MULTILINE):
                 raise InputError(refusal[1]) from None  # one of our queries raised it
             kind = TooLarge if _is_about(error, "Memory") else StoreError
-            failure = kind(f"Neo4j at {self.uri} answered: {_line(error.message)}")
-            raise failure from error
+            raise kind(f"Neo4j at {self.uri} answered: {_line(error.message)}") from error
         except (exceptions.DriverError, OSError) as error:
             _raise_interrupt_behind(error)
             verb = "lost" if self._reached else "cannot reach"
@@ -222,8 +232,11 @@ def _is_about(error: Exception, subject: str) -> bool:
     return isinstance(error, exceptions.Neo4jError) and subject in (error.code or "")
 
 
-def _may_pass(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
-    """A record that another transaction deletes under this one is simply absent the next time."""
+def _is_transient(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
+    """Return whether another attempt may succeed.
+
+    A record that another transaction deletes under this one is simply absent the next time.
+    """
     if isinstance(error, exceptions.DriverError):
         return error.is_retryable() or isinstance(error, exceptions.IncompleteCommit)
     vanished = _is_about(error, "EntityNotFound") or bool(_VANISHED.search(error.message or ""))
@@ -231,7 +244,10 @@ def _may_pass(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
 
 
 def _raise_interrupt_behind(error: BaseException | None) -> None:
-    """Ctrl-C can cut a message in half, and the error that follows must not hide it."""
+    """Raise the KeyboardInterrupt that led to this error, if there is one.
+
+    Ctrl-C can cut a message in half, and the error that follows must not hide it.
+    """
     while error is not None:
         if isinstance(error, KeyboardInterrupt):
             raise error from None
@@ -252,9 +268,11 @@ def _checked(uri: str) -> str:
 
 
 def _first_cause(error: BaseException) -> str:
-    """The driver wraps a refused connection or certificate in errors that do not name it."""
+    """Return the innermost message, since the driver's outer errors do not name the cause."""
     inner = error.exceptions[0] if isinstance(error, BaseExceptionGroup) else error.__cause__
-    return (inner and _first_cause(inner)) or _line(error)
+    if inner is None:
+        return _line(error)
+    return _first_cause(inner) or _line(error)
 
 
 def _line(message: object) -> str:

@@ -21,7 +21,9 @@ _PARTIAL_SECONDS = 3600  # after which a half-written file is a dead writer's
 
 
 class LocalCopies:
-    """Without a copy, opening is only slower, so no failure here is an error.
+    """The copies in the user's cache folder.
+
+    Without a copy, opening is only slower, so no failure here is an error.
 
     A copy goes by its build, a random key that one save gave to its records in one database. So
     every address of that database leads to the same copy, and no other database does.

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from navspan.cypher import statement
 from navspan.errors import NavspanWarning, StoreError
 from navspan.stores.database import Columns
-from navspan.stores.neo4j.connection import Connection, Row
+from navspan.stores.neo4j.connection import Client, Row
 
 _MOST_READS = 5
 #: In a plan: a function of chance or of the clock, whose value a second run would not repeat.
@@ -34,13 +34,13 @@ class Relationship(NamedTuple):
     properties: Row  # those wanted that it has
 
 
-class Network(NamedTuple):
+class FetchedGraph(NamedTuple):
     nodes: list[Node]  # each once, in no set order
     relationships: list[Relationship]  # type by type, in the order of the types asked for
 
 
 def fetch_nodes(
-    connection: Connection, label: str, id: str | None, properties: Sequence[str]
+    connection: Client, label: str, id: str | None, properties: Sequence[str]
 ) -> list[Node]:
     """Fetch the nodes with a label, in the order of their ids."""
     parameters = {"label": label, "id": id, "properties": list(properties)}
@@ -49,13 +49,13 @@ def fetch_nodes(
 
 
 def fetch_network(
-    connection: Connection,
+    connection: Client,
     types: Sequence[str],
     label: str | None,
     id: str | None,
     properties: Sequence[str],
     wanted: str,
-) -> Network:
+) -> FetchedGraph:
     """Fetch the relationships of some types, and the nodes at their ends.
 
     With a `label`, both ends must have it, and nodes that no relationship touches come too.
@@ -77,15 +77,16 @@ def fetch_network(
             nodes[element] = Node(element, id, values)
         return nodes[element]
 
+    # A row has the three fields of its tail, those of its head, and its properties.
     relationships = [
         Relationship(type, node(*row[:3]), node(*row[3:6]), dict(row[6]))
         for type, (_, rows) in zip(types, links, strict=True)
         for row in rows
     ]
-    return Network(list(nodes.values()), relationships)
+    return FetchedGraph(list(nodes.values()), relationships)
 
 
-def fetch_rows(connection: Connection, query: str, parameters: Row) -> Columns:
+def fetch_rows(connection: Client, query: str, parameters: Row) -> Columns:
     """Fetch the columns and rows of the user's own query, which may only read.
 
     A query that is not repeatable runs once, with a warning if anything was committed meanwhile.
@@ -103,13 +104,14 @@ def fetch_rows(connection: Connection, query: str, parameters: Row) -> Columns:
     return table
 
 
-def _of_one_state(connection: Connection, read: Callable[[], list[Columns]]) -> list[Columns]:
+def _of_one_state(connection: Client, read: Callable[[], list[Columns]]) -> list[Columns]:
     """Read until nothing is committed during a read, or until two reads in a row agree.
 
     Two that agree give the state between them, unless a change was made and undone meanwhile.
     So commits to other data cost a second read and no more.
     """
-    before, earlier = connection.last_commit(), None
+    before = connection.last_commit()
+    earlier = None  # the fingerprints of the last read
     for _ in range(_MOST_READS):
         tables = read()
         after = connection.last_commit()
@@ -144,16 +146,17 @@ def _is_repeatable(plan: Row) -> bool:
 
 
 def _id_order(node: Node) -> tuple[int, Any]:
-    """Text comes before numbers, as in Cypher, and what cannot be an id comes last."""
+    """Return a sort key: text before numbers, as in Cypher, and last what cannot be an id."""
     if isinstance(node.id, str):
         return 0, node.id
     return (1, node.id) if isinstance(node.id, int) else (2, 0)
 
 
-def _ask(connection: Connection, name: str, parameters: Row) -> Columns:
-    """A label or type that is a parameter scans the whole database, so it is quoted if it can be.
+def _ask(connection: Client, name: str, parameters: Row) -> Columns:
+    """Run a statement, with its label or type quoted in the text where that is safe.
 
-    Cypher reads escapes such as \\u0060 even between backticks, so a backslash stays a parameter.
+    As a parameter, a label or type scans the whole database. But Cypher reads escapes such as
+    \\u0060 even between backticks, so one with a backslash stays a parameter.
     """
 
     def quoted(dynamic: re.Match[str]) -> str:

@@ -21,40 +21,30 @@ from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, assembled, cover_facts, metric_of, terms_of, unpack
 from navspan.stores.base import Damaged, Metadata
-from navspan.stores.neo4j.connection import Connection
+from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
 from navspan.stores.neo4j.lists import (
     LISTS,
     NUMBERS,
-    Ragged,
     from_chunks,
     links_in,
     lists_digest,
     star_arrays,
 )
 from navspan.stores.neo4j.sealing import layout_digest
-from navspan.support.arrays import (
-    Array,
-    Rows,
-    Weights,
-    frozen,
-    starts,
-)
+from navspan.support.arrays import Array, Rows, Weights, frozen, starts
 from navspan.support.progress import progress
+from navspan.support.ragged import Ragged
 from navspan.trees.forest import finished_forest
 
 _PAGE = 100_000  # values of one column in one answer
-GARBLED = (
-    ValueError,
-    TypeError,
-    IndexError,
-    KeyError,
-    OverflowError,
-)  # by values that are not ours
+_LOST_PARENT = -2  # no forest has it, so the digest fails
+#: What reading may raise on values that navspan did not write.
+GARBLED = (ValueError, TypeError, IndexError, KeyError, OverflowError)
 
 
-def read_spanner(connection: Connection, facts: Metadata, verify: bool) -> Spanner:
-    """`verify` also reads the lists that only repeat what the graph has."""
+def read_spanner(connection: Client, facts: Metadata, verify: bool) -> Spanner:
+    """Read and check a spanner. `verify` also checks the lists that only repeat the graph."""
     what = f"the spanner {facts['name']!r} in {connection.uri}"
     if "layout" in facts or (verify and "lists" in facts):
         packed = None
@@ -84,11 +74,16 @@ def read_spanner(connection: Connection, facts: Metadata, verify: bool) -> Spann
 
 
 class _Pages:
-    def __init__(self, connection: Connection, build: str, bar: Any) -> None:
+    """Reads the columns of one build's records, a page of nodes at a time."""
+
+    def __init__(self, connection: Client, build: str, bar: Any) -> None:
         self._connection, self._build, self._bar = connection, build, bar
 
     def __call__(self, name: str, first: int, end: int, values: float) -> dict[str, list[Any]]:
-        """Whole columns, from the nodes first to end - 1, which have about so many values."""
+        """Run `read_<name>` on the nodes first to end - 1, and return whole columns.
+
+        `values` is about how many numbers those nodes give, and sets the size of a page.
+        """
         columns: dict[str, list[Any]] = {}
         for page in self.each(name, first, end, values):
             for key, column in page.items():
@@ -97,20 +92,25 @@ class _Pages:
 
     def each(self, name: str, first: int, end: int, values: float) -> Iterator[dict[str, Any]]:
         step = max(1, int(_PAGE * (end - first) / max(values, end - first, 1)))
+        # An empty range is read once too, for the names of its columns.
         for low in range(first, max(end, first + 1), step):
             span = {"first": low, "end": min(low + step, end)}
-            yield (page := self._connection.read(f"read_{name}", build=self._build, **span)[0])
+            page = self._connection.read(f"read_{name}", build=self._build, **span)[0]
+            yield page
             self._bar.update(max(map(len, page.values())))
 
 
-def _read_lists(connection: Connection, facts: Metadata) -> Packed | None:
-    """None unless the digests agree. Only the layout "lists" gets any arrays."""
+def _read_lists(connection: Client, facts: Metadata) -> Packed | None:
+    """Read the points' lists, or return None if a digest does not match.
+
+    The result has ids and arrays only for the layout "lists".
+    """
     count = facts["points"]
     with progress("reading from Neo4j", 2 * count, "records") as bar:
         pages = _Pages(connection, facts["build"], bar)
         parts: list[dict[str, Any]] = [
             {
-                name: Ragged.of(name, x) if name in LISTS else np.array(x, int)
+                name: Ragged.of(x, LISTS[name]) if name in LISTS else np.array(x, int)
                 for name, x in page.items()
             }
             for page in pages.each("lists", 0, count, count * facts["overlap"] + facts["edges"])
@@ -133,8 +133,10 @@ def _read_lists(connection: Connection, facts: Metadata) -> Packed | None:
 
 
 def _read_points(pages: _Pages, facts: Metadata) -> tuple[Sequence[Id], dict[str, Array]]:
+    """Return the ids, and the arrays that are stored on the points."""
     count = facts["points"]
-    points = pages("points", 0, count, count * (count if facts["metric"] == "matrix" else 2))
+    width = count if facts["metric"] == "matrix" else 2  # about how many numbers a point has
+    points = pages("points", 0, count, count * width)
     ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
     if facts["ids"] == "rows" and ids == list(range(count)):
         ids = range(count)
@@ -143,9 +145,11 @@ def _read_points(pages: _Pages, facts: Metadata) -> tuple[Sequence[Id], dict[str
 
 
 def _read_arrays(
-    connection: Connection, facts: Metadata
+    connection: Client, facts: Metadata
 ) -> tuple[Sequence[Id], dict[str, Array], Adjacency]:
-    count, vertices = facts["points"], round(facts["points"] * facts["overlap"])
+    """Read the layout "graph": the ids, the arrays of the metric and the cover, and the arcs."""
+    count = facts["points"]
+    vertices = round(count * facts["overlap"])
     with progress("reading from Neo4j", count + facts["edges"] + vertices, "records") as bar:
         pages = _Pages(connection, facts["build"], bar)
         ids, own = _read_points(pages, facts)
@@ -176,6 +180,7 @@ def _arcs(count: int, columns: dict[str, list[Any]]) -> Adjacency:
 
 
 def _link_arrays(kind: str, count: int, links: dict[str, list[Any]]) -> dict[str, Array]:
+    """Return the arrays of a tree or graph metric, from the input's own links."""
     u, v, weight = sorted_links(links)
     if kind == "tree":
         parent, above = np.full(count, -1, np.int32), np.zeros(count)
@@ -190,26 +195,42 @@ def _link_arrays(kind: str, count: int, links: dict[str, list[Any]]) -> dict[str
 def _cover_arrays(
     count: int, extra: dict[str, list[Any]], *groups: dict[str, list[Any]]
 ) -> dict[str, Array]:
-    """Each vertex comes as a row of `groups`: its node, its parent's node or -1, and its tree."""
-    node, above, tree, weight = (
-        np.concatenate([np.array(group[name], kind) for group in groups])
-        for name, kind in (("tail", int), ("head", int), ("tree", int), ("weight", float))
-    )
-    key = node << 32 | tree
+    """Rebuild the arrays of the forest on `count` points.
+
+    `extra` has the columns of the NavVertex nodes. Each vertex of the forest is one row of the
+    `groups`: its node, its parent's node or -1, its tree, and the weight of its edge up.
+    """
+
+    def column(name: str, kind: type) -> Array:
+        return np.concatenate([np.array(group[name], kind) for group in groups])
+
+    node, above = column("tail", int), column("head", int)
+    tree, weight = column("tree", int), column("weight", float)
+    key = _vertex_key(node, tree)
     order = np.argsort(key)  # points by row and tree, then the extra vertices by number
+
+    # A NavVertex records its place in the forest. The others fill the gaps in that order.
     own = np.array(extra["vertex"], int)
     is_extra = np.zeros(len(node), np.bool_)
     is_extra[own] = True
     vertex = np.concatenate([np.flatnonzero(~is_extra), own])  # of each row, in that order
-    row = np.empty(len(node), int)
+    row = np.empty(len(node), int)  # of each vertex
     row[vertex] = order
-    found = np.minimum(key[order].searchsorted(above << 32 | tree), len(node) - 1)
-    is_vertex = key[order][found] == (above << 32 | tree)
-    parent = np.where(above < 0, -1, np.where(is_vertex, vertex[found], -2))[row]
+
+    parent_key = _vertex_key(above, tree)
+    found = np.minimum(key[order].searchsorted(parent_key), len(node) - 1)
+    parent = np.where(key[order][found] == parent_key, vertex[found], _LOST_PARENT)
+    parent[above < 0] = -1
+
     point = node[row]
     point[own] = extra["row"]
     required = len(node) - extra["required"].count(False)
     start = starts(np.bincount(point[:required], minlength=count))
     deputies = np.array(extra["deputies"], int) if extra["deputies"] else np.empty((0, 0), int)
-    forest = zip(FOREST, (start, tree[row], parent, point, weight[row]), strict=True)
+    forest = zip(FOREST, (start, tree[row], parent[row], point, weight[row]), strict=True)
     return {**dict(forest), "index.cover.deputies": deputies}
+
+
+def _vertex_key(node: Array, tree: Array) -> Array:
+    """Pack a node's number and a tree's into one integer, which sorts by node and then by tree."""
+    return node << 32 | tree

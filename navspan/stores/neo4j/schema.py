@@ -5,14 +5,15 @@ from contextlib import suppress
 
 from navspan.cypher import statement, statement_names
 from navspan.errors import StoreError
-from navspan.stores.neo4j.connection import Connection, Row
+from navspan.stores.neo4j.connection import Client, Row
 
 
 def schema_names() -> list[str]:
     return [name for name in statement_names() if name.startswith("nav_")]
 
 
-def ensure_schema(connection: Connection) -> None:
+def ensure_schema(connection: Client) -> None:
+    """Create the indexes that are missing, and wait until all are online."""
     present = connection.read("indexes")
     for name in schema_names():
         index = _equivalent(name, present) or _created(connection, name)
@@ -20,10 +21,11 @@ def ensure_schema(connection: Connection) -> None:
             connection.read("await_index", name=index["name"])
 
 
-def _created(connection: Connection, name: str) -> Row:
+def _created(connection: Client, name: str) -> Row:
     with suppress(StoreError):  # another process may be creating it
         connection.write(lambda run: run(name))
-    if not (index := _equivalent(name, connection.read("indexes"))):
+    index = _equivalent(name, connection.read("indexes"))
+    if not index:
         connection.write(lambda run: run(name))  # this gives the real cause
         index = _equivalent(name, connection.read("indexes"))
     if not index:
@@ -32,15 +34,13 @@ def _created(connection: Connection, name: str) -> Row:
 
 
 def _equivalent(name: str, indexes: list[Row]) -> Row | None:
+    """Find an index that does the job of the one that the statement `name` creates."""
     text = statement(name)
     kind = "POINT" if "POINT INDEX" in text else "RANGE"
     wanted = kind, re.findall(r":(\w+)", text), re.findall(r"\.(\w+)", text)
     for index in indexes:
+        has = index["type"], index["labelsOrTypes"], index["properties"]
         is_strict_enough = index["owningConstraint"] or "CONSTRAINT" not in text
-        if (
-            index["type"],
-            index["labelsOrTypes"],
-            index["properties"],
-        ) == wanted and is_strict_enough:
+        if has == wanted and is_strict_enough:
             return index
     return None

@@ -10,14 +10,15 @@ from navspan.spanner.packing import Packed
 from navspan.stores.base import Metadata
 from navspan.stores.neo4j.digest import digest, facts_digest, spanner_digest
 from navspan.stores.neo4j.lists import as_chunks, point_lists
-from navspan.stores.neo4j.records import Table, point_table, tables
+from navspan.stores.neo4j.records import RecordTable, point_table, tables
 
 _LONGEST_ID = 4000  # bytes; an index key has about twice that
 
 
-def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> list[Table]:
-    """The records. `packed.facts` becomes the properties of the NavSpanner node."""
-    facts, lists = packed.facts, point_lists(spanner, as_lists)
+def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> list[RecordTable]:
+    """Return a spanner's records, and add the counts and checksums to `packed.facts`."""
+    facts = packed.facts
+    lists = point_lists(spanner, as_lists)
     if as_lists:
         records = _list_tables(spanner, packed, lists.facts)
     else:
@@ -33,32 +34,39 @@ def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> l
     return records
 
 
-def _list_tables(spanner: Spanner, packed: Packed, lists: Metadata) -> list[Table]:
+def _list_tables(spanner: Spanner, packed: Packed, lists: Metadata) -> list[RecordTable]:
+    """Return the records of the layout "lists": the points, and any index beyond stars as bytes."""
     chunks = [] if lists.get("stars") else as_chunks(packed.arrays)
     packed.facts.update(layout="lists", format=format_of({"layout"}))
     packed.facts["digest"] = layout_digest(packed, lists.get("lists"), chunks)
     numbers = len(spanner) + np.arange(len(chunks))
     return [
         point_table(spanner.metric, packed.arrays),
-        Table("chunks", {"number": numbers, "data": chunks}),
+        RecordTable("chunks", {"number": numbers, "data": chunks}),
     ]
 
 
 def layout_digest(packed: Packed, lists: str | None, chunks: list[bytes]) -> str:
-    """Of the layout "lists": over the points, the digest of their lists, and the chunks."""
+    """Hash the layout "lists": the points, the digest of their lists, and the chunks."""
     names = [x.name for x in ARRAYS if x.on_point and len(packed.arrays.get(x.name, ()))]
     values = [list(map(str, packed.ids)), names, lists, list(map(xxh3_128_hexdigest, chunks))]
     return digest(values, (packed.arrays[name] for name in names))
 
 
-def _graph_facts(spanner: Spanner, records: list[Table]) -> Metadata:
-    """What the NavSpanner node holds beyond `Spanner.info`."""
-    ids, metric = spanner.ids, spanner.metric
-    given = "text" if isinstance(ids[0], str) else "integers"
-    return {
-        "ids": "rows" if isinstance(ids, range) else given,
-        **({} if metric.aliases is None else {"aliased": True}),
-        **({} if metric._hides_points else {"direct": True}),
+def _graph_facts(spanner: Spanner, records: list[RecordTable]) -> Metadata:
+    """Return what the NavSpanner node holds beyond `Spanner.info`."""
+    facts: Metadata = {}
+    if isinstance(spanner.ids, range):
+        facts["ids"] = "rows"
+    elif isinstance(spanner.ids[0], str):
+        facts["ids"] = "text"
+    else:
+        facts["ids"] = "integers"
+    if spanner.metric.aliases is not None:
+        facts["aliased"] = True
+    if not spanner.metric._hides_points:
+        facts["direct"] = True
+    return facts | {
         "climb": spanner._index.climb,
         "vertices": sum(len(table) for table in records if table.name == "vertices"),
         "nodes": sum(len(table) for table in records if table.is_nodes),

@@ -23,17 +23,19 @@ from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.metrics import Metric
-from navspan.metrics.direction import Source, Weight, name_pattern, turned_rows
+from navspan.metrics.direction import name_pattern, turned_rows
+from navspan.metrics.listing import Source, Weight
 from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.neo4j.connection import Client, Row
 from navspan.stores.neo4j.fetching import Node, Relationship, fetch_network, fetch_nodes, fetch_rows
 
-_GEOGRAPHIC = (4326, 4979)
+_GEOGRAPHIC = (4326, 4979)  # the SRIDs of WGS-84, in two and three dimensions
 
 
 def read_points(
     connection: Client, label: str, properties: Sequence[str], id: str | None, options: Row
 ) -> Metric:
+    """Read the nodes of one label as a table of points would be read."""
     names = [properties] if isinstance(properties, str) else list(properties)
     names = names or list(dict.fromkeys(options[key] for key in ("lat", "lon") if key in options))
     if not names:
@@ -48,6 +50,7 @@ def read_points(
             raise InputError(f"the node {key!r} has no property {lacking!r} (see --skip-bad-rows)")
     origin = f"Neo4j nodes labeled {label!r}, with ids from {_origin(id)}"
     columns, cells = _flattened(["id", *names], [[key, *values] for _, key, values in rows])
+    # In options, columns count from 1: the id is the first, and the coordinates are the others.
     on_globe = options.keys() & {"lat", "lon"} or has_degrees(columns)
     if options.get("kind", "places" if on_globe else "points") == "points":
         options = {**options, "columns": ",".join(map(str, range(2, len(columns) + 1)))}
@@ -87,8 +90,9 @@ def read_graph(
     settings = Options.named(options)
     nodes, links = fetch_network(connection, types, label, id, names, _wanted(weight, settings))
     found = {link.type for link in links}
+    may_lack_types = earlier is not None and bool(links)
     for each in types or [""]:
-        if each not in found and not (earlier is not None and links):
+        if each not in found and not may_lack_types:
             among = f" between nodes labeled {label!r}" if label else ""
             raise InputError(f"no relationship has the type {each!r}{among}")
     for node in nodes:
@@ -120,6 +124,7 @@ def _graph(
     nodes: list[Node],
     vertices: Vertices,
 ) -> Metric:
+    """Make the graph of these relationships, whose points are the `nodes` in their order."""
     table = _table(context, links, weight)
     streets, lost = edges.read_rows(table, (0, 1), None if weight is None else 2)
     table.close()
@@ -145,11 +150,14 @@ def _table(context: LoadContext, links: list[Relationship], weight: str | None) 
     if weight is not None and weight not in found:
         ends = f"{links[0].tail.id!r} to {links[0].head.id!r}"
         raise InputError(f"{ends} has None as its {weight!r}, which is no length")
-    header = ["", "", *dict.fromkeys([*filter(None, [weight]), *sorted(found)])]
+    first = [weight] if weight else []
+    header = ["", "", *first, *sorted(found.keys() - first)]
 
     def column(i: int) -> list[str]:
-        if i < 2:
-            return [str((link.head if i else link.tail).id) for link in links]
+        if i == 0:
+            return [str(link.tail.id) for link in links]
+        if i == 1:
+            return [str(link.head.id) for link in links]
         return [_text(link.properties.get(header[i])) for link in links]
 
     return TextTable(context, header, range(len(links)), cache(column))
@@ -157,9 +165,8 @@ def _table(context: LoadContext, links: list[Relationship], weight: str | None) 
 
 def _wanted(weight: str | None, options: Options) -> str:
     """Return a regular expression for the properties that are weights, or may tell a direction."""
-    parts = (options.also or "").split(
-        ","
-    )  # a name may hold commas, so any run of parts may be one
+    # A name may hold commas, so any run of parts may be one.
+    parts = (options.also or "").split(",")
     runs = (",".join(parts[a:b]).strip() for a, b in combinations(range(len(parts) + 1), 2))
     given = filter(None, [weight, options.direction, *runs])
     own = [re.sub(r"(\W)", r"\\\1", name, flags=re.ASCII) for name in given]
@@ -175,6 +182,7 @@ def _text(value: Any) -> str:
 
 
 def _vertices(context: _RelationshipContext, names: list[str], nodes: list[Node]) -> Vertices:
+    """Return the nodes' ids, and the coordinates that the properties `names` hold."""
     columns, cells = _flattened(["id", *names], [[node.id, *node.values] for node in nodes])
     rows = (
         (i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)
@@ -230,6 +238,7 @@ def _flattened(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], li
 
 
 def _spread(name: str, cell: Any) -> dict[str, Any]:
+    """Return the columns that one value fills, by name."""
     if isinstance(cell, Point):
         axes = ("lon", "lat") if cell.srid in _GEOGRAPHIC else "xyz"
         owner = re.sub(r"\W", "_", name.rpartition(".")[2])  # so that the axis is the name's key

@@ -15,6 +15,7 @@ from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, 
 from navspan.metrics import Metric
 from navspan.metrics.comparing import is_same
 from navspan.spanner import Spanner
+from navspan.spanner.deep_trees import deep_tree_advice
 from navspan.spanner.packing import Packed, pack
 from navspan.spanner.walks import ONLY_RELAYS
 from navspan.stores.base import (
@@ -27,11 +28,11 @@ from navspan.stores.base import (
     outdated,
     taken,
 )
-from navspan.stores.database import Columns
+from navspan.stores.database import Columns, address_of
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.answers import check_answerable, plain, why_empty
 from navspan.stores.neo4j.clearing import sweep
-from navspan.stores.neo4j.connection import Connection, Row, Transaction
+from navspan.stores.neo4j.connection import Client, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest
 from navspan.stores.neo4j.flattening import flattened
@@ -42,17 +43,28 @@ from navspan.stores.reference import refer
 
 T = TypeVar("T")
 
-_RECORDS_A_SECOND, _MANY_RECORDS = 50_000, 2_000_000
+_RECORDS_A_SECOND = 50_000
+_MANY_RECORDS = 2_000_000  # beyond which a save says how long it will take
 _PATIENCE_SECONDS = 60  # for which a read starts again while its spanner keeps changing
 
 
 class Neo4jStore(Store):
-    def __init__(self, connection: Connection) -> None:
-        self._connection, self.location = connection, connection.uri
+    _has_layouts = True
+
+    def __init__(self, connection: Client) -> None:
+        self._connection = connection
+        self.location = connection.uri
         self._copies = LocalCopies()
 
     def close(self) -> None:
         self._connection.close()
+
+    @property
+    def _place(self) -> str:
+        return address_of(self.location)
+
+    def _may_be(self, other: Store) -> bool:
+        return isinstance(other, Neo4jStore)  # no address tells that two servers differ
 
     def load_points(
         self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
@@ -70,7 +82,8 @@ class Neo4jStore(Store):
         directed: bool = False,
         **options: Any,
     ) -> Metric:
-        options |= {"one_way": "keep"} if directed else {}
+        if directed:
+            options["one_way"] = "keep"
         given = {"type": type, "weight": weight, "id": id, "label": label, "properties": properties}
         return self._load("graph", **given, options=options)
 
@@ -78,6 +91,7 @@ class Neo4jStore(Store):
         return self._load("query", query=query, parameters=parameters or {}, options=options)
 
     def _load(self, reader: str, **arguments: Any) -> Metric:
+        """Read a metric from the user's data, and note in it how to read that again."""
         metric = sources.READERS[reader](self._connection, **arguments)
         with suppress(TypeError):  # a parameter that JSON cannot hold
             origin = {"location": self.location, "reader": reader, "arguments": arguments}
@@ -86,11 +100,11 @@ class Neo4jStore(Store):
 
     def has_changed(self, spanner: Spanner) -> bool:
         expect(spanner, Spanner)
-        _origin_of(spanner)
+        _origin_of(spanner)  # its InputError must not pass for a change
         try:
             with warnings.catch_warnings(action="ignore"):
                 now = self.load_again(spanner)
-        except InputError:  # it could be read then
+        except InputError:  # the data could be read when the spanner was built
             return True
         return not is_same(spanner.metric, now)
 
@@ -107,17 +121,25 @@ class Neo4jStore(Store):
         name = arguments.get("name")
 
         def read() -> Columns:
+            # `integrity` must also run on a spanner whose facts are damaged.
             if name is not None and (query != "integrity" or name not in self):
-                check_answerable(found, facts := self._existing(name), arguments)
+                facts = self._existing(name)
+                check_answerable(found, facts, arguments)
                 self._check_named(facts, arguments)
             return self._connection.ask(found.text, arguments)
 
         columns, rows = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
-        if name and not rows and (reason := why_empty(query, self._existing(name), arguments)):
-            warnings.warn(f"no rows: {reason}", NavspanWarning, stacklevel=3)
+        if name and not rows:
+            reason = why_empty(query, self._existing(name), arguments)
+            if reason:
+                warnings.warn(f"no rows: {reason}", NavspanWarning, stacklevel=3)
+        if name and query == "recursion-tree" and len(rows) == 1:
+            advice = deep_tree_advice(self._existing(name))
+            if advice:
+                warnings.warn(f"this tree has one call. {advice}", NavspanWarning, stacklevel=3)
         if arguments.get("avoid") and self._hides_points(arguments["name"]):
             warnings.warn(ONLY_RELAYS, NavspanWarning, stacklevel=3)
-        return columns, [[*map(plain, row)] for row in rows]
+        return columns, [[plain(value) for value in row] for row in rows]
 
     def subgraphs(self, name: str) -> list[Metadata]:
         return self._steadily(name, partial(super().subgraphs, name), subgraphs=True)
@@ -126,28 +148,35 @@ class Neo4jStore(Store):
         return self._steadily(name, partial(super().open_subgraph, name, subgraph), subgraphs=True)
 
     def _steadily(self, name: str | None, read: Callable[[], T], *, subgraphs: bool = False) -> T:
-        """What `read` returns or raises for one state of a spanner, or of all of them.
+        """Repeat `read` until it has seen one state of the spanner, or of all if `name` is None.
 
         Neo4j shows a query whatever is committed while it runs, so one that overlaps a change can
         see half of a build. It counts only if the versions before and after it are the same.
         """
         versions = partial(self._versions, name, subgraphs)
-        after, deadline = versions(), None
+        after = versions()
+        deadline = None  # the first read does not count toward it
         while deadline is None or time.monotonic() < deadline:
             before = after
             try:
                 result = read()
             except (Damaged, InputError):
-                if (after := versions()) == before:
+                after = versions()
+                if after == before:
                     raise
             else:
-                if (after := versions()) == before:
+                after = versions()
+                if after == before:
                     return result
             deadline = deadline or time.monotonic() + _PATIENCE_SECONDS
         raise outdated({"name": name})
 
     def _versions(self, name: str | None, subgraphs: bool) -> list[Row]:
-        """Never none for a name: a build could come and go between two such states, unseen."""
+        """Return rows that change whenever the spanner does, or with `subgraphs` one of those.
+
+        A missing spanner is an error. If it gave no rows, a build could come and go unseen between
+        two such answers.
+        """
         while True:
             found = self._connection.read("versions", name=name, subgraphs=subgraphs)
             if found or name is None:
@@ -155,23 +184,23 @@ class Neo4jStore(Store):
             self._existing(name)  # which raises, unless it has just been saved
 
     def _hides_points(self, name: str) -> bool:
+        """Return whether an edge of this spanner may stand for a walk through other points."""
         kind = self._existing(name)["metric"]
-        return (
-            self.open(name).metric._hides_points if kind == "matrix" else kind in ("graph", "tree")
-        )
+        if kind == "matrix":
+            return self.open(name).metric._hides_points
+        return kind in ("graph", "tree")
 
     def _check_named(self, facts: Metadata, arguments: Row) -> None:
-        """Cypher answers a misspelt id or subgraph with no rows, which reads as an answer."""
+        """Raise if an id or a subgraph is unknown, for which Cypher might just give no rows."""
         ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
-        ids += [
-            x for key in ("avoid", "sources", "targets", "among") for x in arguments.get(key, [])
-        ]
-        ids += [x for pair in arguments.get("pairs", []) for x in pair]
-        missing = (
-            self._connection.read("missing_points", name=facts["name"], ids=ids) if ids else []
-        )
-        if missing:
-            raise UnknownName(f"no point has the id {missing[0]['id']!r}")
+        for key in "avoid", "sources", "targets", "among":
+            ids += arguments.get(key, [])
+        for pair in arguments.get("pairs", []):
+            ids += pair
+        if ids:
+            missing = self._connection.read("missing_points", name=facts["name"], ids=ids)
+            if missing:
+                raise UnknownName(f"no point has the id {missing[0]['id']!r}")
         wanted = arguments.get("subgraph")
         if wanted is not None and not self._has_subgraph(facts, wanted):
             raise no_subgraph(facts["name"], wanted)
@@ -183,14 +212,19 @@ class Neo4jStore(Store):
             try:
                 found.append(self._verified(facts))
             except StoreError:
-                try:
-                    found += filter(None, [self._facts(name)])
+                try:  # it may have been read during a commit
+                    if again := self._facts(name):
+                        found.append(again)
                 except StoreError as error:
                     found.append({"name": name, "error": str(error)})
         return found
 
     def _facts(self, name: str) -> Metadata | None:
-        """A node that is read during a commit can show parts of two builds, so damage must last."""
+        """Return a spanner's facts, or None if there is none of that name.
+
+        A node that is read during a commit can show parts of two builds. So it counts as damaged
+        only if two reads in a row show the same damage.
+        """
         seen = None
         while found := self._connection.facts("find_spanner", name=name):
             try:
@@ -203,6 +237,7 @@ class Neo4jStore(Store):
         return None
 
     def _verified(self, facts: Metadata) -> Metadata:
+        """Return the facts if they match their checksum, the `seal`, or else raise Damaged."""
         what = f"the spanner {facts.get('name')!r} in {self.location}"
         check_format(facts.get("format"), what)
         with suppress(TypeError):
@@ -222,22 +257,29 @@ class Neo4jStore(Store):
         return super()._reopen(name, build)
 
     def _referring(self, spanner: Spanner, facts: Metadata) -> tuple[Spanner, Metadata]:
-        login = self._connection.username, self._connection.database
-        return refer(spanner, facts, self.location, *login), facts
+        """Return the spanner, now pickling as a reference to this store, and its facts."""
+        client = self._connection
+        return refer(spanner, facts, self, client.username, client.database), facts
 
     def _from_graph(self, facts: Metadata, verify: bool) -> tuple[Spanner, Metadata]:
-        for row in self.cypher("integrity", name=facts["name"]) if verify else ():
+        """Read a spanner from the database, and keep a local copy of it."""
+        if verify:
+            self._check_counts(facts["name"])
+        spanner = read_spanner(self._connection, facts, verify)
+        self._copies.keep(pack(spanner, compact="layout" in facts)._replace(facts=facts))
+        return self._referring(spanner, facts)
+
+    def _check_counts(self, name: str) -> None:
+        for row in self.cypher("integrity", name=name):
             if not row["ok"]:
                 cause = f"it has {row['found']} {row['test']}, not {row['expected']}"
-                raise Damaged(f"the spanner {facts['name']!r} in {self.location}", cause)
-        spanner = read_spanner(self._connection, facts, verify)
-        self._copies.keep(pack(spanner, "layout" in facts)._replace(facts=facts))
-        return self._referring(spanner, facts)
+                raise Damaged(f"the spanner {name!r} in {self.location}", cause)
 
     def _as_kept(self, spanner: Spanner, layout: str | None) -> Spanner:
         return flattened(spanner) if layout is None else spanner
 
     def _layout_of(self, facts: Metadata) -> str | None:
+        # A directed spanner keeps trees deeper than stars only if a layout was named.
         is_deep = facts.get("directed") and facts.get("shape")
         return facts.get("layout", "graph" if is_deep else None)
 
@@ -254,7 +296,8 @@ class Neo4jStore(Store):
     def _write(
         self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
     ) -> list[str]:
-        facts, records = packed.facts, sealed_tables(spanner, packed, "layout" in packed.facts)
+        facts = packed.facts
+        records = sealed_tables(spanner, packed, as_lists="layout" in facts)
         name, build = facts["name"], facts["build"]
 
         def is_done(run: Transaction) -> bool:
@@ -271,7 +314,7 @@ class Neo4jStore(Store):
                 self._copies.forget(row["build"])
             return old[0]["subgraphs"] if old else []
 
-        with writing(self._connection, build, build) as writer:
+        with writing(self._connection, key=build, build=build) as writer:
             writer.write(records, geographic=facts["geographic"])
             attached = self._attached(name)
             lost = writer.publish(is_done, switch)
@@ -286,9 +329,8 @@ class Neo4jStore(Store):
 
         def work(run: Transaction) -> None:
             if lock_spanner(run, name) == {"build": build}:  # a retry must spare a newer build
-                lost[:] = [
-                    key for row in run("retire_build", name=name) for key in row["subgraphs"]
-                ]
+                retired = run("retire_build", name=name)
+                lost[:] = [key for row in retired for key in row["subgraphs"]]
                 run("delete_spanner", name=name)
 
         attached = self._attached(name)
@@ -306,7 +348,7 @@ class Neo4jStore(Store):
         sweep(self._connection)
 
     def _attached(self, name: str) -> list[Row]:
-        """The types and counts of the user's own relationships at this spanner's points."""
+        """Count the user's own relationships at this spanner's points, by type."""
         return self._connection.read("their_attachments", name=name)
 
     def _subgraphs(self, facts: Metadata) -> list[Metadata]:
@@ -325,6 +367,7 @@ class Neo4jStore(Store):
 
 
 def _origin_of(spanner: Spanner) -> Row:
+    """Return how the spanner's metric was read from Neo4j: location, reader and arguments."""
     if not spanner.metric._origin:
         raise InputError("this spanner does not record a read of Neo4j that could be repeated")
     return json.loads(spanner.metric._origin)

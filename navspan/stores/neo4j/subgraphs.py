@@ -10,7 +10,7 @@ from navspan.applications.subgraph import Subgraph
 from navspan.spanner import Spanner
 from navspan.stores.base import Damaged, Metadata, outdated, taken
 from navspan.stores.neo4j.clearing import tidy
-from navspan.stores.neo4j.connection import Connection, Transaction
+from navspan.stores.neo4j.connection import Client, Transaction
 from navspan.stores.neo4j.digest import digest
 from navspan.stores.neo4j.reading import GARBLED
 from navspan.stores.neo4j.records import links
@@ -19,19 +19,21 @@ from navspan.stores.neo4j.writing import lock_spanner, writing
 _PAGE = 100_000
 
 
-def list_subgraphs(connection: Connection, facts: Metadata) -> list[Metadata]:
+def list_subgraphs(connection: Client, facts: Metadata) -> list[Metadata]:
     return [_decoded(own) for own in connection.facts("subgraphs", build=facts["build"])]
 
 
 def write_subgraph(
-    connection: Connection, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+    connection: Client, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
 ) -> None:
-    key, build, (u, v, weight) = uuid.uuid4().hex, facts["build"], subgraph.edges()
+    key = uuid.uuid4().hex
+    build = facts["build"]
+    u, v, weight = subgraph.edges()
     table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph.steps())
     own = {"name": name, "key": key, "build": build, **subgraph.info(), "digest": _digest(subgraph)}
     own |= {
         "parameters": json.dumps(subgraph.parameters),
-        "starts": subgraph.path_index[:, 1].tolist(),
+        "starts": subgraph.path_index[:, 1].tolist(),  # the first point of each path
     }
 
     def switch(run: Transaction) -> None:
@@ -47,7 +49,7 @@ def write_subgraph(
 
 
 def read_subgraph(
-    connection: Connection, spanner: Spanner, facts: Metadata, name: str
+    connection: Client, spanner: Spanner, facts: Metadata, name: str
 ) -> Subgraph | None:
     found = [own for own in list_subgraphs(connection, facts) if own["name"] == name]
     if not found:
@@ -63,7 +65,7 @@ def read_subgraph(
     )
 
 
-def drop_subgraph(connection: Connection, facts: Metadata, name: str) -> bool:
+def drop_subgraph(connection: Client, facts: Metadata, name: str) -> bool:
     dropped = []
 
     def work(run: Transaction) -> None:
@@ -75,7 +77,8 @@ def drop_subgraph(connection: Connection, facts: Metadata, name: str) -> bool:
     return bool(dropped)
 
 
-def _assembled(connection: Connection, spanner: Spanner, own: Metadata) -> Subgraph:
+def _assembled(connection: Client, spanner: Spanner, own: Metadata) -> Subgraph:
+    """Read the edges and paths of the subgraph whose node has the properties `own`."""
     columns: dict[str, list[Any]] = {"tail": [], "head": [], "weight": [], "path": []}
     for first in range(0, own["edges"], _PAGE):
         page = connection.read("read_members", key=own["key"], first=first, end=first + _PAGE)[0]
@@ -83,6 +86,7 @@ def _assembled(connection: Connection, spanner: Spanner, own: Metadata) -> Subgr
             column += page[name]
     u, v, path = (np.array(columns[name], np.int32) for name in ("tail", "head", "path"))
     starts = connection.read("find_subgraph", key=own["key"])[0]["starts"]
+    # The minimum keeps a damaged path number from asking for a huge array.
     hops = np.bincount(np.minimum(path, len(starts)), minlength=len(starts))
     paths = np.column_stack([hops, starts]).astype(np.int32)
     edges = u, v, np.array(columns["weight"], np.float64)
@@ -90,6 +94,7 @@ def _assembled(connection: Connection, spanner: Spanner, own: Metadata) -> Subgr
 
 
 def _decoded(own: Metadata) -> Metadata:
+    """Return the properties of a NavSubgraph node, with its parameters parsed."""
     try:
         return {"stretch": None, **own, "parameters": json.loads(own["parameters"])}
     except GARBLED:

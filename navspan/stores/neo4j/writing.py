@@ -15,9 +15,9 @@ import psutil
 
 from navspan.errors import StoreError
 from navspan.stores.neo4j.clearing import BATCH, VALUES, running, sweep, tidy
-from navspan.stores.neo4j.connection import Connection, Row, TooLarge, Transaction
+from navspan.stores.neo4j.connection import Client, Row, TooLarge, Transaction
 from navspan.stores.neo4j.lists import width_of
-from navspan.stores.neo4j.records import Table
+from navspan.stores.neo4j.records import RecordTable
 from navspan.stores.neo4j.schema import ensure_schema
 from navspan.support.machine import machine
 from navspan.support.progress import progress
@@ -26,23 +26,28 @@ T = TypeVar("T")
 
 
 class _Batch(dict[str, list[Any]]):
-    """Columns by name. The driver spells out every parameter for its log, even if that is off."""
+    """Columns by name, with a short repr: the driver formats every parameter for its log."""
 
     def __repr__(self) -> str:
         return f"<the columns {', '.join(self)}>"
 
 
 class Writer:
-    def __init__(self, connection: Connection, key: str, build: str) -> None:
-        self._connection, self.key, self._build, self._batch = connection, key, build, 0
+    def __init__(self, connection: Client, key: str, build: str) -> None:
+        self._connection = connection
+        self.key = key
+        self._build = build
+        self._batch = 0  # the number of the last batch that was sent
 
-    def write(self, tables: list[Table], **shared: Any) -> None:
+    def write(self, tables: list[RecordTable], **shared: Any) -> None:
+        """Send tables in batches, which halve if memory is short. `shared` goes with each."""
         with progress("writing to Neo4j", sum(map(len, tables)), "records") as bar:
             for table in tables:
-                first, step = 0, max(1, min(BATCH, VALUES // _width(table)))
+                first = 0
+                step = max(1, min(BATCH, VALUES // _width(table)))
                 while first < len(table):
                     try:
-                        self._send(table, slice(first, first + step), shared, step > 1)
+                        self._send(table, slice(first, first + step), shared, can_shrink=step > 1)
                     except TooLarge:
                         if step == 1:
                             raise
@@ -51,7 +56,7 @@ class Writer:
                         bar.update(min(step, len(table) - first))
                         first += step
 
-    def _send(self, table: Table, part: slice, shared: Row, can_shrink: bool) -> None:
+    def _send(self, table: RecordTable, part: slice, shared: Row, can_shrink: bool) -> None:
         columns = {name: column[part] for name, column in table.columns.items()}
         count = len(next(iter(columns.values())))
         if not table.is_nodes:  # each end is looked up once a batch, however many links it has
@@ -79,7 +84,10 @@ class Writer:
     def publish(
         self, is_done: Callable[[Transaction], bool], switch: Callable[[Transaction], T]
     ) -> T | None:
-        """The last transaction. `is_done` tells a retry that the first attempt was committed."""
+        """Run `switch`, which makes the records visible, in the last transaction.
+
+        `is_done` tells a retry that the first attempt was committed. The result is `switch`'s.
+        """
         outcome: list[T] = []
 
         def work(run: Transaction) -> None:
@@ -103,14 +111,19 @@ def lock_spanner(run: Transaction, name: str, create: bool = False) -> Row:
     return {}
 
 
-def _width(table: Table) -> int:
-    """About how many numbers a record has."""
-    return VALUES // 4 if table.name == "chunks" else sum(map(width_of, table.columns.values()))
+def _width(table: RecordTable) -> int:
+    """Estimate how many numbers one record holds."""
+    if table.name == "chunks":
+        return VALUES // 4  # so four chunks make a batch
+    return sum(map(width_of, table.columns.values()))
 
 
 @contextmanager
-def writing(connection: Connection, key: str, build: str) -> Iterator[Writer]:
-    """A writer of a whole build if `key` is the build, and otherwise of a subgraph of it."""
+def writing(connection: Client, key: str, build: str) -> Iterator[Writer]:
+    """Yield a Writer, and clear its records if the block fails.
+
+    It writes a whole build if `key` is the build, and otherwise a subgraph of it.
+    """
     ensure_schema(connection)
     tidy(connection)
     owner = {"machine": machine(), "pid": os.getpid(), "started": psutil.Process().create_time()}
