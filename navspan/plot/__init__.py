@@ -13,6 +13,7 @@ from navspan.applications.report import Report
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError, NavspanError, NavspanWarning, expect
 from navspan.spanner import Explanation, Path, Spanner, explain
+from navspan.spanner.deep_trees import deep_tree_advice
 from navspan.spanner.explaining import base_case_advice
 from navspan.support.output import chosen_format, replacing
 
@@ -29,7 +30,8 @@ class Picture:
         self.figure = figure
 
     def _repr_png_(self) -> bytes:
-        self.figure.savefig(image := io.BytesIO(), format="png", dpi=90)
+        image = io.BytesIO()
+        self.figure.savefig(image, format="png", dpi=90)
         return image.getvalue()
 
 
@@ -48,13 +50,16 @@ def draw(
 
     Args:
         spanner: what to draw.
-        out: a .png or .svg file. Without one, it returns a picture that a notebook shows.
+        out: a .png or .svg file.
         path: a Path to draw on top.
         subgraph: draw this in place of the spanner's edges.
         tree: draw the cover tree of this number, or the "largest".
         recursion: draw the recursion tree of that cover tree.
         contracted: draw the contracted tree of its first call.
         explanation: draw what `explain` gave, with its trees side by side.
+
+    Returns:
+        A picture that a notebook shows, or None if it was written to `out`.
 
     Raises:
         InputError: if more than one thing is chosen, or the file cannot be written.
@@ -71,7 +76,7 @@ def draw(
     format = picture_format("picture.png" if out is None else out)
     if sum(x is not None for x in (subgraph, tree, recursion, contracted, explanation)) > 1:
         raise InputError("draw one of a subgraph, a cover tree and a recursion tree at a time")
-    if path is not None and (recursion, contracted, explanation) != (None,) * 3:
+    if path is not None and any(x is not None for x in (recursion, contracted, explanation)):
         raise InputError("a path cannot be drawn on a recursion tree or a contracted tree")
     from navspan.plot import figures
 
@@ -80,11 +85,15 @@ def draw(
             raise InputError("this explanation is of another spanner")
         figure = figures.explanation_figure(spanner, explanation)
     elif recursion is not None:
-        figure = figures.recursion_figure(spanner, _chosen(spanner, recursion, True))
+        figure = figures.recursion_figure(
+            spanner, _tree_with_calls(spanner, recursion, least_hops=2)
+        )
     elif contracted is not None:
-        figure = figures.contracted_figure(spanner, _chosen(spanner, contracted, True))
+        figure = figures.contracted_figure(
+            spanner, _tree_with_calls(spanner, contracted, least_hops=3)
+        )
     else:
-        number = None if tree is None else _chosen(spanner, tree, False)
+        number = None if tree is None else _tree_number(spanner, tree)
         figure = figures.network_figure(spanner, path, subgraph, number)
     if out is None:
         return Picture(figure)
@@ -92,19 +101,25 @@ def draw(
     return None
 
 
-def _chosen(spanner: Spanner, tree: int | str, for_recursion: bool) -> int:
+def _tree_number(spanner: Spanner, tree: int | str) -> int:
+    """Return the number of the cover tree that the user named, or raise InputError."""
     forest = spanner._index.cover.forest
     trees = len(forest.root)
-    number = int(np.bincount(forest.tree).argmax()) if tree == _LARGEST and trees else tree
-    if (
-        isinstance(number, bool)
-        or not isinstance(number, int | np.integer)
-        or not 0 <= number < trees
-    ):
+    if tree == _LARGEST and trees:
+        return int(np.bincount(forest.tree).argmax())
+    if isinstance(tree, bool) or not isinstance(tree, int | np.integer) or not 0 <= tree < trees:
         raise InputError(f"there is no tree {tree}: the cover has {trees}, numbered from 0")
-    if for_recursion and (advice := base_case_advice(spanner, int(number))):
+    return int(tree)
+
+
+def _tree_with_calls(spanner: Spanner, tree: int | str, least_hops: int) -> int:
+    """Return a tree's number, with advice if it is one call or the spanner has too few hops."""
+    number = _tree_number(spanner, tree)
+    of_one_call = base_case_advice(spanner, number)
+    if of_one_call or spanner.hops < least_hops:
+        advice = deep_tree_advice(spanner.info()) or of_one_call
         warnings.warn(advice, NavspanWarning, stacklevel=3)
-    return int(number)
+    return number
 
 
 def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> None:
@@ -132,13 +147,14 @@ def draw_reports(reports: Mapping[str, Report], out: str | os.PathLike[str]) -> 
 
 
 def draw_curves(curves: Mapping[str, Mapping[int, Report]], out: str | os.PathLike[str]) -> None:
-    """Each curve has a report for some numbers of hops."""
+    """Draw size against hops. Each named curve has a report for each number of hops."""
     from navspan.plot.loads import curves_figure
 
     _save(curves_figure(curves), out, picture_format(out))
 
 
 def picture_format(out: str | os.PathLike[str]) -> str:
+    """Return "png" or "svg" by the file's name, or raise if nothing can be drawn."""
     if find_spec("matplotlib") is None:
         raise NavspanError("drawing needs matplotlib: install navspan with the extra [plot]")
     return chosen_format(out, None, ("png", "svg"))

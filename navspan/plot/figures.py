@@ -21,12 +21,14 @@ def contracted_figure(spanner: Spanner, tree: int) -> Any:
 
 
 def explanation_figure(spanner: Spanner, told: Explanation) -> Any:
-    """The cover tree with the path, the recursion tree, and the first contracted tree."""
+    """Draw the cover tree with the path, the recursion tree, and the first contracted tree."""
     if told.tree is None:
         return network_figure(spanner, told.path, None, None)
     step = told.steps[0]
-    panels, (u, v) = new_axes(6, 2 + bool(step.parts)), map(caption, step.ends)
+    panels = new_axes(6, count=3 if step.parts else 2)
+    u, v = map(caption, step.ends)
     network_figure(spanner, told.path, None, told.tree, panels[0])
+    # β is the paper's name for the lowest call that holds both ends.
     calls = _labels((*step.calls, step.call), (u, v, "β")) if step.calls else {}
     draw_recursion(panels[1], spanner, told.tree, calls)
     if step.parts:
@@ -36,5 +38,6 @@ def explanation_figure(spanner: Spanner, told: Explanation) -> Any:
 
 
 def _labels(nodes: tuple[int, ...], names: tuple[str, ...]) -> dict[int, str]:
+    """Return a label for each node. One that comes twice gets both its names."""
     listed = [*zip(nodes, names, strict=True)]
     return {node: ", ".join(name for each, name in listed if each == node) for node in nodes}

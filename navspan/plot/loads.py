@@ -12,15 +12,15 @@ from navspan.plot.style import INK, caption
 
 
 def loads_figure(reports: Mapping[str, Report]) -> Any:
-    """Points by falling degree and by falling load, so that the worst stand at the left."""
+    """Draw the points by falling degree and by falling load, the busiest at the left."""
     figure = Figure(figsize=(13, 5), layout="constrained")
     links, loads = figure.subplots(1, 2)
     for name, report in reports.items():
-        busiest = "".join(f" (busiest: {caption(x['id'])})" for x in report.busiest_relays[:1])
+        label = str(name)
+        if report.busiest_relays:
+            label += f" (busiest: {caption(report.busiest_relays[0]['id'])})"
         rank = np.arange(1, report.points + 1)
-        links.plot(
-            rank, np.sort(report.degrees)[::-1], drawstyle="steps-post", label=f"{name}{busiest}"
-        )
+        links.plot(rank, np.sort(report.degrees)[::-1], drawstyle="steps-post", label=label)
         loads.plot(rank, np.sort(report.loads)[::-1], drawstyle="steps-post")
     for axes, title in (links, "links at a point"), (loads, "share of all pairs that it relays"):
         axes.set(xscale="log", xlabel="points, busiest first", ylim=0)
@@ -33,6 +33,7 @@ def loads_figure(reports: Mapping[str, Report]) -> Any:
 
 
 def curves_figure(curves: Mapping[str, Mapping[int, Report]]) -> Any:
+    """Draw the edges per point, and the largest degree, against the hops."""
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     edges, links = figure.subplots(1, 2)
     for name, reports in curves.items():

@@ -10,7 +10,7 @@ LABEL_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "no
 
 
 def new_axes(height: float, count: int = 1) -> list[Any]:
-    """Panels side by side."""
+    """Make a figure, and return its `count` panels, which stand side by side."""
     figure = Figure(figsize=(13 if count == 1 else 6 * count, height), layout="constrained")
     panels = [figure.add_subplot(1, count, i + 1) for i in range(count)]
     for axes in panels:
@@ -24,6 +24,6 @@ def entitle(axes: Any, title: str) -> None:
 
 
 def caption(point: object) -> str:
-    """An id as a short label. XML, and so SVG, cannot hold control characters."""
+    """Return an id as a short label, without the control characters that SVG cannot hold."""
     text = "".join(c if c.isprintable() else " " for c in str(point))
     return text if len(text) <= 24 else text[:23] + "…"
