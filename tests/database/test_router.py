@@ -27,13 +27,19 @@ CASES = [
 ]
 
 
+def is_as_in_python(spanner):
+    """The manual gives Python's lengths on stars, whose paths have 2 hops, and at stretch 1."""
+    return (spanner.hops == 2 and spanner.cover in ("hub", "greedy")) or spanner.stretch == 1
+
+
 @pytest.mark.parametrize(("shape", "terms"), CASES, ids=str)
 def test_cypher_gives_pythons_lengths(database, name, shape, terms, layout):
     spanner, store = navspan.build(inputs.metric(shape, 60, 2), **terms), database.store
     assert store.save(name, spanner, layout=layout).get("layout", "graph") == layout
     assert same_answers(store.open(name, verify=True), spanner)
     rows = required_rows(spanner.metric)[::5].tolist()
-    pairs, true = list(product(rows, repeat=2)), Promise(spanner).true[np.ix_(rows, rows)].ravel()
+    pairs, promise = list(product(rows, repeat=2)), Promise(spanner)
+    true = promise.true[np.ix_(rows, rows)].ravel()
     table = store.cypher("table", name=name, sources=rows, targets=rows)
     assert table == store.cypher("distances", name=name, pairs=pairs)
     assert [(int(x["source"]), int(x["target"])) for x in table] == pairs
@@ -42,14 +48,25 @@ def test_cypher_gives_pythons_lengths(database, name, shape, terms, layout):
     assert (found <= ours * SLACK).all() and (
         spanner.metric.measured or (true <= found * SLACK).all()
     )
-    assert np.allclose(found, ours) or (spanner.stretch > 1 and terms)
+    if is_as_in_python(spanner):
+        assert np.allclose(found, ours)
     nearest = store.cypher("nearest", name=name, source=rows[0], among=rows[1:], k=3)
     assert [x["length"] for x in nearest] == [
         x for x in sorted(found[1 : len(rows)])[:3] if x < np.inf
     ]
-    for (a, b), length in list(zip(pairs, found, strict=True))[::13]:
+    # Each length that is not Python's, and some that are, must be that of a walk of spanner edges
+    # within the hops and the stretch.
+    asked = np.union1d(np.flatnonzero(~np.isclose(found, ours)), range(0, len(pairs), 13))
+    walks = np.full((len(pairs), spanner.hops + 1), -1)
+    for i in asked:
+        (a, b), length = pairs[i], found[i]
         path = store.cypher("path", name=name, source=a, target=b)
         assert [x["length"] for x in path] == pytest.approx([length] if length < np.inf else [])
+        walk = [int(x) for row in path for x in row["ids"]]
+        assert len(walk) <= spanner.hops + 1
+        walks[i, : len(walk)] = walk
+    u, v = np.transpose(pairs)
+    promise.covers(u[asked], v[asked], walks[asked], found[asked])
 
 
 @pytest.mark.parametrize(("shape", "terms"), [*CASES[:6], CASES[8]], ids=str)
