@@ -19,7 +19,7 @@ from navspan.support.arrays import (
 from navspan.support.jit import helper, kernel
 
 
-class Buckets(NamedTuple):
+class TargetBuckets(NamedTuple):
     """Per hub: the targets that it reaches, by their place in the list of targets."""
 
     start: Offsets
@@ -27,21 +27,24 @@ class Buckets(NamedTuple):
     distance: Weights
 
 
-def buckets_of(lists: HubLists, targets: Rows, nearest_first: bool = False) -> Buckets:
+def buckets_of(lists: HubLists, targets: Rows, nearest_first: bool = False) -> TargetBuckets:
+    """List the targets under each of the hubs by which a path arrives at them."""
     sizes = np.zeros(len(lists.centre), np.int64)
     _fill(lists, targets, sizes, np.empty(0, np.int32), np.empty(0))
     start = starts(sizes)
     target, distance = np.empty(start[-1], np.int32), np.empty(start[-1])
     _fill(lists, targets, start[:-1].copy(), target, distance)
-    order = np.lexsort((distance, owners(start))) if nearest_first else ...
-    return Buckets(frozen(start), frozen(target[order]), frozen(distance[order]))
+    if nearest_first:
+        order = np.lexsort((distance, owners(start)))
+        target, distance = target[order], distance[order]
+    return TargetBuckets(frozen(start), frozen(target), frozen(distance))
 
 
 @kernel
 def _fill(
     lists: HubLists, targets: Rows, cursor: Counts, target: Indices, distance: Weights
 ) -> None:
-    """With no room in `target`, this only counts."""
+    """Write each target at the `cursor` of its hubs. With no room in `target`, only count them."""
     for place in range(len(targets)):
         begin, end = span(lists.arriving, targets[place])
         for i in range(begin, end):
@@ -53,15 +56,17 @@ def _fill(
 
 @kernel
 def fill_table(
-    lists: HubLists, buckets: Buckets, sources: Rows, targets: Rows, table: DistanceTable
+    lists: HubLists, buckets: TargetBuckets, sources: Rows, targets: Rows, table: DistanceTable
 ) -> None:
+    """Write the length of the path from each source to each target."""
     for row in range(len(sources)):
         lengths = table[row]
         for place in range(len(targets)):
             lengths[place] = 0.0 if targets[place] == sources[row] else np.inf
         begin, end = span(lists.leaving, sources[row])
         for i in range(begin, end):
-            hub, way = lists.hub[i] - lists.leaving.first_hub, lists.distance[i]
+            hub = lists.hub[i] - lists.leaving.first_hub
+            way = lists.distance[i]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
                 at = np.uint32(buckets.target[j])
                 lengths[at] = min(lengths[at], way + buckets.distance[j])
@@ -72,14 +77,18 @@ def fill_along(
     lists: HubLists,
     sums: Weights,
     loops_from: Weights,
-    buckets: Buckets,
+    buckets: TargetBuckets,
     their_sums: Weights,
     sources: Rows,
     targets: Rows,
     lengths: Weights,
     table: DistanceTable,
 ) -> None:
-    """The sums by the hubs that `fill_table` takes, and NaN where a walk may loop at its hub."""
+    """Write a second weight along the way by the hub that `fill_table` takes for each pair.
+
+    `sums` has that weight for each entry, and `their_sums` has it in the order of the buckets. A
+    cell is NaN where its walk may loop at the hub. `lengths` is scratch room for one row.
+    """
     for row in range(len(sources)):
         along = table[row]
         for place in range(len(targets)):
@@ -89,7 +98,8 @@ def fill_along(
             hub, way, own = lists.hub[i], lists.distance[i], sums[i]
             unsure_from = loops_from[lists.centre[hub]]
             for j in range(np.uint64(buckets.start[hub]), np.uint64(buckets.start[hub + 1])):
-                at, length = np.uint32(buckets.target[j]), way + buckets.distance[j]
+                at = np.uint32(buckets.target[j])
+                length = way + buckets.distance[j]
                 if length < lengths[at]:
                     lengths[at] = length
                     along[at] = own + their_sums[j] if length < unsure_from else np.nan
@@ -98,16 +108,17 @@ def fill_along(
 @kernel
 def find_nearest(
     lists: HubLists,
-    buckets: Buckets,
+    buckets: TargetBuckets,
     sources: Rows,
     own: Indices,
     within: float,
     found: Indices,
     lengths: DistanceTable,
 ) -> None:
-    """Keep each row of `found` sorted by length, and then by place. `own` is each source's place.
+    """Write the k nearest targets of each source into its row of `found`, by length and place.
 
-    One of the k nearest is among the first k of the bucket of its best hub.
+    `own` is each source's own place among the targets, or -1. One of the k nearest is among the
+    first k of the bucket of its best hub, so no more are read.
     """
     k = found.shape[1]
     for row in range(len(sources)):
@@ -126,11 +137,12 @@ def find_nearest(
 
 @helper
 def _insert(found: Indices, lengths: Weights, target: int, length: float) -> None:
-    """It takes the slot that this target already has, or else the last."""
+    """Put a target into a sorted row, if it beats its own slot there, or else the last."""
     slot = 0
     while slot < len(found) - 1 and found[slot] != target:
         slot += 1
     if (length, target) < (lengths[slot], found[slot]):
         while slot and (length, target) < (lengths[slot - 1], found[slot - 1]):
-            found[slot], lengths[slot], slot = found[slot - 1], lengths[slot - 1], slot - 1
+            found[slot], lengths[slot] = found[slot - 1], lengths[slot - 1]
+            slot -= 1
         found[slot], lengths[slot] = target, length

@@ -17,21 +17,33 @@ Choose = Callable[[Rows, Rows, Indices, Weights], None]
 
 _MEMORY_SHARE = 0.3  # of what is free, for the colour table
 _FEW_PAIRS = 200_000  # are merged sooner than the table's kernels are loaded
+_ENTRIES_PER_PAIR = 8  # that are coloured in the time which the table saves on one pair
 
 
 class Chooser:
-    """Where the lists have no distances, those follow from the coordinates in `space`."""
+    """Chooses by a merge or by the colour table, whichever is quicker for the pairs asked.
+
+    Where the lists have no distances, those follow from the coordinates in `space`.
+    """
 
     def __init__(self, lists: HubLists, space: Space) -> None:
-        self._lists, self._space, self._asked = lists, space, 0
+        self._lists = lists
+        self._space = space
+        self._asked = 0  # pairs so far
 
     def for_batch(self, pairs: int, dead: Rows) -> Choose:
-        """The colour table is built once the pairs so far would have paid for it."""
+        """Return the function that chooses for so many more pairs, among hubs that are not dead.
+
+        The colour table is built once the pairs so far would have paid for it.
+        """
         if len(dead):
             barred = frozen(np.isin(self._lists.centre, dead))
             return partial(choose_by_merge, self._lists, self._space, barred)
         self._asked += pairs
-        if self._asked > max(_FEW_PAIRS, len(self._lists.hub) // 8) and self.coloured:
+        if (
+            self._asked > max(_FEW_PAIRS, len(self._lists.hub) // _ENTRIES_PER_PAIR)
+            and self.coloured
+        ):
             return partial(self._by_colour, *self.coloured)
         return partial(choose_by_merge, self._lists, self._space, NONE_BARRED)
 
@@ -42,7 +54,9 @@ class Chooser:
     def _by_colour(
         self, table: Colours, rest: HubLists | None, u: Rows, v: Rows, hub: Indices, length: Weights
     ) -> None:
-        """The hubs that the table has no room for are merged. In a tie the lowest hub wins."""
+        """Choose by the table, and merge the `rest`, which had no room. In a tie the lowest hub
+        wins.
+        """
         choose_by_colour(table, u, v, hub, length)
         if rest is not None:
             other_hub, other = np.empty_like(hub), np.empty_like(length)

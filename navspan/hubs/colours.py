@@ -6,6 +6,8 @@ vector comparison of two rows finds their common hubs. The table has as many col
 memory for. The largest stars get them, and the hubs that are left stay in lists.
 """
 
+import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,28 +50,34 @@ class Colours(NamedTuple):
 def colour_table(
     lists: HubLists, space: Space, most_bytes: float
 ) -> tuple[Colours, HubLists | None] | None:
-    """The table, and the lists of the hubs without a colour. None if no table fits."""
+    """Make the table, and the lists of the hubs without a colour. Return None if no table fits."""
     sides, hubs = len(lists.sides), lists.hub_count
     begins = [side.begin for side in lists.sides]
     start = np.append(np.column_stack(begins), len(lists.hub))
-    rows, room = len(start) - 1, most_bytes - _COLOURING_BYTES * len(lists.hub)
-    widest = min(room / _CELL_BYTES, _LEAST_FILL * len(lists.hub) + 64 * rows) / rows
+    rows = len(start) - 1
+    cells_that_fit = (most_bytes - _COLOURING_BYTES * len(lists.hub)) / _CELL_BYTES
+    cells_worth_it = _LEAST_FILL * len(lists.hub) + 64 * rows
+    widest = min(cells_that_fit, cells_worth_it) / rows
     if widest < LANES or not hubs:
         return None
     hub = frozen(lists.hub % hubs if sides == 2 else lists.hub)
     colour, tag, used = _coloured(start, hub, hubs, int(widest) // LANES * LANES)
-    width = -(-int(np.count_nonzero(used)) // LANES) * LANES
-    first, hub_of, known = starts(used) - 1, np.empty(hubs, np.int32), np.flatnonzero(tag)
-    hub_of[first[colour[known]] + tag[known]] = known
-    cells = _aligned(rows * width, np.uint16), _aligned(rows * width, np.float64)
-    table = Colours(*cells, np.zeros(rows, np.bool_), width, sides, hub_of, first)
-    given = table, lists, space, start, hub, colour, tag
-    in_slices(rows, lambda part: _fill(*given, part.start, part.stop))
-    table.wide[:] |= table.wide.mean() > 0.2  # a test that often fails costs more than it saves
+    width = math.ceil(np.count_nonzero(used) / LANES) * LANES
+    first = starts(used) - 1  # since tags count from 1
+    coloured = np.flatnonzero(tag)
+    hub_of = np.empty(hubs, np.int32)
+    hub_of[first[colour[coloured]] + tag[coloured]] = coloured
+    tags, distances = _aligned(rows * width, np.uint16), _aligned(rows * width, np.float64)
+    table = Colours(tags, distances, np.zeros(rows, np.bool_), width, sides, hub_of, first)
+    fill = partial(_fill, table, lists, space, start, hub, colour, tag)
+    in_slices(rows, lambda part: fill(part.start, part.stop))
+    if table.wide.mean() > 0.2:  # a test that often fails costs more than it saves
+        table.wide[:] = True
     return table, None if tag.all() else _only(lists, (tag == 0)[hub])
 
 
 def _only(lists: HubLists, kept: Mask) -> HubLists:
+    """Return the lists with only the `kept` entries."""
     entries = np.flatnonzero(kept)
     distance = lists.distance[entries] if len(lists.distance) else lists.distance
     start = entries.searchsorted(lists.start)
@@ -77,15 +85,19 @@ def _only(lists: HubLists, kept: Mask) -> HubLists:
 
 
 def _aligned(count: int, kind: type) -> Array:
-    """Zeros that start at a cache line."""
+    """Return zeros that start at a cache line."""
     raw = np.zeros(count * np.dtype(kind).itemsize + 64, np.uint8)
-    return raw[-raw.ctypes.data % 64 :][: len(raw) - 64].view(kind)
+    skip = -raw.ctypes.data % 64
+    return raw[skip : skip + len(raw) - 64].view(kind)
 
 
 def _coloured(
     start: Offsets, hub: Indices, hubs: int, colours: int
 ) -> tuple[Indices, Indices, Counts]:
-    """The largest stars go first, so the hubs that most pairs share lie in a row's first lines."""
+    """Return each hub's colour and its tag, or 0 if it gets none, and each colour's number of hubs.
+
+    The largest stars go first, so the hubs that most pairs share lie in a row's first lines.
+    """
     size = np.bincount(hub, minlength=hubs)
     member, colour, tag = (np.zeros(count, np.int32) for count in (len(hub), hubs, hubs))
     _transpose(start, hub, starts(size), member)
@@ -97,6 +109,7 @@ def _coloured(
 
 @kernel
 def _transpose(start: Offsets, hub: Indices, cursor: Offsets, member: Rows) -> None:
+    """List the members of each hub's star."""
     for row in range(len(start) - 1):
         for i in range(start[row], start[row + 1]):
             member[cursor[hub[i]]] = row
@@ -113,7 +126,11 @@ def _colour(
     tag: Indices,
     used: Counts,
 ) -> None:
-    """The spare last row of `taken` marks the colours that are too high, or out of tags."""
+    """Give each hub in `order` the lowest colour that none of its members has.
+
+    `taken` has a bit for each colour of each row. Its spare last row marks the colours that are
+    too high, or out of tags.
+    """
     for hub in order:
         for word in range(_WORDS):
             barred = taken[-1, word]
@@ -154,7 +171,7 @@ def _fill(
 
 @kernel
 def choose_by_colour(table: Colours, u: Rows, v: Rows, hub: Indices, length: Weights) -> None:
-    """As `choose_by_merge`. A pair's tags are fetched ahead, and then its distances."""
+    """Write what `choose_by_merge` would. Tags are fetched ahead, and then distances."""
     for i in range(len(u)):
         if i + 2 * _AHEAD < len(u):
             _fetch_tags(table, *_rows(table, u[i + 2 * _AHEAD], v[i + 2 * _AHEAD]))
@@ -169,7 +186,7 @@ def choose_by_colour(table: Colours, u: Rows, v: Rows, hub: Indices, length: Wei
 
 @helper
 def _rows(table: Colours, u: int, v: int) -> tuple[int, int, int]:
-    """Where the two rows start, and the colour from which on they share no hub."""
+    """Return where the two points' rows start, and the colour from which on they share no hub."""
     a, b = u * table.sides, (v + 1) * table.sides - 1
     wide = table.wide[np.uint64(a)] & table.wide[np.uint64(b)]
     return a * table.width, b * table.width, table.width if wide else 64
@@ -177,7 +194,7 @@ def _rows(table: Colours, u: int, v: int) -> tuple[int, int, int]:
 
 @helper
 def _common(table: Colours, a: int, b: int, lane: int) -> int:
-    """A bit for each of the next 64 colours in which the two rows have the same hub."""
+    """Return a bit for each of the next 64 colours in which the two rows have the same hub."""
     bits = equal_lanes(table.tag, a + lane, b + lane)
     if lane + LANES < table.width:
         bits |= equal_lanes(table.tag, a + lane + LANES, b + lane + LANES) << LANES
@@ -213,7 +230,7 @@ def _least_length(table: Colours, a: int, b: int, end: int) -> float:
 
 @helper
 def _best_hub(table: Colours, a: int, b: int, end: int) -> tuple[int, float]:
-    """Of equal ways it is the lowest hub, as in a merge."""
+    """Return the best common hub of two rows, and its length. A tie goes to the lowest hub."""
     least, ties = least_sum(table.distance, a, b, _common(table, a, b, 0))
     best = -1
     for lane in range(0, end, 64):

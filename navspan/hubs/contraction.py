@@ -1,6 +1,6 @@
 """An order of a graph's vertices by importance, found as a contraction hierarchy finds it.
 
-HubLists are exact in any order. This one only makes them short, so its searches may give up early.
+Hub lists are exact in any order. This one only makes them short, so its searches may give up early.
 """
 
 from typing import NamedTuple
@@ -38,13 +38,14 @@ from navspan.support.progress import in_steps
 _WITNESS_ARCS = 400  # scanned by one search for a way round a vertex
 _CORE_DEGREE = 32  # a vertex with more neighbours waits, and is ranked by degree if it stays so
 _LEVEL_COST = 0.25
+_WAITING, _STAYING = 1e6, 1e9  # added to the cost of a crowded vertex, once and then again
 _CORE_SHARE, _SAMPLED_SHARE = 1 / 16, 1 / 128  # of the vertices
 # Vertices of a graph, below which the contraction alone is good enough. The last two samples of a
 # forecast must both be above it, or the gain of the sampling would hide their trend.
 _LEAST_SAMPLED = 4000
 
 
-class _State(NamedTuple):
+class _Contraction(NamedTuple):
     queue: Heap
     mass: Floats  # how many vertices each stands for: itself, and those contracted into it
     level: Counts  # the longest chain of contracted vertices under each vertex
@@ -54,7 +55,7 @@ class _State(NamedTuple):
 
 
 def importance_order(graph: Adjacency) -> Rows:
-    """The vertices, most important first."""
+    """Return the vertices, the most important first."""
     count = len(graph.start) - 1
     lists = new_arena(count)._replace(key=graph.target.copy(), value=graph.weight.copy())
     lists.head["start"], lists.pool.used = graph.start[:-1], len(graph.target)
@@ -63,7 +64,7 @@ def importance_order(graph: Adjacency) -> Rows:
     queue = new_heap(count)
     queue.key[:count] = np.linspace(-2, -1, count)
     queue.item[:count] = np.random.default_rng(0).permutation(count)
-    state = _State(
+    state = _Contraction(
         queue,
         np.ones(count),
         np.zeros(count, np.int32),
@@ -92,8 +93,11 @@ def importance_order(graph: Adjacency) -> Rows:
     return frozen(np.argsort(-importance, kind="stable"), np.int32)
 
 
-def _busiest(lists: Arena, state: _State, wanted: int) -> Rows:
-    """The contraction is poor at the top, so paths are sampled in the core that it has left."""
+def _busiest(lists: Arena, state: _Contraction, wanted: int) -> Rows:
+    """Return the busiest of the vertices not yet contracted, by sampled paths.
+
+    The contraction alone orders those at the top poorly.
+    """
     core = places(state.turn < 0)
     start, target, weight = gathered(lists, core)
     inside = state.turn[target] < 0  # a huge list keeps its contracted neighbours
@@ -104,10 +108,15 @@ def _busiest(lists: Arena, state: _State, wanted: int) -> Rows:
 
 
 @kernel
-def _contract_some(lists: Arena, state: _State, search: Search, tries: int, goal: int) -> bool:
-    """Return whether it is finished. It stops early when the arena needs room."""
+def _contract_some(
+    lists: Arena, state: _Contraction, search: Search, tries: int, goal: int
+) -> bool:
+    """Contract the cheapest vertices, and return whether that is finished.
+
+    It stops early after so many `tries`, or when the arena needs room.
+    """
     queue, counts = state.queue, state.counts
-    while counts.contracted < goal and counts.queued and queue.key[0] < 1e9:
+    while counts.contracted < goal and counts.queued and queue.key[0] < _STAYING:
         v = queue.item[0]
         begin, end = arena_span(lists, v)
         need = 0
@@ -117,11 +126,15 @@ def _contract_some(lists: Arena, state: _State, search: Search, tries: int, goal
         if tries < 0 or not arena_fits(lists, need if end - begin <= _CORE_DEGREE else 0):
             return False
         was, _, counts.queued = heap_pop(queue, counts.queued)
-        found, cost = 0, 1e6 + (end - begin) + (1e9 if was >= 1e6 else 0)
+        found = 0
         if end - begin <= _CORE_DEGREE:
             found = _find_shortcuts(lists, v, search, state.shortcuts)
             cost = found / max(end - begin, 1) + _LEVEL_COST * state.level[v]
-        if cost >= 1e6 or (counts.queued and cost > max(was, queue.key[0])):
+        else:
+            cost = _WAITING + (end - begin)
+            if was >= _WAITING:
+                cost += _STAYING
+        if cost >= _WAITING or (counts.queued and cost > max(was, queue.key[0])):
             counts.queued = heap_push(queue, counts.queued, cost, v)
         else:
             _contract(lists, v, state, found)
@@ -150,6 +163,7 @@ def _find_shortcuts(lists: Arena, v: int, search: Search, shortcuts: Floats) -> 
 
 @helper
 def _witness_search(lists: Arena, source: int, skipped: int, reach: float, search: Search) -> None:
+    """Search from a source without the vertex `skipped`, up to a length and a budget of arcs."""
     size, budget = relax(search, 0, source, 0.0), _WITNESS_ARCS
     while size and budget > 0:
         distance, v, size = heap_pop(search.heap, size)
@@ -163,7 +177,8 @@ def _witness_search(lists: Arena, source: int, skipped: int, reach: float, searc
 
 
 @helper
-def _contract(lists: Arena, v: int, state: _State, found: int) -> None:
+def _contract(lists: Arena, v: int, state: _Contraction, found: int) -> None:
+    """Take v out of the graph, and add the shortcuts that were `found` for it."""
     begin, end = arena_span(lists, v)
     for i in range(begin, end):
         neighbour = lists.key[i]
@@ -193,7 +208,7 @@ def _link(lists: Arena, a: int, b: int, length: float) -> None:
 
 @helper
 def _place(lists: Arena, owner: int, key: int) -> int:
-    """Where the key is in the list, or -1. A huge list is not scanned: its vertex is core."""
+    """Return the key's place in the list, or -1. A huge list is not scanned: its vertex is core."""
     begin, end = arena_span(lists, owner)
     if end - begin <= _WITNESS_ARCS:
         for i in range(begin, end):

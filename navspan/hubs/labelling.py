@@ -60,9 +60,10 @@ _TIE = 1 + 1e-13  # walks of one length can differ by rounding
 def shortest_path_labels(
     matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
 ) -> HubLists:
-    """A vertex that is not `passable` is a hub only of the paths that begin at it.
+    """Return exact hub lists of the graph with this CSR matrix.
 
-    `order` is that of an earlier graph's hubs, with all the other vertices after them.
+    A vertex that is not `passable` is a hub only of the paths that begin at it. `order` is that
+    of an earlier graph's hubs, with all the other vertices after them.
     """
     if order is None and matrix.shape[0] > _SMALL:
         check_forecast(_forecast(matrix, max_edges, directed), max_edges, _ADVICE)
@@ -70,7 +71,7 @@ def shortest_path_labels(
 
 
 def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
-    """The size of the labels, from balls round a vertex of the largest component."""
+    """Estimate the size of the labels, from balls round a vertex of the largest component."""
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
     component = connected_components(matrix, directed=False)[1]
@@ -87,7 +88,10 @@ def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
 
 
 class _Work(NamedTuple):
-    """A directed graph has two lists for each vertex, and two searches from each hub."""
+    """What is to be labelled. A *task* is one search: number `sides * hub + side`.
+
+    A directed graph has two lists for each vertex, and two searches from each hub.
+    """
 
     graphs: tuple[Adjacency, Adjacency]  # against the arcs, and along them
     sides: int
@@ -95,7 +99,7 @@ class _Work(NamedTuple):
     passable: Mask
 
 
-class _Scratch(NamedTuple):
+class _LabelScratch(NamedTuple):
     search: Search
     via: Weights  # per hub: the root's distance by it, during a search
     came_from: Indices  # per queued vertex: the place of its parent among those found
@@ -113,7 +117,7 @@ class _Found(NamedTuple):
 class _Worker:
     def __init__(self, work: _Work) -> None:
         self._work, count = work, len(work.order)
-        self.scratch = _Scratch(
+        self.scratch = _LabelScratch(
             new_search(work.graphs[0]), np.full(count, np.inf), np.empty(count, np.int32)
         )
         self._room: Any = (
@@ -123,6 +127,7 @@ class _Worker:
         )
 
     def search(self, lists: Arena, first: int, stop: int) -> _Found:
+        """Run the tasks from `first` to `stop` - 1, with more room whenever that runs out."""
         end, done = np.zeros(stop - first + 1, np.int64), first
         while True:
             found = _Found._make([*self._room, end])
@@ -135,19 +140,21 @@ class _Worker:
 def _all_labels(
     matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
 ) -> HubLists:
-    graph, count, sides = adjacency(matrix), matrix.shape[0], 2 if directed else 1
-    graphs = adjacency(matrix.T.tocsr()) if directed else graph, graph
+    graph, count = adjacency(matrix), matrix.shape[0]
+    sides = 2 if directed else 1
+    against = adjacency(matrix.T.tocsr()) if directed else graph
     if order is None:
         order = importance_order(_undirected(graph, passable) if directed else graph)
     order = frozen(order[np.argsort(~passable[order], kind="stable")], np.int32)
-    lists = _label(_Work(graphs, sides, order, frozen(passable)), max_edges)
+    lists = _label(_Work((against, graph), sides, order, frozen(passable)), max_edges)
     start, hub, distance = flattened(lists)
-    if directed:
+    if directed:  # every second list is an arriving side, whose hub numbers are `count` higher
         hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
     return hub_lists(start[::sides], hub, distance, np.tile(order, sides), two_sided=directed)
 
 
 def _label(work: _Work, max_edges: int) -> Arena:
+    """Run all the tasks, batch by batch, and return the list of each vertex and side."""
     count, sides = len(work.order), work.sides
     workers = [_Worker(work) for _ in range(cores() if count > _ONE_CORE else 1)]
     lists, hubs = new_arena(sides * count), 0
@@ -179,15 +186,21 @@ def _undirected(graph: Adjacency, passable: Mask) -> Adjacency:
 
 @kernel
 def _search_all(
-    work: _Work, scratch: _Scratch, lists: Arena, found: _Found, first: int, done: int, stop: int
+    work: _Work,
+    scratch: _LabelScratch,
+    lists: Arena,
+    found: _Found,
+    first: int,
+    done: int,
+    stop: int,
 ) -> int:
-    """Return the task at which `found` may have no room."""
+    """Run the tasks from `done` on. Return the first for which `found` may have no room."""
     for task in range(done, stop):
         used = found.end[task - first]
         if used + len(work.order) > len(found.vertex):
             return task
         root, side = work.order[task // work.sides], task % work.sides
-        begin, end = arena_span(lists, work.sides * (root + 1) - 1 - side)
+        begin, end = arena_span(lists, _opposite_list(work, root, side))
         for i in range(begin, end):
             scratch.via[lists.key[i]] = lists.value[i]
         found.end[task - first + 1] = _pruned_dijkstra(
@@ -200,12 +213,25 @@ def _search_all(
 
 
 @helper
+def _opposite_list(work: _Work, v: int, side: int) -> int:
+    """Return the number of v's list for the other side, or of its only list."""
+    return work.sides * (v + 1) - 1 - side
+
+
+@helper
 def _pruned_dijkstra(
-    work: _Work, scratch: _Scratch, lists: Arena, root: int, side: int, found: _Found, used: int
+    work: _Work,
+    scratch: _LabelScratch,
+    lists: Arena,
+    root: int,
+    side: int,
+    found: _Found,
+    used: int,
 ) -> int:
     """List the vertices for which no earlier hub gives the distance to the root."""
     graph, search = work.graphs[side], scratch.search
-    size, scratch.came_from[root] = relax(search, 0, root, 0.0), -1
+    size = relax(search, 0, root, 0.0)
+    scratch.came_from[root] = -1
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
@@ -215,13 +241,15 @@ def _pruned_dijkstra(
         if v != root and _is_covered(lists, work.sides * v + side, scratch.via, distance * _TIE, 0):
             continue
         found.vertex[used], found.distance[used] = v, distance
-        found.parent[used], used = scratch.came_from[v], used + 1
+        found.parent[used] = scratch.came_from[v]
+        used += 1
         if not work.passable[v] and (v != root or side == 0):
             continue
         for arc in range(graph.start[v], graph.start[v + 1]):
             other, way = graph.target[arc], distance + graph.weight[arc]
             if way < search.distance[other]:
-                size, scratch.came_from[other] = relax(search, size, other, way), used - 1
+                size = relax(search, size, other, way)
+                scratch.came_from[other] = used - 1
                 prefetch(lists.head, work.sides * other + side)
     return used
 
@@ -245,7 +273,11 @@ def _enter(
     done: int,
     stop: int,
 ) -> int:
-    """`batch` is its first hub. Return the task for which the lists have no room."""
+    """Append what the tasks from `done` on have found. Return the first that the lists lack room
+    for.
+
+    `batch` is the first hub of their batch, and `first` is the first task in `found`.
+    """
     for task in range(done, stop):
         hub, side = task // work.sides, task % work.sides
         begin, end = found.end[task - first], found.end[task - first + 1]
@@ -278,15 +310,16 @@ def _drop_covered(
 ) -> None:
     """Make a distance infinite if a hub of this batch gives it, or if its parent's is."""
     side = task % work.sides
-    first, stop = arena_span(lists, work.sides * (found.vertex[begin] + 1) - 1 - side)
+    first, stop = arena_span(lists, _opposite_list(work, found.vertex[begin], side))
     first = lower_bound(lists.key, first, stop, batch)
     for i in range(first, stop):
         via[lists.key[i]] = lists.value[i]
-    for i in range(begin + 1, end if first < stop else begin):
+    if first == stop:  # the root has no hub of this batch
+        return
+    for i in range(begin + 1, end):
         owner, bound = work.sides * found.vertex[i] + side, found.distance[i] * _TIE
-        if found.distance[found.parent[i]] == np.inf or _is_covered(
-            lists, owner, via, bound, batch
-        ):
+        parent_is_dropped = found.distance[found.parent[i]] == np.inf
+        if parent_is_dropped or _is_covered(lists, owner, via, bound, batch):
             found.distance[i] = np.inf
     for i in range(first, stop):
         via[lists.key[i]] = np.inf
@@ -294,6 +327,7 @@ def _drop_covered(
 
 @helper
 def _is_covered(lists: Arena, v: int, via: Weights, bound: float, first_hub: int) -> bool:
+    """Return whether a hub of the list v, from `first_hub` on, gives a way within the bound."""
     begin, end = arena_span(lists, v)
     for i in range(end - 1, begin - 1, -1):  # late hubs are near, so they settle it soonest
         if first_hub and lists.key[i] < first_hub:

@@ -19,7 +19,7 @@ _AHEAD = 4  # pairs
 def choose_by_merge(
     lists: HubLists, space: Space, barred: Mask, u: Rows, v: Rows, hub: Indices, length: Weights
 ) -> None:
-    """The best hub of each pair, unless `hub` is empty, and the length of the way through it."""
+    """Write each pair's best hub, unless `hub` is empty, and the length of the way through it."""
     for i in range(len(u)):
         if i + 2 * _AHEAD < len(u):
             _fetch(lists, lists.leaving, u[i + _AHEAD], u[i + 2 * _AHEAD])
@@ -33,6 +33,7 @@ def choose_by_merge(
 
 @helper
 def _fetch(lists: HubLists, side: Side, soon: int, later: int) -> None:
+    """Bring into the cache the list of the point `soon`, and where that of `later` starts."""
     prefetch(side.begin, later)
     for entry in range(side.begin[soon], side.end[soon], 16):
         prefetch(lists.hub, entry)
@@ -40,6 +41,7 @@ def _fetch(lists: HubLists, side: Side, soon: int, later: int) -> None:
 
 @helper
 def _best_hub(lists: HubLists, space: Space, barred: Mask, u: int, v: int) -> tuple[int, float]:
+    """Return the best common hub that is not barred, or -1, and the length of the way by it."""
     if len(space.vectors):
         return _best_by_coordinates(lists, space, barred, u, v)
     least, entry = best_common(lists, barred, u, v)
@@ -52,7 +54,8 @@ def _best_hub(lists: HubLists, space: Space, barred: Mask, u: int, v: int) -> tu
 def _best_by_coordinates(
     lists: HubLists, space: Space, barred: Mask, u: int, v: int
 ) -> tuple[int, float]:
-    (i, i_end), (j, j_end) = span(lists.leaving, u), span(lists.leaving, v)
+    i, i_end = span(lists.leaving, u)
+    j, j_end = span(lists.leaving, v)
     best, least = -1, np.inf
     while i < i_end and j < j_end:
         a, b = lists.hub[i], lists.hub[j]
@@ -77,7 +80,11 @@ def star_hub(
     u: int,
     v: int,
 ) -> tuple[int, float]:
-    """The best hub's row or -1. The arguments are plain: a tuple costs more than the merge."""
+    """Return the row of one pair's best hub, or -1, and the length of the way through it.
+
+    The lists come as plain arrays, since passing a tuple costs more than the merge. Each point's
+    arriving side starts at its `middle`, and has the hub numbers from `arriving` on.
+    """
     leaving = Side(start, middle if arriving else start[1:], 0)
     no_degrees = start[:0]
     lists = HubLists(
@@ -89,20 +96,24 @@ def star_hub(
 
 @kernel
 def star_rows(centre: Rows, u: Rows, v: Rows, hub: Indices, rows: Rows) -> None:
-    """`rows` comes padded."""
+    """Write the path of each pair through its hub into `rows`, which comes padded."""
     for i in range(len(u)):
         if u[i] == v[i]:
             rows[i, 0] = u[i]
         elif hub[i] >= 0:
             relay = centre[hub[i]]
-            rows[i, 0], rows[i, 1] = u[i], relay
-            rows[i, 1 if relay == u[i] or relay == v[i] else 2] = v[i]
+            rows[i, 0] = u[i]
+            if relay == u[i] or relay == v[i]:
+                rows[i, 1] = v[i]
+            else:
+                rows[i, 1], rows[i, 2] = relay, v[i]
 
 
 @kernel
 def star_legs(
     lists: HubLists, space: Space, hub: Indices, rows: Rows, length: Weights, legs: Weights
 ) -> None:
+    """Write the weight of each hop of these paths."""
     for i in range(len(rows)):
         if rows[i, 2] >= 0:
             legs[i, 0] = _depth(lists, lists.leaving, space, rows[i, 0], hub[i])
@@ -113,10 +124,10 @@ def star_legs(
 
 @helper
 def _depth(lists: HubLists, side: Side, space: Space, point: int, hub: int) -> float:
+    """Return the distance between a point and one of its hubs."""
     begin, end = span(side, point)
-    return entry_distance(
-        lists, space, point, search_sorted(lists.hub, begin, end, side.first_hub + hub)
-    )
+    entry = search_sorted(lists.hub, begin, end, side.first_hub + hub)
+    return entry_distance(lists, space, point, entry)
 
 
 @helper

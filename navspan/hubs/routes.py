@@ -5,7 +5,7 @@ same hub's entry at the next vertex, and a route is one chain of entries from ea
 are the hubs' shortest-path trees, so a second weight along them is one more number for each entry.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,13 +35,13 @@ _TRACED = 1 << 18  # vertices at a time
 _ABREAST = 8  # walks whose chains are fetched together
 
 
-class Chains(NamedTuple):
+class EntryChains(NamedTuple):
     lists: HubLists
     link: Records  # per entry: the next entry, and its point
     number: Indices  # per point: its number as a hub, or -1
 
 
-class _Way(NamedTuple):
+class _SideArcs(NamedTuple):
     """One side of the lists, with the arcs along which its chains go."""
 
     side: Side
@@ -49,34 +49,48 @@ class _Way(NamedTuple):
 
 
 class Routes:
+    """The routes of a graph. `arcs` has its arcs forward, and then backward."""
+
     def __init__(self, lists: HubLists, arcs: tuple[Adjacency, Adjacency], passable: Mask) -> None:
         self._count = len(passable)
-        self.chains = Chains(lists, np.empty(len(lists.hub), _LINK), lists.hub_numbers())
-        self._ways = [_Way(lists.leaving, arcs[0])]
+        self.chains = EntryChains(lists, np.empty(len(lists.hub), _LINK), lists.hub_numbers())
+        self._ways = [_SideArcs(lists.leaving, arcs[0])]
         if lists.two_sided:
-            self._ways.append(_Way(lists.arriving, arcs[1]))
-        self.is_whole = all([self._link(way, frozen(passable)) for way in self._ways])  # noqa: C419
+            self._ways.append(_SideArcs(lists.arriving, arcs[1]))
+        #: Whether every entry has its link. If not, these routes must not be used.
+        self.is_whole = all(self._link(way, frozen(passable)) for way in self._ways)
 
-    def _link(self, way: _Way, passable: Mask) -> bool:
-        """First by arcs that lead nearer. Then by those of weight zero, to linked entries."""
-        open_ = np.empty(self._count, np.bool_)
+    def _link(self, way: _SideArcs, passable: Mask) -> bool:
+        """Link the entries of one side, and return whether all of them have a link.
+
+        The first pass takes arcs that lead nearer to the hub. Later ones take arcs of weight
+        zero, to entries that are linked already.
+        """
+        is_open = np.empty(self._count, np.bool_)
         points = np.arange(self._count, dtype=np.int32)
-        known = self.chains, way, passable
-        in_slices(self._count, lambda i: _link_all(*known, points[i], True, open_[i]), 4096)
-        while len(points := points[open_[: len(points)]]):
-            if not _link_all(*known, points, False, open_[: len(points)]):
+        link_all = partial(_link_all, self.chains, way, passable)
+        in_slices(self._count, lambda i: link_all(points[i], True, is_open[i]), grain=4096)
+        points = points[is_open]
+        while len(points):
+            is_open = is_open[: len(points)]
+            if not link_all(points, False, is_open):
                 return False
+            points = points[is_open]
         return True
 
     def walks(self, stops: Rows) -> tuple[Offsets, Rows]:
-        """For each row of padded stops, the vertices of a shortest walk by them, without a loop."""
-        sizes, parts = np.zeros(len(stops), np.int64), dict[int, list[Rows]]()
+        """Return for each row of padded stops the vertices of a shortest walk by them, with no
+        loop.
+        """
+        sizes = np.zeros(len(stops), np.int64)
+        parts: dict[int, list[Rows]] = {}  # by the first walk of each thread's slice
 
         def work(part: slice) -> None:
             room = _TRACED + self._count * 2 * stops.shape[1]
             rows, last = np.empty(room, np.int32), np.empty(self._count, np.int32)
             heads = np.empty((2, _ABREAST, stops.shape[1], 2), np.int64)
-            first, parts[part.start] = part.start, []
+            parts[part.start] = []
+            first = part.start
             while first < part.stop:
                 own = slice(first, part.stop)
                 done = _trace(self.chains, frozen(stops[own]), heads, last, rows, sizes[own])
@@ -88,7 +102,10 @@ class Routes:
         return starts(sizes), np.concatenate([np.empty(0, np.int32), *traced])
 
     def links_of(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:
-        """The links of the walks from each u to its v. A chain that many share is followed once."""
+        """Return the ends of the links on the walks from each u to its v.
+
+        A chain that many walks share is followed once.
+        """
         taken = np.zeros((2, len(self.chains.link)), np.bool_)
         _mark(self.chains, frozen(u, np.int32), frozen(v, np.int32), taken)
         entries = [np.flatnonzero(each) for each in taken]
@@ -97,16 +114,26 @@ class Routes:
         return np.append(owner[0], ahead[1]), np.append(ahead[0], owner[1])
 
     def entry_sums(self, weights: tuple[Weights, Weights]) -> Weights:
-        """Of a second weight, which has the order of the arcs, along the chain of each entry."""
+        """Add up a second weight, given in the order of the arcs, along the chain of each entry."""
         sums = np.full(len(self.chains.link), np.nan)
         for way, weight in zip(self._ways, weights, strict=False):
             _add_up(self.chains, way, frozen(weight), np.empty((2, self._count), np.int64), sums)
         return frozen(sums)
 
+    def longest_chain(self) -> int:
+        """Return the most links between any point and one of its hubs."""
+        ones = np.ones(len(self._ways[0].arcs.target))
+        return int(self.entry_sums((ones, ones)).max(initial=0))
+
     def sums_along(self, stops: Rows, sums: Weights) -> Weights:
-        """It is NaN where a link of weight zero may have made a loop, which `walks` leaves out."""
-        out, known = np.empty(len(stops)), (self.chains, sums, self.loops_from)
-        in_slices(len(out), lambda i: _sum_along(*known, frozen(stops[i]), out[i]))
+        """Add up the entries' `sums` along the walk by each row of stops.
+
+        The result is NaN where a link of weight zero may have made a loop, which `walks` leaves
+        out.
+        """
+        out = np.empty(len(stops))
+        sum_along = partial(_sum_along, self.chains, sums, self.loops_from)
+        in_slices(len(out), lambda i: sum_along(frozen(stops[i]), out[i]))
         return out
 
     @cached_property
@@ -125,20 +152,22 @@ class Routes:
 
     @property
     def may_loop(self) -> Mask:
-        """The vertices at which any walk can do so."""
+        """The vertices at which a walk as short as two chains can come back on itself."""
         return self.loops_from <= 2 * self.chains.lists.distance.max(initial=0)
 
 
 @kernel
 def _link_all(
-    chains: Chains, way: _Way, passable: Mask, points: Rows, is_first: bool, is_open: Mask
+    chains: EntryChains, way: _SideArcs, passable: Mask, points: Rows, is_first: bool, is_open: Mask
 ) -> int:
     """Mark the points that still have an entry without a link. Return how many links it made."""
     lists, link, made = chains.lists, chains.link, 0
     for i in range(len(points)):
         begin, end = span(way.side, points[i])
-        for entry in range(begin, end if is_first else begin):
-            link[entry].entry = _AT_HUB if lists.centre[lists.hub[entry]] == points[i] else _UNKNOWN
+        if is_first:
+            for entry in range(begin, end):
+                at_hub = lists.centre[lists.hub[entry]] == points[i]
+                link[entry].entry = _AT_HUB if at_hub else _UNKNOWN
         for arc in range(way.arcs.start[points[i]], way.arcs.start[points[i] + 1]):
             made += _link_by(chains, way, passable, begin, end, arc, is_first)
         is_open[i] = False
@@ -149,8 +178,15 @@ def _link_all(
 
 @helper
 def _link_by(
-    chains: Chains, way: _Way, passable: Mask, own: int, end: int, arc: int, is_first: bool
+    chains: EntryChains,
+    way: _SideArcs,
+    passable: Mask,
+    own: int,
+    end: int,
+    arc: int,
+    is_first: bool,
 ) -> int:
+    """Link and count the entries from `own` to `end` whose way starts with this arc."""
     lists, link, made = chains.lists, chains.link, 0
     neighbour, weight = way.arcs.target[arc], way.arcs.weight[arc]
     theirs, their_end = span(way.side, neighbour)
@@ -163,14 +199,18 @@ def _link_by(
             )
             is_way = there + weight <= here * (1 + _ROUNDING)
             if leads_on and is_way and (passable[neighbour] or lists.centre[a] == neighbour):
-                link[own].entry, link[own].point, made = theirs, neighbour, made + 1
+                link[own].entry, link[own].point = theirs, neighbour
+                made += 1
         own, theirs = own + (a <= b), theirs + (b <= a)  # profiled: the steps must not branch
     return made
 
 
 @helper
-def _entries(chains: Chains, a: int, b: int) -> tuple[int, int]:
-    """Those of a and of b whose chains make a shortest walk, which must exist. -1 is no chain."""
+def _entries(chains: EntryChains, a: int, b: int) -> tuple[int, int]:
+    """Return the entries of a and b whose chains make a shortest walk, which must exist.
+
+    If one of the two is the hub, it has no chain, and its entry is -1.
+    """
     lists = chains.lists
     up = _entry_of(lists, lists.leaving, a, chains.number[b])
     down = -1 if up >= 0 else _entry_of(lists, lists.arriving, b, chains.number[a])
@@ -189,9 +229,12 @@ def _entry_of(lists: HubLists, side: Side, point: int, hub: int) -> int:
 
 @kernel
 def _trace(
-    chains: Chains, stops: Rows, heads: Indices, last: Indices, rows: Rows, sizes: Counts
+    chains: EntryChains, stops: Rows, heads: Indices, last: Indices, rows: Rows, sizes: Counts
 ) -> int:
-    """Return how many walks are in `rows`. `heads` and `last` are scratch room."""
+    """Write walks end to end into `rows`, and return how many it had room for.
+
+    `heads` and `last` are scratch room.
+    """
     used = 0
     for i in range(len(stops)):
         if used > _TRACED:
@@ -200,7 +243,8 @@ def _trace(
             _find_heads(chains, stops[i : i + _ABREAST], heads)
             _fetch(chains.link, heads[1].reshape(-1))
         if stops[i, 0] >= 0:
-            rows[used], end = stops[i, 0], used + 1
+            rows[used] = stops[i, 0]
+            end = used + 1
             for hop in range(1, stops.shape[1]):
                 if stops[i, hop] >= 0:
                     up, down = heads[0, i % _ABREAST, hop]
@@ -211,8 +255,8 @@ def _trace(
 
 
 @helper
-def _find_heads(chains: Chains, stops: Rows, heads: Indices) -> None:
-    """The first entries of both chains of each hop, in two copies."""
+def _find_heads(chains: EntryChains, stops: Rows, heads: Indices) -> None:
+    """Write the first entries of each hop's two chains twice, since `_fetch` uses one copy up."""
     heads.fill(-1)
     for i in range(len(stops)):
         for hop in range(1, stops.shape[1]):
@@ -251,53 +295,67 @@ def _trace_hop(link: Records, up: int, down: int, b: int, rows: Rows, end: int) 
 
 @helper
 def _follow(link: Records, entry: int, rows: Rows, end: int) -> int:
+    """Append the vertices of an entry's chain at rows[end], and return the new end."""
     while entry >= 0 and link[entry].entry >= 0:
-        rows[end], entry, end = link[entry].point, link[entry].entry, end + 1
+        rows[end] = link[entry].point
+        end += 1
+        entry = link[entry].entry
     return end
 
 
 @helper
 def _drop_loops(rows: Rows, last: Indices) -> int:
-    """Leave each point by the link that the walk last left it by."""
+    """Cut the loops out of a walk in place, and return its new size.
+
+    It leaves each point by the link that it last left it by.
+    """
     for i in range(len(rows)):
         last[rows[i]] = i
     kept, step = 0, 0
     while step < len(rows):
-        rows[kept], kept, step = rows[step], kept + 1, last[rows[step]] + 1
+        row = rows[step]
+        rows[kept] = row
+        kept += 1
+        step = last[row] + 1
     return kept
 
 
 @kernel
-def _mark(chains: Chains, u: Rows, v: Rows, taken: Mask) -> None:
+def _mark(chains: EntryChains, u: Rows, v: Rows, taken: Mask) -> None:
+    """Mark the entries on the two chains of each pair."""
     for i in range(len(u)):
         both = _entries(chains, u[i], v[i])
         for side in range(2):
             entry = both[side]
             while entry >= 0 and chains.link[entry].entry >= 0 and not taken[side, entry]:
-                taken[side, entry], entry = True, chains.link[entry].entry
+                taken[side, entry] = True
+                entry = chains.link[entry].entry
 
 
 @kernel
-def _add_up(chains: Chains, way: _Way, weight: Weights, stack: Indices, sums: Weights) -> None:
+def _add_up(
+    chains: EntryChains, way: _SideArcs, weight: Weights, stack: Indices, sums: Weights
+) -> None:
+    """Fill in the sums of one side. Each chain is followed to a known sum, and then back."""
     link = chains.link
     for start in range(len(way.side.begin)):
         for first in range(way.side.begin[start], way.side.end[start]):
             entry, point, depth = first, start, 0
             while np.isnan(sums[entry]) and link[entry].entry >= 0:
-                stack[0, depth], stack[1, depth] = (
-                    entry,
-                    find_arc(way.arcs, point, link[entry].point),
-                )
-                entry, point, depth = link[entry].entry, link[entry].point, depth + 1
+                stack[0, depth] = entry
+                stack[1, depth] = find_arc(way.arcs, point, link[entry].point)
+                depth += 1
+                entry, point = link[entry].entry, link[entry].point
             if np.isnan(sums[entry]):
                 sums[entry] = 0.0
             for i in range(depth - 1, -1, -1):
-                sums[stack[0, i]], entry = sums[entry] + weight[stack[1, i]], stack[0, i]
+                sums[stack[0, i]] = sums[entry] + weight[stack[1, i]]
+                entry = stack[0, i]
 
 
 @kernel
 def _sum_along(
-    chains: Chains, sums: Weights, loops_from: Weights, stops: Rows, out: Weights
+    chains: EntryChains, sums: Weights, loops_from: Weights, stops: Rows, out: Weights
 ) -> None:
     lists = chains.lists
     for i in range(len(stops)):
@@ -309,7 +367,8 @@ def _sum_along(
             up, down = _entries(chains, stops[i, hop - 1], stops[i, hop])
             for entry in up, down:
                 if entry >= 0:
-                    total, length = total + sums[entry], length + lists.distance[entry]
+                    total += sums[entry]
+                    length += lists.distance[entry]
             if up >= 0 and down >= 0:
                 unsure_from = min(unsure_from, loops_from[lists.centre[lists.hub[up]]])
             if hop > 1:

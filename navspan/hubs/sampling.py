@@ -20,7 +20,7 @@ _PARTS = 8  # of a sample, each grown on its own, so that no result depends on t
 _GROWTH = 2  # of the number of chosen vertices, after which there is a new sample
 
 
-class _Trees(NamedTuple):
+class _SampledTrees(NamedTuple):
     """A *slot* is a vertex of one tree. The slots of a subtree are consecutive."""
 
     vertex: Rows
@@ -29,7 +29,7 @@ class _Trees(NamedTuple):
     mass: Floats  # of its subtree, without what has been cut off
 
 
-class _Scratch(NamedTuple):
+class _SampleScratch(NamedTuple):
     search: Search
     parent: Rows
     covered: Mask  # whether the way to it passes a chosen vertex
@@ -40,9 +40,11 @@ class _Scratch(NamedTuple):
 
 
 def busiest_vertices(graph: Adjacency, mass: Floats, wanted: int) -> Rows:
-    """At most so many, the busiest first. Each vertex stands for `mass` others."""
+    """Return at most `wanted` vertices, the busiest first. Each vertex stands for `mass` others."""
     count, rng = len(mass), np.random.default_rng(0)
-    chosen, order, done = np.zeros(count, np.bool_), np.empty(wanted, np.int32), 0
+    chosen = np.zeros(count, np.bool_)
+    order = np.empty(wanted, np.int32)
+    done = 0
     with progress("order of hubs", wanted, "hubs") as bar:
         while done < wanted:
             weight = np.where(chosen, 0, mass)
@@ -57,32 +59,38 @@ def busiest_vertices(graph: Adjacency, mass: Floats, wanted: int) -> Rows:
     return order[:done]
 
 
-def _sample(graph: Adjacency, mass: Floats, chosen: Mask, roots: Rows) -> _Trees:
-    count, grown = len(mass), dict[int, _Trees]()
+def _sample(graph: Adjacency, mass: Floats, chosen: Mask, roots: Rows) -> _SampledTrees:
+    """Grow shortest-path trees from each row of `roots`, as many as there is room for."""
+    count = len(mass)
+    grown: dict[int, _SampledTrees] = {}
     room = (_SLOTS // _PARTS + 1) * count
 
     def grow(parts: slice) -> None:
         parent, settled, slots, cursor = np.empty((4, count), np.int32)
-        scratch = _Scratch(
+        scratch = _SampleScratch(
             new_search(graph), parent, chosen.copy(), settled, slots, mass.copy(), cursor
         )
         for part in range(parts.start, parts.stop):
             vertex, above, sizes = np.empty((3, room), np.int32)
-            trees = _Trees(vertex, above, sizes, np.empty(room))
+            trees = _SampledTrees(vertex, above, sizes, np.empty(room))
             used = _grow(graph, mass, chosen, roots[part], scratch, trees)
-            grown[part] = _Trees._make(column[:used] for column in trees)
+            grown[part] = _SampledTrees._make(column[:used] for column in trees)
 
     in_slices(_PARTS, grow, 1)
     parts = [grown[part] for part in range(_PARTS)]
     for part, first in zip(parts, starts(np.array([len(x.vertex) for x in parts])), strict=False):
         part.parent[part.parent >= 0] += first
-    return _Trees._make(map(np.concatenate, zip(*parts, strict=True)))
+    return _SampledTrees._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _slots_by_vertex(trees: _Trees, count: int) -> tuple[Offsets, Indices, Floats]:
-    """And each vertex's score, to which the root of a tree adds nothing."""
+def _slots_by_vertex(trees: _SampledTrees, count: int) -> tuple[Offsets, Indices, Floats]:
+    """Return where each vertex's slots start, those slots, and its score.
+
+    The score is the mass of its subtrees, to which the root of a tree adds nothing.
+    """
     start = starts(np.bincount(trees.vertex, minlength=count))
-    _distribute(trees.vertex, start[:-1].copy(), slot := np.empty(len(trees.vertex), np.int32))
+    slot = np.empty(len(trees.vertex), np.int32)
+    _distribute(trees.vertex, start[:-1].copy(), slot)
     score = np.bincount(trees.vertex, np.where(trees.parent < 0, 0, trees.mass), count)
     return start, slot, score.astype(float)
 
@@ -96,8 +104,14 @@ def _distribute(vertex: Rows, cursor: Offsets, slot: Indices) -> None:
 
 @kernel
 def _grow(
-    graph: Adjacency, mass: Floats, chosen: Mask, roots: Rows, scratch: _Scratch, trees: _Trees
+    graph: Adjacency,
+    mass: Floats,
+    chosen: Mask,
+    roots: Rows,
+    scratch: _SampleScratch,
+    trees: _SampledTrees,
 ) -> int:
+    """Grow trees from these roots while there is room, and return the number of slots used."""
     used = 0
     for root in roots:
         if used + len(mass) > len(trees.vertex):
@@ -109,17 +123,21 @@ def _grow(
 
 
 @helper
-def _search(graph: Adjacency, chosen: Mask, root: int, scratch: _Scratch) -> int:
+def _search(graph: Adjacency, chosen: Mask, root: int, scratch: _SampleScratch) -> int:
     """Dijkstra, until every queued vertex is covered. List and count those that are not."""
     search, covered = scratch.search, scratch.covered
-    queued, count, uncovered = relax(search, 0, root, 0.0), 0, 1
+    queued = relax(search, 0, root, 0.0)
+    count = 0
+    uncovered = 1  # of those that are queued
     scratch.parent[root], covered[root] = -1, False
     while uncovered:
         distance, v, queued = heap_pop(search.heap, queued)
         if distance > search.distance[v]:
             continue
         if not covered[v]:
-            scratch.settled[count], count, uncovered = v, count + 1, uncovered - 1
+            scratch.settled[count] = v
+            count += 1
+            uncovered -= 1
         for arc in range(np.uint64(graph.start[v]), np.uint64(graph.start[v + 1])):
             other, way = np.uint32(graph.target[arc]), distance + graph.weight[arc]
             if way < search.distance[other]:
@@ -134,7 +152,10 @@ def _search(graph: Adjacency, chosen: Mask, root: int, scratch: _Scratch) -> int
 
 
 @helper
-def _lay_out(scratch: _Scratch, settled: Rows, mass: Floats, trees: _Trees, first: int) -> None:
+def _lay_out(
+    scratch: _SampleScratch, settled: Rows, mass: Floats, trees: _SampledTrees, first: int
+) -> None:
+    """Write the tree of the `settled` vertices in preorder, from the slot `first` on."""
     parent, slots, cursor = scratch.parent, scratch.slots, scratch.cursor
     for v in settled:
         slots[v], scratch.mass[v] = 1, mass[v]
@@ -154,8 +175,9 @@ def _lay_out(scratch: _Scratch, settled: Rows, mass: Floats, trees: _Trees, firs
 
 @kernel
 def _choose(
-    trees: _Trees, start: Offsets, slot: Indices, score: Floats, chosen: Mask, out: Rows
+    trees: _SampledTrees, start: Offsets, slot: Indices, score: Floats, chosen: Mask, out: Rows
 ) -> int:
+    """Fill `out` with the vertices of highest score, one by one. Return how many had any."""
     for i in range(len(out)):
         best = 0
         for v in range(len(score)):
@@ -166,12 +188,15 @@ def _choose(
         for own in slot[start[best] : start[best + 1]]:
             if trees.mass[own] > 0:
                 _cut(trees, own, score)
-        out[i], chosen[best], score[best] = best, True, 0.0
+        out[i] = best
+        chosen[best] = True
+        score[best] = 0.0
     return len(out)
 
 
 @helper
-def _cut(trees: _Trees, top: int, score: Floats) -> None:
+def _cut(trees: _SampledTrees, top: int, score: Floats) -> None:
+    """Cut off the subtree of a slot, and take its mass from all the scores that had it."""
     lost, above = trees.mass[top], trees.parent[top]
     while above >= 0:
         trees.mass[above] -= lost

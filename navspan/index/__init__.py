@@ -15,12 +15,15 @@ __all__ = ["Index", "index_of"]
 def index_of(
     metric: Metric, cover: HubLists | Cover | Navigation, stretch: float, hops: int
 ) -> Index:
-    """A cover of stars may come as its hub lists alone, and a stored one with its navigation."""
+    """Return the kind of index that suits a cover.
+
+    A cover of stars may come as its hub lists alone, and a stored one with its navigation.
+    """
     if isinstance(cover, HubLists):
         return StarIndex(metric, cover, stretch, hops)
-    known = navigation_of(cover, hops, metric.distances) if isinstance(cover, Cover) else cover
-    if not known.cover.rooted:
-        return NavigatedIndex(metric, known, hops)
-    if known.cover.forest.stars and known.cover.shape == Shape.PLAIN:
-        return StarIndex.of_forest(metric, known, hops)
-    return RootedIndex(metric, known, hops)
+    navigation = navigation_of(cover, hops, metric.distances) if isinstance(cover, Cover) else cover
+    if not navigation.cover.rooted:
+        return NavigatedIndex(metric, navigation, hops)
+    if navigation.cover.forest.stars and navigation.cover.shape == Shape.PLAIN:
+        return StarIndex.of_forest(metric, navigation, hops)
+    return RootedIndex(metric, navigation, hops)

@@ -6,6 +6,7 @@ simply leads the way that its edge does.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -20,15 +21,17 @@ from navspan.support.arrays import (
     Weights,
     distinct_edges,
     frozen,
+    pair_keys,
     starts,
 )
 from navspan.support.jit import kernel
+from navspan.support.ragged import Ragged
 from navspan.support.threads import in_slices
 from navspan.trees.forest import Forest
 
 
 def list_arcs(index: Navigation, weigh: Callable[[Rows, Rows], Weights]) -> Adjacency:
-    """Each point's arcs, sorted by target, without loops or repeats."""
+    """List each point's arcs, sorted by target, without loops or repeats."""
     forest = index.cover.forest
     points = len(forest.start) - 1
     if index.cover.directed:
@@ -40,7 +43,8 @@ def list_arcs(index: Navigation, weigh: Callable[[Rows, Rows], Weights]) -> Adja
         tail, head = (forest.point[end] for end in index.shortcuts)
         weight = index.shortcut_weight
     steiner = np.arange(forest.start[-1], len(forest.parent))
-    if len(steiner := steiner[~index.deep[forest.tree[steiner]]]):  # inner vertices of rooted trees
+    steiner = steiner[~index.deep[forest.tree[steiner]]]
+    if len(steiner):  # inner vertices of rooted trees
         tail = np.append(tail, forest.point[steiner])
         head = np.append(head, forest.point[forest.parent[steiner]])
         weight = np.append(weight, forest.weight[steiner])
@@ -56,7 +60,7 @@ def list_arcs(index: Navigation, weigh: Callable[[Rows, Rows], Weights]) -> Adja
 
 
 def _directed_arcs(forest: Forest) -> Adjacency:
-    """The trees of the second half lead from their roots."""
+    """List the arcs of directed trees. Those of the second half lead from their roots."""
     down = 2 * forest.tree >= len(forest.root)
     above = np.where(forest.parent < 0, forest.point, forest.point[forest.parent])
     tail, head = np.where(down, above, forest.point), np.where(down, forest.point, above)
@@ -65,8 +69,26 @@ def _directed_arcs(forest: Forest) -> Adjacency:
     return Adjacency(frozen(start), frozen(head), frozen(weight), directed=True)
 
 
+def directed_arc_columns(forest: Forest) -> dict[str, Any]:
+    """Return each point's distinct parents in directed trees as `ups`, with their `weights`.
+
+    Those from the place `up_turn` on are parents in the trees by which a path arrives.
+    """
+    child = np.flatnonzero(forest.parent >= 0)
+    side = 2 * forest.tree[child] // len(forest.root)  # 0 for leaving, and 1 for arriving
+    owner = 2 * forest.point[child] + side  # each side of each point has a list
+    up = forest.point[forest.parent[child]]
+    _, once = np.unique(pair_keys(owner, up, directed=True), return_index=True)
+    start = starts(np.bincount(owner[once], minlength=2 * (len(forest.start) - 1)))
+    return {
+        "ups": Ragged(start[::2], up[once]),
+        "weights": Ragged(start[::2], forest.weight[child[once]]),
+        "up_turn": start[1::2] - start[:-1:2],
+    }
+
+
 def _bicliques(index: Navigation) -> tuple[Rows, Rows]:
-    """Section 4.1: each shortcut joins every deputy of one end to every deputy of the other."""
+    """Return the edges that join every deputy of each shortcut's two ends (Section 4.1)."""
     forest, deputies = index.cover.forest, index.cover.deputies
     standing = np.full((len(forest.point), deputies.shape[1]), -1, np.int32)
     standing[:, 0], standing[forest.start[-1] :] = forest.point, deputies
@@ -78,7 +100,7 @@ def _bicliques(index: Navigation) -> tuple[Rows, Rows]:
 
 @kernel
 def _tree_edges(forest: Forest, deep: Mask, first: int, stop: int, arcs: Adjacency) -> None:
-    """An arc a required vertex: to its parent in a base case, and otherwise a loop."""
+    """Write an arc for each required vertex: to its parent, or a loop if it is a root or deep."""
     for point in range(first, stop):
         for v in range(forest.start[point], forest.start[point + 1]):
             arc, parent = arcs.start[point] + v - forest.start[point], forest.parent[v]
@@ -97,7 +119,7 @@ def _append_arcs(
 
 @kernel
 def _sort_lists(arcs: Adjacency, first: int, stop: int) -> None:
-    """Shellsort, in place: the lists are short, and numba's own sorts take seconds to compile."""
+    """Shellsort the lists in place: they are short, and numba's sorts are slow to compile."""
     for point in range(first, stop):
         begin, end = arcs.start[point], arcs.start[point + 1]
         gap = end - begin
@@ -113,6 +135,7 @@ def _sort_lists(arcs: Adjacency, first: int, stop: int) -> None:
 
 @kernel
 def _drop_repeats(arcs: Adjacency) -> int:
+    """Close up the sorted lists without their loops and repeats, and return the number of arcs."""
     size, begin = 0, 0
     for point in range(len(arcs.start) - 1):
         last = -1
@@ -121,14 +144,17 @@ def _drop_repeats(arcs: Adjacency) -> int:
                 last = arcs.target[i]
                 arcs.target[size], arcs.weight[size] = last, arcs.weight[i]
                 size += 1
-        begin, arcs.start[point + 1] = arcs.start[point + 1], size
+        begin = arcs.start[point + 1]
+        arcs.start[point + 1] = size
     return size
 
 
 def reverse_duplicates(arcs: Adjacency) -> Mask:
-    """A mask of the arcs that only go back along another, which starts at the lower row."""
+    """Mark the arcs that only go back along another, which starts at the lower row."""
     mask = np.zeros(len(arcs.target), np.bool_)
-    points = 0 if arcs.directed else len(arcs.start) - 1
+    if arcs.directed:
+        return mask
+    points = len(arcs.start) - 1
     in_slices(
         points, lambda part: _mark_reverse_duplicates(arcs, part.start, part.stop, mask), grain=2048
     )
@@ -153,5 +179,6 @@ def degrees(arcs: Adjacency) -> Counts:
 def _count_ends(arcs: Adjacency, repeated: Mask, degree: Counts) -> None:
     for point in range(len(degree)):
         for i in range(arcs.start[point], arcs.start[point + 1]):
-            degree[point] += not repeated[i]
-            degree[arcs.target[i]] += not repeated[i]
+            if not repeated[i]:
+                degree[point] += 1
+                degree[arcs.target[i]] += 1

@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from navspan.graphs.dijkstra import NO_ARCS
+from navspan.graphs.lookup import arcs_at, edge_weights
 from navspan.index.base import Climb, Index, Solve
 from navspan.index.kernels.navigating import Faults, general_paths
+from navspan.index.retracing import Trace, TreePath, meetings
 from navspan.support.arrays import Rows
 
 
@@ -15,7 +19,10 @@ class NavigatedIndex(Index):
     @property
     def query_cost(self) -> float:
         """Without a home tree, a query navigates each tree that its points share."""
-        return 1 if len(self.cover.home) else max(1, self.sizes[1] / len(self.metric)) ** 0.5
+        if len(self.cover.home):
+            return 1
+        trees_per_point = self.sizes[1] / len(self.metric)
+        return max(1, trees_per_point) ** 0.5
 
     @property
     def listing_size(self) -> float:
@@ -34,15 +41,38 @@ class NavigatedIndex(Index):
     def climb(self) -> int:
         return self.hops if self.hops > 2 else 1
 
+    @property
+    def climbs_avoid_faults(self) -> bool:
+        """Above 2 hops, `climbs` keeps only the best ways to each top, which may all be dead."""
+        return self.hops <= 2
+
     def climbs(self, row: int) -> Iterator[Climb]:
-        """To each point, the best way along the arcs for each number of hops that improves it."""
-        arcs, least, level = self.arcs, {row: 0.0}, {row: Climb([], 0.0)}
+        """Yield the best way along the arcs to each point, for each hop count that improves it."""
+        least = {row: 0.0}
+        level: dict[int, Climb] = {row: ([], 0.0)}  # by top, the climbs of one number of hops
         for _ in range(self.climb):
             below, level = level, {}
-            for point, way in below.items():
-                own = slice(*arcs.start[point : point + 2])
-                steps = zip(arcs.target[own].tolist(), arcs.weight[own].tolist(), strict=True)
-                for top, weight in steps:
-                    if (length := way.length + weight) < least.get(top, float("inf")):
-                        least[top], level[top] = length, Climb([*way.rows, top], length)
+            for point, (rows, so_far) in below.items():
+                for top, weight in arcs_at(self.arcs, point):
+                    length = so_far + weight
+                    if length < least.get(top, np.inf):
+                        least[top] = length
+                        level[top] = [*rows, top], length
             yield from level.values()
+
+    def retrace(self, u: int, v: int) -> Trace:
+        paths = [TreePath(self.navigation, self.hops, x, y) for x, y in meetings(self.cover, u, v)]
+        best = min(paths, key=self._length)
+        return Trace(
+            best.tree,
+            best.rows,
+            self._length(best),
+            best.steps,
+            meetings=len(paths),
+            best_by="the shortest path",
+            home_of=min(u, v) if len(self.cover.home) else None,
+        )
+
+    def _length(self, path: TreePath) -> float:
+        rows = np.array(path.rows, np.int32)
+        return sum(edge_weights(self.arcs, rows[:-1], rows[1:]).tolist(), 0.0)

@@ -11,8 +11,10 @@ from navspan.covers.stars import lists_of, star_forest, with_distances
 from navspan.format import STARS, values_of
 from navspan.geometry.space import Space
 from navspan.graphs.dijkstra import Adjacency
+from navspan.graphs.lookup import arcs_at
 from navspan.hubs.buckets import buckets_of, fill_along, fill_table, find_nearest
 from navspan.hubs.chooser import Choose, Chooser
+from navspan.hubs.columns import PointColumns, star_columns
 from navspan.hubs.lists import HubLists
 from navspan.hubs.merging import star_hub, star_legs, star_rows
 from navspan.hubs.stars import star_degrees
@@ -35,6 +37,7 @@ from navspan.support.limits import FOREST_EDGES, check_edges, free_memory
 from navspan.support.threads import in_slices
 
 _FEW = 32  # targets for each source, up to which they are kept in order as they are found
+_THREAD_CELLS = 50_000  # of a table, which are worth a thread
 _MEASURING_BYTES = 80  # of free memory for each entry, if all distances are to be kept for tables
 
 
@@ -42,7 +45,8 @@ class StarIndex(Index):
     """Stars of points or places keep no distances, since those follow from the coordinates."""
 
     _grain = 1 << 15
-    most_hops, height = 2, 1
+    most_hops = 2
+    height = 1
 
     def __init__(
         self,
@@ -53,9 +57,12 @@ class StarIndex(Index):
         navigation: Navigation | None = None,
     ) -> None:
         super().__init__(metric, navigation, hops)
-        self._given, self._stretch, self._space = lists, stretch, Space()
+        self._given = lists  # with their distances, if they came with any
+        self._stretch = stretch
+        self._space = Space()
         if isinstance(metric, CoordinateMetric):
-            self._space, lists = metric._space, lists._replace(distance=frozen(np.empty(0)))
+            self._space = metric._space
+            lists = lists._replace(distance=frozen(np.empty(0)))
         self.lists = lists
         self.chooser = Chooser(self.lists, self._space)
         self._merge_one: Callable[[int, int], tuple[int, float]] | None = None
@@ -85,17 +92,28 @@ class StarIndex(Index):
         return [u, v] if hub == u or hub == v else [u, hub, v], length  # noqa: SIM109 (it is timed)
 
     def _merge_early(self, u: int, v: int) -> tuple[int, float]:
-        """A command's one query does not start numba."""
-        sides, space = self.lists, self._space
-        borders = frozen(self.lists.start), sides.arriving.begin, sides.arriving.first_hub
-        known: Any = *borders, sides.hub, sides.distance, sides.centre, space.vectors, space.sphere
+        """Answer the first query in plain Python, and compile `_merge_one` at the second.
+
+        So a command that asks for one path does not start numba.
+        """
+        lists, space = self.lists, self._space
+        arrays: Any = (
+            lists.start,
+            lists.arriving.begin,
+            lists.arriving.first_hub,
+            lists.hub,
+            lists.distance,
+            lists.centre,
+            space.vectors,
+            space.sphere,
+        )
         merge: Any = interpreted(star_hub)
         if self._asked_one:
-            merge = compiled(star_hub, *known, u, v)
-            self._merge_one = partial(merge, *known)
+            merge = compiled(star_hub, *arrays, u, v)
+            self._merge_one = partial(merge, *arrays)
         self._asked_one = True
         with np.errstate(all="ignore"):
-            hub, length = merge(*known, u, v)
+            hub, length = merge(*arrays, u, v)
         return int(hub), float(length)
 
     def _solver(self, pairs: int, dead: Rows) -> Solve:
@@ -104,13 +122,15 @@ class StarIndex(Index):
     def _paths(
         self, choose: Choose, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
     ) -> None:
-        choose(u, v, hub := np.empty(len(u), np.int32), length)
+        hub = np.empty(len(u), np.int32)
+        choose(u, v, hub, length)
         star_rows(self.lists.centre, u, v, hub, rows)
         if legs.shape[1]:
             star_legs(self.lists, self._space, hub, rows, length, legs)
 
     def distances(self, u: Rows, v: Rows) -> Weights:
-        choose, no_hubs = self.chooser.for_batch(len(u), NOBODY), np.empty(0, np.int32)
+        choose = self.chooser.for_batch(len(u), NOBODY)
+        no_hubs = np.empty(0, np.int32)
         out = np.empty(len(u))
         in_slices(len(u), lambda i: choose(u[i], v[i], no_hubs, out[i]), self._grain)
         return out
@@ -128,13 +148,14 @@ class StarIndex(Index):
     def _tabler(self, targets: Rows, backward: bool) -> Callable[[Rows], DistanceTable]:
         if self._measured is None:
             return super()._tabler(targets, backward)
-        sides = self._measured.backward() if backward else self._measured
-        buckets, grain = buckets_of(sides, targets), 1 + 50_000 // (len(targets) + 1)
+        lists = self._measured.backward() if backward else self._measured
+        buckets = buckets_of(lists, targets)
+        grain = _table_grain(targets)
 
         def block(some: Rows) -> DistanceTable:
             table = np.empty((len(some), len(targets)))
             in_slices(
-                len(some), lambda i: fill_table(sides, buckets, some[i], targets, table[i]), grain
+                len(some), lambda i: fill_table(lists, buckets, some[i], targets, table[i]), grain
             )
             return table
 
@@ -146,27 +167,29 @@ class StarIndex(Index):
         if self._measured is None or k > _FEW:
             yield from super().nearest(sources, targets, k, within, backward)
             return
-        sides = self._measured.backward() if backward else self._measured
+        lists = self._measured.backward() if backward else self._measured
         place = np.full(len(self.metric), -1, np.int32)
         place[targets] = np.arange(len(targets))
         found = np.full((len(sources), k), -1, np.int32)
         lengths = np.full(found.shape, np.inf)
-        known, own = (sides, buckets_of(sides, targets, nearest_first=True)), place[sources]
-        in_slices(
-            len(own),
-            lambda i: find_nearest(*known, sources[i], own[i], within, found[i], lengths[i]),
-            1024,
-        )
+        buckets = buckets_of(lists, targets, nearest_first=True)
+        own = place[sources]
+
+        def search(i: slice) -> None:
+            find_nearest(lists, buckets, sources[i], own[i], within, found[i], lengths[i])
+
+        in_slices(len(sources), search, grain=1024)
         yield found, lengths
 
     def arcs_from(self, rows: Rows) -> Adjacency:
         if self.metric.directed or len(self.relay_class):
             return self.arcs
-        lists, sizes = self.lists, np.zeros(len(self.metric), np.int64)
+        lists = self.lists
+        sizes = np.zeros(len(self.metric), np.int64)
         sizes[rows] = lists.start[rows + 1] - lists.start[rows]
         tail = np.repeat(rows, sizes[rows])
         entries = spans(lists.start[rows], sizes[rows])
-        if (np.diff(lists.centre) < 0).any():
+        if (np.diff(lists.centre) < 0).any():  # arcs go by row, and lists by hub number
             entries = entries[np.lexsort((lists.centre[lists.hub[entries]], tail))]
         head = lists.centre[lists.hub[entries]]
         if len(lists.distance):
@@ -181,46 +204,50 @@ class StarIndex(Index):
         return self.lists.degree if len(self.lists.degree) else star_degrees(self.lists)
 
     def climbs(self, row: int) -> Iterator[Climb]:
-        own = slice(*self.arcs.start[row : row + 2])
-        hubs = zip(self.arcs.target[own].tolist(), self.arcs.weight[own].tolist(), strict=True)
-        return (Climb([hub], weight) for hub, weight in hubs)
+        return (([hub], weight) for hub, weight in arcs_at(self.arcs, row))
 
     @property
     def hubs(self) -> Rows:
         return self.lists.centre
 
     @property
-    def star_sides(self) -> HubLists | None:
-        if len(self.relay_class):
-            return None
-        return self.lists._replace(distance=with_distances(self._given, self.metric).distance)
-
-    @property
-    def _exact_sides(self) -> HubLists:
+    def _exact_lists(self) -> HubLists:
         return self.lists
 
     def table_along(
         self, sources: Rows, targets: Rows, sums: Weights | None
     ) -> Iterator[DistanceTable]:
-        if sums is None or not self.routes:
-            yield from super().table_along(sources, targets, sums)
+        blocks = super().table_along(sources, targets, sums)
+        if sums is None or not self._routes:
+            yield from blocks
             return
-        sides = self.lists
-        buckets, theirs = (
-            buckets_of(sides, targets),
-            buckets_of(sides._replace(distance=sums), targets),
+        buckets = buckets_of(self.lists, targets)
+        their_sums = buckets_of(self.lists._replace(distance=sums), targets).distance
+        fill_rows = partial(
+            fill_along, self.lists, sums, self._routes.loops_from, buckets, their_sums
         )
-        known = sides, sums, self.routes.loops_from, buckets, theirs.distance
-        for table in super().table_along(sources, targets, sums):
-            some, sources = sources[: len(table)], sources[len(table) :]
 
-            def fill(i: slice, some: Rows = some, table: DistanceTable = table) -> None:
-                fill_along(*known, some[i], targets, np.empty(len(targets)), table[i])
+        def fill(some: Rows, table: DistanceTable, part: slice) -> None:
+            fill_rows(some[part], targets, np.empty(len(targets)), table[part])
 
-            in_slices(len(some), fill, 1 + 50_000 // (len(targets) + 1))
+        first = 0
+        for table in blocks:
+            some = sources[first : first + len(table)]
+            in_slices(len(some), partial(fill, some, table), _table_grain(targets))
+            first += len(table)
             yield table
+
+    def edge_columns(self) -> PointColumns:
+        if len(self.relay_class):  # the lists alone would not make this index again
+            return super().edge_columns()
+        return star_columns(with_distances(self._given, self.metric))
 
     def arrays(self, compact: bool) -> dict[str, Array]:
         if compact and not len(self.relay_class):
             return values_of(self, STARS, "_index.")
         return super().arrays(compact)
+
+
+def _table_grain(targets: Rows) -> int:
+    """Return how many rows of a table with these columns are worth a thread."""
+    return 1 + _THREAD_CELLS // (len(targets) + 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from navspan.index.navigation import Navigation
+from navspan.index.navigation import Navigation, cuts_above
 from navspan.support.arrays import (
     Counts,
     Indices,
@@ -18,26 +18,23 @@ class Chains:
         self._turn = _sibling_ranks(self._above, index.navigator.recursion.node["level"])
 
     def of(self, vertex: int) -> tuple[Rows, list[int]]:
-        """The points of the cut vertices from the root down, and the turns between them."""
-        index, forest = self._index, self._index.cover.forest
-        if not index.deep[forest.tree[vertex]]:  # a star is cut at its centre
-            return forest.point[[forest.root[forest.tree[vertex]]]], []
-        entry = index.navigator.entry[vertex]
-        call, own = entry["call"], index.navigator.call[entry["call"]]
-        cuts = index.shortcuts.head[entry["row"] : entry["row"] + own["columns"]]
-        if own["base"] and len(cuts):
-            call = self._above[call]
-        else:
-            cuts = np.append(cuts, vertex)
+        """Return the points of the cut vertices from the root down, and the turns between them.
+
+        A *turn* says which child of the call above a call is.
+        """
+        cuts, call = cuts_above(self._index, vertex)
         turns = []
-        while self._above[call] >= 0:
+        while call >= 0 and self._above[call] >= 0:
             turns.append(int(self._turn[call]))
             call = self._above[call]
-        return forest.point[cuts], turns[::-1]
+        return cuts, turns[::-1]
 
 
 def _sibling_ranks(parent: Indices, level: Counts) -> Counts:
-    """From 1, by falling size. Child r has at most 1/r of its parent, so addresses stay short."""
+    """Number the children of each node from 1, by falling size of their subtrees.
+
+    Child r has at most 1/r of its parent, so addresses stay short.
+    """
     size = np.ones(len(parent), np.int64)
     for depth in range(level.max(initial=0), 0, -1):
         calls = np.flatnonzero(level == depth)

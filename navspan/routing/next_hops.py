@@ -7,6 +7,7 @@ import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, adjacency
 from navspan.graphs.hops import Steps, new_steps, spread
+from navspan.graphs.lookup import arcs_at
 from navspan.spanner import Spanner
 from navspan.spanner.judge import ROUNDING
 from navspan.support.arena import Arena, arena_of
@@ -22,9 +23,8 @@ class NextHops:
         self._ids, self._targets = list(map(str, spanner.ids)), spanner.metric._required_rows()
 
     def of(self, node: int) -> dict[str, Any]:
-        ids, own = self._ids, slice(*self._links.start[node : node + 2])
-        links = zip(self._links.target[own].tolist(), self._links.weight[own].tolist(), strict=True)
-        if self._spanner._index.most_hops <= 2:
+        ids, links = self._ids, arcs_at(self._links, node)
+        if self._spanner._index.has_one_relay_at_most:
             paths = tried = self._by_one_relay(node)
         else:
             paths, tried = self._by_classes(node)
@@ -42,12 +42,15 @@ class NextHops:
         }
 
     def _by_one_relay(self, node: int) -> Paths:
-        """A neighbour is reached directly, so a relay forwards by the same rule as the source."""
+        """Return the best paths of at most 2 hops to each destination.
+
+        A neighbour is reached directly, so a relay forwards by the same rule as the source.
+        """
         spanner, everyone = self._spanner, np.arange(len(self._ids))
         true = spanner.metric._distances_from(everyone[[node]], everyone)[0]
         hops = np.full((len(everyone), max(spanner.faults, 1) + 1), -1, np.int32)
-        known = self._links, spanner._may_relay, node, spanner.stretch * ROUNDING * true
-        _choose(*known, hops, np.full(hops.shape, np.inf))
+        bound = spanner.stretch * ROUNDING * true
+        _choose(self._links, spanner._may_relay, node, bound, hops, np.full(hops.shape, np.inf))
         routes = zip(self._targets.tolist(), hops[self._targets].tolist(), strict=True)
         return {
             goal: [[node, goal] if x == goal else [node, x, goal] for x in row if x >= 0]
@@ -56,7 +59,7 @@ class NextHops:
         }
 
     def _by_classes(self, node: int) -> tuple[Paths, Paths]:
-        """The best path by each class of relays: the shortest first, and in the order to try.
+        """Return the best path by each class of relays: by length, and in the order to try.
 
         That order starts at the node's own class, and goes round. Within a class, each node's way
         is better than the last one's. A packet leaves a class only where it meets a dead node, and
@@ -73,6 +76,7 @@ class NextHops:
         return paths, {goal: [[*way] for _, way in ways] for goal, ways in found.items()}
 
     def _best_ways(self, node: int, relay: Mask) -> dict[int, tuple[float, tuple[int, ...]]]:
+        """Return, by destination, the length and the rows of the best path by these relays."""
         hops = self._spanner.hops
         steps = new_steps(len(relay), hops)
         _search(steps, self._arena, relay, node, hops)
@@ -103,18 +107,22 @@ def _search(steps: Steps, links: Arena, relay: Mask, node: int, hops: int) -> No
 def _choose(
     links: Adjacency, relay: Mask, node: int, bound: Weights, hops: Rows, lengths: Weights
 ) -> None:
-    """Keep each row of `hops` sorted by its row of `lengths`."""
+    """Write each goal's best first hops, within its `bound`, into its row of `hops`, best first."""
     for first in range(links.start[node], links.start[node + 1]):
-        hops[links.target[first], 0], lengths[links.target[first], 0] = links.target[first], -1.0
+        neighbour = links.target[first]
+        hops[neighbour, 0] = neighbour
+        lengths[neighbour, 0] = -1.0  # so that no relay comes before the direct link
     for first in range(links.start[node], links.start[node + 1]):
         via = links.target[first]
-        for second in range(links.start[via], links.start[via + 1] if relay[via] else 0):
-            goal, hop, length = (
-                links.target[second],
-                via,
-                links.weight[first] + links.weight[second],
-            )
-            for i in range(hops.shape[1] if goal != node and length <= bound[goal] else 0):
+        if not relay[via]:
+            continue
+        for second in range(links.start[via], links.start[via + 1]):
+            goal = links.target[second]
+            length = links.weight[first] + links.weight[second]
+            if goal == node or not length <= bound[goal]:
+                continue
+            hop = via
+            for i in range(hops.shape[1]):  # insert it, and move the worse ones down
                 if length < lengths[goal, i]:
                     hop, hops[goal, i] = hops[goal, i], hop
                     length, lengths[goal, i] = lengths[goal, i], length

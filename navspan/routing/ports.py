@@ -34,6 +34,7 @@ class Ports:
         self.network = digest.intdigest()
 
     def _adopted(self, spanner: Spanner, u: ArrayLike, v: ArrayLike, ports: ArrayLike) -> Indices:
+        """Check the user's ports, and return them in the order of the links."""
         node, neighbour = as_pairs(u, v, len(spanner))
         port = as_integers(ports, "ports").astype(np.int64)
         if len(port) != len(node) or (len(port) and not 0 <= port.min() <= port.max() < _LOW):
@@ -56,6 +57,7 @@ class Ports:
         return self._link >> 32, self._link & _LOW, self._port.copy()
 
     def between(self, nodes: Rows | int, neighbours: Rows | int) -> Indices:
+        """Return the port of each node to its neighbour."""
         return self._port[self._link.searchsorted(_keys(nodes, neighbours))]
 
     def behind(self, node: int) -> dict[int, int]:
@@ -65,4 +67,5 @@ class Ports:
 
 
 def _keys(high: Indices | int, low: Indices | int) -> Indices:
+    """Pack two numbers into one, so that keys sort by `high` and then by `low`."""
     return np.asarray(high, np.int64) << 32 | low

@@ -61,8 +61,24 @@ class Router:
 
     @staticmethod
     def decode(label: bytes) -> _Label:
-        """A label in the form that routers decide on. The last few thousand are remembered."""
-        return (_decoded if isinstance(label, bytes) else _decoded.__wrapped__)(label)
+        """Decode a label once, for many decisions. The last few thousand are remembered.
+
+        Args:
+            label: the bytes that `RoutingScheme.label` gives for a node.
+
+        Returns:
+            An object that `decide` takes in place of those bytes.
+
+        Raises:
+            InputError: if the label is damaged.
+
+        >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
+        >>> Router(scheme.table("a")).decide(Router.decode(scheme.label("b"))).port
+        1
+        """
+        if isinstance(label, bytes):
+            return _decoded(label)
+        return _decoded.__wrapped__(label)  # only bytes can be remembered
 
     def decide(
         self,
@@ -71,10 +87,25 @@ class Router:
         dead: Container[int] = (),
         avoid: Iterable[int] = (),
     ) -> Decision:
-        """The next step toward the label's node. `dead` holds this node's own dead ports.
+        """Decide the next step of a packet toward the label's node.
 
-        Above two hops, a relay need not be the source's neighbour. `avoid` holds the rows of the
-        dead nodes that this node has heard of.
+        Args:
+            label: the destination's label, as bytes or from `decode`.
+            header: what the last node's decision said to pass on, or None at the source.
+            dead: this node's own dead ports.
+            avoid: the rows of the dead nodes that this node has heard of. It matters above two
+                hops, where a relay need not be the source's neighbour.
+
+        Returns:
+            A `Decision`, with the port to send on and the header for the next node.
+
+        Raises:
+            InputError: if the label or the header does not belong with this table.
+            NoPath: if the node has no live route.
+
+        >>> scheme = RoutingScheme(build(Points([0, 1], ids="ab")))
+        >>> Router(scheme.table("a")).decide(scheme.label("b"))
+        Decision(port=1, header=None)
         """
         target, address = label if isinstance(label, _Label) else self.decode(label)
         if target.layout != self._table.layout:
@@ -94,7 +125,7 @@ class Router:
         return decision
 
     def _by_hubs(self, target: Record, dead: Container[int]) -> Decision | None:
-        """A direct link, or else the live common hub that gives the shortest way."""
+        """Take a direct link, or else the live common hub that gives the shortest way."""
         direct = self._hubs.get(target.node)
         if direct and direct.port not in dead:
             return Decision(direct.port)
@@ -110,6 +141,9 @@ class Router:
     def _by_climbs(
         self, target: Record, header: int, dead: Container[int], avoid: Iterable[int]
     ) -> Decision | None:
+        """Follow the path in the header, or find a new one if there is none or its next node is
+        dead.
+        """
         ports, bits = self._table.ports, target.layout.key_bits
         rows, met = read_header(header, bits)
         if rows and rows[0] not in ports:
@@ -117,25 +151,27 @@ class Router:
         if not rows or ports[rows[0]] in dead:
             met += rows[:1]
             near = (row for row, port in ports.items() if port in dead and row != target.node)
-            if not (rows := best_path(self._table, target, dead, {*met, *avoid, *near}) or []):
+            rows = best_path(self._table, target, dead, {*met, *avoid, *near})
+            if not rows:
                 return None
         rest = header_of(rows[1:], met, bits) if len(rows) > 1 else None
         return Decision(ports[rows[0]], rest)
 
     def _by_tree(self, target: Record, other: Bits | None) -> Decision | None:
-        """By the cut vertex at the LCA in the recursion tree, which two addresses give at once."""
+        """Go by the cut vertex at the LCA in the recursion tree, which the two addresses give."""
         if other is None or target.chains[0].tree not in self._chains:
             return None
         theirs = target.chains[0]
         ours, address, ends = self._chains[theirs.tree]
         differing = (address.value ^ other.value) | 1 << min(address.size, other.size)
-        level = (ends & ((differing & -differing) - 1)).bit_count()
+        common_prefix = (differing & -differing) - 1  # the bits below the lowest that differs
+        level = (ends & common_prefix).bit_count()  # the whole turns among them
         first, second = ours.ports[level], theirs.ports[level]
         return Decision(second) if first is None else Decision(first, second)
 
 
 def _address(chain: Chain) -> tuple[Bits, int]:
-    """The turns in a prefix-free code of O(log n) bits, and a mask of each turn's last bit."""
+    """Encode a chain's turns, prefix-free in O(log n) bits, with a mask of their last bits."""
     address, ends = Bits(), 0
     for turn in chain.turns:
         address.put_gamma(turn)

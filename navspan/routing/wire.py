@@ -59,7 +59,7 @@ class Record(NamedTuple):
 
 
 def encode(kind: bytes, layout: Layout, node: int, count: int, entries: "Bits") -> bytes:
-    """`entries` holds the bits of so many hubs, chains or climbs."""
+    """Return the bytes of a table or label. `entries` holds `count` hubs, chains or climbs."""
     bits = Bits()
     bits.put(node, layout.key_bits)
     bits.put_gamma(count + 1)
@@ -126,6 +126,7 @@ def decode(kind: bytes, data: bytes) -> Record:
 
 
 def _opened(kind: bytes, data: bytes) -> tuple[Layout, "Bits"]:
+    """Check the head and the checksum of a table or label, and return its layout and its bits."""
     what = f"routing {_NAMES[kind]}"
     if not isinstance(data, bytes | bytearray) or not _MAGIC.startswith(data[:3]):
         raise InputError(f"this is not a navspan {what}")

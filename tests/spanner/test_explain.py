@@ -40,3 +40,19 @@ def test_it_agrees_with_path_on_all_pairs(shape, terms, hops):
         assert told.path.ids == path.ids and told.path.length == pytest.approx(path.length)
         assert set(path.ids) <= {a, b, *(point for step in told.steps for point in step.via)}
         assert str(told).count("FindPath(") == len(told.steps)
+
+
+@pytest.mark.parametrize(("hops", "is_base"), [(2, False), (4, True)])
+def test_a_tree_without_shortcuts_is_a_base_case_only_above_2_hops(hops, is_base):
+    told = navspan.explain(navspan.build(inputs.metric("sparse", 40), hops=hops), 0, 1)
+    assert [step.base for step in told.steps] == [is_base]
+    assert ("base case" in str(told)) == is_base
+
+
+@pytest.mark.parametrize("hops", [2, 4])
+def test_a_base_case_is_one_in_neo4j_too(hops, database, name):
+    spanner = navspan.build(inputs.metric("sparse", 40), hops=hops)
+    database.store.save(name, spanner)
+    told = navspan.explain(spanner, 0, 1)
+    calls = database.store.cypher("recursion-tree", name=name, tree=told.tree)
+    assert [call["base"] for call in calls] == [step.base for step in told.steps]

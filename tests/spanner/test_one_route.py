@@ -8,7 +8,6 @@ from definition import true_distances, weight_table
 
 import navspan
 from navspan import Graph
-from navspan.spanner import along
 
 COUNT = 16
 EVERY = np.divmod(np.arange(COUNT**2), COUNT)
@@ -106,6 +105,6 @@ def test_one_huge_weight_leaves_the_other_pairs_to_the_index(hops, monkeypatch):
     u, v = np.r_[row[:, :-1].flat, row[:-1].flat, 0], np.r_[row[:, 1:].flat, row[1:].flat, 100]
     weight = np.append(np.random.default_rng(0).integers(1, 99, 180), 1e15)
     spanner = navspan.build(Graph(u, v, weight, also={"same": weight}), hops=hops)
-    monkeypatch.setattr(along, "traced", None)
+    monkeypatch.setattr(spanner._index, "walks", None)
     found = spanner.table(range(100), range(100), along="same")
     assert np.array_equal(found, true_distances(spanner.metric)[:100, :100])

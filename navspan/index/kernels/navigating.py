@@ -35,7 +35,10 @@ class _Candidate(NamedTuple):
 def general_paths(
     index: Navigation, faults: Faults, u: Rows, v: Rows, rows: Rows, legs: Weights, length: Weights
 ) -> None:
-    """`rows` and `legs` come padded; `legs` has no columns if they are not wanted."""
+    """Write each pair's path into `rows` and `legs`, which come padded, and its `length`.
+
+    `legs` has no columns if they are not wanted.
+    """
     width = rows.shape[1]
     candidate = _Candidate(room_for_hops(width), np.empty(width, np.int32), np.empty(width))
     _answer_all(index, faults, candidate, u, v, rows, legs, length)
@@ -60,11 +63,14 @@ def _answer_all(
         if u[i] == v[i]:
             rows[i, 0], length[i] = u[i], 0.0
             continue
-        a, a_end, b, b_end = start[u[i]], start[u[i] + 1], start[v[i]], start[v[i] + 1]
+        a, a_end = start[u[i]], start[u[i] + 1]
+        b, b_end = start[v[i]], start[v[i] + 1]
         if len(index.cover.home) and not len(faults.dead):
             home = index.cover.home[min(u[i], v[i])]
             a, b = search_sorted(tree, a, a_end, home), search_sorted(tree, b, b_end, home)
-            a_end, b_end = a + (a >= 0), b + (b >= 0)  # empty in another component
+            if a < 0 or b < 0:  # they are in different components
+                continue
+            a_end, b_end = a + 1, b + 1
         candidate.rows[0] = u[i]
         for x in range(a, a_end):  # a point can stand at several vertices of one tree
             while b < b_end and tree[b] < tree[x]:
@@ -106,10 +112,9 @@ def _navigate(
         while seen <= count and candidate.rows[seen] != point:
             seen += 1
         if seen > count:  # otherwise the path has come back to a point, and the loop is dropped
-            candidate.rows[seen], candidate.legs[count] = (
-                point,
-                weight[candidate.hops[step, 1] >> 1],
-            )
+            candidate.rows[seen] = point
+            edge = candidate.hops[step, 1] >> 1  # the lowest bit is its direction
+            candidate.legs[count] = weight[edge]
             if len(faults.arcs.target):
                 candidate.legs[count] = edge_weight(faults.arcs, candidate.rows[count], point)
         count = seen
@@ -121,7 +126,7 @@ def _navigate(
 
 @helper
 def _live_deputy(index: Navigation, dead: Rows, vertex: int) -> int:
-    """A point that stands for the vertex and is not dead, or -1."""
+    """Return a point that stands for the vertex and is not dead, or -1."""
     forest, deputies = index.cover.forest, index.cover.deputies
     point = forest.point[vertex]
     if search_sorted(dead, 0, len(dead), point) < 0:

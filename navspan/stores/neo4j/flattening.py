@@ -8,15 +8,8 @@ A program of 0.2 names no layout, so one that does gets the spanner as it was bu
 
 import warnings
 
-import numpy as np
-
-from navspan.covers.base import Shape
-from navspan.covers.stars import lists_of
 from navspan.errors import NavspanWarning
-from navspan.hubs.lists import HubLists
-from navspan.index import index_of
 from navspan.spanner import Spanner
-from navspan.support.arrays import frozen, owners
 
 
 def flattened(spanner: Spanner) -> Spanner:
@@ -24,9 +17,9 @@ def flattened(spanner: Spanner) -> Spanner:
 
     The promise stays the same, and a warning gives the size. Other spanners stay as they are.
     """
-    if not spanner.metric.directed or spanner._index.shape == Shape.PLAIN:
+    index = spanner._index.without_directed_trees()
+    if index is spanner._index:
         return spanner
-    index = index_of(spanner.metric, _exact_lists(spanner), spanner.stretch, spanner.hops)
     degree = index.degrees()
     # An update builds the deeper trees again, and is judged against their size.
     density = spanner._terms.fresh_density or spanner.edge_count / len(spanner)
@@ -40,14 +33,3 @@ def flattened(spanner: Spanner) -> Spanner:
         stacklevel=4,
     )
     return Spanner(spanner.metric, index, terms)
-
-
-def _exact_lists(spanner: Spanner) -> HubLists:
-    """Each point's hubs with their true distances, which a tree exceeds at a stretch above 1."""
-    lists = lists_of(spanner._index.cover)
-    if spanner.stretch == 1:
-        return lists
-    point, hub = owners(lists.start), lists.centre[lists.hub]
-    arrives = lists.hub >= lists.arriving.first_hub
-    tail, head = np.where(arrives, hub, point), np.where(arrives, point, hub)
-    return lists._replace(distance=frozen(spanner.metric.distances(tail, head)))
