@@ -3,6 +3,7 @@
 import inputs
 import numpy as np
 import pytest
+from definition import true_distances
 
 import navspan
 from navspan.hubs import chooser, colours
@@ -34,16 +35,39 @@ def test_the_colour_table_agrees_with_the_merge(shape, hops, monkeypatch):
     assert all(map(np.array_equal, answers(spanner), merged)) and spanner._index.chooser.coloured
 
 
+def smallest_table(spanner, monkeypatch):
+    """Give the spanner the least memory in which it makes a colour table at all."""
+    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
+    for free in np.geomspace(1e3, 1e8, 200):
+        monkeypatch.setattr(chooser, "free_memory", lambda free=free: free)
+        if spanner._index.chooser.coloured:
+            break
+        del spanner._index.chooser.coloured
+    return spanner._index.chooser.coloured
+
+
 @pytest.mark.parametrize("shape", ["uniform", "zeros", "directed", "matrix"])
 def test_a_table_that_has_room_for_only_some_hubs(shape, monkeypatch):
     spanner = built(shape, stretch=1)
-    merged, entries = answers(spanner), spanner._index.sizes[1]
-    room = 12 * entries + 10 * 33 * 90 * (1 + spanner.metric.directed)
-    monkeypatch.setattr(chooser, "_FEW_PAIRS", 0)
-    monkeypatch.setattr(chooser, "free_memory", lambda: room / chooser._MEMORY_SHARE)
+    merged = answers(spanner)
+    table, rest = smallest_table(spanner, monkeypatch)
+    assert table.width == 32
+    assert rest is not None or shape != "uniform"
+    assert np.allclose(answers(spanner)[-1], true_distances(spanner.metric).ravel())
     assert all(map(np.array_equal, answers(spanner), merged))
-    table, rest = spanner._index.chooser.coloured
-    assert table.width == 32 and (rest is not None or shape != "uniform")
+
+
+def test_of_equally_good_hubs_the_lowest_wins_with_or_without_a_colour(monkeypatch):
+    u, v = np.triu_indices(90, 1)
+    graph = navspan.Graph(u, v, np.random.default_rng(0).integers(2, 7, len(u)))
+    spanner = navspan.build(graph)
+    lists = spanner._index.lists
+    to_hub = np.full((90, len(lists.centre)), np.inf)
+    to_hub[np.repeat(np.arange(90), np.diff(lists.start)), lists.hub] = lists.distance
+    best = lists.centre[(to_hub[u] + to_hub[v]).argmin(axis=1)]  # the first of equal ones
+    assert smallest_table(spanner, monkeypatch)[1] is not None
+    found = [set(rows) - {-1} for rows in spanner.paths(u, v)[0].tolist()]
+    assert found == [set(rows) for rows in zip(u, best, v, strict=True)]
 
 
 @pytest.mark.parametrize("count", [40, 70, 140])
@@ -68,7 +92,7 @@ def test_more_colours_than_one_word_and_more_hubs_than_one_colour(monkeypatch):
     count = 2 * (colours._MOST_TAGS + 9)
     rows = np.arange(0, count, 2)
     pairs = navspan.build(navspan.Graph(rows, rows + 1, rows + 1.0))
-    assert (pairs.distances(rows, rows + 1) == rows + 1).all() and pairs.index.chooser.coloured
+    assert (pairs.distances(rows, rows + 1) == rows + 1).all() and pairs._index.chooser.coloured
     assert np.isinf(pairs.distances(0, rows[1:])).all()
 
 

@@ -62,6 +62,15 @@ def test_an_expanded_tree_comes_from_the_index(shape, monkeypatch):
     assert np.allclose(found, true) and np.isfinite(true).sum() > 10
 
 
+@pytest.mark.parametrize("hops", [2, 4])
+def test_a_table_of_second_weights_that_takes_several_blocks(hops, monkeypatch):
+    monkeypatch.setattr("navspan.index.base._BLOCK_CELLS", 100)
+    graph = with_tolls(inputs.metric("zeros", 40))
+    spanner, (u, v) = navspan.build(graph, hops=hops), np.divmod(np.arange(1600), 40)
+    tolls = sums(graph, graph.also["toll"], spanner.paths_between(u, v, expand=True))
+    assert spanner.table(range(40), range(40), along="toll").ravel().tolist() == tolls
+
+
 def test_a_batch_of_routes_that_outgrows_its_buffer():
     line = np.arange(6000)
     spanner = navspan.build(Graph(line[:-1], line[1:], np.ones(5999)))
