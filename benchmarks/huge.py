@@ -35,7 +35,7 @@ def _built(folder: str, executor: Any = None) -> dict[str, float]:
 def _on_dask(folder: str) -> dict[str, float]:
     results_of, sizes = blocks.results_of, []
 
-    def weighed(task: blocks.Task) -> blocks.Task:
+    def weighed(task: blocks.BlockTask) -> blocks.BlockTask:
         sizes.append(len(pickle.dumps(task)))
         return task
 

@@ -27,7 +27,9 @@ class Stored(NamedTuple):
 
 
 def _record(fields: str) -> np.dtype[Any]:
-    return np.dtype([(field[:-3], "<" + field[-2:]) for field in fields.split()], align=True)
+    """Return the record type of fields that are written as `name:type`, such as `row:i8`."""
+    pairs = (field.split(":") for field in fields.split())
+    return np.dtype([(name, "<" + kind) for name, kind in pairs], align=True)
 
 
 _ENTRY = _record("row:i8 call:i4 vertex:i4 part:i4 next:i4")
@@ -130,7 +132,7 @@ FORMAT = max(stored.since for stored in _ALL)
 
 
 def format_of(names: Container[str]) -> int:
-    """The oldest format that has all of these values."""
+    """Return the oldest format that has all of these values."""
     return max(stored.since for stored in _ALL if stored.name in names)
 
 
@@ -143,7 +145,7 @@ def refuse_newer(found: int, what: str) -> None:
 
 
 def values_of(owner: object, table: tuple[Stored, ...], prefix: str = "") -> dict[str, Any]:
-    """By stored name, what is to be stored of the object whose place is `prefix`."""
+    """Return, by stored name, what is to be stored of the object whose place is `prefix`."""
     found = {}
     for stored, place in _under(table, prefix):
         value = owner
@@ -155,7 +157,7 @@ def values_of(owner: object, table: tuple[Stored, ...], prefix: str = "") -> dic
 
 
 def places_of(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """By place under `prefix`, these stored values and the defaults of those that are absent."""
+    """Return, by place under `prefix`, these stored values and the defaults of absent ones."""
     return {
         place: _typed(stored, value)
         for stored, place in _under(_ALL, prefix)
@@ -164,6 +166,7 @@ def places_of(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _under(table: tuple[Stored, ...], prefix: str) -> Iterator[tuple[Stored, str]]:
+    """Yield each value whose place starts with `prefix`, and the rest of that place."""
     return ((x, x.place.removeprefix(prefix)) for x in table if x.place.startswith(prefix))
 
 

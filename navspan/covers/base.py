@@ -72,4 +72,5 @@ class Cover(NamedTuple):
 
     @property
     def has_sides(self) -> bool:
+        """Whether each hub has two trees: one to leave a point by, and one to arrive by."""
         return self.directed or self.shape == Shape.SIDED

@@ -8,7 +8,10 @@ from navspan.trees.navigator import Shortcuts
 
 
 def bridges(forest: Forest) -> Shortcuts:
-    """Each pair of points once, toward the one whose own tree is the larger."""
+    """Return a shortcut for each pair of points that are inner vertices of one tree.
+
+    Each pair comes once, and leads toward the point whose own tree is the larger.
+    """
     has_child = np.zeros(len(forest.parent) + 1, np.bool_)
     has_child[forest.parent] = True
     inner = np.flatnonzero(has_child[:-1] & (forest.parent >= 0))

@@ -21,7 +21,7 @@ _INNER = 0.6  # times the root of a star's size: its members that may take child
 _ROUNDING = 1 + 1e-13
 
 
-class _Trees(NamedTuple):
+class _DeepTrees(NamedTuple):
     """Per membership, as in the forest."""
 
     parent: Indices
@@ -31,12 +31,12 @@ class _Trees(NamedTuple):
     fertile: Mask  # whether it may take children
 
 
-class _State(NamedTuple):
+class _Deepening(NamedTuple):
     hub: Indices
     distance: Weights
     centre: Rows
     passable: Mask
-    trees: _Trees
+    trees: _DeepTrees
     slack: float
     inner: Counts  # per tree, for bridges: how many more members are to stay under its root
     place: Indices  # per tree: the membership of the point in hand, while that may still move
@@ -45,7 +45,7 @@ class _State(NamedTuple):
 def deepened(
     lists: HubLists, levels: int, slack: float, passable: Mask, bridged: bool = False
 ) -> Forest:
-    """Trees of at most `levels` levels, in which no way to the root grew by more than `slack`.
+    """Make trees of at most so many levels, where no way to a root grew by more than `slack`.
 
     The lists must have their distances, and no lone hub. If the trees are to be `bridged`, only
     the busiest few members of each may take children.
@@ -56,7 +56,7 @@ def deepened(
     deepest = 1 + np.searchsorted(_RESERVES[levels], np.arange(count) / count, side="right")
     if bridged:
         deepest[:] = levels
-    trees = _Trees(
+    trees = _DeepTrees(
         star_parents(lists, point),
         lists.distance.copy(),
         lists.distance.copy(),
@@ -64,9 +64,19 @@ def deepened(
         np.full(len(point), not bridged),
     )
     trees.fertile[trees.parent < 0] = True
-    inner = (_INNER * np.sqrt(sizes) if bridged else np.zeros(len(sizes))).astype(np.int32)
-    known = lists.hub, lists.distance, lists.centre, frozen(passable), trees, slack * _ROUNDING
-    state = _State(*known, inner, np.full(len(sizes), -1, np.int64))
+    inner = np.zeros(len(sizes), np.int32)
+    if bridged:
+        inner = (_INNER * np.sqrt(sizes)).astype(np.int32)
+    state = _Deepening(
+        lists.hub,
+        lists.distance,
+        lists.centre,
+        frozen(passable),
+        trees,
+        slack * _ROUNDING,
+        inner,
+        place=np.full(len(sizes), -1, np.int64),
+    )
     for side in lists.sides:
 
         def step(first: int, stop: int, side: Side = side) -> None:
@@ -77,13 +87,15 @@ def deepened(
 
 
 @kernel
-def _place_all(state: _State, side: Side, points: Rows, deepest: Counts) -> None:
+def _place_all(state: _Deepening, side: Side, points: Rows, deepest: Counts) -> None:
+    """Place each point in all its trees, at no level below its `deepest`."""
     trees, place = state.trees, state.place
     for i in range(len(points)):
         first, end = span(side, points[i])
         for own in range(first, end):
             if trees.parent[own] >= 0:
-                tree, trees.depth[own] = state.hub[own], np.inf
+                trees.depth[own] = np.inf  # which marks it as not yet placed
+                tree = state.hub[own]
                 if state.inner[tree]:
                     state.inner[tree] -= 1
                     trees.fertile[own] = True
@@ -98,8 +110,11 @@ def _place_all(state: _State, side: Side, points: Rows, deepest: Counts) -> None
 
 
 @helper
-def _nearest_unplaced(state: _State, first: int, end: int) -> int:
-    """Those that must stay under their root come first, since their links will be there anyway."""
+def _nearest_unplaced(state: _Deepening, first: int, end: int) -> int:
+    """Return the point's unplaced entry with the nearest hub, or -1.
+
+    Those that must stay under their root come first, since their links will be there anyway.
+    """
     best, best_may_move = -1, True
     for own in range(first, end):
         if state.trees.depth[own] == np.inf:
@@ -110,12 +125,15 @@ def _nearest_unplaced(state: _State, first: int, end: int) -> int:
 
 
 @helper
-def _link_to_root(state: _State, side: Side, own: int, deepest: int) -> None:
-    """One more link, which puts the point into this tree, and under that root in others."""
+def _link_to_root(state: _Deepening, side: Side, own: int, deepest: int) -> None:
+    """Link the point to this entry's root, and hang it under that root in other trees too."""
     trees, length, root = state.trees, state.distance[own], state.centre[state.hub[own]]
-    trees.level[own], trees.depth[own], state.place[state.hub[own]] = 1, length, -1
+    trees.level[own], trees.depth[own] = 1, length
+    state.place[state.hub[own]] = -1
+    if not state.passable[root]:
+        return
     begin, end = span(side, root)
-    for theirs in range(begin, end if state.passable[root] else begin):
+    for theirs in range(begin, end):
         other, depth = state.place[state.hub[theirs]], trees.depth[theirs] + length
         is_open = trees.fertile[theirs] and 0 < trees.level[theirs] < deepest
         if other < 0 or not is_open:

@@ -97,7 +97,10 @@ def index_ancestors(parent: Indices) -> Ancestors:
 
 @kernel
 def _label(node: Records, exits: Indices, cursor: Indices) -> None:
-    """`cursor` holds each subtree's size, and then the next free preorder number in it."""
+    """Give each node its level, inlabel and ascendant, and fill in `exits`.
+
+    `cursor` holds each subtree's size, and then the next free preorder number in it.
+    """
     for v in range(len(node) - 1, -1, -1):
         if node[v].parent >= 0:
             cursor[node[v].parent] += cursor[v]
@@ -142,6 +145,7 @@ def _raise_ladders(node: Records, ladder: Indices, leaf: Indices) -> int:
 
 @kernel
 def _list_jumps(node: Records, ladder: Indices, jump: Indices) -> None:
+    """List each leaf's ancestors 1, 2, 4, ... levels up, for all the nodes of its path."""
     used = 0
     for v in range(len(node) - 1, -1, -1):
         own = node[v]

@@ -11,7 +11,10 @@ _PIVOTS = 16  # rows that stay in the cache while every other row passes by
 
 
 def shortest_walks(links: DistanceTable) -> DistanceTable:
-    """Floyd-Warshall in blocks of pivots on all cores, several times faster than scipy's."""
+    """Return the distances over a symmetric table of links, by Floyd-Warshall.
+
+    It works in blocks of pivots on all cores, and is several times faster than scipy's.
+    """
     table, count = links.copy(), len(links)
     with progress("shortest paths", count, "points") as bar:
         for first in range(0, count, _PIVOTS):
@@ -21,6 +24,7 @@ def shortest_walks(links: DistanceTable) -> DistanceTable:
 
 
 def one_link_more(ways: DistanceTable, links: DistanceTable) -> DistanceTable:
+    """Return the shortest of these ways, each extended by at most one link."""
     table, ways = ways.copy(), frozen(ways)
     label = "ways over more links"
     in_slices(len(ways), lambda rows: _add_links(table[rows], ways[rows], links), 8, label)
@@ -36,7 +40,11 @@ def _add_links(rows: DistanceTable, first: DistanceTable, second: DistanceTable)
 
 
 def _relax_block(table: DistanceTable, first: int, end: int) -> None:
-    """Only the upper half is kept up, so a pivot's row is pieced together from its column."""
+    """Let every way pass the pivots from `first` to `end` - 1.
+
+    Only the upper half of the table is kept up, so a pivot's row is pieced together from its
+    column.
+    """
     pivots = np.minimum(table[first:end], table[:, first:end].T)
     for pivot in range(end - first):
         np.minimum(pivots, pivots[:, first + pivot, None] + pivots[pivot], out=pivots)
@@ -46,7 +54,7 @@ def _relax_block(table: DistanceTable, first: int, end: int) -> None:
 
 @kernel
 def _relax(table: DistanceTable, pivots: DistanceTable, first: int, stop: int) -> None:
-    """Four pivots to a pass, which spares most loads and stores of the row."""
+    """Relax some rows by four pivots in a pass, which spares most loads and stores of the row."""
     for i in range(first, stop):
         row = table[i, i:]
         for k in range(0, _PIVOTS, 4):
@@ -59,5 +67,5 @@ def _relax(table: DistanceTable, pivots: DistanceTable, first: int, stop: int) -
 
 @helper
 def _less(x: float, y: float) -> float:
-    """Unlike `min`, this is one vector instruction."""
+    """Return the lesser number. Unlike `min`, this is one vector instruction."""
     return x if x < y else y

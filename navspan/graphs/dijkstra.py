@@ -35,7 +35,7 @@ class Search(NamedTuple):
 
 
 def sparse_matrix(count: int, u: Rows, v: Rows, weight: Weights, directed: bool = False) -> Any:
-    """The CSR array of distinct edges, symmetric unless `directed`. A weight of zero is stored."""
+    """Return the CSR array of distinct edges, symmetric unless `directed`. Zeros are stored."""
     from scipy.sparse import csr_array
 
     if not directed:
@@ -44,7 +44,7 @@ def sparse_matrix(count: int, u: Rows, v: Rows, weight: Weights, directed: bool 
 
 
 def adjacency(matrix: Any, directed: bool = False) -> Adjacency:
-    """The arrays of a scipy CSR array."""
+    """Return the arrays of a scipy CSR array as adjacency lists."""
     return Adjacency(
         frozen(matrix.indptr, np.int64),
         frozen(matrix.indices, np.int32),
@@ -54,7 +54,7 @@ def adjacency(matrix: Any, directed: bool = False) -> Adjacency:
 
 
 def new_search(graph: Adjacency, spare: int = 0) -> Search:
-    """Room for one relaxation of each arc, and `spare` more."""
+    """Make a search with room for one relaxation of each arc, and `spare` more."""
     count = len(graph.start) - 1
     heap = new_heap(len(graph.target) + spare + 1)
     return Search(np.full(count, np.inf), np.zeros(count, np.int32), counters(touched=0), heap)

@@ -30,7 +30,7 @@ def new_steps(count: int, hops: int) -> Steps:
 
 @helper
 def spread(steps: Steps, links: Arena, relay: Mask, source: int, hops: int, bound: float) -> None:
-    """The steps from a source, up to a length. Only relays pass a way on."""
+    """Find the steps from a source, up to the length `bound`. Only relays pass a way on."""
     steps.point[0], steps.length[0], steps.parent[0] = source, 0.0, -1
     steps.best[source], steps.last[source], steps.end[0] = 0.0, 0, 1
     first, count = 0, 1
@@ -44,7 +44,10 @@ def spread(steps: Steps, links: Arena, relay: Mask, source: int, hops: int, boun
 
 @helper
 def _extend(steps: Steps, links: Arena, step: int, level: int, count: int, bound: float) -> int:
-    """The steps from `level` on have one hop more than this one. Return how many there are now."""
+    """Extend one step by each link of its point, and return how many steps there are now.
+
+    The steps from `level` on have one hop more than this one.
+    """
     begin, end = arena_span(links, steps.point[step])
     for i in range(np.uint64(begin), np.uint64(end)):
         point, length = np.uint32(links.key[i]), steps.length[step] + links.value[i]
@@ -59,5 +62,6 @@ def _extend(steps: Steps, links: Arena, step: int, level: int, count: int, bound
 
 @helper
 def forget(steps: Steps, hops: int) -> None:
+    """Make the steps ready for another search."""
     for step in range(steps.end[hops]):
         steps.best[steps.point[step]] = np.inf

@@ -14,7 +14,7 @@ from navspan.support.jit import kernel
 
 
 def preorder(parent: Indices) -> Indices:
-    """The vertices in depth-first order. Those on or under a cycle are missing from it."""
+    """Return the vertices in depth-first order. Those on or under a cycle are missing from it."""
     order = np.empty(len(parent), np.int32)
     child, sibling = np.full((2, len(parent)), -1, np.int32)
     return order[: _preorder(frozen(parent, np.int32), child, sibling, order)]
@@ -41,7 +41,7 @@ def _preorder(parent: Indices, child: Indices, sibling: Indices, order: Indices)
 
 
 def depths(parent: Indices, weight: Weights, order: Indices | None = None) -> Weights:
-    """The sum of the weights from each vertex up to its root. `order` has parents first."""
+    """Add up the weights from each vertex to its root. `order` has parents before children."""
     total = np.zeros(len(parent))
     order = preorder(parent) if order is None else order
     _sum_down(frozen(parent, np.int32), frozen(weight, np.float64), frozen(order, np.int32), total)
@@ -56,7 +56,7 @@ def _sum_down(parent: Indices, weight: Weights, order: Indices, total: Weights) 
 
 
 def roots(parent: Indices) -> Indices:
-    """The root of each vertex's tree, by pointer doubling."""
+    """Find the root of each vertex's tree, by pointer doubling."""
     root = np.where(parent < 0, np.arange(len(parent), dtype=parent.dtype), parent)
     while not np.array_equal(above := root[root], root):
         root = above
@@ -64,7 +64,7 @@ def roots(parent: Indices) -> Indices:
 
 
 def restricted(parent: Indices, kept: Indices) -> Indices:
-    """The parent array of the vertices `kept`, in that order; a lost parent makes a root."""
+    """Return the parent array of the vertices `kept`, in that order. A lost parent makes a root."""
     place = np.full(len(parent) + 1, -1, np.int32)  # the spare last cell answers for -1
     place[kept] = np.arange(len(kept), dtype=np.int32)
     return place[parent[kept]]
@@ -73,13 +73,21 @@ def restricted(parent: Indices, kept: Indices) -> Indices:
 def rooted_at(
     edges: Edges, count: int, tops: Rows, directed: bool = False
 ) -> tuple[Indices, Weights]:
-    """The shortest ways from the tops, as parents and weights. What none reaches is a root."""
+    """Return the forest of shortest ways from the tops, as parents and weights.
+
+    A vertex that no top reaches is a root.
+    """
     from scipy.sparse.csgraph import dijkstra
 
-    (u, v, length), parent = edges, np.full(count, -1, np.int32)
+    u, v, length = edges
+    parent = np.full(count, -1, np.int32)
     if len(tops):
         links = sparse_matrix(count, *edges, directed)
         parent = np.maximum(dijkstra(links, True, tops, True, min_only=True)[1], -1)
-    weight, down, up = np.zeros(count), parent[v] == u, (parent[u] == v) & (not directed)
-    weight[v[down]], weight[u[up]] = length[down], length[up]
+    weight = np.zeros(count)
+    down = parent[v] == u
+    weight[v[down]] = length[down]
+    if not directed:
+        up = parent[u] == v
+        weight[u[up]] = length[up]
     return parent, weight

@@ -20,13 +20,13 @@ from navspan.support.progress import progress
 _ROUNDING = 1 + 1e-9  # the two directions add up a walk's weights in different orders
 
 
-class _Network(NamedTuple):
+class _LiveGraph(NamedTuple):
     forward: Adjacency
     backward: Adjacency
     live: Mask  # whether a walk may pass the vertex; it may begin or end at any
 
 
-class _Scratch(NamedTuple):
+class _WalkScratch(NamedTuple):
     shared: Search  # from the shared end
     own: Search  # from one pair's first point, where the shared end is the last
     parent: Rows  # in the tree of the shared search
@@ -47,10 +47,14 @@ class _Group(NamedTuple):
 def shortest_walks(
     forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, dead: Rows, passable: Mask
 ) -> list[Rows]:
-    """The rows from each u to its v, past none of the dead. They are none if there is no walk."""
-    walks, live = [u[:0]] * len(u), passable.copy()
+    """Return the rows of a shortest walk from each u to its v, past none of the dead.
+
+    A pair with no walk has no rows.
+    """
+    walks = [u[:0]] * len(u)
+    live = passable.copy()
     live[dead] = False
-    network, scratch = _Network(forward, backward, frozen(live)), _new_scratch(forward)
+    network, scratch = _LiveGraph(forward, backward, frozen(live)), _new_scratch(forward)
     rows = np.empty(2 * len(live), np.int32)
     for group in _searches(network, scratch, u, v):
         done = 0
@@ -68,8 +72,8 @@ def shortest_walks(
 def walked_links(
     forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, passable: Mask
 ) -> tuple[Rows, Rows]:
-    """The links of a shortest walk for each pair. Walks with a shared end make a tree."""
-    network, scratch = _Network(forward, backward, frozen(passable)), _new_scratch(forward)
+    """Return the links of a shortest walk for each pair. Walks with a shared end make a tree."""
+    network, scratch = _LiveGraph(forward, backward, frozen(passable)), _new_scratch(forward)
     links = [np.empty((2, 0), np.int32)]
     for group in _searches(network, scratch, u, v):
         child = scratch.way[: _trace_tree(scratch.parent, group.ends, scratch.marked, scratch.way)]
@@ -79,15 +83,17 @@ def walked_links(
     return tail, head
 
 
-def _new_scratch(graph: Adjacency) -> _Scratch:
+def _new_scratch(graph: Adjacency) -> _WalkScratch:
     count = len(graph.start) - 1
     parent, way = np.empty((2, count), np.int32)
     marked, next_arc = np.zeros(count, np.bool_), np.empty(count, np.int64)
-    return _Scratch(new_search(graph), new_search(graph), parent, marked, way, next_arc)
+    return _WalkScratch(new_search(graph), new_search(graph), parent, marked, way, next_arc)
 
 
-def _searches(network: _Network, scratch: _Scratch, u: Rows, v: Rows) -> Iterator[_Group]:
-    """Each group, while `scratch` holds its shared search."""
+def _searches(network: _LiveGraph, scratch: _WalkScratch, u: Rows, v: Rows) -> Iterator[_Group]:
+    """Group the pairs by their more frequent end. Yield each group while `scratch` holds its
+    search.
+    """
     count = len(network.live)
     from_u = np.bincount(u, minlength=count)[u] >= np.bincount(v, minlength=count)[v]
     shared, other = np.where(from_u, u, v), np.where(from_u, v, u).astype(np.int32)
@@ -104,19 +110,26 @@ def _searches(network: _Network, scratch: _Scratch, u: Rows, v: Rows) -> Iterato
 
 
 @kernel
-def _search(graph: Adjacency, live: Mask, scratch: _Scratch, root: int, ends: Rows) -> None:
+def _search(graph: Adjacency, live: Mask, scratch: _WalkScratch, root: int, ends: Rows) -> None:
     """Dijkstra, until all the ends are settled, and every vertex that ties with the farthest."""
-    search, wanted, left, reach = scratch.shared, scratch.marked, 0, 0.0
+    search, wanted = scratch.shared, scratch.marked
+    left = 0  # of the ends, not yet settled
+    reach = 0.0
     for end in ends:
-        left, wanted[end] = left + (not wanted[end]), True
+        if not wanted[end]:
+            wanted[end] = True
+            left += 1
     reset(search)
-    size, scratch.parent[root] = relax(search, 0, root, 0.0), -1
+    size = relax(search, 0, root, 0.0)
+    scratch.parent[root] = -1
     while size:
         distance, v, size = heap_pop(search.heap, size)
         if distance > search.distance[v]:
             continue
         if wanted[v]:
-            left, wanted[v], reach = left - 1, False, distance * _ROUNDING
+            wanted[v] = False
+            left -= 1
+            reach = distance * _ROUNDING
         if not left and distance > reach:
             break
         if v != root and not live[v]:
@@ -124,15 +137,16 @@ def _search(graph: Adjacency, live: Mask, scratch: _Scratch, root: int, ends: Ro
         for arc in range(graph.start[v], graph.start[v + 1]):
             other, way = graph.target[arc], distance + graph.weight[arc]
             if way < search.distance[other]:
-                size, scratch.parent[other] = relax(search, size, other, way), v
+                size = relax(search, size, other, way)
+                scratch.parent[other] = v
     for end in ends:
         wanted[end] = False
 
 
 @kernel
 def _trace(
-    network: _Network,
-    scratch: _Scratch,
+    network: _LiveGraph,
+    scratch: _WalkScratch,
     root: int,
     ends: Rows,
     forward: bool,
@@ -156,7 +170,7 @@ def _trace(
 
 
 @helper
-def _search_toward_root(network: _Network, scratch: _Scratch, first: int) -> None:
+def _search_toward_root(network: _LiveGraph, scratch: _WalkScratch, first: int) -> None:
     """Dijkstra, over only the vertices of the shortest walks to the root of the shared search."""
     graph, search, to_go = network.forward, scratch.own, scratch.shared.distance
     reset(search)
@@ -173,7 +187,7 @@ def _search_toward_root(network: _Network, scratch: _Scratch, first: int) -> Non
 
 @helper
 def _walk_back(
-    network: _Network, scratch: _Scratch, distance: Weights, first: int, last: int
+    network: _LiveGraph, scratch: _WalkScratch, distance: Weights, first: int, last: int
 ) -> int:
     """Fill `scratch.way` and return its size. `distance` is from the first point.
 
@@ -189,7 +203,8 @@ def _walk_back(
             top, given_up = top - 1, given_up - 1
             way[given_up] = v
             continue
-        before, next_arc[top] = graph.target[arc], arc + 1
+        before = graph.target[arc]
+        next_arc[top] = arc + 1
         is_tight = distance[before] + graph.weight[arc] == distance[v]
         if is_tight and not seen[before] and (network.live[before] or before == first):
             top += 1
@@ -207,8 +222,10 @@ def _trace_tree(parent: Rows, ends: Rows, seen: Mask, below: Rows) -> int:
     count = 0
     for v in ends:
         while parent[v] >= 0 and not seen[v]:
-            seen[v], below[count] = True, v
-            v, count = parent[v], count + 1
+            seen[v] = True
+            below[count] = v
+            count += 1
+            v = parent[v]
     for v in below[:count]:
         seen[v] = False
     return count

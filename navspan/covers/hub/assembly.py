@@ -30,10 +30,15 @@ class _Listed(NamedTuple):
 
 
 class Assembly:
-    """Hubs are numbered in the order of their rows, so edges come out sorted."""
+    """Collects runs, and makes hub lists of them.
+
+    Hubs are numbered in the order of their rows, so edges come out sorted.
+    """
 
     def __init__(self, row: Rows, spool: Path | None) -> None:
-        self._row, self._spool, self._parts = row, spool, ((len(row) - 1) >> _SHIFT) + 1
+        self._row = row  # of each position
+        self._spool = spool
+        self._parts = ((len(row) - 1) >> _SHIFT) + 1
         self._by_member, self._by_hub = (RowBins(self._parts, 3, spool) for _ in range(2))
         self._is_hub = np.zeros(len(row), np.bool_)  # per row
 
@@ -44,7 +49,7 @@ class Assembly:
         self._by_member.add(pieces[:, 1] >> _SHIFT, pieces)
 
     def stars(self) -> HubLists:
-        """Their lists have no distances."""
+        """Return the hub lists, which have no distances."""
         start = starts(self._sizes())
         hub = FileArray(self._spool) if self._spool else np.empty(start[-1], np.int32)
         degree = self._distribute(start, hub)
@@ -55,7 +60,10 @@ class Assembly:
     def _each(
         self, work: Callable[..., Any], given: Callable[[int], tuple[Any, ...]], label: str
     ) -> Iterator[tuple[slice, Any]]:
-        """Threads do the work, and this one alone reads and writes the spool."""
+        """Yield each range with the result of `work` on it and on what is `given` for its number.
+
+        Threads do the work, and this one alone reads and writes the spool.
+        """
         spans = [slice(part << _SHIFT, (part + 1) << _SHIFT) for part in range(self._parts)]
         tasks = ((span, *given(part)) for part, span in enumerate(spans))
         return zip(
@@ -63,6 +71,8 @@ class Assembly:
         )
 
     def _sizes(self) -> Counts:
+        """Count the hubs of each row."""
+
         def count(span: slice, runs: Indices) -> Counts:
             borders = (merged(runs)[:, 1:] - span.start).T
             begun, ended = (np.bincount(x, minlength=len(self._row[span]) + 1) for x in borders)
@@ -83,7 +93,8 @@ class Assembly:
             "listing hubs",
         ):
             degree[self._row[span]] = found
-            for region in np.flatnonzero(size := np.diff(border)):
+            size = np.diff(border)
+            for region in np.flatnonzero(size):
                 piece = lists[border[region] : border[region + 1]]
                 hub[cursor[region] : cursor[region] + len(piece)] = piece
             cursor += size
@@ -92,12 +103,16 @@ class Assembly:
     def _listed(
         self, start: Offsets, number: Indices, span: slice, runs: Indices, stars: Indices
     ) -> _Listed:
-        """`runs` have their members in this range, and `stars` have their hubs in it."""
+        """List the hubs of one range's points, and count their edges.
+
+        `runs` have their members in this range, and `stars` have their hubs in it.
+        """
         rows, runs = self._row[span], merged(runs)
         size, region = start[rows + 1] - start[rows], rows >> _SHIFT
         order = np.argsort(region, kind="stable")
         local, begin = starts(size[order]), np.empty(len(rows), np.int64)
-        begin[order], lists = local[:-1], np.empty(local[-1], np.int32)
+        begin[order] = local[:-1]
+        lists = np.empty(local[-1], np.int32)
         _list_hubs(runs[np.argsort(self._row[runs[:, 0]])], span.start, begin.copy(), lists)
         degree = size - self._is_hub[rows]
         _add_members(merged(stars), span.start, begin, begin + size, lists, degree)
@@ -105,6 +120,7 @@ class Assembly:
         return _Listed(number.take(lists), border, degree)
 
     def _sort_regions(self, start: Offsets, hub: Indices | FileArray) -> None:
+        """Put the lists of each region into the order of their rows."""
         position = np.empty_like(self._row)
         position[self._row] = np.arange(len(position), dtype=np.int32)
         border = np.append(start[: -1 : 1 << _SHIFT], start[-1])
@@ -132,7 +148,7 @@ def _list_hubs(runs: Indices, offset: int, cursor: Offsets, lists: Indices) -> N
 def _add_members(
     runs: Indices, offset: int, begin: Offsets, end: Offsets, lists: Indices, degree: Counts
 ) -> None:
-    """A hub has one more edge for each member of its star that is not one of its own hubs."""
+    """Add to a hub's degree each member of its star that is not one of its own hubs."""
     for i in range(len(runs)):
         point, first, stop = runs[i, 0] - offset, runs[i, 1], runs[i, 2]
         members = stop - first

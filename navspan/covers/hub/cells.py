@@ -57,7 +57,7 @@ class _Pair(NamedTuple):
     stretch: float  # on the sphere, times the arc-to-chord ratio of the nearest two points
 
 
-class State(NamedTuple):
+class CellState(NamedTuple):
     hubs: Arena  # per unvisited cell: (hub, its distance from the centre)
     pending: Arena  # per unvisited cell: (partner, the distance between the centres)
     given: Indices  # rows of (cell, hub), with repeats. That a leaf is its own hub is not listed.
@@ -76,20 +76,33 @@ def rule_of(tree: SplitTree, sphere: bool, options: BuildOptions) -> Rule:
     return Rule(options.stretch * (1 - margin), sphere, options.faults + 1, separation)
 
 
-def new_state(order: Indices, twins: Counts, own: tuple[int, int]) -> State:
-    """`memberships` counts each row for each point of its cell. `most_pending` governs memory."""
+def new_state(order: Indices, twins: Counts, own: tuple[int, int]) -> CellState:
+    """Return the state before any cell is visited.
+
+    Its counter `memberships` counts each row of `given` once for each point of its cell, and
+    `most_pending` is the peak of the pending pairs, which governs the memory.
+    """
     turn = np.empty(len(order), np.int32)
     turn[order] = np.arange(len(order))
     counts = counters(rows=0, wanted=0, memberships=0, pending=0, most_pending=0)
-    scratch = np.full(len(twins), np.inf), np.full(len(twins), np.inf)
-    lists, given = (new_arena(len(turn)), new_arena(len(turn))), np.empty((0, 2), np.int32)
-    return State(
-        *lists, given, counts, turn, twins, own, *scratch, np.empty(len(twins) + 1, np.uint64)
+    return CellState(
+        hubs=new_arena(len(turn)),
+        pending=new_arena(len(turn)),
+        given=np.empty((0, 2), np.int32),
+        counts=counts,
+        turn=turn,
+        twins=twins,
+        own=own,
+        near=np.full(len(twins), np.inf),
+        far=np.full(len(twins), np.inf),
+        shortlist=np.empty(len(twins) + 1, np.uint64),
     )
 
 
-def visit(tree: SplitTree, rule: Rule, state: State, order: Indices, max_edges: int) -> State:
-    """The state after these cells."""
+def visit(
+    tree: SplitTree, rule: Rule, state: CellState, order: Indices, max_edges: int
+) -> CellState:
+    """Visit these cells, and return the state after them."""
 
     def step(first: int, stop: int) -> int:
         nonlocal state
@@ -103,12 +116,16 @@ def visit(tree: SplitTree, rule: Rule, state: State, order: Indices, max_edges: 
 
 
 def _separation(stretch: float, dimension: int) -> float:
-    """Found by measurement. More gives fewer edges up to a point, at a cost in time."""
+    """Return how many radii apart two cells must be to get a new hub instead of a split.
+
+    The formula was found by measurement. More gives fewer edges up to a point, at a cost in
+    time.
+    """
     planar = min(max(7.9 / max(stretch - 1, 0.01) ** 0.6, 6), 48)
     return float(planar if dimension <= 2 else planar * 0.7)
 
 
-def _with_room(state: State) -> State:
+def _with_room(state: CellState) -> CellState:
     hubs, pending = with_room(state.hubs), with_room(state.pending)
     given, used, wanted = state.given, state.counts.rows, state.counts.wanted
     if used + wanted > len(given):
@@ -119,7 +136,7 @@ def _with_room(state: State) -> State:
 
 @kernel
 def _visit_all(
-    tree: SplitTree, rule: Rule, state: State, order: Indices, first: int, stop: int
+    tree: SplitTree, rule: Rule, state: CellState, order: Indices, first: int, stop: int
 ) -> int:
     for turn in range(first, stop):
         if not _has_room(state, order[turn], rule.copies):
@@ -129,7 +146,7 @@ def _visit_all(
 
 
 @helper
-def _has_room(state: State, a: int, copies: int) -> bool:
+def _has_room(state: CellState, a: int, copies: int) -> bool:
     begin, end = arena_span(state.pending, a)
     additions = (end - begin) * copies
     hubs = arena_bound(state.hubs, a, additions) + 2 * (state.hubs.head[a].size + additions + 8)
@@ -144,7 +161,8 @@ def _has_room(state: State, a: int, copies: int) -> bool:
 
 
 @helper
-def _visit(tree: SplitTree, rule: Rule, state: State, a: int) -> None:
+def _visit(tree: SplitTree, rule: Rule, state: CellState, a: int) -> None:
+    """Certify the pairs that are pending under a cell, and hand the others to its children."""
     hubs, pending, radius = state.hubs, state.pending, tree.cell[a].radius
     begin, end = arena_span(hubs, a)
     for i in range(begin, end):
@@ -155,7 +173,8 @@ def _visit(tree: SplitTree, rule: Rule, state: State, a: int) -> None:
         b, apart = pending.key[i], pending.value[i]
         pair = _pair(rule, a, b, radius, tree.cell[b].radius, apart)
         if not _certify_pair(tree, rule, state, pair):
-            pending.key[kept], kept = b, kept + 1
+            pending.key[kept] = b
+            kept += 1
             reach = max(reach, apart + pair.b_radius)
     if tree.cell[a].right >= 0:
         # No hub beyond this can certify a pair that is still to come.
@@ -185,9 +204,9 @@ def _arc_over_chord(chord: float) -> float:
 
 @helper
 def _hubs_certified(
-    rule: Rule, state: State, pair: _Pair, hub: int, to_a: float, to_b: float
+    rule: Rule, state: CellState, pair: _Pair, hub: int, to_a: float, to_b: float
 ) -> int:
-    """How many of the pair's `copies` the hub supplies, from these distances to the centres."""
+    """Return how many of the pair's `copies` a hub supplies, so far from the two centres."""
     if (to_a == 0 and pair.a_radius == 0) or (to_b == 0 and pair.b_radius == 0):
         return rule.copies  # the hub is one end, so these are direct edges
     if to_a + to_b > pair.stretch * pair.apart:
@@ -219,7 +238,7 @@ def _leg_bound(own: float, other: float, radius: float, stretch: float) -> float
 
 
 @helper
-def _certify_pair(tree: SplitTree, rule: Rule, state: State, pair: _Pair) -> bool:
+def _certify_pair(tree: SplitTree, rule: Rule, state: CellState, pair: _Pair) -> bool:
     """Certify the pair, with new hubs if it is well separated. False means: split it."""
     leaves = pair.a_radius == 0
     if not leaves and pair.apart <= pair.a_radius + pair.b_radius:
@@ -250,9 +269,12 @@ def _certify_pair(tree: SplitTree, rule: Rule, state: State, pair: _Pair) -> boo
 
 @helper
 def _cheapest_hub(
-    tree: SplitTree, rule: Rule, state: State, pair: _Pair, missing: int
+    tree: SplitTree, rule: Rule, state: CellState, pair: _Pair, missing: int
 ) -> tuple[int, int]:
-    """The best certifying hub that one cell lacks, among their hubs and middle points."""
+    """Return the best certifying hub that a cell lacks, or -1, and how many copies it supplies.
+
+    The candidates are the two cells' hubs and middle points.
+    """
     hubs, a, b = state.hubs, tree.cell[pair.a], tree.cell[pair.b]
     a_begin, a_end = arena_span(hubs, pair.a)
     b_begin, b_end = arena_span(hubs, pair.b)
@@ -260,13 +282,14 @@ def _cheapest_hub(
         state.far[hubs.key[i]] = hubs.value[i]
     best, best_worth, least, supply = -1, 0, np.inf, 0
     a_count, b_count = a_end - a_begin, b_end - b_begin
-    for i in range(-2, a_count + b_count):
+    for i in range(-2, a_count + b_count):  # the cells' own two hubs, a's hubs, and b's
         if i < 0:
             hub = _own_hub(tree, pair.a if i == -2 else pair.b)
         else:
             hub = hubs.key[a_begin + i if i < a_count else b_begin + i - a_count]
         to_a, to_b, cost = state.near[hub], state.far[hub], 0.0
-        if (to_a == np.inf) + (to_b == np.inf) != (2 if i < 0 else 1):
+        lacking = (to_a == np.inf) + (to_b == np.inf)  # how many of the two cells lack it
+        if lacking != (2 if i < 0 else 1):  # it is met elsewhere in this loop, or both have it
             continue
         # A hub near the cell that gets it also serves that cell's other partners behind it.
         if to_a == np.inf:
@@ -287,16 +310,16 @@ def _cheapest_hub(
 
 @helper
 def _own_hub(tree: SplitTree, index: int) -> int:
-    """The middle point, unless the cell only sheds a few outliers at each of several splits.
+    """Return a cell's middle point, or its core if several splits in a row shed only outliers.
 
-    Then a hub at its core goes on serving at all those scales, where each would need a new middle.
+    A hub at the core goes on serving at all those scales, where each would need a new middle.
     """
     cell = tree.cell[index]
     return cell.core if cell.chain >= _CHAIN else cell.middle
 
 
 @helper
-def _add_hub(tree: SplitTree, state: State, pair: _Pair, hub: int) -> None:
+def _add_hub(tree: SplitTree, state: CellState, pair: _Pair, hub: int) -> None:
     if state.near[hub] == np.inf:
         state.near[hub] = _record(tree, state, pair.a, hub)
     begin, end = arena_span(state.hubs, pair.b)
@@ -307,7 +330,8 @@ def _add_hub(tree: SplitTree, state: State, pair: _Pair, hub: int) -> None:
 
 
 @helper
-def _record(tree: SplitTree, state: State, cell: int, hub: int) -> float:
+def _record(tree: SplitTree, state: CellState, cell: int, hub: int) -> float:
+    """Give a cell a hub, and return its distance from the centre."""
     distance = euclidean(tree.points, hub, tree.centre, cell)
     arena_append(state.hubs, cell, hub, distance)
     state.given[state.counts.rows, 0], state.given[state.counts.rows, 1] = cell, hub
@@ -317,7 +341,7 @@ def _record(tree: SplitTree, state: State, cell: int, hub: int) -> float:
 
 
 @helper
-def _split(tree: SplitTree, state: State, a: int, begin: int, end: int, reach: float) -> None:
+def _split(tree: SplitTree, state: CellState, a: int, begin: int, end: int, reach: float) -> None:
     """Hand the cell's hubs, and its partners in the slots begin to end - 1, to its children."""
     hubs, pending, right = state.hubs, state.pending, tree.cell[a].right
     first, last = arena_span(hubs, a)
@@ -339,7 +363,7 @@ def _split(tree: SplitTree, state: State, a: int, begin: int, end: int, reach: f
 
 
 @helper
-def _enqueue_pair(tree: SplitTree, state: State, a: int, b: int) -> None:
+def _enqueue_pair(tree: SplitTree, state: CellState, a: int, b: int) -> None:
     if state.turn[a] > state.turn[b]:
         a, b = b, a
     arena_append(state.pending, a, b, euclidean(tree.centre, a, tree.centre, b))

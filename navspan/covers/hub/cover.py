@@ -20,7 +20,7 @@ _FEW_POINTS = 3000  # among which the trees for three hops can beat those for fo
 
 
 def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | HubLists]:
-    """The stars, and a deeper forest for each height that the hops allow.
+    """Yield the candidates: the stars, and a deeper forest for each height that the hops allow.
 
     The candidates for k include those that can be the best for a smaller k.
     """
@@ -46,7 +46,7 @@ def hub_covers(metric: Metric, options: BuildOptions) -> Iterator[Cover | HubLis
 
 
 def _deeper(metric: Metric, hops: int) -> Iterator[tuple[int, bool, int]]:
-    """The levels of each candidate, whether it is made for bridges, and its shape."""
+    """Yield the levels of each candidate, whether it is made for bridges, and its shape."""
     plain = Shape.LAYERED if metric.directed else Shape.PLAIN
     if not metric.directed and (hops == 3 or (hops > 3 and len(metric) <= _FEW_POINTS)):
         yield 2, True, Shape.BRIDGED if hops == 3 else plain
@@ -64,6 +64,7 @@ def _hubs(metric: Metric, options: BuildOptions) -> HubLists:
 
 
 def _own_cover(tree: Tree, options: BuildOptions) -> Cover:
+    """Return a tree as its own cover."""
     required = np.ones(len(tree), np.bool_) if tree.required is None else tree.required
     point = np.arange(len(tree), dtype=np.int32)
     forest, _ = sorted_forest(len(tree), tree.parent, point, required, tree.distances)

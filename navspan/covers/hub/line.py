@@ -8,9 +8,10 @@ from navspan.support.arrays import Coordinates, Rows, owners, spans, starts
 
 
 def line_order(vectors: Coordinates, stretch: float) -> Rows | None:
-    """The rows along the line, if no step between them is over `stretch` times its advance.
+    """Return the rows in their order along a line, or None if the points are not nearly on one.
 
-    Then any point between two others keeps them within the stretch.
+    They are, if no step between them is over `stretch` times its advance. Then any point between
+    two others keeps them within the stretch.
     """
     widest = np.ptp(vectors, axis=0).argmax()
     order = np.argsort(vectors[:, widest], kind="stable")
@@ -23,7 +24,7 @@ def line_order(vectors: Coordinates, stretch: float) -> Rows | None:
 
 
 def line_hubs(metric: Metric, order: Rows, copies: int) -> HubLists:
-    """The middle `copies` points of each stretch of the line are hubs of all its points."""
+    """Halve the line recursively. The middle `copies` points of a part are hubs of all of it."""
     first, end = np.array([0]), np.array([len(order)])
     hubs, firsts, sizes = [], [], []
     while len(first):

@@ -24,14 +24,16 @@ _ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on
 
 
 def pairwise_hubs(space: Space, options: BuildOptions) -> HubLists:
-    """Each point in turn becomes a hub of every later one that it shares too few good hubs with."""
-    order, lists, via = farthest_first(space), new_arena(space.size), np.full(space.size, np.inf)
-    rule = options.stretch * _ROUNDING, options.faults + 1
+    """Make each point in turn a hub of every later one that it shares too few good hubs with."""
+    order = farthest_first(space)
+    lists = new_arena(space.size)
+    via = np.full(space.size, np.inf)
+    stretch, copies = options.stretch * _ROUNDING, options.faults + 1
 
     def step(first: int, stop: int) -> int:
         nonlocal lists
         lists = with_room(lists)
-        done = _assign_hubs(space, order, first, stop, *rule, lists, via)
+        done = _assign_hubs(space, order, first, stop, stretch, copies, lists, via)
         check_edges(lists.head["size"].sum() - done, options.work_edges, "raise --stretch")
         return done
 
@@ -50,6 +52,7 @@ def _assign_hubs(
     lists: Arena,
     via: Weights,
 ) -> int:
+    """Assign the hubs from `first` on, and return the first for which there may be no room."""
     for hub in range(first, stop):
         if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * len(order)):
             return hub
@@ -69,9 +72,13 @@ def _assign_hubs(
 
 @helper
 def _covered(lists: Arena, point: int, via: Weights, bound: float, copies: int) -> bool:
+    """Return whether so many `copies` of the point's hubs give a way within the bound.
+
+    `via` has the other end's distance to each of its own hubs.
+    """
     begin, end = arena_span(lists, point)
     for i in range(begin, end):
-        copies -= via[np.uint32(lists.key[i])] + lists.value[i] <= bound
+        copies -= via[np.uint32(lists.key[i])] + lists.value[i] <= bound  # hot, so with no branch
         if copies == 0:
             return True
     return False

@@ -31,6 +31,7 @@ from navspan.support.limits import (
 from navspan.support.spool import check_room, free_disk
 
 _SAMPLE = 600
+_TIGHT = 1.02  # a stretch up to which pairs of cells certify little
 _CELL_STRETCH = 1 + 1e-6  # below it, the margin for rounding leaves cells no relay
 _PAIRWISE_POINTS = 50_000
 _PAIR_STEPS = 3e11  # which single pairs may take beyond that many points; see `_pair_steps`
@@ -44,14 +45,13 @@ _SMALL = 30_000  # points, which in few dimensions are built sooner than they ar
 
 
 def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> HubLists:
-    """By pairs of cells, unless they would certify too little or take too much memory."""
-    vectors, tight = metric._space.vectors, options.stretch <= 1.02
-    if (
-        tight
-        and not metric.geographic
-        and (order := line_order(vectors, options.stretch)) is not None
-    ):
-        return without_lone_hubs(line_hubs(metric, order, options.faults + 1))
+    """Return hub lists by pairs of cells, unless those certify too little or need too much room."""
+    vectors = metric._space.vectors
+    tight = options.stretch <= _TIGHT
+    if tight and not metric.geographic:
+        order = line_order(vectors, options.stretch)
+        if order is not None:
+            return without_lone_hubs(line_hubs(metric, order, options.faults + 1))
     awkward = tight or vectors.shape[1] > 3
     if awkward and _suits_single_pairs(metric, options):
         return without_lone_hubs(pairwise_hubs(metric._space, options))
@@ -64,7 +64,10 @@ def point_hubs(metric: CoordinateMetric, options: BuildOptions) -> HubLists:
 
 
 def _suits_single_pairs(metric: CoordinateMetric, options: BuildOptions) -> bool:
-    """Two samples tell how the edges grow. If they will pass the limit, this refuses at once."""
+    """Return whether to certify pair by pair, from how the edges of two samples grow.
+
+    If they will pass the limit, this refuses at once.
+    """
     space, count, tree = metric._space, len(metric), metric._split_tree()
     dimension, distinct = space.vectors.shape[1], tree.row[twin_counts(tree) > 0]
     exact = options.stretch < _CELL_STRETCH
@@ -85,12 +88,15 @@ def _suits_single_pairs(metric: CoordinateMetric, options: BuildOptions) -> bool
         limit = options.max_points or _PAIRWISE_POINTS
         check_points(count, limit, f"{cause} the hub cover", cure)
         return True
-    flat = growth < 1.2 and options.stretch <= 1.02
+    flat = growth < 1.2 and options.stretch <= _TIGHT
     return _pairs_may_serve(count, options, _PAIRWISE_POINTS if flat else TABLE_POINTS)
 
 
 def _pairs_may_serve(count: int, options: BuildOptions, usual: int) -> bool:
-    """In place of cells. A huge `max_points` was given to read a file, and not to ask for this."""
+    """Return whether so many points may be covered pair by pair, where cells could do it too.
+
+    A huge `max_points` was given to read a file, and not to ask for this.
+    """
     return count <= min(options.max_points or usual, 10 * _PAIRWISE_POINTS)
 
 
@@ -123,7 +129,7 @@ def _prefers_pairs(metric: CoordinateMetric, options: BuildOptions, cells: "_Cel
 
 
 def _pair_steps(count: int, dimension: int, edges: float) -> float:
-    """Each pair takes a distance, and at worst a look at every hub of one end."""
+    """Estimate the work of single pairs: a distance each, and a look at every hub of one end."""
     return count**2 / 2 * (dimension + edges / count)
 
 
@@ -160,8 +166,11 @@ class _CellForecast:
         count, options, advice = self._count, self._options, _advice(self._metric)
         if self._metric._space.vectors.shape[1] > 3 and count <= 10 * _PAIRWISE_POINTS:
             advice += f", or give --max-points {count} to cover them pair by pair, which is slow"
-        spool, deep = spool_of(count, options), options.hops >= 3 and not options.faults
-        each = EDGE_BYTES if deep else _SPOOLED_BYTES if spool else _LIST_BYTES
+        spool = spool_of(count, options)
+        if options.hops >= 3 and not options.faults:  # the stars will become a forest
+            each = EDGE_BYTES
+        else:
+            each = _SPOOLED_BYTES if spool else _LIST_BYTES
         limit = edges_that_fit(options.star_edges, each)
         if spool:
             limit = min(limit, free_disk(spool) / _LIST_BYTES)

@@ -12,9 +12,11 @@ from navspan.support.arrays import Counts, Indices, pair_keys, places, spans
 def runs_of(
     tree: SplitTree, given: Indices, twins: Counts, copies: int, position: Indices
 ) -> Indices:
-    """From rows of (cell, hub). `position` takes the tree's positions to those of all points.
+    """Make runs of the `given` rows of (cell, hub).
 
-    A leaf is its own hub if it is anyone's, or has twins. Up to `copies` of them stand for it.
+    `position` takes the tree's positions to those of all points. A leaf is its own hub if it is
+    anyone's, or has twins, which are points at the same place. Up to `copies` of them stand for
+    it.
     """
     needed = twins > 1
     needed[given[:, 1]] = True
@@ -31,7 +33,7 @@ def runs_of(
 
 
 def merged(runs: Indices) -> Indices:
-    """The same stars in the fewest runs, in order.
+    """Return the same stars in the fewest runs, in order.
 
     With starts and ends sorted apart, a gap is where a start lies beyond the end before it.
     """
@@ -43,7 +45,7 @@ def merged(runs: Indices) -> Indices:
 
 
 def cut(runs: Indices, shift: int) -> Indices:
-    """The runs in pieces, none of which crosses a multiple of 2 ** shift."""
+    """Cut the runs into pieces, none of which crosses a multiple of 2 ** shift."""
     first, last = runs[:, 1] >> shift, (runs[:, 2] - 1) >> shift
     pieces, part = np.repeat(runs, last - first + 1, axis=0), spans(first, last - first + 1)
     pieces[:, 1] = np.maximum(pieces[:, 1], part << shift)

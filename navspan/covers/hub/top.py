@@ -26,7 +26,9 @@ class Top(NamedTuple):
 
 
 def top_of(tree: SplitTree, most_points: int) -> Top:
-    """No cell of the frontier has more than so many distinct points. A small tree is all top."""
+    """Find a top whose frontier cells have at most so many distinct points. A small tree is all
+    top.
+    """
     band, twins = bands(tree), twin_counts(tree)
     if len(tree.points) <= most_points:
         return Top(tree, band, twins, len(band))
@@ -38,7 +40,7 @@ def top_of(tree: SplitTree, most_points: int) -> Top:
 
 
 def bands(tree: SplitTree, roots: Indices | None = None, root_band: Floats | None = None) -> Floats:
-    """No cell has a higher one than its parent. The roots of a forest keep those that they had."""
+    """Return each cell's band, which is never above its parent's. The `roots` keep `root_band`."""
     with np.errstate(divide="ignore"):
         band = np.floor(_BANDS * np.log2(tree.cell["radius"]))
     if roots is not None:
