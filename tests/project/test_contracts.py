@@ -102,20 +102,13 @@ def test_the_example_of_a_method_runs(name, tmp_path, monkeypatch):
 
 def test_the_examples_that_need_neo4j_run(database, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    store = database.store
-    others = {info["name"] for info in store.list()}
     database.run(
         "CREATE (:City {name: 'mill', location: point({latitude: 52.0, longitude: 4.0})})"
         "-[:ROAD {km: 5}]->"
         "(:City {name: 'quay', location: point({latitude: 52.0, longitude: 4.05})})"
     )
-    failed = []
     try:
-        for name in NEED_NEO4J:
-            if not example_passes(name, store=store):
-                failed.append(name)
-            for saved in {info["name"] for info in store.list()} - others:
-                store.drop(saved)
+        failed = [name for name in NEED_NEO4J if not example_passes(name, store=database.store)]
     finally:
         database.run("MATCH (city:City) WHERE city.name IN ['mill', 'quay'] DETACH DELETE city")
     assert failed == []
