@@ -68,7 +68,7 @@ def drawn(
         direct.append(_pairs_left(need))
     if len(kept[0]):
         direct.append(np.setdiff1d(pair_keys(*kept), _links_of([*low, *high])))
-    stars = _stars(np.unique(np.concatenate(direct)), problem.relay.any(axis=0))
+    stars = _stars(np.unique(np.concatenate(direct)), problem.relay.sum(axis=0) > 0)
     if problem.hops % 2 == 1:
         return _forest([*low, *stars, *high, *stars], problem.links), Shape.SIDED
     forest = _forest([*high, *stars], problem.links)
