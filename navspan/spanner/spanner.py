@@ -455,7 +455,7 @@ class Spanner:
             columns = [names[place].tolist(), length.tolist()]
             if along is not None:
                 start, end = frozen(u[done + source]), frozen(among[place])
-                if backward:
+                if direction == "from":
                     start, end = end, start
                 columns.append(self._along(along).pairs(start, end).tolist())
             answers = list(zip(*columns, strict=True))
