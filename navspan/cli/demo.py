@@ -23,6 +23,8 @@ def demo(store: "navspan.Store") -> None:
     On Neo4j, it also prints a query that draws a cover tree, a recursion tree and a contracted
     tree in Neo4j Browser.
     """
+    from navspan.stores.folder import FolderStore
+
     airports = _airports()
     spanner = _show_spanner(store, airports)
     _show_spanning_tree(store, spanner)
@@ -30,7 +32,7 @@ def demo(store: "navspan.Store") -> None:
     click.echo(f"Stored in {store.location}. Try:")
     click.echo(f"  navspan path {_NAME} LHR NRT")
     click.echo(f"  navspan explain {_TREE} JFK SYD --out explained.png")
-    if "://" in store.location:
+    if not isinstance(store, FolderStore):
         click.echo(f"  navspan cypher show-tree --param name={_TREE} --show  # for Neo4j Browser")
         click.echo(f"To see the three trees of {_SMALL!r}, paste this into Neo4j Browser:")
         click.echo(_THREE_TREES)

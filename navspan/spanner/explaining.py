@@ -105,8 +105,11 @@ def base_case_advice(spanner: Spanner, tree: int) -> str:
     is_star = spanner.hops == 2 and not len(calls)
     what = "a star" if is_star else "a base case"
     cures = {"graph": "--cover separator", "tree": "fewer --hops"}
-    cure = cures.get(metric.kind, "--cover ramsey")
-    if metric.directed or metric.measured or spanner.cover in cure:
+    cure = cures.get(metric.kind, "--cover ramsey --trees 1")
+    is_followed = spanner.cover == "separator" or (
+        spanner.cover == "ramsey" and index.sizes[0] == 1
+    )
+    if metric.directed or metric.measured or is_followed:
         cure = "a tree metric"
     return f"Tree {tree} is {what}, so it needs no shortcut. To see a recursion, try {cure}."
 
