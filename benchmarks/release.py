@@ -16,7 +16,7 @@ import numpy as np
 import navspan
 from benchmarks.tools import best, command, in_process, random_pairs, real, report, timed, uniform
 
-_ROOT, LAST, FIRST = Path(__file__).parents[1], "9713707", "f2b9fe3"
+_ROOT, LAST = Path(__file__).parents[1], "e5b4ac3"
 
 
 @contextmanager
@@ -60,6 +60,21 @@ def _builds() -> dict[str, float]:
         lambda: navspan.build(tree, hops=4), 3
     )
     return found
+
+
+def _roads() -> dict[str, float]:
+    u, v, weight = real("graphs/DE.gr.gz").edges()
+    build = best(lambda: navspan.build(navspan.Graph(u, v, weight)), 2)
+    spanner = navspan.build(navspan.Graph(u, v, weight))
+    sources, targets = random_pairs(len(spanner), 1000).tolist()
+    points = uniform(600)
+    queries = {
+        "ms for a table of DE": lambda: spanner.table(sources, targets),
+        "ms for its nearest 3": lambda: spanner.nearest(sources, targets, 3),
+        "ms for 1,000 of its routes": lambda: spanner.paths_between(sources, targets, expand=True),
+        "ms for a greedy build of 600 points": lambda: navspan.build(points, cover="greedy"),
+    }
+    return {"ms to build DE": 1e3 * build} | {what: 1e3 * best(x, 4) for what, x in queries.items()}
 
 
 def _single() -> dict[str, float]:
@@ -142,8 +157,7 @@ def beside(commit: str, *works: Callable[[], Any], rounds: int = 1) -> None:
 
 
 def queries() -> None:
-    beside(LAST, _batches, _single, _builds, rounds=3)
-    beside(FIRST, _single, rounds=3)
+    beside(LAST, _batches, _single, _builds, _roads, rounds=3)
 
 
 def release() -> None:
