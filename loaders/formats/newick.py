@@ -89,7 +89,7 @@ def tree_of(
 ) -> Tree:
     """Make a tree of Newick tokens.
 
-    `taxa` translates the names of the tips. If `aliased`, those as written find them too.
+    `taxa` maps a tip's label in the file to its id. If `aliased`, the label becomes its alias.
     """
     vertices = _parsed(iter(tokens), context)
     keys = [x.label if x.tip and x.label in taxa else "" for x in vertices]

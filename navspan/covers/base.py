@@ -38,7 +38,11 @@ class BuildOptions(NamedTuple):
 
     @property
     def star_edges(self) -> int:
-        """The limit on a cover of stars, which is the result unless there are hops to deepen it."""
+        """The most edges that a cover of stars may have.
+
+        At 2 hops or with faults the stars are the result. Otherwise they are only a step toward
+        deeper trees, and may be larger.
+        """
         return self.max_edges if self.hops < 3 or self.faults else self.work_edges
 
 

@@ -87,7 +87,8 @@ def fill_along(
     """Write a second weight along the way by the hub that `fill_table` takes for each pair.
 
     `sums` has that weight for each entry, and `their_sums` has it in the order of the buckets. A
-    cell is NaN where its walk may loop at the hub. `lengths` is scratch room for one row.
+    cell is NaN, for the caller to trace, where its length is at least its hub's `loops_from`, since
+    the walks to and from that hub may then overlap. `lengths` is scratch room for one row.
     """
     for row in range(len(sources)):
         along = table[row]

@@ -130,6 +130,7 @@ class Spanner:
 
     @property
     def _relay_class(self) -> Indices:
+        """Each point's class of relays, or -1 if it may not relay. Empty if all are of class 0."""
         return self._index.relay_class
 
     @cached_property

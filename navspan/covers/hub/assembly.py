@@ -1,5 +1,6 @@
 """From runs to each point's sorted list of hubs, with only a few ranges of them in memory.
 
+A *run* is a row (hub, first, end): the points at the positions first to end - 1 all have that hub.
 The lists are made for one *range* of positions at a time, but are wanted in the order of the rows.
 So each goes first to its *region* of the result, which belongs to a range of rows. Then each region
 is put in order by itself.
@@ -43,6 +44,7 @@ class Assembly:
         self._is_hub = np.zeros(len(row), np.bool_)  # per row
 
     def add(self, runs: Indices) -> None:
+        """File each run under the range of its hub, and its pieces under those of its members."""
         self._is_hub[self._row[runs[:, 0]]] = True
         self._by_hub.add(runs[:, 0] >> _SHIFT, runs)
         pieces = cut(runs, _SHIFT)
@@ -74,6 +76,7 @@ class Assembly:
         """Count the hubs of each row."""
 
         def count(span: slice, runs: Indices) -> Counts:
+            """Count the runs that hold each position of a range: those begun, less those ended."""
             borders = (merged(runs)[:, 1:] - span.start).T
             begun, ended = (np.bincount(x, minlength=len(self._row[span]) + 1) for x in borders)
             return (begun - ended).cumsum()[:-1]
@@ -105,7 +108,8 @@ class Assembly:
     ) -> _Listed:
         """List the hubs of one range's points, and count their edges.
 
-        `runs` have their members in this range, and `stars` have their hubs in it.
+        `runs` have their members in this range, and `stars` have their hubs in it. `start` has
+        the offsets of the final lists, and `number` has each position's number as a hub.
         """
         rows, runs = self._row[span], merged(runs)
         size, region = start[rows + 1] - start[rows], rows >> _SHIFT
@@ -138,6 +142,10 @@ class Assembly:
 
 @kernel
 def _list_hubs(runs: Indices, offset: int, cursor: Offsets, lists: Indices) -> None:
+    """Append each run's hub to the lists of its members, at their `cursor`.
+
+    `offset` is the first position of the range.
+    """
     for i in range(len(runs)):
         for point in range(runs[i, 1] - offset, runs[i, 2] - offset):
             lists[cursor[point]] = runs[i, 0]
@@ -159,6 +167,7 @@ def _add_members(
 
 @kernel
 def _scatter(lists: Indices, rows: Rows, start: Offsets, out: Indices) -> None:
+    """Copy lists that lie end to end, in the order of `rows`, to their places in `out`."""
     read = np.uint64(0)
     for row in rows:
         for i in range(np.uint64(start[row]), np.uint64(start[row + 1])):

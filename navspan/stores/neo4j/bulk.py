@@ -45,6 +45,7 @@ def fill(
     exported: list[Packed] = []
 
     def write_files(folder: Path) -> list[str]:
+        """Export into `folder`, and return the importer's arguments, where it is `{files}`."""
         exported.append(export(name, spanner, folder))
         arguments = (folder / "import.args").read_text().replace("=./", "={files}/").split()
         # Neo4j 2026 fails on a report file without a folder. --verbose puts a trace in the log.
