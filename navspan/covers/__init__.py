@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from navspan.covers.base import BuildOptions, Cover
+from navspan.covers.given import GIVEN, given_cover
 from navspan.covers.greedy.cover import GREEDY_POINTS, MOST_CLASSES, greedy_covers
 from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
@@ -52,6 +53,9 @@ _METHODS = {
     "robust": _Method(_single(robust_cover), _POINT_SETS, ("faults",)),
     "separator": _Method(_single(separator_cover), ("graph",)),
     "ramsey": _Method(_single(ramsey_cover), _ALL, ("trees",)),
+    # The user's trees fix every edge and relay, and a shortcut may join two points that have no
+    # link. So no feature combines with them. An update needs the trees again, and keeps no links.
+    GIVEN: _Method(_single(given_cover), _ALL),
 }
 
 
@@ -74,6 +78,8 @@ def can_keep_links(metric: Metric, name: str | None, old: str, options: BuildOpt
 
     Otherwise it builds afresh with the old options, as it must for a graph.
     """
+    if old == GIVEN and name is None:  # no other cover replaces the user's trees unasked
+        return False
     fits = old == "greedy" or len(metric) <= (options.max_points or GREEDY_POINTS)
     return metric.kind in _POINT_SETS and (name == "greedy" or (name is None and fits))
 
@@ -102,7 +108,7 @@ def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> st
         "--cover greedy": greedy and name != "greedy" and options.faults < MOST_CLASSES,
         f"--hops {options.hops + 1}": next_hop_helps,
         "fewer --faults": options.faults > 0,
-        "a larger --stretch": metric.kind != "tree",
+        "a larger --stretch": metric.kind != "tree" and name != GIVEN,
     }
     gain = "saves few edges or none" if name == "robust" else f"saves nothing over {used}"
     advice = one_of(cures)
@@ -112,7 +118,7 @@ def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> st
 
 def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
     """Return advice on which options make the spanner smaller, which is empty if none does."""
-    own_trees = name == "hub" and metric.kind == "tree"
+    own_trees = name == GIVEN or (name == "hub" and metric.kind == "tree")
     most_star_hops = 3 if metric.directed else 2
     exact_stars = name == "hub" and metric.kind == "graph" and options.hops <= most_star_hops
     hub_trees = name == "hub" and not own_trees
@@ -142,7 +148,8 @@ def candidate_covers(
                 f"not for a {metric.kind}; "
                 "--triangle keep reads a table of measured links as a matrix"
             )
-    suited = ", ".join(key for key, method in _METHODS.items() if metric.kind in method.kinds)
+    named = (key for key in _METHODS if key != GIVEN)
+    suited = ", ".join(key for key in named if metric.kind in _METHODS[key].kinds)
     if name not in _METHODS:
         raise InputError(f"there is no cover {name!r}; these suit this input: {suited}")
     if metric.kind not in _METHODS[name].kinds:

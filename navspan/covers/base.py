@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from navspan.metrics import Tree
 from navspan.support.arrays import (
     Indices,
     Rows,
@@ -22,7 +23,7 @@ class Wiring(NamedTuple):
 
 
 class BuildOptions(NamedTuple):
-    stretch: float
+    stretch: float  # infinite if that of the user's own trees is to be measured
     hops: int
     faults: int
     seed: int
@@ -35,6 +36,7 @@ class BuildOptions(NamedTuple):
     like: Wiring | None = None
     executor: Any = None
     spool: Path | None = None
+    given: tuple[Tree, ...] = ()  # the user's own cover
 
     @property
     def star_edges(self) -> int:
@@ -59,7 +61,7 @@ class Cover(NamedTuple):
     """A forest in which every pair of points shares a tree that keeps them within the stretch."""
 
     forest: Forest
-    stretch: float
+    stretch: float  # infinite if it is unknown, so that the build has to measure it
     #: Even the way through the root is within the stretch, so two depths pick the tree.
     rooted: bool = False
     #: Of a Ramsey cover, per point: a tree that serves all its pairs.

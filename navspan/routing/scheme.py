@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from navspan.covers.given import GIVEN
 from navspan.errors import InputError, NoPath, expect
 from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
@@ -66,7 +67,8 @@ class RoutingScheme:
         self.spanner = spanner
         self._ports = Ports(spanner, ports)
         self._chains: Chains | None = None
-        one_tree_for_each_node = spanner.metric.kind == "tree" or spanner.cover == "ramsey"
+        is_own_cover = spanner.metric.kind == "tree" and spanner.cover != GIVEN
+        one_tree_for_each_node = is_own_cover or spanner.cover == "ramsey"
         if one_tree_for_each_node and spanner.hops == 2:
             scheme = TREES
             self._chains = Chains(index.navigation)

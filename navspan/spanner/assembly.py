@@ -1,5 +1,6 @@
 """The steps of a build: metric -> tree cover -> index -> Spanner."""
 
+import math
 from collections.abc import Callable
 from operator import attrgetter
 
@@ -8,6 +9,7 @@ from navspan.covers.base import BuildOptions, Cover
 from navspan.hubs.lists import HubLists
 from navspan.index import index_of
 from navspan.metrics import Metric
+from navspan.spanner.measuring import measured_stretch
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.support.limits import check_edges
 
@@ -33,6 +35,8 @@ def _spanner_of(
     stretch = getattr(cover, "stretch", options.stretch)  # a number of Ramsey trees sets its own
     index = index_of(metric, cover, stretch, options.hops)
     check_edges(index.listing_size, options.work_edges, fewer_edges(metric, name, options))
+    if stretch == math.inf:
+        stretch = measured_stretch(index, options.stretch)
     degree = index.degrees()
     terms = SpannerInfo(
         stretch=stretch,

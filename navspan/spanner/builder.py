@@ -11,8 +11,9 @@ from typing import Any
 
 from navspan.covers import idle_hops
 from navspan.covers.base import BuildOptions
+from navspan.covers.given import GIVEN, checked_trees
 from navspan.errors import InputError, expect
-from navspan.metrics import Metric
+from navspan.metrics import Metric, Tree
 from navspan.metrics.ids import Id
 from navspan.spanner.assembly import assemble
 from navspan.spanner.spanner import Spanner, SpannerInfo
@@ -30,7 +31,7 @@ def build(
     stretch: float | None = None,
     hops: int | None = None,
     faults: int | None = None,
-    cover: str | None = None,
+    cover: str | Tree | Iterable[Tree] | None = None,
     seed: int | None = None,
     *,
     trees: int | None = None,
@@ -47,18 +48,21 @@ def build(
     Args:
         metric: the points and their distances.
         stretch: a path is at most this many times its pair's distance. The default is 1 for
-            graphs and trees, and 1.25 otherwise.
+            graphs and trees, and 1.25 otherwise. For your own trees it is the worst of all pairs.
         hops: a path has at most this many edges. The default is 2.
         faults: both bounds still hold when any this many other points are avoided.
         cover: "hub", "greedy", "robust", "separator" or "ramsey". The default is "greedy" for
             max_degree, relays, like or a measured matrix, and otherwise "hub".
+            Or your own cover: one or more `Tree`s over the metric's ids, whose paths are measured
+            on all pairs. A Steiner vertex that is no point stands at the nearest point below it.
         seed: the same input and seed give the same spanner. The default is 0.
         trees: for "ramsey", a number of trees in place of a stretch.
         max_degree: no point gets more edges than this. `math.inf` lifts the cap of `like`.
         relays: the ids of the only points that may be inner points of a path.
         like: an earlier spanner, whose edges are kept where their ends still exist. Of a graph,
             the order of the hubs is kept instead, unless it no longer suits. Its stretch,
-            hops, faults, seed, cap and relays become the defaults.
+            hops, faults, seed, cap and relays become the defaults. Your own trees have to be
+            given again, and their stretch is measured anew.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
             cover of points or places. The default is all local cores; the result is the same.
@@ -69,23 +73,31 @@ def build(
         The spanner, with the index that finds its paths.
 
     Raises:
-        InputError: if an argument is out of range, or the cover does not suit the metric.
+        InputError: if an argument is out of range, or the cover does not suit the metric. It
+            names a pair that your own trees do not join, or not within the stretch.
+        UnknownName: for an id in your own trees that should be a point and is none.
         LimitError: if the work would pass a limit, or the cap cannot be met.
 
     Cost: near-linear for the hub cover of points in few dimensions, roads and trees, and at least
-    quadratic for a matrix.
+    quadratic for a matrix or for your own trees.
 
-    >>> build(Points([[0, 0], [3, 4], [6, 8]], ids="abc")).path("a", "c").length
+    >>> points = Points([[0, 0], [3, 4], [6, 8]], ids="abc")
+    >>> build(points).path("a", "c").length
     10.0
+    >>> build(points, cover=[Tree([-1, 0, 0], [0, 5, 10], ids="abc")]).stretch
+    3.0
     """
     if not isinstance(metric, Metric):
         raise InputError(f"expected a metric such as Points or Graph, not {type(metric).__name__}")
     if trees is not None and stretch is not None:
         raise InputError("give a stretch or a number of trees, not both")
     default = _default_terms(metric, like)
+    given: tuple[Tree, ...] = ()
+    if cover is not None and not isinstance(cover, str):
+        given, cover = checked_trees(cover), GIVEN
     if stretch is None:
-        stretch = default.stretch
-    if not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
+        stretch = math.inf if given else default.stretch
+    elif not isinstance(stretch, Real) or not 1 <= stretch <= sys.float_info.max:
         raise InputError(f"the stretch must be a finite number of at least 1, not {stretch!r}")
     if max_degree is None:
         max_degree = default.degree_cap or None
@@ -106,6 +118,7 @@ def build(
         relays=None if relays is None else metric._rows_of(relays),
         executor=checked_executor(executor),
         spool=_folder(spool),
+        given=given,
     )
     metric = metric._within(options.hops)
     if like is not None:

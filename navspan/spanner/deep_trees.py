@@ -7,9 +7,11 @@ at a small stretch, and most trees of `robust` are base cases.
 from collections.abc import Mapping
 from typing import Any
 
+from navspan.covers.given import GIVEN
+
 _WHICH = (
     "Only a deep tree has a recursion and, at 3 hops or more, contracted trees. A tree as the "
-    "input can be deep, and so can those of the covers separator, ramsey and robust"
+    "input can be deep, and so can your own and those of the covers separator, ramsey and robust"
 )
 
 
@@ -20,6 +22,8 @@ def deep_tree_advice(info: Mapping[str, Any]) -> str:
     """
     if info.get("directed") or info.get("measured"):
         return f"{_WHICH}, which take neither one-way nor measured links."
+    if info["cover"] == GIVEN:
+        return "" if info["hops"] >= 3 else f"{_WHICH}. Build with your trees again at hops=3."
     if info["metric"] == "tree":
         options = "--cover hub"  # which keeps the input's own tree
         is_followed = info["cover"] == "hub"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from navspan.covers.given import GIVEN
 from navspan.errors import expect
 from navspan.index.retracing import RowStep, Trace
 from navspan.metrics.ids import Id, Place
@@ -111,6 +112,8 @@ def base_case_advice(spanner: Spanner, tree: int) -> str:
     )
     if metric.directed or metric.measured or is_followed:
         cure = "a tree metric"
+    elif spanner.cover == GIVEN:
+        cure = "deeper trees"
     return f"Tree {tree} is {what}, so it needs no shortcut. To see a recursion, try {cure}."
 
 

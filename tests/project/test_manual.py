@@ -114,7 +114,7 @@ def test_the_road_network(cli, data):
     assert "LineString" in Path("route.geojson").read_text()
 
 
-@pytest.mark.parametrize("name", ["applications", "routing"])
+@pytest.mark.parametrize("name", ["applications", "paper", "routing"])
 def test_python_examples(name):
     assert python_examples_hold(page(name))
 
