@@ -48,6 +48,17 @@ def test_a_tree_as_its_own_cover_is_exact(hops):
     assert keeps_promise(spanner)
 
 
+def test_a_steiner_vertex_of_the_metric_is_one_in_each_tree():
+    tree = inputs.metric("steiner", 80)
+    assert same_answers(build(tree, cover=Tree(tree.parent, tree.weight)), build(tree, cover=tree))
+
+
+def test_a_tree_of_steiner_vertices_alone_is_refused():
+    tree = Tree([-1, 0, 0], [0, 1, 1], ids="Sab", required=[1, 2])
+    with pytest.raises(InputError, match=r"cover\[1\] has no required point"):
+        build(tree, cover=[tree, Tree([-1], [0], ids="S")])
+
+
 def test_any_iterable_gives_the_same_spanner():
     assert same_answers(build(LINE, cover=iter([CHAIN])), build(LINE, cover=CHAIN))
 
@@ -83,10 +94,12 @@ def test_a_stretch_that_holds_is_the_one_promised():
     assert build(LINE, 1.5, cover=CHAIN).stretch == 1.5
 
 
-def test_the_measured_stretch_can_be_asked_for():
+def test_the_measured_stretch_is_the_least_that_can_be_asked_for():
     metric = inputs.metric("sparse", 40)
     measured = build(metric, cover=random_cover(metric)).stretch
     assert build(metric, measured, cover=random_cover(metric)).stretch == measured
+    with pytest.raises(InputError, match="has stretch"):
+        build(metric, measured * (1 - 1e-8), cover=random_cover(metric))
 
 
 def test_the_worst_pair_that_breaks_a_stretch_is_named():
