@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from navspan.applications.sparsify import sparsify
     from navspan.export import write_edges
     from navspan.loaders import load
-    from navspan.metrics import GeoPoints, Graph, Matrix, Metric, Points, Tree
+    from navspan.metrics import GeoPoints, Graph, Items, Matrix, Metric, Points, Tree
     from navspan.plot import draw, draw_reports
     from navspan.routing import Decision, Router, RoutingScheme
     from navspan.spanner import CheckReport, Explanation, Path, Spanner, build, check, explain
@@ -47,6 +47,7 @@ __all__ = [
     "GeoPoints",
     "Graph",
     "InputError",
+    "Items",
     "LimitError",
     "Matrix",
     "MaxFlows",
@@ -92,7 +93,7 @@ _MODULES = {
     "plot": "draw_reports draw",
     "routing": "Decision Router RoutingScheme",
     "stores": "Store open_store",
-    "metrics": "GeoPoints Graph Matrix Metric Points Tree",
+    "metrics": "GeoPoints Graph Items Matrix Metric Points Tree",
     "spanner": "explain Explanation CheckReport Path Spanner build check",
 }
 

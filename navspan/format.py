@@ -46,9 +46,11 @@ FACTS = (
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),
+    Stored("distance", "metric._distance", str, since=4),  # only items have one
     Stored("layout", "layout", str, "", since=3),  # only Neo4j has one
     Stored("rooted", "_index.rooted", bool),
     Stored("shape", "_index.shape", int, 0, since=3),
+    Stored("relaxed", "_index.relaxed", bool, False, since=4),
     Stored("stretch", "_terms.stretch", float),
     Stored("hops", "_terms.hops", int),
     Stored("faults", "_terms.faults", int),
@@ -68,6 +70,8 @@ ARRAYS = (
     Stored("metric.support", "metric.support", "<f8", since=2, on_point="support"),
     Stored("metric.aliases", "metric.aliases", TEXT, since=3, on_point="alias"),
     Stored("metric.zones", "metric.zones", "?", since=3, on_point="zone"),
+    Stored("metric._item_texts", "metric._item_texts", TEXT, since=4, on_point="item_text"),
+    Stored("metric._item_vectors", "metric._item_vectors", "<f8", since=4, on_point="item_vector"),
     Stored("metric._u", "metric._u", "<i4"),
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.given import GIVEN, given_cover
-from navspan.covers.greedy.cover import GREEDY_POINTS, MOST_CLASSES, greedy_covers
+from navspan.covers.greedy.cover import MOST_CLASSES, greedy_covers, greedy_limit
 from navspan.covers.hub.cover import hub_covers
 from navspan.covers.ramsey import ramsey_cover
 from navspan.covers.robust.cover import robust_cover
 from navspan.covers.separator.cover import separator_cover
 from navspan.errors import InputError, NavspanWarning
 from navspan.hubs.lists import HubLists
-from navspan.metrics import Metric
-from navspan.support.limits import one_of
+from navspan.metrics import Items, Metric
+from navspan.support.limits import check_table, one_of
 
 
 class _Method(NamedTuple):
@@ -31,7 +31,7 @@ def _single(
     return lambda metric, options: iter([make(metric, options)])
 
 
-_POINT_SETS = ("points", "places", "matrix")
+_POINT_SETS = ("points", "places", "matrix", "items")
 _ALL = (*_POINT_SETS, "graph", "tree")
 _OVERLAY = ("measured", "max_degree", "relays", "like")
 _USEFUL_HOPS = 8  # beyond which the hub cover and the greedy one gain nothing
@@ -46,6 +46,8 @@ _FLAGS = {
     "like": "--update",
 }
 
+#: These covers rest on the triangle inequality, which the distance of items may break.
+_NEED_TRIANGLES = "robust", "ramsey"
 #: All that does not combine is said here.
 _METHODS = {
     "hub": _Method(hub_covers, _ALL, ("faults", "directed")),
@@ -65,7 +67,7 @@ def _features(metric: Metric, options: BuildOptions) -> list[str]:
         "faults": options.faults > 0,
         "directed": metric.directed,
         "trees": options.trees is not None,
-        "measured": metric.measured,
+        "measured": metric.measured and not isinstance(metric, Items),  # which have no gaps
         "max_degree": options.max_degree is not None,
         "relays": options.relays is not None,
         "like": options.like is not None,
@@ -80,7 +82,7 @@ def can_keep_links(metric: Metric, name: str | None, old: str, options: BuildOpt
     """
     if old == GIVEN and name is None:  # no other cover replaces the user's trees unasked
         return False
-    fits = old == "greedy" or len(metric) <= (options.max_points or GREEDY_POINTS)
+    fits = old == "greedy" or len(metric) <= greedy_limit(metric, options)
     return metric.kind in _POINT_SETS and (name == "greedy" or (name is None and fits))
 
 
@@ -88,7 +90,7 @@ def default_cover(metric: Metric, options: BuildOptions) -> str:
     """Return the name of the hub cover, unless only the greedy one gives what is asked."""
     if set(_features(metric, options)) & set(_OVERLAY):
         return "greedy"
-    small = metric.kind in _POINT_SETS and len(metric) <= (options.max_points or GREEDY_POINTS)
+    small = metric.kind in _POINT_SETS and len(metric) <= greedy_limit(metric, options)
     if small and 0 < options.faults < MOST_CLASSES and options.hops >= 4:
         message = "with faults, the hub cover keeps to 2 hops; --cover greedy saves edges with more"
         warnings.warn(message, NavspanWarning, stacklevel=4)
@@ -102,7 +104,7 @@ def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> st
     """
     if used >= options.hops and name != "robust":
         return ""
-    greedy = metric.kind in _POINT_SETS and len(metric) <= GREEDY_POINTS
+    greedy = metric.kind in _POINT_SETS and len(metric) <= greedy_limit(metric, options)
     next_hop_helps = name == "hub" and options.hops in (3, 5, 7) and not options.faults
     cures = {
         "--cover greedy": greedy and name != "greedy" and options.faults < MOST_CLASSES,
@@ -144,7 +146,7 @@ def candidate_covers(
     for feature in features:
         if feature in ("faults", *_OVERLAY) and metric.kind not in _POINT_SETS:
             raise InputError(
-                f"{_FLAGS[feature]} works for points, places and matrices, "
+                f"{_FLAGS[feature]} works for points, places and matrices, and for items, "
                 f"not for a {metric.kind}; "
                 "--triangle keep reads a table of measured links as a matrix"
             )
@@ -160,4 +162,7 @@ def candidate_covers(
             raise InputError(
                 f"the {name} cover does not take {_FLAGS[feature]}; these do: {others}"
             )
+    if isinstance(metric, Items) and name in _NEED_TRIANGLES:
+        check_table(len(metric), options.max_points, f"the {name} cover", "use the hub cover")
+        metric._need_triangles(f"the {name} cover")
     return _METHODS[name].candidates(metric, options)

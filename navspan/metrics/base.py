@@ -32,8 +32,9 @@ from navspan.support.threads import in_slices
 class Metric(ABC):
     """Points with ids, and a distance between any two: infinite if they are not connected.
 
-    This is the base of `Points`, `GeoPoints`, `Graph`, `Matrix` and `Tree`. A point's *id* is text
-    or an integer, and its *row* is its place in `ids`.
+    This is the base of `Points`, `GeoPoints`, `Graph`, `Matrix`, `Tree` and `Items`, which is the
+    one for a distance of your own. A point's *id* is text or an integer, and its *row* is its place
+    in `ids`.
 
     Raises:
         UnknownName: from `row` and `rows`, for an id that no point has.
@@ -68,6 +69,18 @@ class Metric(ABC):
     _reading: str = ""
     #: For the user's own Neo4j data: JSON that says how to read it again.
     _origin: str = ""
+    #: By how much two measurements of one distance may differ, through rounding.
+    _noise: float = 0.0
+    _grain = 8192  # pairs, which are worth a thread
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Self:
+        ours = (base for base in cls.__mro__ if base.__module__.startswith("navspan."))
+        if not any("kind" in vars(base) for base in ours):
+            raise InputError(
+                f"{cls.__name__} is no kind of metric that navspan knows: for a distance of your "
+                "own, use navspan.Items(items, distance) in place of a subclass of Metric"
+            )
+        return super().__new__(cls)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -227,7 +240,7 @@ class Metric(ABC):
         out = np.empty(len(first))
         if len(out):
             self._prepare()
-            in_slices(len(out), lambda part: self._measure(first[part], second[part], out[part]))
+            in_slices(len(out), lambda i: self._measure(first[i], second[i], out[i]), self._grain)
         return out
 
     def _prepare(self) -> None:  # noqa: B027

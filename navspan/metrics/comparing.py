@@ -4,6 +4,7 @@ import numpy as np
 
 from navspan.metrics.base import Metric
 from navspan.metrics.graph import Graph
+from navspan.metrics.items import Items
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import Rows, distinct_edges, pair_keys
 
@@ -13,6 +14,8 @@ def is_same(a: Metric, b: Metric) -> bool:
     if (a.kind, a.directed, {*a.ids}) != (b.kind, b.directed, {*b.ids}):
         return False
     in_b = b.rows(a.ids)
+    if isinstance(a, Items) and isinstance(b, Items):
+        return a._has_items_of(b, in_b)
     if a.coordinates is not None and b.coordinates is not None:
         if not np.array_equal(a.coordinates, b.coordinates[in_b], equal_nan=True):
             return False

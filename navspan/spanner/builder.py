@@ -48,7 +48,8 @@ def build(
     Args:
         metric: the points and their distances.
         stretch: a path is at most this many times its pair's distance. The default is 1 for
-            graphs and trees, and 1.25 otherwise. For your own trees it is the worst of all pairs.
+            graphs and trees, 3 for items, and 1.25 otherwise. For your own trees it is the worst
+            of all pairs.
         hops: a path has at most this many edges. The default is 2.
         faults: both bounds still hold when any this many other points are avoided.
         cover: "hub", "greedy", "robust", "separator" or "ramsey". The default is "greedy" for
@@ -79,7 +80,7 @@ def build(
         LimitError: if the work would pass a limit, or the cap cannot be met.
 
     Cost: near-linear for the hub cover of points in few dimensions, roads and trees, and at least
-    quadratic for a matrix or for your own trees.
+    quadratic for a matrix, for items or for your own trees.
 
     >>> points = Points([[0, 0], [3, 4], [6, 8]], ids="abc")
     >>> build(points).path("a", "c").length
@@ -136,7 +137,8 @@ def _default_terms(metric: Metric, like: Spanner | None) -> SpannerInfo:
     if like is not None:
         expect(like, Spanner)
         return like._terms
-    stretch = 1.0 if metric.kind in ("graph", "tree") else 1.25
+    # Below a stretch of 3, a general metric may need nearly all its pairs as edges.
+    stretch = {"graph": 1.0, "tree": 1.0, "items": 3.0}.get(metric.kind, 1.25)
     return SpannerInfo(stretch, hops=2, faults=0, cover="", seed=0, edges=0)
 
 

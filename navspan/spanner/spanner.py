@@ -17,7 +17,7 @@ from navspan.index import Index
 from navspan.index.along import Along
 from navspan.index.arcs import reverse_duplicates
 from navspan.index.base import NOBODY
-from navspan.metrics import Metric
+from navspan.metrics import Items, Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
 from navspan.spanner.changes import Changes, edge_changes
@@ -40,6 +40,8 @@ from navspan.support.notebooks import html_table
 
 if TYPE_CHECKING:
     from navspan.loaders.places import Places
+
+_SAMPLED_EDGES = 1000  # by which a distance that is given again is recognised
 
 
 class SpannerInfo(NamedTuple):
@@ -144,8 +146,8 @@ class Spanner:
         Returns:
             A dict of `metric`, `points`, `stretch`, `hops`, `faults`, `cover`, `seed`, `edges`,
             `max_degree` (the most edges at one point), `trees` and `overlap` (the mean number of
-            tree vertices that a point has). `degree_cap`, `relays`, `measured` and `directed` are
-            there only where they apply.
+            tree vertices that a point has). `degree_cap`, `relays`, `distance`, `measured` and
+            `directed` are there only where they apply.
 
         >>> info = build(Points([0, 1, 3])).info()
         >>> info["points"], info["stretch"], info["hops"]
@@ -167,6 +169,8 @@ class Spanner:
         }
         if self._terms.degree_cap:
             info["degree_cap"] = self._terms.degree_cap
+        if isinstance(self.metric, Items):
+            info["distance"] = self.metric.distance
         if self.metric.measured:
             info["measured"] = True
         if self.metric.directed:
@@ -175,6 +179,43 @@ class Spanner:
         if relays is not None:
             info["relays"] = len(relays)
         return info
+
+    def with_items(self, items: Items) -> "Spanner":
+        """Give a reopened spanner its distance function again, which is never stored.
+
+        Args:
+            items: the items, distance and ids that it was built from, in the same order.
+
+        Returns:
+            A spanner with the same paths, which can also measure true distances.
+
+        Raises:
+            InputError: if the ids differ, or some sampled edges weigh other than their distance.
+
+        >>> import pickle
+        >>> from scipy.spatial.distance import cdist
+        >>> items = Items([[0], [1], [5]], cdist)
+        >>> reopened = pickle.loads(pickle.dumps(build(items)))
+        >>> check(reopened.with_items(items)).ok
+        True
+        """
+        expect(items, Items)
+        expect(self.metric, Items)
+        if list(items.ids) != list(self.ids):
+            raise InputError("these items do not have the spanner's ids, in the same order")
+        twin = Spanner(items, self._index.with_metric(items), self._terms)
+        step = 1 + self.edge_count // _SAMPLED_EDGES
+        u, v, weight = (column[::step] for column in twin.edges())
+        true = items.distances(u, v)
+        wrong = np.flatnonzero(~np.isclose(weight, true, rtol=1e-9, atol=items._noise))
+        if len(wrong):
+            i = wrong[0]
+            raise InputError(
+                f"this is not the spanner's distance: its edge from {self.ids[u[i]]!r} to "
+                f"{self.ids[v[i]]!r} weighs {weight[i]:g}, and not {true[i]:g}"
+            )
+        provenance_of(twin).lineage.update(provenance_of(self).lineage)
+        return twin
 
     def changes(self, old: "Spanner") -> Changes:
         """List the edges that this spanner has gained and lost against another.

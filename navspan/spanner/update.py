@@ -58,7 +58,7 @@ def _check_fit(old: Spanner, metric: Metric, new_row: Rows) -> None:
     """Refuse an input that cannot be a later state of the old one."""
     if new_row.max() < 0:
         raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
-    if old.metric.measured and not metric.measured:
+    if old.metric.kind == "matrix" and old.metric.measured and not metric.measured:
         raise InputError('the earlier spanner has measured links: give triangle="keep" again')
     if old.metric.directed and not metric.directed:
         raise InputError("the earlier spanner is directed: give --one-way keep again")

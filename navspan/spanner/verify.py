@@ -190,13 +190,13 @@ class _Checker:
         weight = edge_weights(self.promise.edges, u, v)
         edge = np.flatnonzero(~np.isnan(weight))
         real = metric._link_weights(u[edge], v[edge]) if metric.measured else true[edge]
-        wrong = ~np.isclose(weight[edge], real, rtol=1e-9, atol=0)
+        wrong = ~np.isclose(weight[edge], real, rtol=1e-9, atol=metric._noise)
         self._note("an edge's weight is not the true distance", wrong, u[edge], v[edge])
         asked = partners.ravel()
         steiner = False if metric.required is None else ~metric.required[v[edge]]
         self.report.edges_weighed += int(np.count_nonzero(asked[edge] | steiner))
         u, v = frozen(u[asked], np.int32), frozen(v[asked], np.int32)
-        true = true[asked]
+        true = true[asked] + metric._noise
         self._judge(u, v, true, [])
         if not metric.directed:
             self._judge(v, u, true, [])
@@ -208,7 +208,7 @@ class _Checker:
         """For each fault, also avoid the first relay from a to b, and judge the new path."""
         dead: list[int] = []
         u, v = frozen([a], np.int32), frozen([b], np.int32)
-        true = self.spanner.metric.distances(u, v)
+        true = self.spanner.metric.distances(u, v) + self.spanner.metric._noise
         self._focus(u, v)
         with warnings.catch_warnings(action="ignore", category=NavspanWarning):
             for _ in range(self.spanner.faults):

@@ -19,12 +19,14 @@ from navspan.covers.stars import star_forest
 from navspan.errors import InputError, LimitError
 from navspan.geometry.space import Space
 from navspan.hubs.stars import without_lone_hubs
-from navspan.metrics import Matrix
+from navspan.metrics import Items, Matrix, Metric
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arena import flattened
 from navspan.support.arrays import Floats, Indices, Rows, frozen, owners, pair_keys, places
-from navspan.support.limits import check_points, one_of
+from navspan.support.limits import TABLE_POINTS, check_points, one_of
 from navspan.trees.forest import Forest
+
+PointSet = CoordinateMetric | Matrix | Items
 
 GREEDY_POINTS = 30_000
 MOST_CLASSES = 8  # with more, each class is too thin to gain from more hops
@@ -58,9 +60,9 @@ class _Pricing(NamedTuple):
 _LEVEL = _Pricing(0, both_ways=True, keeps_all=False)
 
 
-def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Iterator[Cover]:
+def greedy_covers(metric: PointSet, options: BuildOptions) -> Iterator[Cover]:
     """Yield the greedy covers that meet the options and may have the fewest edges."""
-    limit = options.max_points or GREEDY_POINTS
+    limit = greedy_limit(metric, options)
     check_points(len(metric), limit, "the greedy cover", _toward_hub_cover(metric, options))
     if options.faults >= NEED:
         raise InputError(f"the greedy cover tolerates at most {NEED - 1} faults")
@@ -87,19 +89,22 @@ def greedy_covers(metric: CoordinateMetric | Matrix, options: BuildOptions) -> I
         raise _unservable(metric, options, *failure.args) from None
 
 
-def _toward_hub_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> str:
+def greedy_limit(metric: Metric, options: BuildOptions) -> int:
+    """Return the most points that the greedy cover takes. Items need a table for it."""
+    return options.max_points or (TABLE_POINTS if isinstance(metric, Items) else GREEDY_POINTS)
+
+
+def _toward_hub_cover(metric: PointSet, options: BuildOptions) -> str:
     """Return the advice to use the hub cover, with the options that it does not take."""
     given = {
         "--max-degree": options.max_degree is not None,
         "--relays": options.relays is not None,
-        "--triangle keep": metric.measured,
+        "--triangle keep": isinstance(metric, Matrix) and metric.measured,
     }
     return "use the hub cover" + (f", without {one_of(given)}" if any(given.values()) else "")
 
 
-def _unservable(
-    metric: CoordinateMetric | Matrix, options: BuildOptions, a: int, b: int
-) -> InputError:
+def _unservable(metric: PointSet, options: BuildOptions, a: int, b: int) -> InputError:
     """Return the error for a pair that has no measured link and too few good relays."""
     if options.faults and options.hops > 2:
         return InputError(
@@ -122,7 +127,7 @@ def _unservable(
     )
 
 
-def _bars_relays(metric: CoordinateMetric | Matrix, options: BuildOptions) -> bool:
+def _bars_relays(metric: PointSet, options: BuildOptions) -> bool:
     return options.relays is not None and len(np.unique(options.relays)) < len(metric)
 
 
@@ -134,7 +139,7 @@ class _LowCover(NamedTuple):
 class _Designer:
     """Runs the three designs on one metric: stars, low degree, and few edges."""
 
-    def __init__(self, metric: CoordinateMetric | Matrix, options: BuildOptions) -> None:
+    def __init__(self, metric: PointSet, options: BuildOptions) -> None:
         self.options, self.count, self.space = options, len(metric), metric._space
         slow = self.space.sphere or self.space.vectors.shape[1] > 3
         self.is_flat = isinstance(metric, CoordinateMetric) and self.space.vectors.shape[1] <= 3

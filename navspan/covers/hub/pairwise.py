@@ -1,10 +1,13 @@
 """Hub lists that are certified pair by pair: quadratic time, but no memory beyond the result."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from navspan.covers.base import BuildOptions
 from navspan.covers.nets import farthest_first
-from navspan.geometry.space import Space, distance
+from navspan.geometry.space import Space, distance_table
 from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arena import (
     Arena,
@@ -15,44 +18,60 @@ from navspan.support.arena import (
     new_arena,
     with_room,
 )
-from navspan.support.arrays import Rows, Weights
+from navspan.support.arrays import DistanceTable, Rows, Weights, frozen
 from navspan.support.jit import helper, kernel
 from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 
 _ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on it
+_BLOCK = 64  # the most hubs whose distances are held at once
+
+#: measure(some, others) gives the distances between rows, as a table with a row for each of `some`.
+Measure = Callable[[Rows, Rows], DistanceTable]
 
 
 def pairwise_hubs(space: Space, options: BuildOptions) -> HubLists:
-    """Make each point in turn a hub of every later one that it shares too few good hubs with."""
-    order = farthest_first(space)
-    lists = new_arena(space.size)
-    via = np.full(space.size, np.inf)
+    """Return the hub lists of points that are taken in farthest-first order."""
+    return hubs_in_order(farthest_first(space), partial(distance_table, space), options)
+
+
+def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions) -> HubLists:
+    """Make each point in turn a hub of every later one that it shares too few good hubs with.
+
+    Each pair is held to its own distance, so this does not rest on the triangle inequality.
+    """
+    order = frozen(order)
+    lists = new_arena(len(order))
+    via = np.full(len(order), np.inf)
     stretch, copies = options.stretch * _ROUNDING, options.faults + 1
 
     def step(first: int, stop: int) -> int:
         nonlocal lists
         lists = with_room(lists)
-        done = _assign_hubs(space, order, first, stop, stretch, copies, lists, via)
+        block = measure(order[first:stop], order[first:])
+        done = _assign_hubs(block, order, first, stretch, copies, lists, via)
         check_edges(lists.head["size"].sum() - done, options.work_edges, "raise --stretch")
         return done
 
-    in_steps("hub cover", space.size, "points", step)
+    in_steps("hub cover", len(order), "points", step, most=_BLOCK)
     return hub_lists(*flattened(lists), order)
 
 
 @kernel
 def _assign_hubs(
-    space: Space,
+    block: DistanceTable,
     order: Rows,
     first: int,
-    stop: int,
     stretch: float,
     copies: int,
     lists: Arena,
     via: Weights,
 ) -> int:
-    """Assign the hubs from `first` on, and return the first for which there may be no room."""
+    """Assign a block of hubs, and return the first for which there may be no room.
+
+    The rows and the columns of the `block` both follow the order, from its place `first` on.
+    """
+    stop = first + len(block)
     for hub in range(first, stop):
         if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * len(order)):
             return hub
@@ -61,8 +80,8 @@ def _assign_hubs(
         for i in range(begin, end):
             via[lists.key[i]] = lists.value[i]
         arena_append(lists, own, hub, 0.0)
-        for later in order[hub + 1 :]:
-            length = distance(space, own, later)
+        for place in range(hub + 1, len(order)):
+            later, length = order[place], block[hub - first, place - first]
             if length < np.inf and not _covered(lists, later, via, stretch * length, copies):
                 arena_append(lists, later, hub, length)
         for i in range(begin, end):

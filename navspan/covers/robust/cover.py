@@ -15,7 +15,7 @@ import numpy as np
 from navspan.covers.base import BuildOptions, Cover
 from navspan.covers.robust.clusters import Clusters, net_clusters
 from navspan.covers.robust.dumbbells import dumbbells
-from navspan.metrics import Matrix
+from navspan.metrics import Items, Matrix
 from navspan.metrics.points import CoordinateMetric
 from navspan.support.arrays import Counters, Indices, Rows, Weights, counters, frozen
 from navspan.support.jit import helper, kernel
@@ -41,13 +41,14 @@ class _ClusterPairs(NamedTuple):
     width: Weights  # no two of its points are farther apart
 
 
-def robust_cover(metric: CoordinateMetric | Matrix, options: BuildOptions) -> Cover:
+def robust_cover(metric: CoordinateMetric | Matrix | Items, options: BuildOptions) -> Cover:
     """Build the robust cover. With faults, each inner vertex gets f + 1 deputies.
 
     A *deputy* is a leaf under the vertex that may stand for it.
     """
-    count, tree = len(metric), net_clusters(metric._space)
-    ends, spare = dumbbells(metric._space, tree, options.stretch, options.work_edges)
+    count, space = len(metric), metric._space
+    tree = net_clusters(space)
+    ends, spare = dumbbells(space, tree, options.stretch, options.work_edges)
     width = metric.distances(*tree.cluster["centre"][ends].T) + tree.cluster["radius"][ends].sum(1)
     width = np.maximum(width, 2 * tree.cluster["radius"][ends].max(1))
     order = np.argsort(width, kind="stable")

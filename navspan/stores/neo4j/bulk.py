@@ -24,7 +24,7 @@ from navspan.stores.neo4j.records import RecordTable
 from navspan.stores.neo4j.schema import ensure_schema, schema_names
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.subgraphs import write_subgraph
-from navspan.support.arrays import Array
+from navspan.support.arrays import TEXT, Array
 from navspan.support.output import new_folder
 from navspan.support.progress import progress
 from navspan.support.ragged import Ragged
@@ -71,8 +71,8 @@ def export(name: str, spanner: Spanner, out: Path) -> Packed:
     tables = [table for table in sealed_tables(kept, packed) if len(table)]
     # A node's number is also its id in the new database, which spares the importer a lookup.
     tables.sort(key=lambda table: table.columns["number"][0] if table.is_nodes else np.inf)
-    aliases = packed.arrays.get("metric.aliases", ())
-    texts = [*map(str, spanner.ids), *aliases, *map(str, packed.facts.values())]
+    of_points = (text for array in packed.arrays.values() if array.dtype == TEXT for text in array)
+    texts = [*map(str, spanner.ids), *of_points, *map(str, packed.facts.values())]
     arguments = ["neo4j", "--id-type=actual", "--bad-tolerance=0"]
     if any("\n" in text or "\r" in text for text in texts):
         arguments.append("--multiline-fields=true")

@@ -38,6 +38,7 @@ from navspan.support.ragged import Ragged
 from navspan.trees.forest import finished_forest
 
 _PAGE = 100_000  # values of one column in one answer
+_VECTOR = 100  # numbers in an item, as a guess
 _LOST_PARENT = -2  # no forest has it, so the digest fails
 #: What reading may raise on values that navspan did not write.
 GARBLED = (ValueError, TypeError, IndexError, KeyError, OverflowError)
@@ -135,7 +136,8 @@ def _read_lists(connection: Client, facts: Metadata) -> Packed | None:
 def _read_points(pages: _Pages, facts: Metadata) -> tuple[Sequence[Id], dict[str, Array]]:
     """Return the ids, and the arrays that are stored on the points."""
     count = facts["points"]
-    width = count if facts["metric"] == "matrix" else 2  # about how many numbers a point has
+    # About how many numbers a point has.
+    width = {"matrix": count, "items": _VECTOR}.get(facts["metric"], 2)
     points = pages("points", 0, count, count * width)
     ids: Sequence[Id] = points["id"] if facts["ids"] == "text" else list(map(int, points["id"]))
     if facts["ids"] == "rows" and ids == list(range(count)):

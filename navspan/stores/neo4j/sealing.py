@@ -37,7 +37,7 @@ def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> l
 def _list_tables(spanner: Spanner, packed: Packed, lists: Metadata) -> list[RecordTable]:
     """Return the records of the layout "lists": the points, and any index beyond stars as bytes."""
     chunks = [] if lists.get("stars") else as_chunks(packed.arrays)
-    packed.facts.update(layout="lists", format=format_of({"layout"}))
+    packed.facts.update(layout="lists", format=max(packed.facts["format"], format_of({"layout"})))
     packed.facts["digest"] = layout_digest(packed, lists.get("lists"), chunks)
     numbers = len(spanner) + np.arange(len(chunks))
     return [
