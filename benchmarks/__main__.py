@@ -16,6 +16,7 @@ from benchmarks import (
     router,
     scale,
     sizes,
+    words,
 )
 
 GROUPS = {
@@ -40,6 +41,7 @@ GROUPS = {
     "growth": paper.growth,
     "greedy": overlay.greedy,
     "updates": overlay.updates,
+    "words": words.words,
     "cliffs": cliffs.cliffs,
     "neo4j": database.neo4j_store,
     "bulk": database.bulk,

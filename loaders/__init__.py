@@ -38,7 +38,9 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
             lon: the column of longitudes.
             axis_order: the order in a column of both degrees.
             signed: take degrees as they are, whatever names a hemisphere.
-            columns: the columns of coordinates, separated by commas.
+            columns: the columns of coordinates, with commas; or that of the texts.
+            distance: read vectors or texts as items under this distance, such as cosine or
+                levenshtein.
             source: the column of the edges' first ends.
             target: the column of the edges' second ends.
             weight: the column of edge lengths, or 'none' to use no column.
@@ -65,7 +67,8 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
             max_bytes: raise the limit on a file's unpacked size.
 
     Returns:
-        A `Points`, `GeoPoints`, `Graph`, `Tree` or `Matrix`, by what the file holds.
+        A `Points`, `GeoPoints`, `Graph`, `Tree` or `Matrix`, by what the file holds. With a
+        `distance`, it is `Items`.
 
     Raises:
         InputError: with the line and the cause, or the option that settles a doubt.

@@ -10,7 +10,8 @@ from typing import Any, Self
 
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.loaders.options import Options, as_flags, flag
-from navspan.metrics import Graph, Metric, Tree
+from navspan.metrics import Graph, Items, Metric, Points, Tree
+from navspan.metrics.named import ON_TEXTS, known_name
 from navspan.metrics.repairs import Doubt, counted
 
 MAX_POINTS = 10_000_000
@@ -57,6 +58,12 @@ class LoadContext:
     def peek(self, name: str) -> Any:
         """Return an option's value without marking it as used."""
         return getattr(self._options, name)
+
+    @property
+    def wants_texts(self) -> bool:
+        """Whether --distance names one on texts."""
+        distance = self.peek("distance")
+        return distance is not None and known_name(distance) in ON_TEXTS
 
     def guess(self, **options: Any) -> None:
         """Record what a reader chose, as options that the user did not give."""
@@ -127,7 +134,7 @@ class LoadContext:
 
         The warning points at the caller's caller.
         """
-        metric = self._of_kind(metric)
+        metric = self._with_distance(self._of_kind(metric))
         self.check_points(len(metric))
         for name in self._options.given():
             if name not in self._asked and name != "strict":
@@ -174,15 +181,32 @@ class LoadContext:
         are_measurements = self.peek("triangle") or self.peek("repeats")
         if kind == "edges" and metric.kind == "matrix" and are_measurements:
             return metric
+        if kind == "points" and isinstance(metric, Items):
+            return metric
         if kind and metric.kind != {"edges": "graph"}.get(kind, kind):
             raise self.error(f"--kind {kind} does not suit {_summary(metric)}")
         return metric
+
+    def _with_distance(self, metric: Metric) -> Metric:
+        """Return points as items if --distance is given, and refuse it for any other kind."""
+        distance = self.option("distance")
+        if distance is None or isinstance(metric, Items):
+            return metric
+        if not isinstance(metric, Points):
+            raise self.error(f"--distance needs vectors or texts, and not {_summary(metric)}")
+        with self.naming_errors():
+            ids = None if isinstance(metric.ids, range) else metric.ids
+            items = Items(metric.coordinates, distance, ids)
+        items.aliases = metric.aliases
+        return items
 
 
 def _summary(metric: Metric) -> str:
     if isinstance(metric, Graph | Tree):
         edges = counted(len(metric.edges()[0]), "edge")
         return f"a {metric.kind} of {counted(len(metric), 'point')} and {edges}"
+    if isinstance(metric, Items):
+        return f"{counted(len(metric), 'item')} under the distance {metric.distance}"
     if metric.kind == "matrix":
         return f"a matrix of {counted(len(metric), 'point')}"
     return counted(len(metric), "place" if metric.geographic else "point")

@@ -1,5 +1,6 @@
 """Data frames of pandas, GeoPandas and Polars. They are known by their methods, not imported."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from navspan.loaders.context import LoadContext
 from navspan.loaders.evidence import MENTIONED
 from navspan.loaders.formats import geojson
-from navspan.loaders.tables import edges, kinds, matrix, names, records
+from navspan.loaders.tables import edges, kinds, matrix, names, points, records
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet
+from navspan.loaders.tables.ids import find_ids
 from navspan.loaders.tables.shapes import Shapes, name_the_junctions
 from navspan.metrics import GeoPoints, Metric
 from navspan.metrics.entries import labelled
+from navspan.support.arrays import as_floats
 
 
 def is_frame(value: Any) -> bool:
@@ -50,6 +53,8 @@ def read(frame: Any, context: LoadContext) -> Metric:
     context.facts.append(context.origin)
     context.unit = "row"
     frame = as_frame(frame)
+    if context.peek("distance"):
+        return _items(frame, context)
     if context.peek("kind") in (None, "matrix") and _is_labelled_square(frame):
         with context.naming_errors():
             values, ids = labelled(frame, None)
@@ -59,6 +64,27 @@ def read(frame: Any, context: LoadContext) -> Metric:
     if not context.is_side and (graph := _graph_by_ends(frame, context)) is not None:
         return graph
     return _from_geometry(_with_index(frame), context)
+
+
+def _items(frame: Any, context: LoadContext) -> Metric:
+    """Read the texts or vectors of a frame. One column may hold a whole vector in each cell."""
+    holders = [name for name in frame.columns if any(map(np.ndim, islice(frame[name], 1)))]
+    if given := context.peek("columns"):
+        holders = [name for name in holders if str(name) == given]
+    if not holders or context.wants_texts:
+        return kinds.from_sheet(sheet_of(frame, context))
+    if len(holders) > 1:
+        raise context.error(f"say with --columns which vectors to use, of {holders}")
+    context.option("columns")
+    context.facts.append(f"vectors from {holders[0]!r}")
+    with context.naming_errors():
+        vectors = as_floats(list(frame[holders[0]]), "the vectors")
+    sheet = sheet_of(frame, context)
+    if sheet.headed:
+        sheet.take_header()
+    table = sheet.table()
+    naming = find_ids(table, table.called(str(holders[0])))
+    return points.located(table, vectors, naming, geographic=False)
 
 
 def sheet_of(frame: Any, context: LoadContext) -> Sheet:

@@ -59,7 +59,10 @@ class Options:
     lon: str | None = _option("The column of longitudes.")
     axis_order: str | None = _option("The order in a column of both degrees.", "lat-lon", "lon-lat")
     signed: bool = _option("Take degrees as they are, whatever names a hemisphere.", type=bool)
-    columns: str | None = _option("The columns of coordinates, separated by commas.")
+    columns: str | None = _option("The columns of coordinates, with commas; or that of the texts.")
+    distance: str | None = _option(
+        "Read vectors or texts as items under this distance, such as cosine or levenshtein."
+    )
     source: str | None = _option("The column of the edges' first ends.")
     target: str | None = _option("The column of the edges' second ends.")
     weight: str | None = _option("The column of edge lengths, or 'none' to use no column.")
@@ -153,6 +156,7 @@ class LoadKeywords(TypedDict, total=False):
     axis_order: Literal["lat-lon", "lon-lat"] | None
     signed: bool
     columns: str | list[str] | tuple[str, ...] | None
+    distance: str | None
     source: str | None
     target: str | None
     weight: str | None

@@ -78,6 +78,8 @@ def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, A
     name = context.option("format") or next((k for k, x in signs if content.startswith(x)), None)
     if name is None or isinstance(FORMATS[name].sign, str):
         content = files.decode(content, context)
+    if name is None and context.wants_texts:  # which may begin as any format does
+        name = "table"
     if name is None:
         foreign.refuse_text(content, context)
         name = _recognised(content, files.suffix(context))

@@ -121,14 +121,19 @@ class Sheet:
         return body.replace("\n", self.delimiter).split(self.delimiter)
 
 
-def split(text: str, context: LoadContext, *, strip: bool = True) -> Sheet:
-    """Split delimited text into rows of cells, leaving out the empty rows."""
+def split(text: str, context: LoadContext, *, strip: bool = True, spaces: bool = True) -> Sheet:
+    """Split delimited text into rows of cells, leaving out the empty rows.
+
+    Without `spaces`, a space is the delimiter only if the user says so.
+    """
     if files.suffix(context) == ".tntp":  # whose node files pad their cells with tabs and spaces
         text = text.replace("\t", " ")
     stated = _STATED.match(text)
     if stated:
         text = text[stated.end() - 1 :]
     delimiter = _given_delimiter(context) or (stated[1] if stated else _likely_delimiter(text))
+    if delimiter == " " and not spaces and not context.peek("delimiter"):
+        delimiter = "\t" if files.suffix(context) == ".tsv" else ","
     context.facts.append(f"table with {_DELIMITERS.get(delimiter, repr(delimiter))}")
     context.guess(delimiter={"\t": "tab", " ": "space"}.get(delimiter, delimiter))
     sheet = Sheet.of(context, _rows(text, delimiter, context, strip), delimiter)

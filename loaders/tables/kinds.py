@@ -15,7 +15,7 @@ from navspan.loaders.evidence import (
     Reading,
     decide,
 )
-from navspan.loaders.tables import edges, established, matrix, names, points, probes
+from navspan.loaders.tables import edges, established, matrix, names, points, probes, texts
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet, has_header_names, settle_header, split
 from navspan.loaders.tables.numerals import is_numeral
@@ -26,11 +26,13 @@ _KIND_OF_SUFFIX = {".edges": "edges", ".edgelist": "edges", ".xy": "points", ".x
 _KIND_OF_OPTION = {
     **dict.fromkeys(("source", "target", "weight", "nodes"), "edges"),
     **dict.fromkeys(("lat", "lon"), "places"),
-    "columns": "points",
+    **dict.fromkeys(("columns", "distance"), "points"),
 }
 
 
 def read(text: str, context: LoadContext) -> Metric:
+    if context.wants_texts:
+        return texts.read(text, context)
     return from_sheet(split(text, context))
 
 
@@ -40,6 +42,8 @@ def from_sheet(sheet: Sheet) -> Metric:
     A matrix is decided on first, since it alone has labels where others have a header.
     """
     context = sheet.context
+    if context.wants_texts:
+        return texts.from_sheet(sheet)
     kind = stated_kind(context)
     listed = any(map(context.peek, ("source", "target", "weight")))
     if kind in (None, "matrix") and not listed:

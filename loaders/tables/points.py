@@ -74,7 +74,7 @@ def read_points(table: TextTable, *, planar: bool = False) -> Metric:
         coordinates = table.numbers(columns)
         context.guess(columns=",".join(map(table.spelling, columns)))
     context.facts.append(f"coordinates from {table.titles(columns)}")
-    said = planar or context.peek("kind") or context.peek("columns")
+    said = planar or any(map(context.peek, ("kind", "columns", "distance")))
     if not said and len(columns) == 2 and look_like_degrees(coordinates[table.good]):
         context.doubt(
             f"took {table.titles(columns)} for x and y in a plane (--kind points); "

@@ -63,7 +63,9 @@ def _check_apart(changes: str, inputs: list[str | None]) -> None:
 @click.command()
 @click.argument("file", required=False)
 @click.option("--name", metavar="N", help="The spanner's name. Default: the file's.")
-@click.option("--stretch", type=float, help="Default: 1 for graphs and trees, else 1.25.")
+@click.option(
+    "--stretch", type=float, help="Default: 1 for graphs and trees, 3 for items, else 1.25."
+)
 @click.option("--hops", type=int, help="The most edges on a path. Default: 2.")
 @click.option("--faults", type=int, help="How many points may be dead. Default: 0.")
 @click.option("--cover", help="hub (as a rule the default), greedy, robust, separator or ramsey.")
@@ -85,7 +87,9 @@ def _check_apart(changes: str, inputs: list[str | None]) -> None:
     callback=_once,
     help="In place of a file: your Neo4j nodes with this label.",
 )
-@click.option("--property", "properties", multiple=True, help="Their coordinates; repeatable.")
+@click.option(
+    "--property", "properties", multiple=True, help="Their coordinates or text; repeatable."
+)
 @click.option("--type", multiple=True, help="In place of a file: your relationships; repeatable.")
 @click.option(
     "--query",
@@ -115,6 +119,7 @@ def load(
 
     \b
         navspan load roads.gr --hops 4
+        navspan load words.txt --distance levenshtein
         navspan load --label City --id name --property location --name cities
     """
     terms = {key: given.pop(key) for key in _BUILD}
@@ -220,8 +225,8 @@ def _read(
 ) -> "navspan.Metric":
     """Read the metric from its source, as that of the `old` spanner was read, and say how."""
     _check_meaning(source, origin, options)
-    if old is not None and old.metric.measured:
-        options = {"triangle": "keep", **options}
+    if old is not None:
+        options = _kept_options(old.metric, options) | options
     if source == "file":
         metric = load_again(origin["file"], options, "" if old is None else old.metric._reading)
     elif source == "again" and old is not None:
@@ -231,6 +236,18 @@ def _read(
     if metric.source:
         click.echo(f"Read {metric.source}", err=True)
     return metric
+
+
+def _kept_options(old: "navspan.Metric", given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options without which an update would measure its distances otherwise."""
+    if not isinstance(old, navspan.Items):
+        return {"triangle": "keep"} if old.measured else {}
+    if old.distance == "function" and "distance" not in given:
+        raise InputError(
+            "this spanner's distance is a function, which is never stored: update it in Python, "
+            "by navspan.build(items, like=spanner), or name a --distance"
+        )
+    return {"distance": old.distance}
 
 
 def _read_again(
@@ -261,7 +278,7 @@ def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any])
         "again": {"database"},
         "query": {"database", *options},
         "type": of_nodes | {"label", "weight", "one_way", "direction", "rows", "also"} | of_weights,
-        "label": of_nodes | {"kind", "skip_bad_rows"},
+        "label": of_nodes | {"kind", "skip_bad_rows", "distance"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:
         spelt = {"properties": "--property", "database": "--from"}.get(key, flag(key))

@@ -53,11 +53,12 @@ class DatabaseMethods:
         Args:
             label: the label of the nodes.
             properties: those that hold the coordinates: a POINT, a list, or several numbers.
+                For an edit distance, the one that holds the text.
             id: the property that names a node. The default is its elementId.
-            options: those of `load` for a table with these columns.
+            options: those of `load` for a table with these columns, such as `distance`.
 
         Returns:
-            A Metric of points or places.
+            A Metric of points or places, or with a `distance` of items.
 
         Raises:
             InputError: if no node has the label, or one lacks its id or coordinates.

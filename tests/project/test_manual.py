@@ -107,6 +107,12 @@ def test_the_guide_to_the_paper(cli):
     assert shell_examples_hold(page("paper"))
 
 
+@pytest.mark.slow
+def test_the_words(cli):
+    assert shell_examples_hold(page("words"))
+    assert python_examples_hold(page("words"))
+
+
 def test_the_road_network(cli, data):
     Path("homes.csv").write_text(blocks(page("roads"), "csv"))
     Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))

@@ -13,14 +13,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 
 DATA = os.environ.get("NAVSPAN_DATA")
 FILES = sorted(str(path.relative_to(DATA)) for path in Path(DATA).glob("*/*")) if DATA else []
-#: Words have no distance of their own, and the exact labels of this graph are over the limit.
-UNBUILT = "items/words.txt.gz", "graphs/deezer_HU.csv.gz"
+WORDS = "items/words.txt.gz"
+#: Words have a test of their own, and the exact labels of this graph are over the limit.
+UNBUILT = WORDS, "graphs/deezer_HU.csv.gz"
 
 
 @pytest.mark.parametrize("name", [name for name in FILES if name not in UNBUILT])
 def test_every_file_builds_and_passes_check(data, name):
     metric = navspan.load(data(name), **{"skip_bad_rows": True} if "Bahnhof" in name else {})
     assert navspan.check(navspan.build(metric), 300_000).breaches == []
+
+
+def test_the_first_words_keep_the_promise(data):
+    words = navspan.load(data(WORDS), distance="levenshtein").ids[:3000]
+    spanner = navspan.build(navspan.Items(words, "levenshtein", words))
+    assert navspan.check(spanner, 300_000).breaches == []
+    assert spanner.edge_count <= 7 * len(words)
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ def read_points(
     columns, cells = _flattened(["id", *names], [[key, *values] for _, key, values in rows])
     # In options, columns count from 1: the id is the first, and the coordinates are the others.
     on_globe = options.keys() & {"lat", "lon"} or has_degrees(columns)
+    on_globe = on_globe and not options.get("distance")
     if options.get("kind", "places" if on_globe else "points") == "points":
         options = {**options, "columns": ",".join(map(str, range(2, len(columns) + 1)))}
     return from_records(columns, cells, Options.named({**options, "id": "1"}), origin)
