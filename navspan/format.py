@@ -61,6 +61,7 @@ FACTS = (
     Stored("absent_relays", "_terms.absent_relays", str, ""),  # nor does 0.2
     Stored("degree_cap", "_terms.degree_cap", int, 0, since=2),
     Stored("fresh_density", "_terms.fresh_density", float, 0.0, since=2),
+    Stored("other_trees", "_terms.other_trees", bool, False, since=4),
 )
 
 #: A metric has only some of the first group. Stars leave out `depth`, which is their `weight`.

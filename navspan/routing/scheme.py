@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from navspan.covers.given import GIVEN
 from navspan.errors import InputError, NoPath, expect
 from navspan.graphs.lookup import edge_weights
 from navspan.metrics.ids import Id
@@ -67,7 +66,7 @@ class RoutingScheme:
         self.spanner = spanner
         self._ports = Ports(spanner, ports)
         self._chains: Chains | None = None
-        is_own_cover = spanner.metric.kind == "tree" and spanner.cover != GIVEN
+        is_own_cover = spanner.metric.kind == "tree" and not spanner._terms.other_trees
         one_tree_for_each_node = is_own_cover or spanner.cover == "ramsey"
         if one_tree_for_each_node and spanner.hops == 2:
             scheme = TREES

@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from navspan.covers import candidate_covers, default_cover, fewer_edges
 from navspan.covers.base import BuildOptions, Cover
+from navspan.covers.given import GIVEN
 from navspan.hubs.lists import HubLists
 from navspan.index import index_of
 from navspan.metrics import Metric
@@ -48,5 +49,6 @@ def _spanner_of(
         max_degree=int(degree.max()),
         degree_cap=options.max_degree or 0,
         absent_relays=None if options.relays is None else [],
+        other_trees=name == GIVEN and metric.kind == "tree" and options.hops == 2,
     )
     return Spanner(metric, index, terms)

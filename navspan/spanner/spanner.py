@@ -58,6 +58,9 @@ class SpannerInfo(NamedTuple):
     fresh_density: float = 0.0  # after an update: the edges per point of the last fresh build
     #: The ids of the named relays that are no points now. None if no relays were named.
     absent_relays: list[str] | None = None
+    #: Whether a tree metric has the user's trees as its cover, at 2 hops. Releases before 0.4 would
+    #: route in the first of them alone.
+    other_trees: bool = False
 
 
 class Spanner:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from definition import SLACK, Promise, keeps_promise, required_rows, same_answers, true_distances
 from own_trees import random_cover, random_tree
+from scipy.spatial.distance import cdist
 
 import navspan
 from navspan import Graph, InputError, LimitError, NavspanWarning, Points, Tree, UnknownName, build
@@ -23,6 +24,21 @@ def test_the_stretch_is_that_of_the_worst_pair(shape, hops):
     metric = inputs.metric(shape, 90)
     spanner = build(metric, hops=hops, cover=random_cover(metric, seed=hops))
     assert Promise(spanner).holds() == pytest.approx(spanner.stretch, rel=1e-12)
+    assert navspan.check(spanner).ok
+
+
+@pytest.mark.parametrize("hops", range(2, 7))
+@pytest.mark.parametrize("distance", ["cityblock", "cosine", cdist])
+def test_items_take_it_whether_or_not_they_keep_the_triangle_inequality(distance, hops):
+    vectors = np.random.default_rng(hops).random((50, 4))
+    items, true = navspan.Items(vectors, distance), cdist(vectors, vectors)
+    if distance is not cdist:
+        true = cdist(vectors, vectors, distance) * (1 - np.eye(len(vectors)))
+    spanner = build(items, hops=hops, cover=random_cover(Points(vectors)))
+    u, v = np.triu_indices(len(items), 1)
+    rows, _ = spanner.paths(u, v)
+    legs = np.where(rows[:, 1:] >= 0, true[rows[:, :-1], rows[:, 1:]], 0)
+    assert (legs.sum(axis=1) / true[u, v]).max() == pytest.approx(spanner.stretch)
     assert navspan.check(spanner).ok
 
 
@@ -226,6 +242,16 @@ def test_a_pickle_answers_alike(spanner):
 def test_a_folder_answers_alike(spanner, tmp_path):
     navspan.open_store(tmp_path).save("own", spanner)
     assert same_answers(navspan.open_store(tmp_path).open("own", verify=True), spanner)
+
+
+@pytest.mark.parametrize(
+    ("shape", "hops", "format"), [("uniform", 2, 1), ("steiner", 3, 1), ("steiner", 2, 4)]
+)
+def test_only_what_older_releases_would_misroute_has_a_new_format(shape, hops, format, tmp_path):
+    metric, store = inputs.metric(shape, 20), navspan.open_store(tmp_path)
+    assert store.build("own", metric, hops=hops, cover=random_cover(metric))["format"] == format
+    ours = navspan.RoutingScheme(build(metric, hops=hops, cover=random_cover(metric)))
+    assert navspan.RoutingScheme(store.open("own")).label(0) == ours.label(0)
 
 
 def test_a_picture_shows_a_contracted_tree(tmp_path):

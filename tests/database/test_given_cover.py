@@ -9,7 +9,7 @@ from own_trees import random_cover
 import navspan
 
 
-@pytest.mark.parametrize(("shape", "hops"), [("uniform", 2), ("sparse", 4), ("matrix", 5)])
+@pytest.mark.parametrize(("shape", "hops"), [("steiner", 2), ("sparse", 4), ("matrix", 5)])
 def test_it_reopens_from_its_records(database, name, layout, shape, hops):
     metric = inputs.metric(shape, 40, seed=3)
     spanner = navspan.build(metric, hops=hops, cover=random_cover(metric))
