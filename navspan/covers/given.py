@@ -101,7 +101,7 @@ def _check_unknown_ids(metric: Metric, tree: Tree, row: Rows, name: str) -> None
     unknown = row < 0
     if tree.required is not None:
         if (unknown & tree.required).any():
-            label = tree.ids[(unknown & tree.required).argmax()]
+            label = tree.ids[int((unknown & tree.required).argmax())]
             raise UnknownName(
                 f"{name} requires {label!r}, but no point has that id; "
                 f"ids look like {metric.ids[0]!r}"
@@ -118,9 +118,9 @@ def _check_unknown_ids(metric: Metric, tree: Tree, row: Rows, name: str) -> None
     )
     is_leaf = ~np.isin(np.arange(len(tree)), tree.parent)
     if (unknown & is_leaf).any():
-        leaf = tree.ids[(unknown & is_leaf).argmax()]
+        leaf = tree.ids[int((unknown & is_leaf).argmax())]
         raise UnknownName(f"the leaf {leaf!r} of {name} is no point, {doubt}")
-    inner = tree.ids[unknown.argmax()]
+    inner = tree.ids[int(unknown.argmax())]
     message = f"{inner!r} of {name} is taken for a Steiner vertex, as it is no point, {doubt}"
     warnings.warn(message, NavspanWarning, stacklevel=8)
 
