@@ -8,13 +8,15 @@ from navspan.covers.base import BuildOptions
 from navspan.covers.hub.pairwise import Measure, hubs_in_order
 from navspan.hubs.lists import HubLists
 from navspan.metrics import Items
-from navspan.support.arrays import DistanceTable, Rows
+from navspan.support.arrays import DistanceTable, Indices, Rows, Weights
 from navspan.support.limits import check_points
 from navspan.support.progress import in_steps, progress
 
 _MOST_ITEMS = 200_000
 _SAMPLE = 1000  # items, on which both orders are tried
 _WITNESSES = 256  # the items against which centrality is measured
+_NET_SHARE = 1 / 8  # of the items, which are put in farthest-first order
+_CANDIDATES = 64
 
 
 def item_hubs(items: Items, options: BuildOptions) -> HubLists:
@@ -32,11 +34,12 @@ def item_hubs(items: Items, options: BuildOptions) -> HubLists:
         return len(hubs_in_order(order_of(len(sample), in_sample), in_sample, unlimited).hub)
 
     order_of = min(_central_first, _farthest_first, key=size_by)
-    return hubs_in_order(order_of(count, items._distances_from), items._distances_from, options)
+    measure = in_sample if len(sample) == count else items._distances_from
+    return hubs_in_order(order_of(count, measure), measure, options)
 
 
 def _sample(count: int, most: int) -> Rows:
-    return np.random.default_rng(0).permutation(count)[:most].astype(np.int32)
+    return np.sort(np.random.default_rng(0).permutation(count)[:most]).astype(np.int32)
 
 
 def _central_first(count: int, measure: Measure) -> Rows:
@@ -52,13 +55,39 @@ def _central_first(count: int, measure: Measure) -> Rows:
 
 
 def _farthest_first(count: int, measure: Measure) -> Rows:
-    """Order the points as nets from the centre, which suits few dimensions and clusters."""
-    order = _central_first(count, measure)
-    gap = np.full(count, np.inf)  # of each place in the order, from the points already chosen
-    with progress("nets", count - 1, "points") as bar:
-        for i in range(1, count):
-            np.minimum(gap[i:], measure(order[i - 1 : i], order[i:])[0], out=gap[i:])
-            widest = i + gap[i:].argmax()
-            order[[i, widest]], gap[[i, widest]] = order[[widest, i]], gap[[widest, i]]
-            bar.update()
-    return order
+    """Order the points as nets from the centre, which suits few dimensions and clusters.
+
+    The last points are hubs of few others, so they only go by their distance from the net.
+    """
+    rest = _central_first(count, measure)
+    gap = np.full(count, np.inf)  # of each of the rest, from the net
+    net = []
+    chosen = np.zeros(1, np.intp)  # places in `rest`
+    with progress("nets", int(_NET_SHARE * count), "points") as bar:
+        while len(rest) > (1 - _NET_SHARE) * count:
+            net.append(rest[chosen])
+            rest, gap = np.delete(rest, chosen), np.delete(gap, chosen)
+            if not len(rest):
+                break
+            np.minimum(gap, measure(net[-1], rest).min(axis=0), out=gap)
+            chosen = _next_farthest(rest, gap, measure)
+            bar.update(len(net[-1]))
+    return np.concatenate([*net, rest[np.argsort(-gap, kind="stable")]])
+
+
+def _next_farthest(rest: Rows, gap: Weights, measure: Measure) -> Indices:
+    """Return the places of the next few points of the net, so that one block measures them all.
+
+    They are found among the farthest candidates, for as long as no other point can be farther.
+    """
+    candidates = np.argsort(-gap, kind="stable")[:_CANDIDATES]
+    table = measure(rest[candidates], rest[candidates])
+    own_gap = gap[candidates]
+    least = own_gap[-1]
+    chosen = []
+    while own_gap.max() >= least:
+        best = own_gap.argmax()
+        chosen.append(best)
+        np.minimum(own_gap, table[best], out=own_gap)
+        own_gap[best] = -1
+    return candidates[chosen]
