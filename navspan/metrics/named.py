@@ -81,4 +81,9 @@ def vector_function(name: str, vectors: Coordinates) -> TableFunction:
                 "or leave out the columns that are constant or follow from others"
             )
         return partial(cdist, metric=name, VI=np.linalg.inv(np.atleast_2d(np.cov(vectors.T))))
+    if name == "jensenshannon":
+        if (vectors < 0).any() or not vectors.any(axis=1).all():
+            raise InputError("jensenshannon needs vectors that are not negative, and not all zero")
+        # For proportional vectors, SciPy may take the root of a zero that was rounded down.
+        return lambda some, others: np.nan_to_num(cdist(some, others, name), posinf=np.inf)
     return partial(cdist, metric=name)

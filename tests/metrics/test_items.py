@@ -154,6 +154,12 @@ def test_equal_vectors_are_at_distance_zero():
     assert check(build(items)).breaches == []
 
 
+@pytest.mark.parametrize("name", ["cosine", "jensenshannon"])
+def test_proportional_vectors_differ_only_by_rounding(name):
+    items = Items(np.vstack([scale * np.abs(VECTORS) for scale in (1, 3, 7)]), name)
+    assert check(build(items)).breaches == []
+
+
 def test_a_function_whose_rounding_depends_on_the_block_passes_check():
     unit = np.random.default_rng(0).normal(size=(150, 50)).astype(np.float32)
     unit /= np.linalg.norm(unit, axis=1, keepdims=True)
@@ -213,6 +219,7 @@ def test_one_bad_value_is_named(value, message):
         (["\ud800"], "levenshtein", "surrogate"),
         ([[0, 0], [1, 2]], "cosine", "not a number"),
         ([[0, np.nan], [1, 2]], "cityblock", "must be finite"),
+        ([[0, 0], [2, 1]], "jensenshannon", "not all zero"),
         ([[0, 1], [2, 1]], "seuclidean", "column 2 is constant"),
         ([[0, 0], [1, 2], [2, 4]], "mahalanobis", "singular"),
     ],
