@@ -121,13 +121,11 @@ def idle_hops(metric: Metric, name: str, options: BuildOptions, used: int) -> st
 def fewer_edges(metric: Metric, name: str, options: BuildOptions) -> str:
     """Return advice on which options make the spanner smaller, which is empty if none does."""
     own_trees = name == GIVEN or (name == "hub" and metric.kind == "tree")
-    most_star_hops = 3 if metric.directed else 2
-    exact_stars = name == "hub" and metric.kind == "graph" and options.hops <= most_star_hops
     hub_trees = name == "hub" and not own_trees
     most_hops = _USEFUL_HOPS if hub_trees or name == "greedy" else math.inf
     return one_of(
         {
-            "raise --stretch": not (own_trees or exact_stars or options.trees),
+            "raise --stretch": not (own_trees or options.trees),
             "raise --hops": options.hops < most_hops and not (hub_trees and options.faults),
             "lower --faults": options.faults > 0,
             "lower --trees": (options.trees or 0) > 1,

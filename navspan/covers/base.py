@@ -75,6 +75,8 @@ class Cover(NamedTuple):
     #: the second half lead from it. Tree t and tree t + half have the same root.
     directed: bool = False
     shape: int = Shape.PLAIN
+    #: Of a graph: its hub labels use the stretch, so a pair may have no hub on a shortest path.
+    relaxed: bool = False
 
     @property
     def has_sides(self) -> bool:

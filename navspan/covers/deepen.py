@@ -37,18 +37,18 @@ class _Deepening(NamedTuple):
     centre: Rows
     passable: Mask
     trees: _DeepTrees
-    slack: float
+    slack: Weights  # per tree
     inner: Counts  # per tree, for bridges: how many more members are to stay under its root
     place: Indices  # per tree: the membership of the point in hand, while that may still move
 
 
 def deepened(
-    lists: HubLists, levels: int, slack: float, passable: Mask, bridged: bool = False
+    lists: HubLists, levels: int, slack: float | Weights, passable: Mask, bridged: bool = False
 ) -> Forest:
     """Make trees of at most so many levels, where no way to a root grew by more than `slack`.
 
-    The lists must have their distances, and no lone hub. If the trees are to be `bridged`, only
-    the busiest few members of each may take children.
+    That is one factor, or one for each tree. The lists must have their distances, and no lone hub.
+    If the trees are to be `bridged`, only the busiest few members of each may take children.
     """
     count, point = len(passable), owners(lists.start)
     sizes = star_sizes(lists)
@@ -73,7 +73,7 @@ def deepened(
         lists.centre,
         frozen(passable),
         trees,
-        slack * _ROUNDING,
+        frozen(np.full(len(sizes), slack) * _ROUNDING),
         inner,
         place=np.full(len(sizes), -1, np.int64),
     )
@@ -138,6 +138,7 @@ def _link_to_root(state: _Deepening, side: Side, own: int, deepest: int) -> None
         is_open = trees.fertile[theirs] and 0 < trees.level[theirs] < deepest
         if other < 0 or not is_open:
             continue
-        if depth < trees.depth[other] and depth <= state.slack * state.distance[other]:
+        allowed = state.slack[state.hub[other]] * state.distance[other]
+        if depth < trees.depth[other] and depth <= allowed:
             trees.parent[other], trees.weight[other] = theirs, length
             trees.depth[other], trees.level[other] = depth, trees.level[theirs] + 1

@@ -13,8 +13,10 @@ from navspan.support.arrays import (
     counters,
     frozen,
 )
-from navspan.support.heap import Heap, heap_push, new_heap
+from navspan.support.heap import Heap, heap_pop, heap_push, new_heap
 from navspan.support.jit import helper
+
+_HEAP_COST = 5  # the time of Dijkstra's algorithm over that of a breadth-first search
 
 
 class Adjacency(NamedTuple):
@@ -70,6 +72,41 @@ def relax(search: Search, size: int, v: int, distance: float) -> int:
         search.counts.touched += 1
     search.distance[v] = distance
     return heap_push(search.heap, size, distance, v)
+
+
+@helper
+def enqueue(search: Search, size: int, v: int, distance: float, breadth_first: bool) -> int:
+    """Queue v, to which this is the shortest way so far. Return the queue's size.
+
+    Where all arcs weigh the same, a search can go `breadth_first`, without the heap: its queue is
+    then the last `size` vertices that were touched.
+    """
+    if not breadth_first:
+        return relax(search, size, v, distance)
+    search.touched[search.counts.touched] = v
+    search.counts.touched += 1
+    search.distance[v] = distance
+    return size + 1
+
+
+@helper
+def dequeue(search: Search, size: int, breadth_first: bool) -> tuple[float, int, int]:
+    """Remove the nearest vertex, and return its distance, itself and the queue's size."""
+    if not breadth_first:
+        return heap_pop(search.heap, size)
+    v = search.touched[search.counts.touched - size]
+    return search.distance[v], v, size - 1
+
+
+def has_one_weight(graph: Adjacency) -> bool:
+    """Return whether all arcs weigh the same."""
+    return bool((graph.weight == graph.weight[:1]).all())
+
+
+def searches_within(graph: Adjacency, arcs: float) -> int:
+    """Return how many whole searches take about as long as scanning so many arcs."""
+    steps = len(graph.target) + len(graph.start)
+    return int(arcs / steps / (1 if has_one_weight(graph) else _HEAP_COST))
 
 
 @helper

@@ -83,6 +83,17 @@ def walked_links(
     return tail, head
 
 
+def shared_distances(
+    forward: Adjacency, backward: Adjacency, u: Rows, v: Rows, passable: Mask
+) -> Weights:
+    """Return the length of a shortest walk from each u to its v, or infinity if there is none."""
+    network, scratch = _LiveGraph(forward, backward, frozen(passable)), _new_scratch(forward)
+    lengths = np.full(len(u), np.inf)
+    for group in _searches(network, scratch, u, v):
+        lengths[group.pairs] = scratch.shared.distance[group.ends]
+    return lengths
+
+
 def _new_scratch(graph: Adjacency) -> _WalkScratch:
     count = len(graph.start) - 1
     parent, way = np.empty((2, count), np.int32)

@@ -41,7 +41,9 @@ def route_columns(routes: Routes) -> PointColumns:
     facts = {
         "flat": True,
         "longest": routes.longest_chain(),
-        "loops": bool(routes.may_loop.any()),
+        # Under `loops`, the query text of 0.3 cuts a loop out and keeps its length. So it must
+        # keep the loops of relaxed labels, and later text looks at the fact `relaxed` too.
+        "loops": not routes.relaxed and bool(routes.may_loop.any()),
         "width": width,
     }
     return PointColumns(_list_columns(lists) | {"next": onward}, facts)

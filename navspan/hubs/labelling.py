@@ -1,337 +1,201 @@
-"""Exact hub labels of a graph, by pruned landmark labelling (Akiba, Iwata and Yoshida).
+"""The hub labels of a graph: the order of the hubs, how many stay exact, and when to refuse.
 
-The hubs go in batches. The searches of a batch run side by side, pruned by the earlier batches, and
-then each drops what an earlier hub of its own batch covers. So no result depends on the cores.
+`pruning.py` makes the labels, and says what exact hubs and relaxed labels are.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise, repeat
+import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.graphs.dijkstra import (
-    Adjacency,
-    Search,
-    adjacency,
-    new_search,
-    relax,
-    reset,
-    sparse_matrix,
-)
-from navspan.graphs.lookup import lower_bound
+from navspan.errors import LimitError
+from navspan.graphs.dijkstra import Adjacency, adjacency, has_one_weight, sparse_matrix
+from navspan.hubs.centrality import central_order, is_small_world
 from navspan.hubs.contraction import importance_order
-from navspan.hubs.lists import HubLists, hub_lists
-from navspan.support.arena import (
-    Arena,
-    arena_append,
-    arena_fits,
-    arena_need,
-    arena_span,
-    flattened,
-    new_arena,
-    with_room,
-)
-from navspan.support.arrays import (
-    Indices,
-    Mask,
-    Offsets,
-    Rows,
-    Weights,
-    distinct_edges,
-    frozen,
-    owners,
-)
-from navspan.support.heap import heap_pop
-from navspan.support.intrinsics import prefetch
-from navspan.support.jit import helper, kernel
-from navspan.support.limits import check_edges, check_forecast, edges_that_fit, forecast
-from navspan.support.progress import progress
-from navspan.support.threads import cores
+from navspan.hubs.estimates import FEWEST_LISTS, Estimate, LabelSample
+from navspan.hubs.lists import HubLists
+from navspan.hubs.pruning import Work, labelled
+from navspan.support.arrays import Mask, Rows, distinct_edges, frozen, owners, ranks_within
+from navspan.support.limits import check_forecast, edges_that_fit, forecast
 
-_SMALL = 40_000  # vertices, whose labels are built sooner than they are judged
-_ONE_CORE = 3000  # vertices, up to which threads cost more than they save
-_BATCH_SHARE = 1 / 16  # of the hubs so far
-_AHEAD = 8  # vertices
-_ADVICE = "the graph has no small separators, so use a smaller or sparser part of it"
-_TIE = 1 + 1e-13  # walks of one length can differ by rounding
+_SMALL = 40_000  # vertices, which are contracted sooner than they are judged
+_WORTHWHILE = 0.8  # of the exact labels' size, which relaxed ones must not exceed
+# More exact hubs give shorter paths, so they are preferred within a factor of the least size. The
+# first few shorten paths the most, and are worth a larger factor.
+_NEAR, _NEAR_FOR_FIRST, _FIRST_HUBS = 1.1, 1.5, 16
+_MARGIN = 0.8  # of a limit, within which an estimate is trusted to fit
+_ADVISED_STRETCHES = 1.5, 2, 3, 5, 10
+_CAUSE = "the graph has no small separators"
+_SMALLER_PART = "use a smaller or sparser part of it"
 
 
-def shortest_path_labels(
-    matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
-) -> HubLists:
-    """Return exact hub lists of the graph with this CSR matrix.
-
-    A vertex that is not `passable` is a hub only of the paths that begin at it. `order` is that
-    of an earlier graph's hubs, with all the other vertices after them.
-    """
-    if order is None and matrix.shape[0] > _SMALL:
-        check_forecast(_forecast(matrix, max_edges, directed), max_edges, _ADVICE)
-    return _all_labels(matrix, max_edges, directed, passable, order)
+class GraphLabels(NamedTuple):
+    lists: HubLists
+    stretch: float  # which is 1 unless they are relaxed
+    exact_hubs: Rows  # of relaxed labels: the rows through which a path may be longer than it must
 
 
-def _forecast(matrix: Any, max_edges: int, directed: bool) -> float:
-    """Estimate the size of the labels, from balls round a vertex of the largest component."""
-    from scipy.sparse.csgraph import breadth_first_order, connected_components
+class Labeller:
+    """Labels the graph with this CSR matrix at any stretch, in at most `max_edges` entries.
 
-    component = connected_components(matrix, directed=False)[1]
-    members = np.flatnonzero(component == np.bincount(component).argmax())
-    if len(members) <= _SMALL:
-        return 0
-    ball = breadth_first_order(matrix, members[len(members) // 2], False, False)
-
-    def sample(size: int) -> float:
-        part = matrix[ball[:size]][:, ball[:size]]
-        return len(_all_labels(part, max_edges, directed, np.ones(size, np.bool_)).hub)
-
-    return forecast(sample, len(ball), edges_that_fit(max_edges), min(len(ball) // 8, 1 << 16))
-
-
-class _Work(NamedTuple):
-    """What is to be labelled. A *task* is one search: number `sides * hub + side`.
-
-    A directed graph has two lists for each vertex, and two searches from each hub.
+    `order` is that of an earlier graph's hubs, with all the other vertices after them.
     """
 
-    graphs: tuple[Adjacency, Adjacency]  # against the arcs, and along them
-    sides: int
-    order: Rows
-    passable: Mask
+    def __init__(
+        self, matrix: Any, directed: bool, passable: Mask, max_edges: int, order: Rows | None = None
+    ) -> None:
+        self._matrix, self._directed, self._passable = matrix, directed, frozen(passable)
+        self.max_edges = max_edges
+        self._given_order = order
+        self._exact: HubLists | None = None
+
+    def labels(self, stretch: float, goal: float = math.inf) -> GraphLabels:
+        """Return labels within the stretch, which are exact unless relaxing saves a fifth.
+
+        If they would be too large, the LimitError names a stretch that gives at most `goal` edges.
+        """
+        exact_hubs = self.plan(stretch).exact_hubs if stretch > 1 else 0
+        if not exact_hubs and self._exact is not None:
+            return GraphLabels(self._exact, 1.0, self._work.order[:0])
+        try:
+            self._judge(stretch)
+            if exact_hubs:
+                work = self._shared_work._replace(exact_hubs=exact_hubs, stretch=stretch)
+                lists = labelled(work, self.max_edges, _SMALLER_PART)
+                return GraphLabels(lists, stretch, work.order[:exact_hubs])
+            self._exact = labelled(self._work, self.max_edges, _SMALLER_PART)
+        except LimitError as error:
+            advice = f"{_CAUSE}, so {self._better_stretch(stretch, goal)}{_SMALLER_PART}"
+            raise LimitError(str(error).replace(_SMALLER_PART, advice)) from None
+        return GraphLabels(self._exact, 1.0, self._work.order[:0])
+
+    def plan(self, stretch: float) -> Estimate:
+        """Choose the number of exact hubs, which is 0 for exact labels, and estimate the edges."""
+        sample, count = self._sample, len(self._passable)
+        exact = Estimate(0, sample.edges_to(count))
+        if stretch == 1:
+            return exact
+        chosen, least = exact, math.inf
+        for hubs in _hub_counts(count):
+            near = _NEAR_FOR_FIRST if hubs <= _FIRST_HUBS else _NEAR
+            most = min(_WORTHWHILE * exact.edges, near * least)
+            if sample.edges_to(hubs) >= most:  # the exact hubs alone are too many
+                break
+            estimate = sample.relaxed(hubs, stretch)
+            if estimate.edges <= most:
+                chosen = estimate
+            elif estimate.edges > near * least:  # the size is rising again
+                break
+            least = min(least, estimate.edges)
+        sample.release()
+        return chosen
+
+    def _judge(self, stretch: float) -> None:
+        """Refuse at once if a sample foretells too many edges for the limit or the memory."""
+        if self._given_order is not None or self.has_small_separators:
+            return
+        # A few lists are enough to show that exact labels are far from the limit.
+        if stretch == 1:
+            glance = LabelSample(self._work, FEWEST_LISTS).edges_to(len(self._passable))
+            if glance < edges_that_fit(self.max_edges) / 3:
+                return
+        check_forecast(self.plan(stretch).edges, self.max_edges, _SMALLER_PART)
+
+    def _better_stretch(self, stretch: float, goal: float) -> str:
+        """Return advice that names the least round stretch that fits, or nothing if none does."""
+        if self._given_order is not None:  # an update goes on to a fresh build
+            return ""
+        room = _MARGIN * min(goal, edges_that_fit(self.max_edges))
+        for larger in _ADVISED_STRETCHES:
+            if larger > stretch and self._sample.fits(larger, room):
+                return f"give --stretch {larger} with the hub cover, or "
+        return ""
+
+    @cached_property
+    def _graphs(self) -> tuple[Adjacency, Adjacency]:
+        """The arcs into each vertex, and those out of it."""
+        along = adjacency(self._matrix)
+        return adjacency(self._matrix.T.tocsr()) if self._directed else along, along
+
+    @cached_property
+    def _undirected(self) -> Adjacency:
+        graph = self._graphs[1]
+        if not self._directed:
+            return graph
+        tail = owners(graph.start)
+        kept = self._passable[tail] & self._passable[graph.target]
+        u, v, weight = distinct_edges(tail[kept], graph.target[kept], graph.weight[kept])
+        return adjacency(sparse_matrix(len(self._passable), u, v, weight))
+
+    @cached_property
+    def has_small_separators(self) -> bool:
+        """Whether a contraction suits the graph: it is no small world, and its parts have labels
+        whose trend stays within the limit.
+        """
+        if is_small_world(self._undirected):
+            return False
+        return self._forecast() <= edges_that_fit(self.max_edges)
+
+    def _forecast(self) -> float:
+        """Estimate the size of exact labels, from balls round a vertex of the largest component."""
+        from scipy.sparse.csgraph import breadth_first_order
+
+        if len(self._passable) <= _SMALL:
+            return 0
+        members = np.flatnonzero(self._component == np.bincount(self._component).argmax())
+        if len(members) <= _SMALL:
+            return 0
+        ball = breadth_first_order(self._matrix, members[len(members) // 2], False, False)
+
+        def sample(size: int) -> float:
+            part = self._matrix[ball[:size]][:, ball[:size]]
+            labeller = Labeller(part, self._directed, np.ones(size, np.bool_), self.max_edges)
+            order = importance_order(labeller._undirected)
+            return len(labelled(labeller._work_in(order), self.max_edges, _SMALLER_PART).hub)
+
+        limit = edges_that_fit(self.max_edges)
+        try:
+            return forecast(sample, len(ball), limit, min(len(ball) // 8, 1 << 16))
+        except LimitError:
+            return math.inf
+
+    @cached_property
+    def _component(self) -> Rows:
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self._matrix, directed=False)[1]
+
+    @cached_property
+    def _work(self) -> Work:
+        if self._given_order is not None:
+            return self._work_in(self._given_order)
+        if self.has_small_separators:
+            return self._work_in(importance_order(self._undirected))
+        return self._work_in(central_order(self._undirected))
+
+    @cached_property
+    def _shared_work(self) -> Work:
+        """The same work, in which each component has a share of the first hubs by its size."""
+        order = self._work.order
+        component = self._component[order]
+        sizes = np.bincount(component)
+        rank = np.empty(len(order))  # of each hub, within its component
+        rank[np.argsort(component, kind="stable")] = ranks_within(sizes)
+        return self._work_in(order[np.argsort((rank + 1) / sizes[component], kind="stable")])
+
+    def _work_in(self, order: Rows) -> Work:
+        zones_last = frozen(order[np.argsort(~self._passable[order], kind="stable")], np.int32)
+        sides = 2 if self._directed else 1
+        breadth_first = has_one_weight(self._graphs[1])
+        return Work(self._graphs, sides, zones_last, self._passable, breadth_first)
+
+    @cached_property
+    def _sample(self) -> LabelSample:
+        return LabelSample(self._shared_work)
 
 
-class _LabelScratch(NamedTuple):
-    search: Search
-    via: Weights  # per hub: the root's distance by it, during a search
-    came_from: Indices  # per queued vertex: the place of its parent among those found
-
-
-class _Found(NamedTuple):
-    """The trees of some searches, end to end."""
-
-    vertex: Rows
-    distance: Weights
-    parent: Indices
-    end: Offsets  # of each search, after a first 0
-
-
-class _Worker:
-    def __init__(self, work: _Work) -> None:
-        self._work, count = work, len(work.order)
-        self.scratch = _LabelScratch(
-            new_search(work.graphs[0]), np.full(count, np.inf), np.empty(count, np.int32)
-        )
-        self._room: Any = (
-            np.empty(2 * count, np.int32),
-            np.empty(2 * count),
-            np.empty(2 * count, np.int32),
-        )
-
-    def search(self, lists: Arena, first: int, stop: int) -> _Found:
-        """Run the tasks from `first` to `stop` - 1, with more room whenever that runs out."""
-        end, done = np.zeros(stop - first + 1, np.int64), first
-        while True:
-            found = _Found._make([*self._room, end])
-            done = _search_all(self._work, self.scratch, lists, found, first, done, stop)
-            if done == stop:
-                return found
-            self._room = tuple(np.resize(column, 2 * len(column)) for column in self._room)
-
-
-def _all_labels(
-    matrix: Any, max_edges: int, directed: bool, passable: Mask, order: Rows | None = None
-) -> HubLists:
-    graph, count = adjacency(matrix), matrix.shape[0]
-    sides = 2 if directed else 1
-    against = adjacency(matrix.T.tocsr()) if directed else graph
-    if order is None:
-        order = importance_order(_undirected(graph, passable) if directed else graph)
-    order = frozen(order[np.argsort(~passable[order], kind="stable")], np.int32)
-    lists = _label(_Work((against, graph), sides, order, frozen(passable)), max_edges)
-    start, hub, distance = flattened(lists)
-    if directed:  # every second list is an arriving side, whose hub numbers are `count` higher
-        hub += np.repeat(np.tile(np.array([0, count], np.int32), count), np.diff(start))
-    return hub_lists(start[::sides], hub, distance, np.tile(order, sides), two_sided=directed)
-
-
-def _label(work: _Work, max_edges: int) -> Arena:
-    """Run all the tasks, batch by batch, and return the list of each vertex and side."""
-    count, sides = len(work.order), work.sides
-    workers = [_Worker(work) for _ in range(cores() if count > _ONE_CORE else 1)]
-    lists, hubs = new_arena(sides * count), 0
-    with ThreadPoolExecutor(len(workers)) as pool, progress("hub labels", count, "hubs") as bar:
-        while hubs < count:
-            stop = min(count, hubs + max(2, int(hubs * _BATCH_SHARE)))
-            cuts = np.linspace(sides * hubs, sides * stop, len(workers) + 1).astype(int).tolist()
-            run: Any = pool.map if len(workers) > 1 else map
-            trees = list(run(_Worker.search, workers, repeat(lists), cuts, cuts[1:]))
-            for found, (first, last) in zip(trees, pairwise(cuts), strict=True):
-                done = first
-                while done < last:
-                    lists = with_room(lists)
-                    done = _enter(
-                        work, workers[0].scratch.via, lists, found, hubs, first, done, last
-                    )
-            check_edges(lists.head["size"].sum() - sides * stop, max_edges, _ADVICE)
-            bar.update(stop - hubs)
-            hubs = stop
-    return lists
-
-
-def _undirected(graph: Adjacency, passable: Mask) -> Adjacency:
-    tail = owners(graph.start)
-    kept = passable[tail] & passable[graph.target]
-    u, v, weight = distinct_edges(tail[kept], graph.target[kept], graph.weight[kept])
-    return adjacency(sparse_matrix(len(graph.start) - 1, u, v, weight))
-
-
-@kernel
-def _search_all(
-    work: _Work,
-    scratch: _LabelScratch,
-    lists: Arena,
-    found: _Found,
-    first: int,
-    done: int,
-    stop: int,
-) -> int:
-    """Run the tasks from `done` on. Return the first for which `found` may have no room."""
-    for task in range(done, stop):
-        used = found.end[task - first]
-        if used + len(work.order) > len(found.vertex):
-            return task
-        root, side = work.order[task // work.sides], task % work.sides
-        begin, end = arena_span(lists, _opposite_list(work, root, side))
-        for i in range(begin, end):
-            scratch.via[lists.key[i]] = lists.value[i]
-        found.end[task - first + 1] = _pruned_dijkstra(
-            work, scratch, lists, root, side, found, used
-        )
-        for i in range(begin, end):
-            scratch.via[lists.key[i]] = np.inf
-        reset(scratch.search)
-    return stop
-
-
-@helper
-def _opposite_list(work: _Work, v: int, side: int) -> int:
-    """Return the number of v's list for the other side, or of its only list."""
-    return work.sides * (v + 1) - 1 - side
-
-
-@helper
-def _pruned_dijkstra(
-    work: _Work,
-    scratch: _LabelScratch,
-    lists: Arena,
-    root: int,
-    side: int,
-    found: _Found,
-    used: int,
-) -> int:
-    """List the vertices for which no earlier hub gives the distance to the root."""
-    graph, search = work.graphs[side], scratch.search
-    size = relax(search, 0, root, 0.0)
-    scratch.came_from[root] = -1
-    while size:
-        distance, v, size = heap_pop(search.heap, size)
-        if distance > search.distance[v]:
-            continue
-        if size:
-            _fetch(lists, work.sides * search.heap.item[0] + side)
-        if v != root and _is_covered(lists, work.sides * v + side, scratch.via, distance * _TIE, 0):
-            continue
-        found.vertex[used], found.distance[used] = v, distance
-        found.parent[used] = scratch.came_from[v]
-        used += 1
-        if not work.passable[v] and (v != root or side == 0):
-            continue
-        for arc in range(graph.start[v], graph.start[v + 1]):
-            other, way = graph.target[arc], distance + graph.weight[arc]
-            if way < search.distance[other]:
-                size = relax(search, size, other, way)
-                scratch.came_from[other] = used - 1
-                prefetch(lists.head, work.sides * other + side)
-    return used
-
-
-@helper
-def _fetch(lists: Arena, owner: int) -> None:
-    begin, end = arena_span(lists, owner)
-    for i in range(begin, end, 8):
-        prefetch(lists.key, i)
-        prefetch(lists.value, i)
-
-
-@kernel
-def _enter(
-    work: _Work,
-    via: Weights,
-    lists: Arena,
-    found: _Found,
-    batch: int,
-    first: int,
-    done: int,
-    stop: int,
-) -> int:
-    """Append what the tasks from `done` on have found. Return the first that the lists lack room
-    for.
-
-    `batch` is the first hub of their batch, and `first` is the first task in `found`.
-    """
-    for task in range(done, stop):
-        hub, side = task // work.sides, task % work.sides
-        begin, end = found.end[task - first], found.end[task - first + 1]
-        need = 0
-        for v in found.vertex[begin:end]:
-            need += arena_need(lists, work.sides * v + side)
-        if not arena_fits(lists, need):
-            return task
-        _drop_covered(work, via, lists, found, batch, task, begin, end)
-        for i in range(begin, end):
-            if i + _AHEAD < end:
-                after = arena_span(lists, work.sides * found.vertex[i + _AHEAD] + side)[1]
-                prefetch(lists.key, after)
-                prefetch(lists.value, after)
-            if found.distance[i] < np.inf:
-                arena_append(lists, work.sides * found.vertex[i] + side, hub, found.distance[i])
-    return stop
-
-
-@helper
-def _drop_covered(
-    work: _Work,
-    via: Weights,
-    lists: Arena,
-    found: _Found,
-    batch: int,
-    task: int,
-    begin: int,
-    end: int,
-) -> None:
-    """Make a distance infinite if a hub of this batch gives it, or if its parent's is."""
-    side = task % work.sides
-    first, stop = arena_span(lists, _opposite_list(work, found.vertex[begin], side))
-    first = lower_bound(lists.key, first, stop, batch)
-    for i in range(first, stop):
-        via[lists.key[i]] = lists.value[i]
-    if first == stop:  # the root has no hub of this batch
-        return
-    for i in range(begin + 1, end):
-        owner, bound = work.sides * found.vertex[i] + side, found.distance[i] * _TIE
-        parent_is_dropped = found.distance[found.parent[i]] == np.inf
-        if parent_is_dropped or _is_covered(lists, owner, via, bound, batch):
-            found.distance[i] = np.inf
-    for i in range(first, stop):
-        via[lists.key[i]] = np.inf
-
-
-@helper
-def _is_covered(lists: Arena, v: int, via: Weights, bound: float, first_hub: int) -> bool:
-    """Return whether a hub of the list v, from `first_hub` on, gives a way within the bound."""
-    begin, end = arena_span(lists, v)
-    for i in range(end - 1, begin - 1, -1):  # late hubs are near, so they settle it soonest
-        if first_hub and lists.key[i] < first_hub:
-            break
-        if via[np.uint32(lists.key[i])] + lists.value[i] <= bound:
-            return True
-    return False
+def _hub_counts(vertices: int) -> list[int]:
+    """Return the numbers of exact hubs that are tried: 1, 2, 3, 4, 6, 8, 12 and so on."""
+    counts = {factor << power for factor in (1, 3) for power in range(16)}
+    return sorted(count for count in counts if count * count <= vertices)

@@ -1,8 +1,11 @@
-"""Real routes from exact hub lists.
+"""Real routes from a graph's hub labels.
 
 Every vertex on the way to a hub has that hub too. So each entry of a list has a *link* to the
 same hub's entry at the next vertex, and a route is one chain of entries from each end. The chains
 are the hubs' shortest-path trees, so a second weight along them is one more number for each entry.
+
+In relaxed labels the two chains can meet before their hub. The route then turns where they meet, so
+it is shorter than its path.
 """
 
 from functools import cached_property, partial
@@ -51,8 +54,11 @@ class _SideArcs(NamedTuple):
 class Routes:
     """The routes of a graph. `arcs` has its arcs forward, and then backward."""
 
-    def __init__(self, lists: HubLists, arcs: tuple[Adjacency, Adjacency], passable: Mask) -> None:
+    def __init__(
+        self, lists: HubLists, arcs: tuple[Adjacency, Adjacency], passable: Mask, relaxed: bool
+    ) -> None:
         self._count = len(passable)
+        self.relaxed = relaxed
         self.chains = EntryChains(lists, np.empty(len(lists.hub), _LINK), lists.hub_numbers())
         self._ways = [_SideArcs(lists.leaving, arcs[0])]
         if lists.two_sided:
@@ -77,6 +83,11 @@ class Routes:
                 return False
             points = points[is_open]
         return True
+
+    def has_shortest(self, stops: Rows) -> bool:
+        """Return whether the lists give a shortest walk for each hop between these stops."""
+        u, v = frozen(stops[:-1], np.int32), frozen(stops[1:], np.int32)
+        return _has_shortest(self.chains, self.relaxed, u, v)
 
     def walks(self, stops: Rows) -> tuple[Offsets, Rows]:
         """Return for each row of padded stops the vertices of a shortest walk by them, with no
@@ -128,8 +139,7 @@ class Routes:
     def sums_along(self, stops: Rows, sums: Weights) -> Weights:
         """Add up the entries' `sums` along the walk by each row of stops.
 
-        The result is NaN where a link of weight zero may have made a loop, which `walks` leaves
-        out.
+        The result is NaN where the chains may make a loop, which `walks` leaves out.
         """
         out = np.empty(len(stops))
         sum_along = partial(_sum_along, self.chains, sums, self.loops_from)
@@ -140,9 +150,12 @@ class Routes:
     def loops_from(self) -> Weights:
         """Per vertex: the least length of a walk that can turn there and come back on itself.
 
-        Such a loop takes a link in and a link out that are lost in the rounding of that length.
+        Such a loop takes a link in and a link out that are lost in the rounding of that length,
+        unless the labels are relaxed.
         """
         least = np.zeros(self._count)
+        if self.relaxed:
+            return frozen(least)
         for way in self._ways:
             lightest = np.full(self._count, np.inf)
             np.minimum.at(lightest, way.arcs.target, way.arcs.weight)
@@ -218,6 +231,20 @@ def _entries(chains: EntryChains, a: int, b: int) -> tuple[int, int]:
         up = best_common(lists, NONE_BARRED, a, b)[1]
         down = _entry_of(lists, lists.arriving, b, lists.hub[up])
     return up, down
+
+
+@kernel
+def _has_shortest(chains: EntryChains, relaxed: bool, u: Rows, v: Rows) -> bool:
+    """Return whether each pair is an entry, or has a common hub in exact lists."""
+    lists = chains.lists
+    for i in range(len(u)):
+        up = _entry_of(lists, lists.leaving, u[i], chains.number[v[i]])
+        down = _entry_of(lists, lists.arriving, v[i], chains.number[u[i]])
+        if up >= 0 or down >= 0:
+            continue
+        if relaxed or best_common(lists, NONE_BARRED, u[i], v[i])[0] == np.inf:
+            return False
+    return True
 
 
 @helper

@@ -55,10 +55,12 @@ class Index(ABC):
         self.metric, self.hops = metric, hops
         self.relay_class = NOBODY
         self.shape = Shape.PLAIN
+        self.relaxed = False  # as in `Cover`
         if navigation is not None:
             self.navigation = navigation
             self.relay_class = navigation.cover.relay_class
             self.shape = navigation.cover.shape
+            self.relaxed = navigation.cover.relaxed
 
     def with_metric(self, metric: Metric) -> Self:
         """Return a copy that shares this index's arrays, for a metric with the same distances."""
@@ -237,17 +239,17 @@ class Index(ABC):
     # Walks over the input's own links
 
     @property
-    def _exact_lists(self) -> HubLists | None:
+    def _true_lists(self) -> HubLists | None:
         """Hub lists with true distances, if it has any."""
         return None
 
     @cached_property
     def _routes(self) -> Routes | None:
-        """The routes of a graph whose hub lists are exact. Without them, a walk takes a search."""
-        graph, lists = self.metric, self._exact_lists
+        """The routes of a graph whose lists have true distances. Without them, it must search."""
+        graph, lists = self.metric, self._true_lists
         if not isinstance(graph, Graph) or lists is None:
             return None
-        routes = Routes(lists, graph._both_ways, graph._passable)
+        routes = Routes(lists, graph._both_ways, graph._passable, self.relaxed)
         return routes if routes.is_whole else None
 
     def walks(self, stops: Rows, dead: Rows = NOBODY) -> Walks:
@@ -259,7 +261,7 @@ class Index(ABC):
     def expand(self, stops: Rows, lengths: Weights, dead: Rows) -> tuple[Walks, Weights]:
         """Return the walks of paths of this index, and what becomes of those paths' `lengths`."""
         walks = self.walks(stops, dead)
-        if self._routes and not len(dead):  # an exact path is as long as its walk
+        if self._routes and not self.relaxed and not len(dead):  # it is as long as its walk
             return walks, lengths
         return walks, walk_lengths(*walks, self.metric._link_weights)
 
@@ -268,11 +270,10 @@ class Index(ABC):
 
         There is no walk if some hop joins two points that are not connected.
         """
-        if self._routes and not len(dead):  # routes take it on trust that they exist
-            hops = self.distances(frozen(stops[0, :-1]), frozen(stops[0, 1:]))
-            if not np.isfinite(hops).all():
-                stops = stops[:0]
-        walks = self.walks(stops, dead)
+        if self._routes and not self._routes.has_shortest(stops[0]):
+            walks = searched(self.metric, stops, dead)
+        else:
+            walks = self.walks(stops, dead)
         return walks, walk_lengths(*walks, self.metric._link_weights)
 
     def walked_links(self, u: Rows, v: Rows) -> tuple[Rows, Rows]:

@@ -97,7 +97,7 @@ class RootedIndex(Index):
                 yield [int(forest.point[each]) for each in above], float(forest.depth[vertex])
 
     @property
-    def _exact_lists(self) -> HubLists | None:
+    def _true_lists(self) -> HubLists | None:
         return self._lists if self.cover.stretch == 1 else None
 
     def without_directed_trees(self) -> Index:
@@ -109,4 +109,4 @@ class RootedIndex(Index):
             arrives = lists.hub >= lists.arriving.first_hub
             tail, head = np.where(arrives, hub, point), np.where(arrives, point, hub)
             lists = lists._replace(distance=frozen(self.metric.distances(tail, head)))
-        return StarIndex(self.metric, lists, self.cover.stretch, self.hops)
+        return StarIndex(self.metric, lists, self.cover.stretch, self.hops, relaxed=self.relaxed)

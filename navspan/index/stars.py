@@ -55,8 +55,10 @@ class StarIndex(Index):
         stretch: float,
         hops: int,
         navigation: Navigation | None = None,
+        relaxed: bool = False,
     ) -> None:
         super().__init__(metric, navigation, hops)
+        self.relaxed |= relaxed
         self._given = lists  # with their distances, if they came with any
         self._stretch = stretch
         self._space = Space()
@@ -76,7 +78,9 @@ class StarIndex(Index):
     def navigation(self) -> Navigation:  # type: ignore[override]
         check_edges(len(self.lists.hub), FOREST_EDGES, "use fewer points")
         forest = star_forest(with_distances(self._given, self.metric))
-        cover = Cover(forest, self._stretch, rooted=True, directed=self.metric.directed)
+        cover = Cover(
+            forest, self._stretch, rooted=True, directed=self.metric.directed, relaxed=self.relaxed
+        )
         return navigation_of(cover, self.hops, self.metric.distances)
 
     @property
@@ -211,7 +215,7 @@ class StarIndex(Index):
         return self.lists.centre
 
     @property
-    def _exact_lists(self) -> HubLists:
+    def _true_lists(self) -> HubLists:
         return self.lists
 
     def table_along(

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError, NavspanWarning
 from navspan.graphs.dijkstra import sparse_matrix
-from navspan.hubs.labelling import shortest_path_labels
+from navspan.graphs.pairs import pair_distances
+from navspan.hubs.labelling import GraphLabels, Labeller
 from navspan.hubs.lists import HubLists, label_distances
 from navspan.metrics.ids import checked_ids
 from navspan.metrics.linked import LinkedMetric
@@ -53,13 +55,17 @@ class Graph(LinkedMetric):
         InputError: for a row out of range, or a weight that is negative or not finite.
 
     Cost: sorting the edges. The first distance builds hub labels, and then each merges two of them.
+    Where those would be too large, each distance takes a search.
 
     >>> Graph([0, 1], [1, 2], [0, 1], ids="abc").distances([0], [2])
     array([1.])
     """
 
     kind = "graph"
-    _labels: HubLists | None = None
+    _labels: HubLists | None = None  # exact ones
+    _labels_refused = False
+    _last_labeller: Labeller | None = None
+    _ordered_labeller: Labeller | None = None  # of a copy that an update has made
     #: A column for each of `also`, with a row for each edge; and their names as JSON.
     _also: Floats | None = None
     _also_names = ""
@@ -201,19 +207,26 @@ class Graph(LinkedMetric):
     def edges(self) -> Edges:
         return self._u, self._v, self._weight
 
-    def _hub_labels(self, max_edges: int | None = None) -> HubLists:
-        """Return the hub lists that give exact distances. They are built on first use."""
-        if self._labels is None:
-            limit = default_max_edges(len(self)) if max_edges is None else max_edges
-            self._labels = shortest_path_labels(self._sparse, limit, self.directed, self._passable)
-        return self._labels
+    def _labeller(self, max_edges: int) -> Labeller:
+        """Return what makes its hub labels. Builds under the same limit share its work."""
+        if self._ordered_labeller is not None:
+            return self._ordered_labeller
+        if self._last_labeller is None or self._last_labeller.max_edges != max_edges:
+            self._last_labeller = Labeller(self._sparse, self.directed, self._passable, max_edges)
+        return self._last_labeller
+
+    def _hub_labels(self, stretch: float, max_edges: int, goal: float = math.inf) -> GraphLabels:
+        """Return labels within the stretch, as `Labeller.labels` does. Exact ones are kept."""
+        labels = self._labeller(max_edges).labels(stretch, goal)
+        if labels.stretch == 1:
+            self._labels = labels.lists
+        return labels
 
     def _with_hub_order(self, order: Rows, max_edges: int) -> Self:
         """Return a copy whose hub lists take the hubs in this order. This graph is left alone."""
         twin = copy.copy(self)
-        twin._labels = shortest_path_labels(  # noqa: SLF001
-            self._sparse, max_edges, self.directed, self._passable, order
-        )
+        labeller = Labeller(self._sparse, self.directed, self._passable, max_edges, order)
+        twin._ordered_labeller = labeller  # noqa: SLF001
         return twin
 
     def _root_distances(self, root: Indices) -> Weights:
@@ -224,10 +237,23 @@ class Graph(LinkedMetric):
         return np.where(others, self._searched(np.unique(root[others]), min_only=True), 0)
 
     def _prepare(self) -> None:
-        self._hub_labels()
+        if self._labels is None and not self._labels_refused:
+            try:
+                self._hub_labels(1.0, default_max_edges(len(self)))
+            except LimitError:
+                self._labels_refused = True
 
     def _measure(self, u: Rows, v: Rows, out: Weights) -> None:
-        label_distances(self._hub_labels(), u, v, out)
+        if self._labels is None:
+            out[:] = self._searched_distances(u, v)
+        else:
+            label_distances(self._labels, u, v, out)
+
+    def _searched_distances(self, u: Rows, v: Rows) -> Weights:
+        """Return true distances by searches, whether or not it has exact labels."""
+        if not self.directed:  # so that a pair has the same sum both ways
+            u, v = np.minimum(u, v), np.maximum(u, v)
+        return pair_distances(self._both_ways, self._passable, u, v)
 
 
 def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:

@@ -39,7 +39,8 @@ def unpack(packed: Packed) -> Spanner:
     facts, ids, arrays = packed
     metric, terms = metric_of({**facts, **arrays}, ids), terms_of(facts)
     cover = _lists(metric, arrays) if "stars.start" in arrays else _navigation(facts, arrays)
-    return Spanner(metric, index_of(metric, cover, terms.stretch, terms.hops), terms)
+    index = index_of(metric, cover, terms.stretch, terms.hops, facts.get("relaxed", False))
+    return Spanner(metric, index, terms)
 
 
 def _lists(metric: Metric, arrays: Mapping[str, Array]) -> HubLists:
@@ -68,7 +69,7 @@ def metric_of(values: Mapping[str, Any], ids: Sequence[Id]) -> Metric:
 
 def cover_facts(facts: Mapping[str, Any]) -> dict[str, Any]:
     """Return those fields of a cover that are stored among the facts."""
-    defaults = {"stretch": 1.0, "rooted": False, "directed": False, "shape": 0}
+    defaults = {"stretch": 1.0, "rooted": False, "directed": False, "shape": 0, "relaxed": False}
     return {key: facts.get(key, default) for key, default in defaults.items()}
 
 

@@ -178,7 +178,7 @@ def refusal(metric, **terms):
         ("uniform", {}, {"--stretch", "--hops"}),
         ("uniform", {"hops": 8}, {"--stretch"}),
         ("uniform", {"faults": 1}, {"--stretch", "--faults"}),
-        ("roads", {}, {"--hops"}),
+        ("roads", {}, {"--stretch", "--hops"}),
         ("roads", {"hops": 4}, {"--stretch", "--hops"}),
         ("roads", {"cover": "separator"}, {"--stretch", "--hops"}),
         ("path", {}, {"--hops"}),

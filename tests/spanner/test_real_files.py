@@ -14,14 +14,20 @@ pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 DATA = os.environ.get("NAVSPAN_DATA")
 FILES = sorted(str(path.relative_to(DATA)) for path in Path(DATA).glob("*/*")) if DATA else []
 WORDS = "items/words.txt.gz"
-#: Words have a test of their own, and the exact labels of this graph are over the limit.
-UNBUILT = WORDS, "graphs/deezer_HU.csv.gz"
+#: The exact labels of this graph are over the limit.
+STRETCHES = {"graphs/deezer_HU.csv.gz": 3}
 
 
-@pytest.mark.parametrize("name", [name for name in FILES if name not in UNBUILT])
+@pytest.mark.parametrize("name", [name for name in FILES if name != WORDS])
 def test_every_file_builds_and_passes_check(data, name):
     metric = navspan.load(data(name), **{"skip_bad_rows": True} if "Bahnhof" in name else {})
-    assert navspan.check(navspan.build(metric), 300_000).breaches == []
+    assert navspan.check(navspan.build(metric, STRETCHES.get(name)), 300_000).breaches == []
+
+
+def test_a_stretch_saves_most_edges_of_a_social_graph(data):
+    spanner = navspan.build(navspan.load(data("graphs/github.csv.gz")), 2)
+    assert spanner.edge_count <= 10 * len(spanner)
+    assert navspan.report(spanner, 500_000).mean_stretch <= 1.3
 
 
 def test_the_first_words_keep_the_promise(data):

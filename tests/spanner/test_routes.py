@@ -149,7 +149,7 @@ def test_an_update_keeps_the_order_of_hubs_and_stays_exact(shape, monkeypatch):
 @pytest.mark.parametrize("shape", ["roads", "zeros", "digraph"])
 def test_a_sampled_order_on_any_number_of_cores(shape, monkeypatch):
     monkeypatch.setattr("navspan.hubs.contraction._LEAST_SAMPLED", 0)
-    monkeypatch.setattr("navspan.hubs.labelling._ONE_CORE", 0)
+    monkeypatch.setattr("navspan.hubs.pruning.ONE_CORE", 0)
     built = []
     for threads in "1", "3":
         monkeypatch.setenv("NAVSPAN_THREADS", threads)

@@ -74,10 +74,13 @@ def _graph_covers(graph: Graph, options: BuildOptions) -> Iterator[Cover | HubLi
 
 
 def _tighter_labels(graph: Graph, stretch: float, max_edges: int) -> Iterator[GraphLabels]:
-    """Yield labels that leave more of the stretch to deeper trees, while they are not too large."""
-    if stretch == 1:
-        return
+    """Yield labels that leave more of the stretch to deeper trees, while they are not too large.
+
+    They pay on roads. In a small world, deeper trees do not make up for their size.
+    """
     labeller = graph._labeller(max_edges)
+    if stretch == 1 or not labeller.has_small_separators:
+        return
     most = _TIGHTER_GROWTH * labeller.plan(stretch).edges
     for share in _LABEL_SHARES:
         if labeller.plan(stretch**share).edges > most:
@@ -91,9 +94,13 @@ def _tighter_labels(graph: Graph, stretch: float, max_edges: int) -> Iterator[Gr
             return
 
 
-def _rooted(metric: Metric, forest: Forest, stretch: float, shape: int, relaxed: bool = False) -> Cover:
+def _rooted(
+    metric: Metric, forest: Forest, stretch: float, shape: int, relaxed: bool = False
+) -> Cover:
     shape = Shape.PLAIN if forest.stars else shape
-    return Cover(forest, stretch, rooted=True, directed=metric.directed, shape=shape, relaxed=relaxed)
+    return Cover(
+        forest, stretch, rooted=True, directed=metric.directed, shape=shape, relaxed=relaxed
+    )
 
 
 def _deeper(metric: Metric, hops: int) -> Iterator[tuple[int, bool, int]]:

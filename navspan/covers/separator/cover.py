@@ -33,7 +33,7 @@ _RESOLUTION = 1e-7
 
 def separator_cover(graph: Graph, options: BuildOptions) -> Cover:
     """Build the cover by rounds of separators, until no edge is left."""
-    graph._hub_labels(options.work_edges)  # weighs the edges, and is the quicker to refuse
+    graph._hub_labels(1.0, options.work_edges)  # they weigh the edges, and are quicker to refuse
     rng = np.random.default_rng(options.seed)
     matrix = graph._sparse
     row: Rows = np.arange(len(graph), dtype=np.int32)
