@@ -16,6 +16,7 @@ from navspan.support.progress import progress
 _PAIRS = 10_000_000
 _PAIRS_AT_ONCE = 500_000
 _BUSIEST = 5
+_ROUNDING = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Report:
         total_length, lightness: the sum of the links' weights, and that over the MST's.
         pairs, exhaustive: how many connected pairs were followed, and whether that was all.
         mean_stretch, worst_stretch, mean_hops: over those pairs.
+        exact_share: the share of those pairs whose path is no longer than their distance.
         busiest_relays: the `id`, the `share` of those pairs that pass it, and the `degree` of each.
         degrees, loads: for each row, its links and that share.
 
@@ -49,6 +51,7 @@ class Report:
     busiest_relays: list[dict[str, Id | float]]
     degrees: Counts = field(repr=False, compare=False)
     loads: Floats = field(repr=False, compare=False)
+    exact_share: float = 1.0
 
     def info(self) -> dict[str, Any]:
         """Return the figures as plain values.
@@ -110,6 +113,7 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
         ],
         degrees=degrees,
         loads=loads,
+        exact_share=1 - traffic.longer / max(traffic.pairs, 1),
     )
 
 
@@ -121,6 +125,7 @@ class _Traffic:
         self.apart = 0  # those at a distance above zero, which alone have a stretch
         self.stretch = 0.0  # the sum over those
         self.worst = 0.0
+        self.longer = 0  # those whose path is longer than their distance
         self.passing = np.zeros(len(spanner), np.int64)  # the paths that each point relays
         rows = spanner.metric._required_rows()
         self.exhaustive = len(rows) * (len(rows) - 1) // 2 <= budget
@@ -144,5 +149,6 @@ class _Traffic:
         apart = (true > 0) & (true < np.inf)
         stretch = length[apart] / true[apart]
         self.apart += len(stretch)
+        self.longer += int(np.count_nonzero(stretch > _ROUNDING))
         self.stretch += float(stretch.sum())
         self.worst = max(self.worst, float(stretch.max(initial=0)))

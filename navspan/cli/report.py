@@ -141,6 +141,7 @@ def _lines(facts: dict[str, Any]) -> dict[str, Any]:
         "pairs followed": f"{'all' if facts['exhaustive'] else 'a sample of'} {facts['pairs']:,}",
         "stretch, mean": f"{facts['mean_stretch']:.3f}",
         "stretch, worst": f"{facts['worst_stretch']:.3f}",
+        "pairs that are exact": f"{facts['exact_share']:.1%}",
         "hops, mean": f"{facts['mean_hops']:.2f}",
     }
     for rank, relay in enumerate(facts["busiest_relays"], 1):
