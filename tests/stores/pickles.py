@@ -15,7 +15,9 @@ import warnings
 from pathlib import Path
 
 import inputs
+import networkx
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import navspan
 
@@ -74,12 +76,29 @@ def since_format_3():
         }
 
 
+def since_format_4():
+    words = [f"{i * i:o}" for i in range(20)]
+    vectors = inputs.points("uniform", 20).coordinates
+    friends = navspan.Graph.from_networkx(networkx.barabasi_albert_graph(60, 4, seed=0))
+    tree, line = inputs.tree("random", 20), navspan.Tree(np.arange(20) - 1, np.ones(20))
+    return {
+        "relaxed": navspan.build(friends, 3),
+        "relaxed trees": navspan.build(friends, 3, 4),
+        "other trees": navspan.build(tree, cover=[line, tree]),
+        "texts": navspan.build(navspan.Items(words, "levenshtein", words), 1.5),
+        "vectors": navspan.build(navspan.Items(vectors, "cosine"), hops=4),
+        "function": navspan.build(navspan.Items(vectors, cdist)),
+    }
+
+
 def answers(thing):
     """Plain values that show all of any public object."""
     match thing:
         case navspan.Metric():
             rows = [row for row in range(9) if thing.required is None or thing.required[row]]
-            found = navspan.build(thing).distances(rows, rows[::-1])
+            found = navspan.build(thing, 1.25 if thing.kind == "items" else None).distances(
+                rows, rows[::-1]
+            )
             kept = (found <= 1.2501 * thing.distances(rows, rows[::-1])).all()
             own = thing.ids[3], thing.row(thing.ids[8]), thing.source, thing.coordinates
             return plain([thing.kind, *own, thing.distances(U, V), kept])
@@ -119,8 +138,10 @@ def _objects():
         found
         | since_format_2()
         | since_format_3()
+        | since_format_4()
         | {
             "pings": inputs.pings(20),
+            "items": navspan.Items(inputs.points("uniform", 20).coordinates, "cityblock"),
             "built places": places,
             "built tree": navspan.build(tree, hops=4),
             "built graph": navspan.build(inputs.metric("roads", 20), hops=4),

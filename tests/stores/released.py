@@ -10,14 +10,14 @@ from pathlib import Path
 
 import inputs
 import numpy as np
-from pickles import released_info, since_format_3
+from pickles import released_info, since_format_4
 from servers import throwaway_server
 
 import navspan
 from navspan.format import FORMAT
 
 FORMATS = Path(__file__).with_name("formats")
-AS_LISTS = "second weights", "sided"
+AS_LISTS = "vectors", "relaxed trees"
 
 
 def answers(store, name):
@@ -42,7 +42,7 @@ def answers(store, name):
 
 def _fill(store):
     """One spanner with subgraphs, and one for each thing that the newest format adds."""
-    spanners = {"places": navspan.build(inputs.hostile(), faults=1), **since_format_3()}
+    spanners = {"places": navspan.build(inputs.hostile(), faults=1), **since_format_4()}
     for name, spanner in spanners.items():
         store.save(name, spanner)
     store.save_subgraph("places", "mst", navspan.minimum_spanning_tree(spanners["places"]))
