@@ -175,13 +175,13 @@ def refusal(metric, **terms):
 @pytest.mark.parametrize(
     ("name", "terms", "advised"),
     [
-        ("uniform", {}, {"--stretch", "--hops"}),
-        ("uniform", {"hops": 8}, {"--stretch"}),
-        ("uniform", {"faults": 1}, {"--stretch", "--faults"}),
-        ("roads", {}, {"--stretch", "--hops"}),
-        ("roads", {"hops": 4}, {"--stretch", "--hops"}),
-        ("roads", {"cover": "separator"}, {"--stretch", "--hops"}),
-        ("path", {}, {"--hops"}),
+        ("uniform", {}, ["--stretch", "--hops"]),
+        ("uniform", {"hops": 8}, ["--stretch"]),
+        ("uniform", {"faults": 1}, ["--stretch", "--faults"]),
+        ("roads", {}, ["--stretch", "--hops"]),
+        ("roads", {"hops": 4}, ["--stretch", "--hops"]),
+        ("roads", {"cover": "separator"}, ["--stretch", "--hops"]),
+        ("path", {}, ["--hops"]),
     ],
     ids=str,
 )
