@@ -14,7 +14,7 @@ from navspan.support.arena import (
     arena_append,
     arena_fits,
     arena_span,
-    flattened,
+    gathered,
     new_arena,
     with_room,
 )
@@ -41,7 +41,7 @@ def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions) -> HubLi
     Each pair is held to its own distance, so this does not rest on the triangle inequality.
     """
     order = frozen(order)
-    lists = new_arena(len(order))
+    lists = new_arena(len(order))  # by place in the order, so that each hub reads them in a run
     via = np.full(len(order), np.inf)
     stretch, copies = options.stretch * _ROUNDING, options.faults + 1
 
@@ -49,18 +49,17 @@ def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions) -> HubLi
         nonlocal lists
         lists = with_room(lists)
         block = measure(order[first:stop], order[first:])
-        done = _assign_hubs(block, order, first, stretch, copies, lists, via)
+        done = _assign_hubs(block, first, stretch, copies, lists, via)
         check_edges(lists.head["size"].sum() - done, options.work_edges, "raise --stretch")
         return done
 
     in_steps("hub cover", len(order), "points", step, most=_BLOCK)
-    return hub_lists(*flattened(lists), order)
+    return hub_lists(*gathered(lists, np.argsort(order)), order)
 
 
 @kernel
 def _assign_hubs(
     block: DistanceTable,
-    order: Rows,
     first: int,
     stretch: float,
     copies: int,
@@ -71,17 +70,16 @@ def _assign_hubs(
 
     The rows and the columns of the `block` both follow the order, from its place `first` on.
     """
-    stop = first + len(block)
+    stop, count = first + len(block), len(via)
     for hub in range(first, stop):
-        if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * len(order)):
+        if not arena_fits(lists, 3 * lists.pool.used // 2 + 8 * count):
             return hub
-        own = order[hub]
-        begin, end = arena_span(lists, own)
+        begin, end = arena_span(lists, hub)
         for i in range(begin, end):
             via[lists.key[i]] = lists.value[i]
-        arena_append(lists, own, hub, 0.0)
-        for place in range(hub + 1, len(order)):
-            later, length = order[place], block[hub - first, place - first]
+        arena_append(lists, hub, hub, 0.0)
+        for later in range(hub + 1, count):
+            length = block[hub - first, later - first]
             if length < np.inf and not _covered(lists, later, via, stretch * length, copies):
                 arena_append(lists, later, hub, length)
         for i in range(begin, end):
