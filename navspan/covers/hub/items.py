@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from navspan.covers.base import BuildOptions
-from navspan.covers.hub.pairwise import Measure, hubs_in_order
+from navspan.covers.hub.pairwise import BLOCK, Measure, hubs_in_order
 from navspan.hubs.lists import HubLists
 from navspan.metrics import Items
 from navspan.support.arrays import DistanceTable, Indices, Rows, Weights
@@ -35,7 +35,8 @@ def item_hubs(items: Items, options: BuildOptions) -> HubLists:
 
     order_of = min(_central_first, _farthest_first, key=size_by)
     measure = in_sample if len(sample) == count else items._distances_from
-    return hubs_in_order(order_of(count, measure), measure, options)
+    # A block of few rows costs RapidFuzz up to ten times as much for each pair.
+    return hubs_in_order(order_of(count, measure), measure, options, least=BLOCK)
 
 
 def _sample(count: int, most: int) -> Rows:
@@ -62,7 +63,7 @@ def _farthest_first(count: int, measure: Measure) -> Rows:
     rest = _central_first(count, measure)
     gap = np.full(count, np.inf)  # of each of the rest, from the net
     net = []
-    chosen = np.zeros(1, np.intp)  # places in `rest`
+    chosen: Indices = np.zeros(1, np.intp)  # places in `rest`
     with progress("nets", int(_NET_SHARE * count), "points") as bar:
         while len(rest) > (1 - _NET_SHARE) * count:
             net.append(rest[chosen])

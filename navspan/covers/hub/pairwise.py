@@ -24,7 +24,7 @@ from navspan.support.limits import check_edges
 from navspan.support.progress import in_steps
 
 _ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on it
-_BLOCK = 64  # the most hubs whose distances are held at once
+BLOCK = 64  # the most hubs whose distances are held at once
 
 #: measure(some, others) gives the distances between rows, as a table with a row for each of `some`.
 Measure = Callable[[Rows, Rows], DistanceTable]
@@ -35,10 +35,11 @@ def pairwise_hubs(space: Space, options: BuildOptions) -> HubLists:
     return hubs_in_order(farthest_first(space), partial(distance_table, space), options)
 
 
-def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions) -> HubLists:
+def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions, least: int = 1) -> HubLists:
     """Make each point in turn a hub of every later one that it shares too few good hubs with.
 
     Each pair is held to its own distance, so this does not rest on the triangle inequality.
+    A block has at `least` so many rows, however long they take.
     """
     order = frozen(order)
     lists = new_arena(len(order))  # by place in the order, so that each hub reads them in a run
@@ -48,12 +49,12 @@ def hubs_in_order(order: Rows, measure: Measure, options: BuildOptions) -> HubLi
     def step(first: int, stop: int) -> int:
         nonlocal lists
         lists = with_room(lists)
-        block = measure(order[first:stop], order[first:])
+        block = measure(order[first : max(stop, first + least)], order[first:])
         done = _assign_hubs(block, first, stretch, copies, lists, via)
         check_edges(lists.head["size"].sum() - done, options.work_edges, "raise --stretch")
         return done
 
-    in_steps("hub cover", len(order), "points", step, most=_BLOCK)
+    in_steps("hub cover", len(order), "points", step, most=BLOCK)
     return hub_lists(*gathered(lists, np.argsort(order)), order)
 
 
