@@ -5,7 +5,6 @@ So one search from v finds its list. Relaxed labels keep the exact hubs of that 
 others to which the exact hubs give no way within the stretch.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from navspan.support.threads import in_slices
 
 _SCANNED_ARCS = 5e7  # by all the searches of a sample
 FEWEST_LISTS, _MOST_LISTS = 12, 256
-_ENOUGH_HUBS = 8  # exact ones, to tell whether a stretch fits a limit
+_FEW_HUBS = 1, 2, 4, 8  # numbers of exact ones, which tell whether a stretch fits a limit
 
 
 class _Entries(NamedTuple):
@@ -66,10 +65,10 @@ class LabelSample:
 
     def fits(self, stretch: float, edges: float) -> bool:
         """Return whether a few exact hubs bring the labels down to so many edges."""
-        hubs = min(_ENOUGH_HUBS, math.isqrt(len(self._work.order)))
-        estimate = self.relaxed(hubs, stretch)
+        counts = (hubs for hubs in _FEW_HUBS if hubs * hubs <= len(self._work.order))
+        is_fit = any(self.relaxed(hubs, stretch).edges <= edges for hubs in counts)
         self.release()
-        return estimate.edges <= edges
+        return is_fit
 
     def release(self) -> None:
         """Free the labels of the exact hubs, which only further estimates would need."""

@@ -24,8 +24,8 @@ _WORTHWHILE = 0.8  # of the exact labels' size, which relaxed ones must not exce
 # More exact hubs give shorter paths, so they are preferred within a factor of the least size. The
 # first few shorten paths the most, and are worth a larger factor.
 _NEAR, _NEAR_FOR_FIRST, _FIRST_HUBS = 1.1, 1.5, 16
-_MARGIN = 0.8  # of a limit, within which an estimate is trusted to fit
-_ADVISED_STRETCHES = 1.5, 2, 3, 5, 10
+_MARGIN = 0.9 / _NEAR_FOR_FIRST  # of a limit: it leaves room for more exact hubs, and for noise
+_ADVISED_STRETCHES = 1.5, 2, 3, 5, 10, 20, 100
 _CAUSE = "the graph has no small separators"
 _SMALLER_PART = "use a smaller or sparser part of it"
 

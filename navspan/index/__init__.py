@@ -4,10 +4,10 @@ from navspan.covers.base import Cover, Shape
 from navspan.hubs.lists import HubLists
 from navspan.index.base import Index
 from navspan.index.navigated import NavigatedIndex
-from navspan.index.navigation import Navigation, navigation_of
+from navspan.index.navigation import Navigation, navigation_of, weigher
 from navspan.index.rooted import RootedIndex
 from navspan.index.stars import StarIndex
-from navspan.metrics import Graph, Metric
+from navspan.metrics import Metric
 
 __all__ = ["Index", "index_of"]
 
@@ -26,16 +26,11 @@ def index_of(
     """
     if isinstance(cover, HubLists):
         return StarIndex(metric, cover, stretch, hops, relaxed=relaxed)
-    navigation = _navigation(metric, cover, hops) if isinstance(cover, Cover) else cover
+    navigation = cover
+    if isinstance(navigation, Cover):
+        navigation = navigation_of(navigation, hops, weigher(metric, navigation.relaxed))
     if not navigation.cover.rooted:
         return NavigatedIndex(metric, navigation, hops)
     if navigation.cover.forest.stars and navigation.cover.shape == Shape.PLAIN:
         return StarIndex.of_forest(metric, navigation, hops)
     return RootedIndex(metric, navigation, hops)
-
-
-def _navigation(metric: Metric, cover: Cover, hops: int) -> Navigation:
-    """Add the shortcuts. Those of relaxed labels are weighed without building exact ones."""
-    if cover.relaxed and isinstance(metric, Graph):
-        return navigation_of(cover, hops, metric._searched_distances)
-    return navigation_of(cover, hops, metric.distances)

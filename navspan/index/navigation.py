@@ -7,6 +7,7 @@ import numpy as np
 
 from navspan.covers.base import Cover, Shape
 from navspan.covers.bridges import bridges
+from navspan.metrics import Graph, Metric
 from navspan.support.arrays import Mask, Rows, Weights, frozen
 from navspan.trees.forest import deep_trees, is_required
 from navspan.trees.navigator import Navigator, Shortcuts
@@ -19,6 +20,13 @@ class Navigation(NamedTuple):
     navigator: Navigator
     shortcuts: Shortcuts
     shortcut_weight: Weights  # the true distance between the points of each shortcut
+
+
+def weigher(metric: Metric, relaxed: bool) -> Callable[[Rows, Rows], Weights]:
+    """Return what weighs new edges. Beside relaxed labels, exact ones would cost too much."""
+    if relaxed and isinstance(metric, Graph):
+        return metric._searched_distances
+    return metric.distances
 
 
 def navigation_of(cover: Cover, hops: int, weigh: Callable[[Rows, Rows], Weights]) -> Navigation:

@@ -20,7 +20,7 @@ from navspan.index.kernels.climbing import (
     climb_one,
     new_scratch,
 )
-from navspan.index.navigation import Navigation
+from navspan.index.navigation import Navigation, weigher
 from navspan.index.retracing import way_to_root
 from navspan.index.stars import StarIndex
 from navspan.metrics import Metric
@@ -108,5 +108,6 @@ class RootedIndex(Index):
             point, hub = owners(lists.start), lists.centre[lists.hub]
             arrives = lists.hub >= lists.arriving.first_hub
             tail, head = np.where(arrives, hub, point), np.where(arrives, point, hub)
-            lists = lists._replace(distance=frozen(self.metric.distances(tail, head)))
+            true = weigher(self.metric, self.relaxed)(tail, head)
+            lists = lists._replace(distance=frozen(true))
         return StarIndex(self.metric, lists, self.cover.stretch, self.hops, relaxed=self.relaxed)

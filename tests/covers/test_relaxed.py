@@ -15,6 +15,7 @@ from navspan.hubs.estimates import Estimate
 from navspan.hubs.labelling import Labeller
 from navspan.spanner import builder
 from navspan.spanner.packing import pack
+from navspan.stores.neo4j.flattening import flattened
 
 #: Few values make many ties. Tenths tie only up to rounding, and zeros make loops of no length.
 WEIGHTS = [[1], [1, 2], [0.1, 0.2, 0.3], [0, 0, 1], [1, 3, 10, 1e15]]
@@ -156,6 +157,16 @@ def test_it_is_stored_so_that_older_releases_refuse_it(directed, tmp_path):
         assert same_answers(copy, spanner)
         along = (each.distances_between(*pairs, along="km") for each in (copy, spanner))
         assert np.array_equal(*along)
+
+
+def test_deeper_directed_trees_flatten_to_relaxed_stars():
+    graph = social(100, directed=True)
+    with pytest.warns(navspan.NavspanWarning, match="paths of 2 hops"):
+        flat = flattened(navspan.build(graph, 3, 4))
+    assert keeps_promise(flat)
+    routes = flat.paths_between(*all_pairs(graph), expand=True)
+    lengths = [route.length if route else np.inf for route in routes]
+    assert lengths == sums_over(graph, graph.edges()[2], routes)
 
 
 @pytest.mark.parametrize("hops", [2, 4])

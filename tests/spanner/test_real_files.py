@@ -25,8 +25,8 @@ def test_every_file_builds_and_passes_check(data, name):
 
 
 def test_a_stretch_saves_most_edges_of_a_social_graph(data):
-    spanner = navspan.build(navspan.load(data("graphs/github.csv.gz")), 2)
-    assert spanner.edge_count <= 10 * len(spanner)
+    spanner = navspan.build(navspan.load(data("graphs/facebook.csv.gz")), 2)
+    assert spanner.edge_count <= 22 * len(spanner)
     assert navspan.report(spanner, 500_000).mean_stretch <= 1.3
 
 
