@@ -5,25 +5,25 @@ import time
 import navspan
 from benchmarks.tools import in_process, real, report, timed
 
-#: The words, the stretch and the hops. None stands for the whole file.
-BUILDS = (20_000, 3, 2), (20_000, 3, 4), (50_000, 5, 2), (None, 3, 2)
+#: The number of words, and the stretch.
+BUILDS = (20_000, 3), (50_000, 5)
 
 
-def build_one(count: int | None, stretch: float, hops: int) -> str:
+def build_one(count: int, stretch: float) -> str:
     listed = real("items/words.txt.gz", distance="levenshtein").ids[:count]
-    navspan.build(navspan.Items(listed[:100], "levenshtein"), stretch, hops)  # to compile
+    navspan.build(navspan.Items(listed[:100], "levenshtein"), stretch)  # to compile
     began = time.process_time()
     seconds, spanner = timed(
-        lambda: navspan.build(navspan.Items(listed, "levenshtein", listed), stretch, hops)
+        lambda: navspan.build(navspan.Items(listed, "levenshtein", listed), stretch)
     )
     cpu = time.process_time() - began
     assert navspan.check(spanner, 2_000_000).ok
-    size = f"{len(spanner):,} | {stretch} | {hops} | {spanner.edge_count / len(spanner):.1f}"
+    size = f"{len(spanner):,} | {stretch} | {spanner.edge_count / len(spanner):.1f}"
     return f"{size} | {seconds:.0f} s | {cpu:.0f} s"
 
 
 def words() -> None:
-    report("words | stretch | hops | edges per point | build | CPU", "memory")
+    report("words | stretch | edges per point | build | CPU", "memory")
     for terms in BUILDS:
         figures, peak = in_process(build_one, *terms)
         report(figures, f"{peak:.2f} GB")
