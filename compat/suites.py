@@ -82,7 +82,8 @@ def _private_imports(folder: Path) -> Iterator[tuple[str, str]]:
 def _reveal_internal_members() -> None:
     """Give internal members the names that they had without an underscore, for the tests' helpers.
 
-    A name that the release's manual has is left alone, since the package itself must keep it.
+    A name that the release's manual has is left alone, since the package itself must keep it,
+    unless the manual means a method of Spanner, as with `table`.
     """
     import navspan
 
@@ -92,7 +93,8 @@ def _reveal_internal_members() -> None:
         return
     for kind, name in product((navspan.Metric, navspan.Spanner, navspan.Store), hidden):
         old = name.removeprefix("_")
-        if not hasattr(kind, old) and not _is_in_the_manual(old):
+        is_public = _is_in_the_manual(old) and not hasattr(navspan.Spanner, old)
+        if not hasattr(kind, old) and not is_public:
             setter = partial(lambda name, owner, value: setattr(owner, name, value), name)
             setattr(kind, old, property(attrgetter(name), setter))
 
@@ -151,3 +153,7 @@ def pytest_runtest_call() -> Generator[None, None, None]:
         if not name or _is_in_the_manual(name[0]):
             raise
         pytest.skip(f"{name[0]} was private")
+    except ImportError as error:
+        if not re.search(r"No module named 'navspan\.\w+\.\w+'", str(error)):
+            raise
+        pytest.skip(f"a private module has moved: {error}")

@@ -53,7 +53,7 @@ def test_no_tolerance_is_absolute(scale):
     u, v, weight = roads.edges()
     for metric, covers in (
         (Points(points.coordinates * scale), ["hub", "robust", "ramsey"]),
-        (Matrix(inputs.matrix(50).table * scale), ["hub", "robust", "ramsey"]),
+        (Matrix(inputs.matrix(50)._table * scale), ["hub", "robust", "ramsey"]),
         (Graph(u, v, weight * scale), ["hub", "separator", "ramsey"]),
     ):
         for cover in covers:
