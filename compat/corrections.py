@@ -73,4 +73,9 @@ CORRECTIONS = [
         "It kept the order of hubs however much a graph had changed, at many times the size.",
         tests=("test_an_update_keeps_the_order_of_hubs_and_stays_exact*",),
     ),
+    Correction(
+        ("0.3",),
+        "By default it saved directed trees on which the path query of 0.2 went the wrong way.",
+        tests=("test_both_stores_and_cypher?neo4j-digraph*",),
+    ),
 ]

@@ -97,7 +97,8 @@ def test_the_hub_cover_gains_from_an_odd_hop_or_on_a_directed_graph(shape):
 )
 def test_both_stores_and_cypher(store, name, shape, terms):
     spanner = navspan.build(inputs.metric(shape, 70, 1), **terms)
-    assert store.save(name, spanner)["format"] == 3
+    layout = "graph" if "://" in store.location else None
+    assert store.save(name, spanner, layout=layout)["format"] == 3
     assert same_answers(store.open(name, verify=True), spanner)
     promise = Promise(spanner)
     for a, b in combinations(range(0, 70, 9), 2) if "://" in store.location else ():
