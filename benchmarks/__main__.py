@@ -16,6 +16,7 @@ from benchmarks import (
     router,
     scale,
     sizes,
+    social,
     words,
 )
 
@@ -37,6 +38,9 @@ GROUPS = {
     "covers": sizes.covers,
     "routing": sizes.routing,
     "operations": sizes.operations,
+    "social": social.social,
+    "power_law": social.power_law,
+    "exact_labels": social.exact_labels,
     "robust": paper.robust,
     "growth": paper.growth,
     "greedy": overlay.greedy,

@@ -113,6 +113,11 @@ def test_the_words(cli):
     assert python_examples_hold(page("words"))
 
 
+def test_the_social_graph(cli, data):
+    Path("github.csv.gz").symlink_to(data("graphs/github.csv.gz"))
+    assert shell_examples_hold(page("social"))
+
+
 def test_the_road_network(cli, data):
     Path("homes.csv").write_text(blocks(page("roads"), "csv"))
     Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))
