@@ -167,7 +167,11 @@ class Items(Metric):
         """A middling distance. The probe is not square, so that a table on its side shows."""
         table = np.abs(self._call(self._probed, np.append(self._probed, 0)))
         values = table[(table > 0) & (table < np.inf)]
-        return max(float(np.median(values)) if len(values) else 0, _LEAST_TYPICAL)
+        median = float(np.median(values)) if len(values) else 0
+        # A function has a unit of its own, so its small values count, unless they are mere noise.
+        if self._distance == FUNCTION and median > self._noise and not table.diagonal().any():
+            return median
+        return max(median, _LEAST_TYPICAL)
 
     @cached_property
     def _noise(self) -> float:  # type: ignore[override]
@@ -313,7 +317,18 @@ def _texts(items: Any, name: str) -> Array:
         raise InputError("an item holds a lone surrogate, so it is not text") from None
 
 
+def _refuse_rounding(items: Any) -> None:
+    """Refuse integers, such as hashes of 64 bits, that would become equal as floats."""
+    is_whole = isinstance(items, np.ndarray) and items.dtype.kind in "iu" and items.size
+    if is_whole and max(int(items.max()), -int(items.min())) > 2**53:
+        raise InputError(
+            "integers above 2**53 are rounded by a named distance: spread them over several "
+            "columns, as numpy.unpackbits does, or give a function"
+        )
+
+
 def _vectors(items: Any, name: str) -> Coordinates:
+    _refuse_rounding(items)
     if hasattr(items, "toarray"):
         items = items.toarray()
     if isinstance(items[0], str):

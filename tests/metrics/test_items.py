@@ -183,6 +183,16 @@ def test_rounding_between_the_two_ways_is_evened_out():
     assert not table.diagonal().any()
 
 
+def test_a_negative_function_is_refused_in_any_unit():
+    with pytest.raises(InputError, match="which is negative"):
+        Items(VECTORS, lambda some, others: -1e-12 * cdist(some, others))
+
+
+def test_integers_that_floats_would_merge_are_refused():
+    with pytest.raises(InputError, match="unpackbits"):
+        Items(np.array([[2**60], [2**60 + 1]]), "hamming")
+
+
 @pytest.mark.parametrize(
     ("value", "message"),
     [
