@@ -20,7 +20,7 @@ def worst_way(true, leaves, vertices):
 @pytest.mark.parametrize("stretch", [pytest.param(1.25, marks=pytest.mark.slow), 2, 6])
 def test_every_pair_has_a_tree_that_survives_the_worst_leaves(name, stretch):
     metric = inputs.metric(name, 60)
-    forest = navspan.build(metric, stretch, cover="robust").index.cover.forest
+    forest = navspan.build(metric, stretch, cover="robust")._index.cover.forest
     true, best = true_distances(metric), np.full((60, 60), np.inf)
     lines = [[leaf] for leaf in range(forest.start[-1])]
     leaves = [[] for _ in forest.parent]
