@@ -29,7 +29,7 @@ _FEWEST_TREES, _MOST_TREES = 6, 24
 _LEAF_SCORE = 0.3  # so that the degree ranks the vertices that no sampled path passes
 
 
-class _Tree(NamedTuple):
+class _SearchTree(NamedTuple):
     search: Search
     settled: Rows  # the vertices that it reaches, nearest first
     parent: Rows
@@ -63,13 +63,13 @@ def central_order(graph: Adjacency) -> Rows:
     return frozen(np.argsort(-score * np.diff(graph.start), kind="stable"), np.int32)
 
 
-def _new_tree(graph: Adjacency) -> _Tree:
+def _new_tree(graph: Adjacency) -> _SearchTree:
     settled, parent, descendants = np.empty((3, len(graph.start) - 1), np.int32)
-    return _Tree(new_search(graph), settled, parent, descendants)
+    return _SearchTree(new_search(graph), settled, parent, descendants)
 
 
 @kernel
-def _grow(graph: Adjacency, breadth_first: bool, root: int, tree: _Tree) -> int:
+def _grow(graph: Adjacency, breadth_first: bool, root: int, tree: _SearchTree) -> int:
     """Grow the shortest-path tree of a root, and return the number of its vertices."""
     search, count = tree.search, 0
     size = enqueue(search, 0, root, 0.0, breadth_first)
