@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import openpyxl
+import pandas
 import pytest
 from loading import distance, outcome, written
 
@@ -20,6 +21,7 @@ from navspan.loaders.options import as_flags, flag
 
 DEGREE, INF = 111.195, float("inf")
 KEEP = {"one_way": "keep"}
+EDITS = {"distance": "levenshtein"}
 
 
 class Advice(NamedTuple):
@@ -252,6 +254,14 @@ CASES = {
         5,
         {"n.co": "v 1 3000000 0\nv 2 0 4000000\n"},
     ),
+    # Items
+    "a distance on a graph": Advice(
+        "p sp 2 2\na 1 2 5\na 2 1 5\n", {"distance": "cosine"}, {"distance": None}, "1 2", 5
+    ),
+    "a word or a header": Advice("word\ncat\ncart\n", EDITS, {"header": "no"}, "word cart", 3),
+    "two columns of texts": Advice("a,cat,1\nb,cart,2\n", EDITS, {"columns": "2"}, "cat cart", 1),
+    "repeated texts": Advice("cat\ncat\ncart\n", EDITS, {"id": "none"}, "1 2", 1),
+    "a title over counts": Advice("list\ncat 9\ncart 7\n", EDITS, {"header": "yes"}, "cat cart", 1),
     # Limits
     "many points": Advice(EDGES, {"max_points": 2}, {"max_points": 3}, "a c", 5),
     "many bytes": Advice(
@@ -261,12 +271,13 @@ CASES = {
         SHEETS, {"max_bytes": len(SHEETS), "sheet": "s0"}, {"max_bytes": 10**6}, "a b", 2
     ),
 }
-#: Advice about other commands, or on updates and side files. Their own tests follow it.
+#: Advice about other commands, or on updates, frames and side files. Their own tests follow it.
 ELSEWHERE = (
     "--store",
     "--update",
     "--replace",
     "--also none",
+    "which vectors to use",
     "give the options that suit",
     "the file was read as cp1252",
 )
@@ -334,3 +345,10 @@ def test_from_and_to_put_the_ends_of_osmnx_in_order(tmp_path, ends):
     metric, warning = outcome(written(tmp_path, OSMNX), one_way="keep", **ends)
     assert (distance(metric, "1", "2"), distance(metric, "2", "1")) == (14, 7)
     assert warning == ""
+
+
+def test_a_frame_of_two_columns_of_vectors_takes_the_one_that_is_named():
+    frame = pandas.DataFrame({"id": [*"ab"], "p": [[0, 0], [3, 4]], "q": [[0, 0], [6, 8]]})
+    with pytest.raises(navspan.InputError, match="say with --columns which vectors"):
+        navspan.load(frame, distance="euclidean")
+    assert distance(navspan.load(frame, distance="euclidean", columns="q"), "a", "b") == 10
