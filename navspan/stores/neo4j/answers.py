@@ -1,15 +1,73 @@
-"""The catalogue's rows for a reader: plain values, and the reason when there are none."""
+"""Running a query of the catalogue: plain values, plain refusals, and why there is no row."""
 
-from typing import Any
+import warnings
+from typing import TYPE_CHECKING, Any
 
 from neo4j.graph import Node, Relationship
 
-from navspan.cypher import Query
-from navspan.errors import InputError
+from navspan.cypher import Query, catalogue_query
+from navspan.errors import InputError, NavspanWarning, UnknownName
 from navspan.spanner.deep_trees import deep_tree_advice
-from navspan.stores.base import Metadata
+from navspan.spanner.walks import ONLY_RELAYS
+from navspan.stores.base import Metadata, no_subgraph
+from navspan.stores.database import Columns
+
+if TYPE_CHECKING:
+    from navspan.stores.neo4j.store import Neo4jStore
 
 _MOST_STEPS = 4  # that the queries climb from each end of a path
+
+
+def answer(store: "Neo4jStore", query: str, parameters: Metadata) -> Columns:
+    """Run a query of the catalogue, and return the names of its columns and its rows."""
+    found = catalogue_query(query)
+    arguments = found.arguments(parameters)
+    name = arguments.get("name")
+
+    def read() -> Columns:
+        # `integrity` must also run on a spanner whose facts are damaged.
+        if name is not None and (query != "integrity" or name not in store):
+            facts = store._existing(name)
+            check_answerable(found, facts, arguments)
+            _check_named(store, facts, arguments)
+        return store._connection.ask(found.text, arguments)
+
+    columns, rows = store._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
+    if name and not rows:
+        reason = why_empty(query, store._existing(name), arguments)
+        if reason:
+            warnings.warn(f"no rows: {reason}", NavspanWarning, stacklevel=4)
+    if name and query == "recursion-tree" and len(rows) == 1:
+        advice = deep_tree_advice(store._existing(name))
+        if advice:
+            warnings.warn(f"this tree has one call. {advice}", NavspanWarning, stacklevel=4)
+    if arguments.get("avoid") and _hides_points(store, arguments["name"]):
+        warnings.warn(ONLY_RELAYS, NavspanWarning, stacklevel=4)
+    return columns, [[plain(value) for value in row] for row in rows]
+
+
+def _hides_points(store: "Neo4jStore", name: str) -> bool:
+    """Return whether an edge of this spanner may stand for a walk through other points."""
+    kind = store._existing(name)["metric"]
+    if kind == "matrix":
+        return store.open(name).metric._hides_points
+    return kind in ("graph", "tree")
+
+
+def _check_named(store: "Neo4jStore", facts: Metadata, arguments: Metadata) -> None:
+    """Raise if an id or a subgraph is unknown, for which Cypher might just give no rows."""
+    ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
+    for key in "avoid", "sources", "targets", "among":
+        ids += arguments.get(key, [])
+    for pair in arguments.get("pairs", []):
+        ids += pair
+    if ids:
+        missing = store._connection.read("missing_points", name=facts["name"], ids=ids)
+        if missing:
+            raise UnknownName(f"no point has the id {missing[0]['id']!r}")
+    wanted = arguments.get("subgraph")
+    if wanted is not None and not store._has_subgraph(facts, wanted):
+        raise no_subgraph(facts["name"], wanted)
 
 
 def plain(value: Any) -> Any:

@@ -10,27 +10,23 @@ from functools import partial
 from typing import Any, TypeVar
 
 from navspan.applications.subgraph import Subgraph
-from navspan.cypher import catalogue_query
-from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
+from navspan.errors import InputError, NavspanWarning, StoreError, expect
 from navspan.metrics import Metric
 from navspan.metrics.comparing import is_same
 from navspan.spanner import Spanner
-from navspan.spanner.deep_trees import deep_tree_advice
 from navspan.spanner.packing import Packed, pack
-from navspan.spanner.walks import ONLY_RELAYS
 from navspan.stores.base import (
     Damaged,
     Metadata,
     Store,
     check_basis,
     check_format,
-    no_subgraph,
     outdated,
     taken,
 )
 from navspan.stores.database import Columns, address_of
 from navspan.stores.neo4j import sources, subgraphs
-from navspan.stores.neo4j.answers import check_answerable, plain, why_empty
+from navspan.stores.neo4j.answers import answer
 from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Client, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
@@ -115,31 +111,8 @@ class Neo4jStore(Store):
         metric._origin = json.dumps(origin | {"location": self.location})
         return metric
 
-    def _cypher_table(self, query: str, parameters: Row) -> Columns:
-        found = catalogue_query(query)
-        arguments = found.arguments(parameters)
-        name = arguments.get("name")
-
-        def read() -> Columns:
-            # `integrity` must also run on a spanner whose facts are damaged.
-            if name is not None and (query != "integrity" or name not in self):
-                facts = self._existing(name)
-                check_answerable(found, facts, arguments)
-                self._check_named(facts, arguments)
-            return self._connection.ask(found.text, arguments)
-
-        columns, rows = self._steadily(name, read, subgraphs="NAV_SAVED" in found.text)
-        if name and not rows:
-            reason = why_empty(query, self._existing(name), arguments)
-            if reason:
-                warnings.warn(f"no rows: {reason}", NavspanWarning, stacklevel=3)
-        if name and query == "recursion-tree" and len(rows) == 1:
-            advice = deep_tree_advice(self._existing(name))
-            if advice:
-                warnings.warn(f"this tree has one call. {advice}", NavspanWarning, stacklevel=3)
-        if arguments.get("avoid") and self._hides_points(arguments["name"]):
-            warnings.warn(ONLY_RELAYS, NavspanWarning, stacklevel=3)
-        return columns, [[plain(value) for value in row] for row in rows]
+    def _cypher_table(self, query: str, parameters: Row, **form: Any) -> Columns:
+        return answer(self, query, parameters, **form)
 
     def subgraphs(self, name: str) -> list[Metadata]:
         return self._steadily(name, partial(super().subgraphs, name), subgraphs=True)
@@ -182,28 +155,6 @@ class Neo4jStore(Store):
             if found or name is None:
                 return found
             self._existing(name)  # which raises, unless it has just been saved
-
-    def _hides_points(self, name: str) -> bool:
-        """Return whether an edge of this spanner may stand for a walk through other points."""
-        kind = self._existing(name)["metric"]
-        if kind == "matrix":
-            return self.open(name).metric._hides_points
-        return kind in ("graph", "tree")
-
-    def _check_named(self, facts: Metadata, arguments: Row) -> None:
-        """Raise if an id or a subgraph is unknown, for which Cypher might just give no rows."""
-        ids = [arguments[key] for key in ("id", "source", "target") if key in arguments]
-        for key in "avoid", "sources", "targets", "among":
-            ids += arguments.get(key, [])
-        for pair in arguments.get("pairs", []):
-            ids += pair
-        if ids:
-            missing = self._connection.read("missing_points", name=facts["name"], ids=ids)
-            if missing:
-                raise UnknownName(f"no point has the id {missing[0]['id']!r}")
-        wanted = arguments.get("subgraph")
-        if wanted is not None and not self._has_subgraph(facts, wanted):
-            raise no_subgraph(facts["name"], wanted)
 
     def _spanners(self) -> list[Metadata]:
         found = []
