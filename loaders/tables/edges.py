@@ -21,7 +21,7 @@ from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
-from navspan.metrics.direction import Directions, RowWay, turned_rows
+from navspan.metrics.direction import Directions, RowWay, in_street_order, turned_rows
 from navspan.metrics.ids import plain_id
 from navspan.metrics.listing import Listing, Source, Weight
 from navspan.metrics.repairs import counted
@@ -149,9 +149,7 @@ def graph(
         kept &= u != v
     if first_passable > 1:
         vertices = _with_zones(vertices, first_passable)
-    turned = _turned_rows(table, ends)
-    if turned is not None:
-        u, v = np.where(turned, v, u), np.where(turned, u, v)
+    u, v = in_street_order(u, v, _turned_rows(table, ends))
     if parent == 1:
         u, v = v, u  # so that the arcs of a hierarchy lead down, even if it is a chain
     if weight is None:

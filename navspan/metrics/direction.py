@@ -16,7 +16,7 @@ from navspan.metrics.attributes import DURATION, TAGS, WEIGHT, Attributes, with_
 from navspan.metrics.ids import plain_id
 from navspan.metrics.repairs import Doubt
 from navspan.metrics.weight_pairs import MARKS, WeightPair, costs_in_use, general_costs
-from navspan.support.arrays import Indices, Mask
+from navspan.support.arrays import Indices, Mask, Rows
 
 
 class RowWay(IntEnum):
@@ -260,6 +260,13 @@ def _way_of(cell: str, meaning: Mapping[str, RowWay]) -> RowWay:
     if not ruling:
         return RowWay.TWO_WAY if RowWay.TWO_WAY in ways else RowWay.BLANK
     return ruling.pop() if len(ruling) == 1 else RowWay.UNKNOWN
+
+
+def in_street_order(u: Rows, v: Rows, turned: Mask | None) -> tuple[Rows, Rows]:
+    """Return the ends of the rows, swapped for those that are `turned`."""
+    if turned is None:
+        return u, v
+    return np.where(turned, v, u), np.where(turned, u, v)
 
 
 def turned_rows(attributes: Attributes, tails: Sequence[str], heads: Sequence[str]) -> Mask | None:

@@ -23,7 +23,7 @@ from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.metrics import Metric
-from navspan.metrics.direction import name_pattern, turned_rows
+from navspan.metrics.direction import in_street_order, name_pattern, turned_rows
 from navspan.metrics.listing import Source, Weight
 from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.neo4j.connection import Client, Row
@@ -136,8 +136,7 @@ def _graph(
     v = np.array([row[link.head.element] for link in links])
     if "from" in table.header:
         turned = turned_rows(table.attributes, table.column(0), table.column(1))
-        if turned is not None:
-            u, v = np.where(turned, v, u), np.where(turned, u, v)
+        u, v = in_street_order(u, v, turned)
     is_formal = context.peek("one_way") is None and one_way_arcs(u[u != v], v[u != v]).all()
     # Neo4j gives every relationship a direction. Where none has a twin the other way, an undirected
     # reading needs no warning, as that of a plain table needs none.
