@@ -43,6 +43,7 @@ FACTS = (
     Stored("source", "metric.source", str, ""),
     Stored("origin", "metric._origin", str, ""),  # 0.1 neither writes nor needs it
     Stored("reading", "metric._reading", str, ""),  # nor does 0.2
+    Stored("read_at", "metric._read_at", str),  # nor does 0.3
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),

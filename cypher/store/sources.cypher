@@ -1,6 +1,9 @@
 // The user's own data. Labels, types and property names are parameters or quoted, so they stay text.
 // Nothing here sorts or collects the data, so the rows stream and the server's heap holds none.
 
+// name: now
+RETURN toString(datetime({timezone: 'UTC'})) AS now
+
 // name: their_points
 MATCH (n:$($label))
 RETURN elementId(n) AS element, CASE WHEN $id IS NULL THEN elementId(n) ELSE n[$id] END AS id,

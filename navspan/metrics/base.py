@@ -69,6 +69,8 @@ class Metric(ABC):
     _reading: str = ""
     #: For the user's own Neo4j data: JSON that says how to read it again.
     _origin: str = ""
+    #: For such data: when it was read, as ISO 8601 text in UTC.
+    _read_at: str | None = None
     #: By how much two measurements of one distance may differ, through rounding.
     _noise: float = 0.0
     _grain = 8192  # pairs, which are worth a thread

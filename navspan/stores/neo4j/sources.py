@@ -206,11 +206,22 @@ def read_query(
     return from_records(*_flattened(columns, rows), settings, "a Cypher query", before)
 
 
-READERS: dict[str, Callable[..., Metric]] = {
+_READERS: dict[str, Callable[..., Metric]] = {
     "points": read_points,
     "graph": read_graph,
     "query": read_query,
 }
+
+
+def read(connection: Client, reader: str, **arguments: Any) -> Metric:
+    """Read points, a graph or a query, and note the time.
+
+    It is the server's time before the read, so the metric has all that was committed until then.
+    """
+    now = connection.read("now")[0]["now"]
+    metric = _READERS[reader](connection, **arguments)
+    metric._read_at = now
+    return metric
 
 
 def _origin(id: str | None) -> str:

@@ -88,7 +88,7 @@ class Neo4jStore(Store):
 
     def _load(self, reader: str, **arguments: Any) -> Metric:
         """Read a metric from the user's data, and note in it how to read that again."""
-        metric = sources.READERS[reader](self._connection, **arguments)
+        metric = sources.read(self._connection, reader, **arguments)
         with suppress(TypeError):  # a parameter that JSON cannot hold
             origin = {"location": self.location, "reader": reader, "arguments": arguments}
             metric._origin = json.dumps(origin)
@@ -107,7 +107,7 @@ class Neo4jStore(Store):
     def load_again(self, spanner: Spanner) -> Metric:
         origin = _origin_of(spanner)
         again = {} if origin["reader"] == "points" else {"earlier": spanner.metric}
-        metric = sources.READERS[origin["reader"]](self._connection, **origin["arguments"], **again)
+        metric = sources.read(self._connection, origin["reader"], **origin["arguments"], **again)
         metric._origin = json.dumps(origin | {"location": self.location})
         return metric
 
