@@ -21,7 +21,7 @@ from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
-from navspan.metrics.direction import Directions, RowWay, in_street_order, turned_rows
+from navspan.metrics.direction import Directions, RowWay, swapped, turned_rows
 from navspan.metrics.ids import plain_id
 from navspan.metrics.listing import Listing, Source, Weight
 from navspan.metrics.repairs import counted
@@ -149,7 +149,7 @@ def graph(
         kept &= u != v
     if first_passable > 1:
         vertices = _with_zones(vertices, first_passable)
-    u, v = in_street_order(u, v, _turned_rows(table, ends))
+    u, v = swapped(u, v, _turned_rows(table, ends))
     if parent == 1:
         u, v = v, u  # so that the arcs of a hierarchy lead down, even if it is a chain
     if weight is None:

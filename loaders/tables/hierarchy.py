@@ -1,4 +1,4 @@
-"""Tables of children and their parents, which --kind tree roots at their top."""
+"""Tables or relations of children and their parents, which --kind tree roots at their top."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,11 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.metrics import Graph, Metric, Tree
 from navspan.metrics.ids import plain_id
 from navspan.metrics.tree import hierarchy_tops
-from navspan.support.arrays import Rows
+from navspan.support.arrays import Rows, distinct_edges
 
 _NO_PARENT = ("", "na", "nan", "null", "none", "-1", "\\n")
+#: The last words of relations such as REPORTS_TO, LOCATED_IN and IS_A, whose head is the parent.
+_UNDER = ("to", "in", "by", "under", "for", "from", "a")
 
 
 def parent_end(table: TextTable, ends: Sequence[int]) -> int | None:
@@ -22,6 +24,21 @@ def parent_end(table: TextTable, ends: Sequence[int]) -> int | None:
         for end in ends
     ]
     return None if heights[0] == heights[1] else int(heights[1] > heights[0])
+
+
+def leads_up(relation: str, u: Rows, v: Rows) -> bool:
+    """Whether the arcs of one relation, such as REPORTS_TO, lead from a child to its parent.
+
+    A parent may have several children, so any branching tells. Only for chains does the name.
+    """
+    u, v, _ = distinct_edges(u, v, np.zeros(len(u)), directed=True)
+    if _branches(u, v):
+        return len(np.unique(u)) > len(np.unique(v))
+    last = "".join(names.words(relation)[-1:])
+    if last in _UNDER:
+        return True
+    names_parent = bool(names.score(relation, names.PARENT))
+    return names_parent != (last == "of")  # HAS_PARENT and CHILD_OF, but not PARENT_OF
 
 
 def named_ends(table: TextTable) -> tuple[int, int] | None:

@@ -272,12 +272,13 @@ def _check_meaning(source: str, origin: dict[str, Any], options: dict[str, Any])
     """Refuse an option that does not apply to this source."""
     of_nodes = {"database", "properties", "id", "lat", "lon"}
     of_weights = {"skip_bad_rows", "decimal", "missing"}
+    of_links = {"weight", "one_way", "direction", "rows", "also"}
     meaningful = {
         "file": options.keys(),
         "from_subgraph": set(),
         "again": {"database"},
         "query": {"database", *options},
-        "type": of_nodes | {"label", "weight", "one_way", "direction", "rows", "also"} | of_weights,
+        "type": of_nodes | of_links | of_weights | {"label", "kind"},
         "label": of_nodes | {"kind", "skip_bad_rows", "distance"},
     }[source]
     for key in (origin.keys() | options.keys()) - {source, "max_points", "strict", *meaningful}:

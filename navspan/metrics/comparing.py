@@ -25,10 +25,11 @@ def is_same(a: Metric, b: Metric) -> bool:
         return np.allclose(ours, theirs, rtol=1e-12, atol=0)
     if isinstance(a, LinkedMetric) and isinstance(b, LinkedMetric):
         u, v, weight = a.edges()
+        is_ordered = a.directed or a.kind == "tree"  # a tree's edges lead from child to parent
         if isinstance(a, Graph) and isinstance(b, Graph) and not _same_also(a, b, in_b):
             return False
-        renumbered = distinct_edges(in_b[u], in_b[v], weight, a.directed)
-        return all(map(np.array_equal, renumbered, distinct_edges(*b.edges(), b.directed)))
+        renumbered = distinct_edges(in_b[u], in_b[v], weight, is_ordered)
+        return all(map(np.array_equal, renumbered, distinct_edges(*b.edges(), is_ordered)))
     return True
 
 

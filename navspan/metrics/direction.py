@@ -262,7 +262,7 @@ def _way_of(cell: str, meaning: Mapping[str, RowWay]) -> RowWay:
     return ruling.pop() if len(ruling) == 1 else RowWay.UNKNOWN
 
 
-def in_street_order(u: Rows, v: Rows, turned: Mask | None) -> tuple[Rows, Rows]:
+def swapped(u: Rows, v: Rows, turned: Mask | None) -> tuple[Rows, Rows]:
     """Return the ends of the rows, swapped for those that are `turned`."""
     if turned is None:
         return u, v

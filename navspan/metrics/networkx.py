@@ -9,7 +9,7 @@ import numpy as np
 from navspan.errors import InputError
 from navspan.geometry.crs import is_in_degrees
 from navspan.metrics.attributes import Attributes, as_text
-from navspan.metrics.direction import Directions, RowWay, in_street_order, turned_rows
+from navspan.metrics.direction import Directions, RowWay, swapped, turned_rows
 from navspan.metrics.listing import Arcs, Listing, Source, Weight, needed_cells
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
@@ -82,7 +82,7 @@ class NetworkxEdges:
         """Return the edges with their ends as rows, swapped for those that are `turned`."""
         row = {node: i for i, node in enumerate(self._graph)}
         u, v = (np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1))
-        u, v = in_street_order(u, v, turned)
+        u, v = swapped(u, v, turned)
         source = Source.DIRECTED if self._graph.is_directed() else Source.UNDIRECTED
         length = Weight(np.ones(len(u))) if self._is_unweighted() else self._values(first, way)
         pairs = zip(self._also, seconds, strict=True)

@@ -16,18 +16,19 @@ from neo4j.vector import Vector
 from navspan.errors import InputError
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.options import Options
-from navspan.loaders.tables import edges
+from navspan.loaders.tables import edges, hierarchy
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming
 from navspan.loaders.tables.names import has_degrees
 from navspan.loaders.tables.records import from_records
 from navspan.loaders.tables.vertices import Vertices, listed
 from navspan.metrics import Metric
-from navspan.metrics.direction import in_street_order, name_pattern, turned_rows
+from navspan.metrics.direction import name_pattern, swapped, turned_rows
 from navspan.metrics.listing import Source, Weight
 from navspan.metrics.repairs import one_way_arcs
 from navspan.stores.neo4j.connection import Client, Row
 from navspan.stores.neo4j.fetching import Node, Relationship, fetch_network, fetch_nodes, fetch_rows
+from navspan.support.arrays import Rows
 
 _GEOGRAPHIC = (4326, 4979)  # the SRIDs of WGS-84, in two and three dimensions
 
@@ -136,12 +137,30 @@ def _graph(
     v = np.array([row[link.head.element] for link in links])
     if "from" in table.header:
         turned = turned_rows(table.attributes, table.column(0), table.column(1))
-        u, v = in_street_order(u, v, turned)
+        u, v = swapped(u, v, turned)
+    is_tree = context.peek("kind") == "tree"
+    if is_tree:
+        u, v = _downward(links, u, v)
     is_formal = context.peek("one_way") is None and one_way_arcs(u[u != v], v[u != v]).all()
     # Neo4j gives every relationship a direction. Where none has a twin the other way, an undirected
     # reading needs no warning, as that of a plain table needs none.
     source = Source.TABLE if is_formal else Source.DIRECTED
-    return edges.metric_of(table, table.good & ~lost, (u, v), streets, vertices, source)
+    kept = table.good & ~lost
+    if not is_tree:
+        return edges.metric_of(table, kept, (u, v), streets, vertices, source)
+    kept &= u != v  # a top may be its own parent
+    graph = edges.metric_of(table, kept, (u, v), streets, vertices, source)
+    return hierarchy.rooted(context, graph, u[kept], v[kept], named=True)
+
+
+def _downward(links: list[Relationship], u: Rows, v: Rows) -> tuple[Rows, Rows]:
+    """Return the parent and the child of each relationship. Each type has its own direction."""
+    types = np.array([link.type for link in links])
+    is_up = np.zeros(len(links), np.bool_)
+    for type in np.unique(types):
+        own = types == type
+        is_up[own] = hierarchy.leads_up(str(type), u[own], v[own])
+    return swapped(u, v, is_up)
 
 
 def _table(context: LoadContext, links: list[Relationship], weight: str | None) -> TextTable:
