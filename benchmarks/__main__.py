@@ -15,6 +15,7 @@ from benchmarks import (
     release,
     router,
     scale,
+    sets,
     sizes,
     social,
     words,
@@ -51,6 +52,8 @@ GROUPS = {
     "bulk": database.bulk,
     "router": router.router,
     "lists": router.lists,
+    "sets": sets.sets,
+    "large_set": sets.large_set,
 }
 
 if __name__ == "__main__":

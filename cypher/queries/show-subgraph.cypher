@@ -5,6 +5,7 @@
 MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g:NavSubgraph {name: $subgraph})
 MATCH (a)-[e:NAV_IN {subgraph: g.key}]->(b)
 USING INDEX SEEK e:NAV_IN(subgraph)
+WHERE g.kind <> 'set'
 RETURN a, e, b
 ORDER BY e.position
 LIMIT toInteger($limit);

@@ -4,5 +4,6 @@
 MATCH (:NavSpanner {name: $name})-[:NAV_SAVED]->(g:NavSubgraph {name: $subgraph})
 MATCH (a)-[r:NAV_IN {subgraph: g.key}]->(b)
 USING INDEX SEEK r:NAV_IN(subgraph)
+WHERE g.kind <> 'set'
 RETURN a.id AS source, b.id AS target, r.weight AS weight, r.path AS path, r.step AS step
 ORDER BY r.position;

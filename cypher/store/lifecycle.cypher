@@ -73,12 +73,15 @@ MATCH (s:NavSpanner {name: $name}) DETACH DELETE s
 // name: retire_subgraph
 MATCH (g:NavSubgraph {build: $build, name: $name})
 CREATE (w:NavWrite {key: g.key, build: $build, dead: true, touched: timestamp()})
-DETACH DELETE g
 RETURN w.key AS key
 
+// name: delete_subgraph
+MATCH (g:NavSubgraph {build: $build, name: $name}) DETACH DELETE g
+
 // name: publish_subgraph
+// One of the same name keeps its node, so that a running query never finds it missing.
 MATCH (s:NavSpanner {name: $name})
-CREATE (s)-[:NAV_SAVED]->(g:NavSubgraph)
+MERGE (s)-[:NAV_SAVED]->(g:NavSubgraph {name: $facts.name})
 SET g = $facts, s.revision = coalesce(s.revision, 0) + 1
 
 // name: running_readers

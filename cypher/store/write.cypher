@@ -136,6 +136,14 @@ CREATE (a)-[:NAV_IN {
 }]->(b)
 RETURN count(*) AS count
 
+// name: write_pages
+// use: each_link
+CREATE (a)-[:NAV_IN {
+  subgraph: $key, own: $rows.own[i], first: $rows.first[i], least: $rows.least[i],
+  members: $rows.members[i], lengths: $rows.lengths[i]
+}]->(b)
+RETURN count(*) AS count
+
 // name: write_chunks
 // use: each_node
 CREATE (:NavNode:NavChunk {build: $build, number: $rows.number[i], data: $rows.data[i]})

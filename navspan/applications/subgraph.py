@@ -37,7 +37,7 @@ class Subgraph:
 
     Args:
         metric: the points.
-        kind: path, paths, spt, mst, slt or sparsified.
+        kind: path, paths, spt, mst, slt, sparsified or set.
         parameters: what it was computed with, such as its root.
         stretch: as measured from the root, or over the given edges of a sparsified graph.
 
@@ -177,6 +177,16 @@ class Subgraph:
             stops = (ids[0], ids[-1]) if self.expanded else ()
             found.append(Path(ids, sum(weight[begin:end], 0.0), rows, stops=stops))
         return found
+
+    @property
+    def members(self) -> list[Id]:
+        """The ids of a saved set, in their order. For paths, these are their first points.
+
+        >>> spanner = build(Points([0, 7], ids="ab"))
+        >>> Subgraph.from_paths(spanner, spanner.path("b", "b")).members
+        ['b']
+        """
+        return [self.metric.ids[row] for row in self._paths[:, 1].tolist() if row >= 0]
 
     @property
     def path_index(self) -> Indices:

@@ -24,6 +24,7 @@ from navspan.cli import (
     query,
     report,
     route,
+    sets,
     trees,
 )
 from navspan.cli.process import checked_output, unwinding_on_signals
@@ -103,7 +104,8 @@ def main() -> None:
     """
 
 
-for _module in compute, cypher, demo, explain, load, manage, places, query, report, route, trees:
+_GROUPS = compute, cypher, demo, explain, load, manage, places, query, report, route, sets, trees
+for _module in _GROUPS:
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             main.add_command(_command)

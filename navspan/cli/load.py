@@ -144,13 +144,15 @@ def load(
         show_reading(metric, as_json)
         return
     encoding = options.get("encoding")
-    terms |= {"like": old, "relays": relays and read_ids(relays, metric, encoding=encoding)}
+    terms["relays"] = relays and read_ids(relays, metric, encoding=encoding)
     with _cluster(scheduler) as client:
-        terms |= {"max_points": options.get("max_points"), "executor": client}
+        means = {"max_points": options.get("max_points"), "executor": client}
         if old is None:
-            info = store.build(name, metric, replace, layout=layout, **terms)
+            info = store.build(name, metric, replace, layout=layout, **terms, **means)
         else:
-            info = _swap(store, name, old, navspan.build(metric, **terms), changes, layout)
+            new = _if_unchanged(store, name, old, metric, terms, layout)
+            new = new or navspan.build(metric, like=old, **terms, **means)
+            info = _told(_swap(store, name, old, new, changes, layout))
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
 
 
@@ -184,6 +186,32 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _if_unchanged(
+    store: "navspan.Store",
+    name: str,
+    old: "navspan.Spanner",
+    metric: "navspan.Metric",
+    terms: dict[str, Any],
+    layout: str | None,
+) -> "navspan.Spanner | None":
+    """Return the old spanner as its own update, if the data, terms and layout are the same."""
+    from navspan.stores.sameness import idle_update
+
+    if layout not in (None, store.info(name).get("layout", "graph")):
+        return None
+    if layout == "graph" and metric.directed:  # it may have been stored with fewer hops
+        return None
+    return idle_update(old, metric, terms)
+
+
+def _told(info: dict[str, Any]) -> dict[str, Any]:
+    """Say if an update changed nothing, and return its facts with the key `unchanged`."""
+    if not info.get("unchanged"):
+        return info | {"unchanged": False}
+    click.echo(f"No change: {info['name']!r} keeps its build and its subgraphs", err=True)
+    return info | {"links_added": 0, "links_removed": 0, "links_kept": info["edges"]}
 
 
 def _swap(

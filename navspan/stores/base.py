@@ -9,10 +9,10 @@ import json
 import uuid
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,10 +20,13 @@ from navspan.applications.subgraph import Subgraph, weights_on
 from navspan.errors import InputError, NavspanWarning, StoreError, UnknownName, expect
 from navspan.format import refuse_newer
 from navspan.metrics import Metric
+from navspan.metrics.ids import Id
 from navspan.spanner import Spanner, build
 from navspan.spanner.packing import Packed
 from navspan.spanner.provenance import provenance_of
 from navspan.stores.database import DatabaseMethods
+from navspan.stores.sameness import is_unchanged
+from navspan.stores.sets import SET, check_choice, set_of, surviving_rows, why_no_sets
 
 Metadata = dict[str, Any]
 
@@ -35,6 +38,20 @@ _SHOWN = [
     "trees", "overlap", "source", "also", "layout", "build", "format", "nodes", "relationships",
     "distance", "read_at", "error",
 ]  # fmt: skip
+
+
+class Basis(NamedTuple):
+    """What an update was made from, and may alone replace."""
+
+    build: str
+    keys: dict[str, str | None]  # of that build's sets, by name
+    sets: dict[str, Subgraph]  # the same sets, on the points of the update
+
+    def check(self, name: str, build: str | None, subgraphs: list[Metadata]) -> None:
+        """Raise unless the stored build, which has these subgraphs, is still this one."""
+        check_basis(name, self.build, build)
+        if _set_keys(subgraphs) != self.keys:
+            raise sets_changed(name)
 
 
 class Store(DatabaseMethods, ABC):
@@ -121,16 +138,19 @@ class Store(DatabaseMethods, ABC):
             name: 1 to 200 printable characters.
             spanner: what `build` or `open` gave.
             replace: whether a spanner of that name may be replaced, which drops its subgraphs.
+                An update, built `like` the stored spanner, keeps the sets among them.
             layout: on Neo4j, "graph" or "lists". An update keeps the layout that it finds, and
                 otherwise the default is "graph".
 
         Returns:
-            The `info` of the stored spanner.
+            The `info` of the stored spanner. An update with the same data, terms and layout leaves
+            the stored build and its subgraphs, and adds the key `unchanged`.
 
         Raises:
-            InputError: if the name is taken, or a folder is given a layout.
-            StoreError: if this is an update, built `like` a stored spanner, and that spanner has
-                been replaced or dropped meanwhile. Nothing is changed then.
+            InputError: if the name is taken, a folder is given a layout, or an update cannot have
+                the stored sets.
+            StoreError: if this is an update, and the stored spanner or its sets have changed
+                meanwhile. Nothing is changed then.
 
         >>> store = open_store("spanners")
         >>> store.save("line", build(Points([0, 1, 2])))["points"]
@@ -143,10 +163,20 @@ class Store(DatabaseMethods, ABC):
         if layout is None and replace and provenance.is_update:
             layout = self._layout_of(self._facts(name) or {})
         kept = self._as_kept(spanner, layout)
+        here = self._place, name
+        basis = None
+        if replace and provenance.is_update and here in provenance.lineage:
+            facts = self._facts(name) or {}
+            check_basis(name, provenance.lineage[here], facts.get("build"))
+            old, _ = self._reopened(facts)
+            same_layout = facts.get("layout", "graph") == (layout or "graph")
+            if same_layout and is_unchanged(old, kept):
+                self._refresh_sets(old, facts, self._basis(old, facts, old))
+                self._tidy()  # the last update may have been killed after its swap
+                return _shown(facts) | {"unchanged": True}
+            basis = self._basis(old, facts, kept)
         packed = self._packed(kept, layout)
         packed.facts.update(name=name, build=uuid.uuid4().hex)
-        here = self._place, name
-        basis = provenance.lineage.get(here) if replace and provenance.is_update else None
         lost = self._write(kept, packed, replace, basis)
         provenance.lineage[here] = packed.facts["build"]
         _tell_lost(name, "replacing", lost)
@@ -183,6 +213,41 @@ class Store(DatabaseMethods, ABC):
         self._check_layout(layout)
         spanner = build(metric, **{"spool": self._spool, **terms})
         return self.save(name, spanner, replace, layout=layout)
+
+    def _reopened(self, facts: Metadata) -> tuple[Spanner, Metadata]:
+        """Open the build that these facts name, or fail if it is no longer the stored one."""
+        spanner, now = self._open(facts["name"], verify=False)
+        if now["build"] != facts["build"]:
+            raise outdated(facts)
+        return spanner, now
+
+    def _basis(self, old: Spanner, facts: Metadata, new: Spanner) -> Basis:
+        """Read the sets of a stored spanner, and make them again on the points of its update."""
+        keys = _set_keys(self._subgraphs(facts))
+        if keys and (reason := why_no_sets(new)):
+            listed = ", ".join(map(repr, sorted(keys)))
+            raise InputError(f"this update cannot keep the sets {listed}; drop them, or: {reason}")
+        sets = {}
+        for name in keys:
+            before = self._read_subgraph(old, facts, name)
+            if before is None:
+                raise sets_changed(facts["name"])
+            rows = self._members_now(new.metric, before, name)
+            sets[name] = set_of(new.metric, rows, before.parameters)
+        return Basis(facts["build"], keys, sets)
+
+    def _members_now(self, metric: Metric, before: Subgraph, name: str) -> builtins.list[int]:
+        """Return the rows of a set's members after an update to this metric."""
+        if "label" in before.parameters:
+            message = f"the set {name!r} keeps its members, since only Neo4j can read its label"
+            warnings.warn(message, NavspanWarning, stacklevel=4)
+        return surviving_rows(metric, before, name)
+
+    def _refresh_sets(self, spanner: Spanner, facts: Metadata, basis: Basis) -> None:
+        """Write the sets whose members have changed, though their spanner has not."""
+
+    def _labelled_set(self, metric: Metric, label: str, id: str | None, direction: str) -> Subgraph:
+        raise self._needs_neo4j("--label")
 
     def _check_layout(self, layout: str | None) -> None:
         if layout is not None and not self._has_layouts:
@@ -276,8 +341,10 @@ class Store(DatabaseMethods, ABC):
         if not layout and to._has_layouts:
             layout = facts.get("layout")
         info = to.save(new_name or name, spanner, replace, layout=layout or None)
-        for key, subgraph in subgraphs.items():
-            to._write_subgraph(info, key, subgraph, replace=True)
+        if subgraphs:
+            kept, stored = to._reopened(info)
+            for key, subgraph in subgraphs.items():
+                to._write_subgraph(kept, stored, key, subgraph, replace=True)
         return info
 
     def save_subgraph(
@@ -310,8 +377,61 @@ class Store(DatabaseMethods, ABC):
             raise InputError(f"this subgraph was not computed on the spanner {name!r}")
         if not replace:
             self._check_subgraph_free(name, subgraph)
-        self._write_subgraph(facts, checked_name(subgraph), result, replace)
+        self._write_subgraph(spanner, facts, checked_name(subgraph), result, replace)
         return {"name": subgraph, **result.info()}
+
+    def save_set(
+        self,
+        name: str,
+        set: str,
+        ids: Iterable[Id] | None = None,
+        replace: bool = False,
+        *,
+        label: str | None = None,
+        id: str | None = None,
+        direction: str = "to",
+    ) -> Metadata:
+        """Store some points under a name, for the Cypher queries `nearest-in` and `within`.
+
+        A set is a subgraph of the kind "set". It follows its spanner through an update.
+
+        Args:
+            name: the spanner.
+            set: the name to store it under.
+            ids: the members. Of equally near ones, the queries give the earlier first.
+            replace: whether a subgraph of that name may be replaced.
+            label: in place of ids, on Neo4j: your nodes with this label, read at each update.
+            id: the property that names those nodes. The default is the one that `load_graph` or
+                `load_points` was given for the spanner's data.
+            direction: "to" for the paths to the members, or "from" for those from them.
+
+        Returns:
+            A dict as `save_subgraph` gives. Its `parameters` have the number of `members`.
+
+        Raises:
+            UnknownName: if there is no such spanner, or no point has one of the ids.
+            InputError: if the name is taken, no point has the label, or the spanner cannot have
+                sets.
+
+        >>> store = open_store("spanners")
+        >>> info = store.build("line", Points([0, 1, 2], ids="abc"))
+        >>> info = store.save_set("line", "ends", ["c", "a"])
+        >>> store.open_subgraph("line", "ends").members
+        ['c', 'a']
+        """
+        check_choice(ids, label, id, direction)
+        spanner, facts = self._open(name, verify=False)
+        if reason := why_no_sets(spanner):
+            raise InputError(f"{name!r} cannot have sets: {reason}")
+        if not replace:
+            self._check_subgraph_free(name, set)
+        metric = spanner.metric
+        if label is None:
+            chosen = set_of(metric, metric._rows_of(ids).tolist(), {"direction": direction})
+        else:
+            chosen = self._labelled_set(metric, label, id, direction)
+        self._write_subgraph(spanner, facts, checked_name(set), chosen, replace)
+        return {"name": set, **chosen.info()}
 
     def subgraphs(self, name: str) -> builtins.list[Metadata]:
         """Describe the saved subgraphs of a spanner.
@@ -455,11 +575,11 @@ class Store(DatabaseMethods, ABC):
 
     @abstractmethod
     def _write(
-        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: Basis | None
     ) -> builtins.list[str]:
         """Store a spanner, and return the names of the subgraphs that went with a replaced one.
 
-        `basis` is the only build that may be replaced, if there is one.
+        An update has a `basis`, whose sets appear in the same step as the spanner.
         """
 
     @abstractmethod
@@ -480,7 +600,7 @@ class Store(DatabaseMethods, ABC):
 
     @abstractmethod
     def _write_subgraph(
-        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+        self, spanner: Spanner, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
     ) -> None:
         """Store a subgraph, or fail if the spanner is no longer the build that `facts` names."""
 
@@ -514,6 +634,18 @@ def check_basis(name: str, basis: str, current: str | None) -> None:
             f"the spanner {name!r} was {'replaced' if current else 'dropped'} while this update of "
             "it was built, so nothing was changed: run the update again"
         )
+
+
+def sets_changed(name: str) -> StoreError:
+    return StoreError(
+        f"a set of {name!r} was saved or dropped during this update, and stays so: "
+        "run the update again"
+    )
+
+
+def _set_keys(subgraphs: list[Metadata]) -> dict[str, str | None]:
+    """Return, by name, a key that is new at each save of a set."""
+    return {own["name"]: own.get("key") for own in subgraphs if own.get("kind") == SET}
 
 
 def outdated(facts: Mapping[str, Any]) -> StoreError:

@@ -9,6 +9,7 @@ import hashlib
 import os
 import re
 import time
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,9 +19,10 @@ from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack, unpack
 from navspan.stores import bundle
-from navspan.stores.base import Metadata, Store, check_basis, checked_name, outdated, taken
+from navspan.stores.base import Basis, Metadata, Store, checked_name, outdated, taken
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
 from navspan.stores.reference import refer
+from navspan.stores.sets import SET
 from navspan.support.output import begin_like, keep_access
 
 _PATIENCE_SECONDS = 30
@@ -78,15 +80,20 @@ class FolderStore(Store):
         return pack(spanner, compact=True)
 
     def _write(
-        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: Basis | None
     ) -> list[str]:
         name = packed.facts["name"]
         with self._locked():
             self._check_free(name, replace)
+            self._sweep("")  # so that a dead update's sets do not count as lost
+            sets = basis.sets if basis else {}
             if basis:
-                check_basis(name, basis, (self._facts(name) or {}).get("build"))
+                old = self._facts(name) or {}
+                basis.check(name, old.get("build"), self._subgraphs(old) if old else [])
+            for key, chosen in sets.items():  # no reader looks for these until the rename below
+                self._put_subgraph(packed.facts, key, chosen)
             self._put(self._file(name), lambda partial: write_packed(partial, packed))
-            return self._sweep(name)
+            return [key for key in self._sweep(name) if key not in sets]
 
     def _drop(self, name: str) -> list[str]:
         with self._locked():
@@ -117,18 +124,23 @@ class FolderStore(Store):
         return None
 
     def _write_subgraph(
-        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+        self, spanner: Spanner, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
     ) -> None:
-        u, v, weight = subgraph.edges()
-        arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph.path_index}
         with self._locked():
             if (self._facts(facts["name"]) or {}).get("build") != facts["build"]:
                 raise outdated(facts)
-            path = self._subgraph_file(facts, name)
-            if path.exists() and not replace:
+            if self._subgraph_file(facts, name).exists() and not replace:
                 raise taken("subgraph", name)
-            own = {"name": name, **subgraph.info()}
-            self._put(path, lambda partial: write_bundle(partial, own, arrays))
+            self._put_subgraph(facts, name, subgraph)
+
+    def _put_subgraph(self, facts: Metadata, name: str, subgraph: Subgraph) -> None:
+        u, v, weight = subgraph.edges()
+        arrays = {"u": u, "v": v, "weight": weight, "paths": subgraph.path_index}
+        own = {"name": name, **subgraph.info()}
+        if subgraph.kind == SET:
+            own["key"] = uuid.uuid4().hex
+        path = self._subgraph_file(facts, name)
+        self._put(path, lambda partial: write_bundle(partial, own, arrays))
 
     def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
         with self._locked(), suppress(FileNotFoundError):

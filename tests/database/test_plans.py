@@ -15,6 +15,7 @@ import navspan
 from navspan.cypher import catalogue, statement, statement_names
 
 EXAMPLES = {"name": "big", "id": "0", "source": "0", "target": "1", "call": 0, "subgraph": "way"}
+EXAMPLES |= {"set": "some", "reach": 1e5}
 EXAMPLES |= {"west": 0, "south": 0, "east": 9, "north": 9}
 EXAMPLES |= {"sources": ["0"], "targets": ["1"], "among": ["1"], "pairs": [["0", "1"]]}
 BATCH = {"build": "", "key": "", "name": "", "first": 0, "end": 1000, "limit": 10, "ids": ["0"]}
@@ -24,6 +25,8 @@ STATEMENTS = {name: statement(name) for name in statement_names() if LOOKUP.sear
 #: Fragments, and a statement that has to read all of a spanner.
 NO_BATCH = {"page", "each_link", "count_numbers", "name_points", "find_point", "step", "climbs"}
 NO_BATCH |= {"known_point", "tops", "best_path", "table_cells", "flat_meetings", "pair_length"}
+
+NO_BATCH |= {"hub_pages", "name_members"}
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +42,7 @@ def database(server, tmp_path, monkeypatch):
     spanner = navspan.build(inputs.points("globe", 150))
     database.store.save("big", spanner)
     database.store.save_subgraph("big", "way", spanner.paths([0], [1]))
+    database.store.save_set("big", "some", range(9))
     yield database
     database.run("MATCH (n) DETACH DELETE n")
     database.close("big")

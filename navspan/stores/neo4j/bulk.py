@@ -14,7 +14,7 @@ import numpy as np
 from navspan.cypher import statement
 from navspan.server import Connection, LocalServer
 from navspan.spanner import Spanner
-from navspan.spanner.packing import Packed, pack
+from navspan.spanner.packing import Packed, pack, unpack
 from navspan.stores.base import Metadata, Store
 from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.copies import LocalCopies
@@ -55,8 +55,9 @@ def fill(
     def finish(login: Connection) -> None:
         with closing(Client(login.uri, login.username, login.password, "neo4j")) as connection:
             ensure_schema(connection)
+            kept, facts = unpack(exported[0]), exported[0].facts
             for key, subgraph in saved.items():
-                write_subgraph(connection, exported[0].facts, key, subgraph, replace=False)
+                write_subgraph(connection, kept, facts, key, subgraph, replace=False)
 
     login = server._start_filled(write_files, finish, port, heap, **options)
     LocalCopies().keep(exported[0])

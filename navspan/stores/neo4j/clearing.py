@@ -50,10 +50,10 @@ def _clear(connection: Client, write: Row) -> None:
     if not connection.write(lambda run: run("abandon_write", key=key, touched=write["touched"])):
         return
     eraser = _Eraser(connection, key)
+    _wait_for_readers(connection)
     if key != build:
         eraser.erase("delete_subgraph_links", key=key)
     else:
-        _wait_for_readers(connection)
         nodes = connection.read("count_numbers", build=build)[0]["count"]
         with progress("clearing old records", 2 * nodes, "nodes") as bar:
             # Relationships go first, since one hub can have more than a transaction can hold.

@@ -16,26 +16,28 @@ from navspan.metrics.comparing import is_same
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
 from navspan.stores.base import (
+    Basis,
     Damaged,
     Metadata,
     Store,
-    check_basis,
     check_format,
     outdated,
     taken,
 )
 from navspan.stores.database import Columns, address_of
 from navspan.stores.neo4j import sources, subgraphs
-from navspan.stores.neo4j.answers import answer
+from navspan.stores.neo4j.answers import answer, short_text
 from navspan.stores.neo4j.clearing import sweep
 from navspan.stores.neo4j.connection import Client, Row, Transaction
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.digest import facts_digest
+from navspan.stores.neo4j.fetching import fetch_nodes
 from navspan.stores.neo4j.flattening import flattened
 from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.writing import lock_spanner, writing
 from navspan.stores.reference import refer
+from navspan.stores.sets import labelled_rows, set_of, surviving_rows
 
 T = TypeVar("T")
 
@@ -113,6 +115,9 @@ class Neo4jStore(Store):
 
     def _cypher_table(self, query: str, parameters: Row, **form: Any) -> Columns:
         return answer(self, query, parameters, **form)
+
+    def _short_text(self, query: str, name: str, own: bool, unknown: str) -> str:
+        return short_text(self, query, self._existing(name), own, unknown)
 
     def subgraphs(self, name: str) -> list[Metadata]:
         return self._steadily(name, partial(super().subgraphs, name), subgraphs=True)
@@ -245,21 +250,26 @@ class Neo4jStore(Store):
         return packed
 
     def _write(
-        self, spanner: Spanner, packed: Packed, replace: bool, basis: str | None
+        self, spanner: Spanner, packed: Packed, replace: bool, basis: Basis | None
     ) -> list[str]:
         facts = packed.facts
         records = sealed_tables(spanner, packed, as_lists="layout" in facts)
         name, build = facts["name"], facts["build"]
+        sets: list[Metadata] = []  # the properties of their nodes
 
         def is_done(run: Transaction) -> bool:
             return lock_spanner(run, name, create=True)["build"] == build
 
         def switch(run: Transaction) -> list[str]:
+            if basis:
+                current = lock_spanner(run, name)["build"]
+                found = run("subgraphs", build=current)
+                basis.check(name, current, [row["facts"] for row in found])
+            for own in sets:  # which takes them out of the old build
+                run("publish_subgraph", name=name, facts=own)
             old = run("retire_build", name=name)
             if old and not replace:
                 raise taken("spanner", name)
-            if basis:
-                check_basis(name, basis, old[0]["build"] if old else None)
             run("publish_spanner", name=name, facts=facts)
             for row in old:
                 self._copies.forget(row["build"])
@@ -267,6 +277,10 @@ class Neo4jStore(Store):
 
         with writing(self._connection, key=build, build=build) as writer:
             writer.write(records, geographic=facts["geographic"])
+            for key, chosen in basis.sets.items() if basis else ():
+                own, pages = subgraphs.records_of(spanner, facts, key, chosen)
+                writer.write([pages], key=own["key"])
+                sets.append(own)
             attached = self._attached(name)
             lost = writer.publish(is_done, switch)
         self._copies.keep(packed)
@@ -309,9 +323,46 @@ class Neo4jStore(Store):
         return subgraphs.read_subgraph(self._connection, spanner, facts, name)
 
     def _write_subgraph(
-        self, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
+        self, spanner: Spanner, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
     ) -> None:
-        subgraphs.write_subgraph(self._connection, facts, name, subgraph, replace)
+        subgraphs.write_subgraph(self._connection, spanner, facts, name, subgraph, replace)
+
+    def _labelled_set(self, metric: Metric, label: str, id: str | None, direction: str) -> Subgraph:
+        if id is None:
+            arguments = json.loads(metric._origin or "{}").get("arguments", {})
+            if "id" not in arguments:
+                raise InputError(f"name the property that holds the ids of {label!r}, with --id")
+            id = arguments["id"]
+        rows = self._labelled(metric, label, id)
+        if not rows:
+            raise InputError(f"no node with the label {label!r} is a point of this spanner")
+        return set_of(metric, rows, {"direction": direction, "label": label, "id": id})
+
+    def _labelled(self, metric: Metric, label: str, id: str | None) -> list[int]:
+        """Return the rows of the points whose nodes have a label."""
+        nodes = fetch_nodes(self._connection, label, id, [])
+        ids = [node.id if isinstance(node.id, str | int) else node.element for node in nodes]
+        return labelled_rows(metric, ids, label)
+
+    def _members_now(self, metric: Metric, before: Subgraph, name: str) -> list[int]:
+        surviving = surviving_rows(metric, before, name)  # which tells of those that left
+        label = before.parameters.get("label")
+        if label is None:
+            return surviving
+        rows = self._labelled(metric, label, before.parameters["id"])
+        if not rows:
+            message = f"the set {name!r} is empty, since no point has the label {label!r}"
+            warnings.warn(message, NavspanWarning, stacklevel=4)
+        return rows
+
+    def _refresh_sets(self, spanner: Spanner, facts: Metadata, basis: Basis) -> None:
+        for name, now in basis.sets.items():
+            before = self._read_subgraph(spanner, facts, name)
+            if before is not None and before.members != now.members:
+                key = basis.keys[name]
+                subgraphs.write_subgraph(self._connection, spanner, facts, name, now, True, key)
+                count = f"{len(now.members):,}"
+                logging.getLogger("navspan").info("The set %r now has %s members", name, count)
 
     def _drop_subgraph(self, facts: Metadata, name: str) -> bool:
         return subgraphs.drop_subgraph(self._connection, facts, name)

@@ -8,13 +8,15 @@ import numpy as np
 
 from navspan.applications.subgraph import Subgraph
 from navspan.spanner import Spanner
-from navspan.stores.base import Damaged, Metadata, outdated, taken
+from navspan.stores.base import Damaged, Metadata, outdated, sets_changed, taken
 from navspan.stores.neo4j.clearing import tidy
 from navspan.stores.neo4j.connection import Client, Transaction
 from navspan.stores.neo4j.digest import digest
+from navspan.stores.neo4j.pages import pages_of, source_side
 from navspan.stores.neo4j.reading import GARBLED
-from navspan.stores.neo4j.records import links
+from navspan.stores.neo4j.records import RecordTable, links
 from navspan.stores.neo4j.writing import lock_spanner, writing
+from navspan.stores.sets import SET
 
 _PAGE = 100_000
 
@@ -23,24 +25,47 @@ def list_subgraphs(connection: Client, facts: Metadata) -> list[Metadata]:
     return [_decoded(own) for own in connection.facts("subgraphs", build=facts["build"])]
 
 
-def write_subgraph(
-    connection: Client, facts: Metadata, name: str, subgraph: Subgraph, replace: bool
-) -> None:
-    key = uuid.uuid4().hex
+def records_of(
+    spanner: Spanner, facts: Metadata, name: str, subgraph: Subgraph
+) -> tuple[Metadata, RecordTable]:
+    """Return the properties of a subgraph's node, and its relationships."""
     build = facts["build"]
-    u, v, weight = subgraph.edges()
-    table = links("members", u, v, weight=weight, position=np.arange(len(u)), **subgraph.steps())
+    key = build + uuid.uuid4().hex
     own = {"name": name, "key": key, "build": build, **subgraph.info(), "digest": _digest(subgraph)}
     own |= {
         "parameters": json.dumps(subgraph.parameters),
         "starts": subgraph.path_index[:, 1].tolist(),  # the first point of each path
     }
+    if subgraph.kind == SET:
+        table = pages_of(spanner, facts, subgraph)
+        # `integrity`, in every release, expects as many NAV_IN as the node has `edges`.
+        return own | {"side": source_side(spanner, subgraph), "edges": len(table)}, table
+    u, v, weight = subgraph.edges()
+    position = np.arange(len(u))
+    return own, links("members", u, v, weight=weight, position=position, **subgraph.steps())
+
+
+def write_subgraph(
+    connection: Client,
+    spanner: Spanner,
+    facts: Metadata,
+    name: str,
+    subgraph: Subgraph,
+    replace: bool,
+    basis: str | None = None,
+) -> None:
+    """Store a subgraph. `basis` is the key of the only one that it may replace, if there is one."""
+    own, table = records_of(spanner, facts, name, subgraph)
+    key, build = own["key"], own["build"]
 
     def switch(run: Transaction) -> None:
         if lock_spanner(run, facts["name"]).get("build") != build:
             raise outdated(facts)
-        if run("retire_subgraph", build=build, name=name) and not replace:
+        old = run("retire_subgraph", build=build, name=name)
+        if old and not replace:
             raise taken("subgraph", name)
+        if basis and old != [{"key": basis}]:
+            raise sets_changed(facts["name"])
         run("publish_subgraph", name=facts["name"], facts=own)
 
     with writing(connection, key, build) as writer:
@@ -71,6 +96,7 @@ def drop_subgraph(connection: Client, facts: Metadata, name: str) -> bool:
     def work(run: Transaction) -> None:
         if lock_spanner(run, facts["name"]).get("build") == facts["build"]:
             dropped.extend(run("retire_subgraph", build=facts["build"], name=name))
+            run("delete_subgraph", build=facts["build"], name=name)
 
     connection.write(work)
     tidy(connection)
@@ -95,6 +121,8 @@ def _assembled(connection: Client, spanner: Spanner, own: Metadata) -> Subgraph:
 
 def _decoded(own: Metadata) -> Metadata:
     """Return the properties of a NavSubgraph node, with its parameters parsed."""
+    if own["kind"] == SET:  # whose relationships are pages
+        own = own | {"edges": 0}
     try:
         return {"stretch": None, **own, "parameters": json.loads(own["parameters"])}
     except GARBLED:
