@@ -6,6 +6,8 @@
 // use: one_build
 WITH s, [$source] + $among AS asked, 1 AS arriving
 // use: name_points
+WITH *, named[0] AS id  // if: nulls
+// use: known_point  // if: nulls
 // use: table_cells
 WITH named[b] AS target, length, min(b) AS place WHERE length IS NOT NULL
 RETURN target, length

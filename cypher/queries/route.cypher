@@ -1,41 +1,57 @@
-// Every vertex on the route between two ids of a graph, and its length. No row means no way.
-// For points, places and measured links, the way is the path itself.
+// Every vertex on the route between two ids, and its length. No row means no way.
 // $name (text): the spanner
 // $source (text): the first point
 // $target (text): the last point
 // use: one_build
 WITH s, [$source, $target] AS asked
 // use: name_points
-CALL (s, named) {
-  // An entry is point * width + its slot in that point's lists, from 1. Each names the entry of the
-  // same top at the next vertex, or 0 at the top.
-  WITH * WHERE s.longest IS NOT NULL AND named[0] <> named[1]
-  // use: flat_meetings
-  WITH length, [slots % 4294967296, slots / 4294967296] AS slots
-  ORDER BY length, slots[0] LIMIT 1
-  UNWIND [0, 1] AS side
-  WITH length, side, slots[side] AS slot, named[side] AS id
-  // use: find_point
-  WITH length, side, here.number * s.width + slot + 1 AS entry, s.width AS width, s.build AS build
-  WITH length, side, reduce(walk = [entry, [], []], step IN range(0, s.longest) |
-    CASE WHEN walk[0] = 0 THEN walk ELSE head(COLLECT {
-      MATCH (p:NavNode {build: build, number: walk[0] / width})
-      USING INDEX SEEK p:NavNode(build, number)
-      RETURN [p.next[walk[0] % width - 1], walk[1] + p.id,
-        walk[2] + p.dists[walk[0] % width - 1]]
-    }) END) AS walk
-  ORDER BY side
-  WITH length, collect(walk[1]) AS halves, collect(walk[2]) AS to_top
-  // Over links of weight zero, and in relaxed labels, the two halves may meet before their top.
-  WITH length, halves, to_top,
-    CASE WHEN s.loops OR s.relaxed THEN head([id IN halves[0] WHERE id IN halves[1]])
-    ELSE last(halves[0]) END AS top
-  WITH length, to_top, [half IN halves | CASE WHEN last(half) = top THEN half
-    ELSE half[..head([i IN range(1, size(half)) WHERE half[i - 1] = top])] END] AS halves
-  RETURN halves[0] + tail(reverse(halves[1])) AS ids,
-    length - to_top[0][size(halves[0]) - 1] - to_top[1][size(halves[1]) - 1] AS length
+UNWIND named AS id
+// use: find_point
+WITH s, named, collect(here) AS ends WHERE size(ends) = 2
+CALL (s, named, ends) {
+  WITH * WHERE ends[0] = ends[1]
+  RETURN [named[0]] AS ids, 0.0 AS length
   UNION ALL
-  WITH * WHERE CASE WHEN named[0] = named[1] THEN true WHEN s.longest IS NOT NULL THEN false
+  // when: s.longest IS NOT NULL
+  // Find the best hub in both lists. An entry is point * width + its place in the list, from 1.
+  UNWIND [0, 1] AS side
+  WITH side, ends[side] AS here WHERE ends[0] <> ends[1]
+  // use: list_entries
+  WITH tops[i] AS top, sum(dists[i]) AS length, collect(here.number * s.width + i + 1) AS entries
+  WHERE size(entries) = 2
+  WITH length, entries ORDER BY length, entries[0] LIMIT 1
+  // From each end, follow `next` to the same hub's entry at the next vertex. It is 0 at the hub.
+  WITH length, [entry IN entries |
+    reduce(walk = {entry: entry, ids: [], left: []}, step IN range(0, s.longest) |
+      CASE WHEN walk.entry = 0 THEN walk ELSE head(COLLECT {
+        MATCH (p:NavNode {build: s.build, number: walk.entry / s.width})
+        USING INDEX SEEK p:NavNode(build, number)
+        WITH p, walk.entry % s.width - 1 AS i
+        RETURN {entry: p.next[i], ids: walk.ids + p.id, left: walk.left + p.dists[i]}
+      }) END)] AS walks
+  // Over links of weight zero, and in relaxed labels, the two walks may meet before the hub.
+  WITH length, walks[0] AS up, walks[1] AS down
+  WITH *, CASE WHEN s.loops OR s.relaxed THEN head([id IN up.ids WHERE id IN down.ids])
+    ELSE last(up.ids) END AS meeting
+  WITH *, head([i IN range(0, size(up.ids) - 1) WHERE up.ids[i] = meeting]) AS i,
+    head([j IN range(0, size(down.ids) - 1) WHERE down.ids[j] = meeting]) AS j
+  RETURN up.ids[..i] + reverse(down.ids[..j + 1]) AS ids,
+    length - up.left[i] - down.left[j] AS length
+  UNION ALL
+  // when: s.longest IS NULL AND s.metric = 'tree'
+  // Climb from both ends to the root, and leave out what the two climbs share.
+  UNWIND ends AS here
+  WITH here WHERE ends[0] <> ends[1]
+  // use: to_root
+  WITH collect(reverse(ids)) AS lines, collect(reverse(weights)) AS weights
+  WITH lines[0] AS up, lines[1] AS down, weights WHERE up[0] = down[0]
+  WITH *, size([i IN range(0, size(up) - 1) WHERE up[i] = down[i]]) - 1 AS fork
+  RETURN reverse(up[fork..]) + down[fork + 1..] AS ids,
+    reduce(total = 0.0, x IN weights[0][fork..] + weights[1][fork..] | total + x) AS length
+  UNION ALL
+  // when: s.longest IS NULL AND s.metric <> 'tree'
+  // For points, places and measured links, the way is the path itself.
+  WITH * WHERE CASE WHEN ends[0] = ends[1] OR s.longest IS NOT NULL OR s.metric = 'tree' THEN false
     WHEN s.direct AND s.climb <= 4 THEN true
     ELSE date('navspan: Cypher has no routes for ' + s.name + '; see docs/cypher.md') IS NULL END
   WITH [] AS dead
@@ -43,4 +59,5 @@ CALL (s, named) {
   RETURN ids, length
   ORDER BY length, size(ids) LIMIT 1
 }
-RETURN ids, length;
+RETURN ids, length;  // unless: own
+// use: own_route  // if: own

@@ -1,10 +1,12 @@
 """The methods of a store that need Neo4j. A folder has them too, and says so."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
-from navspan.errors import InputError
+from navspan.cypher import catalogue_query
+from navspan.errors import InputError, NavspanError, NavspanWarning
 from navspan.metrics import Metric
 from navspan.spanner import Spanner
 
@@ -23,11 +25,17 @@ def address_of(uri: str) -> str:
 class DatabaseMethods:
     location: str
 
-    def cypher(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+    def cypher(
+        self, query: str, /, *, own: bool = False, unknown: str = "error", **parameters: Any
+    ) -> list[dict[str, Any]]:
         """Run a query of the catalogue. It needs a Neo4j store.
 
         Args:
             query: the query's name, such as "path" or "top-hubs".
+            own: also give your own nodes and relationships, each as a dict. It is for `route`,
+                `nearest`, `nearest-in` and `within`, on a spanner of your own graph.
+            unknown: with "null", an unknown id has the length None in `distances` and `table`,
+                and is left out of `among` in `nearest`.
             parameters: those that the query declares. `name` is the spanner.
 
         Returns:
@@ -42,8 +50,44 @@ class DatabaseMethods:
         2.0
         >>> store.drop("line")
         """
-        columns, rows = self._cypher_table(query, parameters)
+        columns, rows = self._cypher_table(query, parameters, own=own, unknown=unknown)
         return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def cypher_text(
+        self, query: str, name: str | None = None, *, own: bool = False, unknown: str = "error"
+    ) -> str:
+        """Return the text of a query of the catalogue, for your own driver.
+
+        Args:
+            query: the query's name.
+            name: a spanner. The text then has only what that kind of spanner needs, and fails on
+                another kind. Without a name it serves all kinds. So it does, with a warning, if
+                the spanner cannot be read from Neo4j.
+            own, unknown: as for `cypher`. `own` needs a name.
+
+        Returns:
+            Cypher that takes the query's parameters, `$name` among them.
+
+        Raises:
+            UnknownName: if there is no such query.
+            InputError: if `own` or `unknown` does not suit the query or the spanner.
+
+        >>> "$source" in store.cypher_text("route")
+        True
+        """
+        found = catalogue_query(query)
+        found.options(unknown, own)  # which raises before any fallback could
+        if own and name is None:
+            raise InputError("--own needs the spanner's name: --param name=...")
+        if name is not None and "name" in found.parameters:
+            try:
+                return self._short_text(query, name, own, unknown)
+            except NavspanError as error:
+                if own:
+                    raise
+                message = f"this is the general text, which serves every spanner: {error}"
+                warnings.warn(message, NavspanWarning, stacklevel=2)
+        return found.written(unknown=unknown)
 
     def load_points(
         self, label: str, properties: Sequence[str], id: str | None = None, **options: Any
@@ -159,8 +203,12 @@ class DatabaseMethods:
         """
         raise self._needs_neo4j("reading a spanner's data again")
 
-    def _cypher_table(self, query: str, parameters: dict[str, Any]) -> Columns:
+    def _cypher_table(self, query: str, parameters: dict[str, Any], **form: Any) -> Columns:
         """Run a query of the catalogue, and return the names of its columns and its rows."""
+        raise self._needs_neo4j("Cypher")
+
+    def _short_text(self, query: str, name: str, own: bool, unknown: str) -> str:
+        """Return the text of a query for the kind of this spanner."""
         raise self._needs_neo4j("Cypher")
 
     def _needs_neo4j(self, purpose: str) -> InputError:

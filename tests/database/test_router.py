@@ -88,7 +88,6 @@ def test_what_cannot_be_answered_is_said_also_to_a_driver(database, name):
     store.save(name, tree, layout="lists")
     for query, given, ours, theirs in [
         ("table", {"sources": ["0"], "targets": ["1"]}, "cannot follow", "too many hops"),
-        ("route", {"source": "0", "target": "1"}, "no routes", "no routes"),
         ("degrees", {}, "copy --layout graph", "needs the layout graph"),
         ("path", {"source": "0", "target": "x", "avoid": []}, "the id 'x'", "has the id x"),
         ("path", {"source": 0, "target": 1, "avoid": ["x"]}, "the id 'x'", "has the id x"),
@@ -98,6 +97,14 @@ def test_what_cannot_be_answered_is_said_also_to_a_driver(database, name):
             store.cypher(query, name=name, **given)
         with pytest.raises(neo4j.exceptions.ClientError, match=theirs):
             database.run(catalogue()[query].text, name=name, **given)
+
+
+def test_a_graph_whose_index_has_no_routes_is_refused(database, name):
+    database.store.build(name, inputs.graph("roads", 60), cover="separator", stretch=1.25)
+    with pytest.raises(InputError, match="no routes"):
+        database.store.cypher("route", name=name, source=0, target=1)
+    with pytest.raises(neo4j.exceptions.ClientError, match="no routes"):
+        database.run(catalogue()["route"].text, name=name, source=0, target=1)
 
 
 def test_a_copy_changes_the_layout_and_keeps_the_subgraphs(database, name, tmp_path):

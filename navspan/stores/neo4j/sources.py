@@ -177,7 +177,7 @@ def _table(context: LoadContext, links: list[Relationship], weight: str | None) 
             return [str(link.tail.id) for link in links]
         if i == 1:
             return [str(link.head.id) for link in links]
-        return [_text(link.properties.get(header[i])) for link in links]
+        return [as_cell(link.properties.get(header[i])) for link in links]
 
     return TextTable(context, header, range(len(links)), cache(column))
 
@@ -192,7 +192,7 @@ def _wanted(weight: str | None, options: Options) -> str:
     return "(?i)" + "|".join([name_pattern(), *own])
 
 
-def _text(value: Any) -> str:
+def as_cell(value: Any) -> str:
     """Return a property as a file would have it. A duration with months is no length of time."""
     if isinstance(value, Duration) and not value.months:
         seconds = value.days * 86_400 + value.seconds + value.nanoseconds / 1e9
@@ -277,7 +277,7 @@ def _spread(name: str, cell: Any) -> dict[str, Any]:
         cell = cell.to_native()
     is_flags = isinstance(cell, list) and any(isinstance(part, bool | str) for part in cell)
     if is_flags or isinstance(cell, Duration):
-        return {name: _text(cell)}
+        return {name: as_cell(cell)}
     if isinstance(cell, list):
         return {f"{name}{i}": value for i, value in enumerate(cell, 1)}
     if cell is not None and not isinstance(cell, str | int | float):
