@@ -70,6 +70,11 @@ CORRECTIONS = [
     ),
     Correction(
         ("0.3",),
+        "It refused what now works: the query `route` on a tree.",
+        tests=("test_what_cannot_be_answered_is_said_also_to_a_driver",),
+    ),
+    Correction(
+        ("0.3",),
         "It kept the order of hubs however much a graph had changed, at many times the size.",
         tests=("test_an_update_keeps_the_order_of_hubs_and_stays_exact*",),
     ),
