@@ -13,6 +13,8 @@ class Correction(NamedTuple):
     tests: tuple[str, ...] = ()  # patterns for the names of that release's tests
 
 
+_LATER_QUERIES = "distances", "nearest", "table", "nearest-in", "within"
+
 CORRECTIONS = [
     Correction(("0.1",), "It ignored a column of hemispheres.", ("hemisphere_columns",)),
     Correction(("0.1",), "It took a speed or a capacity for a length.", ("only_a_rate",)),
@@ -53,7 +55,7 @@ CORRECTIONS = [
     Correction(
         ("0.1",),
         "Its test runs every query of the catalogue, and has no parameters for the new ones.",
-        tests=tuple(f"test_a_query_starts_from_*?{x}?" for x in ("distances", "nearest", "table")),
+        tests=tuple(f"test_a_query_starts_from_*?{x}?" for x in _LATER_QUERIES),
     ),
     Correction(
         ("0.2",),

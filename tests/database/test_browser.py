@@ -74,7 +74,8 @@ def test_the_catalogue_in_browser(engine, page, cli, tmp_path, monkeypatch):
             "tree: 0, limit: 5.0, subgraph: 'way', west: -9e9, south: -9e9, east: 9e9, north: 9e9}",
         ).get_by_text("Successfully set").wait_for()
         # The containers serve the same page, so one query is enough there.
-        others = [x for x in catalogue().values() if x.name != "route"]  # a tree has no routes
+        # A tree at 3 hops has no sets.
+        others = [x for x in catalogue().values() if "set" not in x.parameters]
         for query in others if engine == "java" else [catalogue()["show-path"]]:
             frame = run(page, query.text)
             shown = (
