@@ -25,7 +25,7 @@ def has_same_data(old: Metric, new: Metric) -> bool:
     if not new._origin or before.keys() != after.keys() or not is_same(old, new):
         return False
     in_new = new.rows(old.ids)
-    of_points = [x.name for x in ARRAYS if x.on_point and np.ndim(before.get(x.name)) == 1]
+    of_points = [x.name for x in ARRAYS if x.on_point and np.ndim(before.get(x.name, 0)) == 1]
     return all(_is_equal(before[name], after[name][in_new]) for name in of_points)
 
 
