@@ -156,10 +156,11 @@ WITH s, named, a, b, CASE WHEN named[a] = named[b] THEN 0.0 ELSE least END AS le
 
 // name: to_root
 // The `ids` from `here` up to its root in the input tree, and the `weights` of the links between.
+// Without toFloat(), Neo4j 5.26 infers a wrong type for them.
 CALL (s, here) {
   // when: s.layout IS NULL
   MATCH line = (here)-[:NAV_LINK*0..]->(root) WHERE NOT (root)-[:NAV_LINK]->()
-  RETURN [p IN nodes(line) | p.id] AS ids, [link IN relationships(line) | link.weight] AS weights
+  RETURN [p IN nodes(line) | p.id] AS ids, [e IN relationships(line) | toFloat(e.weight)] AS weights
   UNION ALL
   // when: s.layout IS NOT NULL
   // reduce() cannot stop early, so it climbs in rounds of 200 links and skips those after the root.
@@ -171,7 +172,7 @@ CALL (s, here) {
         USING INDEX SEEK parent:NavNode(build, number)
         RETURN parent
       }) END)) | p] END) AS line
-  RETURN [p IN line | p.id] AS ids, [p IN line[..-1] | p.lengths[0]] AS weights
+  RETURN [p IN line | p.id] AS ids, [p IN line[..-1] | toFloat(p.lengths[0])] AS weights
 }
 
 // name: pair_length

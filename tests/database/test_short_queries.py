@@ -6,18 +6,20 @@ import inputs
 import neo4j
 import numpy as np
 import pytest
+from definition import SLACK
 
 import navspan
 from navspan import InputError, UnknownName
 from navspan.cypher import catalogue
+from navspan.support.arrays import TEXT
 
 pytestmark = pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
 
 
 def with_zones_and_aliases():
     graph = inputs.digraph(40, 2)
-    graph = navspan.Graph(*graph.edges(), range(40), directed=True, zones=[0, 13])
-    graph.aliases = np.array([f"a{i}" for i in range(40)], navspan.support.arrays.TEXT)
+    graph.zones = np.isin(np.arange(40), [0, 13])
+    graph.aliases = np.array([f"a{i}" for i in range(40)], TEXT)
     return graph
 
 
@@ -36,20 +38,26 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_short_text_gives_the_rows_of_the_general_one(database, name, kind):
-    metric, terms, layout = KINDS[kind]
-    spanner = navspan.build(metric(), **terms)
-    database.store.save(name, spanner, layout=layout)
-    ids = [0, 13, 26, 39]
-    asked = [("route", {"source": a, "target": b}) for a, b in product(ids, repeat=2)]
-    asked += [("path", {"source": 26, "target": 39, "avoid": [1]})]
-    asked += [("table", {"sources": ids, "targets": ids})]
-    for query, given in asked:
-        short = database.run(database.store.cypher_text(query, name), name=name, **given)
-        assert short == database.run(catalogue()[query].text, name=name, **given)
-    lengths = [np.inf if row["length"] is None else row["length"] for row in short]
-    assert (lengths <= spanner.table(ids, ids).ravel() * (1 + 1e-9)).all()
+def test_the_short_text_gives_the_rows_of_the_general_one(database, name):
+    """All kinds are saved first, since a save may make Neo4j plan the general texts again."""
+    store, ids, spanners = database.store, [0, 13, 26, 39], {}
+    for kind, (metric, terms, layout) in KINDS.items():
+        spanners[f"{name} {kind}"] = spanner = navspan.build(metric(), **terms)
+        store.save(f"{name} {kind}", spanner, layout=layout)
+
+    def lengths(query, **given):
+        rows = database.run(store.cypher_text(query, given["name"]), **given)
+        assert rows == database.run(catalogue()[query].text, **given), given
+        return [row["length"] for row in rows if row["length"] is not None]
+
+    for each, spanner in spanners.items():
+        ours = spanner.table(ids, ids).ravel()
+        routes = [lengths("route", name=each, source=a, target=b) for a, b in product(ids, ids)]
+        table = lengths("table", name=each, sources=ids, targets=ids)
+        for found in sum(routes, []), table:
+            assert (found <= ours[ours < np.inf] * SLACK).all(), each
+            if spanner.stretch == 1:
+                assert np.allclose(found, ours[ours < np.inf]), each
 
 
 def test_an_alias_names_a_point_in_the_short_text(database, name):

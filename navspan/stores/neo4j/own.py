@@ -41,8 +41,19 @@ def own_parts(connection: Client, facts: Metadata, with_links: bool) -> dict[str
             f"{facts['name']!r} was read without --label, so each call scans for your nodes: "
             f"load it with one, and give that an index on {read['id']!r}"
         )
-    parts = _node_parts(read) | {"origin": f"s.origin CONTAINS {_literal(json.dumps(read))}"}
+    parts = _node_parts(read) | {"origin": _same_reading(facts, read)}
     return parts | _link_parts(connection, facts, read) if with_links else parts
+
+
+def _same_reading(facts: Metadata, read: Row) -> str:
+    """Return a test that the spanner's data is still read in this way."""
+    test = f"s.origin CONTAINS {_literal(json.dumps(read))}"
+    if facts.get("directed") and "reading" in facts:
+        # An update may come to find that each direction has a relationship of its own.
+        arcs = '"rows": "arcs"'
+        negation = "" if arcs in facts["reading"] else "NOT "
+        test += f" AND {negation}s.reading CONTAINS {_literal(arcs)}"
+    return test
 
 
 def _warn(message: str) -> None:
