@@ -87,7 +87,7 @@ WITH a, r, b ORDER BY r.position
 RETURN collect(a.number) AS tail, collect(b.number) AS head, collect(r.weight) AS weight,
   collect(r.path) AS path
 
-// name: name_points
+// name: name_aliases
 // `named` has the id of each of `asked`, which may be an integer or an alias.
 WITH *, [each IN asked | coalesce(CASE WHEN s.aliased THEN head(COLLECT {
   MATCH (other:NavPoint {build: s.build, alias: toStringOrNull(each)})
@@ -95,6 +95,10 @@ WITH *, [each IN asked | coalesce(CASE WHEN s.aliased THEN head(COLLECT {
   WHERE other.alias <> ''
   RETURN other.id
 }) END, toStringOrNull(each))] AS named
+
+// name: name_points
+// use: name_aliases  // if: s.aliased IS NOT NULL
+WITH *, [each IN asked | toStringOrNull(each)] AS named  // unless: s.aliased IS NOT NULL
 
 // name: missing_points
 MATCH (s:NavSpanner {name: $name})

@@ -24,7 +24,8 @@ LOOKUP = re.compile(r"(\w*:(?:NavNode|NavPoint|NAV_IN)) \{(?:build|subgraph)")
 STATEMENTS = {name: statement(name) for name in statement_names() if LOOKUP.search(statement(name))}
 #: Fragments, and a statement that has to read all of a spanner.
 NO_BATCH = {"page", "each_link", "count_numbers", "name_points", "find_point", "step", "climbs"}
-NO_BATCH |= {"known_point", "tops", "best_path", "table_cells", "flat_meetings", "pair_length"}
+NO_BATCH |= {"known_point", "tops", "best_path", "table_cells", "to_root", "pair_length"}
+NO_BATCH |= {"name_aliases", "point_if_known", "null_if_unknown"}
 
 NO_BATCH |= {"hub_pages", "name_members"}
 
