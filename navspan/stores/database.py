@@ -72,7 +72,7 @@ class DatabaseMethods:
             UnknownName: if there is no such query.
             InputError: if `own` or `unknown` does not suit the query or the spanner.
 
-        >>> "$source" in store.cypher_text("route")
+        >>> "$source" in open_store("any").cypher_text("route")
         True
         """
         found = catalogue_query(query)
