@@ -175,20 +175,29 @@ def test_links_lead_somewhere(path):
             assert f"# {anchor.replace('-', ' ')}\n" in text
 
 
-def test_the_how_to_for_cypher(cli, database, name, monkeypatch):
+def with_integer_keys(text):
+    """Give the junctions of the page numbers in place of their names."""
+    for number, code in enumerate(["mill", "ford", "quay", "hill", "yard"], 101):
+        text = re.sub(rf"""['"]?\b{code}\b['"]?""", str(number), text)
+    return text
+
+
+@pytest.mark.parametrize("keyed", [str, with_integer_keys], ids=["text", "integers"])
+def test_the_how_to_for_cypher(cli, database, name, monkeypatch, keyed):
     monkeypatch.setenv("NEO4J_URI", database.uri)
-    text = re.sub(r"(?<=[=\"'])roads|(?<=name )roads|(?<=name {11})roads", name, page("router"))
+    spanner = r"(?<=[=\"'])roads|(?<=name )roads|(?<=set )roads|(?<=name {11})roads"
+    text = keyed(re.sub(spanner, name, page("router")))
     create, subquery, change = re.findall(r"^```cypher\n(.*?)^```", text, re.M | re.S)
     before, after = text.split("## Change a weight")
+    made = database.run(f"{create} RETURN [x IN [a, b, c, d, e] | elementId(x)] AS nodes")[0]
     try:
-        database.run(create)
         assert shell_examples_hold(before)
         exec(blocks(before, "python"), scope := {"driver": database.driver})
-        assert [road["km"] for (road,) in scope["roads"]] == [2, 3]
-        assert database.run(subquery) == [{"depot": "yard", "km": 2}, {"depot": "quay", "km": 4}]
+        assert scope["depot"].labels == {"Junction", "Depot"}
+        assert scope["minutes"] == [5, 7]
+        depots = [(str(row["depot"]), row["minutes"]) for row in database.run(subquery)]
+        assert depots == [(keyed("yard"), 6), (keyed("quay"), 10)]
         database.run(change)
         assert shell_examples_hold(after)
     finally:
-        database.run(
-            "MATCH (n:Junction) WHERE n.code =~ 'mill|ford|quay|hill|yard' DETACH DELETE n"
-        )
+        database.run("MATCH (n) WHERE elementId(n) IN $nodes DETACH DELETE n", **made)
