@@ -51,6 +51,7 @@ GROUPS = {
     "neo4j": database.neo4j_store,
     "bulk": database.bulk,
     "router": router.router,
+    "short": router.short,
     "lists": router.lists,
     "sets": sets.sets,
     "large_set": sets.large_set,

@@ -192,6 +192,35 @@ def router() -> None:
             report(what, f"lists {lists:.1f} s; graph {graph:.1f} s; {graph / lists:.1f} times")
 
 
+def short() -> None:
+    """The short `route` beside the general one: the first call, which plans it, and later ones."""
+    with _server("2g", plugins=False) as server:
+        store = server.store
+        _write_roads(server, real("graphs/DE.gr.gz"))
+        spanner = navspan.build(store.load_graph("ROAD", "km", "id", "Junction"))
+        store.save("roads", spanner, layout="lists")
+        asked = [{"name": "roads"} | each for each in _questions(spanner)["route"]]
+        texts = {
+            "general": store.cypher_text("route"),
+            "short": store.cypher_text("route", "roads"),
+            "short, with --own": store.cypher_text("route", "roads", own=True),
+        }
+        firsts: dict[str, list[float]] = {form: [] for form in texts}
+        for _ in range(4):
+            for form, text in texts.items():
+                server.run("CALL db.clearQueryCaches()")
+                firsts[form].append(timed(partial(server.run, text, **asked[0]))[0])
+        # The first round warms up the planner itself.
+        first = {form: statistics.median(seconds[1:]) for form, seconds in firsts.items()}
+        expected = [spanner.distances(each["source"], each["target"]) for each in asked]
+        for form, text in texts.items():
+            later, found = _median(server, text, asked, 3)
+            assert np.allclose(found, expected)
+            lines, share = len(text.splitlines()), first[form] / first["general"]
+            figure = f"first call {first[form]:.2f} s, {share:.2f} of the general one's"
+            report(f"`route`, {form}", f"{lines} lines; {figure}; later ones {later:.1f} ms")
+
+
 def lists() -> None:
     """Large spanners on a 1 GB heap."""
     for name, metric in ("NY", real("graphs/NY.gr.gz")), ("a million points", uniform(10**6)):
