@@ -11,11 +11,11 @@ AWKWARD = "a`b'c\"\n// use: step\n<<key>> \\u0060 \\ é;  // if: own"
 
 
 class Roads:
-    """A graph of the user's, whose label and types no other test has."""
+    """A graph of the user's, whose names stay the same so that Neo4j can reuse its plans."""
 
     def __init__(self, database, name):
         self.database, self.store, self.name = database, database.store, name
-        self.label, self.type = f"L{name}", f"T{name}"
+        self.label, self.type = "OwnJunction", "OWN_ROAD"
 
     def write(self, links, key="code"):
         """A link is its two keys and its properties. `n` numbers them."""
