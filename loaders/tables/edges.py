@@ -160,7 +160,7 @@ def graph(
         vertices = vertices._replace(coordinates=at, geographic=shapes.geographic)
     metric = metric_of(table, kept, (u, v), streets, vertices, source)
     if is_tree:
-        return hierarchy.rooted(table.context, metric, u[kept], v[kept], parent is not None)
+        return hierarchy.as_tree(table.context, metric, u[kept], v[kept], parent is not None)
     return metric
 
 

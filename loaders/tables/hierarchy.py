@@ -78,7 +78,7 @@ def with_tops_as_loops(table: TextTable, child: int, parent: int, weight: int | 
     return table.derived(table.header, columns)
 
 
-def rooted(context: LoadContext, graph: Metric, u: Rows, v: Rows, named: bool) -> Metric:
+def as_tree(context: LoadContext, graph: Metric, u: Rows, v: Rows, named: bool) -> Metric:
     """Root a graph at its top if its columns are `named` so that each u is the parent of its v.
 
     Otherwise the first vertex is the root, and a warning tells of any other top of the rows.

@@ -81,8 +81,8 @@ class NetworkxEdges:
     ) -> Listing:
         """Return the edges with their ends as rows, swapped for those that are `turned`."""
         row = {node: i for i, node in enumerate(self._graph)}
-        u, v = (np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1))
-        u, v = swapped(u, v, turned)
+        ends = [np.array([row[edge[end]] for edge in self._edges], np.int64) for end in (0, 1)]
+        u, v = swapped(ends[0], ends[1], turned)
         source = Source.DIRECTED if self._graph.is_directed() else Source.UNDIRECTED
         length = Weight(np.ones(len(u))) if self._is_unweighted() else self._values(first, way)
         pairs = zip(self._also, seconds, strict=True)

@@ -150,7 +150,7 @@ def _graph(
         return edges.metric_of(table, kept, (u, v), streets, vertices, source)
     kept &= u != v  # a top may be its own parent
     graph = edges.metric_of(table, kept, (u, v), streets, vertices, source)
-    return hierarchy.rooted(context, graph, u[kept], v[kept], named=True)
+    return hierarchy.as_tree(context, graph, u[kept], v[kept], named=True)
 
 
 def _downward(links: list[Relationship], u: Rows, v: Rows) -> tuple[Rows, Rows]:
