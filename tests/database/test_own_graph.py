@@ -93,6 +93,22 @@ def test_the_lightest_of_several_types_is_taken(roads):
 
 
 @pytest.mark.parametrize(
+    ("weights", "options"),
+    [
+        (["10,5", "9,5", "12"], {}),
+        (["1.000,5", "9,5", "12"], {"decimal": ","}),
+        (["10,000", "9,000.5", "12000"], {"decimal": "."}),
+        ([0, 3, 4], {"missing": 0}),
+    ],
+    ids=str,
+)
+def test_the_lightest_is_judged_as_the_weights_were_read(roads, weights, options):
+    roads.write([("a", "b", {"km": weight}) for weight in weights])
+    roads.load(**options)
+    assert roads.links("a", "b") == [1]
+
+
+@pytest.mark.parametrize(
     ("there", "back", "options", "taken"),
     [
         ({}, {}, {}, 0),

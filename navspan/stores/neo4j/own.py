@@ -73,6 +73,7 @@ def _key(read: Row, node: str) -> str:
 
 
 def _node_parts(read: Row) -> dict[str, str]:
+    """Return the Cypher for the gaps that find a `node` by one of the `ids`."""
     parts = {"key": _key(read, "node"), "keys": "ids", "label": "", "linked": ""}
     if read["id"] is not None:  # an id is text, and the key may be an integer
         parts["keys"] = "ids + [id IN ids | toIntegerOrNull(id)]"
@@ -97,18 +98,19 @@ def _link_parts(connection: Client, facts: Metadata, read: Row) -> dict[str, str
         pair = first_pair(table, table.header.index(weight), option)[0]
     parts = {"types": _type_pattern(read), "along": _along(read, values), "is_open": ""}
     if pair is None or pair.back is None:
-        parts["weight"] = f"r.{_name(weight)}" if weight else "1"
+        parts["weight"] = _weight(weight, options) if weight else "1"
+        parts["is_open"] = _not_missing(options)
     elif is_directed:
-        parts["weight"] = _in_direction(table, pair)
+        parts["weight"] = _in_direction(table, pair, options)
     else:
-        there, back = (f"r.{_name(table.header[i])}" for i in pair.columns)
+        there, back = (_weight(table.header[i], options) for i in pair.columns)
         parts["weight"] = (
             f"head(COLLECT {{ UNWIND [{there}, {back}] AS x "
             "WITH x WHERE toFloatOrNull(x) >= 0 RETURN x ORDER BY toFloatOrNull(x) })"
         )
     if is_directed:
         tests = _tests_of_direction(values, pair, options)
-        parts["is_open"] = "".join(f"{_NEW_LINE}AND {test}" for test in tests)
+        parts["is_open"] += "".join(f"{_NEW_LINE}AND {test}" for test in tests)
     return parts
 
 
@@ -126,6 +128,7 @@ def _sample(
 
 
 def _as_table(values: dict[str, list[Any]]) -> Attributes:
+    """Make a column of each property's values, so that the loaders' rules can judge them."""
     rows = max(map(len, values.values()), default=0)
     columns = [[*map(as_cell, each), *[""] * (rows - len(each))] for each in values.values()]
     return Attributes(list(values), columns.__getitem__, rows)
@@ -141,9 +144,28 @@ def _along(read: Row, values: dict[str, list[Any]]) -> str:
     return f"(startNode(r) = a) XOR coalesce({is_turned}, false)"
 
 
-def _in_direction(table: Attributes, pair: WeightPair) -> str:
-    there, back = (_name(table.header[i]) for i in pair.columns)
-    return f"CASE WHEN along THEN r.{there} ELSE r.{back} END"
+def _weight(key: str, options: Row) -> str:
+    """Return a property of `r`. If it is a numeral, it is spelled as `toFloatOrNull` needs it."""
+    value = f"r.{_name(key)}"
+    if options.get("decimal") is None:
+        return value
+    thousands = "." if options["decimal"] == "," else ","
+    numeral = f"replace(replace(toString({value}), '{thousands}', ''), ',', '.')"
+    return f"CASE WHEN {value} IS :: STRING THEN {numeral} ELSE {value} END"
+
+
+def _not_missing(options: Row) -> str:
+    """Return a test that the `weight` is not the number that --missing gave, if it gave one."""
+    if options.get("missing") in (None, "none"):
+        return ""
+    mark = f"toFloatOrNull({_literal(options['missing'])})"
+    return f"{_NEW_LINE}AND coalesce(toFloatOrNull(weight) <> {mark}, true)"
+
+
+def _in_direction(table: Attributes, pair: WeightPair, options: Row) -> str:
+    """Return that one of a pair of weights which counts for a step from `a`."""
+    there, back = (_weight(table.header[i], options) for i in pair.columns)
+    return f"CASE WHEN along THEN {there} ELSE {back} END"
 
 
 def _tests_of_direction(
@@ -175,8 +197,8 @@ def _tests_of_direction(
             if meaning := [value for value, found in ways if found == way]:
                 cases.append(f"WHEN r.{_name(key)} IN {_literal(meaning)} THEN {test}")
     by_flags = f"{_NEW_LINE}  ".join(["CASE", *cases, f"ELSE {unsaid} END"]) if cases else unsaid
-    by_costs = [f"toFloatOrNull({_in_direction(table, each)}) >= 0" for each in directions.costs]
-    return [by_flags, *(f"coalesce({test}, true)" for test in by_costs)]
+    costs = [_in_direction(table, each, options) for each in directions.costs]
+    return [by_flags, *(f"coalesce(toFloatOrNull({cost}) >= 0, true)" for cost in costs)]
 
 
 def _ways(key: str, values: list[Any], is_flag: bool) -> list[tuple[Any, int]]:
