@@ -8,6 +8,7 @@ from navspan.covers import GIVEN
 from navspan.format import ARRAYS, FACTS, values_of
 from navspan.metrics import Metric
 from navspan.metrics.comparing import is_same
+from navspan.metrics.items import FUNCTION
 from navspan.spanner import Spanner
 from navspan.spanner.provenance import provenance_of
 
@@ -33,7 +34,8 @@ def is_unchanged(old: Spanner, new: Spanner) -> bool:
     """Return whether two spanners have the same data and the same terms."""
     if _terms(old) != _terms(new) or not has_same_data(old.metric, new.metric):
         return False
-    if new.cover == GIVEN:  # the user's trees are data too
+    # The user's trees and distance function are data too, and show only in the index.
+    if new.cover == GIVEN or _facts(new.metric).get("distance") == FUNCTION:
         return _are_equal(old._index.arrays(False), new._index.arrays(False))
     return True
 
@@ -60,6 +62,7 @@ def _facts(metric: Metric) -> dict[str, Any]:
 
 
 def _terms(spanner: Spanner) -> list[Any]:
+    """Return what a spanner was asked to be, in a form that can be compared."""
     terms = [getattr(spanner._terms, name) or None for name in _TERMS]
     depth = spanner._index.climb  # less where Neo4j has kept a directed spanner as stars
     return [*terms, set(spanner.relays or ()), spanner.metric.directed and depth]

@@ -5,10 +5,12 @@ import subprocess
 import sys
 
 import inputs
+import numpy as np
 import pytest
 
 import navspan
 from navspan import Graph, InputError, NavspanWarning, StoreError, UnknownName
+from navspan.stores.sameness import has_same_data
 
 KILLED = """
 import os, sys, navspan
@@ -151,6 +153,35 @@ def test_each_change_is_written(tmp_path, metric, terms):
     store = navspan.open_store(tmp_path)
     build = store.build("a", line("abcd"))["build"]
     assert update(store, "a", metric, **terms)["build"] != build
+
+
+@pytest.mark.filterwarnings("ignore:keeping the old links")
+def test_other_relays_are_a_change(tmp_path):
+    store, points = navspan.open_store(tmp_path), navspan.Points([0, 1, 2, 3])
+    store.build("a", points, cover="greedy", relays=[1])
+    assert "unchanged" not in update(store, "a", points, relays=[2])
+
+
+def test_another_distance_function_is_a_change(tmp_path):
+    def items(factor):
+        return navspan.Items([0, 1, 5], lambda a, b: factor * abs(np.subtract.outer(a, b)))
+
+    store = navspan.open_store(tmp_path)
+    store.build("a", items(1), cover="greedy")
+    update(store, "a", items(2))
+    assert store.open("a").edges()[2].min() == 2
+    assert update(store, "a", items(2))["unchanged"]
+
+
+def test_a_zone_counts_also_among_rows_in_another_order():
+    def zoned(ids, zone):
+        graph = line(ids)
+        graph._origin = "{}"  # as for data from Neo4j
+        vars(graph)["zones"] = np.array([point == zone for point in ids])
+        return graph
+
+    assert has_same_data(zoned("abc", "a"), zoned("cba", "a"))
+    assert not has_same_data(zoned("abc", "a"), zoned("cba", "c"))
 
 
 def test_another_layout_is_a_change(database, name):
