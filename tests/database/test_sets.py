@@ -82,6 +82,16 @@ def test_the_answers_are_pythons(database, name, case, layout):
     assert all(row["ok"] for row in database.store.cypher("integrity", name=name))
 
 
+def test_a_hub_that_may_not_relay_is_only_an_end(database, name):
+    make, terms = CASES["relays"]
+    spanner = navspan.build(make(), **terms)
+    database.store.save(name, spanner, layout="lists")
+    database.store.save_set(name, "some", spanner.ids)
+    every = spanner.nearest(spanner.ids, spanner.ids, None)
+    for source, expected in zip(spanner.ids, every, strict=True):
+        assert rows(database, NEAREST, name, source, k=99) == as_text(expected)
+
+
 @pytest.fixture
 def line(database, name):
     database.store.build(name, Graph([0, 1, 2], [1, 2, 3], [1, 2, 4], ids="abcd"), layout="lists")
