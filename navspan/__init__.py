@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from navspan.loaders import load
     from navspan.metrics import GeoPoints, Graph, Items, Matrix, Metric, Points, Tree
     from navspan.plot import draw, draw_reports
-    from navspan.routing import Decision, Router, RoutingScheme
+    from navspan.routing import Decision, Forwarding, Router, RoutingScheme
     from navspan.spanner import CheckReport, Explanation, Path, Spanner, build, check, explain
     from navspan.stores import Store, open_store
 
@@ -44,6 +44,7 @@ __all__ = [
     "CheckReport",
     "Decision",
     "Explanation",
+    "Forwarding",
     "GeoPoints",
     "Graph",
     "InputError",
@@ -91,7 +92,7 @@ _MODULES = {
     "export": "write_edges",
     "loaders": "load",
     "plot": "draw_reports draw",
-    "routing": "Decision Router RoutingScheme",
+    "routing": "Decision Forwarding Router RoutingScheme",
     "stores": "Store open_store",
     "metrics": "GeoPoints Graph Items Matrix Metric Points Tree",
     "spanner": "explain Explanation CheckReport Path Spanner build check",

@@ -1,0 +1,95 @@
+"""The order in which `Forwarding` lays its paths, and what it does about a pair that gets none."""
+
+import numpy as np
+
+from navspan.routing.laying import (
+    COUNT,
+    FOLLOW,
+    SEARCH,
+    Ground,
+    Laid,
+    lay,
+    measure_reaches,
+    new_trail,
+    nothing_laid,
+)
+from navspan.support.arrays import Counts, Indices, Mask, Rows
+from navspan.support.progress import progress
+
+_ROUNDS = 200
+_BLOCK = 4096  # pairs for one call of the kernel, so that Ctrl-C is heard
+
+
+class Stuck(Exception):
+    """No plan was found that gives the pair of `rows` a path."""
+
+    def __init__(self, rows: tuple[int, int], is_alone: bool) -> None:
+        self.rows = rows
+        self.is_alone = is_alone  # whether it found none even before any other path was laid
+
+
+class Planner:
+    """Finds next hops for the `wanted` pairs, from a spanner's links and the `old` next hops."""
+
+    def __init__(self, ground: Ground, linked: Mask, wanted: Mask, old: Rows) -> None:
+        self._ground, self._linked, self._old = ground, linked, old
+        self._u, self._v = np.nonzero(np.triu(wanted, 1))
+        self._direct = np.where(linked, np.arange(len(linked), dtype=np.int16), np.int16(-1))
+        self._crowded = linked.sum(axis=1) >= ground.cap
+
+    def next_hops(self) -> Rows:
+        """Return the table of next hops, or raise Stuck.
+
+        A pair that gets no path becomes urgent. The next round lays the urgent pairs first, the
+        latest foremost, and then keeps all of the last round's paths that still agree.
+        """
+        order = self._hardest_first()
+        urgent, last = order[:0], self._old
+        for _ in range(_ROUNDS):
+            laid = self._round(urgent, order, last)
+            stuck = order[laid.next[self._u[order], self._v[order]] < 0]
+            if not len(stuck):
+                return laid.next
+            if len(urgent) and urgent[0] in stuck:
+                raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=True)
+            urgent = np.concatenate([stuck, urgent[~np.isin(urgent, stuck)]])
+            last = laid.next
+            self._crowded = laid.link_count >= self._ground.cap
+        raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=False)
+
+    def _hardest_first(self) -> Indices:
+        """Return the order of the pairs: by their usable paths, and then from near to far.
+
+        Those that cannot get a link of their own come before the rest, and those that have one
+        come last.
+        """
+        u, v, pairs = self._u, self._v, np.arange(len(self._u))
+        laid = self._start()
+        self._lay(laid, FOLLOW, pairs, self._direct)
+        paths = self._lay(laid, COUNT, pairs, self._old)
+        may_link = np.isfinite(self._ground.weight[u, v]) & ~self._crowded[u] & ~self._crowded[v]
+        return np.lexsort((self._ground.bound[u, v], paths, may_link, self._linked[u, v]))
+
+    def _round(self, urgent: Indices, order: Indices, last: Rows) -> Laid:
+        laid = self._start()
+        self._lay(laid, SEARCH, urgent, last)
+        for guide in last, self._old, self._direct:
+            self._lay(laid, FOLLOW, order, guide)
+        self._lay(laid, SEARCH, order, self._old)
+        return laid
+
+    def _start(self) -> Laid:
+        laid = nothing_laid(self._linked, self._ground.hops)
+        measure_reaches(self._ground, laid)
+        return laid
+
+    def _lay(self, laid: Laid, task: int, pairs: Indices, guide: Rows) -> Counts:
+        """Do a task of `lay` for these pairs, and return how many paths it found for each."""
+        u, v, found = self._u[pairs], self._v[pairs], np.zeros(len(pairs), np.int64)
+        shared = self._ground, laid, new_trail(self._ground.hops), guide, self._crowded, task
+        with progress("forwarding", len(pairs), "pairs") as bar:
+            for first in range(0, len(pairs), _BLOCK):
+                block = slice(first, first + _BLOCK)
+                lay(*shared, u[block], v[block], found[block])
+                bar.update(len(found[block]))
+        return found
