@@ -212,7 +212,7 @@ def short() -> None:
                 firsts[form].append(timed(partial(server.run, text, **asked[0]))[0])
         # The first round warms up the planner itself.
         first = {form: statistics.median(seconds[1:]) for form, seconds in firsts.items()}
-        expected = [spanner.distances(each["source"], each["target"]) for each in asked]
+        expected = [spanner.distances_between(x["source"], x["target"]) for x in asked]
         for form, text in texts.items():
             later, found = _median(server, text, asked, 3)
             assert np.allclose(found, expected)
