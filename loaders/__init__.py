@@ -59,6 +59,7 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
             asymmetric: what two differing entries of a matrix give (default: mean).
             triangle: what to do where a matrix breaks the triangle inequality (default: repair).
             missing: the entry or weight that means no link, such as 0, or 'none'.
+            without: the id of a matrix's point to leave out, or 'none'; or a list of them.
             sheet: a workbook's sheet, by name or by its number from 1.
             tree: one of a file's trees, by name or by its number from 1.
             tips_only: make a Newick tree's inner vertices Steiner vertices.

@@ -108,6 +108,7 @@ class Options:
         "error",
     )
     missing: str | None = _option("The entry or weight that means no link, such as 0, or 'none'.")
+    without: str | None = _option("The id of a matrix's point to leave out, or 'none'; repeatable.")
     sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
     tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
@@ -175,6 +176,7 @@ class LoadKeywords(TypedDict, total=False):
     asymmetric: Literal["mean", "min", "max", "error"] | None
     triangle: Literal["repair", "keep", "error"] | None
     missing: str | float | None
+    without: str | int | list[str] | tuple[str, ...] | None
     sheet: str | int | None
     tree: str | int | None
     tips_only: bool
@@ -187,8 +189,8 @@ def _as_flag(name: str, value: Any) -> Any:
     """Convert a natural Python value to the text that the command line would give."""
     if name == "header" and isinstance(value, bool):
         return "yes" if value else "no"
-    if name in ("columns", "also") and isinstance(value, list | tuple):
+    if name in ("columns", "also", "without") and isinstance(value, list | tuple):
         return ",".join(map(str, value))
-    if name in ("missing", "sheet", "tree", "join") and isinstance(value, int | float):
+    if name in ("missing", "sheet", "tree", "join", "without") and isinstance(value, int | float):
         return str(value)
     return fspath(value) if isinstance(value, PathLike) else value

@@ -38,6 +38,18 @@ def profile_of(cells: Sequence[str]) -> Profile:
     return Profile(numeric, whole, len(cells) > 1 and plain in runs, frozenset(plain))
 
 
+def listed_names(text: str, known: Container[str]) -> list[str]:
+    """Split a list of names at its commas, but for those inside a name that is `known`."""
+    parts = text.split(",")
+    found = []
+    while parts:
+        runs = (",".join(parts[:size]).strip() for size in range(len(parts), 1, -1))
+        name = next((run for run in runs if run in known), parts[0].strip())
+        found.append(name)
+        del parts[: name.count(",") + 1]
+    return [name for name in found if name]
+
+
 class TextTable:
     """Columns of text cells under a header, with the line of each row.
 
@@ -118,14 +130,7 @@ class TextTable:
 
     def listed(self, text: str) -> list[str]:
         """Split a list of names at its commas, but for those inside the name of a column."""
-        parts = text.split(",")
-        found = []
-        while parts:
-            runs = (",".join(parts[:size]).strip() for size in range(len(parts), 1, -1))
-            name = next((run for run in runs if run in self.header), parts[0].strip())
-            found.append(name)
-            del parts[: name.count(",") + 1]
-        return [name for name in found if name]
+        return listed_names(text, self.header)
 
     def find(self, name: str, option: str) -> int:
         """Return the one column that an option's value names, or raise an error."""

@@ -10,10 +10,10 @@ import numpy as np
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import CERTAIN, CLEAR, CLOSE, MENTIONED, NAMED, PLAUSIBLE, Reading
 from navspan.loaders.tables import numerals
-from navspan.loaders.tables.columns import Row, profile_of
+from navspan.loaders.tables.columns import Row, listed_names, profile_of
 from navspan.loaders.tables.dialect import Sheet
 from navspan.metrics import Matrix
-from navspan.metrics.ids import usable_aliases
+from navspan.metrics.ids import Id, usable_aliases
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import DistanceTable, Weights
 from navspan.support.limits import check_table
@@ -49,18 +49,42 @@ def matrix(
     distances: DistanceTable,
     ids: Sequence[str] | None,
     missing: str | None = None,
+    aliases: Sequence[str] | None = None,
 ) -> Matrix:
     """Make the metric of a square of distances, under the load's options."""
+    names: Sequence[Id] | None = ids
+    if context.option("without") is not None and distances.shape == distances.T.shape:
+        everyone = range(len(distances)) if ids is None else ids
+        kept = _kept_rows(context, list(map(str, everyone)))
+        distances = distances[np.ix_(kept, kept)]
+        names = [everyone[row] for row in kept]
+        aliases = None if aliases is None else [aliases[row] for row in kept]
     with context.naming_errors():
-        return Matrix(
+        metric = Matrix(
             distances,
-            ids,
+            names,
             asymmetric=context.option("asymmetric") or "mean",
             triangle=context.option("triangle") or "repair",
             missing=missing or context.option("missing"),
             max_points=context.option("max_points"),
             _repairs=context.repairs,
         )
+    if aliases is not None:
+        metric.aliases = usable_aliases(metric.ids, aliases)
+    return metric
+
+
+def _kept_rows(context: LoadContext, ids: list[str]) -> list[int]:
+    """Return the rows of the points that --without does not name."""
+    known, given = set(ids), context.option("without")
+    named = listed_names(given, known)
+    is_remembered = context.earlier.get("without") == given  # such a point may have gone by now
+    for name in named:
+        if name not in known and given != "none" and not is_remembered:
+            raise context.error(f"--without names {shown(name)}, which is the id of no point")
+    if left_out := known.intersection(named):
+        context.facts.append(f"without {', '.join(map(shown, sorted(left_out)))}")
+    return [row for row, point in enumerate(ids) if point not in left_out]
 
 
 def check_size(context: LoadContext, count: int) -> None:
@@ -310,10 +334,8 @@ def read(sheet: Sheet, layout: LabelLayout) -> Matrix:
         table = _square(context, rows, lines, width)
     table, ids = _labelled(context, table, labels if side else None, above)
     context.facts.append("ids from the labels" if ids else "ids are row numbers")
-    metric = matrix(context, table, ids)
-    if len(set(aliases) - {""}) == len(metric):
-        metric.aliases = usable_aliases(metric.ids, aliases)
-    return metric
+    are_distinct = len(set(aliases) - {""}) == len(table)
+    return matrix(context, table, ids, aliases=aliases if are_distinct else None)
 
 
 def _labelled(

@@ -10,7 +10,6 @@ from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.vertices import Vertices
 from navspan.loaders.tables.weights import LOST, number_and_unit
 from navspan.metrics import Matrix
-from navspan.metrics.ids import usable_aliases
 from navspan.metrics.listing import Arcs
 from navspan.metrics.repairs import counted
 from navspan.support.arrays import Counts, Indices, Mask, Weights, pair_keys
@@ -81,9 +80,7 @@ def measured(context: LoadContext, probes: Arcs, vertices: Vertices) -> Matrix:
     table = np.full((count, count), np.nan)
     pair = order[first]  # one probe of each pair
     table[probes.u[pair], probes.v[pair]] = _summary(probes.length[order], first, size, rule)
-    metric = matrix.matrix(context, table, vertices.ids, missing="none")
-    metric.aliases = usable_aliases(metric.ids, vertices.aliases)
-    return metric
+    return matrix.matrix(context, table, vertices.ids, "none", vertices.aliases)
 
 
 def _summary(values: Weights, first: Indices, size: Counts, rule: str) -> Weights:

@@ -31,7 +31,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
         about = option.metadata
         kind = click.Choice(about["choices"]) if "choices" in about else about["type"]
         form = {"is_flag": True} if kind is bool else {"type": kind}
-        if option.name == "also":
+        if option.name in ("also", "without"):
             form = {"multiple": True, "callback": _joined}
         command = click.option(flag(option.name), help=about["help"], **form)(command)
     return command

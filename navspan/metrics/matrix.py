@@ -14,6 +14,7 @@ from navspan.geometry.space import Space
 from navspan.graphs.closure import one_link_more, shortest_walks
 from navspan.metrics.entries import labelled, read_zeros, rounding_error
 from navspan.metrics.ids import checked_ids, usable_aliases
+from navspan.metrics.impossible import impossible_notes
 from navspan.metrics.linked import LinkedMetric
 from navspan.metrics.repairs import Doubt, percent
 from navspan.support.arrays import (
@@ -93,6 +94,7 @@ class Matrix(LinkedMetric):
         self._table = frozen(
             self._completed(repairs) if self.measured else self._closed(triangle, repairs)
         )
+        repairs += impossible_notes(self._links, self.ids)
         if repairs and _repairs is None:
             warnings.warn(f"not a metric: {'; '.join(repairs)}", NavspanWarning, stacklevel=2)
 

@@ -73,6 +73,16 @@ DIRECTED = """<graphml><key id="o" for="edge" attr.name="oneway"/><graph edgedef
 <edge source="b" target="c"><data key="o">yes</data></edge></graph></graphml>"""
 UTM = {"crs": {"properties": {"name": "EPSG:32632"}}}
 SHEETS = workbook([["from", "to", "km"], ["a", "b", 2]], [["from", "to", "km"], ["a", "b", 7]])
+ECHO = """,a,b,c,d,e,f,g,x
+a,0,90,90,90,90,90,90,1
+b,90,0,90,90,90,90,90,1
+c,90,90,0,90,90,90,90,1
+d,90,90,90,0,90,90,90,170
+e,90,90,90,90,0,90,90,170
+f,90,90,90,90,90,0,90,170
+g,90,90,90,90,90,90,0,170
+x,1,1,1,170,170,170,170,0
+"""
 PINGS = "src,dst,rtt\na,b,{}\nb,c,4\na,c,9\n"
 BROKEN_TRIANGLE = ",a,b,c\na,0,1,9\nb,1,0,1\nc,9,1,0\n"
 
@@ -196,6 +206,10 @@ CASES = {
     "repeated probes": Advice(
         PINGS.format(6) + "a,b,8\n", {"kind": "matrix"}, {"repeats": "min"}, "a b", 6
     ),
+    "an unknown point to leave out": Advice(
+        ",a,b,c\na,0,9,2\nb,9,0,3\nc,2,3,0\n", {"without": "x"}, {"without": "c"}, "a b", 9
+    ),
+    "impossible pings": Advice(ECHO, {"triangle": "repair"}, {"without": "x"}, "a b", 90),
     "a negative entry": Advice(
         ",a,b,c\na,0,-1,2\nb,-1,0,3\nc,2,3,0\n", {}, {"missing": "-1"}, "a b", 5
     ),
