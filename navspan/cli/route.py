@@ -79,21 +79,83 @@ def route(
 @click.argument("name")
 @click.option("--out", required=True, metavar="DIR", help="A new or empty folder.")
 @_ports_option
+@click.option(
+    "--wireguard",
+    "hosts",
+    metavar="HOSTS",
+    help="Write WireGuard files, from a table of name, address, endpoint and public_key.",
+)
+@avoid_option
+@click.option("--replace", is_flag=True, help="With --wireguard: start from the folder's plan.")
 @side_options
 @json_option
 @with_store
-def tables(store: "navspan.Store", name: str, out: str, ports: str | None, as_json: bool) -> None:
+def tables(
+    store: "navspan.Store",
+    name: str,
+    out: str,
+    ports: str | None,
+    hosts: str | None,
+    avoid: tuple[str, ...],
+    replace: bool,
+    as_json: bool,
+) -> None:
     """Export each node's routing table and label as ROW.table and ROW.label.
 
     nodes.csv gives the id of each row, and ports.csv the neighbour behind each port. With
     --json, ROW.json also gives the node's links and its next hops to each destination, by id.
+
+    With --wireguard, it writes instead each node's configuration for wg-quick, as ID.conf.
     """
+    if hosts is not None:
+        if ports is not None:
+            raise InputError("--ports has no meaning with --wireguard")
+        _export_wireguard(store.open(name), out, hosts, avoid, replace, as_json)
+        return
+    if avoid or replace:
+        raise InputError("--avoid and --replace need --wireguard")
     scheme = _scheme(store, name, ports)
     with new_folder(out) as folder:
         nodes = _export(scheme, folder)
         if as_json:
             _export_json(scheme, folder)
     print_facts({"folder": out, "nodes": nodes}, as_json)
+
+
+def _export_wireguard(
+    spanner: "navspan.Spanner",
+    out: str,
+    hosts: str,
+    avoid: tuple[str, ...],
+    replace: bool,
+    as_json: bool,
+) -> None:
+    """Write the live nodes' configurations, and say which nodes must be deployed."""
+    from navspan.export.deployment import deploy, last_deployment
+    from navspan.export.wireguard import configurations
+    from navspan.loaders.hosts import read_hosts
+    from navspan.loaders.sides import SideFile
+
+    known = read_hosts(SideFile.at(hosts, **side_reading()), spanner.metric)
+    last = last_deployment(out)
+    if last is not None and not replace:
+        raise InputError(f"{out} has a plan already: pass --replace to start from it")
+    plan = navspan.Forwarding(spanner, like=last and last.tables, avoid=avoid)
+    dead = set(spanner.metric.rows(avoid).tolist())
+    next_hops = {
+        str(node): {str(goal): str(hop) for goal, hop in plan.table(node).items()}
+        for row, node in enumerate(spanner.ids)
+        if row not in dead
+    }
+    done = deploy(out, next_hops, configurations(next_hops, known), last)
+    links = sum(len(set(table.values())) for table in next_hops.values()) // 2
+    facts = {"folder": out, "nodes": len(next_hops), "links": links}
+    if as_json:
+        print_json(facts | {"added": plan.added} | done._asdict())
+        return
+    to_deploy = "all" if last is None else done.deploy or "none"
+    facts |= {"links_added": len(plan.added), "deploy": to_deploy, "retire": done.retire}
+    print_facts(facts, as_json=False)
 
 
 def _export(scheme: "navspan.RoutingScheme", folder: Path) -> int:
