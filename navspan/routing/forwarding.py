@@ -1,6 +1,7 @@
 """Tables that ordinary routers can follow: one next hop for each destination."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -141,6 +142,9 @@ class Forwarding:
             raise InputError(f"{self._metric.ids[row]!r} is avoided, so it is in no table")
         return row
 
+    def _tables(self) -> Iterator[tuple[Id, dict[Id, Id]]]:
+        return ((node, self.table(node)) for node in compress(self._metric.ids, self._is_live))
+
     def _old_hops(self, like: Any) -> Rows:
         """Return the entries of `like` by today's rows, with -1 where there is none."""
         rows = {str(node): row for row, node in enumerate(self._metric.ids)}
@@ -148,11 +152,7 @@ class Forwarding:
         if like is None:
             return old
         expect(like, Forwarding, Mapping)
-        if isinstance(like, Forwarding):
-            nodes = like._metric._id_array[like._is_live]
-            tables = ((node, like.table(node)) for node in nodes)
-        else:
-            tables = like.items()
+        tables = Forwarding._tables(like) if isinstance(like, Forwarding) else like.items()
         for node, table in tables:
             if not isinstance(table, Mapping):
                 kind = type(table).__name__
@@ -184,6 +184,7 @@ def _ground(spanner: Spanner, is_live: Mask) -> Ground:
     metric, rows = spanner.metric, np.arange(len(spanner))
     true = metric._distances_from(rows, rows)
     true = np.minimum(true, true.T)  # they may differ by rounding
+    np.fill_diagonal(true, 0)
     weight = metric._link_weights(rows[:, None], rows) if metric.measured else true
     weight = np.where(np.outer(is_live, is_live) & ~np.isnan(weight), weight, np.inf)
     np.fill_diagonal(weight, 0)
@@ -194,7 +195,7 @@ def _ground(spanner: Spanner, is_live: Mask) -> Ground:
         bound=np.where(true < np.inf, bound, -1.0),
         floor=shortest_walks(weight) if metric.measured else true,
         relay=spanner._may_relay & is_live,
-        hops=spanner.hops,
+        hops=min(spanner.hops, len(rows)),
         cap=spanner._terms.degree_cap or len(rows),
     )
 

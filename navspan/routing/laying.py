@@ -14,17 +14,18 @@ from navspan.support.jit import helper, kernel
 
 FOLLOW, COUNT, SEARCH = range(3)  # the tasks of `lay`
 
-# What a path costs. Each price outweighs the usual sum of those before it.
+# What a path costs. Short paths of few hops are preferred, since more paths can pass along them.
 _HOP = 1.0
+_LENGTH = 4.0  # for a path that is as long as its bound
 _PAIR = 16.0  # for each part whose pair had no path yet
 _CHANGE = 256.0  # for each entry of the guide that it contradicts
-_LINK = 16384.0  # for a new link, which is cheaper between nodes that have many
-_CROWDED = 2.0**24  # for each end of a new link that will have to give up another
+_LINK = 2.0**20  # for a new link, divided by the links that its ends have: hubs serve most pairs
+_CROWDED = 2.0**24  # for each end of a new link that may have to give up another
 
 _ENOUGH_PATHS = 24  # a pair with so many is easy, and counting stops
 _STEPS = 20_000  # after which a search is content with what it has found
 _MOST_STEPS = 2_000_000  # after which it gives up
-_LEVELS = 12  # of `reach`, of which the last stands for all greater numbers of hops
+_LEVELS = 8  # of `reach`, of which the last stands for all greater numbers of hops
 
 
 class Ground(NamedTuple):
@@ -56,24 +57,26 @@ class Trail(NamedTuple):
 
     node: Rows
     tried: Counts  # how many of the candidates for the next node
-    length: Weights
+    leg: Weights  # the weight of the link to the next node
     cost: Weights
     spare: Counts  # how many links may still be added
     best: Rows  # the cheapest whole path
 
 
-def nothing_laid(linked: Mask, hops: int) -> Laid:
+def nothing_laid(ground: Ground, linked: Mask) -> Laid:
     """Return the state in which these links exist, and no pair has a path."""
     count = len(linked)
-    return Laid(
+    laid = Laid(
         next=np.full((count, count), -1, np.int16),
         degree=np.zeros(count, np.int64),
         linked=linked.copy(),
         neighbours=np.argsort(~linked, axis=1, kind="stable").astype(np.int16),
         link_count=linked.sum(axis=1),
-        reach=np.empty((count, min(hops, _LEVELS), count)),
+        reach=np.empty((count, min(ground.hops, _LEVELS), count)),
         is_current=np.zeros(count, np.bool_),
     )
+    _measure_reaches(ground, laid)
+    return laid
 
 
 def new_trail(hops: int) -> Trail:
@@ -116,7 +119,7 @@ def lay(
 
 
 @kernel
-def measure_reaches(ground: Ground, laid: Laid) -> None:
+def _measure_reaches(ground: Ground, laid: Laid) -> None:
     for goal in range(len(laid.next)):
         _measure_reach(ground, laid, goal)
 
@@ -170,7 +173,7 @@ def _explore(
                 continue  # this path was met with fewer hops
             if not _may_step(ground, laid, trail, depth, node, goal, hops):
                 continue
-            cost = trail.cost[depth] + _price(laid, trail, guide, crowded, depth, goal)
+            cost = trail.cost[depth] + _price(ground, laid, trail, guide, crowded, depth, goal)
             if cost >= least:
                 continue
             if node != goal:
@@ -192,18 +195,18 @@ def _candidate(
     """Return the next node to try after the trail's last, or -1 if all have been tried."""
     here, tried = trail.node[depth], trail.tried[depth]
     trail.tried[depth] += 1
-    if depth + 1 == hops:
-        only = np.int64(goal)
-    elif laid.next[here, goal] >= 0:
+    if laid.next[here, goal] >= 0:
         only = np.int64(laid.next[here, goal])
     elif task == FOLLOW:
         only = np.int64(guide[here, goal])
+    elif depth + 1 == hops:
+        only = np.int64(goal)
     elif trail.spare[depth]:
         return tried if tried < len(laid.next) else -1
     else:
         return laid.neighbours[here, tried] if tried < laid.link_count[here] else -1
-    is_astray = task == FOLLOW and laid.next[here, goal] < 0 and guide[here, goal] != only
-    return -1 if tried or is_astray else only
+    is_too_far = depth + 1 == hops and only != goal
+    return -1 if tried or is_too_far else only
 
 
 @helper
@@ -215,14 +218,16 @@ def _may_step(
     spare = trail.spare[depth] - (not laid.linked[here, node])
     if spare < 0 or not (node == goal or ground.relay[node]):
         return False
-    length = trail.length[depth] + ground.weight[here, node]
-    level = min(hops - depth - 1, laid.reach.shape[1] - 1)
-    rest = ground.floor[goal, node] if trail.spare[0] else laid.reach[goal, level, node]
-    if trail.spare[0] and not spare and laid.is_current[goal]:
-        rest = laid.reach[goal, level, node]
-    trail.node[depth + 1], trail.length[depth + 1], trail.spare[depth + 1] = node, length, spare
-    for i in range(depth + 1):
-        start, part = trail.node[i], length - trail.length[i]
+    trail.node[depth + 1], trail.spare[depth + 1] = node, spare
+    trail.leg[depth] = ground.weight[here, node]
+    if spare:
+        rest = ground.floor[goal, node]
+    else:
+        rest = laid.reach[goal, min(hops - depth - 1, laid.reach.shape[1] - 1), node]
+    part = 0.0
+    for i in range(depth, -1, -1):
+        start = trail.node[i]
+        part += trail.leg[i]
         if start == node or not part + rest <= ground.bound[start, goal]:
             return False
         if not part <= ground.bound[start, node]:
@@ -236,12 +241,16 @@ def _may_step(
 
 
 @helper
-def _price(laid: Laid, trail: Trail, guide: Rows, crowded: Mask, depth: int, goal: int) -> float:
+def _price(
+    ground: Ground, laid: Laid, trail: Trail, guide: Rows, crowded: Mask, depth: int, goal: int
+) -> float:
     """Return the cost of the step from the trail's node at `depth` to the one after it."""
     here, node = trail.node[depth], trail.node[depth + 1]
     price = _HOP
+    if trail.leg[depth] > 0:
+        price += _LENGTH * (trail.leg[depth] / ground.bound[trail.node[0], goal])
     if not laid.linked[here, node]:
-        price += _LINK * (1 + 64 / (2 + laid.link_count[here] + laid.link_count[node]))
+        price += _LINK / (2 + laid.link_count[here] + laid.link_count[node])
         price += _CROWDED * crowded[here] + _CROWDED * crowded[node]
     if node != goal and laid.next[node, goal] < 0:
         price += _PAIR  # a part that ends at the goal is paid for early, which prunes sooner

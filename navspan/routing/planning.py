@@ -9,7 +9,6 @@ from navspan.routing.laying import (
     Ground,
     Laid,
     lay,
-    measure_reaches,
     new_trail,
     nothing_laid,
 )
@@ -46,42 +45,36 @@ class Planner:
         order = self._hardest_first()
         urgent, last = order[:0], self._old
         for _ in range(_ROUNDS):
-            laid = self._round(urgent, order, last)
-            stuck = order[laid.next[self._u[order], self._v[order]] < 0]
+            last = self._round(urgent, order, last)
+            stuck = order[last[self._u[order], self._v[order]] < 0]
             if not len(stuck):
-                return laid.next
+                return last
             if len(urgent) and urgent[0] in stuck:
                 raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=True)
             urgent = np.concatenate([stuck, urgent[~np.isin(urgent, stuck)]])
-            last = laid.next
-            self._crowded = laid.link_count >= self._ground.cap
         raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=False)
 
     def _hardest_first(self) -> Indices:
-        """Return the order of the pairs: by their usable paths, and then from near to far.
+        """Return the order of the pairs: most hops needed, then fewest usable paths, then nearest.
 
-        Those that cannot get a link of their own come before the rest, and those that have one
-        come last.
+        The pairs that have a link come last, so a link that a path needs outlasts an idle one.
         """
         u, v, pairs = self._u, self._v, np.arange(len(self._u))
-        laid = self._start()
+        bound, laid = self._ground.bound[u, v], nothing_laid(self._ground, self._linked)
+        needed = sum(laid.reach[u, hops, v] > bound for hops in range(laid.reach.shape[1]))
         self._lay(laid, FOLLOW, pairs, self._direct)
         paths = self._lay(laid, COUNT, pairs, self._old)
-        may_link = np.isfinite(self._ground.weight[u, v]) & ~self._crowded[u] & ~self._crowded[v]
-        return np.lexsort((self._ground.bound[u, v], paths, may_link, self._linked[u, v]))
+        return np.lexsort((bound, paths, -needed))
 
-    def _round(self, urgent: Indices, order: Indices, last: Rows) -> Laid:
-        laid = self._start()
+    def _round(self, urgent: Indices, order: Indices, last: Rows) -> Rows:
+        """Lay the urgent pairs, the last round's paths, the old ones, the links, and the rest."""
+        laid = nothing_laid(self._ground, self._linked)
         self._lay(laid, SEARCH, urgent, last)
         for guide in last, self._old, self._direct:
             self._lay(laid, FOLLOW, order, guide)
         self._lay(laid, SEARCH, order, self._old)
-        return laid
-
-    def _start(self) -> Laid:
-        laid = nothing_laid(self._linked, self._ground.hops)
-        measure_reaches(self._ground, laid)
-        return laid
+        self._crowded = laid.link_count >= self._ground.cap
+        return laid.next
 
     def _lay(self, laid: Laid, task: int, pairs: Indices, guide: Rows) -> Counts:
         """Do a task of `lay` for these pairs, and return how many paths it found for each."""
