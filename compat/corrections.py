@@ -77,6 +77,11 @@ CORRECTIONS = [
     ),
     Correction(
         ("0.3",),
+        "It refused what now works: faults, where a pair with no measured link has few good ways.",
+        tests=("test_a_missing_entry_is_no_link_and_*",),
+    ),
+    Correction(
+        ("0.3",),
         "It kept the order of hubs however much a graph had changed, at many times the size.",
         tests=("test_an_update_keeps_the_order_of_hubs_and_stays_exact*",),
     ),

@@ -112,7 +112,7 @@ class Options:
     sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
     tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
-    strict: bool = _option("Refuse a file whose reading is in doubt.", type=bool)
+    strict: bool = _option("Refuse a file whose reading is in doubt, and weak pairs.", type=bool)
     max_points: int | None = _option("Raise the limit on the number of points.", type=int)
     max_bytes: int | None = _option("Raise the limit on a file's unpacked size.", type=int)
 

@@ -48,6 +48,7 @@ FACTS = (
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),
     Stored("distance", "metric._distance", str, since=4),  # only items have one
+    Stored("weak_pair_count", "metric._weak_count", int, 0, since=4),
     Stored("layout", "layout", str, "", since=3),  # only Neo4j has one
     Stored("rooted", "_index.rooted", bool),
     Stored("shape", "_index.shape", int, 0, since=3),
@@ -63,6 +64,7 @@ FACTS = (
     Stored("degree_cap", "_terms.degree_cap", int, 0, since=2),
     Stored("fresh_density", "_terms.fresh_density", float, 0.0, since=2),
     Stored("other_trees", "_terms.other_trees", bool, False, since=4),
+    Stored("pairs_with_own_ways", "_terms.pairs_with_own_ways", int, 0, since=4),
 )
 
 #: A metric has only some of the first group. Stars leave out `depth`, which is their `weight`.

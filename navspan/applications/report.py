@@ -10,6 +10,7 @@ from navspan.errors import expect
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.builder import whole_number
+from navspan.spanner.weak import weak_records
 from navspan.support.arrays import Counts, Floats, Rows
 from navspan.support.progress import progress
 
@@ -32,6 +33,7 @@ class Report:
         exact_share: the share of those pairs whose path is no longer than their distance.
         busiest_relays: the `id`, the `share` of those pairs that pass it, and the `degree` of each.
         degrees, loads: for each row, its links and that share.
+        weak_pairs: as in a `CheckReport`. Their stretch is measured against their last way.
 
     >>> report(build(Points([0, 1, 2]), hops=2)).worst_stretch
     1.0
@@ -52,6 +54,7 @@ class Report:
     degrees: Counts = field(repr=False, compare=False)
     loads: Floats = field(repr=False, compare=False)
     exact_share: float = 1.0
+    weak_pairs: list[dict[str, Any]] = field(default_factory=list)
 
     def info(self) -> dict[str, Any]:
         """Return the figures as plain values.
@@ -114,6 +117,7 @@ def report(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> Report:
         degrees=degrees,
         loads=loads,
         exact_share=1 - traffic.longer / max(traffic.pairs, 1),
+        weak_pairs=weak_records(spanner),
     )
 
 

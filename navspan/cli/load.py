@@ -3,23 +3,27 @@
 import json
 import math
 import os
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import fields
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import navspan
 from navspan.cli.options import json_option, layout_option, replace_option, with_store
 from navspan.cli.printing import print_csv, print_facts
-from navspan.cli.reading import show_reading
+from navspan.cli.reading import CHANGE_COLUMNS, change_records, link_counts, show_reading
 from navspan.errors import InputError, NavspanError
 from navspan.loaders import load_again, read_ids
 from navspan.loaders.options import Options, flag
 from navspan.support.output import replacing
+
+if TYPE_CHECKING:
+    from navspan.spanner.changes import Changes
 
 _BUILD = ("stretch", "hops", "faults", "cover", "seed", "trees", "max_degree", "max_edges")
 _ORIGIN = ("file", "from_subgraph", "label", "properties", "type", "query", "database")
@@ -75,10 +79,11 @@ def _check_apart(changes: str, inputs: list[str | None]) -> None:
 @click.option("--seed", type=int, help="For the randomised covers. Default: 0.")
 @click.option("--max-edges", type=int, help="Raise the limit on the spanner's size.")
 @click.option("--scheduler", metavar="ADDRESS", help="Build points or places on a Dask cluster.")
-@click.option("--dry-run", is_flag=True, help="Only show how the input is read.")
+@click.option("--dry-run", is_flag=True, help="Only show the reading, and an update's changes.")
 @layout_option
 @replace_option
 @click.option("--update", is_flag=True, help="Replace the spanner, but keep its terms and links.")
+@click.option("--prune", is_flag=True, help="With --update: drop the links that no pair needs.")
 @click.option("--changes", metavar="FILE", help="With --update: list the changed links as CSV.")
 @click.option("--from-subgraph", nargs=2, metavar="N S", help="In place of a file: a saved tree.")
 @click.option(
@@ -109,6 +114,7 @@ def load(
     layout: str | None,
     replace: bool,
     update: bool,
+    prune: bool,
     changes: str | None,
     relays: str | None,
     scheduler: str | None,
@@ -128,6 +134,8 @@ def load(
         key: value for key, value in given.items() if value is not None and value is not False
     }
     source = _source(origin, may_repeat=bool(update and name))
+    if prune and not update:
+        raise InputError("--prune needs --update")
     if dry_run and not update:
         show_reading(_read(store, source, origin, options, None), as_json)
         return
@@ -140,19 +148,28 @@ def load(
     store._check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
     metric = _read(store, source, origin, options, old)
-    if dry_run:
+    if dry_run and changes is None and metric.kind in ("graph", "tree"):  # they keep no links
         show_reading(metric, as_json)
         return
     encoding = options.get("encoding")
     terms["relays"] = relays and read_ids(relays, metric, encoding=encoding)
+    terms["prune"] = prune or None
     with _cluster(scheduler) as client:
         means = {"max_points": options.get("max_points"), "executor": client}
+        means["strict"] = options.get("strict", False)
         if old is None:
             info = store.build(name, metric, replace, layout=layout, **terms, **means)
         else:
             new = _if_unchanged(store, name, old, metric, terms, layout)
-            new = new or navspan.build(metric, like=old, **terms, **means)
-            info = _told(_swap(store, name, old, new, changes, layout))
+            updated = partial(navspan.build, metric, like=old, **terms, **means)
+            if dry_run:
+                _foretell(metric, old, lambda: new or updated(), changes, as_json)
+                return
+            info = _told(_swap(store, name, old, new or updated(), changes, layout))
+    if as_json and "weak_pair_count" in info:
+        from navspan.spanner.weak import weak_records
+
+        info["weak_pairs"] = weak_records(store.open(name))
     print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
 
 
@@ -228,20 +245,48 @@ def _swap(
     """
     if out is None and new.cover != "greedy":  # it has not tried to keep any link
         return store.save(name, new, replace=True, layout=layout)
+    with _listing(old, new, out) as changes:
+        return store.save(name, new, replace=True, layout=layout) | link_counts(changes)
+
+
+def _foretell(
+    metric: "navspan.Metric",
+    old: "navspan.Spanner",
+    updated: Callable[[], "navspan.Spanner"],
+    out: str | None,
+    as_json: bool,
+) -> None:
+    """Show the reading and the links that an update would change, or the reading and its error."""
+    try:
+        new = updated()
+    except NavspanError:
+        show_reading(metric, as_json)
+        raise
+    with _listing(old, new, out) as changes:
+        show_reading(metric, as_json, changes)
+
+
+@contextmanager
+def _listing(
+    old: "navspan.Spanner", new: "navspan.Spanner", out: str | None
+) -> Iterator["Changes"]:
+    """Give the changed links, and write them to `out`, which appears if the block succeeds."""
     if new.metric.directed:
         raise InputError("--changes lists links without a direction: leave it out for this graph")
     changes = new.changes(old)
     with ExitStack() as stack:
         if out is not None:
-            rows = [
-                (word, *link) for word in ("added", "removed") for link in getattr(changes, word)
-            ]
-            partial = stack.enter_context(replacing(out))
-            with partial.open("w", encoding="utf-8", newline="") as file:
-                print_csv(["change", "source", "target", "weight"], rows, file)
-        info = store.save(name, new, replace=True, layout=layout)
-    counts = {"links_added": len(changes.added), "links_removed": len(changes.removed)}
-    return info | counts | {"links_kept": changes.kept}
+            unfinished = stack.enter_context(replacing(out))
+            with unfinished.open("w", encoding="utf-8", newline="") as file:
+                print_csv(CHANGE_COLUMNS, ([*x.values()] for x in change_records(changes)), file)
+        yield changes
+
+
+def read_as_before(
+    store: "navspan.Store", file: str, options: dict[str, Any], old: "navspan.Spanner"
+) -> "navspan.Metric":
+    """Read a file as that of the `old` spanner was read, except for these options."""
+    return _read(store, "file", {"file": file}, options, old)
 
 
 def _read(

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import navspan
+from navspan.cli.load import read_as_before
 from navspan.cli.options import (
     expand_option,
     json_option,
@@ -15,9 +16,11 @@ from navspan.cli.options import (
     subgraph_option,
     with_store,
 )
-from navspan.cli.printing import print_facts, print_json, print_records, shown
+from navspan.cli.printing import print_facts, print_json, print_records, print_weak_pairs, shown
 from navspan.cli.query import path_to_show
 from navspan.errors import InputError
+
+_SHOWN = 5  # of the lost pairs, and of the points that joined or left
 
 
 @click.command("list")
@@ -55,6 +58,8 @@ def info(store: "navspan.Store", name: str, subgraph: str | None, as_json: bool)
 @click.option("--all", "every", is_flag=True, help="Check every pair, however many.")
 @click.option("--seed", default=0, show_default=True, help="For the sample.")
 @click.option("--from", "database", metavar="URI", help="The Neo4j that has the spanner's data.")
+@click.option("--against", metavar="FILE", help="Weigh the paths at the distances in this file.")
+@click.option("--missing", help="With --against: the entry that means no link, if that is new.")
 @json_option
 @with_store
 def check(
@@ -64,28 +69,58 @@ def check(
     every: bool,
     seed: int,
     database: str | None,
+    against: str | None,
+    missing: str | None,
     as_json: bool,
 ) -> None:
     """Verify a stored spanner from the definition. Exits with 1 on a breach.
 
     Each path must consist of spanner edges with true weights, within the hops and the stretch.
     A spanner of your own Neo4j data also fails if that data has changed since the build.
+    With --against, it lists the pairs that have lost the promise at new distances.
     """
+    if against is None and missing is not None:
+        raise InputError("--missing needs --against")
+    if against is not None and database is not None:
+        raise InputError("--from has no meaning with --against")
     spanner = store.open(name, verify=True)
-    report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed)
-    changed = _has_changed(store, spanner, database)
+    options = {} if missing is None else {"missing": missing}
+    metric = None if against is None else read_as_before(store, against, options, spanner)
+    report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed, against=metric)
+    changed = _has_changed(store, spanner, database) if against is None else None
     if as_json:
         print_json({"ok": report.ok and not changed, **asdict(report), "data_changed": changed})
     else:
         click.echo(_verdict(spanner, report, bool(changed)))
         for breach in report.breaches:
             click.echo(breach)
+        print_weak_pairs(spanner, report.weak_pairs)
+        _show_losses(report)
         if changed:
             click.echo(
                 "Your data has changed since the build: load it again, with --replace or --update"
             )
     if changed or not report.ok:
         raise SystemExit(1)
+
+
+def _show_losses(report: "navspan.CheckReport") -> None:
+    """Print the points that came and went, and the worst of the pairs that lost the promise."""
+    for word, ids in ("Joined, with no paths yet", report.joined), ("Left", report.left):
+        if ids:
+            more = f" and {len(ids) - _SHOWN:,} more" if len(ids) > _SHOWN else ""
+            click.echo(f"{word}: {shown(ids[:_SHOWN])}{more}")
+    lost = report.lost
+    if not lost:
+        return
+    click.echo(f"\n{len(lost):,} pairs have lost the promise. The worst, of all in --json:")
+    columns = ["source", "target", "stretch", "length", "bound", "path"]
+    if any(pair.dead for pair in lost[:_SHOWN]):
+        columns.append("dead")
+    print_records([asdict(pair) for pair in lost[:_SHOWN]], columns, as_json=False)
+    if lost[0].reroutable is not None:
+        count = sum(bool(pair.reroutable) for pair in lost)
+        click.echo(f"Other paths over the same links would serve {count:,} of them.")
 
 
 def _verdict(spanner: "navspan.Spanner", report: "navspan.CheckReport", changed: bool) -> str:
@@ -96,7 +131,7 @@ def _verdict(spanner: "navspan.Spanner", report: "navspan.CheckReport", changed:
         outcome = "STALE"
     else:
         outcome = "OK"
-    if report.sources == len(spanner.metric._required_rows()):
+    if report.sources == len(spanner.metric._required_rows()) - len(report.left):
         covered = f"all {report.pairs:,} pairs"
     else:
         covered = f"a sample of {report.pairs:,} pairs (all from {report.sources:,} random sources)"
@@ -104,6 +139,8 @@ def _verdict(spanner: "navspan.Spanner", report: "navspan.CheckReport", changed:
         covered += f", with faults sampled on {report.fault_trials} paths"
     elif spanner.faults:
         covered += f", under any {spanner.faults} faults"
+    if report.weak_pairs:
+        covered += ", weak pairs by their own bounds"
     return (
         f"{outcome}: {covered}; "
         f"worst stretch {shown(report.worst_stretch)} of {shown(spanner.stretch)}, "

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 
 import click
 
+import navspan
 from navspan.support.output import replacing
 from navspan.support.spreadsheet import write_csv
 
@@ -55,6 +56,14 @@ def print_facts(facts: Mapping[str, Any], as_json: bool) -> None:
     filled = {key.replace("_", " "): text for key, value in facts.items() if (text := shown(value))}
     for key, text in filled.items():
         click.echo(f"{key:<{max(map(len, filled))}}  {text}")
+
+
+def print_weak_pairs(spanner: "navspan.Spanner", records: list[dict[str, Any]]) -> None:
+    """Count and name a spanner's weak pairs, if it has any."""
+    from navspan.spanner.weak import weak_note
+
+    if records:
+        click.echo(weak_note(spanner, records))
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -8,7 +8,7 @@ import click
 
 import navspan
 from navspan.cli.options import json_option, with_store
-from navspan.cli.printing import print_json, print_table, shown
+from navspan.cli.printing import print_json, print_table, print_weak_pairs, shown
 from navspan.errors import InputError, LimitError
 
 
@@ -94,6 +94,8 @@ def report(
         print_json(list(columns.values()) if choices else columns[name])
     else:
         _print_columns(columns)
+        if not choices:  # each fresh build has warned of its own
+            print_weak_pairs(spanner, reports[name].weak_pairs)
 
 
 def _title(terms: dict[str, Any]) -> str:
@@ -144,6 +146,8 @@ def _lines(facts: dict[str, Any]) -> dict[str, Any]:
         "pairs that are exact": f"{facts['exact_share']:.1%}",
         "hops, mean": f"{facts['mean_hops']:.2f}",
     }
+    if facts["weak_pairs"]:
+        lines["weak pairs"] = f"{len(facts['weak_pairs']):,}"
     for rank, relay in enumerate(facts["busiest_relays"], 1):
         lines[f"busiest relay {rank}"] = f"{shown(relay['id'])} ({relay['share']:.1%} of pairs)"
     return lines

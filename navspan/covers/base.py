@@ -8,6 +8,7 @@ import numpy as np
 from navspan.metrics import Tree
 from navspan.support.arrays import (
     Indices,
+    Mask,
     Rows,
     frozen,
 )
@@ -20,6 +21,7 @@ class Wiring(NamedTuple):
     links: tuple[Rows, Rows]  # each toward its hub
     two_hops: bool  # whether its paths had no more
     relay_class: Indices  # -1 for a point that had none
+    prune: bool = False  # whether a link stays only where some pair needs it
 
 
 class BuildOptions(NamedTuple):
@@ -37,6 +39,13 @@ class BuildOptions(NamedTuple):
     executor: Any = None
     spool: Path | None = None
     given: tuple[Tree, ...] = ()  # the user's own cover
+
+    def may_relay(self, count: int) -> Mask:
+        """Mark those of `count` points that may relay."""
+        relay = np.full(count, self.relays is None)
+        if self.relays is not None:
+            relay[self.relays] = True
+        return relay
 
     @property
     def star_edges(self) -> int:
@@ -77,6 +86,8 @@ class Cover(NamedTuple):
     shape: int = Shape.PLAIN
     #: Of a graph: its hub labels use the stretch, so a pair may have no hub on a shortest path.
     relaxed: bool = False
+    #: Of measured links: how many pairs have trees of their own, in which the classes may mix.
+    pairs_with_own_ways: int = 0
 
     @property
     def has_sides(self) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from navspan.support.arena import Arena, arena_span
 from navspan.support.arrays import Indices, Mask, Rows, Weights
-from navspan.support.jit import helper
+from navspan.support.jit import helper, kernel
 
 
 class Steps(NamedTuple):
@@ -26,6 +26,12 @@ def new_steps(count: int, hops: int) -> Steps:
     room = count * hops + 1
     steps = np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32)
     return Steps(np.full(count, np.inf), np.empty(count, np.int32), *steps, np.empty(hops + 1, int))
+
+
+@kernel
+def search(steps: Steps, links: Arena, relay: Mask, source: int, hops: int) -> None:
+    """Find the steps from a source, of any length. This is `spread` for a caller in Python."""
+    spread(steps, links, relay, source, hops, np.inf)
 
 
 @helper

@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ from navspan.metrics.ids import checked_ids, usable_aliases
 from navspan.metrics.impossible import impossible_notes
 from navspan.metrics.linked import LinkedMetric
 from navspan.metrics.repairs import Doubt, percent
+from navspan.metrics.weak import Demand, WeakPair, weak_pairs
 from navspan.support.arrays import (
     DistanceTable,
     Edges,
@@ -45,7 +46,8 @@ class Matrix(LinkedMetric):
         triangle: where the triangle inequality fails, "repair" takes the shortest walk over the
             links for the distance, and "error" refuses the table. With "keep", every link weighs
             its entry, and a missing entry's distance is its best way over two links. Without
-            one, it is the best way within the hops of the spanner.
+            one, it is the best way within the hops of the spanner. In a spanner's own `metric`, a
+            pair that is weak for its faults has the length of its last separate way.
         missing: a value that means no link, such as 0 or -1; or "none" to take zeros as they are.
         max_points: raises the limit of 10,000 points.
 
@@ -60,6 +62,9 @@ class Matrix(LinkedMetric):
     """
 
     kind = "matrix"
+    #: In a spanner's own metric: its weak pairs, of which a store keeps only the number.
+    _weak: Sequence[WeakPair] = ()
+    _weak_count = 0
 
     def __init__(
         self,
@@ -154,6 +159,11 @@ class Matrix(LinkedMetric):
 
     def _within(self, hops: int) -> Self:
         """Return a copy in which each far pair has its best way over at most `hops` links."""
+        if self._weak_count:  # its distances were fitted to the faults of some spanner
+            based = copy.copy(self)
+            based._weak, based._weak_count = (), 0
+            based._table = frozen(self._completed([]))
+            return based._within(hops)
         if not (self.measured and np.isinf(self._links).any() and self._far.any()):
             return self
         ways = self._links
@@ -170,6 +180,29 @@ class Matrix(LinkedMetric):
         limited = copy.copy(self)
         limited._table = frozen(np.where(self._far, np.minimum(ways, ways.T), self._table))
         return limited
+
+    def _held_to(self, demand: Demand) -> Self:
+        """Return a copy in which each weak pair has its last separate way for its distance.
+
+        So every pair's bound is still the stretch times its distance. It starts from the result
+        of `_within`, or from that of an earlier call.
+        """
+        based = self._within(demand.hops) if self._weak_count else self
+        weak = list(weak_pairs(self._links, based._table, demand)) if self.measured else []
+        if not weak:
+            return based
+        table = based._table.copy()
+        for u, v, _, ways in weak:
+            if not ways:
+                raise InputError(
+                    f"{self.ids[u]!r} and {self.ids[v]!r} have no measured link, and no way by the "
+                    f"relays within {demand.hops} hops: measure it, raise --hops or allow more "
+                    "relays"
+                )
+            table[u, v] = table[v, u] = ways[-1].length
+        held = copy.copy(based)
+        held._table, held._weak, held._weak_count = frozen(table), weak, len(weak)
+        return held
 
     def _closed(self, rule: str, repairs: list[str]) -> DistanceTable:
         """Return the shortest walks over the links, and note or refuse each entry they beat."""

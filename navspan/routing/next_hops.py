@@ -1,33 +1,39 @@
 """Forwarding tables that any program can use: paths to each destination, and neighbours to try."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from navspan.graphs.dijkstra import Adjacency, adjacency
-from navspan.graphs.hops import Steps, new_steps, spread
+from navspan.graphs.hops import new_steps, search
 from navspan.graphs.lookup import arcs_at
+from navspan.graphs.separate import Way, WayFinder
+from navspan.routing.failover import Failover
 from navspan.spanner import Spanner
 from navspan.spanner.judge import ROUNDING
 from navspan.support.arena import Arena, arena_of
-from navspan.support.arrays import Mask, Rows, Weights, frozen
+from navspan.support.arrays import DistanceTable, Mask, Rows, Weights, frozen, owners
 from navspan.support.jit import kernel
 
 Paths = dict[int, list[list[int]]]  # by destination, the best first
+Ways = dict[int, Way]  # by destination
+Routes = dict[int, list[int]]  # the neighbours to try
 
 
 class NextHops:
     def __init__(self, spanner: Spanner) -> None:
         self._spanner, self._links = spanner, adjacency(spanner.to_scipy().sorted_indices())
         self._ids, self._targets = list(map(str, spanner.ids)), spanner.metric._required_rows()
+        self._first_hops, self._toward = cache(self._first_hops_of), cache(self._routes_toward)
 
     def of(self, node: int) -> dict[str, Any]:
         ids, links = self._ids, arcs_at(self._links, node)
         if self._spanner._index.has_one_relay_at_most:
-            paths = tried = self._by_one_relay(node)
+            paths = self._by_one_relay(node)
+            routes = {goal: [way[1] for way in ways] for goal, ways in paths.items()}
         else:
-            paths, tried = self._by_classes(node)
+            paths, routes = self._by_classes(node)
         return {
             "id": ids[node],
             "links": {ids[other]: weight for other, weight in links},
@@ -36,8 +42,8 @@ class NextHops:
                 for goal, ways in paths.items()
             },
             "routes": {
-                ids[goal]: [*dict.fromkeys(ids[way[1]] for way in ways)]
-                for goal, ways in tried.items()
+                ids[goal]: [ids[row] for row in dict.fromkeys(tried)]
+                for goal, tried in routes.items()
             },
         }
 
@@ -46,10 +52,8 @@ class NextHops:
 
         A neighbour is reached directly, so a relay forwards by the same rule as the source.
         """
-        spanner, everyone = self._spanner, np.arange(len(self._ids))
-        true = spanner.metric._distances_from(everyone[[node]], everyone)[0]
-        hops = np.full((len(everyone), max(spanner.faults, 1) + 1), -1, np.int32)
-        bound = spanner.stretch * ROUNDING * true
+        spanner, bound = self._spanner, self._bounds(node)
+        hops = np.full((len(bound), max(spanner.faults, 1) + 1), -1, np.int32)
         _choose(self._links, spanner._may_relay, node, bound, hops, np.full(hops.shape, np.inf))
         routes = zip(self._targets.tolist(), hops[self._targets].tolist(), strict=True)
         return {
@@ -58,28 +62,97 @@ class NextHops:
             if row[0] >= 0
         }
 
-    def _by_classes(self, node: int) -> tuple[Paths, Paths]:
-        """Return the best path by each class of relays: by length, and in the order to try.
+    def _by_classes(self, node: int) -> tuple[Paths, Routes]:
+        """Return the best path by each class of relays, and their first hops in the order to try.
 
         That order starts at the node's own class, and goes round. Within a class, each node's way
         is better than the last one's. A packet leaves a class only where it meets a dead node, and
         some class has none. So it never loops.
         """
-        spanner, count = self._spanner, self._spanner.faults + 1
-        relays = [spanner._may_relay]
-        if count > 1:
-            own = max(int(spanner._relay_class[node]), 0)
-            relays = [frozen(spanner._relay_class == (own + i) % count) for i in range(count)]
-        classes = [self._best_ways(node, relay) for relay in relays]
-        found = {goal: [ways[goal] for ways in classes] for goal in classes[0]}
-        paths = {goal: [[*way] for _, way in sorted({*ways})] for goal, ways in found.items()}
-        return paths, {goal: [[*way] for _, way in ways] for goal, ways in found.items()}
+        spanner = self._spanner
+        classes = [self._best_ways(node, relay, spanner.hops) for relay in self._classes(node)]
+        found = {
+            goal: [ways[goal] for ways in classes if goal in ways]
+            for goal in sorted(set().union(*classes))
+        }
+        paths = {goal: [[*way.rows] for way in sorted({*ways})] for goal, ways in found.items()}
+        routes = {goal: [way.rows[1] for way in ways] for goal, ways in found.items()}
+        if spanner._terms.pairs_with_own_ways:
+            for goal, own in self._own_ways(node, classes).items():
+                paths[goal] = [[*way.rows] for way in own]
+                routes[goal] = self._toward(goal).get(node) or [way.rows[1] for way in own]
+        return paths, routes
 
-    def _best_ways(self, node: int, relay: Mask) -> dict[int, tuple[float, tuple[int, ...]]]:
-        """Return, by destination, the length and the rows of the best path by these relays."""
-        hops = self._spanner.hops
+    def _classes(self, node: int) -> list[Mask]:
+        """Return the relays of each class, from the node's own class on."""
+        spanner, count = self._spanner, self._spanner.faults + 1
+        if count == 1:
+            return [spanner._may_relay]
+        own = max(int(spanner._relay_class[node]), 0)
+        return [frozen(spanner._relay_class == (own + i) % count) for i in range(count)]
+
+    def _own_ways(self, node: int, classes: list[Ways]) -> dict[int, list[Way]]:
+        """Return separate ways to each destination that some class does not reach in its bound."""
+        own = {}
+        for goal, bound in enumerate(self._bounds(node).tolist()):
+            is_served = all(goal in ways and ways[goal].length <= bound for ways in classes)
+            if goal != node and bound < np.inf and not is_served:
+                own[goal] = self._finder.separate(node, goal, len(classes), bound)
+        return own
+
+    def _routes_toward(self, goal: int) -> Routes:
+        """Return the neighbours to try for each node that has its own ways to this goal.
+
+        Those ways come after the classes, whose order is what prevents loops. A node that its own
+        class does not connect starts by its best way, so a packet arrives if nobody is dead.
+        """
+        spanner, bounds = self._spanner, self._bounds(goal)
+
+        def by_classes(node: int) -> list[int]:
+            return [row for row in self._first_hops(node)[:, goal].tolist() if row >= 0]
+
+        failover = Failover(self._table, goal, spanner.faults, by_classes)
+        classes = [self._best_ways(goal, relay, spanner.hops) for relay in self._classes(goal)]
+        for node, own in self._own_ways(goal, classes).items():
+            tried = [*by_classes(node), *(way.rows[-2] for way in own)]
+            if self._first_hops(node)[0, goal] < 0 and (best := self._finder.shortest(node, goal)):
+                tried.insert(0, best.rows[1])
+            failover.changed[node] = tried
+        for node in sorted(failover.changed, key=bounds.__getitem__):
+            relays = [row for row, _ in arcs_at(self._links, node) if spanner._may_relay[row]]
+            failover.shorten(node, bounds[node], relays)
+        return failover.changed
+
+    def _first_hops_of(self, node: int) -> Rows:
+        """Return the first hop by each class to each point, or -1. It may take one hop too many."""
+        first = np.full((self._spanner.faults + 1, len(self._ids)), -1, np.int32)
+        for by_class, relay in zip(first, self._classes(node), strict=True):
+            for hops in self._spanner.hops + 1, self._spanner.hops:
+                for goal, way in self._best_ways(node, relay, hops).items():
+                    by_class[goal] = way.rows[1]
+        return first
+
+    def _bounds(self, node: int) -> Weights:
+        """Return the greatest length that the path to each point may have."""
+        everyone = np.arange(len(self._ids))
+        true = self._spanner.metric._distances_from(everyone[[node]], everyone)[0]
+        return self._spanner.stretch * ROUNDING * true
+
+    @cached_property
+    def _table(self) -> DistanceTable:
+        table = np.full((len(self._ids), len(self._ids)), np.inf)
+        table[owners(self._links.start), self._links.target] = self._links.weight
+        np.fill_diagonal(table, 0)
+        return table
+
+    @cached_property
+    def _finder(self) -> WayFinder:
+        return WayFinder(self._table, self._spanner._may_relay, self._spanner.hops)
+
+    def _best_ways(self, node: int, relay: Mask, hops: int) -> Ways:
+        """Return the best way by these relays, within the hops, to each destination."""
         steps = new_steps(len(relay), hops)
-        _search(steps, self._arena, relay, node, hops)
+        search(steps, self._arena, relay, node, hops)
         ways: list[tuple[int, ...]] = [(node,)]
         later = slice(1, steps.end[hops])
         for point, parent in zip(
@@ -90,17 +163,12 @@ class NextHops:
         found = zip(
             goals.tolist(), steps.best[goals].tolist(), steps.last[goals].tolist(), strict=True
         )
-        return {goal: (length, ways[step]) for goal, length, step in found}
+        return {goal: Way(length, ways[step]) for goal, length, step in found}
 
     @cached_property
     def _arena(self) -> Arena:
         links, count = self._links, len(self._ids)
         return arena_of(count, np.arange(count), links.start, links.target, links.weight)
-
-
-@kernel
-def _search(steps: Steps, links: Arena, relay: Mask, node: int, hops: int) -> None:
-    spread(steps, links, relay, node, hops, np.inf)
 
 
 @kernel

@@ -18,6 +18,7 @@ from navspan.metrics.ids import Id
 from navspan.spanner.assembly import assemble
 from navspan.spanner.spanner import Spanner, SpannerInfo
 from navspan.spanner.update import update
+from navspan.spanner.weak import tell_of_weak_pairs
 from navspan.support.limits import FOREST_EDGES, default_max_edges
 from navspan.support.tasks import checked_executor
 
@@ -38,6 +39,8 @@ def build(
     max_degree: float | None = None,
     relays: Iterable[Id] | None = None,
     like: Spanner | None = None,
+    prune: bool = False,
+    strict: bool = False,
     max_edges: int | None = None,
     max_points: int | None = None,
     executor: Any = None,
@@ -64,6 +67,10 @@ def build(
             the order of the hubs is kept instead, unless it no longer suits. Its stretch,
             hops, faults, seed, cap and relays become the defaults. Your own trees have to be
             given again, and their stretch is measured anew.
+        prune: with `like`, keep an old edge only where some pair needs it. Where an update keeps
+            no edges, as of a graph, it does nothing, and a warning says so.
+        strict: refuse weak pairs, in place of a warning. Such a pair has no measured link, and
+            fewer than faults + 1 separate ways within the stretch of its best way.
         max_edges, max_points: raise the limits on the result, and on work over all pairs.
         executor: a Dask client or a `concurrent.futures` executor, for the tasks of a large hub
             cover of points or places. The default is all local cores; the result is the same.
@@ -92,6 +99,8 @@ def build(
         raise InputError(f"expected a metric such as Points or Graph, not {type(metric).__name__}")
     if trees is not None and stretch is not None:
         raise InputError("give a stretch or a number of trees, not both")
+    if prune and like is None:
+        raise InputError("prune needs an earlier spanner: give it as like")
     default = _default_terms(metric, like)
     given: tuple[Tree, ...] = ()
     if cover is not None and not isinstance(cover, str):
@@ -123,9 +132,11 @@ def build(
     )
     metric = metric._within(options.hops)
     if like is not None:
-        return update(like, metric, cover, options)
-    spanner = assemble(metric, cover, options)
-    if options.hops > 2:
+        spanner = update(like, metric, cover, options, bool(prune))
+    else:
+        spanner = assemble(metric, cover, options)
+    tell_of_weak_pairs(spanner, strict)
+    if like is None and options.hops > 2:
         note = idle_hops(metric, spanner.cover, options, spanner._index.most_hops)
         if note:
             logging.getLogger("navspan").info("Note: %s", note)

@@ -17,7 +17,7 @@ from navspan.index import Index
 from navspan.index.along import Along
 from navspan.index.arcs import reverse_duplicates
 from navspan.index.base import NOBODY
-from navspan.metrics import Items, Metric
+from navspan.metrics import Items, Matrix, Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
 from navspan.spanner.changes import Changes, edge_changes
@@ -61,6 +61,7 @@ class SpannerInfo(NamedTuple):
     #: Whether a tree metric has the user's trees as its cover, at 2 hops. Releases before 0.4 would
     #: route in the first of them alone.
     other_trees: bool = False
+    pairs_with_own_ways: int = 0  # as in `Cover`
 
 
 class Spanner:
@@ -149,8 +150,8 @@ class Spanner:
         Returns:
             A dict of `metric`, `points`, `stretch`, `hops`, `faults`, `cover`, `seed`, `edges`,
             `max_degree` (the most edges at one point), `trees` and `overlap` (the mean number of
-            tree vertices that a point has). `degree_cap`, `relays`, `distance`, `measured` and
-            `directed` are there only where they apply.
+            tree vertices that a point has). `degree_cap`, `relays`, `distance`, `measured`,
+            `weak_pair_count` and `directed` are there only where they apply.
 
         >>> info = build(Points([0, 1, 3])).info()
         >>> info["points"], info["stretch"], info["hops"]
@@ -176,6 +177,8 @@ class Spanner:
             info["distance"] = self.metric.distance
         if self.metric.measured:
             info["measured"] = True
+        if isinstance(self.metric, Matrix) and self.metric._weak_count:
+            info["weak_pair_count"] = self.metric._weak_count
         if self.metric.directed:
             info["directed"] = True
         relays = self.relays
@@ -281,6 +284,11 @@ class Spanner:
             linked = metric.kind in ("graph", "tree")
             advice = "--expand, or expand(path, avoid)" if linked else "a larger --faults"
             return NoPath(f"found no path between {ends} round the avoided points: try {advice}")
+        if avoided and self.distances(u, v)[0] < np.inf:
+            return NoPath(
+                f"no path joins {ends} round the avoided points: they are a weak pair, with no "
+                f"measured link, and those points cut their ways of at most {self.hops} hops"
+            )
         return NoPath(f"no path joins {ends} at all")
 
     def paths(self, u: ArrayLike, v: ArrayLike, avoid: ArrayLike = ()) -> tuple[Rows, Weights]:

@@ -4,15 +4,21 @@ import math
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from navspan.errors import NavspanWarning, expect
 from navspan.graphs.dijkstra import Adjacency
 from navspan.graphs.lookup import edge_weights
+from navspan.metrics import Metric
+from navspan.metrics.ids import Id
+from navspan.metrics.weak import faults_outlived
+from navspan.spanner.against import LostPair, check_against, has_changed
 from navspan.spanner.builder import whole_number
 from navspan.spanner.judge import BREACHES, Promise, count_relays, judge_paths
 from navspan.spanner.spanner import Spanner
+from navspan.spanner.weak import weak_pairs_of, weak_records
 from navspan.support.arrays import Counts, Edges, Mask, Rows, Weights, frozen, owners, starts
 from navspan.support.progress import progress
 from navspan.support.threads import in_slices
@@ -34,6 +40,14 @@ class CheckReport:
         faults_sampled: whether faults were only tried on some paths, as above 2 hops they are.
         worst_stretch, most_hops: the greatest among those pairs.
         breaches: a line for each kind of breach, with a count and an example.
+        lost: against new distances, the pairs that have lost the promise, the worst first. Each
+            has a `source` and a `target`; its longest `path`, with the `dead` that this goes round,
+            its `length`, `bound` and `stretch`; its `stretch_without_faults`; and whether it is
+            `reroutable` over the same links, which is None where too many are lost to search.
+        weak_pairs: the pairs with no measured link that lack the ways for the faults. Each is a
+            dict of its `source` and `target`, its number of separate `ways`, the length of its
+            `best` way, and its `bound`. They are no breach.
+        joined, left: the ids that only the new distances have, and those that they lack.
 
     >>> report = check(build(Points([0, 1, 2])))
     >>> report.ok, report.pairs, report.exhaustive
@@ -49,6 +63,10 @@ class CheckReport:
     most_hops: int = 0
     breaches: list[str] = field(default_factory=list)
     faults_sampled: bool = False
+    lost: list[LostPair] = field(default_factory=list)
+    joined: list[Id] = field(default_factory=list)
+    left: list[Id] = field(default_factory=list)
+    weak_pairs: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -60,7 +78,9 @@ class CheckReport:
         return not self.breaches
 
 
-def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckReport:
+def check(
+    spanner: Spanner, pairs: int | None = None, seed: int = 0, *, against: Metric | None = None
+) -> CheckReport:
     """Verify that paths are made of real edges with true weights, within the hops and stretch.
 
     Each pair is asked in both directions. With faults, it counts each pair's good relays where
@@ -71,6 +91,9 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
         pairs: with more pairs than this, it checks those from enough random sources to make that
             many. The default is 40 million, or fewer where queries are slow.
         seed: for that sample.
+        against: new distances of the points, which are matched by id. The spanner's paths, under
+            every set of faults that it tolerates, are then weighed at those distances and held
+            to their bounds. The default for `pairs` is then at most 6 million.
 
     Returns:
         A `CheckReport`, which is `ok` if no breach was found.
@@ -80,16 +103,20 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
 
     Cost: two queries for each pair, and the true distances from each source.
 
-    >>> check(build(Points([0, 1, 2]))).ok
+    >>> spanner = build(Points([0, 1, 2], ids="abc"), cover="greedy")
+    >>> check(spanner).ok
     True
+    >>> check(spanner, against=Points([0, 3, 2], ids="abc")).lost[0].stretch
+    2.0
     """
     expect(spanner, Spanner)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
+    if pairs is not None:
+        pairs = whole_number("pairs", pairs, 1)
+    if against is not None and has_changed(spanner, against):
+        return check_against(spanner, against, CheckReport(), pairs, rng)
     rows = rng.permutation(spanner.metric._required_rows())
-    if pairs is None:
-        budget = int(_PAIRS / spanner._index.query_cost)
-    else:
-        budget = whole_number("pairs", pairs, 1)
+    budget = pairs or int(_PAIRS / spanner._index.query_cost)
     all_pairs = len(rows) * (len(rows) - 1)
     if not spanner.metric.directed:
         all_pairs //= 2
@@ -100,6 +127,8 @@ def check(spanner: Spanner, pairs: int | None = None, seed: int = 0) -> CheckRep
     if spanner.faults and len(rows) > 2:
         for _ in range(_FAULT_TRIALS):
             checker.kill_relays(*rng.choice(rows, 2, replace=False))
+        for i in rng.permutation(len(checker.weak))[:_FAULT_TRIALS]:
+            checker.kill_relays(checker.weak[i].u, checker.weak[i].v)
     return checker.finished()
 
 
@@ -109,6 +138,8 @@ class _Checker:
     def __init__(self, spanner: Spanner, report: CheckReport) -> None:
         self.spanner = spanner
         self.report = report
+        self.weak = weak_pairs_of(spanner)
+        report.weak_pairs = weak_records(spanner)
         self.counts: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         # An index that can give more hops than are promised needs the room to show them.
@@ -211,7 +242,7 @@ class _Checker:
         true = self.spanner.metric.distances(u, v) + self.spanner.metric._noise
         self._focus(u, v)
         with warnings.catch_warnings(action="ignore", category=NavspanWarning):
-            for _ in range(self.spanner.faults):
+            for _ in range(faults_outlived(self.weak, self.spanner.faults, u, v)[0]):
                 path = self.asked.paths(u, v, dead)[0][0]
                 if path[2] >= 0:
                     dead.append(int(path[1]))
@@ -249,7 +280,8 @@ class _Checker:
             count_relays(self.promise, arcs, u[i], v[i], true[i], enough, found[i])
 
         in_slices(len(u), count)
-        self._note("a pair has too few good relays for the faults", found < enough, u, v)
+        too_few = found <= faults_outlived(self.weak, self.spanner.faults, u, v)
+        self._note("a pair has too few good relays for the faults", too_few, u, v)
 
     def _note(self, breach: str, bad: Mask, u: Rows, v: Rows) -> None:
         """Count the pairs that `bad` marks under a breach, and keep the first as its example."""

@@ -46,8 +46,8 @@ def test_every_fault_set_with_and_without_a_cap_and_relays(shape, hops):
 def test_a_missing_entry_is_no_link_and_is_bounded_by_two_others():
     assert keeps_promise(navspan.build(inputs.pings(60, missing=0.3)))
     assert keeps_promise(navspan.build(inputs.pings(60, missing=0.3), hops=4, max_degree=40))
-    with pytest.raises(InputError, match="no measured link, and fewer than 3 relays.*--stretch"):
-        navspan.build(inputs.pings(60, missing=0.3), faults=2)
+    with pytest.raises(InputError, match="no measured link and fewer than 3 separate.*--stretch"):
+        navspan.build(inputs.pings(60, missing=0.3), faults=2, strict=True)
     chain = np.where(np.abs(np.subtract.outer(range(4), range(4))) > 1, np.nan, 1 - np.eye(4))
     with pytest.raises(InputError, match="from 0 to 3 is missing, and no two links join them"):
         navspan.build(navspan.Matrix(chain, triangle="keep"))

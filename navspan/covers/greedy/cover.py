@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,15 @@ from navspan.covers.greedy.drawing import drawn
 from navspan.covers.greedy.few_edges import few_edges
 from navspan.covers.greedy.low_degree import low_degree
 from navspan.covers.greedy.network import NEED, Rules
+from navspan.covers.greedy.own_ways import (
+    NO_OWN_WAYS,
+    Pairs,
+    beyond_classes,
+    beyond_stars,
+    own_ways,
+)
 from navspan.covers.greedy.pairs import BandedPairs
+from navspan.covers.greedy.pruning import pruned
 from navspan.covers.greedy.stars import Limits, greedy_stars
 from navspan.covers.stars import star_forest
 from navspan.errors import InputError, LimitError
@@ -67,26 +76,22 @@ def greedy_covers(metric: PointSet, options: BuildOptions) -> Iterator[Cover]:
     if options.faults >= NEED:
         raise InputError(f"the greedy cover tolerates at most {NEED - 1} faults")
     designer = _Designer(metric, options)
+    # Above 2 hops, a pair's own ways may be too long for stars.
+    stars_serve = options.hops == 2 or not designer.beyond_stars
     found = False
-    if options.hops > 2 and options.faults < MOST_CLASSES:
-        with suppress(Unservable):
-            for cover in designer.networks():
-                found = True
-                yield cover
+    if options.hops > 2 and (options.faults < MOST_CLASSES or not stars_serve):
+        for cover in designer.networks():
+            found = True
+            yield cover
     from_stars = options.like is not None and options.like.two_hops
-    if len(metric) > _FEW_POINTS and not from_stars:
-        if found:
-            return
-        if designer.least_degree < len(metric):
-            raise designer.cap_refusal()
-    try:
-        yield designer.stars()
-    except (Overloaded, Unservable) as failure:
-        if found:
-            return
-        if designer.least_degree < len(metric) or isinstance(failure, Overloaded):
-            raise designer.cap_refusal() from None
-        raise _unservable(metric, options, *failure.args) from None
+    missed_cap = designer.least_degree < len(metric) and not designer.own.ways
+    is_settled = len(metric) > _FEW_POINTS and not from_stars and (found or missed_cap)
+    if stars_serve and not is_settled:
+        with suppress(Overloaded):
+            yield designer.stars()
+            found = True
+    if not found:
+        raise designer.cap_refusal()
 
 
 def greedy_limit(metric: Metric, options: BuildOptions) -> int:
@@ -104,33 +109,6 @@ def _toward_hub_cover(metric: PointSet, options: BuildOptions) -> str:
     return "use the hub cover" + (f", without {one_of(given)}" if any(given.values()) else "")
 
 
-def _unservable(metric: PointSet, options: BuildOptions, a: int, b: int) -> InputError:
-    """Return the error for a pair that has no measured link and too few good relays."""
-    if options.faults and options.hops > 2:
-        return InputError(
-            f"found no network for {metric.ids[a]!r} and {metric.ids[b]!r}, which have no measured "
-            f"link: each of {options.faults + 1} classes of relays must serve every pair by "
-            "itself, so measure more links, raise --stretch or lower --faults"
-        )
-    advice = one_of(
-        {
-            "measure it": True,
-            "raise --stretch": True,
-            "lower --faults": options.faults > 0,
-            "allow more relays": _bars_relays(metric, options),
-        }
-    )
-    too_few = f"fewer than {options.faults + 1} relays keep" if options.faults else "no relay keeps"
-    return InputError(
-        f"{metric.ids[a]!r} and {metric.ids[b]!r} have no measured link, and {too_few} them "
-        f"within the stretch: {advice}"
-    )
-
-
-def _bars_relays(metric: PointSet, options: BuildOptions) -> bool:
-    return options.relays is not None and len(np.unique(options.relays)) < len(metric)
-
-
 class _LowCover(NamedTuple):
     cover: Cover
     degree: int  # the most links at a point of its design
@@ -146,21 +124,35 @@ class _Designer:
         if slow and self.count <= _TABLE_POINTS:
             rows = np.arange(self.count)
             self.space = Space(frozen(metric._distances_from(rows, rows)))
-        self.links = (
-            Space(metric._links) if isinstance(metric, Matrix) and metric.measured else self.space
-        )
-        self.pairs = BandedPairs(self.space)
+        self.measured = metric if isinstance(metric, Matrix) and metric.measured else None
+        self.links = self.space if self.measured is None else Space(self.measured._links)
+        self.all_pairs = BandedPairs(self.space)
+        self.pairs, self.own = self.all_pairs, NO_OWN_WAYS  # for the design in hand
         self.cap = options.max_degree or self.count
-        self.relay = np.full(self.count, options.relays is None)
-        if options.relays is not None:
-            self.relay[options.relays] = True
+        self.relay = options.may_relay(self.count)
         self.seeds = options.like.links if options.like else _NO_LINKS
+        self.prune = options.like is not None and options.like.prune
         self.least_degree = self.count  # that any run which ignores the cap has reached
+
+    @cached_property
+    def beyond_stars(self) -> Pairs:
+        """The pairs that stars cannot serve as they serve the others."""
+        if self.measured is None:
+            return set()
+        return beyond_stars(self.measured, self.options, self.relay)
+
+    def _excuse(self, pairs: Pairs) -> None:
+        """Let the next designs leave out these pairs, and start from their own ways."""
+        if self.measured is not None:
+            self.own = own_ways(self.measured, self.options, self.relay, pairs)
+            self.pairs = self.all_pairs.without(*self.own.pairs)
 
     def networks(self) -> Iterator[Cover]:
         """Yield the covers of more than two hops that meet the cap and may be the best."""
         classes = self._classes()
         relay = frozen([classes == each for each in range(self.options.faults + 1)])
+        if self.measured is not None:
+            self._excuse(beyond_classes(self.measured, self.options, relay))
         hops = min(self.options.hops, _MOST_HOPS)
         problem = Problem(self.space, self.links, self.options.stretch, hops, relay, self.cap)
         is_capped = self.cap < self.count - 1
@@ -175,7 +167,7 @@ class _Designer:
         if wants_few and (not is_capped or is_small or is_cap_loose):
             try:
                 short = problem._replace(hops=min(hops, 4))
-                design = few_edges(short, self.pairs, self.options.work_edges)
+                design = few_edges(short, self.pairs, self.own.links, self.options.work_edges)
                 yield self._cover_of(short, design, classes, _NO_LINKS)
             except Overloaded:  # or a pair without an entry, which no one link serves
                 fallback = None if needs_low else self._low(problem, classes)
@@ -201,6 +193,8 @@ class _Designer:
         for room in rooms:
             with suppress(Overloaded):
                 problem, design = self._low_design(problem, room)
+                if self.prune:
+                    design = pruned(problem, design, self.own.links, self.seeds)
                 kept = self.seeds if room else _NO_LINKS
                 cover = self._cover_of(problem, design, classes, _among(design, kept))
                 return _LowCover(cover, _most_links(design))
@@ -228,7 +222,7 @@ class _Designer:
         """
         try:
             return problem, low_degree(
-                problem, self.pairs, self.seeds, room, self.options.work_edges
+                problem, self.pairs, self.own.links, self.seeds, room, self.options.work_edges
             )
         except Unservable:
             if problem.hops == self.options.hops:
@@ -239,7 +233,7 @@ class _Designer:
         self, problem: Problem, design: Design, classes: Indices, kept: tuple[Rows, Rows]
     ) -> Cover:
         apart = np.isinf(self.space.table) if self.pairs.has_gaps else None
-        forest, shape = drawn(problem, design, apart, kept)
+        forest, shape = drawn(problem, design, apart, kept, self.own)
         return self._cover(forest, classes)._replace(shape=shape)
 
     def stars(self) -> Cover:
@@ -247,6 +241,7 @@ class _Designer:
 
         Each pricing is harsher than the one before, and costs more edges.
         """
+        self._excuse(self.beyond_stars)
         for pricing in self._pricings():
             with suppress(Overloaded):
                 return self._cover(self._star_forest(pricing), np.where(self.relay, 0, -1))
@@ -271,7 +266,7 @@ class _Designer:
         """Return the stars that this pricing gives, or raise Overloaded."""
         most = self.count if pricing == _LEVEL or pricing.full == np.inf else self.cap
         seeded = most if pricing.keeps_all else int(0.9 * pricing.full)
-        limits = Limits(self.options.work_edges, most, seeded)
+        limits = Limits(self.options.work_edges, most, seeded, self.prune)
         rules = Rules(
             distances=self.space,
             links=self.links,
@@ -281,7 +276,9 @@ class _Designer:
             price=pricing.prices(self.count),
             both_ways=pricing.both_ways,
         )
-        lists, degree = greedy_stars(self.pairs, rules, self.options.faults + 1, self.seeds, limits)
+        lists, degree = greedy_stars(
+            self.pairs, rules, self.options.faults + 1, self.own.links, self.seeds, limits
+        )
         if pricing == _LEVEL:
             self.least_degree = min(self.least_degree, degree)
         if degree > self.cap:
@@ -290,7 +287,13 @@ class _Designer:
 
     def _cover(self, forest: Forest, classes: Indices) -> Cover:
         relay_class = frozen(classes if classes.any() else [], np.int32)
-        return Cover(forest, self.options.stretch, rooted=True, relay_class=relay_class)
+        return Cover(
+            forest,
+            self.options.stretch,
+            rooted=True,
+            relay_class=relay_class,
+            pairs_with_own_ways=len(self.own.pairs[0]),
+        )
 
     def cap_refusal(self) -> LimitError:
         """Return the error for a cap that no design met, which names one that can be met."""

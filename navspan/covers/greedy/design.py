@@ -14,7 +14,7 @@ ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on 
 
 
 class Unservable(Exception):
-    """A pair has no link and too few good relays. The arguments are its two rows."""
+    """A pair with no link has no way within the hops of a design, which are not all there are."""
 
 
 class Overloaded(Exception):

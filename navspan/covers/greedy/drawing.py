@@ -13,6 +13,7 @@ import numpy as np
 
 from navspan.covers.base import Shape
 from navspan.covers.greedy.design import Design, Problem, bound_of
+from navspan.covers.greedy.own_ways import OwnWays, halves
 from navspan.geometry.space import Space, distances_in
 from navspan.graphs.hops import Steps, forget, new_steps, spread
 from navspan.support.arena import Arena
@@ -52,20 +53,29 @@ class _Ball(NamedTuple):
 
 
 def drawn(
-    problem: Problem, design: Design, apart: Mask | None, kept: tuple[Rows, Rows]
+    problem: Problem, design: Design, apart: Mask | None, kept: tuple[Rows, Rows], own: OwnWays
 ) -> tuple[Forest, int]:
     """Return the forest of a design, and its shape.
 
     The forest has the links that some pair needs, and those to be `kept`. `apart` marks the pairs
-    that are not connected.
+    that are not connected. Each of the `own` ways is a tree, with its root in the middle.
     """
     low: list[_DrawnTree] = []
     high: list[_DrawnTree] = []
     direct: list[Indices] = [np.empty(0, np.int64)]
+    first, second = own.pairs
     for relay, links in zip(problem.relay, design, strict=True):
         need = _all_pairs(len(relay), apart)
+        np.bitwise_and.at(need, (second, first >> 6), ~(1 << (first.astype(np.int64) & 63)))
         _draw_class(problem, links, relay, need, low, high)
         direct.append(_pairs_left(need))
+    for way in own.ways:
+        shorter, longer = halves(way)
+        if problem.hops % 2 == 1:
+            low.append(_branches(shorter))
+            high.append(_branches(longer))
+        else:
+            high.append(_branches(shorter, longer))
     if len(kept[0]):
         direct.append(np.setdiff1d(pair_keys(*kept), _links_of([*low, *high])))
     stars = _stars(np.unique(np.concatenate(direct)), problem.relay.sum(axis=0) > 0)
@@ -74,6 +84,18 @@ def drawn(
     forest = _forest([*high, *stars], problem.links)
     has_steiner_vertices = len(forest.parent) > forest.start[-1]
     return forest, Shape.LAYERED if has_steiner_vertices else Shape.PLAIN
+
+
+def _branches(*lines: tuple[int, ...]) -> _DrawnTree:
+    """Return the tree of some lines of points, all of which start at its root."""
+    point, parent = [lines[0][0]], [-1]
+    for line in lines:
+        above = 0
+        for row in line[1:]:
+            parent.append(above)
+            above = len(point)
+            point.append(row)
+    return _DrawnTree(np.array(point), np.array(parent), np.ones(len(point), np.bool_))
 
 
 def _all_pairs(count: int, apart: Mask | None) -> Indices:

@@ -25,7 +25,7 @@ from navspan.support.arena import (
     new_arena,
     with_room,
 )
-from navspan.support.arrays import Counts, Floats, Mask, Rows
+from navspan.support.arrays import Counts, Floats, Mask, Rows, pair_keys, pair_rows
 from navspan.support.jit import helper, kernel
 from navspan.support.progress import in_steps
 
@@ -61,14 +61,22 @@ class _Finalists(NamedTuple):
     gain: Floats
 
 
-def few_edges(problem: Problem, pairs: BandedPairs, most: int) -> Design:
-    """Return a design of at most `most` links, grown for one class of relays after another."""
+def few_edges(problem: Problem, pairs: BandedPairs, fixed: tuple[Rows, Rows], most: int) -> Design:
+    """Return a design of at most `most` links, grown for one class of relays after another.
+
+    The `fixed` links exist already.
+    """
     count = problem.relay.shape[1]
     design = []
-    degree = np.zeros(count, np.int32)
+    tail, head = pair_rows(np.unique(pair_keys(*fixed)))
+    degree = np.bincount(np.append(tail, head), minlength=count).astype(np.int32)
+    if degree.max() > problem.cap:
+        raise Overloaded
     linked = None  # the table of the class before, whose links exist already
     for relay in problem.relay:
         need = pairs.new_needs(1)
+        need[tail, head] |= JOINED
+        need[head, tail] |= JOINED
         if linked is not None:
             need |= linked & np.uint8(JOINED)
         lists = new_arena(2 * count), new_arena(2 * count)

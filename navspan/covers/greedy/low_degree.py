@@ -44,13 +44,21 @@ class _Searches(NamedTuple):
 
 
 def low_degree(
-    problem: Problem, pairs: BandedPairs, seeds: tuple[Rows, Rows], room: int, most: int
+    problem: Problem,
+    pairs: BandedPairs,
+    fixed: tuple[Rows, Rows],
+    seeds: tuple[Rows, Rows],
+    room: int,
+    most: int,
 ) -> Design:
     """Return a design of at most `most` links, which all the classes of relays share.
 
-    The `seeds` are linked first, while both ends have fewer links than `room`.
+    The `fixed` links come first. The `seeds` follow, while both ends have fewer links than `room`.
     """
     growth = _LowDegreeGrowth(problem, most)
+    growth.enter(*fixed, problem.relay.shape[1])
+    if growth.links.head["size"].max() > problem.cap:
+        raise Overloaded
     growth.enter(*seeds, room)
     # Coincident points tie in any order. Without a relay to meet at, each two would get a link.
     for relay in problem.relay:
@@ -127,7 +135,7 @@ class _LowDegreeGrowth:
             sums = length + table
             before.append(sums.argmin(axis=1))
             length = np.where(relay, sums.min(axis=1), np.inf)
-        raise Unservable(u, v)
+        raise Unservable
 
 
 def _traced(before: list[Rows], point: int, source: int) -> list[int]:

@@ -1,7 +1,9 @@
 """The pairs *in need*, which still lack a path, from near to far, without sorting them all."""
 
+import copy
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from navspan.support.progress import progress
 from navspan.support.threads import in_slices
 
 _SAMPLED_PAIRS = 200_000
-_APART = 255  # the band of a pair that is not connected
+_APART = 255  # the band of a pair that is not connected, or is excused
 _BANDS_TO_A_DOUBLING = 2  # of the number of pairs
 
 
@@ -30,6 +32,15 @@ class BandedPairs:
             lambda rows: _assign_bands(space, self._borders, self.band, rows.start, rows.stop),
             16,
         )
+
+    def without(self, u: Rows, v: Rows) -> Self:
+        """Return a copy in which these pairs, each with u < v, are never in need."""
+        if not len(u):
+            return self
+        rest = copy.copy(self)
+        rest.band = self.band.copy()
+        rest.band[v, u] = _APART
+        return rest
 
     @cached_property
     def first_twin(self) -> Rows:
@@ -50,6 +61,7 @@ class BandedPairs:
         relay_at[place] = relays[first]
         partner = relay_at[self.first_twin]
         has_one = (partner >= 0) & (partner != own)
+        has_one &= self.band[np.maximum(own, partner), np.minimum(own, partner)] != _APART
         return own[has_one], partner[has_one]
 
     def new_needs(self, copies: int) -> Counts:
@@ -120,7 +132,7 @@ def _find_twins(space: Space, band: Counts, twin: Rows, first: int, stop: int) -
 
 @kernel
 def _excuse(band: Counts, need: Counts) -> None:
-    """Clear the need of each point with itself, and of the pairs that are not connected."""
+    """Clear the need of each point with itself, and of the pairs that are apart or excused."""
     for a in range(len(need)):
         need[a, a] = 0
         for b in range(a):

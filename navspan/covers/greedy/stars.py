@@ -1,5 +1,6 @@
 """One run of the greedy algorithm: from the rules to hub lists."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from navspan.covers.greedy.design import Overloaded, Unservable, check_links
 from navspan.covers.greedy.network import Rules, StarNetwork, enter_links, serve_pairs
 from navspan.covers.greedy.pairs import BandedPairs
+from navspan.covers.greedy.pruning import pruned_stars
 from navspan.hubs.lists import HubLists, hub_lists
 from navspan.support.arena import flattened, new_arena, with_room
 from navspan.support.arrays import Rows, frozen, owners, starts
@@ -17,14 +19,21 @@ class Limits(NamedTuple):
     edges: int
     degree: int  # the run is given up beyond it
     seeded_degree: int  # a point with so many links takes no more of the old ones
+    prune: bool  # whether the links that no pair needs are taken out at the end
 
 
 def greedy_stars(
-    pairs: BandedPairs, rules: Rules, copies: int, seeds: tuple[Rows, Rows], limits: Limits
+    pairs: BandedPairs,
+    rules: Rules,
+    copies: int,
+    fixed: tuple[Rows, Rows],
+    seeds: tuple[Rows, Rows],
+    limits: Limits,
 ) -> tuple[HubLists, int]:
     """Return hub lists in which every pair has a link or `copies` good relays.
 
-    The second result is the most links at a point. The `seeds`, an update's old links, go in first.
+    The second result is the most links at a point. The `fixed` links go in first, and then the
+    `seeds`, which are an update's old links.
     """
     count = len(rules.relay)
     network = StarNetwork(
@@ -36,22 +45,25 @@ def greedy_stars(
         network = network._replace(hubs=with_room(network.hubs), members=with_room(network.members))
         return network
 
-    def enter(first: int, stop: int) -> int:
-        u, v = (frozen(end[first:stop], np.int32) for end in seeds)
-        return first + enter_links(rules, roomy(), u, v, limits.seeded_degree)
+    def enter(links: tuple[Rows, Rows], most: int, first: int, stop: int) -> int:
+        u, v = (frozen(end[first:stop], np.int32) for end in links)
+        return first + enter_links(rules, roomy(), u, v, most)
 
     def serve(first: int, stop: int) -> int:
         done, stuck = serve_pairs(rules, roomy(), u[first:stop], v[first:stop])
         if stuck:
-            raise Unservable(u[first + done], v[first + done])
+            raise Unservable
         if network.degree.max() > limits.degree:
             raise Overloaded
         check_links(network.degree, limits.edges, rules.relay)
         return first + done
 
-    in_steps("old links", len(seeds[0]), "links", enter)
+    in_steps("own ways", len(fixed[0]), "links", partial(enter, fixed, count))
+    in_steps("old links", len(seeds[0]), "links", partial(enter, seeds, limits.seeded_degree))
     for u, v in pairs.in_need(network.need):  # noqa: B007 (`serve` reads them)
         in_steps("pairs in need", len(u), "pairs", serve)
+    if limits.prune:
+        network = pruned_stars(rules, network, copies, fixed, seeds)
     return _hub_lists(network, rules), int(network.degree.max())
 
 
