@@ -1,6 +1,7 @@
 """The greedy cover: sizes, caps, faults and updates."""
 
 import statistics
+from itertools import product
 
 import numpy as np
 
@@ -22,7 +23,7 @@ BUILDS = {
 
 
 def _measured() -> navspan.Matrix:
-    return navspan.Matrix(real(PINGS).links, real(PINGS).ids, triangle="keep")
+    return navspan.Matrix(real(PINGS)._links, real(PINGS).ids, triangle="keep")
 
 
 def build_one(name: str, hops: int, cap: int | None, faults: int) -> str:
@@ -75,12 +76,31 @@ def updates() -> None:
     report("50 rounds that each replace 1% of the airports", figure)
 
     old = navspan.build(_measured())
-    noise = np.triu(rng.normal(0, 0.02, old.metric._links.shape), 1)
-    new = navspan.build(
-        navspan.Matrix(old.metric._links * (1 + noise + noise.T), old.ids, triangle="keep"),
-        like=old,
-    )
+    new = navspan.build(_noisy(old.metric, 0.02, rng), like=old)
     report(
         "2% of Gaussian jitter in all pings",
         f"{len(new.changes(old).added) / new.edge_count:.1%} new links",
     )
+
+
+def _noisy(pings: navspan.Matrix, deviation: float, rng: np.random.Generator) -> navspan.Matrix:
+    noise = np.triu(rng.normal(0, deviation, pings._links.shape), 1)
+    return navspan.Matrix(pings._links * (1 + noise + noise.T), pings.ids, triangle="keep")
+
+
+def pruning() -> None:
+    """17 updates with one fault, each on the first pings with 5% of new Gaussian noise."""
+    first = _measured()
+    report("hops | pruned", "over a fresh build | new links in the median update | at most")
+    for hops, prune in product((2, 3, 4), (False, True)):
+        rng = np.random.default_rng(0)
+        spanner, shares = navspan.build(first, hops=hops, faults=1), []
+        for _ in range(17):
+            old = spanner
+            spanner = navspan.build(_noisy(first, 0.05, rng), like=old, prune=prune)
+            shares.append(len(spanner.changes(old).added) / old.edge_count)
+        assert navspan.check(spanner).ok
+        fresh = navspan.build(spanner.metric, hops=hops, faults=1)
+        growth = spanner.edge_count / fresh.edge_count - 1
+        new_links = f"{statistics.median(shares):.1%} | {max(shares):.1%}"
+        report(f"{hops} | {prune}", f"{growth:+.1%} | {new_links}")

@@ -23,28 +23,34 @@ from navspan.spanner.spanner import Spanner
 from navspan.support.arrays import Rows, owners, pair_keys
 
 _DRIFT = 1.2  # times the size of a fresh build, beyond which an update says so
-_SHRUNK = 0.9  # with a smaller share of the old points, the old density is no guide
 _ORDER_DRIFT = 1.12  # the factor by which a graph's spanner may change size in one order of hubs
 _KNOWN_VERTICES = 0.98  # the share of a graph's vertices that must have been there before
 _KNOWN_LINKS = 0.9  # the share of its links that must have been there, with a similar weight
 _SIMILAR = 2  # the factor by which a similar weight may differ
 
 
-def update(old: Spanner, metric: Metric, cover: str | None, options: BuildOptions) -> Spanner:
+def update(
+    old: Spanner, metric: Metric, cover: str | None, options: BuildOptions, prune: bool
+) -> Spanner:
     """Build a spanner of `metric` that is as much like `old` as the cover allows."""
     new_row = matched_rows(old.metric, metric)
-    _check_fit(old, metric, new_row)
+    check_fit(old, metric, new_row)
     absent: list[str] | None = []
     if options.relays is None:
         relays, absent = _surviving_relays(old, metric, new_row)
         options = options._replace(relays=relays)
 
     if can_keep_links(metric, cover, old.cover, options):
-        spanner = _with_old_links(old, metric, cover, options, new_row)
+        wiring = _surviving_wiring(old._index, new_row, len(metric))._replace(prune=prune)
+        spanner = _with_old_links(old, metric, cover, options, wiring)
+        warn_of_growth(spanner, prune)
     elif isinstance(metric, Graph) and (cover or old.cover) == "hub":
         spanner = _with_old_hub_order(old, metric, options, new_row)
     else:
         spanner = assemble(metric, cover or old.cover, options)
+    if prune and spanner.cover != "greedy":
+        message = f"--prune does nothing here: the {spanner.cover} cover keeps no old links"
+        warnings.warn(message, NavspanWarning, stacklevel=3)
     spanner = _with_terms(spanner, absent_relays=absent)
 
     # A store lets an update replace only the build that it was made from.
@@ -54,7 +60,7 @@ def update(old: Spanner, metric: Metric, cover: str | None, options: BuildOption
     return spanner
 
 
-def _check_fit(old: Spanner, metric: Metric, new_row: Rows) -> None:
+def check_fit(old: Spanner, metric: Metric, new_row: Rows) -> None:
     """Refuse an input that cannot be a later state of the old one."""
     if new_row.max() < 0:
         raise InputError(f"the earlier spanner shares no id with this input: it has {old.ids[0]!r}")
@@ -85,29 +91,22 @@ def _surviving_relays(
 
 
 def _with_old_links(
-    old: Spanner, metric: Metric, cover: str | None, options: BuildOptions, new_row: Rows
+    old: Spanner, metric: Metric, cover: str | None, options: BuildOptions, wiring: Wiring
 ) -> Spanner:
     """Build the greedy spanner that changes the fewest edges, and warn of what that costs."""
-    wiring = _surviving_wiring(old._index, new_row, len(metric))
     keeping = options._replace(like=wiring)
 
-    def edges_changed(new: Spanner) -> int:
-        """Count those added and removed, less the old edge count, which all candidates share."""
-        return new.edge_count - 2 * new.changes(old).kept
+    def cost(new: Spanner) -> int:
+        """Count the edges added, and those removed or, in pruning, all that it has."""
+        changes = new.changes(old)
+        return len(changes.added) + (new.edge_count if wiring.prune else len(changes.removed))
 
-    spanner = assemble(metric, cover, keeping, edges_changed)
-    if options.max_degree and spanner.changes(old).kept < len(np.unique(pair_keys(*wiring.links))):
-        uncapped = assemble(metric, cover, keeping._replace(max_degree=None), edges_changed)
+    spanner = assemble(metric, cover, keeping, cost)
+    has_lost_links = spanner.changes(old).kept < len(np.unique(pair_keys(*wiring.links)))
+    if options.max_degree and has_lost_links and not wiring.prune:
+        uncapped = assemble(metric, cover, keeping._replace(max_degree=None), cost)
         _warn_of_tight_cap(old, spanner, uncapped)
 
-    fresh = _fresh_density(old, spanner, options)
-    if _density(spanner) > _DRIFT * fresh:
-        warnings.warn(
-            f"keeping the old links makes it {_density(spanner) / fresh - 1:.0%} larger than a "
-            "fresh build, which --replace without --update gives",
-            NavspanWarning,
-            stacklevel=3,
-        )
     if cover is None and old.cover != spanner.cover:
         warnings.warn(
             f"the {old.cover} cover becomes a greedy one, which alone can keep the old links; "
@@ -115,7 +114,7 @@ def _with_old_links(
             NavspanWarning,
             stacklevel=3,
         )
-    return _with_terms(spanner, fresh_density=fresh)
+    return _with_terms(spanner, fresh_density=_fresh_density(spanner, options))
 
 
 def _surviving_wiring(index: Index, new_row: Rows, count: int) -> Wiring:
@@ -143,19 +142,29 @@ def _warn_of_tight_cap(old: Spanner, capped: Spanner, uncapped: Spanner) -> None
         )
 
 
-def _fresh_density(old: Spanner, new: Spanner, options: BuildOptions) -> float:
-    """Return the density of a fresh greedy build. It makes one only if the last is no guide."""
-    known = old._terms.fresh_density
-    if not known and old.cover == "greedy":
-        known = _density(old)
-    has_grown = _density(new) > _DRIFT * known
-    has_lost_points = len(new) < _SHRUNK * len(old)
-    if not has_grown and not has_lost_points and _promise(new) == _promise(old):
-        return known
+def _fresh_density(new: Spanner, options: BuildOptions) -> float:
+    """Return the density of a fresh greedy build.
+
+    It makes one, since any change in the distances or the terms may change that density.
+    """
     try:
-        return _density(assemble(new.metric, "greedy", options))
-    except LimitError:  # an update can meet a cap that a fresh build misses
+        with warnings.catch_warnings(action="ignore", category=NavspanWarning):
+            return _density(assemble(new.metric, "greedy", options))
+    except (InputError, LimitError):  # an update can meet terms that a fresh build misses
         return _density(new)
+
+
+def warn_of_growth(spanner: Spanner, pruned: bool) -> None:
+    """Warn if an update that has kept its links is much larger than a fresh build."""
+    fresh = spanner._terms.fresh_density
+    if spanner.cover == "greedy" and fresh and _density(spanner) > _DRIFT * fresh:
+        advice = "" if pruned else "; --prune drops the old links that no pair needs"
+        warnings.warn(
+            f"keeping the old links makes it {_density(spanner) / fresh - 1:.0%} larger than a "
+            f"fresh build, which --replace without --update gives{advice}",
+            NavspanWarning,
+            stacklevel=4,
+        )
 
 
 def _with_old_hub_order(

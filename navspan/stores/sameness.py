@@ -11,6 +11,7 @@ from navspan.metrics.comparing import is_same
 from navspan.metrics.items import FUNCTION
 from navspan.spanner import Spanner
 from navspan.spanner.provenance import provenance_of
+from navspan.spanner.update import warn_of_growth
 
 _OF_THE_READ = {"source", "read_at"}  # facts that may differ between two reads of the same data
 _TERMS = "stretch", "hops", "faults", "cover", "seed", "degree_cap", "absent_relays"
@@ -31,8 +32,10 @@ def has_same_data(old: Metric, new: Metric) -> bool:
 
 
 def is_unchanged(old: Spanner, new: Spanner) -> bool:
-    """Return whether two spanners have the same data and the same terms."""
+    """Return whether two spanners have the same data and terms, and no link was pruned."""
     if _terms(old) != _terms(new) or not has_same_data(old.metric, new.metric):
+        return False
+    if new.cover == "greedy" and new.edge_count < old.edge_count:  # it has been pruned
         return False
     # The user's trees and distance function are data too, and show only in the index.
     if new.cover == GIVEN or _facts(new.metric).get("distance") == FUNCTION:
@@ -51,6 +54,7 @@ def idle_update(old: Spanner, metric: Metric, asked: dict[str, Any]) -> Spanner 
     if not has_same_data(old.metric, metric):
         return None
     same = Spanner(old.metric, old._index, old._terms)
+    warn_of_growth(same, pruned=False)
     provenance_of(same).is_update = True
     provenance_of(same).lineage.update(provenance_of(old).lineage)
     return same

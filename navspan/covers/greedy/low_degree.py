@@ -184,13 +184,13 @@ def _settle(
             relay = problem.relay[each]
             spread(steps, links, relay, u, problem.hops - 1, reach)
             for v in open_pairs[:count]:
-                if not _is_reached(steps, links, relay, u, v, bound_of(problem, u, v)):
+                if not is_reached(steps, links, relay, u, v, bound_of(problem, u, v)):
                     need[u, v] = 1
             forget(steps, problem.hops - 1)
 
 
 @helper
-def _is_reached(steps: Steps, links: Arena, relay: Mask, source: int, v: int, bound: float) -> bool:
+def is_reached(steps: Steps, links: Arena, relay: Mask, source: int, v: int, bound: float) -> bool:
     """Return whether the steps, and one link more, reach v within the bound."""
     begin, end = arena_span(links, v)
     for i in range(end - 1, begin - 1, -1):  # the long links came last, and are the likeliest
@@ -237,7 +237,7 @@ def _has_path(
     found = False
     for step in range(far.end[back] - 1, -1, -1):
         point = far.point[step]
-        if (step == 0 or relay[point]) and _is_reached(
+        if (step == 0 or relay[point]) and is_reached(
             near, links, relay, u, point, bound - far.length[step]
         ):
             found = True
