@@ -77,8 +77,8 @@ class Cover(NamedTuple):
     home: Indices = frozen([], np.int32)
     #: With faults, per Steiner vertex: the points that can stand for it, padded with -1.
     deputies: Rows = frozen(np.empty((0, 0)), np.int32)
-    #: Per point: -1 if it may not relay. A tree's inner points all have the class of its root.
-    #: It is empty where all points are of class 0.
+    #: Per point: -1 if it may not relay. A tree's inner points all have the class of its root,
+    #: unless it is a pair's own way. It is empty where all points are of class 0.
     relay_class: Indices = frozen([], np.int32)
     #: Of a directed graph: the edges of the first half of the trees lead to the root, and those of
     #: the second half lead from it. Tree t and tree t + half have the same root.
