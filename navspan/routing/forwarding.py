@@ -169,13 +169,13 @@ class Forwarding:
             cause, cure = f"their own link would pass the cap of {ground.cap}", "raise --max-degree"
         else:
             cause, cure = "their own link was not measured", "measure it"
-        rivals = "" if stuck.is_alone else " that agrees with the paths of the other pairs"
-        other = "raise --hops or --stretch"
+        rivals = "" if stuck.is_alone else " and agrees with the paths of the other pairs"
+        other = "raise --stretch or --hops"
         if not self._is_live.all():
             other = "build again without the avoided nodes"
         return NoPath(
-            f"found no path between {a!r} and {b!r} within the hops and the stretch{rivals}, and "
-            f"{cause}: {cure}, or {other}"
+            f"found no path between {a!r} and {b!r} that keeps the hops and the stretch in all its "
+            f"parts{rivals}, and {cause}: {cure}, or {other}"
         )
 
 

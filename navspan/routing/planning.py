@@ -39,19 +39,28 @@ class Planner:
     def next_hops(self) -> Rows:
         """Return the table of next hops, or raise Stuck.
 
-        A pair that gets no path becomes urgent. The next round lays the urgent pairs first, the
-        latest foremost, and then keeps all of the last round's paths that still agree.
+        A pair that gets no path becomes urgent. The next round lays the urgent pairs first, by how
+        often they were stuck, and then keeps all of the last round's paths that still agree. Ties
+        fall by a seeded draw, which keeps the rounds from going in a circle.
+
+        Urgent pairs displace the spanner's links only if they must: after the foremost was stuck
+        again, and in the later half of the rounds.
         """
-        order = self._hardest_first()
-        urgent, last = order[:0], self._old
-        for _ in range(_ROUNDS):
-            last = self._round(urgent, order, last)
-            stuck = order[last[self._u[order], self._v[order]] < 0]
-            if not len(stuck):
+        order, rng = self._hardest_first(), np.random.default_rng(0)
+        times_stuck = np.zeros(len(order), np.int32)
+        urgent, last, may_displace = order[:0], self._old, True
+        for done in range(_ROUNDS):
+            last = self._round(urgent, order, last, may_displace)
+            is_stuck = last[self._u, self._v] < 0
+            if not is_stuck.any():
                 return last
-            if len(urgent) and urgent[0] in stuck:
+            foremost_is_stuck = bool(is_stuck[urgent[:1]].any())
+            if foremost_is_stuck and may_displace:
                 raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=True)
-            urgent = np.concatenate([stuck, urgent[~np.isin(urgent, stuck)]])
+            may_displace = foremost_is_stuck or done >= _ROUNDS // 2
+            times_stuck += is_stuck
+            urgent = rng.permutation(np.flatnonzero(times_stuck))
+            urgent = urgent[np.argsort(-times_stuck[urgent], kind="stable")]
         raise Stuck((self._u[urgent[0]], self._v[urgent[0]]), is_alone=False)
 
     def _hardest_first(self) -> Indices:
@@ -66,9 +75,11 @@ class Planner:
         paths = self._lay(laid, COUNT, pairs, self._old)
         return np.lexsort((bound, paths, -needed))
 
-    def _round(self, urgent: Indices, order: Indices, last: Rows) -> Rows:
+    def _round(self, urgent: Indices, order: Indices, last: Rows, may_displace: bool) -> Rows:
         """Lay the urgent pairs, the last round's paths, the old ones, the links, and the rest."""
         laid = nothing_laid(self._ground, self._linked)
+        if not may_displace:
+            self._lay(laid, FOLLOW, order, np.where(last == self._direct, last, np.int16(-1)))
         self._lay(laid, SEARCH, urgent, last)
         for guide in last, self._old, self._direct:
             self._lay(laid, FOLLOW, order, guide)
