@@ -65,7 +65,14 @@ def ends_of(pair):
 
 @pytest.fixture(
     scope="module",
-    params=[(2, 0, None), (2, 2, None), (3, 1, None), (4, 2, None), (4, 0, range(6))],
+    params=[
+        (2, 0, None),
+        (2, 2, None),
+        (3, 1, None),
+        (4, 2, None),
+        (4, 0, range(6)),
+        (4, 0, range(9, 13)),
+    ],
     ids=str,
 )
 def case(request):
