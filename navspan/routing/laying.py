@@ -196,11 +196,11 @@ def _candidate(
     here, tried = trail.node[depth], trail.tried[depth]
     trail.tried[depth] += 1
     if laid.next[here, goal] >= 0:
-        only = np.int64(laid.next[here, goal])
+        only = laid.next[here, goal]
     elif task == FOLLOW:
-        only = np.int64(guide[here, goal])
+        only = guide[here, goal]
     elif depth + 1 == hops:
-        only = np.int64(goal)
+        only = goal
     elif trail.spare[depth]:
         return tried if tried < len(laid.next) else -1
     else:

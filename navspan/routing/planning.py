@@ -70,7 +70,7 @@ class Planner:
         """
         u, v, pairs = self._u, self._v, np.arange(len(self._u))
         bound, laid = self._ground.bound[u, v], nothing_laid(self._ground, self._linked)
-        needed = sum(laid.reach[u, hops, v] > bound for hops in range(laid.reach.shape[1]))
+        needed = (laid.reach[u, :, v] > bound[:, None]).sum(axis=1)
         self._lay(laid, FOLLOW, pairs, self._direct)
         paths = self._lay(laid, COUNT, pairs, self._old)
         return np.lexsort((bound, paths, -needed))
