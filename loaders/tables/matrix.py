@@ -49,7 +49,7 @@ def matrix(
     distances: DistanceTable,
     ids: Sequence[str] | None,
     missing: str | None = None,
-    aliases: Sequence[str] | None = None,
+    aliases: Sequence[Id] | None = None,
 ) -> Matrix:
     """Make the metric of a square of distances, under the load's options."""
     names: Sequence[Id] | None = ids
