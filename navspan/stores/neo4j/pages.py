@@ -25,7 +25,7 @@ from navspan.support.ragged import Ragged
 _SHORTEST, _LONGEST = 8, 16_384  # members on a page; both are powers of two
 
 
-class _Entries(NamedTuple):
+class _Memberships(NamedTuple):
     hub: Rows
     place: Indices  # of the member in the set
     length: Weights
@@ -53,10 +53,10 @@ def pages_of(spanner: Spanner, facts: Metadata, chosen: Subgraph) -> RecordTable
         )
     else:
         parts = [_from_edges(spanner, members), _themselves(members, own=False)]
-    return _paged(_Entries(*map(np.concatenate, zip(*parts, strict=True))), members)
+    return _paged(_Memberships(*map(np.concatenate, zip(*parts, strict=True))), members)
 
 
-def _from_lists(columns: dict[str, Any], members: Rows, side: int) -> _Entries:
+def _from_lists(columns: dict[str, Any], members: Rows, side: int) -> _Memberships:
     """Return the entries on one side of the members' hub lists."""
     tops = columns["tops"]
     begin, end = tops.start[members], tops.start[members + 1]
@@ -66,10 +66,10 @@ def _from_lists(columns: dict[str, Any], members: Rows, side: int) -> _Entries:
     entry = spans(begin, end - begin)
     place = np.repeat(np.arange(len(members), dtype=np.int32), end - begin)
     own = np.zeros(len(entry), np.bool_)
-    return _Entries(tops.values[entry], place, columns["dists"].values[entry], own)
+    return _Memberships(tops.values[entry], place, columns["dists"].values[entry], own)
 
 
-def _from_edges(spanner: Spanner, members: Rows) -> _Entries:
+def _from_edges(spanner: Spanner, members: Rows) -> _Memberships:
     """Return an entry for each edge up from a member. A hub that may not relay must be an end."""
     start, target, weight, _ = spanner._index.arcs
     columns = {"tops": Ragged(start, target), "dists": Ragged(start, weight)}
@@ -80,12 +80,14 @@ def _from_edges(spanner: Spanner, members: Rows) -> _Entries:
     return entries._replace(own=barred[entries.hub])
 
 
-def _themselves(members: Rows, own: bool) -> _Entries:
+def _themselves(members: Rows, own: bool) -> _Memberships:
     count = len(members)
-    return _Entries(members, np.arange(count, dtype=np.int32), np.zeros(count), np.full(count, own))
+    return _Memberships(
+        members, np.arange(count, dtype=np.int32), np.zeros(count), np.full(count, own)
+    )
 
 
-def _paged(entries: _Entries, members: Rows) -> RecordTable:
+def _paged(entries: _Memberships, members: Rows) -> RecordTable:
     """Sort the entries, and cut those of each hub into pages.
 
     The pages go by hub, which mixes long and short ones in each batch that writes or deletes them.
