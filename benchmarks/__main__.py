@@ -48,6 +48,7 @@ GROUPS = {
     "greedy": overlay.greedy,
     "updates": overlay.updates,
     "pruning": overlay.pruning,
+    "impossible": overlay.impossible,
     "forwarding": forwarding.forwarding,
     "words": words.words,
     "cliffs": cliffs.cliffs,

@@ -104,3 +104,21 @@ def pruning() -> None:
         growth = spanner.edge_count / fresh.edge_count - 1
         new_links = f"{statistics.median(shares):.1%} | {max(shares):.1%}"
         report(f"{hops} | {prune}", f"{growth:+.1%} | {new_links}")
+
+
+def impossible() -> None:
+    """What the figures on wonderproxy owe to Dagupan, whose pings are impossible."""
+    links, ids = real(PINGS)._links, real(PINGS).ids
+    others = [row for row, node in enumerate(ids) if node != "Dagupan"]
+    metrics = {
+        "with": _measured(),
+        "without": navspan.Matrix(links[others][:, others], np.take(ids, others), triangle="keep"),
+    }
+    report("hops | Dagupan", "edges per point | busiest relay | its share of pairs | mean stretch")
+    for hops, name in product((2, 3, 4), metrics):
+        found = navspan.report(navspan.build(metrics[name], hops=hops))
+        busiest = found.busiest_relays[0]
+        relay = f"{busiest['id']} | {busiest['share']:.0%}"
+        report(
+            f"{hops} | {name}", f"{found.mean_degree / 2:.1f} | {relay} | {found.mean_stretch:.2f}"
+        )
