@@ -1,6 +1,7 @@
 """Tables that ordinary routers can follow: one next hop for each destination."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import compress
 from typing import Any
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from navspan.errors import InputError, LimitError, NavspanError, NoPath, expect
 from navspan.graphs.closure import shortest_walks
+from navspan.graphs.separate import WayFinder
 from navspan.metrics.ids import Id
 from navspan.routing.laying import Ground
 from navspan.routing.planning import Planner, Stuck
 from navspan.spanner import Spanner
 from navspan.spanner.judge import ROUNDING
+from navspan.spanner.weak import weak_pairs_of
 from navspan.support.arrays import Mask, Rows
 from navspan.support.limits import check_memory
 
@@ -79,7 +82,7 @@ class Forwarding:
         wanted = np.outer(self._is_goal, self._is_goal) & (ground.bound >= 0)
         np.fill_diagonal(wanted, False)
         try:
-            self._next = Planner(ground, linked, wanted, self._old_hops(like)).next_hops()
+            self._next = _plan(spanner, ground, linked, wanted, self._old_hops(like))
         except Stuck as stuck:
             raise self._no_plan(ground, stuck) from None
         _verify(ground, wanted, self._next)
@@ -198,6 +201,23 @@ def _ground(spanner: Spanner, is_live: Mask) -> Ground:
         hops=min(spanner.hops, len(rows)),
         cap=spanner._terms.degree_cap or len(rows),
     )
+
+
+def _plan(spanner: Spanner, ground: Ground, linked: Mask, wanted: Mask, old: Rows) -> Rows:
+    """Return the next hops, or raise Stuck.
+
+    A weak pair's bound allows for the death of its best way. While that way lives, the pair is
+    held to the stretch of its base, unless no plan is found that way.
+    """
+    finder, bound = WayFinder(ground.weight, ground.relay, ground.hops), ground.bound.copy()
+    for u, v, base, _ in weak_pairs_of(spanner):
+        tight = min(spanner.stretch * base * ROUNDING, bound[u, v])
+        if finder.lengths_from(u, ground.relay)[v] <= tight:
+            bound[u, v] = bound[v, u] = tight
+    if (bound < ground.bound).any():
+        with suppress(Stuck):
+            return Planner(ground._replace(bound=bound), linked, wanted, old).next_hops()
+    return Planner(ground, linked, wanted, old).next_hops()
 
 
 def _verify(ground: Ground, wanted: Mask, next_hops: Rows) -> None:

@@ -9,6 +9,7 @@ import inputs
 import numpy as np
 import pytest
 from definition import required_rows, true_distances, weight_table
+from ways import sparse_pings
 
 import navspan
 from navspan import Forwarding, Matrix, Points, build
@@ -338,3 +339,23 @@ def test_bad_arguments_are_refused(monkeypatch):
     monkeypatch.setattr(forwarding, "MOST_NODES", 39)
     with pytest.raises(navspan.LimitError, match="40 points"):
         Forwarding(spanner)
+
+
+def test_a_weak_pair_has_its_long_way_only_while_the_short_one_is_dead():
+    square = [[0, 1, X, 10], [1, 0, 1, 10], [X, 1, 0, 10], [10, 10, 10, 0]]
+    spanner = build(measured(square, "abcd"), faults=1)
+    without_b = Forwarding(spanner, avoid=["b"])
+    assert without_b.next_hop("a", "c") == "d"
+    assert Forwarding(spanner, like=without_b).next_hop("a", "c") == "b"
+
+
+@pytest.mark.parametrize("hops", [2, 3, 4])
+@pytest.mark.parametrize("seed", range(5))
+def test_weak_pairs_keep_their_bounds_and_the_stretch_of_their_base(seed, hops):
+    spanner = build(sparse_pings(11, seed, 0.5), hops=hops, faults=1)
+    tables, weak = tables_of(Forwarding(spanner), spanner), navspan.check(spanner).weak_pairs
+    assert weak
+    for pair in weak:
+        path = walk(tables, pair["source"], pair["target"])
+        length = sum(spanner.metric._links[link] for link in pairwise(path))
+        assert length <= min(pair["bound"], spanner.stretch * pair["best"]) * SLACK
