@@ -113,7 +113,8 @@ def _show_losses(report: "navspan.CheckReport") -> None:
     lost = report.lost
     if not lost:
         return
-    click.echo(f"\n{len(lost):,} pairs have lost the promise. The worst, of all in --json:")
+    subject = "1 pair has" if len(lost) == 1 else f"{len(lost):,} pairs have"
+    click.echo(f"\n{subject} lost the promise. The worst, of all in --json:")
     columns = ["source", "target", "stretch", "length", "bound", "path"]
     if any(pair.dead for pair in lost[:_SHOWN]):
         columns.append("dead")

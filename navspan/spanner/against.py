@@ -1,11 +1,11 @@
 """A spanner's paths, weighed at other distances than those it was built for.
 
-Rows are those of the spanner throughout. Only `_NewDistances` knows the rows of the new metric.
+Rows are those of the spanner throughout. `_NewDistances.row` gives those of the new metric.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,11 +20,12 @@ from navspan.metrics import Items, Matrix, Metric
 from navspan.metrics.comparing import is_same
 from navspan.metrics.ids import Id
 from navspan.metrics.items import FUNCTION
-from navspan.metrics.weak import Demand, faults_outlived
+from navspan.metrics.weak import Demand, WeakPair, faults_outlived
 from navspan.spanner.changes import matched_rows
 from navspan.spanner.judge import ROUNDING
 from navspan.spanner.spanner import Spanner
 from navspan.spanner.update import check_fit
+from navspan.spanner.weak import records_of
 from navspan.support.arena import Arena, arena_of
 from navspan.support.arrays import Counts, Indices, Mask, Rows, Weights, frozen
 from navspan.support.jit import kernel
@@ -88,6 +89,9 @@ def check_against(
     report.edges_weighed = spanner.edge_count
     report.left = [spanner.ids[row] for row in np.flatnonzero(new.row < 0).tolist()]
     report.joined = [metric.ids[row] for row in np.setdiff1d(range(len(metric)), new.row).tolist()]
+    known = set(new.row.tolist())
+    weak = [pair for pair in new.weak if pair.u in known and pair.v in known]
+    report.weak_pairs = records_of(weak, metric.ids, spanner.stretch)
 
     ends = []
     step = max(1, _PAIRS_AT_ONCE // len(rows))
@@ -112,6 +116,7 @@ class _NewDistances:
         self.row = matched_rows(spanner.metric, metric)
         check_fit(spanner, metric, self.row)
         self.metric = metric
+        self.weak: Sequence[WeakPair] = ()  # by the rows of the new metric
         with suppress(InputError):  # some pair has no way within the hops, and is found to be lost
             self.metric = metric._within(spanner.hops)
             if isinstance(self.metric, Matrix):
@@ -119,11 +124,11 @@ class _NewDistances:
                 relay[self.row[spanner._may_relay & (self.row >= 0)]] = True
                 demand = Demand(spanner.stretch, spanner.hops, spanner.faults, relay)
                 self.metric = self.metric._held_to(demand)
+                self.weak = self.metric._weak
 
     def faults(self, u: Rows, v: Rows) -> Counts:
         """Return how many deaths each pair's bound holds under."""
-        weak = self.metric._weak if isinstance(self.metric, Matrix) else ()
-        return faults_outlived(weak, self.spanner.faults, self.row[u], self.row[v])
+        return faults_outlived(self.weak, self.spanner.faults, self.row[u], self.row[v])
 
     def distances(self, u: Rows, v: Rows) -> Weights:
         return self.metric.distances(self.row[u], self.row[v])
@@ -223,8 +228,8 @@ class _Longest:
         self.most_hops = self.fault_trials = 0
         for ends in (u, v), (v, u):
             for some, dead, paths in _under_faults(new.own_paths, *ends, new.faults(u, v)):
-                found = paths[:, 0] >= 0
-                self._add(some[found], dead, paths[found], new.lengths(paths[found]))
+                counts = (paths[:, 0] >= 0) | bool(dead)  # no path round the dead is a broken one
+                self._add(some[counts], dead, paths[counts], new.lengths(paths[counts]))
 
     def _add(self, some: Indices, dead: Dead, paths: Rows, length: Weights) -> None:
         if dead:

@@ -6,6 +6,7 @@ from typing import Any
 
 from navspan.errors import InputError, NavspanWarning
 from navspan.metrics import Matrix
+from navspan.metrics.ids import Id
 from navspan.metrics.repairs import counted
 from navspan.metrics.weak import Demand, WeakPair
 from navspan.spanner.spanner import Spanner
@@ -26,16 +27,21 @@ def weak_pairs_of(spanner: Spanner) -> Sequence[WeakPair]:
 
 
 def weak_records(spanner: Spanner) -> list[dict[str, Any]]:
-    """Describe the weak pairs as JSON values: those with fewest ways first, then the loosest."""
+    """Describe a spanner's weak pairs as JSON values."""
+    return records_of(weak_pairs_of(spanner), spanner.ids, spanner.stretch)
+
+
+def records_of(weak: Sequence[WeakPair], ids: Sequence[Id], stretch: float) -> list[dict[str, Any]]:
+    """Describe weak pairs as JSON values: those with fewest ways first, then the loosest."""
     records: list[dict[str, Any]] = [
         {
-            "source": spanner.ids[pair.u],
-            "target": spanner.ids[pair.v],
+            "source": ids[pair.u],
+            "target": ids[pair.v],
             "ways": len(pair.ways),
             "best": pair.base,
-            "bound": spanner.stretch * pair.ways[-1].length,
+            "bound": stretch * pair.ways[-1].length,
         }
-        for pair in weak_pairs_of(spanner)
+        for pair in weak
     ]
     return sorted(records, key=lambda x: (x["ways"], x["best"] / (x["bound"] or 1)))
 

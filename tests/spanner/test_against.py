@@ -189,3 +189,29 @@ def test_what_cannot_be_compared_is_refused(plain):
         navspan.check(plain, against=inputs.matrix(COUNT))
     with pytest.raises(InputError, match="Metric"):
         navspan.check(plain, against="pings.csv")
+
+
+@pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
+def test_a_pair_that_has_become_weak_is_named_unless_it_has_just_joined():
+    x = np.inf
+    old = [[0, 1, x, 1], [1, 0, 1, 1], [x, 1, 0, 1], [1, 1, 1, 0]]
+    new = [[0, x, x, x, 1], [x, 0, 1, x, 9], [x, 1, 0, 1, 9], [x, x, 1, 0, 9], [1, 9, 9, 9, 0]]
+    spanner = navspan.build(measured(old, "abcd"), faults=1)
+    report = navspan.check(spanner, against=measured(new, "eabcd"))
+    assert report.weak_pairs == [
+        {"source": "a", "target": "c", "ways": 2, "best": 2, "bound": 1.25 * 18}
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
+def test_a_pair_that_always_had_one_way_is_not_lost_by_its_death():
+    line = np.array([[0, 1, np.inf], [1, 0, 1], [np.inf, 1, 0]])
+    spanner = navspan.build(measured(line), faults=1)
+    assert navspan.check(spanner, against=measured(2 * line)).ok
+
+
+@pytest.mark.filterwarnings("ignore::navspan.NavspanWarning")
+def test_a_pair_with_one_way_is_lost_once_it_could_outlive_a_death():
+    spanner = navspan.build(measured([[0, 1, np.inf], [1, 0, 1], [np.inf, 1, 0]]), faults=1)
+    [pair] = navspan.check(spanner, against=measured([[0, 1, 2], [1, 0, 1], [2, 1, 0]])).lost
+    assert (ends_of(pair), pair.dead, pair.stretch) == ((0, 2), [1], np.inf)
