@@ -108,6 +108,14 @@ def test_replace_loses_nothing_of_the_users(cli):
     assert contents().keys() == {"a.conf", "b.conf", "c.conf", "plan.json", "notes.txt"}
 
 
+def test_the_edited_file_of_a_dead_node_is_not_deleted(cli):
+    save(pings(4), "abcd")
+    cli(*TABLES)
+    Path("out/d.conf").write_text("mine")
+    assert "d.conf is not as navspan wrote it" in cli.error(*TABLES, "--replace", "--avoid", "d")
+    assert Path("out/d.conf").read_text() == "mine"
+
+
 def test_a_folder_without_a_plan_is_left_alone(cli):
     save(pings(3), "abc")
     Path("out").mkdir()
