@@ -14,7 +14,7 @@ ROUNDING = 1 + 1e-13  # at stretch 1, a point on the way must count as being on 
 
 
 class Unservable(Exception):
-    """A pair with no link has no way within the hops of a design, which are not all there are."""
+    """A pair with no link needs more hops than this design uses, so another must serve it."""
 
 
 class Overloaded(Exception):
