@@ -33,9 +33,9 @@ def impossible_notes(links: DistanceTable, ids: Sequence[Id]) -> list[str]:
     if not len(u):
         return []
     example = f"{links[u[0], v[0]]:g} between {ids[u[0]]!r} and {ids[v[0]]!r}"
-    found = f"{counted(len(u), 'impossibly short link')}, such as {example}, will be shortcuts"
+    found = f"{counted(len(u), 'impossibly short link')}, such as {example}, which paths will take"
     if not blamed:
-        return [f"{found}: measure them again, or leave their cells empty"]
+        return [f"{found}: measure again, or leave such a cell empty"]
     named = ", ".join(f"{ids[node]!r} has {count:,}" for node, count in blamed.items())
     flags = shlex.join(word for node in blamed for word in ("--without", str(ids[node])))
     return [f"{found}: {named} of them ({flags} leaves such nodes out)"]

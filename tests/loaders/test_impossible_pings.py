@@ -43,7 +43,7 @@ def test_the_node_is_named_with_the_way_to_leave_it_out(triangle, unit):
 def test_one_link_is_blamed_on_neither_end():
     table = pings(0)
     far = int(table.iloc[7].to_numpy().argmax())
-    with pytest.warns(NavspanWarning, match="1 impossibly short link.*measure them again"):
+    with pytest.warns(NavspanWarning, match="1 impossibly short link.*measure again"):
         navspan.load(with_echo(table, 7, [far]), triangle="keep")
 
 
