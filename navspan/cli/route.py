@@ -141,11 +141,9 @@ def _export_wireguard(
     if last is not None and not replace:
         raise InputError(f"{out} has a plan already: pass --replace to start from it")
     plan = navspan.Forwarding(spanner, like=last and last.tables, avoid=avoid)
-    dead = set(spanner.metric.rows(avoid).tolist())
     next_hops = {
-        str(node): {str(goal): str(hop) for goal, hop in plan.table(node).items()}
-        for row, node in enumerate(spanner.ids)
-        if row not in dead
+        str(node): {str(goal): str(hop) for goal, hop in table.items()}
+        for node, table in plan._tables()
     }
     done = deploy(out, next_hops, configurations(next_hops, known), last)
     links = sum(len(set(table.values())) for table in next_hops.values()) // 2

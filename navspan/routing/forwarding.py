@@ -155,7 +155,7 @@ class Forwarding:
         if like is None:
             return old
         expect(like, Forwarding, Mapping)
-        tables = Forwarding._tables(like) if isinstance(like, Forwarding) else like.items()
+        tables = like._tables() if isinstance(like, Forwarding) else like.items()
         for node, table in tables:
             if not isinstance(table, Mapping):
                 kind = type(table).__name__
