@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterator
-from importlib.util import find_spec
 from io import BytesIO
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -17,6 +16,7 @@ from navspan.loaders.tables.columns import Row
 from navspan.loaders.tables.dialect import Sheet
 from navspan.loaders.tables.numerals import is_numeral
 from navspan.metrics import Metric
+from navspan.support.extras import need
 
 _INDEXES = "workbook.xml", "_rels/workbook.xml.rels"
 # A streamed sheet tells of neither merged cells nor formulas, so they are found in its XML.
@@ -38,8 +38,8 @@ def read(data: bytes, context: LoadContext) -> Metric:
 def sheet(data: bytes, context: LoadContext) -> Sheet:
     """Return the rows of the chosen sheet of a workbook, as text."""
     archive = _archive(data, context)
-    if find_spec("openpyxl") is None:
-        raise context.error("a workbook needs openpyxl: install navspan with the extra [excel]")
+    with context.naming_errors():
+        need("openpyxl", "a workbook")
     import openpyxl
 
     context.unit = "row"

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import fields
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +19,7 @@ from navspan.cli.reading import CHANGE_COLUMNS, change_records, link_counts, sho
 from navspan.errors import InputError, NavspanError
 from navspan.loaders import load_again, read_ids
 from navspan.loaders.options import Options, flag
+from navspan.support.extras import need
 from navspan.support.output import replacing
 
 if TYPE_CHECKING:
@@ -195,8 +195,7 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
     """Connect to a Dask scheduler, if there is an address."""
     if address is None:
         return nullcontext()
-    if find_spec("distributed") is None:
-        raise NavspanError("--scheduler needs Dask: install navspan with the extra [dask]")
+    need("distributed", "--scheduler")
     from distributed import Client
 
     try:

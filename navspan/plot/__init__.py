@@ -4,17 +4,17 @@ import io
 import os
 import warnings
 from collections.abc import Mapping
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from navspan.applications.report import Report
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import InputError, NavspanError, NavspanWarning, expect
+from navspan.errors import InputError, NavspanWarning, expect
 from navspan.spanner import Explanation, Path, Spanner, explain
 from navspan.spanner.deep_trees import deep_tree_advice
 from navspan.spanner.explaining import base_case_advice
+from navspan.support.extras import need
 from navspan.support.output import chosen_format, replacing
 
 __all__ = ["draw", "draw_reports"]
@@ -155,8 +155,7 @@ def draw_curves(curves: Mapping[str, Mapping[int, Report]], out: str | os.PathLi
 
 def picture_format(out: str | os.PathLike[str]) -> str:
     """Return "png" or "svg" by the file's name, or raise if nothing can be drawn."""
-    if find_spec("matplotlib") is None:
-        raise NavspanError("drawing needs matplotlib: install navspan with the extra [plot]")
+    need("matplotlib", "drawing")
     return chosen_format(out, None, ("png", "svg"))
 
 
