@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from navspan.errors import InputError, LimitError, NavspanWarning
+from navspan.geometry.crs import crs_of
 from navspan.loaders.options import Options, as_flags, flag
 from navspan.metrics import Graph, Items, Metric, Points, Tree
 from navspan.metrics.named import ON_TEXTS, known_name
@@ -41,6 +42,9 @@ class LoadContext:
     guessed_encoding: bool = False
     guessed: dict[str, Any] = field(default_factory=dict)  # the options that say what was chosen
     earlier: dict[str, Any] = field(default_factory=dict)  # the same, of a load that this repeats
+    frame: Any = None  # the data frame that is being read, whose values have types of their own
+    crs: object = None  # what the input states for its coordinates
+    node_frame: Any = None  # the vertices, if they come in a frame or a layer, and not in a file
     _asked: set[str] = field(default_factory=set)
 
     @classmethod
@@ -79,7 +83,7 @@ class LoadContext:
 
     def companion(self, origin: str) -> Self:
         """Return the context of a second file that belongs to the same load."""
-        return replace(self, origin=origin, facts=[], guessed={})
+        return replace(self, origin=origin, facts=[], guessed={}, frame=None)
 
     def position(self, line: int) -> str:
         """Name a row of the input for the user."""
@@ -140,6 +144,9 @@ class LoadContext:
             if name not in self._asked and name != "strict":
                 raise self.error(f"{flag(name)} has no meaning here ({', '.join(self.facts)})")
         self.doubt_encoding(metric.ids)
+        metric.crs = crs_of(self.crs, metric.coordinates, metric.geographic)
+        if self.node_frame is not None:  # an update could not read it again
+            self.forget("nodes")
         metric.source = f"{', '.join(self.facts)}: {_summary(metric)}"
         for doubt in self._open_doubts():
             self.guess(**doubt.options)

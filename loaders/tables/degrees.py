@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.evidence import HINTED, NAMED, PLAUSIBLE, POSSIBLE, Reading, decide
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import TextTable
@@ -58,18 +57,15 @@ def wkt_columns(table: TextTable) -> list[int]:
     return [i for i in table.others()[:200] if any(map(_WKT.fullmatch, table.column(i)[:20]))]
 
 
-def wkt_halves(table: TextTable, column: int) -> tuple[TextTable, bool | None]:
-    """Split WKT points into a table of x and y, and say whether an SRID makes them degrees.
-
-    The second result is None if no cell has an SRID.
-    """
+def wkt_halves(table: TextTable, column: int) -> tuple[TextTable, str | None]:
+    """Split WKT points into a table of x and y, and return the SRID that some cell states."""
     cells = table.column(column)
     found = [_WKT.fullmatch(cell) for cell in cells]
     halves = [
         [x[part] if x else cell for x, cell in zip(found, cells, strict=True)] for part in (2, 3)
     ]
     srid = next((x[1] for x in found if x and x[1]), None)
-    return table.derived([table.header[column]] * 2, halves), is_in_degrees(srid) if srid else None
+    return table.derived([table.header[column]] * 2, halves), srid
 
 
 def degree_columns(table: TextTable) -> tuple[int, int]:
@@ -101,8 +97,10 @@ def degrees(table: TextTable, lon: int, lat: int, *, optional: bool = False) -> 
     if lon != lat:
         east, north = table.column(lon), table.column(lat)
     else:
-        is_wkt = lon in wkt_columns(table)
-        halves = wkt_halves(table, lon)[0] if is_wkt else _pair_halves(table, lon)
+        if lon in wkt_columns(table):
+            halves, table.context.crs = wkt_halves(table, lon)
+        else:
+            halves = _pair_halves(table, lon)
         east, north = halves.column(0), halves.column(1)
     titles = [table.header[i] or str(i + 1) for i in (lon, lat)]
     plain = table.derived(titles, [_decimal(east, "EWO"), _decimal(north, "NS")])

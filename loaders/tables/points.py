@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.evidence import (
     CERTAIN,
     CLEAR,
@@ -67,7 +68,7 @@ def read_points(table: TextTable, *, planar: bool = False) -> Metric:
     columns = axis_columns(table)
     if not columns and (wkt := wkt_columns(table)):
         columns = [wkt[0]]
-        halves, _ = wkt_halves(table, wkt[0])
+        halves, context.crs = wkt_halves(table, wkt[0])
         coordinates = halves.numbers([0, 1])
     else:
         columns = columns or _numeric_columns(table)
@@ -109,7 +110,7 @@ def places_score(table: TextTable) -> float:
     if wkt := wkt_columns(table):
         halves, stated = wkt_halves(table, wkt[0])
         if stated is not None:
-            return NAMED + CLEAR if stated else 0
+            return NAMED + CLEAR if is_in_degrees(stated) else 0
         if (np.abs(np.nan_to_num(halves.peek_numbers([0, 1]))) <= [180, 90]).all():
             return HINTED
     return 0

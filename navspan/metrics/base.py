@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from navspan.errors import InputError
 from navspan.format import ARRAYS, FACTS, format_of, places_of, refuse_newer, values_of
+from navspan.metrics import positions
 from navspan.metrics.ids import Id, Place, RowFinder
 from navspan.metrics.placing import Placer
 from navspan.support.arrays import (
@@ -55,6 +56,9 @@ class Metric(ABC):
     #: One row of coordinates a point, NaN where unknown; (longitude, latitude) if `geographic`.
     coordinates: Coordinates | None = None
     geographic: bool = False
+    #: The reference system of the coordinates, such as "EPSG:25831", or None if it is unknown.
+    #: Degrees without one are taken for WGS 84.
+    crs: str | None = None
     #: For a tree with Steiner vertices, which points queries may name. None means all.
     required: Mask | None = None
     #: Whether the distance from a to b may differ from the way back.
@@ -146,15 +150,16 @@ class Metric(ABC):
         *,
         lat: ArrayLike | None = None,
         lon: ArrayLike | None = None,
-        at: ArrayLike | None = None,
+        at: Any = None,
         offsets: bool = False,
         connected: bool = False,
     ) -> Any:
         """Find the point or vertex that is nearest to a place, or to each of many places.
 
         Args:
-            lat, lon: the degrees of the places, if the metric is geographic.
-            at: or else their coordinates, in the metric's own plane or space.
+            lat, lon: the degrees of the places, if the metric is geographic or has a `crs`.
+            at: or else their coordinates, in the metric's own plane or space. Any metric also takes
+                Shapely points and polygons, and a GeoSeries or GeoDataFrame of them.
             offsets: whether to return how far off each point is, in km for degrees.
             connected: whether to pass over one-way dead ends and tiny islands, as queries do.
 
@@ -173,8 +178,10 @@ class Metric(ABC):
         degrees: list[Any] = [lon, lat]
         if np.shape(degrees[0]) != np.shape(degrees[1]):
             raise InputError("lat and lon must be of one length")
-        in_degrees = at is None
-        given = as_floats(degrees, "lat and lon").T if at is None else as_floats(at, "at")
+        if at is None:
+            given, in_degrees = as_floats(degrees, "lat and lon").T, True
+        else:
+            given, in_degrees = positions.of_value(self, at)
         rows, off = self._nearest_rows(np.atleast_2d(given), in_degrees, connected)
         ids = [self.ids[row] for row in rows.tolist()]
         if given.ndim > 1:
@@ -189,6 +196,8 @@ class Metric(ABC):
         labels: Sequence[Id] | None = None,
     ) -> tuple[Rows, Weights]:
         """Return each place's nearest row, and how far off it is. Degrees have longitude first."""
+        if degrees and not self.geographic and self.crs is not None:
+            coordinates, degrees = positions.of_coordinates(self, coordinates, None, True), False
         return self._placer.place(coordinates, degrees, connected, labels)
 
     @cached_property
@@ -196,7 +205,7 @@ class Metric(ABC):
         return Placer(self)
 
     def _locate(self, place: Place) -> int:
-        """Return the row of an id, or of the point nearest to a tuple of coordinates."""
+        """Return the row of an id, or of the point nearest to coordinates or a geometry."""
         kind = place.__class__  # every single query comes here, and this is the quickest test
         if kind is not int and kind is not str and self._are_coordinates(place):
             return int(self._located([place])[0])
@@ -204,26 +213,39 @@ class Metric(ABC):
 
     def _located(self, places: Iterable[Place]) -> Rows:
         """Return the rows of several places, or of a single id. A Steiner vertex is refused."""
+        return self._snapped(*self._positions(places))
+
+    def _positions(self, places: Iterable[Place]) -> tuple[Rows, Coordinates]:
+        """Return each place's row if it is an id, or else -1; and its coordinates, or else NaN."""
         is_many = isinstance(places, Iterable) and not isinstance(places, str)
         listed: list[Any] = [*places] if is_many else [places]
         given = np.array([self._are_coordinates(place) for place in listed], np.bool_)
-        rows = np.empty(len(listed), np.int32)
+        found = positions.of_listed(self, listed, given) if given.any() else np.empty((0, 2))
+        at = np.full((len(listed), *found.shape[1:]), np.nan)
+        at[given] = found
+        rows = np.full(len(listed), -1, np.int32)
         rows[~given] = self.rows(compress(listed, ~given))
+        return rows, at
+
+    def _snapped(self, rows: Rows, at: Coordinates) -> Rows:
+        """Fill in the rows that `_positions` leaves open, with the nearest points."""
+        given = rows < 0
         if given.any():
-            at = as_floats([*compress(listed, given)], "coordinates")
-            if self.geographic:
-                at = at[:, ::-1]  # a place has its latitude first, and `coordinates` second
-            rows[given] = self._nearest_rows(at, self.geographic)[0]
+            rows[given] = self._nearest_rows(at[given], self.geographic)[0]
         return self._query_pairs(rows, rows)[0]
 
     def _are_coordinates(self, place: Place) -> bool:
-        """Whether a place is given by coordinates, and not by an id.
+        """Whether a place is given by coordinates or a geometry, and not by an id.
 
         A tuple is an id if the ids look like "(0, 1)", as those of NetworkX's grids do.
         """
+        if isinstance(place, str | int):
+            return False
         if isinstance(place, tuple):
             return not str(self.ids[0]).startswith("(")
-        return isinstance(place, list) or (isinstance(place, np.ndarray) and place.ndim == 1)
+        if isinstance(place, np.ndarray):
+            return place.ndim == 1
+        return isinstance(place, list) or positions.is_shape(place)
 
     def distances(self, u: ArrayLike, v: ArrayLike) -> Weights:
         """Return the true distances between pairs of rows.

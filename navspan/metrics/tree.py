@@ -150,7 +150,7 @@ class Tree(LinkedMetric):
         tree = cls(
             parent, weight, graph.ids, coordinates=graph.coordinates, geographic=graph.geographic
         )
-        tree.aliases = graph.aliases
+        tree.aliases, tree.crs = graph.aliases, graph.crs
         return tree
 
     @classmethod
@@ -159,7 +159,7 @@ class Tree(LinkedMetric):
         graph = Graph(
             *edges, metric.ids, coordinates=metric.coordinates, geographic=metric.geographic
         )
-        graph.aliases = metric.aliases
+        graph.aliases, graph.crs = metric.aliases, metric.crs
         tree = cls.from_graph(graph, root)
         tree.required = metric.required
         return tree

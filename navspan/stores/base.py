@@ -36,7 +36,7 @@ _SHOWN = [
     "name", "metric", "kind", "parameters", "points", "edges", "weight", "stretch", "hops",
     "faults", "max_degree", "degree_cap", "relays", "measured", "directed", "cover", "seed",
     "trees", "overlap", "source", "also", "layout", "build", "format", "nodes", "relationships",
-    "distance", "read_at", "weak_pair_count", "error",
+    "distance", "read_at", "weak_pair_count", "crs", "error",
 ]  # fmt: skip
 
 
