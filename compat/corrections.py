@@ -81,6 +81,14 @@ CORRECTIONS = [
         tests=("test_a_missing_entry_is_no_link_and_*",),
     ),
     Correction(
+        ("0.2", "0.3"),
+        "It refused what now works: Parquet files and shapefiles.",
+        tests=(
+            "test_a_format_that_is_not_read_is_named*Parquet?",
+            "test_a_format_that_is_not_read_is_named*shapefile?",
+        ),
+    ),
+    Correction(
         ("0.3",),
         "It kept the order of hubs however much a graph had changed, at many times the size.",
         tests=("test_an_update_keeps_the_order_of_hubs_and_stays_exact*",),

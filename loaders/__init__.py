@@ -25,8 +25,8 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
     repaired.
 
     Args:
-        path: the file, which may be gzipped; "-" for standard input; or a data frame of pandas,
-            GeoPandas or Polars.
+        path: the file, which may be gzipped; "-" for standard input; a data frame of pandas,
+            GeoPandas or Polars; or a NetworkX graph, which is read as its GraphML is.
         options: the flags of `navspan load`, such as `id="name"`. One that is left out is worked
             out from the file. A column is given by its name, or as text by its number from 1.
 
@@ -45,7 +45,8 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
             target: the column of the edges' second ends.
             weight: the column of edge lengths, or 'none' to use no column.
             also: a column of a second weight, or 'none'; or a list of them.
-            nodes: a table of a graph's vertices and their coordinates.
+            link_id: the column of the links' own names, or 'none' to keep none.
+            nodes: a table of a graph's vertices and their coordinates. It may be a data frame.
             encoding: the text encoding, such as cp1252.
             delimiter: what separates cells: one character, 'tab' or 'space'.
             decimal: the decimal mark; the other may group thousands.
@@ -60,7 +61,7 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
             triangle: what to do where a matrix breaks the triangle inequality (default: repair).
             missing: the entry or weight that means no link, such as 0, or 'none'.
             without: the id of a matrix's point to leave out, or 'none'; or a list of them.
-            sheet: a workbook's sheet, by name or by its number from 1.
+            sheet: a workbook's sheet or a file's layer, by name or by its number from 1.
             tree: one of a file's trees, by name or by its number from 1.
             tips_only: make a Newick tree's inner vertices Steiner vertices.
             strict: refuse a file whose reading is in doubt.
@@ -84,14 +85,20 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
     """
     from navspan.loaders import frames
     from navspan.loaders.context import LoadContext
-    from navspan.loaders.formats import read_metric
+    from navspan.loaders.formats import networkx, read_metric
 
+    node_frame = options["nodes"] if frames.is_frame(options.get("nodes")) else None
+    given = Options.named(options if node_frame is None else options | {"nodes": "the nodes"})
+    if hasattr(type(path), "is_multigraph"):
+        of_graph = networkx.GraphContext.of(path, given)
+        return of_graph.finish(networkx.read(path, of_graph))
     if frames.is_frame(path):
-        context = LoadContext("a data frame", Options.named(options))
+        context = LoadContext("a data frame", given, node_frame=node_frame)
         return context.finish(frames.read(path, context))
     if not isinstance(path, str | PathLike):
-        raise InputError(f"expected a path or a data frame, not {type(path).__name__}")
-    context = LoadContext(str(path), Options.named(options))
+        kind = type(path).__name__
+        raise InputError(f"expected a path or a data frame, not {kind}; a NetworkX graph will do")
+    context = LoadContext(str(path), given, node_frame=node_frame)
     return context.finish(read_metric(context))
 
 
@@ -119,7 +126,7 @@ def read_pairs(
         weighted: whether to read a column of weights too. A text is that column's name, if the
             table has a header.
         encoding: the text encoding, if it is not UTF-8.
-        sheet: a workbook's sheet, by name or by its number from 1.
+        sheet: a workbook's sheet or a file's layer, by name or by its number from 1.
 
     Returns:
         The rows u and v, in the file's order, and the weights. Those are None unless `weighted`
@@ -154,7 +161,7 @@ def read_ids(
             coordinates, each place stands for the point that is nearest to it.
         metric: the metric whose points the file names.
         encoding: the text encoding, if it is not UTF-8.
-        sheet: a workbook's sheet, by name or by its number from 1.
+        sheet: a workbook's sheet or a file's layer, by name or by its number from 1.
 
     Returns:
         The ids as the metric has them, in the file's order.
@@ -189,13 +196,13 @@ def read_places(
             nearest point. A file without coordinates is read as by `read_ids`.
         metric: the metric whose points the places stand for.
         encoding: the text encoding, if it is not UTF-8.
-        sheet: a workbook's sheet, by name or by its number from 1.
+        sheet: a workbook's sheet or a file's layer, by name or by its number from 1.
         connected: whether snapping passes over a graph's dead ends and tiny islands.
 
     Returns:
         A named tuple with an entry for each place in each field: `labels` has what the file calls
         it, `rows` its point, and `offsets` its distance from that point, or is None for ids.
-        `repeats` marks the ids that only name an earlier place again, or is None for coordinates.
+        Its further attribute `at` has the places in the metric's coordinates, and NaN for ids.
 
     Raises:
         UnknownName: for an id that no point has.

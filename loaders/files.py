@@ -44,7 +44,7 @@ def suffix(context: LoadContext) -> str:
 def read_bytes(context: LoadContext) -> bytes:
     """Read the content, unpacked if it is gzipped. The file is read once, so a pipe will do.
 
-    The name "-" stands for standard input.
+    The name "-" stands for standard input, and a folder for the first shapefile in it.
     """
     limit = context.option("max_bytes")
     try:
@@ -65,6 +65,8 @@ def read_bytes(context: LoadContext) -> bytes:
 def _opened(path: str) -> AbstractContextManager[IO[bytes]]:
     if path == "-":
         return nullcontext(sys.stdin.buffer)
+    if Path(path).is_dir():
+        path = min(map(str, Path(path).glob("*.[sS][hH][pP]")), default=path)
     return open(path, "rb")
 
 
@@ -81,6 +83,13 @@ def _at_most(limit: int, file: IO[bytes] | BufferedIOBase, context: LoadContext)
                 "raise it with --max-bytes"
             )
     return b"".join(blocks)
+
+
+def check_unpacked(size: int, context: LoadContext) -> None:
+    """Refuse an archive whose members have over --max-bytes together."""
+    limit = context.option("max_bytes") or MAX_BYTES
+    if size > limit:
+        raise LimitError(f"{context.origin}: it unpacks to over {limit:,} bytes; see --max-bytes")
 
 
 def decode(data: bytes, context: LoadContext) -> str:

@@ -1,20 +1,26 @@
 """Data frames of pandas, GeoPandas and Polars. They are known by their methods, not imported."""
 
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext
 from navspan.loaders.evidence import MENTIONED
 from navspan.loaders.formats import geojson
+from navspan.loaders.options import Options
 from navspan.loaders.tables import edges, kinds, matrix, names, points, records
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.dialect import Sheet
-from navspan.loaders.tables.ids import find_ids
+from navspan.loaders.tables.ids import Naming, find_ids
+from navspan.loaders.tables.labels import name_column
 from navspan.loaders.tables.shapes import Shapes, name_the_junctions
+from navspan.loaders.tables.vertices import Vertices, key_column, listed
 from navspan.metrics import GeoPoints, Metric
 from navspan.metrics.entries import labelled
+from navspan.metrics.positions import inner_points
 from navspan.support.arrays import as_floats
 
 
@@ -26,6 +32,10 @@ def as_frame(value: Any) -> Any:
     """Return a frame as it is, and a GeoSeries as a frame of one column."""
     if hasattr(value, "columns"):
         return value
+    if not hasattr(value, "to_frame"):  # the values of a GeoSeries
+        from geopandas import GeoSeries
+
+        value = GeoSeries(value)
     return value.to_frame("geometry").set_geometry("geometry")
 
 
@@ -40,19 +50,12 @@ def header_of(frame: Any) -> list[str]:
     return [*header, "geometry"] if has_geometry(frame) else header
 
 
-def in_degrees(value: Any) -> Any:
-    """Convert a projected frame to latitudes and longitudes."""
-    frame = as_frame(value)
-    if has_geometry(frame) and frame.crs is not None and not frame.crs.is_geographic:
-        return frame.to_crs(4326)
-    return frame
-
-
 def read(frame: Any, context: LoadContext) -> Metric:
     """Read a frame as its CSV or its GeoJSON would be read."""
     context.facts.append(context.origin)
     context.unit = "row"
     frame = as_frame(frame)
+    context.frame = frame
     if context.peek("distance"):
         return _items(frame, context)
     if context.peek("kind") in (None, "matrix") and _is_labelled_square(frame):
@@ -61,7 +64,8 @@ def read(frame: Any, context: LoadContext) -> Metric:
         return matrix.matrix(context, values, list(map(str, ids or ())))
     if not has_geometry(frame):
         return kinds.from_sheet(sheet_of(frame, context))
-    if not context.is_side and (graph := _graph_by_ends(frame, context)) is not None:
+    context.crs = frame.crs
+    if (graph := _graph_by_ends(frame, context)) is not None:
         return graph
     return _from_geometry(_with_index(frame), context)
 
@@ -93,13 +97,72 @@ def sheet_of(frame: Any, context: LoadContext) -> Sheet:
         unnamed = frame.columns == [f"column_{i}" for i in range(frame.width)]
         return records.sheet(context, None if unnamed else frame.columns, frame.iter_rows())
     has_plain_index = not any(frame.index.names)
-    if has_geometry(frame):
-        frame = frame.drop(columns=frame.active_geometry_name)
-    frame = _with_index(frame)
+    frame = _flat(frame)
     header = ["" if name == "index" and has_plain_index else str(name) for name in frame.columns]
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     unnamed = list(frame.columns) == list(range(len(header)))
     return records.sheet(context, None if unnamed else header, rows)
+
+
+def _flat(frame: Any) -> Any:
+    """Return a frame of pandas with the columns that its sheet has."""
+    if has_geometry(frame):
+        frame = frame.drop(columns=frame.active_geometry_name)
+    return _with_index(frame)
+
+
+def row_names(frame: Any, used: Sequence[int] = ()) -> list[Any] | None:
+    """Return the column that names the rows, with its own types, if there is one.
+
+    Columns of coordinates and the `used` columns of the frame's sheet do not count.
+    """
+    sheet = sheet_of(frame, LoadContext("", Options()))
+    (_, header), *rows = sheet.rows()
+    if not sheet.headed or not header:
+        return None
+    is_polars = not hasattr(frame, "index")
+    indexed = 0 if is_polars else len(_with_index(frame).columns) - len(frame.columns)
+    placing = [i for i, name in enumerate(header) if names_coordinates([name])]
+    column = name_column(header, rows, [*used, *placing], indexed)
+    if column is None:
+        return None
+    return (frame[:, column] if is_polars else _flat(frame).iloc[:, column]).to_list()
+
+
+def index_of(frame: Any) -> list[Any]:
+    """Return the values of the index. A frame of Polars has only row numbers."""
+    return frame.index.to_list() if hasattr(frame, "index") else list(range(len(frame)))
+
+
+def names_coordinates(header: list[str]) -> bool:
+    """Whether these names of columns say that they hold coordinates."""
+    one_column = names.mentioning(header, [*names.POSITION, "wkt", "geometry"])
+    return names.has_degrees(header) or names.has_axes(header) or bool(one_column)
+
+
+def vertices(frame: Any, context: LoadContext, origin: str) -> Vertices:
+    """Read a frame of nodes. Its geometry counts before its columns, in the crs of the edges."""
+    own = context.companion(origin)
+    own.unit = "row"
+    frame = as_frame(frame)
+    if hasattr(frame, "index") and _with_index(frame) is frame and row_names(frame) is None:
+        frame = frame.rename_axis("id")  # no column has ids, so the plain index has them
+    sheet = sheet_of(frame, own)
+    if not sheet.headed:
+        raise own.error("its columns need names, such as id, x and y")
+    sheet.take_header()
+    table = sheet.table()
+    key = key_column(table)
+    if not has_geometry(frame):
+        globe = names.has_axes(table.header) and is_in_degrees(context.crs)
+        return listed(table, key, Naming(key), origin, globe=globe)
+    context.crs = context.crs or frame.crs
+    with own.naming_errors():
+        at = inner_points(
+            list(frame.geometry), table.column(key), frame.crs or context.crs, context.crs
+        )
+    found = listed(table, key, Naming(key), origin, coordinates=at)
+    return found._replace(geographic=is_in_degrees(context.crs))
 
 
 def _with_index(frame: Any) -> Any:
@@ -175,7 +238,7 @@ def _shapes(frame: Any, context: LoadContext) -> Shapes | None:
     first[drawn], last[drawn] = at[start], at[start + size - 1]
     length = np.full(len(frame), np.nan)
     length[drawn] = np.bincount(row[steps], spans, len(frame))[drawn]
-    return Shapes(first, last, length, geographic)
+    return Shapes(first, last, length, geographic, lines.tolist())
 
 
 def _from_geometry(frame: Any, context: LoadContext) -> Metric:

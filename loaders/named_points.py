@@ -34,6 +34,8 @@ class NamedPoints(NamedTuple):
     rows: Rows
     #: Whether each entry only names an earlier one again. Two shops at one junction do not.
     repeats: Mask
+    column: int = 0  # that of the ids
+    is_of_nodes: bool = False  # whether it only says at which node each row's own place is
 
 
 def row_of(cell: str, metric: Metric) -> int:
@@ -73,13 +75,13 @@ def read(context: LoadContext, rows: list[Row], metric: Metric, headed: bool) ->
         fault = f"no point has the id {shown(unknown.strip())}"
         raise context.error(fault, line, UnknownName)
     if len(header) > 1 and _said_of(_cell(header, column), metric) == _NODES:
-        return NamedPoints(found, np.zeros(len(found), np.bool_))  # each row is a place
+        return NamedPoints(found, np.zeros(len(found), np.bool_), column, is_of_nodes=True)
     labels = names.named(header, ["place", *names.LABEL])
     places = [
         (row, *(_cell(cells, i) for i in labels))
         for row, (_, cells) in zip(found.tolist(), body, strict=True)
     ]
-    return NamedPoints(found, repeated(places))
+    return NamedPoints(found, repeated(places), column)
 
 
 def names_nodes(header: list[str], metric: Metric) -> bool:

@@ -67,6 +67,7 @@ class Options:
     target: str | None = _option("The column of the edges' second ends.")
     weight: str | None = _option("The column of edge lengths, or 'none' to use no column.")
     also: str | None = _option("A column of a second weight, or 'none'; repeatable.")
+    link_id: str | None = _option("The column of the links' own names, or 'none' to keep none.")
     nodes: str | None = _option("A table of a graph's vertices and their coordinates.")
     encoding: str | None = _option("The text encoding, such as cp1252.")
     delimiter: str | None = _option("What separates cells: one character, 'tab' or 'space'.")
@@ -109,7 +110,9 @@ class Options:
     )
     missing: str | None = _option("The entry or weight that means no link, such as 0, or 'none'.")
     without: str | None = _option("The id of a matrix's point to leave out, or 'none'; repeatable.")
-    sheet: str | None = _option("A workbook's sheet, by name or by its number from 1.")
+    sheet: str | None = _option(
+        "A workbook's sheet or a file's layer, by name or by its number from 1."
+    )
     tree: str | None = _option("One of a file's trees, by name or by its number from 1.")
     tips_only: bool = _option("Make a Newick tree's inner vertices Steiner vertices.", type=bool)
     strict: bool = _option("Refuse a file whose reading is in doubt, and weak pairs.", type=bool)
@@ -162,7 +165,8 @@ class LoadKeywords(TypedDict, total=False):
     target: str | None
     weight: str | None
     also: str | list[str] | tuple[str, ...] | None
-    nodes: str | PathLike[str] | None
+    link_id: str | None
+    nodes: str | PathLike[str] | Any | None
     encoding: str | None
     delimiter: str | None
     decimal: Literal[".", ","] | None

@@ -16,10 +16,13 @@ from navspan.loaders.tables.weights import weight_column, weights
 from navspan.metrics import Metric
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
+    Coordinates,
     Edges,
     Rows,
     Weights,
 )
+
+_Pairs = tuple[Rows | Coordinates, Rows | Coordinates, Weights | None]
 
 _TRIP_WORDS = (
     "id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route",
@@ -28,7 +31,15 @@ _TRIP_WORDS = (
 
 
 def read(file: SideFile, metric: Metric, weighted: bool | str) -> tuple[Rows, Rows, Weights | None]:
-    """Read the pairs of a table, or the edges of a file of a graph."""
+    """Read the pairs of a table, or the edges of a file of a graph, as rows."""
+    *sides, lengths = read_ends(file, metric, weighted)
+    with file.context.naming_errors():
+        u, v = (x if x.ndim == 1 else metric._nearest_rows(x, metric.geographic)[0] for x in sides)
+    return u, v, lengths
+
+
+def read_ends(file: SideFile, metric: Metric, weighted: bool | str) -> _Pairs:
+    """Read the same, but leave the ends that are given by coordinates as those."""
     context = file.context
     if file.format.has_edges:
         graph = context.finish(file.format.read(file.content, context))
@@ -36,17 +47,15 @@ def read(file: SideFile, metric: Metric, weighted: bool | str) -> tuple[Rows, Ro
         return u, v, lengths if weighted is True else None
     with file.doubting_encoding():
         found = _table_pairs(file.sheet(strip=False), metric, weighted)
-    context.warn(stacklevel=4)
+    context.warn(stacklevel=5)
     return found
 
 
-def _table_pairs(
-    sheet: Sheet, metric: Metric, weighted: bool | str
-) -> tuple[Rows, Rows, Weights | None]:
+def _table_pairs(sheet: Sheet, metric: Metric, weighted: bool | str) -> _Pairs:
     """Read the pairs of a table, by their ids or else by the coordinates of both ends."""
     context = sheet.context
     placed = trips.end_columns(sheet.head[0][1])
-    if placed or _starts_with_header(sheet, metric):
+    if placed or sheet.headed or _starts_with_header(sheet, metric):
         sheet.take_header()
     else:  # what looked like a title is half a pair if it names a point
         halves = [row for row in sheet.titles if any(row_of(x, metric) >= 0 for x in row[1])]

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from navspan.errors import InputError
-from navspan.loaders import formats
+from navspan.loaders import formats, frames
 from navspan.loaders.context import LoadContext
-from navspan.loaders.formats import FORMATS, Format
+from navspan.loaders.formats import FORMATS, Format, geojson, layers
 from navspan.loaders.options import Options
 from navspan.loaders.tables.dialect import Sheet, split
 
@@ -15,14 +15,24 @@ from navspan.loaders.tables.dialect import Sheet, split
 class SideFile(NamedTuple):
     context: LoadContext
     format: Format
-    content: Any
+    content: Any  # text, bytes, or the data frame of a layer or of polygons
 
     @classmethod
     def at(cls, path: Any, encoding: str | None, sheet: str | int | None) -> "SideFile":
         """Open the file at a path, and recognise its format."""
         options = Options.named({"encoding": encoding, "sheet": sheet})
         context = LoadContext(str(path), options, can_skip=False, is_side=True)
-        return cls(context, *formats.opened(context))
+        format, content = formats.opened(context)
+        if format.has_layers:
+            content = layers.side_frame(format.parse(content, context), context)
+        elif format is FORMATS["geojson"]:
+            polygons = geojson.polygon_frame(content, context)
+            content = content if polygons is None else polygons
+        return cls(context, format, content)
+
+    @property
+    def is_frame(self) -> bool:
+        return frames.is_frame(self.content)
 
     @property
     def is_table(self) -> bool:
@@ -33,6 +43,8 @@ class SideFile(NamedTuple):
 
         Any text is taken for a table, since ids can look like the start of another format.
         """
+        if self.is_frame:
+            return frames.sheet_of(self.content, self.context)
         if self.format is FORMATS["xlsx"]:
             from navspan.loaders.formats import xlsx
 

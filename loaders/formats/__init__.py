@@ -8,14 +8,26 @@ if TYPE_CHECKING:
     from navspan.loaders.context import LoadContext
     from navspan.metrics import Metric
 
+GEOPACKAGE_START = b"SQLite format 3\0"
+SHAPEFILE_START = b"\0\0\x27\x0a"
+_ZIPPED_SHAPEFILE = rb"PK\x03\x04.*PK\x01\x02.{42}[^\0]{1,255}\.(?i:shp)"  # by the archive's list
+
 
 class Format(NamedTuple):
     reader: str  # module:function under navspan.loaders, which takes the content and the context
-    sign: str | bytes = ""  # a pattern for the start of a text, or a binary file's first bytes
+    sign: str | bytes = ""  # a pattern for the start of a text, or of a binary file
     suffixes: tuple[str, ...] = ()  # these decide where no sign does
     has_edges: bool = False  # such a file can serve as a list of pairs
+    has_layers: bool = False  # its reader gives named data frames, and not a metric
 
     def read(self, content: Any, context: "LoadContext") -> "Metric":
+        if self.has_layers:
+            from navspan.loaders.formats import layers
+
+            return layers.read(self.parse(content, context), context)
+        return self.parse(content, context)
+
+    def parse(self, content: Any, context: "LoadContext") -> Any:
         module, function = self.reader.split(":")
         if isinstance(content, str) and not module.startswith("tables"):
             content = content.replace("\r\n", "\n")
@@ -59,6 +71,11 @@ FORMATS = {
         (".phy", ".phylip"),
     ),
     "npy": Format("formats.npy:read", b"\x93NUMPY"),
+    "gpkg": Format("formats.layers:geopackage", GEOPACKAGE_START + b".{52}GP", has_layers=True),
+    "shapefile": Format(
+        "formats.layers:shapefile", SHAPEFILE_START + b"|" + _ZIPPED_SHAPEFILE, has_layers=True
+    ),
+    "parquet": Format("formats.layers:parquet", b"PAR1\x15", has_layers=True),
     "xlsx": Format("formats.xlsx:read", b"PK\x03\x04"),
 }
 
@@ -74,8 +91,7 @@ def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, A
     from navspan.loaders import files, foreign
 
     content: Any = files.read_bytes(context) if data is None else data
-    signs = ((key, x.sign) for key, x in FORMATS.items() if isinstance(x.sign, bytes))
-    name = context.option("format") or next((k for k, x in signs if content.startswith(x)), None)
+    name = context.option("format") or binary_format(content)
     if name is None or isinstance(FORMATS[name].sign, str):
         content = files.decode(content, context)
     if name is None and context.wants_texts:  # which may begin as any format does
@@ -85,6 +101,12 @@ def opened(context: "LoadContext", data: bytes | None = None) -> tuple[Format, A
         name = _recognised(content, files.suffix(context))
     context.guess(format=name)
     return FORMATS[name], content
+
+
+def binary_format(data: bytes) -> str | None:
+    """Name the binary format whose sign the data has, if there is one."""
+    signs = ((name, x.sign) for name, x in FORMATS.items() if isinstance(x.sign, bytes))
+    return next((name for name, sign in signs if re.match(sign, data, re.DOTALL)), None)
 
 
 def _recognised(text: str, suffix: str) -> str:

@@ -1,7 +1,10 @@
 """What GraphML and GML share: vertices and edges that carry named attributes."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
+from typing import Any
 
 from navspan.geometry.crs import is_in_degrees
 from navspan.loaders.context import LoadContext
@@ -23,15 +26,20 @@ class Attributed:
     edges: list[Element] = field(default_factory=list)
     attributes: dict[str, str] = field(default_factory=dict)
     directed: bool = False
+    keys: list[Any] = field(default_factory=list)  # the edges' own ids, which are no attributes
+    ids: Sequence[Any] | None = None  # the vertices' ids with their own types, if they have such
 
     def graph(self, context: LoadContext, label: str = "id") -> Metric:
         """Make the graph whose ids are the attribute `label`, unless --id names another."""
         nodes = TextTable.of_mappings(context, ["id"], self.nodes)
         links = TextTable.of_mappings(context, ["source", "target"], self.edges)
-        globe = names.has_axes(nodes.header) and is_in_degrees(self.attributes.get("crs", ""))
+        context.crs = self.attributes.get("crs")
+        globe = names.has_axes(nodes.header) and is_in_degrees(context.crs)
         vertices = listed(nodes, 0, _naming(nodes, label), "the file's nodes", globe=globe)
+        if self.ids is not None and vertices.ids == vertices.keys:
+            vertices = vertices._replace(ids=list(compress(self.ids, nodes.good.tolist())))
         source = Source.DIRECTED if self.directed else Source.UNDIRECTED
-        return edges.graph(links, [0, 1], vertices, source)
+        return edges.graph(links, [0, 1], vertices, source, keys=self.keys)
 
 
 def _naming(nodes: TextTable, label: str) -> Naming:

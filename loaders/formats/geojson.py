@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from navspan.geometry.crs import is_in_degrees
+from navspan.geometry.crs import WGS84, crs_name, is_in_degrees
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.formats import lines
 from navspan.loaders.tables import points
@@ -12,6 +12,7 @@ from navspan.loaders.tables.degrees import check_range
 from navspan.loaders.tables.ids import find_ids
 from navspan.metrics import Metric
 from navspan.metrics.attributes import as_text
+from navspan.support.extras import need
 
 _LON, _LAT = "geometry longitude", "geometry latitude"
 
@@ -49,17 +50,47 @@ def _is_geographic(document: Any, context: LoadContext) -> bool:
     """
     match document:
         case {"crs": {"properties": {"name": crs} | {"code": crs} | {"href": crs}}}:
-            in_degrees = is_in_degrees(crs)
+            context.crs, in_degrees = crs, is_in_degrees(crs)
         case _:
             crs, in_degrees = "", True
+            context.crs = WGS84 if context.is_side else None
     if (kind := context.peek("kind")) in ("points", "places"):
         return kind == "places"
-    if not in_degrees and kind is None:
+    if not in_degrees and kind is None and not context.is_side:
         raise context.error(
             f"the coordinates are in {shown(str(crs))}: convert them to WGS 84, or give "
             "--kind points (for lines, --kind edges) to take them as x and y in a plane"
         )
     return in_degrees
+
+
+def polygon_frame(text: str, context: LoadContext) -> Any:
+    """Return the features as a GeoDataFrame if some are polygons, and otherwise None."""
+    if 'Polygon"' not in text:
+        return None
+    document = parsed(text, context)
+    if not any(map(_is_polygon, features_of(document, context))):
+        return None
+    _is_geographic(document, context)  # which notes the crs
+    with context.naming_errors():
+        need("geopandas", "a polygon")
+    from geopandas import GeoDataFrame
+
+    features = features_of(json.loads(text), context)
+    try:
+        frame = GeoDataFrame.from_features(features, crs_name(context.crs))
+    except Exception as error:  # GeoPandas, Shapely and pyproj each raise their own
+        raise context.error(f"the features cannot be read ({error})") from None
+    if "id" not in frame and all("id" in feature for feature in features):
+        frame.insert(0, "id", [feature["id"] for feature in features])
+    return frame
+
+
+def _is_polygon(feature: Any) -> bool:
+    match feature:
+        case {"geometry": {"type": "Polygon" | "MultiPolygon"}}:
+            return True
+    return False
 
 
 def parsed(text: str, context: LoadContext) -> Any:

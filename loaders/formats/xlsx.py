@@ -7,7 +7,7 @@ from io import BytesIO
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from navspan.errors import InputError, LimitError
+from navspan.errors import InputError
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import CLOSE, HINTED, POSSIBLE, Reading, decide
@@ -67,9 +67,7 @@ def _archive(data: bytes, context: LoadContext) -> ZipFile:
         members = []
     if not any(member.filename.startswith("xl/workbook.x") for member in members):
         raise context.error("this zip archive is no whole .xlsx: unpack it, or save it as CSV")
-    limit = context.option("max_bytes") or files.MAX_BYTES
-    if sum(member.file_size for member in members) > limit:
-        raise LimitError(f"{context.origin}: it unpacks to over {limit:,} bytes; see --max-bytes")
+    files.check_unpacked(sum(member.file_size for member in members), context)
     return archive
 
 

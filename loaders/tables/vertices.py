@@ -10,6 +10,7 @@ import numpy as np
 from navspan.loaders import files
 from navspan.loaders.context import LoadContext
 from navspan.loaders.evidence import NAMED
+from navspan.loaders.formats import FORMATS, binary_format
 from navspan.loaders.tables import degrees, dialect, names, points
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.ids import Naming, checked, unique_ids
@@ -36,17 +37,22 @@ def numbered(context: LoadContext, count: int) -> Vertices:
 
 
 def listed(
-    table: TextTable, key: int, naming: Naming, listing: str, *, globe: bool = False
+    table: TextTable,
+    key: int,
+    naming: Naming,
+    listing: str,
+    *,
+    globe: bool = False,
+    coordinates: Coordinates | None = None,
 ) -> Vertices:
     """Read the vertices of a table, which edges name by the column `key`.
 
-    On the `globe`, x and y are longitude and latitude.
+    On the `globe`, x and y are longitude and latitude. Given `coordinates` replace the table's.
     """
-    coordinates = None
-    geographic = globe or points.places_score(table) > 0
+    geographic = coordinates is None and (globe or points.places_score(table) > 0)
     if geographic:
         coordinates = degrees.degrees(table, *degrees.degree_columns(table), optional=True)
-    elif axes := points.axis_columns(table):
+    elif coordinates is None and (axes := points.axis_columns(table)):
         coordinates = table.numbers(axes, optional=True)
     naming = checked(table, naming)
     if key != naming.ids:
@@ -59,16 +65,28 @@ def listed(
 
 
 def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | None:
-    """Read the vertices in the file that --nodes names, or else in a sibling of this name."""
+    """Read the vertices that --nodes or a layer gives, or else those in a sibling of this name."""
+    from navspan.loaders import frames  # which reads its edges by way of this module
+
     path = context.option("nodes")
+    if context.node_frame is not None:
+        context.facts.append("vertices from the nodes")
+        return frames.vertices(context.node_frame, context, "the nodes")
     if path is None and sibling:
         nearby = (Path(context.origin).with_name(sibling + packed) for packed in ("", ".gz"))
         path = next((str(found) for found in nearby if found.is_file()), None)
     if path is None:
         return None
     companion = context.companion(path)
-    text = files.read_text(companion)
+    data = files.read_bytes(companion)
     context.facts.append(f"vertices from {Path(path).name}")
+    format = FORMATS[binary_format(data) or "table"]
+    if format.has_layers:
+        from navspan.loaders.formats import layers
+
+        frame = layers.node_frame(format.parse(data, companion), companion)
+        return frames.vertices(frame, context, path)
+    text = files.decode(data, companion)
     if _DIMACS.search(text, 0, 4096):
         return _dimacs_vertices(text, companion)
     rows = dialect.split(text, companion)
@@ -76,9 +94,14 @@ def node_file(context: LoadContext, sibling: str | None = None) -> Vertices | No
     if rows.header is None and rows.width in (3, 4):
         rows.header = ["id", "x", "y", "z"][: rows.width]
     table = rows.table()
-    key = table.choose("id", "the ids", {_likely_key(table): NAMED}) or 0
+    key = key_column(table)
     context.guessed_encoding |= companion.guessed_encoding
     return listed(table, key, Naming(key), path)
+
+
+def key_column(table: TextTable) -> int:
+    """Return the column by which edges name the vertices of a table."""
+    return table.choose("id", "the ids", {_likely_key(table): NAMED}) or 0
 
 
 def _likely_key(table: TextTable) -> int:

@@ -292,6 +292,7 @@ ELSEWHERE = (
     "--replace",
     "--also none",
     "which vectors to use",
+    "which layer to use",
     "give the options that suit",
     "the file was read as cp1252",
 )

@@ -285,8 +285,7 @@ def test_pairs_without_a_header_whose_first_column_may_be_an_index(tmp_path):
 @pytest.mark.parametrize(
     ("content", "what"),
     [
-        (b"PAR1\x15\x04", "Parquet"),
-        (b"\0\0\x27\x0a\0\0", "shapefile"),
+        (b"SQLite format 3\0", "SQLite"),
         ('<?xml version="1.0"?>\n<osm version="0.6"/>', "OpenStreetMap"),
         ("*Vertices 2\n1 a\n2 b\n", "Pajek"),
         ("digraph g {\n a -> b\n}", "Graphviz"),
