@@ -73,6 +73,8 @@ class _Handler(ContentHandler):
             self.owners.append(dict(self.defaults[tag]))
             listing = self.found.nodes if tag == "node" else self.found.edges
             listing.append((self.line(), self.owners[-1]))
+            if tag == "edge":
+                self.found.keys.append(given.get("id", ""))
         self.found.directed |= given.get("edgedefault") == "directed"
         self.open.append((tag, given))
         self.text = []

@@ -9,10 +9,12 @@ from navspan.loaders.tables import names, numerals
 from navspan.loaders.tables.arcs import Streets, also_names, graph_of, read_streets, weight_pair
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import check_range
+from navspan.loaders.tables.details import link_names
 from navspan.loaders.tables.vertices import Vertices
 from navspan.metrics import GeoPoints, Graph, Points
 from navspan.metrics.attributes import with_tags
 from navspan.metrics.direction import RowWay
+from navspan.metrics.keeping import RowDetails
 from navspan.metrics.listing import Listing, Source, Weight
 from navspan.support.arrays import Floats, Indices, Weights
 
@@ -51,7 +53,9 @@ def road_graph(features: list[Any], table: TextTable, geographic: bool) -> Graph
     way = np.where(owner < 0, RowWay.BOTH, way[owner])
     listing = Listing(Source.LINES, u, v, way, length or Weight(spans), also)
     vertices = Vertices([], list(map(str, range(len(places)))), "", places, geographic)
-    graph = graph_of(context, listing, vertices, owner + 1, flags)
+    named = link_names(table, ())
+    of_segments = named and [named[i] if i >= 0 else None for i in owner.tolist()]
+    graph = graph_of(context, listing, vertices, owner + 1, flags, RowDetails(names=of_segments))
     sizes = np.bincount(graph._components())
     if len(sizes) > 1:
         share = sizes.max() / len(graph)

@@ -14,6 +14,7 @@ from navspan.loaders.tables.weights import weights
 from navspan.metrics import Graph
 from navspan.metrics.direction import Directions, RowWay
 from navspan.metrics.ids import usable_aliases
+from navspan.metrics.keeping import RowDetails
 from navspan.metrics.listing import Arcs, Listing, Source, Weight, needed_cells
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes, one_way_arcs, percent
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
@@ -145,9 +146,14 @@ def _tell_of_unread(table: TextTable, directions: Directions) -> None:
 
 
 def graph_of(
-    context: LoadContext, listing: Listing, vertices: Vertices, lines: Indices, flags: str
+    context: LoadContext,
+    listing: Listing,
+    vertices: Vertices,
+    lines: Indices,
+    flags: str,
+    details: RowDetails,
 ) -> Graph:
-    """Make the graph that --one-way asks for. `lines` are those of the listing's rows."""
+    """Make the graph that --one-way asks for. `lines` and `details` are of the listing's rows."""
     rule = context.option("one_way")
     listing = _by_convention(context, listing, rule)
     if rule == "keep":
@@ -166,6 +172,7 @@ def graph_of(
         graph = _graph(arcs, vertices, rule == "keep")
         if vertices.zones is not None and rule != "keep":
             _doubt_zones(context, _graph(listing.arcs(), vertices, True))
+    context.repairs += graph._keep_links(arcs, details)
     return graph
 
 

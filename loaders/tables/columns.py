@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from itertools import chain, compress
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from navspan.loaders.context import LoadContext, shown
 from navspan.loaders.evidence import Reading, decide
+from navspan.loaders.options import flag
 from navspan.loaders.tables import names, numerals
 from navspan.metrics.attributes import Attributes
 from navspan.metrics.ids import plain_id
@@ -136,7 +137,7 @@ class TextTable:
         """Return the one column that an option's value names, or raise an error."""
         if not (found := self.called(name)):
             raise self.context.error(
-                f"--{option} {name!r} is not among the columns {self.titles(self.others())}"
+                f"{flag(option)} {name!r} is not among the columns {self.titles(self.others())}"
             )
         return self.only(found, option)
 
@@ -144,7 +145,7 @@ class TextTable:
         """Return the only column in `found`, or ask the user to choose with the option."""
         if len(found) != 1:
             listed = self.titles(found or range(len(self.header)))
-            raise self.context.error(f"say with --{option} which column to use, of {listed}")
+            raise self.context.error(f"say with {flag(option)} which column to use, of {listed}")
         return found[0]
 
     def spelling(self, column: int | None) -> str:
@@ -170,7 +171,7 @@ class TextTable:
         if given is None:
             return before in self.header and bool(before)
         if given == before and not (self.called(given) or self.declined(option)):
-            context.doubt(f"there is no column {shown(given)}, which was the --{option} before")
+            context.doubt(f"there is no column {shown(given)}, which was the {flag(option)} before")
             context.forget(option)
             return False
         return True
@@ -299,7 +300,7 @@ class TextTable:
         table.good, table.doubted = self.good, self.doubted
         return table
 
-    def kept(self, cells: Iterable[str]) -> list[str]:
+    def kept(self, cells: Iterable[Any]) -> list[Any]:
         """Return the cells of the good rows."""
         return list(compress(cells, self.good.tolist()))
 

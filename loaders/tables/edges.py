@@ -1,7 +1,8 @@
 """A graph from a table of edges and, where there is one, a table of vertices."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain, compress, repeat
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,14 @@ from navspan.loaders.tables.arcs import (
     weight_pair,
 )
 from navspan.loaders.tables.columns import Ends, TextTable
+from navspan.loaders.tables.details import link_names, wkt_cells
 from navspan.loaders.tables.shapes import Shapes, vertex_positions
 from navspan.loaders.tables.vertices import Vertices, node_file
 from navspan.loaders.tables.weights import unused_numbers, weight_column
 from navspan.metrics import GeoPoints, Metric
 from navspan.metrics.direction import Directions, RowWay, swapped, turned_rows
 from navspan.metrics.ids import plain_id
+from navspan.metrics.keeping import RowDetails
 from navspan.metrics.listing import Listing, Source, Weight
 from navspan.metrics.repairs import counted
 from navspan.metrics.weight_pairs import WeightPair
@@ -130,11 +133,13 @@ def graph(
     guess: bool = False,
     first_passable: int = 0,
     shapes: Shapes | None = None,
+    keys: Sequence[Any] = (),
 ) -> Metric:
     """Make the metric of a table of edges, whose weights are yet to be found.
 
     Without `vertices`, they are the ids that the edges name, in order of appearance. Those that
     are numbered below `first_passable` are zones. With `guess`, any numbers may be the weights.
+    `keys` are the ids that a format gives to its edges beside their attributes.
     """
     weight = weight_column(table, ends, guess=guess)
     is_tree = table.context.peek("kind") == "tree"
@@ -158,7 +163,11 @@ def graph(
     if shapes is not None and vertices.coordinates is None:
         at = vertex_positions(shapes, u[kept], v[kept], np.flatnonzero(kept), len(vertices.ids))
         vertices = vertices._replace(coordinates=at, geographic=shapes.geographic)
-    metric = metric_of(table, kept, (u, v), streets, vertices, source)
+    details = None
+    if not (is_tree or probes.wants_matrix(table.context)):
+        drawn = wkt_cells(table) if shapes is None else shapes.lines
+        details = RowDetails(drawn, link_names(table, ends, keys))
+    metric = metric_of(table, kept, (u, v), streets, vertices, source, details)
     if is_tree:
         return hierarchy.as_tree(table.context, metric, u[kept], v[kept], parent is not None)
     return metric
@@ -199,6 +208,7 @@ def metric_of(
     streets: Streets,
     vertices: Vertices,
     source: Source,
+    details: RowDetails | None = None,
 ) -> Metric:
     """Make the graph, or the matrix of measurements, of the rows that are `kept`."""
     way, length, also, flags = streets.mapped(lambda values: values[kept])
@@ -206,7 +216,9 @@ def metric_of(
     listing = Listing(source, ends[0][kept], ends[1][kept], way[kept], length, also)
     if probes.wants_matrix(table.context):
         return probes.measured(table.context, listing.edges(), vertices)
-    return graph_of(table.context, listing, vertices, np.array(table.lines, int)[kept], flags)
+    of_kept = RowDetails(*(x and list(compress(x, kept.tolist())) for x in details or ()))
+    lines = np.array(table.lines, int)[kept]
+    return graph_of(table.context, listing, vertices, lines, flags, of_kept)
 
 
 def _turned_rows(table: TextTable, ends: Sequence[int]) -> Mask | None:

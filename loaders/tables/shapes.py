@@ -17,6 +17,7 @@ class Shapes(NamedTuple):
     last: Coordinates
     length: Weights
     geographic: bool
+    lines: list[Any]  # the Shapely objects themselves, or None
 
 
 def name_the_junctions(table: TextTable, ends: tuple[int, int], shapes: Shapes) -> bool | None:

@@ -5,21 +5,28 @@ import json
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from navspan.errors import InputError, LimitError, NavspanWarning
+from navspan.geometry.crs import crs_of
 from navspan.graphs.dijkstra import sparse_matrix
 from navspan.graphs.pairs import pair_distances
 from navspan.hubs.labelling import GraphLabels, Labeller
 from navspan.hubs.lists import HubLists, label_distances
 from navspan.metrics.ids import checked_ids
+from navspan.metrics.keeping import KeptLinks, RowDetails, kept_links, restored_links
 from navspan.metrics.linked import LinkedMetric
+from navspan.metrics.listing import Arcs
 from navspan.metrics.networkx import NetworkxEdges, node_places
+from navspan.metrics.own_links import OwnLinks, straight_links
+from navspan.metrics.placing import LinkPlacer
 from navspan.metrics.repairs import both_ways_notes
 from navspan.support.arrays import (
+    Array,
     Edges,
     Floats,
     Indices,
@@ -69,6 +76,12 @@ class Graph(LinkedMetric):
     #: A column for each of `also`, with a row for each edge; and their names as JSON.
     _also: Floats | None = None
     _also_names = ""
+    #: The fields of `KeptLinks`, where the input's own links are more than the edges.
+    _own_ends: Rows | None = None
+    _own_weights: Floats
+    _own_start: Indices | None = None
+    _own_bends: Floats | None = None
+    _own_names: Array | None = None
 
     def __init__(
         self,
@@ -100,7 +113,7 @@ class Graph(LinkedMetric):
         if also:
             self._also_names = json.dumps(list(map(str, also)))
             columns = _columns(also, len(tails))
-            self._also = frozen(_of_lightest(tails, heads, lengths, columns, directed))
+            self._also = frozen(columns[_lightest(tails, heads, lengths, columns, directed)])
 
     @property
     def also(self) -> dict[str, Floats]:
@@ -112,6 +125,57 @@ class Graph(LinkedMetric):
         names = json.loads(self._also_names or "[]")
         columns = np.reshape(() if self._also is None else self._also, (len(self._u), len(names)))
         return dict(zip(names, columns.T, strict=True))
+
+    def _edges_as_links(self) -> OwnLinks:
+        also = np.empty((len(self._u), 0)) if self._also is None else self._also
+        return straight_links(*self.edges(), also.reshape(len(self._u), len(self.also)))
+
+    def _keep_links(self, arcs: Arcs, details: RowDetails) -> list[str]:
+        """Keep the arcs that a new graph was made of as its own links, and return any notes."""
+        edges = self._edges_as_links()
+        kept, notes = kept_links(edges, self.directed, self.coordinates, arcs, details)
+        if kept is not None:
+            self._own_ends, self._own_weights = kept.ends, kept.weights
+            self._own_start, self._own_bends, self._own_names = kept.start, kept.bends, kept.names
+        return notes
+
+    @cached_property
+    def _own_links(self) -> OwnLinks:
+        """The links as the input lists them, or else the edges, drawn straight."""
+        if self._own_ends is None:
+            return self._edges_as_links()
+        kept = KeptLinks(
+            self._own_ends, self._own_weights, self._own_start, self._own_bends, self._own_names
+        )
+        return restored_links(self._edges_as_links(), kept)
+
+    def _links_between(self, u: Rows, v: Rows) -> Indices:
+        """Return the index in `_own_links` of the link that each edge from u to v stands for.
+
+        In an undirected graph that link may run from v to u. The result is -1 where no edge is.
+        """
+        keys, link = self._link_of_arc
+        wanted = pair_keys(np.asarray(u, np.int64), np.asarray(v, np.int64), True)
+        found = keys.searchsorted(wanted)
+        return np.where(keys[found] == wanted, link[found], -1)
+
+    @cached_property
+    def _link_of_arc(self) -> tuple[Indices, Indices]:
+        """The sorted keys of the edges in each direction, and their links.
+
+        Of links that are alike, one that runs in that direction counts. The last key is beyond all.
+        """
+        links = self._own_links
+        u, v, link = links.u, links.v, np.arange(len(links.u))
+        if not self.directed:
+            u, v, link = np.concatenate([u, v]), np.concatenate([v, u]), np.tile(link, 2)
+        best = _lightest(u, v, links.weight[link], links.also[link], True)
+        keys = pair_keys(u[best], v[best], True)
+        return np.append(keys, np.iinfo(np.int64).max), np.append(link[best], -1)
+
+    @cached_property
+    def _link_placer(self) -> LinkPlacer:
+        return LinkPlacer(self)
 
     def _second_weights(self, name: str) -> tuple[Weights, Weights]:
         """Return a second weight twice: in the order of each adjacency of `_both_ways`."""
@@ -200,6 +264,8 @@ class Graph(LinkedMetric):
             directed=directed,
             also=arcs.also,
         )
+        reader.notes += metric._keep_links(arcs, reader.details())
+        metric.crs = crs_of(graph.graph.get("crs"), coordinates, geographic)
         if reader.notes:
             warnings.warn("; ".join(reader.notes), NavspanWarning, stacklevel=2)
         return metric
@@ -265,16 +331,16 @@ def _columns(also: Mapping[str, ArrayLike], count: int) -> Floats:
     return np.column_stack(columns)
 
 
-def _of_lightest(u: Rows, v: Rows, weight: Weights, values: Floats, directed: bool) -> Floats:
-    """Return the rows of `values` for the edges that `distinct_edges` keeps.
+def _lightest(u: Rows, v: Rows, weight: Weights, values: Floats, directed: bool) -> Indices:
+    """Return the indices of the edges that `distinct_edges` keeps, in its order.
 
-    Of parallel edges that are equally light, the one with the least values counts.
+    Of parallel edges that are equally light, the first with the least `values` counts.
     """
     key = pair_keys(u, v, directed)
     order = np.lexsort((*values.T[::-1], weight, key))
     order = order[(u != v)[order]]  # without the loops
     is_first_of_pair = np.diff(key[order], prepend=-1) != 0
-    return values[order[is_first_of_pair]]
+    return order[is_first_of_pair]
 
 
 def _implied_count(u: Rows, v: Rows) -> int:

@@ -55,13 +55,17 @@ class Weight(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    """Arcs from u to v, each with the `row` of the listing that it came from."""
+    """Arcs from u to v, each with the `row` of the listing that it came from.
+
+    Those that are `backward` are the way back of their row.
+    """
 
     u: Rows
     v: Rows
     length: Weights
     row: Indices
     also: Mapping[str, Floats]
+    backward: Mask
 
     @property
     def edges(self) -> Edges:
@@ -69,7 +73,8 @@ class Arcs(NamedTuple):
 
     def only(self, kept: Mask) -> "Arcs":
         also = {name: values[kept] for name, values in self.also.items()}
-        return Arcs(self.u[kept], self.v[kept], self.length[kept], self.row[kept], also)
+        u, v, length = self.u[kept], self.v[kept], self.length[kept]
+        return Arcs(u, v, length, self.row[kept], also, self.backward[kept])
 
 
 @dataclass(frozen=True)
@@ -139,7 +144,8 @@ class Listing:
             kept = self.way != RowWay.CLOSED  # such a row has no second weight to give
         rows = np.flatnonzero(kept)
         also = {name: x.undirected(self.way).there[rows] for name, x in self.also.items()}
-        return Arcs(self.u[rows], self.v[rows], self.length.there[rows], rows, also)
+        backward = np.zeros(len(rows), np.bool_)
+        return Arcs(self.u[rows], self.v[rows], self.length.there[rows], rows, also, backward)
 
     def _taken(self, there: Mask, back: Mask) -> Arcs:
         """Return as arcs the rows that `there` marks, and then, reversed, those of `back`."""
@@ -148,7 +154,7 @@ class Listing:
         u = np.where(backward, self.v[row], self.u[row])
         v = np.where(backward, self.u[row], self.v[row])
         also = {name: weight.of(row, backward) for name, weight in self.also.items()}
-        return Arcs(u, v, self.length.of(row, backward), row, also)
+        return Arcs(u, v, self.length.of(row, backward), row, also, backward)
 
     def notes(self, as_arcs: str, as_edges: str, flags: str) -> list[str]:
         """Say where the directed graph rests on a guess, and which option gives the other reading.

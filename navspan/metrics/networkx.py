@@ -8,8 +8,9 @@ import numpy as np
 
 from navspan.errors import InputError
 from navspan.geometry.crs import is_in_degrees
-from navspan.metrics.attributes import Attributes, as_text
+from navspan.metrics.attributes import Attributes, as_text, key
 from navspan.metrics.direction import Directions, RowWay, swapped, turned_rows
+from navspan.metrics.keeping import LINK_ID, RowDetails
 from navspan.metrics.listing import Arcs, Listing, Source, Weight, needed_cells
 from navspan.metrics.repairs import both_ways_notes, counted, dropped_notes
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
@@ -60,6 +61,23 @@ class NetworkxEdges:
         arcs = listing.arcs() if follows else listing.edges()
         self.notes += dropped_notes(arcs.edges, arcs.row, follows)
         return arcs, bool(follows)
+
+    def details(self) -> RowDetails:
+        """Return the shape and the name of each edge."""
+        has_shapes = "geometry" in self._names
+        shapes = [data.get("geometry") for _, _, data in self._edges] if has_shapes else None
+        return RowDetails(shapes, self._link_names())
+
+    def _link_names(self) -> list[Any] | None:
+        """Return (u, v, key) for the edges of a multigraph, and otherwise an attribute of ids."""
+        if self._graph.is_multigraph():
+            return list(self._graph.edges(keys=True))
+        header = self._attributes.header
+        for column in (i for word in LINK_ID for i, x in enumerate(header) if key(x) == word):
+            cells = self._cells(column)
+            if all(cells) and len(set(cells)) == len(cells):
+                return [data[self._names[column]] for _, _, data in self._edges]
+        return None
 
     def _pairs(self, is_oriented: bool, follows: bool) -> tuple[WeightPair, list[WeightPair]]:
         """Return the attributes of the first weight, and those of each second one."""
