@@ -24,6 +24,7 @@ class Stored(NamedTuple):
     default: Any = None  # what its absence means; () is an empty array
     since: int = 1  # the first format that has it
     on_point: str = ""  # for an array with a row for each point: its property on a NavPoint
+    attached: bool = False  # for an array that Neo4j keeps as bytes, and older releases pass over
 
 
 def _record(fields: str) -> np.dtype[Any]:
@@ -44,6 +45,7 @@ FACTS = (
     Stored("origin", "metric._origin", str, ""),  # 0.1 neither writes nor needs it
     Stored("reading", "metric._reading", str, ""),  # nor does 0.2
     Stored("read_at", "metric._read_at", str),  # nor does 0.3
+    Stored("crs", "metric.crs", str),  # nor this
     Stored("measured", "metric.measured", bool, False, since=2),
     Stored("directed", "metric.directed", bool, False, since=2),
     Stored("also", "metric._also_names", str, "", since=3),
@@ -80,6 +82,11 @@ ARRAYS = (
     Stored("metric._v", "metric._v", "<i4"),
     Stored("metric._weight", "metric._weight", "<f8"),
     Stored("metric._also", "metric._also", "<f8", since=3),
+    Stored("metric._own_ends", "metric._own_ends", "<i4", attached=True),
+    Stored("metric._own_weights", "metric._own_weights", "<f8", attached=True),
+    Stored("metric._own_start", "metric._own_start", "<i8", attached=True),
+    Stored("metric._own_bends", "metric._own_bends", "<f8", attached=True),
+    Stored("metric._own_names", "metric._own_names", "u1", attached=True),
     Stored("metric._links", "metric._links", "<f8", on_point="links"),
     Stored("metric._table", "metric._table", "<f8", on_point="distances"),
     Stored("metric.parent", "metric.parent", "<i4"),
@@ -133,6 +140,7 @@ STARS = (
     Stored("stars.distance", "_index.lists.distance", "<f8", (), since=2),
     Stored("stars.centre", "_index.lists.centre", "<i4", (), since=2),
 )
+ATTACHED = tuple(stored.name for stored in ARRAYS if stored.attached)
 _ALL = (*FACTS, *ARRAYS, *STARS)
 
 #: The newest format that this release reads and writes.

@@ -43,6 +43,11 @@ RETURN collect(coalesce(n.tops, [])) AS tops, collect(coalesce(n.dists, [])) AS 
 WITH n ORDER BY n.number
 RETURN collect(n.data) AS data
 
+// name: read_attachments
+// use: page
+WITH n ORDER BY n.number
+RETURN collect(n.text) AS text
+
 // name: read_vertices
 // use: page
 WITH n ORDER BY n.number

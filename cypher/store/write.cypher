@@ -144,6 +144,13 @@ CREATE (a)-[:NAV_IN {
 }]->(b)
 RETURN count(*) AS count
 
+// name: write_attachments
+// use: each_node
+CREATE (:NavNode:NavAttachment {
+  build: $build, number: $rows.number[i], nav_name: $rows.nav_name[i], text: $rows.text[i]
+})
+RETURN count(*) AS count
+
 // name: write_chunks
 // use: each_node
 CREATE (:NavNode:NavChunk {build: $build, number: $rows.number[i], data: $rows.data[i]})

@@ -1,5 +1,8 @@
 """Whether two readings of some data gave the same metric."""
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
 from navspan.metrics.base import Metric
@@ -31,6 +34,26 @@ def is_same(a: Metric, b: Metric) -> bool:
         renumbered = distinct_edges(in_b[u], in_b[v], weight, is_ordered)
         return all(map(np.array_equal, renumbered, distinct_edges(*b.edges(), is_ordered)))
     return True
+
+
+def has_same_links(a: Metric, b: Metric) -> bool:
+    """Whether two graphs on the same ids have the same own links, in any order of rows."""
+    assert isinstance(a, Graph)
+    assert isinstance(b, Graph)
+    return _counted_links(a, b.rows(a.ids)) == _counted_links(b, np.arange(len(b)))
+
+
+def _counted_links(graph: Graph, row: Rows) -> Counter[Any]:
+    """Count the links that are alike, with row[p] in place of each end p."""
+    links = graph._own_links
+    found: Counter[Any] = Counter()
+    for i, (u, v) in enumerate(zip(row[links.u].tolist(), row[links.v].tolist(), strict=True)):
+        ends, bends = (u, v), links.bends[links.start[i] : links.start[i + 1]]
+        if v < u and not graph.directed:
+            ends, bends = (v, u), bends[::-1]
+        name = None if links.names is None else links.names[i]
+        found[ends, links.weight[i], links.also[i].tobytes(), bends.tobytes(), repr(name)] += 1
+    return found
 
 
 def _same_also(a: Graph, b: Graph, in_b: Rows) -> bool:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from navspan.covers import GIVEN
-from navspan.format import ARRAYS, FACTS, values_of
+from navspan.format import ARRAYS, ATTACHED, FACTS, values_of
 from navspan.metrics import Metric
-from navspan.metrics.comparing import is_same
+from navspan.metrics.comparing import has_same_links, is_same
 from navspan.metrics.items import FUNCTION
 from navspan.spanner import Spanner
 from navspan.spanner.provenance import provenance_of
@@ -22,9 +22,15 @@ def has_same_data(old: Metric, new: Metric) -> bool:
     if old.kind != new.kind or _facts(old) != _facts(new):
         return False
     before, after = (values_of(metric, ARRAYS, "metric.") for metric in (old, new))
+    # The order of an input's rows shows in these, so what they mean is compared, and not the bytes.
+    links_before, links_after = (_taken(arrays, ATTACHED) for arrays in (before, after))
     if list(old.ids) == list(new.ids):
-        return _are_equal(before, after)
+        if not _are_equal(before, after):
+            return False
+        return _are_equal(links_before, links_after) or has_same_links(old, new)
     if not new._origin or before.keys() != after.keys() or not is_same(old, new):
+        return False
+    if (links_before or links_after) and not has_same_links(old, new):
         return False
     in_new = new.rows(old.ids)
     of_points = [x.name for x in ARRAYS if x.on_point and np.ndim(before.get(x.name, 0)) == 1]
@@ -58,6 +64,11 @@ def idle_update(old: Spanner, metric: Metric, asked: dict[str, Any]) -> Spanner 
     provenance_of(same).is_update = True
     provenance_of(same).lineage.update(provenance_of(old).lineage)
     return same
+
+
+def _taken(arrays: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    """Remove the arrays of these names, and return them."""
+    return {name: arrays.pop(name) for name in names if name in arrays}
 
 
 def _facts(metric: Metric) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from xxhash import xxh3_128_hexdigest as checksum
 
 from navspan.errors import NavspanError, NavspanWarning
+from navspan.format import ATTACHED
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
 from navspan.stores.base import Damaged
@@ -41,6 +42,8 @@ class LocalCopies:
         except (NavspanError, OSError):
             pass
         else:
+            if "attached" in packed.facts and packed.arrays.keys().isdisjoint(ATTACHED):
+                return None  # an older release made this copy
             with suppress(OSError):
                 os.utime(self._file(build))
             return unpack(packed)

@@ -48,7 +48,9 @@ def spanner_digest(ids: Sequence[Id], arrays: Mapping[str, Array], arcs: Adjacen
     """Hash the metric, the cover and the edges. The rest of the index follows from those."""
     named = {}
     for stored in ARRAYS:
-        is_of_points = stored.on_point or stored.name.startswith("metric.")
+        is_of_points = stored.on_point or (
+            stored.name.startswith("metric.") and not stored.attached
+        )
         if is_of_points and stored.name in arrays and stored.name not in _COVER:
             named[stored.name.removeprefix("metric.")] = arrays[stored.name]
     ordered: list[Any] = [named[key] for key in sorted(named)]

@@ -111,11 +111,10 @@ def star_arrays(columns: Mapping[str, Any]) -> dict[str, Array]:
     }
 
 
-def as_chunks(arrays: Mapping[str, Array]) -> list[bytes]:
-    """Return the arrays of the index as an npz file, cut into pieces."""
+def as_chunks(arrays: Mapping[str, Any]) -> list[bytes]:
+    """Return arrays as an npz file, cut into pieces."""
     file = io.BytesIO()
-    of_index: Any = {name: array for name, array in arrays.items() if name.startswith("index.")}
-    np.savez(file, **of_index)
+    np.savez(file, **arrays)
     data = file.getvalue()
     return [data[i : i + _CHUNK_BYTES] for i in range(0, len(data), _CHUNK_BYTES)]
 

@@ -21,6 +21,7 @@ from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, assembled, cover_facts, metric_of, terms_of, unpack
 from navspan.stores.base import Damaged, Metadata
+from navspan.stores.neo4j.attachments import attached_arrays
 from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.digest import FOREST, spanner_digest
 from navspan.stores.neo4j.lists import (
@@ -47,6 +48,10 @@ GARBLED = (ValueError, TypeError, IndexError, KeyError, OverflowError)
 def read_spanner(connection: Client, facts: Metadata, verify: bool) -> Spanner:
     """Read and check a spanner. `verify` also checks the lists that only repeat the graph."""
     what = f"the spanner {facts['name']!r} in {connection.uri}"
+    try:
+        attached = _read_attached(connection, facts)
+    except GARBLED:
+        raise Damaged(what, "the shapes or names of its links are not as they were saved") from None
     if "layout" in facts or (verify and "lists" in facts):
         packed = None
         with suppress(*GARBLED):
@@ -54,6 +59,7 @@ def read_spanner(connection: Client, facts: Metadata, verify: bool) -> Spanner:
         if packed is None:
             raise Damaged(what, "the lists of its points are not as they were saved")
         if "layout" in facts:
+            packed.arrays.update(attached)
             return unpack(packed)
     try:
         ids, arrays, arcs = _read_arrays(connection, facts)
@@ -63,7 +69,7 @@ def read_spanner(connection: Client, facts: Metadata, verify: bool) -> Spanner:
     if not whole:
         cause = "its points, edges or trees are not as they were saved"
         raise Damaged(what, f"{cause}; `navspan cypher integrity` can tell more")
-    values = {**facts, **arrays}
+    values = {**facts, **arrays, **attached}
     forest = finished_forest(*(arrays[name] for name in FOREST))
     derived = {"forest": forest, **cover_facts(facts)}
     cover = assembled(Cover, places_of(values, "_index.navigation.cover.") | derived)
@@ -99,6 +105,14 @@ class _Pages:
             page = self._connection.read(f"read_{name}", build=self._build, **span)[0]
             yield page
             self._bar.update(max(map(len, page.values())))
+
+
+def _read_attached(connection: Client, facts: Metadata) -> dict[str, Array]:
+    """Read the attachments. The last node is read in any case, so that lost facts show."""
+    count, end = facts.get("attachments", 1), facts["nodes"]
+    with progress("reading from Neo4j", count, "records") as bar:
+        pages = _Pages(connection, facts["build"], bar)
+        return attached_arrays(pages("attachments", end - count, end, _PAGE * count)["text"], facts)
 
 
 def _read_lists(connection: Client, facts: Metadata) -> Packed | None:

@@ -8,6 +8,7 @@ from navspan.format import ARRAYS, format_of
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed
 from navspan.stores.base import Metadata
+from navspan.stores.neo4j.attachments import attachment_table
 from navspan.stores.neo4j.digest import digest, facts_digest, spanner_digest
 from navspan.stores.neo4j.lists import as_chunks, point_lists
 from navspan.stores.neo4j.records import RecordTable, point_table, tables
@@ -29,14 +30,18 @@ def sealed_tables(spanner: Spanner, packed: Packed, as_lists: bool = False) -> l
     longest = max([*points["id"], *points.get("alias", ())], key=lambda text: len(text.encode()))
     if len(longest.encode()) > _LONGEST_ID:
         raise InputError(f"the id {longest[:30]!r}... is over Neo4j's {_LONGEST_ID} bytes")
-    facts.update(lists.facts, **_graph_facts(spanner, records))
+    nodes = sum(len(table) for table in records if table.is_nodes)
+    attachments, attachment_facts = attachment_table(packed.arrays, nodes)
+    records.append(attachments)
+    facts.update(lists.facts, **attachment_facts, **_graph_facts(spanner, records))
     facts["seal"] = facts_digest(facts)
     return records
 
 
 def _list_tables(spanner: Spanner, packed: Packed, lists: Metadata) -> list[RecordTable]:
     """Return the records of the layout "lists": the points, and any index beyond stars as bytes."""
-    chunks = [] if lists.get("stars") else as_chunks(packed.arrays)
+    of_index = {name: array for name, array in packed.arrays.items() if name.startswith("index.")}
+    chunks = [] if lists.get("stars") else as_chunks(of_index)
     packed.facts.update(layout="lists", format=max(packed.facts["format"], format_of({"layout"})))
     packed.facts["digest"] = layout_digest(packed, lists.get("lists"), chunks)
     numbers = len(spanner) + np.arange(len(chunks))

@@ -113,7 +113,7 @@ def lock_spanner(run: Transaction, name: str, create: bool = False) -> Row:
 
 def _width(table: RecordTable) -> int:
     """Estimate how many numbers one record holds."""
-    if table.name == "chunks":
+    if table.name in ("chunks", "attachments"):
         return VALUES // 4  # so four chunks make a batch
     return sum(map(width_of, table.columns.values()))
 
