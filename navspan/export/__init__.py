@@ -3,11 +3,12 @@
 import os
 
 from navspan.applications.subgraph import Subgraph
-from navspan.errors import expect
-from navspan.export.geojson import write_geojson
+from navspan.errors import InputError, expect
+from navspan.export.geojson import write_geojson, write_links, write_route
 from navspan.export.graphml import write_graphml
 from navspan.export.table import write_csv
-from navspan.spanner import Spanner
+from navspan.metrics import Graph
+from navspan.spanner import Path, Spanner
 from navspan.support.output import chosen_format, replacing
 
 __all__ = ["write_edges"]
@@ -19,6 +20,8 @@ def write_edges(
     graph: Spanner | Subgraph, path: str | os.PathLike[str], format: str | None = None
 ) -> None:
     """Write the edges of a spanner or subgraph as a file, which appears whole or not at all.
+
+    In GeoJSON, an expanded subgraph follows the shapes of a graph's links, and gives their names.
 
     Args:
         graph: a Spanner or a Subgraph.
@@ -36,7 +39,21 @@ def write_edges(
     """
     expect(graph, Spanner, Subgraph)
     write = _WRITERS[chosen_format(path, format, tuple(_WRITERS))]
+    if write is write_geojson and isinstance(graph, Subgraph) and graph.expanded:
+        write = write_links
     u, v, weight = graph.edges()
     columns = {"weight": weight, **(graph.steps() if isinstance(graph, Subgraph) else {})}
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         write(file, graph.metric, u, v, columns)
+
+
+def write_path(spanner: Spanner, found: Path, path: str | os.PathLike[str]) -> None:
+    """Write the edges of one path. One between places on links is written as its whole route."""
+    if not any(found.parts):
+        write_edges(Subgraph.from_paths(spanner, found), path)
+        return
+    if chosen_format(path, None, tuple(_WRITERS)) != "geojson":
+        raise InputError(f"only GeoJSON can hold the parts of links, and {path} is not that")
+    assert isinstance(spanner.metric, Graph)
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        write_route(file, spanner.metric, spanner.expand(found))
