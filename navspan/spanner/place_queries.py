@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import Any
 
 from navspan.metrics.ids import Id, Place
+from navspan.spanner.framing import nearest_frame, pairs_frame, routes_frame, table_frame
 from navspan.spanner.path import Path
 from navspan.spanner.trips import Trips
 from navspan.support.arrays import DistanceTable, Weights
@@ -34,7 +36,8 @@ class PlaceQueries(ABC):
         *,
         expand: bool = False,
         snap: str = "junction",
-    ) -> list[Path | None]:
+        as_frame: bool = False,
+    ) -> list[Path | None] | Any:
         """Find the paths between many pairs of ids or places.
 
         Args:
@@ -42,6 +45,10 @@ class PlaceQueries(ABC):
             avoid: the ids that no path may have as relays.
             expand: whether to give each as a walk over the input's own links, as `expand` does.
             snap: "link" to put each place on its nearest link, and not at its nearest junction.
+            as_frame: whether to give a GeoDataFrame in the network's crs, with a row for each
+                expanded route: its `source`, `target`, `length`, `ids` and `geometry`. A graph
+                adds its own `links`, and `along_NAME` for each second weight. Without coordinates
+                it is a plain DataFrame.
 
         Returns:
             A `Path` for each pair, or None if it has none.
@@ -50,7 +57,10 @@ class PlaceQueries(ABC):
         >>> [path.ids for path in spanner.paths_between(["a", "c"], ["c", "b"], expand=True)]
         [['a', 'b', 'c'], ['c', 'b']]
         """
-        return self._trips(sources, targets, snap).paths(avoid, expand)
+        trips = self._trips(sources, targets, snap, labelled=as_frame)
+        if as_frame:
+            return routes_frame(trips, trips.paths(avoid, expand=True))
+        return trips.paths(avoid, expand)
 
     def distances_between(
         self,
@@ -59,13 +69,15 @@ class PlaceQueries(ABC):
         *,
         along: str | None = None,
         snap: str = "junction",
-    ) -> Weights:
+        as_frame: bool = False,
+    ) -> Weights | Any:
         """Return the lengths of the paths between many pairs of ids or places.
 
         Args:
             sources, targets: where each path starts and ends.
             along: the name of a second weight, to add up along each route in place of its length.
             snap: "link" to put each place on its nearest link, and not at its nearest junction.
+            as_frame: whether to give a DataFrame of `source`, `target`, `length` and any `along`.
 
         Returns:
             A value for each pair, which is infinite if it has no path.
@@ -76,7 +88,8 @@ class PlaceQueries(ABC):
         >>> build(graph).distances_between(["a"], ["c"], along="toll")
         array([9.])
         """
-        return self._trips(sources, targets, snap).pairs(along)
+        trips = self._trips(sources, targets, snap, labelled=as_frame)
+        return pairs_frame(trips, along) if as_frame else trips.pairs(along)
 
     def table(
         self,
@@ -85,7 +98,8 @@ class PlaceQueries(ABC):
         *,
         along: str | None = None,
         snap: str = "junction",
-    ) -> DistanceTable:
+        as_frame: bool = False,
+    ) -> DistanceTable | Any:
         """Return the lengths of the paths from every source to every target.
 
         At a stretch above 1 these are the lengths of the spanner's paths, and not true distances.
@@ -94,6 +108,7 @@ class PlaceQueries(ABC):
             sources, targets: ids or places.
             along: the name of a second weight, to add up along each route in place of its length.
             snap: "link" to put each place on its nearest link, and not at its nearest junction.
+            as_frame: whether to give a DataFrame, with the places' names on both sides.
 
         Returns:
             An array with a row for each source and a column for each target.
@@ -102,7 +117,8 @@ class PlaceQueries(ABC):
         >>> spanner.table(["a", "b"], ["b", "c"]).tolist()
         [[1.0, 3.0], [0.0, 2.0]]
         """
-        return self._trips(sources, targets, snap).table(along)
+        trips = self._trips(sources, targets, snap, labelled=as_frame)
+        return table_frame(trips, along) if as_frame else trips.table(along)
 
     def nearest(
         self,
@@ -114,7 +130,8 @@ class PlaceQueries(ABC):
         direction: str = "to",
         along: str | None = None,
         snap: str = "junction",
-    ) -> list[list[tuple[Id, float]]]:
+        as_frame: bool = False,
+    ) -> list[list[tuple[Id, float]]] | Any:
         """Find, for each source, the candidates to which it has the shortest paths.
 
         At a stretch above 1, the nearest by path may not be truly nearest.
@@ -129,6 +146,8 @@ class PlaceQueries(ABC):
             along: the name of a second weight to give in place of each length. The lengths still
                 decide which are nearest.
             snap: "link" to put each place on its nearest link, and not at its nearest junction.
+            as_frame: whether to give a DataFrame of `source`, `target`, `length`, `rank` and any
+                `along`, with the places' names. A source that reaches none has a row without them.
 
         Returns:
             For each source, a list of ids with their lengths, nearest first. On links, a place
@@ -138,7 +157,9 @@ class PlaceQueries(ABC):
         >>> spanner.nearest(["b"], ["a", "c"], k=2)
         [[('a', 1.0), ('c', 2.0)]]
         """
-        trips = self._trips(sources, among, snap, distinct=True)
+        trips = self._trips(sources, among, snap, distinct=True, labelled=as_frame)
+        if as_frame:
+            return nearest_frame(trips, k, within, direction, along)
         found = trips.nearest(trips.target_names, k, within, direction, along)
         if along is None:
             return list(found)
