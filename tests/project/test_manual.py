@@ -119,10 +119,10 @@ def test_the_social_graph(cli, data):
 
 
 def test_the_road_network(cli, data):
-    Path("homes.csv").write_text(blocks(page("roads"), "csv"))
     Path("piedmont.graphml").symlink_to(data("graphs/piedmont.graphml"))
     assert shell_examples_hold(page("roads")) and python_examples_hold(page("roads"))
     assert "LineString" in Path("route.geojson").read_text()
+    assert Path("roads.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("name", ["applications", "paper", "routing"])
