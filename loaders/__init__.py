@@ -93,7 +93,7 @@ def load(path: str | PathLike[str] | Any, **options: Unpack[LoadKeywords]) -> "M
         of_graph = networkx.GraphContext.of(path, given)
         return of_graph.finish(networkx.read(path, of_graph))
     if frames.is_frame(path):
-        context = LoadContext("a data frame", given, node_frame=node_frame)
+        context = LoadContext("a data frame", given, facts=["a data frame"], node_frame=node_frame)
         return context.finish(frames.read(path, context))
     if not isinstance(path, str | PathLike):
         kind = type(path).__name__

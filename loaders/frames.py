@@ -20,7 +20,7 @@ from navspan.loaders.tables.shapes import Shapes, name_the_junctions
 from navspan.loaders.tables.vertices import Vertices, key_column, listed
 from navspan.metrics import GeoPoints, Metric
 from navspan.metrics.entries import labelled
-from navspan.metrics.positions import inner_points
+from navspan.metrics.positions import inner_points, is_shape
 from navspan.support.arrays import as_floats
 
 
@@ -52,7 +52,6 @@ def header_of(frame: Any) -> list[str]:
 
 def read(frame: Any, context: LoadContext) -> Metric:
     """Read a frame as its CSV or its GeoJSON would be read."""
-    context.facts.append(context.origin)
     context.unit = "row"
     frame = as_frame(frame)
     context.frame = frame
@@ -111,22 +110,32 @@ def _flat(frame: Any) -> Any:
     return _with_index(frame)
 
 
-def row_names(frame: Any, used: Sequence[int] = ()) -> list[Any] | None:
-    """Return the column that names the rows, with its own types, if there is one.
+def row_names(frame: Any, used: Sequence[int] = ()) -> list[Any]:
+    """Return the column that names the rows, with its own types, or else the index.
 
-    Columns of coordinates and the `used` columns of the frame's sheet do not count.
+    The `used` columns of the frame's sheet do not count.
     """
+    column = _name_column(frame, used)
+    if column is None:
+        return index_of(frame)
+    return (_flat(frame).iloc[:, column] if hasattr(frame, "index") else frame[:, column]).to_list()
+
+
+def _name_column(frame: Any, used: Sequence[int] = ()) -> int | None:
+    """Find the column of the frame's sheet that names the rows. Coordinates name none."""
     sheet = sheet_of(frame, LoadContext("", Options()))
     (_, header), *rows = sheet.rows()
-    if not sheet.headed or not header:
+    if not (sheet.headed and header and rows):
         return None
-    is_polars = not hasattr(frame, "index")
-    indexed = 0 if is_polars else len(_with_index(frame).columns) - len(frame.columns)
-    placing = [i for i, name in enumerate(header) if names_coordinates([name])]
-    column = name_column(header, rows, [*used, *placing], indexed)
-    if column is None:
-        return None
-    return (frame[:, column] if is_polars else _flat(frame).iloc[:, column]).to_list()
+    is_pandas = hasattr(frame, "index")
+    indexed = len(_with_index(frame).columns) - len(frame.columns) if is_pandas else 0
+    first_row = _flat(frame.head(1)).iloc[0] if is_pandas else frame.row(0)
+    placing = [
+        i
+        for i, (name, value) in enumerate(zip(header, first_row, strict=True))
+        if names_coordinates([name]) or is_shape(value) or isinstance(value, list | np.ndarray)
+    ]
+    return name_column(header, rows, [*used, *placing], indexed)
 
 
 def index_of(frame: Any) -> list[Any]:
@@ -145,8 +154,8 @@ def vertices(frame: Any, context: LoadContext, origin: str) -> Vertices:
     own = context.companion(origin)
     own.unit = "row"
     frame = as_frame(frame)
-    if hasattr(frame, "index") and _with_index(frame) is frame and row_names(frame) is None:
-        frame = frame.rename_axis("id")  # no column has ids, so the plain index has them
+    if hasattr(frame, "index") and _with_index(frame) is frame:
+        frame = _indexed_by_ids(frame)
     sheet = sheet_of(frame, own)
     if not sheet.headed:
         raise own.error("its columns need names, such as id, x and y")
@@ -163,6 +172,16 @@ def vertices(frame: Any, context: LoadContext, origin: str) -> Vertices:
         )
     found = listed(table, key, Naming(key), origin, coordinates=at)
     return found._replace(geographic=is_in_degrees(context.crs))
+
+
+def _indexed_by_ids(nodes: Any) -> Any:
+    """Name a plain index as the ids, unless the first column or one that is called so has them."""
+    header = header_of(nodes)
+    if names.named(header, names.ID) or (column := _name_column(nodes)) == 0:
+        return nodes
+    if column is not None and names.score(str(name := _flat(nodes).columns[column]), names.ID):
+        return nodes.set_index(name)
+    return nodes.rename_axis("id")
 
 
 def _with_index(frame: Any) -> Any:
@@ -238,7 +257,7 @@ def _shapes(frame: Any, context: LoadContext) -> Shapes | None:
     first[drawn], last[drawn] = at[start], at[start + size - 1]
     length = np.full(len(frame), np.nan)
     length[drawn] = np.bincount(row[steps], spans, len(frame))[drawn]
-    return Shapes(first, last, length, geographic, lines.tolist())
+    return Shapes(first, last, length, geographic, list(lines))
 
 
 def _from_geometry(frame: Any, context: LoadContext) -> Metric:

@@ -124,7 +124,7 @@ def _of_frame(frame: Any, context: LoadContext, metric: Metric) -> Places:
     """Find a frame's places, which are called by its column of names or else by its index."""
     if not _is_by_coordinates(frames.header_of(frame), metric):
         return _of_frame_of_ids(frame, context, metric)
-    labels = frames.row_names(frame) or frames.index_of(frame)
+    labels = frames.row_names(frame)
     if not frames.has_geometry(frame):
         return _unsnapped(labels, _of_points(context, frames.read(frame, context), metric).at)
     if not labels:
@@ -141,7 +141,7 @@ def _of_frame_of_ids(frame: Any, context: LoadContext, metric: Metric) -> Places
     context.warn(stacklevel=6)
     places = _by_ids(found, metric)
     if found.is_of_nodes:
-        places.labels[:] = frames.row_names(frame, [found.column]) or frames.index_of(frame)
+        places.labels[:] = frames.row_names(frame, [found.column])
     return places
 
 

@@ -128,6 +128,13 @@ def test_missing_geometry_names_its_row(spanner, bad):
         spanner.table(list(places), [100])
 
 
+def test_a_polygon_stands_for_the_same_point_in_any_crs(spanner):
+    parks = geopandas.GeoSeries([HOOK], crs=UTM)
+    turned = parks.to_crs("+proj=laea +lat_0=90 +lon_0=90 +datum=WGS84")
+    found, wanted = (places_of(x, spanner.metric).at for x in (turned, parks))
+    np.testing.assert_allclose(found, wanted, atol=0.01, rtol=0)
+
+
 def test_a_line_is_no_place(spanner):
     with pytest.raises(InputError, match="is a LineString"):
         spanner.path(shapely.LineString([(X, Y), (X + 1, Y)]), 100)
@@ -153,6 +160,7 @@ def test_places_unpack_into_three(spanner):
         (homes(clinic_id=[5, 7, 9]), [5, 7, 9]),
         (homes(home=[5, 7, 9], street=list("abc")).set_index("home"), [5, 7, 9]),
         (homes(id=[5, 5, 9]), [0, 1, 2]),
+        (homes(plot=homes().buffer(9)), [0, 1, 2]),
         (homes().set_axis(list("aab")), list("aab")),
         (homes().get_coordinates().astype(int).iloc[1:], [1, 2]),
         (polars.DataFrame({"x": [X], "y": [Y], "id": [4]}), [4]),
@@ -180,6 +188,14 @@ def test_a_table_of_edges_takes_the_crs_of_its_nodes(tmp_path):
     edges.drop(columns="geometry").to_csv(tmp_path / "edges.csv")
     graph = navspan.load(tmp_path / "edges.csv", nodes=nodes.rename_axis(None), one_way="keep")
     assert (graph.crs, graph.geographic) == ("EPSG:4326", True)
+
+
+def test_nodes_have_their_ids_in_a_column_of_ids_or_else_in_the_index():
+    nodes, edges = town()
+    noted = nodes.rename_axis(None).assign(note=[f"n{i}" for i in range(len(nodes))])
+    by_column = nodes.assign(junction_id=nodes.index).reset_index(drop=True)
+    for frame in noted, by_column:
+        assert navspan.load(edges, nodes=frame, one_way="keep").ids[:2] == ["100", "101"]
 
 
 def test_nodes_without_a_use_are_refused():
