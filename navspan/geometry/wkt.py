@@ -13,7 +13,7 @@ _WKT = re.compile(
 )
 _PART = re.compile(r"\(([^()]*)\)")
 _ABSENT = re.compile(r"|none|null|nan|na|[a-z ]*empty", re.IGNORECASE)
-_NO_LINE = np.empty((0, 2))
+_NO_LINE: Coordinates = np.empty((0, 2))
 
 
 class Polylines(NamedTuple):

@@ -140,7 +140,7 @@ def _lengths(lines: Polylines) -> Floats:
     line = owners(lines.start)
     within = line[1:] == line[:-1]
     steps = _span(lines.at[1:], lines.at[:-1])
-    return np.bincount(line[1:][within], steps[within], len(lines.damaged))
+    return np.bincount(line[1:][within], steps[within], len(lines.damaged)).astype(np.float64)
 
 
 def _as_json(names: list[Any]) -> Array:
