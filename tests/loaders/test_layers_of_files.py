@@ -105,7 +105,7 @@ def test_a_geopackage_with_a_write_ahead_log_is_read(tmp_path):
     path = save(homes(), tmp_path / "a.gpkg")
     with closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA journal_mode=WAL")
-    assert len(navspan.load(path)) == 3
+    assert len(loaded(path)[0]) == 3  # which also refuses a warning of GDAL
 
 
 def test_plain_parquet_is_read_as_its_csv(tmp_path):
