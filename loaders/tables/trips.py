@@ -3,8 +3,8 @@
 from navspan.loaders.tables import names
 from navspan.loaders.tables.columns import TextTable
 from navspan.loaders.tables.degrees import degrees
-from navspan.metrics import Metric
-from navspan.support.arrays import Rows
+from navspan.metrics import Metric, positions
+from navspan.support.arrays import Coordinates
 
 Axes = tuple[int, int]  # the columns of longitude and latitude, or of x and y
 
@@ -23,10 +23,10 @@ def end_columns(header: list[str]) -> list[Axes]:
     return []
 
 
-def read(table: TextTable, ends: list[Axes], metric: Metric) -> tuple[Rows, Rows]:
-    """Snap the start and the end of each trip to their nearest points, and return those rows."""
+def read(table: TextTable, ends: list[Axes], metric: Metric) -> tuple[Coordinates, Coordinates]:
+    """Return where each trip starts and where it ends, in the metric's own coordinates."""
     geographic = metric.geographic or bool(names.score(table.header[ends[0][1]], names.LATITUDE))
     places = [degrees(table, *axes) if geographic else table.numbers(axes) for axes in ends]
     with table.context.naming_errors():
-        u, v = (metric._nearest_rows(at, geographic)[0] for at in places)
-    return u, v
+        start, end = (positions.of_coordinates(metric, at, None, geographic) for at in places)
+    return start, end

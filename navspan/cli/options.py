@@ -19,6 +19,12 @@ expand_option = click.option(
 along_option = click.option(
     "--along", metavar="NAME", help="Add up this second weight, of `load --also`, along the route."
 )
+snap_option = click.option(
+    "--snap",
+    type=click.Choice(["junction", "link"]),
+    default="junction",
+    help="Put each place at its nearest junction (the default), or on its nearest link.",
+)
 layout_option = click.option(
     "--layout", type=click.Choice(["graph", "lists"]), help="In Neo4j. 'lists' is far smaller."
 )

@@ -19,15 +19,18 @@ from navspan.cli.options import (
     save_options,
     side_options,
     side_reading,
+    snap_option,
     with_store,
 )
-from navspan.cli.places import place_of
+from navspan.cli.places import place_of, snapped, trips_of
 from navspan.cli.printing import arrows, csv_output, print_json, print_json_list, shown
 from navspan.errors import InputError, NoPath
 
 if TYPE_CHECKING:
     from navspan.export.paths import PathBlock
     from navspan.index.along import Along
+    from navspan.loaders.places import Places
+    from navspan.spanner.trips import Trips
 
 _BLOCK_CELLS = 500_000
 
@@ -39,6 +42,7 @@ _BLOCK_CELLS = 500_000
 @avoid_option
 @expand_option
 @along_option
+@snap_option
 @click.option("--out", metavar="FILE", help="Write its edges as .csv, .graphml or .geojson.")
 @save_options
 @json_option
@@ -51,6 +55,7 @@ def path(
     avoid: tuple[str, ...],
     expand: bool,
     along: str | None,
+    snap: str,
     out: str | None,
     save: str | None,
     replace: bool,
@@ -61,26 +66,44 @@ def path(
     \b
         navspan path airports JFK SYD
     """
+    from navspan.export import write_path
+    from navspan.export.link_paths import part_records, with_places
+    from navspan.metrics.courses import course_of, link_names
+
     spanner = store.open(name)
     second = _second_weight(spanner, along, avoid, expand)
-    stops = path_to_show(spanner, a, b, avoid, expand)
+    if snap == "link":
+        trip = trips_of(spanner, *(place_of(spanner.metric, word, snap) for word in (a, b)))
+        (stops,) = trip.paths(avoid, expand=False)
+        if stops is None:
+            raise NoPath(f"no path leads from {a!r} to {b!r}")
+    else:
+        stops = path_to_show(spanner, a, b, avoid, expand)
     found = spanner.expand(stops) if expand else stops
     if out is not None:
-        navspan.write_edges(navspan.Subgraph.from_paths(spanner, found), out)
+        write_path(spanner, found, out)
     if save is not None:
         store.save_subgraph(name, save, found, replace)
-    total = None if second is None else second.of_walk(spanner.expand(stops).rows)
+    total = None
+    if second is not None and snap == "link":
+        total = float(trip.pairs(along)[0])
+    elif second is not None:
+        total = second.of_walk(spanner.expand(stops).rows)
     if as_json:
         record = {"ids": found.ids, "length": found.length, "hops": stops.hops}
         if expand:
             record["stops"] = stops.ids
+        if expand and isinstance(graph := spanner.metric, navspan.Graph):
+            record["links"] = link_names(graph, course_of(graph, found.rows, found.parts))
         if total is not None:
             record["along"] = total
+        if found.parts:
+            record["parts"] = part_records(spanner.metric, found)
         print_json(record)
         return
     unit = " km" if spanner.metric.kind == "places" else ""
     links = f" over {found.hops} links" if expand else ""
-    click.echo(arrows(found.ids))
+    click.echo(arrows(with_places(found, a, b)))
     hops = "1 hop" if stops.hops == 1 else f"{stops.hops} hops"
     click.echo(f"{hops}{links}, length {shown(found.length)}{unit}")
     if total is not None:
@@ -103,7 +126,8 @@ def path_to_show(
     If it is to be expanded round dead points, its own relays may be dead, since the walk over the
     input's links does not need them.
     """
-    ends = [spanner.ids[place_of(spanner.metric, word).rows[0]] for word in (a, b)]
+    trip = trips_of(spanner, place_of(spanner.metric, a), place_of(spanner.metric, b))
+    ends = [spanner.ids[place.rows[0]] for place in (trip.sources, trip.targets)]
     if not (expand and avoid and spanner.metric._hides_points):
         return spanner.path(ends[0], ends[1], avoid)
     with warnings.catch_warnings(action="ignore"), suppress(NoPath):
@@ -118,6 +142,7 @@ def path_to_show(
 @avoid_option
 @expand_option
 @along_option
+@snap_option
 @out_option
 @save_options
 @json_option
@@ -129,6 +154,7 @@ def paths(
     avoid: tuple[str, ...],
     expand: bool,
     along: str | None,
+    snap: str,
     out: str | None,
     save: str | None,
     replace: bool,
@@ -139,11 +165,13 @@ def paths(
     A pair with no path has the length inf, or null in JSON.
     """
     from navspan.export.paths import PathBlock, write_paths
-    from navspan.loaders import read_pairs
 
     spanner = store.open(name)
-    u, v, _ = read_pairs(pairs, spanner.metric, **side_reading())
-    u, v = spanner.metric._query_pairs(u, v)
+    trips = trips_of(spanner, *_ends_in(pairs, spanner.metric, snap))
+    if snap == "link":
+        _print_link_paths(trips, avoid, expand, along, out, save, as_json)
+        return
+    u, v = spanner.metric._query_pairs(trips.sources.rows, trips.targets.rows)
     dead = spanner.metric.rows(avoid)
     second = _second_weight(spanner, along, avoid, expand)
     if expand:
@@ -161,6 +189,48 @@ def paths(
             write_paths(file, spanner.ids, blocks(), width, second is not None)
     if as_json:
         print_json_list(record for block in blocks() for record in block.records(spanner.ids))
+
+
+def _ends_in(pairs: str, metric: "navspan.Metric", snap: str) -> "Iterator[Places]":
+    """Yield the starts of the pairs in a file, and then their ends."""
+    import numpy as np
+
+    from navspan.loaders.pairs import read_ends
+    from navspan.loaders.places import Places
+    from navspan.loaders.sides import SideFile
+
+    reading = side_reading()
+    file = SideFile.at(pairs, reading.get("encoding"), reading.get("sheet"))
+    for side in read_ends(file, metric, weighted=False)[:2]:
+        if side.ndim == 1:
+            places = Places([], side, None)
+        else:
+            places = Places([], np.full(len(side), -1), None, at=side)
+        with file.context.naming_errors():
+            places = snapped(metric, places, snap, connected=True, named=False)
+        yield places
+
+
+def _print_link_paths(
+    trips: "Trips",
+    avoid: tuple[str, ...],
+    expand: bool,
+    along: str | None,
+    out: str | None,
+    save: str | None,
+    as_json: bool,
+) -> None:
+    from navspan.export.link_paths import LinkPaths
+    from navspan.spanner.walks import NO_PARTS
+
+    if save is not None:
+        raise InputError(NO_PARTS)
+    found = LinkPaths(trips, trips.paths(avoid, expand), along)
+    if out is not None or not as_json:
+        with csv_output(out) as file:
+            found.write(file)
+    if as_json:
+        print_json_list(found.records())
 
 
 def _walk_blocks(

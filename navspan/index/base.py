@@ -326,5 +326,5 @@ class Index(ABC):
 
 
 def _block_rows(targets: Rows) -> int:
-    """Return how many rows of a table with these columns are made at a time."""
-    return 1 + _BLOCK_CELLS // (len(targets) + 1)
+    """Return how many rows of a table with these columns are made at a time: an even number."""
+    return 2 + _BLOCK_CELLS // (len(targets) + 1) // 2 * 2

@@ -10,13 +10,18 @@ import numpy as np
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.distances import check_degrees
 from navspan.geometry.snapping import Snapper
+from navspan.metrics.streets import NONE, Spots, StreetFinder, Streets, at_junctions
 from navspan.support.arrays import Coordinates, Mask, Rows, Weights, frozen
+from navspan.support.extras import need
 
 if TYPE_CHECKING:
     from navspan.metrics.base import Metric
+    from navspan.metrics.graph import Graph
 
+ON_LINKS = 'snap="link" (--snap link)'
 _TINY = 1000  # vertices of an island, which also has at most half those of the main network
 _MARGINS = 50  # a place is still inside within a network's extent divided by this
+_CENTIMETRE = 0.01  # by which a conversion to another datum and back may move a place
 _PROJECTED = 10_000  # no map in degrees lies so far from its origin
 
 
@@ -49,11 +54,18 @@ class Placer:
         rows, offsets = self._all.nearest(places)
         if offsets.any():  # a point's own coordinates are a name of it
             notes = self._outside(places, offsets, labels)
-            if connected:
-                notes += self._move_stranded(places, rows, offsets, labels)
-            if notes:
-                warnings.warn("; ".join(notes), NavspanWarning, stacklevel=5)
+            if connected and self._main is not None:
+                stuck = self._stranded[rows] & (offsets > 0)
+                notes += self._move(places, stuck, self._main, rows, offsets, labels)
+            _warn(notes)
         return frozen(rows, np.int32), offsets
+
+    def unrounded(self, places: Coordinates) -> Coordinates:
+        """Give a converted place that is within rounding of a point that point's coordinates."""
+        self._check(places, self._metric.geographic)
+        rows, offsets = self._all.nearest(places)
+        rounding = _CENTIMETRE / 1000 if self._metric.geographic else _CENTIMETRE
+        return np.where((offsets < rounding)[:, None], self._at[rows], places)
 
     def _check(self, places: Coordinates, degrees: bool) -> None:
         """Refuse places whose coordinates are not of the metric's kind."""
@@ -112,32 +124,38 @@ class Placer:
         return [f"{note}, which no length includes"]
 
     @cached_property
-    def _stranded(self) -> tuple[Mask, Snapper] | None:
-        """The vertices on dead ends and tiny islands, and a snapper to all the others."""
+    def _stranded(self) -> Mask:
+        """The vertices on dead ends and tiny islands."""
         part = self._metric._strong_components()
         size = np.bincount(part)[part]
-        stranded = (size < _TINY) & (2 * size <= size.max())
-        rows = self._rows[~stranded[self._rows]]
-        if not stranded.any() or not len(rows):
+        return (size < _TINY) & (2 * size <= size.max())
+
+    @cached_property
+    def _main(self) -> Snapper | None:
+        """A snapper to the vertices that are not stranded, if there are both kinds."""
+        rows = self._rows[~self._stranded[self._rows]]
+        if not self._stranded.any() or not len(rows):
             return None
-        return stranded, Snapper(self._at, rows, self._metric.geographic)
+        return Snapper(self._at, rows, self._metric.geographic)
 
-    def _move_stranded(
-        self, places: Coordinates, rows: Rows, offsets: Weights, labels: Sequence[Any] | None
+    def _move(
+        self,
+        places: Coordinates,
+        stuck: Mask,
+        main: Snapper | StreetFinder,
+        found: Rows | Spots,
+        offsets: Weights,
+        labels: Sequence[Any] | None,
     ) -> list[str]:
-        """Move places off stranded vertices where the main network is near, and return notes.
+        """Move the stuck places to the main network where that is near, and return notes.
 
-        It changes `rows` and `offsets` in place.
+        It changes `found` and `offsets` in place.
         """
-        if self._stranded is None:
-            return []
-        stranded, main = self._stranded
-        stuck = stranded[rows] & (offsets > 0)
         other, distance = main.nearest(places[stuck])
         near = distance <= offsets[stuck] + self._near
         moved = stuck.copy()
         moved[stuck] = near
-        rows[moved], offsets[moved] = other[near], distance[near]
+        found[moved], offsets[moved] = other[near], distance[near]
         where = "nearest to a one-way dead end or a tiny island"
         outcomes = (moved, "and went to the main network"), (stuck & ~moved, "far from the rest")
         return [
@@ -158,3 +176,52 @@ class Placer:
         else:
             name = str(tuple(places[first].tolist()))
         return f"the place {name} and {more:,} more are" if more else f"the place {name} is"
+
+
+class LinkPlacer(Placer):
+    """Finds the spot on a graph's links that each place stands for, by the same rules."""
+
+    def __init__(self, graph: "Graph") -> None:
+        super().__init__(graph)
+        if self._at.shape[1] != 2:
+            raise InputError(f"{ON_LINKS} needs a map, with two coordinates for each vertex")
+        need("shapely", ON_LINKS)
+        if graph.geographic:
+            need("pyproj", ON_LINKS)
+        self.streets = Streets(graph)
+        self._links = self.streets.finder(np.arange(len(self.streets.ends)))
+        if not self._links:
+            raise InputError(f"{ON_LINKS} needs a link whose two ends have different coordinates")
+
+    def spots(
+        self, places: Coordinates, connected: bool, labels: Sequence[Any] | None
+    ) -> tuple[Spots, Weights]:
+        """Return the spot for each place, and how far off it is, as `place` does for rows."""
+        self._check(places, self._metric.geographic)
+        rows, offsets = self._all.nearest(places)
+        spots = at_junctions(rows)
+        free = offsets > 0  # a junction's own coordinates name it, even under a bridge
+        spots[free], offsets[free] = self._links.nearest(places[free])
+        notes = self._outside(places, offsets, labels)
+        stuck = free & np.where(
+            spots["street"] == NONE,
+            self._stranded[spots["row"]],
+            self._stranded_streets[spots["street"]],
+        )
+        if connected and stuck.any() and self._main_links:
+            notes += self._move(places, stuck, self._main_links, spots, offsets, labels)
+        _warn(notes)
+        return spots, offsets
+
+    @cached_property
+    def _stranded_streets(self) -> Mask:
+        return self._stranded[self.streets.ends].any(axis=1)
+
+    @cached_property
+    def _main_links(self) -> StreetFinder:
+        return self.streets.finder(np.flatnonzero(~self._stranded_streets))
+
+
+def _warn(notes: list[str]) -> None:
+    if notes:
+        warnings.warn("; ".join(notes), NavspanWarning, stacklevel=6)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from navspan.metrics.ids import Id
+from navspan.metrics.own_links import LinkPart
 from navspan.support.arrays import Rows
 from navspan.support.notebooks import html_table
 
@@ -36,6 +37,10 @@ class Path(_LateRows):
         rows: the same points as rows.
         avoided: the ids that it was asked to avoid.
         stops: once it is expanded to the input's own links, the ends and relays that it had.
+        parts: with `snap="link"`, the stretch of a link before its first point and that after its
+            last, which `length` includes. Each is (link, begin, end), with two shares of the link's
+            length, or None where the place is a junction. A path that stays on one link has no
+            points, and only the first part.
 
     >>> path = build(Points([0, 7], ids="ab")).path("a", "b")
     >>> path.ids, path.hops, path.length
@@ -47,10 +52,11 @@ class Path(_LateRows):
     rows: list[int]
     avoided: tuple[Id, ...] = field(default=(), compare=False, repr=False)
     stops: tuple[Id, ...] = field(default=(), compare=False, repr=False)
+    parts: tuple[LinkPart | None, ...] = field(default=(), repr=False)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """Restore a pickle. One of 0.1 lacks the last two fields."""
-        for name, value in {"avoided": (), "stops": (), **state[1]}.items():
+        """Restore a pickle. One of an earlier release lacks some of the last three fields."""
+        for name, value in {"avoided": (), "stops": (), "parts": (), **state[1]}.items():
             setattr(self, name, value)
 
     def _repr_html_(self) -> str:
@@ -64,7 +70,7 @@ class Path(_LateRows):
         >>> build(Points([0, 7])).path(0, 1).hops
         1
         """
-        return len(self.ids) - 1
+        return max(len(self.ids) - 1, 0)
 
     @property
     def expanded(self) -> bool:
@@ -74,7 +80,7 @@ class Path(_LateRows):
         >>> spanner.expand(spanner.path(0, 1)).expanded
         True
         """
-        return bool(self.stops)
+        return bool(self.stops) or (bool(self.parts) and not self.ids)
 
 
 def long_path(

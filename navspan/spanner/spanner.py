@@ -1,11 +1,9 @@
 """The spanner that users hold: a checked front on the query kernels."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -21,12 +19,13 @@ from navspan.metrics import Items, Matrix, Metric
 from navspan.metrics.ids import Id, Place
 from navspan.metrics.linked import networkx_graph
 from navspan.spanner.changes import Changes, edge_changes
+from navspan.spanner.link_trips import LinkTrips, expanded
 from navspan.spanner.path import Path
+from navspan.spanner.place_queries import PlaceQueries
 from navspan.spanner.provenance import provenance_of
-from navspan.spanner.targets import Targets
+from navspan.spanner.trips import Trips, warn_of_shared_junctions
 from navspan.spanner.walks import ONLY_RELAYS, as_paths, padded
 from navspan.support.arrays import (
-    DistanceTable,
     Edges,
     Indices,
     Mask,
@@ -41,6 +40,7 @@ from navspan.support.notebooks import html_table
 if TYPE_CHECKING:
     from navspan.loaders.places import Places
 
+_LISTS = list, tuple, range, str, np.ndarray
 _SAMPLED_EDGES = 1000  # by which a distance that is given again is recognised
 
 
@@ -64,7 +64,7 @@ class SpannerInfo(NamedTuple):
     pairs_with_own_ways: int = 0  # as in `Cover`
 
 
-class Spanner:
+class Spanner(PlaceQueries):
     """A k-hop spanner with its navigation index, from `navspan.build` or a store's `open`.
 
     Every connected pair gets a path of at most `hops` spanner edges and at most `stretch` times
@@ -151,7 +151,7 @@ class Spanner:
             A dict of `metric`, `points`, `stretch`, `hops`, `faults`, `cover`, `seed`, `edges`,
             `max_degree` (the most edges at one point), `trees` and `overlap` (the mean number of
             tree vertices that a point has). `degree_cap`, `relays`, `distance`, `measured`,
-            `weak_pair_count` and `directed` are there only where they apply.
+            `weak_pair_count`, `directed` and `crs` are there only where they apply.
 
         >>> info = build(Points([0, 1, 3])).info()
         >>> info["points"], info["stretch"], info["hops"]
@@ -181,6 +181,8 @@ class Spanner:
             info["weak_pair_count"] = self.metric._weak_count
         if self.metric.directed:
             info["directed"] = True
+        if self.metric.crs is not None:
+            info["crs"] = str(self.metric.crs)
         relays = self.relays
         if relays is not None:
             info["relays"] = len(relays)
@@ -245,12 +247,13 @@ class Spanner:
         self.metric._need_symmetry("a list of changes")
         return edge_changes(old.metric, old.edges(), self.metric, self.edges())
 
-    def path(self, a: Place, b: Place, avoid: Iterable[Id] = ()) -> Path:
+    def path(self, a: Place, b: Place, avoid: Iterable[Id] = (), *, snap: str = "junction") -> Path:
         """Find a path between two points, within the promised hops and stretch.
 
         Args:
             a, b: the ends, each an id or a tuple of coordinates.
             avoid: the ids that the path may not have as relays.
+            snap: "link" to put each place on its nearest link, and not at its nearest junction.
 
         Returns:
             The `Path` from `a` to `b`.
@@ -262,9 +265,17 @@ class Spanner:
         >>> spanner.path("a", "c").length
         3.0
         """
+        if snap != "junction":
+            (found,) = self._trips([a], [b], snap).paths(avoid, expand=False)
+            if found is None:
+                raise NoPath(f"no path leads from {a!r} to {b!r}")
+            return found
         metric = self.metric
         ids = metric.ids
         u, v = metric._locate(a), metric._locate(b)
+        if u == v:
+            at = metric._positions([a, b])[1]
+            warn_of_shared_junctions(metric, (np.array([u, v]), at), stacklevel=3)
         if avoid.__class__ is tuple and not avoid:  # the usual query skips the checks below
             rows, length = self._index.one(u, v)
             if rows:
@@ -326,41 +337,6 @@ class Spanner:
         """
         return self._index.distances(*self.metric._query_pairs(u, v))
 
-    def paths_between(
-        self,
-        sources: Iterable[Place],
-        targets: Iterable[Place],
-        avoid: Iterable[Id] = (),
-        *,
-        expand: bool = False,
-    ) -> list[Path | None]:
-        """Find the paths between many pairs of ids or places.
-
-        Args:
-            sources, targets: where each path starts and ends.
-            avoid: the ids that no path may have as relays.
-            expand: whether to give each as a walk over the input's own links, as `expand` does.
-
-        Returns:
-            A `Path` for each pair, or None if it has none.
-
-        >>> spanner = build(Graph([0, 1], [1, 2], [1, 2], ids="abc"))
-        >>> [path.ids for path in spanner.paths_between(["a", "c"], ["c", "b"], expand=True)]
-        [['a', 'b', 'c'], ['c', 'b']]
-        """
-        dead = self.metric._rows_of(avoid)
-        u, v = self.metric._query_pairs(self._rows(sources), self._rows(targets))
-        if expand:
-            return self._walks(u, v, dead)
-        padded_rows, lengths = self.paths(u, v, dead)
-        ids = self.ids
-        avoided = tuple(ids[row] for row in dead)
-        found: list[Path | None] = []
-        for way, length in zip(padded_rows.tolist(), lengths.tolist(), strict=True):
-            rows = [row for row in way if row >= 0]
-            found.append(Path([ids[row] for row in rows], length, rows, avoided) if rows else None)
-        return found
-
     def _walks(self, u: Rows, v: Rows, dead: Rows) -> list[Path | None]:
         """Return each pair's walk over the input's own links, round the `dead` rows."""
         if self.metric._hides_points and len(dead):
@@ -374,27 +350,6 @@ class Spanner:
         walks, lengths = self._index.expand(stops, lengths, dead)
         return as_paths(self.metric, walks, lengths, stops, dead)
 
-    def distances_between(
-        self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
-    ) -> Weights:
-        """Return the lengths of the paths between many pairs of ids or places.
-
-        Args:
-            sources, targets: where each path starts and ends.
-            along: the name of a second weight, to add up along each route in place of its length.
-
-        Returns:
-            A value for each pair, which is infinite if it has no path.
-
-        >>> graph = Graph([0, 1], [1, 2], [1, 2], ids="abc", also={"toll": [5, 4]})
-        >>> build(graph).distances_between(["a"], ["c"])
-        array([3.])
-        >>> build(graph).distances_between(["a"], ["c"], along="toll")
-        array([9.])
-        """
-        u, v = self.metric._query_pairs(self._rows(sources), self._rows(targets))
-        return self._index.distances(u, v) if along is None else self._along(along).pairs(u, v)
-
     def _along(self, name: str) -> Along:
         """Return the sums of the named second weight, which are prepared on first use."""
         if not isinstance(name, str):
@@ -403,118 +358,38 @@ class Spanner:
             self._second_weights[name] = self._index.along(name)
         return self._second_weights[name]
 
-    def _table_blocks(self, u: Rows, v: Rows, along: str | None) -> Iterator[DistanceTable]:
-        return self._index.table(u, v) if along is None else self._along(along).table(u, v)
-
-    def _rows(self, places: Iterable[Place]) -> Rows:
-        if isinstance(places, list | tuple | range | str | np.ndarray):
-            return self.metric._located(places)
-        return self._places(places).rows
-
-    def _places(self, places: Iterable[Place]) -> "Places":
-        from navspan.loaders.places import places_of
-
-        return places_of(places, self.metric)
-
-    def table(
-        self, sources: Iterable[Place], targets: Iterable[Place], *, along: str | None = None
-    ) -> DistanceTable:
-        """Return the lengths of the paths from every source to every target.
-
-        At a stretch above 1 these are the lengths of the spanner's paths, and not true distances.
-
-        Args:
-            sources, targets: ids or places.
-            along: the name of a second weight, to add up along each route in place of its length.
-
-        Returns:
-            An array with a row for each source and a column for each target.
-
-        >>> spanner = build(Points([0, 1, 3], ids="abc"))
-        >>> spanner.table(["a", "b"], ["b", "c"]).tolist()
-        [[1.0, 3.0], [0.0, 2.0]]
-        """
-        u, v = self._rows(sources), self._rows(targets)
-        table = np.empty((len(u), len(v)))
-        first = 0
-        for block in self._table_blocks(u, v, along):
-            table[first : first + len(block)] = block
-            first += len(block)
-        return table
-
-    def nearest(
+    def _trips(
         self,
         sources: Iterable[Place],
-        among: Iterable[Place],
-        k: int | None = 1,
-        within: float | None = None,
-        *,
-        direction: str = "to",
-        along: str | None = None,
-    ) -> list[list[tuple[Id, float]]]:
-        """Find, for each source, the candidates to which it has the shortest paths.
+        targets: Iterable[Place],
+        snap: str,
+        distinct: bool = False,
+        labelled: bool = False,
+    ) -> Trips:
+        from navspan.loaders.on_links import on_links
 
-        At a stretch above 1, the nearest by path may not be truly nearest.
+        if snap not in ("junction", "link"):
+            raise InputError(f"snap must be 'junction' or 'link', not {snap!r}")
+        at_junctions = snap == "junction"
+        u = self._places(sources, at_junctions, labelled)
+        v = self._places(targets, at_junctions, labelled or distinct)
+        if distinct:
+            v = v.distinct()
+        if at_junctions:
+            warn_of_shared_junctions(self.metric, (u.rows, u.at), (v.rows, v.at))
+            return Trips(self, u, v)
+        first = on_links(u, self.metric, named=not isinstance(sources, _LISTS))
+        return LinkTrips(
+            self, first, on_links(v, self.metric, named=not isinstance(targets, _LISTS))
+        )
 
-        Args:
-            sources: the ids or places to search from.
-            among: the candidates. If several places stand for one point, its id can come once for
-                each of them. An id that is merely listed twice is one candidate.
-            k: the most answers for a source, or None for no limit.
-            within: the greatest length of a path that counts.
-            direction: "to" for the paths to the candidates, or "from" for those from them.
-            along: the name of a second weight to give in place of each length. The lengths still
-                decide which are nearest.
+    def _places(self, given: Iterable[Place], snap: bool, labelled: bool) -> "Places":
+        from navspan.loaders.places import Places, places_of
 
-        Returns:
-            For each source, a list of ids with their lengths, nearest first.
-
-        >>> spanner = build(Points([0, 1, 3], ids="abc"))
-        >>> spanner.nearest(["b"], ["a", "c"], k=2)
-        [[('a', 1.0), ('c', 2.0)]]
-        """
-        targets = self._places(among).distinct().rows
-        ids = [self.ids[row] for row in targets.tolist()]
-        found = self._each_nearest(self._rows(sources), targets, ids, k, within, direction, along)
-        if along is None:
-            return list(found)
-        return [[(point, second) for point, _, second in answers] for answers in found]
-
-    def _each_nearest(
-        self,
-        u: Rows,
-        among: Rows,
-        labels: Sequence[Id],
-        k: int | None,
-        within: float | None,
-        direction: str,
-        along: str | None,
-    ) -> Iterator[list[Any]]:
-        """Yield, for each source, the label, the length and any second weight of its nearest.
-
-        Several of `among` may be the same row.
-        """
-        if direction not in ("to", "from"):
-            raise InputError(f"direction must be 'to' or 'from', not {direction!r}")
-        k, within = nearest_terms(k, within, len(among))
-        targets = Targets(among)
-        names = np.fromiter(labels, object, len(labels))
-        backward = direction == "from" and self.metric.directed
-        wanted = max(1, min(k, len(targets.rows)))
-        search = self._index.nearest(u, targets.rows, wanted, within, backward)
-        done = 0  # the sources of earlier blocks
-        for found, lengths in search:
-            source, place, length = targets.places_found(found, lengths, k)
-            columns = [names[place].tolist(), length.tolist()]
-            if along is not None:
-                start, end = frozen(u[done + source]), frozen(among[place])
-                if direction == "from":
-                    start, end = end, start
-                columns.append(self._along(along).pairs(start, end).tolist())
-            answers = list(zip(*columns, strict=True))
-            bounds = np.searchsorted(source, np.arange(len(found) + 1)).tolist()
-            yield from (answers[first:stop] for first, stop in pairwise(bounds))
-            done += len(found)
+        if labelled or not isinstance(given, _LISTS):
+            return places_of(given, self.metric, snap)
+        rows, at = self.metric._positions(given)
+        return Places([], self.metric._snapped(rows, at) if snap else rows, None, at=at)
 
     def expand(self, path: Path, avoid: Iterable[Id] | None = None) -> Path:
         """Turn a path into a walk over the input's own links, without a loop.
@@ -535,6 +410,8 @@ class Spanner:
         ['a', 'b', 'c']
         """
         expect(path, Path)
+        if path.parts:
+            return expanded(self, path, avoid)
         metric = self.metric
         stops = padded(metric, [path])
         dead = metric._rows_of(path.avoided if avoid is None else avoid)
@@ -613,13 +490,3 @@ class Spanner:
         if notes:
             warnings.warn("; ".join(notes), NavspanWarning, stacklevel=4)
         return dead
-
-
-def nearest_terms(k: int | None, within: float | None, targets: int) -> tuple[int, float]:
-    """Check the arguments of a search among so many targets, and put numbers in place of None."""
-    if k is not None and not (isinstance(k, Integral) and k > 0):
-        raise InputError(f"k must be a whole number of at least 1, not {k!r}")
-    if within is not None and not (isinstance(within, Real) and within >= 0):
-        raise InputError(f"within must be a length of at least 0, not {within!r}")
-    reach = np.inf if within is None else float(min(within, 1e308))
-    return max(1, min(k or targets, targets)), reach

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from navspan.errors import InputError
 from navspan.index.walks import Walks
 from navspan.metrics import Metric
+from navspan.metrics.placing import ON_LINKS
 from navspan.spanner.path import Path, long_path
 from navspan.support.arrays import Rows, Weights
 
@@ -14,6 +16,7 @@ ONLY_RELAYS = (
     "only relays are avoided: a hop stands for a walk over the input's links, which may pass the "
     "avoided points (--expand finds one that does not)"
 )
+NO_PARTS = f"a subgraph has whole edges, and a path with {ON_LINKS} takes part of a link"
 _MANY_ROWS = 1000  # from which on an array of all the ids pays for its making
 
 
@@ -22,6 +25,8 @@ def padded(metric: Metric, paths: Sequence[Path | None]) -> Rows:
     width = max((len(path.ids) for path in paths if path), default=1)
     rows = np.full((len(paths), width), -1, np.int32)
     for row, path in zip(rows, paths, strict=True):
+        if path and any(path.parts):
+            raise InputError(NO_PARTS)
         if path:
             row[: len(path.ids)] = metric.rows(path.ids)
     return rows
