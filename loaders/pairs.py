@@ -16,13 +16,14 @@ from navspan.loaders.tables.weights import weight_column, weights
 from navspan.metrics import Metric
 from navspan.metrics.linked import LinkedMetric
 from navspan.support.arrays import (
-    Coordinates,
+    Array,
     Edges,
     Rows,
     Weights,
 )
 
-_Pairs = tuple[Rows | Coordinates, Rows | Coordinates, Weights | None]
+#: The starts, the ends and any weights. A side has rows, or else a table of coordinates.
+_Pairs = tuple[Array, Array, Weights | None]
 
 _TRIP_WORDS = (
     "id", "no", "nr", "num", "number", "row", "idx", "trip", "pair", "query", "request", "route",

@@ -89,8 +89,10 @@ def path(
         total = float(trip.pairs(along)[0])
     elif second is not None:
         total = second.of_walk(spanner.expand(stops).rows)
+    walk = with_places(found, a, b)
+    hop_count = len(with_places(stops, a, b)) - 1
     if as_json:
-        record = {"ids": found.ids, "length": found.length, "hops": stops.hops}
+        record = {"ids": found.ids, "length": found.length, "hops": hop_count}
         if expand:
             record["stops"] = stops.ids
         if expand and isinstance(graph := spanner.metric, navspan.Graph):
@@ -102,9 +104,9 @@ def path(
         print_json(record)
         return
     unit = " km" if spanner.metric.kind == "places" else ""
-    links = f" over {found.hops} links" if expand else ""
-    click.echo(arrows(with_places(found, a, b)))
-    hops = "1 hop" if stops.hops == 1 else f"{stops.hops} hops"
+    links = f" over {len(walk) - 1} links" if expand else ""
+    click.echo(arrows(walk))
+    hops = "1 hop" if hop_count == 1 else f"{hop_count} hops"
     click.echo(f"{hops}{links}, length {shown(found.length)}{unit}")
     if total is not None:
         click.echo(f"{shown(along)} {shown(total)}")

@@ -10,7 +10,7 @@ import numpy as np
 from navspan.errors import InputError, NavspanWarning
 from navspan.geometry.distances import check_degrees
 from navspan.geometry.snapping import Snapper
-from navspan.metrics.streets import NONE, Spots, StreetFinder, Streets, at_junctions
+from navspan.metrics.streets import NONE, Spots, StreetFinder, StreetMap, at_junctions
 from navspan.support.arrays import Coordinates, Mask, Rows, Weights, frozen
 from navspan.support.extras import need
 
@@ -188,7 +188,7 @@ class LinkPlacer(Placer):
         need("shapely", ON_LINKS)
         if graph.geographic:
             need("pyproj", ON_LINKS)
-        self.streets = Streets(graph)
+        self.streets = StreetMap(graph)
         self._links = self.streets.finder(np.arange(len(self.streets.ends)))
         if not self._links:
             raise InputError(f"{ON_LINKS} needs a link whose two ends have different coordinates")
@@ -215,7 +215,8 @@ class LinkPlacer(Placer):
 
     @cached_property
     def _stranded_streets(self) -> Mask:
-        return self._stranded[self.streets.ends].any(axis=1)
+        u, v = self.streets.ends.T
+        return self._stranded[u] | self._stranded[v]
 
     @cached_property
     def _main_links(self) -> StreetFinder:

@@ -28,7 +28,7 @@ def at_junctions(rows: Rows) -> Spots:
     return spots
 
 
-class Streets:
+class StreetMap:
     """The streets of a graph whose ends have coordinates.
 
     Street s runs from ends[s, 0], at the share 0, to ends[s, 1]. Its lightest link towards
@@ -39,7 +39,7 @@ class Streets:
         assert graph.coordinates is not None
         self.links = links = graph._own_links
         self._at, self._geographic = graph.coordinates, graph.geographic
-        known = np.isfinite(self._at).all(axis=1)
+        known = np.isfinite(self._at[:, 0]) & np.isfinite(self._at[:, 1])
         placed = np.flatnonzero(known[links.u] & known[links.v])
         self._reversed, key = _oriented(links)
         _, first, street = np.unique(key[placed], return_index=True, return_inverse=True, axis=0)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from navspan.metrics.streets import NONE, Spots, Streets
+from navspan.metrics.streets import NONE, Spots, StreetMap
 from navspan.support.arrays import Floats, Indices, Mask, Rows, Weights
 
 
@@ -40,7 +40,7 @@ class Doors(NamedTuple):
         return self.portion * values[self.link]
 
 
-def doors_of(spots: Spots, streets: Streets, passable: Mask, leaving: bool) -> Doors:
+def doors_of(spots: Spots, streets: StreetMap, passable: Mask, leaving: bool) -> Doors:
     """Return the doors by which trips leave these spots, or else arrive at them."""
     street, share = spots["street"], spots["share"]
     inside = (street != NONE)[:, None]

@@ -41,9 +41,9 @@ class LinkSearch:
         costs = neighbours.targets.passing_cost
         target, door = np.nonzero(np.isfinite(costs))
         row, cost = neighbours.targets.row[target, door], costs[target, door]
-        row, target, cost = _least(row, target, cost, k)
+        row, self._target, self._cost = _least(row, target, cost, k)
         rows, self._start, self._size = np.unique(row, return_index=True, return_counts=True)
-        self._rows, self._target, self._cost = frozen(rows), target, cost
+        self._rows = frozen(rows)
 
     def answers(self, sources: Doors) -> Iterator[Answers]:
         for some in self._blocks(np.arange(len(sources.row)), self._wider(0)):
@@ -74,8 +74,8 @@ class LinkSearch:
         sure = ~doubtful[source]
         found = [(source[sure], target[sure], length[sure])]
         for some in self._blocks(np.flatnonzero(doubtful), self._wider(wanted)):
-            among_some, *rest = self._settle(sources.take(some), self._wider(wanted))
-            found.append((some[among_some], rest[0], rest[1]))
+            among_some, target, length = self._settle(sources.take(some), self._wider(wanted))
+            found.append((some[among_some], target, length))
         source, target, length = _joined(found)
         order = np.argsort(source, kind="stable")
         return source[order], target[order], length[order]
@@ -96,7 +96,8 @@ class LinkSearch:
         rows, own_cost = frozen(sources.row[owner, door]), costs[owner, door]
         wanted = min(wanted, len(self._rows))
         backward = self._inward and self._index.metric.directed
-        trips, first = [], 0
+        trips: list[Candidates] = []
+        first = 0
         for found, lengths in self._index.nearest(rows, self._rows, wanted, self._within, backward):
             some = slice(first, first + len(found))
             first = some.stop

@@ -192,9 +192,10 @@ class LinkTrips(Trips):
             sources = a.take(some)
             cells = [neighbours.of(sources)]  # that the doors' table does not settle
             if along is not None:
-                cells.append(np.nonzero(sources.is_free[:, None] | b.is_free))
-            for i, j in cells:
-                block[i, j] = self._measure(sources.take(i), b.take(j), along)
+                i, j = np.nonzero(sources.is_free[:, None] | b.is_free)
+                cells.append((i, j))
+            for source, target in cells:
+                block[source, target] = self._measure(sources.take(source), b.take(target), along)
             yield block
 
     # The nearest
