@@ -86,7 +86,7 @@ def check(
     spanner = store.open(name, verify=True)
     options = {} if missing is None else {"missing": missing}
     metric = None if against is None else read_as_before(store, against, options, spanner)
-    report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed, against=metric)
+    report = navspan.check(spanner, len(spanner) ** 2 if every else pairs, seed, metric)
     changed = _has_changed(store, spanner, database) if against is None else None
     if as_json:
         print_json({"ok": report.ok and not changed, **asdict(report), "data_changed": changed})

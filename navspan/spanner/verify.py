@@ -79,7 +79,7 @@ class CheckReport:
 
 
 def check(
-    spanner: Spanner, pairs: int | None = None, seed: int = 0, *, against: Metric | None = None
+    spanner: Spanner, pairs: int | None = None, seed: int = 0, against: Metric | None = None
 ) -> CheckReport:
     """Verify that paths are made of real edges with true weights, within the hops and stretch.
 
