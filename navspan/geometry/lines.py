@@ -1,5 +1,8 @@
 """The nearest point on some lines to any coordinates. It needs Shapely, and pyproj for degrees."""
 
+import gc
+from typing import Any
+
 import numpy as np
 
 from navspan.geometry.distances import unit_vectors
@@ -19,8 +22,6 @@ class LineFinder:
     """
 
     def __init__(self, points: Coordinates, start: Offsets, geographic: bool) -> None:
-        import shapely
-
         self._map = _LocalMap(points) if geographic else None
         line = owners(start)
         flat = self._flat(points)
@@ -28,7 +29,7 @@ class LineFinder:
         first = np.flatnonzero(is_segment)
         self._line = line[first]
         self._ends = np.stack([flat[first], flat[first + 1]], axis=1)
-        self._tree = shapely.STRtree(shapely.linestrings(self._ends), _NODE_CAPACITY)
+        self._tree = _tree_of(self._ends)
 
         lengths = np.zeros(len(points))
         lengths[first + 1] = self._apart(points[first], points[first + 1])
@@ -59,6 +60,20 @@ class LineFinder:
 
     def _apart(self, a: Coordinates, b: Coordinates) -> Weights:
         return self._map.apart(a, b) if self._map else np.hypot(*(a - b).T)
+
+
+def _tree_of(segments: Coordinates) -> Any:
+    """Return Shapely's tree over segments, each of which has a row for either end."""
+    import shapely
+
+    # An object for each segment would set off collections that take longer than the tree.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return shapely.STRtree(shapely.linestrings(segments), _NODE_CAPACITY)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class _LocalMap:
