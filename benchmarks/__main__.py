@@ -10,6 +10,7 @@ from benchmarks import (
     database,
     forwarding,
     huge,
+    links,
     overlay,
     paper,
     peers,
@@ -25,6 +26,7 @@ from benchmarks import (
 GROUPS = {
     "roads": peers.roads,
     "city": city.city,
+    "links": links.links,
     "phylogeny": peers.phylogeny,
     "single": peers.single,
     "networkx": peers.networkx_spanner,
