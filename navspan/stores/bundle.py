@@ -14,7 +14,7 @@ import numpy as np
 from xxhash import xxh3_64_intdigest as checksum
 
 from navspan.spanner.packing import Packed
-from navspan.stores.base import Damaged, Metadata, canonical, check_format
+from navspan.stores.facts import Damaged, Metadata, canonical, check_format
 from navspan.support.arrays import TEXT, Array
 from navspan.support.spool import give_back
 from navspan.support.threads import cores

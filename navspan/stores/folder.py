@@ -19,9 +19,11 @@ from navspan.errors import StoreError
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack, unpack
 from navspan.stores import bundle
-from navspan.stores.base import Basis, Metadata, Store, checked_name, outdated, taken
+from navspan.stores.base import Store
 from navspan.stores.bundle import read_bundle, read_facts, read_packed, write_bundle, write_packed
+from navspan.stores.facts import Metadata, checked_name, outdated, taken
 from navspan.stores.reference import refer
+from navspan.stores.saved import Basis
 from navspan.stores.sets import SET
 from navspan.support.output import begin_like, keep_access
 

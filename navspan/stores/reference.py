@@ -4,7 +4,8 @@ from functools import lru_cache
 
 from navspan.spanner import Spanner
 from navspan.spanner.provenance import provenance_of
-from navspan.stores.base import Metadata, Store, outdated
+from navspan.stores.base import Store
+from navspan.stores.facts import Metadata, outdated
 
 
 def refer(

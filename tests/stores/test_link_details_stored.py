@@ -14,7 +14,7 @@ from test_released_formats import RESTORE
 import navspan
 from navspan.format import ATTACHED
 from navspan.spanner.packing import pack
-from navspan.stores.base import Damaged
+from navspan.stores.facts import Damaged
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.sameness import has_same_data
 

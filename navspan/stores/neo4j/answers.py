@@ -9,8 +9,8 @@ from navspan.cypher import Query, catalogue_query
 from navspan.errors import InputError, NavspanWarning, UnknownName
 from navspan.spanner.deep_trees import deep_tree_advice
 from navspan.spanner.walks import ONLY_RELAYS
-from navspan.stores.base import Metadata, no_subgraph
 from navspan.stores.database import Columns
+from navspan.stores.facts import Metadata, no_subgraph
 from navspan.stores.neo4j.own import own_parts
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import numpy as np
 from xxhash import xxh3_128_hexdigest
 
 from navspan.format import ATTACHED
-from navspan.stores.base import Metadata
+from navspan.stores.facts import Metadata
 from navspan.stores.neo4j.digest import digest
 from navspan.stores.neo4j.lists import as_chunks, from_chunks
 from navspan.stores.neo4j.records import RecordTable

@@ -15,7 +15,8 @@ from navspan.cypher import statement
 from navspan.server import Connection, LocalServer
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack, unpack
-from navspan.stores.base import Metadata, Store
+from navspan.stores.base import Store
+from navspan.stores.facts import Metadata
 from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.copies import LocalCopies
 from navspan.stores.neo4j.flattening import flattened

@@ -12,8 +12,8 @@ from navspan.errors import NavspanError, NavspanWarning
 from navspan.format import ATTACHED
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, unpack
-from navspan.stores.base import Damaged
 from navspan.stores.bundle import read_packed, write_packed
+from navspan.stores.facts import Damaged
 from navspan.support.folders import cache_folder
 from navspan.support.output import replacing
 

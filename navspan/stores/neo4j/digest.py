@@ -9,7 +9,7 @@ import xxhash
 from navspan.format import ARRAYS, FACTS
 from navspan.graphs.dijkstra import Adjacency
 from navspan.metrics.ids import Id
-from navspan.stores.base import canonical
+from navspan.stores.facts import canonical
 from navspan.support.arrays import TEXT, Array
 
 #: The facts of format 1 that the seal covers.

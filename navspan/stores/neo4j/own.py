@@ -13,8 +13,8 @@ from navspan.errors import InputError, NavspanWarning
 from navspan.metrics.attributes import Attributes
 from navspan.metrics.direction import Directions, RowWay, name_pattern
 from navspan.metrics.weight_pairs import WeightPair, first_pair, pair_of
-from navspan.stores.base import Metadata
 from navspan.stores.database import address_of
+from navspan.stores.facts import Metadata
 from navspan.stores.neo4j.connection import Client, Row
 from navspan.stores.neo4j.sources import as_cell
 

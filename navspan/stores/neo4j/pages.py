@@ -16,7 +16,7 @@ import numpy as np
 from navspan.applications.subgraph import Subgraph
 from navspan.errors import InputError
 from navspan.spanner import Spanner
-from navspan.stores.base import Metadata
+from navspan.stores.facts import Metadata
 from navspan.stores.neo4j.records import RecordTable, links
 from navspan.stores.sets import why_no_sets
 from navspan.support.arrays import Indices, Mask, Rows, Weights, ranks_within, spans

@@ -20,7 +20,7 @@ from navspan.index.navigation import navigation_of
 from navspan.metrics.ids import Id
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, assembled, cover_facts, metric_of, terms_of, unpack
-from navspan.stores.base import Damaged, Metadata
+from navspan.stores.facts import Damaged, Metadata
 from navspan.stores.neo4j.attachments import attached_arrays
 from navspan.stores.neo4j.connection import Client
 from navspan.stores.neo4j.digest import FOREST, spanner_digest

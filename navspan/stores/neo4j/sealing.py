@@ -7,7 +7,7 @@ from navspan.errors import InputError
 from navspan.format import ARRAYS, format_of
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed
-from navspan.stores.base import Metadata
+from navspan.stores.facts import Metadata
 from navspan.stores.neo4j.attachments import attachment_table
 from navspan.stores.neo4j.digest import digest, facts_digest, spanner_digest
 from navspan.stores.neo4j.lists import as_chunks, point_lists

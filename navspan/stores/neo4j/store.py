@@ -15,16 +15,9 @@ from navspan.metrics import Metric
 from navspan.metrics.comparing import is_same
 from navspan.spanner import Spanner
 from navspan.spanner.packing import Packed, pack
-from navspan.stores.base import (
-    Basis,
-    Damaged,
-    Metadata,
-    Store,
-    check_format,
-    outdated,
-    taken,
-)
+from navspan.stores.base import Store
 from navspan.stores.database import Columns, address_of
+from navspan.stores.facts import Damaged, Metadata, check_format, outdated, taken
 from navspan.stores.neo4j import sources, subgraphs
 from navspan.stores.neo4j.answers import answer, short_text
 from navspan.stores.neo4j.clearing import sweep
@@ -37,6 +30,7 @@ from navspan.stores.neo4j.reading import read_spanner
 from navspan.stores.neo4j.sealing import sealed_tables
 from navspan.stores.neo4j.writing import lock_spanner, writing
 from navspan.stores.reference import refer
+from navspan.stores.saved import Basis
 from navspan.stores.sets import labelled_rows, set_of, surviving_rows
 
 T = TypeVar("T")

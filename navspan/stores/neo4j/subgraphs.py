@@ -8,7 +8,7 @@ import numpy as np
 
 from navspan.applications.subgraph import Subgraph
 from navspan.spanner import Spanner
-from navspan.stores.base import Damaged, Metadata, outdated, sets_changed, taken
+from navspan.stores.facts import Damaged, Metadata, outdated, sets_changed, taken
 from navspan.stores.neo4j.clearing import tidy
 from navspan.stores.neo4j.connection import Client, Transaction
 from navspan.stores.neo4j.digest import digest
