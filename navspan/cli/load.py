@@ -2,28 +2,24 @@
 
 import json
 import math
-import os
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import navspan
 from navspan.cli.options import json_option, layout_option, replace_option, with_store
-from navspan.cli.printing import print_csv, print_facts
-from navspan.cli.reading import CHANGE_COLUMNS, change_records, link_counts, show_reading
-from navspan.errors import InputError, NavspanError
+from navspan.cli.printing import print_facts
+from navspan.cli.reading import show_reading
+from navspan.cli.update import check_apart, foretell, if_unchanged, swap, with_unchanged
+from navspan.errors import InputError
 from navspan.loaders import load_again, read_ids
 from navspan.loaders.options import Options, flag
 from navspan.support.extras import need
-from navspan.support.output import replacing
-
-if TYPE_CHECKING:
-    from navspan.spanner.changes import Changes
 
 _BUILD = ("stretch", "hops", "faults", "cover", "seed", "trees", "max_degree", "max_edges")
 _ORIGIN = ("file", "from_subgraph", "label", "properties", "type", "query", "database")
@@ -54,14 +50,6 @@ def _once(context: click.Context, option: click.Parameter, values: tuple[str, ..
     if len(values) > 1:
         raise click.BadParameter("give it only once")
     return values[0] if values else None
-
-
-def _check_apart(changes: str, inputs: list[str | None]) -> None:
-    """Refuse a --changes file that is one of the inputs."""
-    for path in filter(None, inputs):
-        with suppress(OSError):
-            if os.path.samestat(os.stat(changes), os.stat(0 if path == "-" else path)):
-                raise InputError(f"--changes {changes} would overwrite the input {path}")
 
 
 @click.command()
@@ -144,7 +132,7 @@ def load(
     if changes is not None and not update:
         raise InputError("--changes needs --update")
     if changes is not None:
-        _check_apart(changes, [origin.get("file"), relays, options.get("nodes")])
+        check_apart(changes, [origin.get("file"), relays, options.get("nodes")])
     store._check_free(name, replace or update)  # before the long work
     old = store.open(name) if update else None
     metric = _read(store, source, origin, options, old)
@@ -160,12 +148,12 @@ def load(
         if old is None:
             info = store.build(name, metric, replace, layout=layout, **terms, **means)
         else:
-            new = _if_unchanged(store, name, old, metric, terms, layout)
+            new = if_unchanged(store, name, old, metric, terms, layout)
             updated = partial(navspan.build, metric, like=old, **terms, **means)
             if dry_run:
-                _foretell(metric, old, lambda: new or updated(), changes, as_json)
+                foretell(metric, old, lambda: new or updated(), changes, as_json)
                 return
-            info = _told(_swap(store, name, old, new or updated(), changes, layout))
+            info = with_unchanged(swap(store, name, old, new or updated(), changes, layout))
     if as_json and "weak_pair_count" in info:
         from navspan.spanner.weak import weak_records
 
@@ -202,83 +190,6 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-
-
-def _if_unchanged(
-    store: "navspan.Store",
-    name: str,
-    old: "navspan.Spanner",
-    metric: "navspan.Metric",
-    terms: dict[str, Any],
-    layout: str | None,
-) -> "navspan.Spanner | None":
-    """Return the old spanner as its own update, if the data, terms and layout are the same."""
-    from navspan.stores.sameness import idle_update
-
-    if layout not in (None, store.info(name).get("layout", "graph")):
-        return None
-    if layout == "graph" and metric.directed:  # it may have been stored with fewer hops
-        return None
-    return idle_update(old, metric, terms)
-
-
-def _told(info: dict[str, Any]) -> dict[str, Any]:
-    """Say if an update changed nothing, and return its facts with the key `unchanged`."""
-    if not info.get("unchanged"):
-        return info | {"unchanged": False}
-    click.echo(f"No change: {info['name']!r} keeps its build and its subgraphs", err=True)
-    return info | {"links_added": 0, "links_removed": 0, "links_kept": info["edges"]}
-
-
-def _swap(
-    store: "navspan.Store",
-    name: str,
-    old: "navspan.Spanner",
-    new: "navspan.Spanner",
-    out: str | None,
-    layout: str | None,
-) -> dict[str, Any]:
-    """Replace the old spanner by the new, and return its facts with the counts of changed links.
-
-    The list of changes is written to `out` first, and appears only if the swap succeeds.
-    """
-    if out is None and new.cover != "greedy":  # it has not tried to keep any link
-        return store.save(name, new, replace=True, layout=layout)
-    with _listing(old, new, out) as changes:
-        return store.save(name, new, replace=True, layout=layout) | link_counts(changes)
-
-
-def _foretell(
-    metric: "navspan.Metric",
-    old: "navspan.Spanner",
-    updated: Callable[[], "navspan.Spanner"],
-    out: str | None,
-    as_json: bool,
-) -> None:
-    """Show the reading and the links that an update would change, or the reading and its error."""
-    try:
-        new = updated()
-    except NavspanError:
-        show_reading(metric, as_json)
-        raise
-    with _listing(old, new, out) as changes:
-        show_reading(metric, as_json, changes)
-
-
-@contextmanager
-def _listing(
-    old: "navspan.Spanner", new: "navspan.Spanner", out: str | None
-) -> Iterator["Changes"]:
-    """Give the changed links, and write them to `out`, which appears if the block succeeds."""
-    if new.metric.directed:
-        raise InputError("--changes lists links without a direction: leave it out for this graph")
-    changes = new.changes(old)
-    with ExitStack() as stack:
-        if out is not None:
-            unfinished = stack.enter_context(replacing(out))
-            with unfinished.open("w", encoding="utf-8", newline="") as file:
-                print_csv(CHANGE_COLUMNS, ([*x.values()] for x in change_records(changes)), file)
-        yield changes
 
 
 def read_as_before(
