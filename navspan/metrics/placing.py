@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from navspan.errors import InputError, NavspanWarning
+from navspan.geometry.crs import is_in_degrees
 from navspan.geometry.distances import check_degrees
 from navspan.geometry.snapping import Snapper
 from navspan.metrics.streets import NONE, Spots, StreetFinder, StreetMap, at_junctions
@@ -22,6 +23,7 @@ ON_LINKS = 'snap="link" (--snap link)'
 _TINY = 1000  # vertices of an island, which also has at most half those of the main network
 _MARGINS = 50  # a place is still inside within a network's extent divided by this
 _CENTIMETRE = 0.01  # by which a conversion to another datum and back may move a place
+_DEGREE = 111_000  # metres, roughly
 _PROJECTED = 10_000  # no map in degrees lies so far from its origin
 
 
@@ -64,7 +66,11 @@ class Placer:
         """Give a converted place that is within rounding of a point that point's coordinates."""
         self._check(places, self._metric.geographic)
         rows, offsets = self._all.nearest(places)
-        rounding = _CENTIMETRE / 1000 if self._metric.geographic else _CENTIMETRE
+        rounding = _CENTIMETRE
+        if self._metric.geographic:
+            rounding /= 1000  # offsets are in km
+        elif is_in_degrees(self._metric.crs):
+            rounding /= _DEGREE
         return np.where((offsets < rounding)[:, None], self._at[rows], places)
 
     def _check(self, places: Coordinates, degrees: bool) -> None:

@@ -103,13 +103,16 @@ def inner_points(
 
 
 def _target(metric: "Metric", crs: object) -> object:
-    """Return the crs to which places in this one are converted. It is theirs, if they stay."""
+    """Return the crs to convert places to: the metric's, or else their own, so that they stay."""
     if crs is None or metric.coordinates is None:
         return crs
     if metric.crs is not None or metric.geographic:
         return metric.crs or WGS84
     if is_in_degrees(crs):
-        raise InputError("the coordinates of these points are not known to be degrees")
+        raise InputError(
+            "the coordinates of these points are not known to be degrees: load the network with "
+            "its longitudes and latitudes named, or set its crs"
+        )
     message = (
         f"took places in {crs_name(crs)} as they are, since the network states no crs: "
         "that is right only if it is in the same one"
