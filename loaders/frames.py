@@ -116,8 +116,11 @@ def row_names(frame: Any, used: Sequence[int] = ()) -> list[Any]:
     The `used` columns of the frame's sheet do not count.
     """
     column = _name_column(frame, used)
-    if column is None:
-        return index_of(frame)
+    return index_of(frame) if column is None else _values(frame, column)
+
+
+def _values(frame: Any, column: int) -> list[Any]:
+    """Return a column of the frame's sheet, with its own types."""
     return (_flat(frame).iloc[:, column] if hasattr(frame, "index") else frame[:, column]).to_list()
 
 
@@ -150,7 +153,10 @@ def names_coordinates(header: list[str]) -> bool:
 
 
 def vertices(frame: Any, context: LoadContext, origin: str) -> Vertices:
-    """Read a frame of nodes. Its geometry counts before its columns, in the crs of the edges."""
+    """Read a frame of nodes, whose integer ids stay integers.
+
+    Its geometry counts before its columns, and is converted to the crs of the edges.
+    """
     own = context.companion(origin)
     own.unit = "row"
     frame = as_frame(frame)
@@ -162,20 +168,28 @@ def vertices(frame: Any, context: LoadContext, origin: str) -> Vertices:
     sheet.take_header()
     table = sheet.table()
     key = key_column(table)
-    if not has_geometry(frame):
+    if has_geometry(frame):
+        context.crs = context.crs or frame.crs
+        with own.naming_errors():
+            at = inner_points(
+                list(frame.geometry), table.column(key), frame.crs or context.crs, context.crs
+            )
+        found = listed(table, key, Naming(key), origin, coordinates=at)
+        found = found._replace(geographic=is_in_degrees(context.crs))
+    else:
         globe = names.has_axes(table.header) and is_in_degrees(context.crs)
-        return listed(table, key, Naming(key), origin, globe=globe)
-    context.crs = context.crs or frame.crs
-    with own.naming_errors():
-        at = inner_points(
-            list(frame.geometry), table.column(key), frame.crs or context.crs, context.crs
-        )
-    found = listed(table, key, Naming(key), origin, coordinates=at)
-    return found._replace(geographic=is_in_degrees(context.crs))
+        found = listed(table, key, Naming(key), origin, globe=globe)
+    values = _values(frame, key)
+    ids = [values[line - 1] for line in table.kept(table.lines)]
+    return found._replace(ids=ids) if all(type(x) is int for x in ids) else found
 
 
 def _indexed_by_ids(nodes: Any) -> Any:
-    """Name a plain index as the ids, unless the first column or one that is called so has them."""
+    """Prepare nodes whose index has no name, so that their sheet has a column of ids.
+
+    The ids are in a column that is called so, or else in the first column if that names the rows,
+    or else in the index.
+    """
     header = header_of(nodes)
     if names.named(header, names.ID) or (column := _name_column(nodes)) == 0:
         return nodes

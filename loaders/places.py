@@ -86,6 +86,8 @@ def _of_file(file: SideFile, metric: Metric) -> Places:
         if not _is_by_coordinates(frames.header_of(file.content), metric):
             return _by_ids(_named_in(file, metric), metric)
         places = _of_frame(file.content, context, metric)
+        if not places.labels:
+            raise context.error("there are no points")
         places.labels[:] = [x if isinstance(x, int) else str(x) for x in places.labels]
         return places
     if not file.is_table:
@@ -122,13 +124,13 @@ def _may_have_coordinates(file: SideFile) -> bool:
 
 def _of_frame(frame: Any, context: LoadContext, metric: Metric) -> Places:
     """Find a frame's places, which are called by its column of names or else by its index."""
+    if not len(frame):  # as a filter may leave it
+        return _listed([], metric, snap=False)
     if not _is_by_coordinates(frames.header_of(frame), metric):
         return _of_frame_of_ids(frame, context, metric)
     labels = frames.row_names(frame)
     if not frames.has_geometry(frame):
         return _unsnapped(labels, _of_points(context, frames.read(frame, context), metric).at)
-    if not labels:
-        raise context.error("there are no points")
     with context.naming_errors():
         at = positions.of_shapes(metric, list(frame.geometry), frame.crs, labels)
     return _unsnapped(labels, at)

@@ -31,7 +31,9 @@ def link_names(
         return None if column is None else _values(table, column)
     if keys and isinstance(keys[0], tuple):
         return keys
-    ends = ends or names.named(table.header, ["u", "v"])
+    # OSMnx's key goes with its u and v, also where `from` and `to` put those in another order.
+    u_and_v = names.named(table.header, ["u", "v"])
+    ends = u_and_v if len(u_and_v) == 2 else ends
     keyed = [i for i in names.named(table.header, ["key"]) if i not in ends]
     if keyed and len(ends) == 2:
         triples = _triples(table, ends, _values(table, keyed[0]))

@@ -81,6 +81,7 @@ class LinkSearch:
         return source[order], target[order], length[order]
 
     def _beside(self, sources: Doors) -> Candidates:
+        """Return the trips between the sources and their neighbours among the targets."""
         source, target = self._neighbours.of(sources)
         near, far = sources.take(source), self._neighbours.targets.take(target)
         lengths = self._measure(far, near) if self._inward else self._measure(near, far)

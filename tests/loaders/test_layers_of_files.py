@@ -68,7 +68,7 @@ def test_a_network_is_that_of_its_frames(folder, graph, name, nodes):
 
 
 def test_the_layer_of_nodes_gives_the_vertices(folder):
-    assert navspan.load(folder / "town.gpkg", **KEEP).ids == list(map(str, range(100, 125)))
+    assert navspan.load(folder / "town.gpkg", **KEEP).ids == list(range(100, 125))
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -78,7 +78,7 @@ def test_osmnx_geopackages_keep_the_distances(data, tmp_path, directed):
     osmnx.save_graph_geopackage(osmnx.load_graphml(path), tmp_path / "a.gpkg", directed=directed)
     found, _ = loaded(tmp_path / "a.gpkg", **KEEP)
     true, _ = loaded(path, **KEEP)
-    assert found.ids == true.ids
+    assert found.ids == list(map(int, true.ids))
     np.testing.assert_allclose(found.to_scipy().toarray(), true.to_scipy().toarray())
 
 

@@ -88,6 +88,13 @@ def test_a_network_without_a_crs_warns_of_projected_places_and_refuses_degrees()
         plane.table(homes().to_crs(4326), [0])
 
 
+def test_a_plane_of_degrees_draws_no_converted_place_to_a_junction():
+    graph = navspan.Graph([0], [1], [10], coordinates=[[2, 41], [2.01, 41]])
+    graph.crs = "EPSG:4326"
+    place = geopandas.GeoSeries([shapely.Point(2.003, 41)], crs=4326).to_crs(3857)
+    assert navspan.build(graph).table([0], place, snap="link")[0, 0] == pytest.approx(3)
+
+
 def test_places_under_a_false_crs_are_refused(spanner):
     with pytest.raises(InputError, match="row 0 has no finite position"):
         spanner.table(homes().set_crs(4326, allow_override=True), [100])
@@ -178,7 +185,7 @@ def test_nodes_may_be_a_frame_in_any_crs(crs):
     nodes, edges = town()
     nodes["x"] = 0  # as after to_crs, which leaves the columns alone
     graph = navspan.load(edges, nodes=nodes.to_crs(crs).iloc[::-1], one_way="keep")
-    assert graph.ids[0] == "124"
+    assert graph.ids[0] == 124
     assert graph.crs == UTM
     np.testing.assert_allclose(graph.coordinates[0], [X + 400, Y + 400], atol=0.01, rtol=0)
 
@@ -195,7 +202,7 @@ def test_nodes_have_their_ids_in_a_column_of_ids_or_else_in_the_index():
     noted = nodes.rename_axis(None).assign(note=[f"n{i}" for i in range(len(nodes))])
     by_column = nodes.assign(junction_id=nodes.index).reset_index(drop=True)
     for frame in noted, by_column:
-        assert navspan.load(edges, nodes=frame, one_way="keep").ids[:2] == ["100", "101"]
+        assert navspan.load(edges, nodes=frame, one_way="keep").ids[:2] == [100, 101]
 
 
 def test_nodes_without_a_use_are_refused():

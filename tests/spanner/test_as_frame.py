@@ -143,6 +143,25 @@ def test_no_places_give_empty_frames(spanner):
     assert len(spanner.paths_between([], [], as_frame=True)) == 0
 
 
+@pytest.mark.parametrize("snap", ["junction", "link"])
+def test_a_frame_that_a_filter_has_emptied_has_no_places(spanner, snap):
+    one = gpd.GeoDataFrame(geometry=[Point(EAST, NORTH)], crs=CRS)
+    assert spanner.table(one[:0], one, snap=snap, as_frame=True).shape == (0, 1)
+    assert spanner.nearest(one, one[:0], snap=snap) == [[]]
+
+
+def test_routes_index_the_frames_of_an_undirected_osmnx_graph():
+    ends = at((0, 0), (400, 0), (400, 300))
+    nodes = gpd.GeoDataFrame({"osmid": [1, 2, 3]}, geometry=list(map(Point, ends)), crs=CRS)
+    columns = {"u": [1, 2], "v": [2, 3], "key": 0, "from": [2, 2], "to": [1, 3], "length": 1}
+    lines = [LineString(ends[:2]), LineString(ends[1:])]
+    edges = gpd.GeoDataFrame(columns, geometry=lines, crs=CRS).set_index(["u", "v", "key"])
+    graph = navspan.load(edges, nodes=nodes.set_index("osmid"), source="from", target="to")
+    routes = navspan.build(graph).paths_between([1], [3], as_frame=True)
+    assert routes["ids"][0] == [1, 2, 3]
+    assert routes["links"][0] == edges.index.tolist()
+
+
 def test_frames_name_the_extra(spanner, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(InputError, match=r"as_frame=True needs pandas.*\[geo\]"):
