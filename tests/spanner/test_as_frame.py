@@ -118,6 +118,14 @@ def test_a_route_between_places_is_cut_at_them(one_way):
     assert [[key for _, _, key in links] for links in routes["links"]] == [[1, 0], [1]]
 
 
+def test_a_route_in_degrees_begins_at_its_place():
+    line = LineString([(0, 60), (0.02, 60), (0.02, 60.01)])  # two legs of one length on the ground
+    edges = gpd.GeoDataFrame({"u": [1], "v": [2], "length": [2230]}, geometry=[line], crs=4326)
+    spanner = navspan.build(navspan.load(edges))
+    routes = spanner.paths_between([Point(0.01, 60)], [2], snap="link", as_frame=True)
+    assert routes.geometry[0].coords[0] == pytest.approx((0.01, 60), abs=1e-4)
+
+
 def test_a_column_of_ids_names_links_that_are_taken_against_their_lines():
     lines = [LineString(at((0, 0), (x, 50), (0, 100))) for x in (90, 10)]
     columns = {"link_id": [70, 71], "u": ["a", "a"], "v": ["b", "b"]}
