@@ -17,16 +17,18 @@ def name_column(
     """Return the column that tells the rows apart, if one does that is not `used`.
 
     The first `indexed` columns are the frame's index. That can always stand in, so nothing is
-    warned of, and any other numbers need a fitting name.
+    warned of, and any other column needs a fitting name, unless it is the first and holds text.
     """
     table = TextTable.of_rows(LoadContext("", Options()), header, rows)
-    unfit = [i for i in table.others(*used) if i >= indexed and not _may_name(table, i)]
+    columns = [i for i in table.others(*used) if i >= indexed]
+    unfit = [i for i in columns if not _may_name(table, i, is_first=i == indexed)]
     with suppress(InputError):
         return find_ids(table, [*used, *unfit]).ids
     return None
 
 
-def _may_name(table: TextTable, column: int) -> bool:
+def _may_name(table: TextTable, column: int, is_first: bool) -> bool:
     name = table.header[column]
     is_named = names.score(name, [*names.ID, *names.LABEL, *names.NAMING]) or name.endswith("ID")
-    return table.is_unique(column) and bool(is_named or not table.profile(column).numeric)
+    is_leading_text = is_first and not table.profile(column).numeric
+    return table.is_unique(column) and bool(is_named or is_leading_text)

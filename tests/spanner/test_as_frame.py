@@ -68,6 +68,11 @@ def test_places_without_names_go_by_their_index_or_their_ids(spanner):
     assert table.columns.tolist() == [2, 1]
 
 
+def test_a_column_that_is_unique_by_chance_names_no_place(spanner):
+    shop = gpd.GeoDataFrame({"beds": [3], "kind": ["inn"]}, [7], geometry=[Point(EAST, NORTH)])
+    assert spanner.table(shop.set_crs(CRS), [1], as_frame=True).index.tolist() == [7]
+
+
 def test_nearest_has_the_commands_rows(spanner, cli):
     navspan.open_store(".navspan").save("town", spanner)
     HOMES.to_file("homes.gpkg")
