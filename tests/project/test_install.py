@@ -10,6 +10,7 @@ import pytest
 from commands import output
 
 ROOT = Path(__file__).parents[2]
+FOLDERS = "navspan", "loaders", "cypher", "docker"
 PIP = sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"
 #: Without `site`, the editable install is out of sight, and only the libraries are borrowed.
 USE = """
@@ -27,7 +28,7 @@ print(navspan.load("line.csv").ids)
 def source(tmp_path_factory):
     """A repository of the working tree's source."""
     folder = tmp_path_factory.mktemp("source")
-    for name in "navspan", "loaders", "cypher", "docker":
+    for name in FOLDERS:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "pyproject.toml", "README.md":
         shutil.copy(ROOT / name, folder)
@@ -46,8 +47,8 @@ def test_an_install_holds_one_package_and_works(source, tmp_path, way):
         (wanted,) = tmp_path.glob("*.whl")
     output(*PIP, "install", "--no-deps", "--target", target, wanted)
     assert {path.name.split("-")[0] for path in target.iterdir()} == {"bin", "navspan"}
-    sources = [*ROOT.glob("navspan/**/*.py"), *ROOT.glob("loaders/**/*.py")]
-    assert len([*target.glob("navspan/**/*.py")]) == len(sources) + 2  # cypher and docker
+    sources = [path for name in FOLDERS for path in ROOT.glob(f"{name}/**/*.py")]
+    assert len([*target.glob("navspan/**/*.py")]) == len(sources)
     libraries = [path for path in sys.path if path.endswith("-packages")]
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), *libraries])}
     python = sys.executable, "-S"
