@@ -98,7 +98,7 @@ def test_a_cluster_that_cannot_work_is_named(small_blocks, monkeypatch):
 @pytest.mark.parametrize("has_pyproj", [True, False])
 def test_degrees_are_told_by_their_system(monkeypatch, has_pyproj):
     if not has_pyproj:
-        monkeypatch.setattr(crs, "_ask_pyproj", lambda text: None)
+        monkeypatch.setattr(crs, "_system", lambda text: None)
     codes = 4326, 4283, 4217, 3857, 9755, 4807
     found = [crs.is_in_degrees(f"urn:ogc:def:crs:EPSG::{code}") for code in codes]
     assert found == [True, True, False, False, has_pyproj, False]
