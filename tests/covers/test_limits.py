@@ -196,8 +196,8 @@ def test_a_pair_without_a_link_is_not_advised_fewer_than_no_faults():
     chain = navspan.Matrix(table, triangle="keep", missing="none")
     assert "--faults" not in refusal(chain, relays=[0])
     assert "more relays" in refusal(chain, relays=[0])
-    assert "--faults" in refusal(chain, faults=1)
-    assert "more relays" not in refusal(chain, faults=1)
+    assert "--faults" in refusal(chain, faults=1, strict=True)
+    assert "more relays" not in refusal(chain, faults=1, strict=True)
 
 
 def test_the_way_to_the_hub_cover_names_only_what_was_given():
