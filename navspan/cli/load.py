@@ -158,7 +158,9 @@ def load(
         from navspan.spanner.weak import weak_records
 
         info["weak_pairs"] = weak_records(store.open(name))
-    print_facts(info if as_json else {key: info[key] for key in info if key != "source"}, as_json)
+    if not as_json:  # the notes on standard error have told of these
+        info = {key: info[key] for key in info if key not in ("source", "unchanged")}
+    print_facts(info, as_json)
 
 
 def _source(origin: dict[str, Any], may_repeat: bool) -> str:
