@@ -21,6 +21,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 import navspan
+from compat.corrections import CORRECTIONS
 
 Row = dict[str, Any]
 
@@ -177,6 +178,10 @@ def _texts_for(case: Case, old: dict[str, dict[str, str]]) -> list[tuple[str, st
     ]
 
 
+def _was_refused(release: str, query: str, case: Case) -> bool:
+    return any(release in x.releases and x.refusal == (query, case.shape) for x in CORRECTIONS)
+
+
 def _breaches(current: dict[str, str], old: dict[str, dict[str, str]]) -> Iterator[str]:
     uri, name = os.environ["NAVSPAN_TEST_NEO4J_URI"], f"compat-{uuid.uuid4().hex}"
     username = os.environ.get("NAVSPAN_TEST_NEO4J_USERNAME", "neo4j")
@@ -194,7 +199,10 @@ def _breaches(current: dict[str, str], old: dict[str, dict[str, str]]) -> Iterat
         for case, spanner in zip(cases, saved, strict=True):
             where = f"{case.shape} with {case.terms} as {case.layout or 'graph'}"
             for release, query, text in _texts_for(case, old):
-                if fault := spanner.fault(query, text, current.get(query)):
+                fault = spanner.fault(query, text, current.get(query))
+                if _was_refused(release, query, case):
+                    fault = None if "navspan: " in (fault or "") else "it is no longer refused"
+                if fault:
                     yield f"the query {query} of {release} is wrong on {where}: {fault}"
         for spanner in saved:
             store.drop(spanner.name)

@@ -11,6 +11,8 @@ class Correction(NamedTuple):
     reason: str
     tables: tuple[str, ...] = ()  # families of compat/tables.py
     tests: tuple[str, ...] = ()  # patterns for the names of that release's tests
+    #: A query and a shape of compat/asker.py that the release's own text refused, and still must.
+    refusal: tuple[str, str] | None = None
 
 
 _LATER_QUERIES = "distances", "nearest", "table", "nearest-in", "within"
@@ -74,6 +76,7 @@ CORRECTIONS = [
         ("0.3",),
         "It refused what now works: the query `route` on a tree.",
         tests=("test_what_cannot_be_answered_is_said_also_to_a_driver",),
+        refusal=("route", "tree"),
     ),
     Correction(
         ("0.3",),
