@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 def place_of(metric: "navspan.Metric", word: str, snap: str = "junction") -> "Places":
     """Find the place of an id or, after an @, of coordinates: LAT,LON for places, or else X,Y."""
-    return _told(metric, _typed(metric, word), word, snap, connected=True)
+    return _snap_and_tell(metric, _typed(metric, word), word, snap, connected=True)
 
 
 def _typed(metric: "navspan.Metric", word: str) -> "Places":
@@ -69,10 +69,11 @@ def _places(
     elif word.startswith("@"):
         places = _typed(metric, word)
     else:
-        reading = side_reading()
-        file = SideFile.at(word, reading.get("encoding"), reading.get("sheet"))
+        file = SideFile.at(word, **side_reading())
         places = read(file, metric, connected, snap == "junction")
-    return _told(metric, places.distinct() if distinct else places, word or "", snap, connected)
+    return _snap_and_tell(
+        metric, places.distinct() if distinct else places, word or "", snap, connected
+    )
 
 
 def snapped(
@@ -90,7 +91,7 @@ def snapped(
     return Places(places.labels, *found, at=places.at)
 
 
-def _told(
+def _snap_and_tell(
     metric: "navspan.Metric", places: "Places", origin: str, snap: str, connected: bool
 ) -> "Places":
     """Snap places, and tell the user how far they are from their points or links."""

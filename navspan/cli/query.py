@@ -201,8 +201,7 @@ def _ends_in(pairs: str, metric: "navspan.Metric", snap: str) -> "Iterator[Place
     from navspan.loaders.places import Places
     from navspan.loaders.sides import SideFile
 
-    reading = side_reading()
-    file = SideFile.at(pairs, reading.get("encoding"), reading.get("sheet"))
+    file = SideFile.at(pairs, **side_reading())
     for side in read_ends(file, metric, weighted=False)[:2]:
         if side.ndim == 1:
             places = Places([], side, None)
