@@ -150,7 +150,7 @@ def _fresh_density(new: Spanner, options: BuildOptions) -> float:
     try:
         with warnings.catch_warnings(action="ignore", category=NavspanWarning):
             return _density(assemble(new.metric, "greedy", options))
-    except (InputError, LimitError):  # an update can meet terms that a fresh build misses
+    except InputError:  # an update can meet terms that a fresh build misses
         return _density(new)
 
 
